@@ -1,0 +1,50 @@
+// Builds dist/, which ships, and .build/, which mirrors src/ module by module for the unit tests.
+//
+// What ships is bundled, because loading modules one by one is most of a short process's life.
+// src/<folder>/**/<name>.entry.ts becomes dist/<folder>/<name>.cjs, and .entry.mts becomes .mjs.
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+const sources = fs.readdirSync('src', { recursive: true }).map((name) => name.split(path.sep).join('/'));
+const common = { platform: 'node', target: 'node20', logLevel: 'warning' };
+const bundled = { ...common, bundle: true, packages: 'external', outdir: 'dist' };
+
+function entries(suffix) {
+  return sources
+    .filter((name) => name.endsWith(suffix))
+    .map((name) => ({ in: `src/${name}`, out: `${name.split('/')[0]}/${path.basename(name, suffix)}` }));
+}
+
+const api = { in: 'src/index.ts', out: 'api/index' };
+
+for (const folder of ['dist', '.build']) fs.rmSync(folder, { recursive: true, force: true });
+await Promise.all([
+  build({
+    ...bundled,
+    entryPoints: [api, ...entries('.entry.ts')],
+    format: 'cjs',
+    outExtension: { '.js': '.cjs' },
+    define: { 'import.meta.url': 'importMetaUrl' },
+    banner: { js: `'use strict'; const importMetaUrl = require('node:url').pathToFileURL(__filename).href;` },
+  }),
+  build({ ...bundled, entryPoints: [api, ...entries('.entry.mts')], format: 'esm', outExtension: { '.js': '.mjs' } }),
+  build({
+    ...common,
+    entryPoints: sources.filter((name) => /(?<!\.d)\.ts$/.test(name)).map((name) => `src/${name}`),
+    format: 'esm',
+    outbase: 'src',
+    outdir: '.build',
+  }),
+]);
+
+for (const name of sources.filter((source) => source.endsWith('.php'))) fs.cpSync(`src/${name}`, `dist/${name}`);
+
+if (process.argv.includes('--types')) {
+  const options = ['--declaration', '--emitDeclarationOnly', '--noCheck', '--outDir', 'dist/types'];
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...options], { stdio: 'inherit' });
+}

@@ -1,0 +1,69 @@
+import type { Config, SuiteConfig } from '../config/config.js';
+import type { Capture, Command, Env } from '../core/command.js';
+import type { Discovery } from '../core/discovery.js';
+
+import type { ChunkSize, RunnerName, TestFile } from '../core/test-file.js';
+import type { Host } from '../protocol/host.js';
+import type { CoverageRequest, Handover } from '../protocol/records.js';
+
+/** A suite whose runner is known. */
+export interface Suite extends SuiteConfig {
+  readonly runner: RunnerName;
+  /** The runner's command in the `test` script, where that is adopted: unquoted words, with globs unexpanded. */
+  readonly script?: { readonly program: string; readonly args: readonly string[] };
+  /** Why this runner was chosen. */
+  readonly origin?: string;
+}
+
+/** A helper process that lives beside the pipelines, such as the one that holds a global fixture. */
+export interface Service {
+  /** Sends a JSON request and resolves to the reply. Rejects with a UsageError if the service throws or dies. */
+  ask<Reply>(request: unknown): Promise<Reply>;
+  /** Ends its process group. The run does so itself at its end. */
+  stop(): Promise<void>;
+}
+
+/** What an adapter may use. Adapters start no process themselves. */
+export interface AdapterContext {
+  readonly config: Config;
+  /** A folder that is removed after the run. */
+  readonly scratchDir: string;
+  readonly capture: Capture;
+  /** Starts a program that answers through `serveRequests` of child/service.ts. `title` names it in errors. */
+  startService(title: string, command: Command): Service;
+  notify(level: 'info' | 'warning', message: string): void;
+}
+
+export interface RunFacts {
+  /** The files of this suite that will run, in queue order. There is at least one. */
+  readonly files: readonly TestFile[];
+  readonly pipelineCount: number;
+  readonly chunkSize: ChunkSize;
+  readonly coverage?: CoverageRequest;
+}
+
+export interface StartedSuite {
+  readonly host: Host;
+  /** For every test process, such as what a global setup added. The suite's own `env` is applied already. */
+  readonly env?: Env;
+  /** Global teardown, also after a failure or a signal. A rejection fails the run. It may hand over more coverage. */
+  stop?(handovers: readonly Handover[]): Promise<readonly Handover[] | undefined>;
+}
+
+export interface OpenSuite {
+  /** Such as `Mocha 11.7.1`. */
+  readonly title: string;
+  readonly discovery: Discovery;
+  /** As strict as the runner's own isolation. */
+  readonly defaultChunkSize: ChunkSize;
+  /** The project's own limit on workers, which `--parallel=auto` keeps to. */
+  readonly workerLimit?: number;
+  /** Global setup. `list` never calls it. A UsageError ends the run with exit code 2. */
+  start(run: RunFacts): Promise<StartedSuite>;
+}
+
+/**
+ * Finds a suite's runner and files, and vets its options; it runs no test and no setup.
+ * The suite's `exclude` is applied afterwards, so an adapter needn't.
+ */
+export type Adapter = (suite: Suite, context: AdapterContext) => Promise<OpenSuite>;

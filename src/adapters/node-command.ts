@@ -1,0 +1,16 @@
+import type { Command, Env } from '../core/command.js';
+import { shipped } from '../core/shipped.js';
+
+/**
+ * The command for a host of child/, such as `node` for node.entry.ts. The host loads before any module that
+ * `flags` preloads, so that coverage sees those too, and its exported `main` is called after them.
+ */
+export function hostCommand(host: string, options: { cwd: string; flags?: readonly string[]; env?: Env }): Command {
+  const file = shipped(`child/${host}.cjs`);
+  return {
+    program: process.execPath,
+    args: ['--require', file, ...(options.flags ?? []), shipped('child/main.cjs'), file],
+    cwd: options.cwd,
+    env: options.env,
+  };
+}

@@ -1,0 +1,78 @@
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import { CONTROL_FD } from '../protocol/records.js';
+
+// Tests may stub any of these.
+const { readSync, writeSync } = fs;
+const { parse, stringify } = JSON;
+
+export function writeLine(fd: number, value: unknown): void {
+  const bytes = Buffer.from(`${stringify(value)}\n`);
+  for (let written = 0; written < bytes.length; ) {
+    try {
+      written += writeSync(fd, bytes, written);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
+    }
+  }
+}
+
+/** The child's end of the control descriptor. A read gives `undefined` once the parent is gone. */
+export class Control<Message> {
+  #unread: Buffer = Buffer.alloc(0);
+  #socket: import('node:net').Socket | undefined;
+  #ended = false;
+  #wake: (() => void) | undefined;
+
+  /** Blocks the whole process, and so leaves nothing on the event loop. Not for use after `read`. */
+  readSync(): Message | undefined {
+    while (!this.#unread.includes(0x0a)) {
+      const chunk = Buffer.allocUnsafe(65_536);
+      let size = 0;
+      try {
+        size = readSync(CONTROL_FD, chunk);
+      } catch (error) {
+        if (['EINTR', 'EAGAIN'].includes((error as NodeJS.ErrnoException).code ?? '')) continue;
+      }
+      if (size === 0) return undefined;
+      this.#unread = Buffer.concat([this.#unread, chunk.subarray(0, size)]);
+    }
+    return this.#take();
+  }
+
+  /** Lets the event loop turn meanwhile, and holds it open only while it waits. */
+  async read(): Promise<Message | undefined> {
+    while (!this.#unread.includes(0x0a)) {
+      if (this.#ended) return undefined;
+      this.#socket ??= this.#open();
+      this.#socket.ref();
+      await new Promise<void>((resolve) => {
+        this.#wake = resolve;
+      });
+      this.#socket.unref();
+    }
+    return this.#take();
+  }
+
+  #open(): import('node:net').Socket {
+    const { Socket } = createRequire(import.meta.url)('node:net') as typeof import('node:net');
+    const end = (): void => {
+      this.#ended = true;
+      this.#wake?.();
+    };
+    return new Socket({ fd: CONTROL_FD, readable: true, writable: false })
+      .on('data', (chunk: Buffer) => {
+        this.#unread = Buffer.concat([this.#unread, chunk]);
+        this.#wake?.();
+      })
+      .on('end', end)
+      .on('error', end);
+  }
+
+  #take(): Message {
+    const end = this.#unread.indexOf(0x0a);
+    const line = this.#unread.toString('utf8', 0, end);
+    this.#unread = this.#unread.subarray(end + 1);
+    return parse(line) as Message;
+  }
+}

@@ -1,0 +1,12 @@
+import type { Handover, RunOrder, StartOrder } from '../protocol/records.js';
+
+/** Watches a test process from the inside, for coverage or for what a file depends on. */
+export interface Probe {
+  /** Called before a host notes the state of the process, so what this changes doesn't count as taint. */
+  beginFile?(file: RunOrder): void;
+  /** Everything since the last call. It is also called as the process exits, so it must be synchronous. */
+  take(): readonly Handover[];
+}
+
+/** What a `*-probe.entry.ts` exports as `startProbe`. It is called before any user code has loaded. */
+export type StartProbe = (order: StartOrder) => Probe;

@@ -1,0 +1,19 @@
+import { CONTROL_FD } from '../protocol/records.js';
+import type { ServiceReply } from '../protocol/service.js';
+import { Control, writeLine } from './channel.js';
+import { toTestError } from './test-error.js';
+
+/** The main loop of a service that an adapter starts. It answers one request at a time, and exits with the parent. */
+export async function serveRequests<Request>(answer: (request: Request) => unknown): Promise<never> {
+  const control = new Control<Request>();
+  for (let request = await control.read(); request !== undefined; request = await control.read()) {
+    let reply: ServiceReply;
+    try {
+      reply = { ok: true, value: await answer(request) };
+    } catch (error) {
+      reply = { ok: false, error: toTestError(error) };
+    }
+    writeLine(CONTROL_FD, reply);
+  }
+  process.exit(0);
+}

@@ -1,0 +1,105 @@
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import type { TestError } from '../core/results.js';
+import { shipped } from '../core/shipped.js';
+import {
+  type ChildRecord,
+  CONTROL_FD,
+  type Handover,
+  type Order,
+  RECORDS_VARIABLE,
+  type RunOrder,
+  type StartOrder,
+} from '../protocol/records.js';
+import { Control, writeLine } from './channel.js';
+import type { Probe, StartProbe } from './probe.js';
+import { afterProcessEvent } from './process-events.js';
+import { toTestError } from './test-error.js';
+
+const { writeFileSync } = fs;
+const { stringify } = JSON;
+
+/** A host's side of the protocol. */
+export class Session<Settings> {
+  readonly order: StartOrder<Settings>;
+  readonly #records: number;
+  readonly #control = new Control<Order>();
+  readonly #probes: Probe[] = [];
+  #handovers = 0;
+
+  /**
+   * Blocks until the first file is on its way, so a process that is started ahead of need has loaded no user code.
+   * A host is preloaded into worker threads too, and there it gets `undefined`.
+   */
+  static open<Settings>(): Session<Settings> | undefined {
+    const path = process.env[RECORDS_VARIABLE];
+    if (!path) return undefined;
+    delete process.env[RECORDS_VARIABLE];
+    // A process that a test forks must not load the host.
+    if (process.execArgv[0] === '--require') process.execArgv.splice(0, 2);
+    return new Session(path);
+  }
+
+  private constructor(path: string) {
+    this.#records = fs.openSync(path, 'a');
+    const order = this.#control.readSync();
+    if (order?.type !== 'start') process.exit(0);
+    this.order = order as StartOrder<Settings>;
+    afterProcessEvent('warning', (warning) => {
+      if (!(warning instanceof Error) || !warning.name.includes('Deprecation')) return;
+      this.send({ type: 'note', note: { kind: 'deprecation', message: warning.message } });
+    });
+  }
+
+  /** Starts those of the named probes that this run wants. A runner with coverage of its own leaves that one out. */
+  startProbes(...names: readonly ('coverage' | 'inputs')[]): void {
+    for (const name of names.filter((wanted) => this.order[wanted])) {
+      const probe = createRequire(import.meta.url)(shipped(`child/${name}-probe.cjs`)) as { startProbe: StartProbe };
+      this.#probes.push(probe.startProbe(this.order));
+    }
+  }
+
+  /** The next file, or `undefined` when it is time to close. Nothing else runs in the process while it waits. */
+  nextFileSync(): RunOrder | undefined {
+    return this.#begin(this.#control.readSync());
+  }
+
+  /** Like `nextFileSync`, for a runner whose event loop must keep turning between files. */
+  async nextFile(): Promise<RunOrder | undefined> {
+    return this.#begin(await this.#control.read());
+  }
+
+  send(record: ChildRecord): void {
+    writeLine(this.#records, record);
+  }
+
+  /** Fails the current file, or the earlier one with this id, for an error outside any test. */
+  sendError(thrown: unknown, file?: string): void {
+    const error: TestError = toTestError(thrown);
+    this.send({ type: 'error', error, file });
+  }
+
+  handOver(kind: Handover['kind'], data: unknown): void {
+    const path = `${this.order.scratch}-${kind}-${++this.#handovers}.json`;
+    writeFileSync(path, stringify(data));
+    this.send({ type: 'handover', handover: { kind, path } });
+  }
+
+  /** Hands over what the probes have seen. `endFile` does so too; this is for a crash, and for work after the last file. */
+  flushProbes(): void {
+    for (const handover of this.#probes.flatMap((probe) => probe.take())) this.send({ type: 'handover', handover });
+  }
+
+  /** Writes the file's final record. `retired` says why a process that could have been shared takes no more. */
+  endFile(reusable: boolean, retired?: string): void {
+    this.flushProbes();
+    this.send({ type: 'file-end', reusable, retired });
+    if (reusable) writeLine(CONTROL_FD, 0);
+  }
+
+  #begin(order: Order | undefined): RunOrder | undefined {
+    if (order?.type !== 'run') return undefined;
+    for (const probe of this.#probes) probe.beginFile?.(order);
+    return order;
+  }
+}

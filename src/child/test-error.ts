@@ -1,0 +1,53 @@
+import { inspect, types } from 'node:util';
+import type { TestError } from '../core/results.js';
+
+/** Each text of an error is cut to this many characters. */
+const TEXT_LIMIT = 32_768;
+const CAUSE_LIMIT = 5;
+
+function cut(text: string): string {
+  return text.length > TEXT_LIMIT
+    ? `${text.slice(0, TEXT_LIMIT)}… (${text.length - TEXT_LIMIT} more characters)`
+    : text;
+}
+
+function show(value: unknown): string {
+  return typeof value === 'string' ? value : inspect(value, { depth: 12, compact: false, sorted: true });
+}
+
+type Thrown = Partial<Record<'message' | 'stack' | 'cause' | 'errors' | 'expected' | 'actual' | 'showDiff', unknown>>;
+
+function isError(value: unknown): value is Thrown {
+  return types.isNativeError(value) || typeof (value as Thrown | null | undefined)?.message === 'string';
+}
+
+function stackWithCauses(error: Thrown, depth: number): string {
+  const inner = [error.cause, ...(Array.isArray(error.errors) ? error.errors.slice(0, CAUSE_LIMIT) : [])];
+  const causes = inner
+    .filter((cause) => cause !== undefined && cause !== error && depth < CAUSE_LIMIT)
+    .map((cause) => `\nCaused by: ${isError(cause) ? stackWithCauses(cause, depth + 1) : show(cause)}`);
+  return cut(show(error.stack ?? error.message) + causes.join(''));
+}
+
+function comparison(error: Thrown, message: string): Pick<TestError, 'expected' | 'actual'> {
+  const hasOwnDiff = /\+ actual.*- expected|- Expected.*\n.*\+ Received/.test(message);
+  if (hasOwnDiff || error.showDiff === false || (error.expected === undefined && error.actual === undefined)) return {};
+  const { operator } = error as { operator?: unknown };
+  if (typeof operator === 'string' && /^(not|doesNot|fail|throws|rejects|match|ifError|!=|==$)/.test(operator))
+    return {};
+  // Strings are compared bare, unless that would hide a difference of type.
+  const side = typeof error.expected === typeof error.actual ? show : (value: unknown): string => inspect(value);
+  const [expected, actual] = [cut(side(error.expected)), cut(side(error.actual))];
+  return expected === actual ? {} : { expected, actual };
+}
+
+/** Describes anything that can be thrown: circular values, BigInts and objects whose getters throw too. */
+export function toTestError(thrown: unknown): TestError {
+  try {
+    if (!isError(thrown)) return { message: cut(show(thrown)) };
+    const message = cut(show(thrown.message));
+    return { message, stack: stackWithCauses(thrown, 0), ...comparison(thrown, message) };
+  } catch {
+    return { message: 'A value was thrown that throws when it is read.' };
+  }
+}

@@ -1,0 +1,57 @@
+import type { Command, ProcessExit } from './command.js';
+import type { EarlierAttempt, FileResult, TestName } from './results.js';
+import type { RunSummary } from './summary.js';
+import type { ChunkSize, RunnerName, TestFile } from './test-file.js';
+
+export interface SuiteInfo {
+  readonly name: string;
+  readonly runner: RunnerName;
+  /** The runner as people know it, such as `Mocha 11.7.1`. */
+  readonly title: string;
+  /** Why this runner was chosen, and what was adopted: `from the test script: mocha --require env.js test/`. */
+  readonly origin?: string;
+  readonly chunkSize: ChunkSize;
+}
+
+/** Everything that happens in a run, in order. Every planned file finishes exactly once. */
+export type RunEvent =
+  | {
+      readonly type: 'run-started';
+      readonly suites: readonly SuiteInfo[];
+      /** Every planned file in queue order, also those that will finish without a process. */
+      readonly files: readonly TestFile[];
+      /** How many pipelines start, and how many there may come to be. */
+      readonly pipelines: { readonly initial: number; readonly most: number };
+      readonly seed?: number;
+    }
+  | { readonly type: 'notice'; readonly level: 'info' | 'warning'; readonly message: string }
+  | { readonly type: 'process-started'; readonly pipeline: number; readonly pid: number; readonly command: Command }
+  | {
+      readonly type: 'process-ended';
+      readonly pipeline: number;
+      readonly pid: number;
+      readonly exit: ProcessExit;
+      /** The ids of the files that it ran, in order. */
+      readonly files: readonly string[];
+      /** Why it could take no more. */
+      readonly retired?: string;
+    }
+  | { readonly type: 'file-started'; readonly file: TestFile; readonly pipeline: number }
+  | {
+      readonly type: 'file-progress';
+      readonly file: TestFile;
+      readonly pipeline: number;
+      readonly testsDone: number;
+      readonly running?: TestName;
+    }
+  | { readonly type: 'file-slow'; readonly file: TestFile; readonly elapsedMs: number; readonly running?: TestName }
+  /** The file goes back on the queue, and its pipeline is free. */
+  | { readonly type: 'file-requeued'; readonly file: TestFile; readonly attempt: EarlierAttempt }
+  | { readonly type: 'file-finished'; readonly result: FileResult }
+  /** A late error or a leak was traced to a file that had finished. A revision never improves an outcome. */
+  | { readonly type: 'file-revised'; readonly result: FileResult; readonly previous: FileResult }
+  /** Text to show as it is, such as the coverage table. */
+  | { readonly type: 'text'; readonly text: string }
+  | { readonly type: 'run-finished'; readonly summary: RunSummary };
+
+export type Listener = (event: RunEvent) => void;

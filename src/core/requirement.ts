@@ -1,0 +1,28 @@
+export const REQUIREMENT_KINDS = ['package', 'class', 'env', 'node', 'os', 'command'] as const;
+export type RequirementKind = (typeof REQUIREMENT_KINDS)[number];
+
+export type UnmetOutcome = 'skip' | 'fail';
+
+export interface Requirement {
+  readonly kind: RequirementKind;
+  readonly subject: string;
+  readonly range?: string;
+  readonly forbidden: boolean;
+  readonly outcome?: UnmetOutcome;
+  readonly message?: string;
+}
+
+/** What the machine has of a requirement's subject. */
+export interface Finding {
+  /** The subject is there, in the range if there is one. */
+  readonly present: boolean;
+  /** For the report, such as `found 8.11.3` or `not installed`. */
+  readonly found: string;
+}
+
+/** Answers requirements for a runner whose packages and classes are not JavaScript's. */
+export interface RequirementFinder {
+  readonly kinds: readonly RequirementKind[];
+  /** One finding for each requirement, in order. It throws a UsageError for a range that it can't read. */
+  find(requirements: readonly Requirement[]): Promise<readonly Finding[]>;
+}

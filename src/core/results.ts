@@ -1,0 +1,108 @@
+import type { TestFile } from './test-file.js';
+
+/** The names of the enclosing suites, then the test's own. */
+export type TestName = readonly string[];
+
+export type TestOutcome = 'passed' | 'failed' | 'skipped' | 'todo';
+export type FileOutcome = 'passed' | 'failed' | 'crashed' | 'timed-out' | 'skipped' | 'not-run';
+
+export interface TestError {
+  readonly message: string;
+  readonly stack?: string;
+  /** Both sides of a failed comparison, as text, where the message has no diff of its own. */
+  readonly expected?: string;
+  readonly actual?: string;
+}
+
+export interface TestResult {
+  readonly name: TestName;
+  readonly outcome: TestOutcome;
+  readonly durationMs: number;
+  readonly error?: TestError;
+  /** Why it was skipped or is to do. */
+  readonly reason?: string;
+  /** Where in the test file it is declared. */
+  readonly line?: number;
+  /** It passed, but failed on an earlier try: the runner's own retry, or one of paralane's. */
+  readonly flaky?: boolean;
+}
+
+/** Something for the recap that is no failure by itself. */
+export interface Note {
+  readonly kind: 'deprecation' | 'leak' | 'warning' | 'risky' | 'incomplete';
+  readonly message: string;
+}
+
+/** One try at a file that a later one replaced. */
+export interface EarlierAttempt {
+  readonly outcome: FileOutcome;
+  readonly next: 'retry' | 'rerun-alone' | 'repeat';
+  readonly reason?: string;
+  readonly failures: readonly TestResult[];
+  readonly pipeline: number;
+  readonly startMs: number;
+  readonly durationMs: number;
+}
+
+export interface FileResult {
+  readonly id: string;
+  readonly path: string;
+  readonly suite: string;
+  readonly outcome: FileOutcome;
+  /** Where the tests alone don't explain the outcome. */
+  readonly reason?: string;
+  /** A file that ran and did not pass always has a failed test: the one that was running, or one named for the file. */
+  readonly tests: readonly TestResult[];
+  /** Errors outside any test that `tests` doesn't show, such as a failed hook beside a failed test. */
+  readonly errors: readonly TestError[];
+  readonly notes: readonly Note[];
+  /** The head and tail of what it printed. A summary keeps this only for files that did not pass. */
+  readonly output: string;
+  readonly backtrace?: string;
+  /** 0 when no process ran it. */
+  readonly pipeline: number;
+  readonly attempts: number;
+  readonly earlier: readonly EarlierAttempt[];
+  /** Since the start of the run. */
+  readonly startMs: number;
+  readonly durationMs: number;
+  readonly flaky: boolean;
+  readonly cached: boolean;
+  /** It failed in a shared process, and this is its result alone. */
+  readonly rerunAlone: boolean;
+}
+
+export function isFailure(outcome: FileOutcome): boolean {
+  return outcome === 'failed' || outcome === 'crashed' || outcome === 'timed-out';
+}
+
+export function fullName(name: TestName): string {
+  return name.join(' › ');
+}
+
+/** The result of a file for which no process was started. */
+export function unstartedResult(
+  file: Pick<TestFile, 'id' | 'path' | 'suite'>,
+  outcome: FileOutcome,
+  reason: string,
+): FileResult {
+  return {
+    id: file.id,
+    path: file.path,
+    suite: file.suite,
+    outcome,
+    reason,
+    tests: [],
+    errors: [],
+    notes: [],
+    output: '',
+    pipeline: 0,
+    attempts: 0,
+    earlier: [],
+    startMs: 0,
+    durationMs: 0,
+    flaky: false,
+    cached: false,
+    rerunAlone: false,
+  };
+}

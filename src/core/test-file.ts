@@ -1,0 +1,36 @@
+export const RUNNERS = ['node', 'mocha', 'jest', 'vitest', 'phpunit', 'tap', 'command'] as const;
+export type RunnerName = (typeof RUNNERS)[number];
+
+/** The most files that one process may run. */
+export type ChunkSize = number | 'auto';
+
+/** One planned file of one suite. */
+export interface TestFile {
+  /** Unique in a plan: the path, followed by the suite where two suites run the file differently. */
+  readonly id: string;
+  /** From the project root, with forward slashes. */
+  readonly path: string;
+  readonly absolutePath: string;
+  readonly suite: string;
+  readonly size: number;
+  readonly locks: readonly string[];
+  readonly serial: boolean;
+  /** It gets a process of its own. */
+  readonly isolate: boolean;
+  readonly timeoutMs?: number;
+  /** How long it took last time. */
+  readonly expectedMs?: number;
+}
+
+/** What earlier runs in this checkout learned about a file. */
+export interface FileHistory {
+  readonly durationMs?: number;
+  readonly failed?: boolean;
+  /** It failed in a shared process and passed alone. */
+  readonly isolate?: boolean;
+  /** The process that it last shared, and its place in there. */
+  readonly chunk?: { readonly process: string; readonly position: number };
+}
+
+/** By file id. */
+export type History = ReadonlyMap<string, FileHistory>;

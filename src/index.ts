@@ -1,0 +1,1 @@
+export { EnvVariables } from './core/env-variables.js';

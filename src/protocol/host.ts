@@ -1,0 +1,28 @@
+import type { Command, ProcessExit } from '../core/command.js';
+import type { TestFile } from '../core/test-file.js';
+import type { ChildRecord } from './records.js';
+
+/** Turns what a program prints, and how it ends, into records. There is one for each file. */
+export interface Translator {
+  stdout(chunk: Buffer): void;
+  /** The file is over: its process has exited, or has sent a reusable `file-end` itself. */
+  end(exit: ProcessExit | undefined): void;
+}
+
+export interface Launch {
+  readonly command: Command;
+  /** For a program that reports on stdout or by its exit code. */
+  translate?(emit: (record: ChildRecord) => void): Translator;
+}
+
+/** All that the engine knows of a suite's runner. */
+export interface Host {
+  /** The process for a file. A live process takes the file if it was started with an equal command. */
+  launch(file: TestFile, place: { readonly pipeline: number; readonly shared: boolean }): Launch;
+  /** Sent to every process in its `start` order. */
+  readonly settings?: unknown;
+  /** The runner isolates files itself, so one that fails in a shared process is not rerun alone. */
+  readonly isolatesFiles?: boolean;
+  /** The files need each other: they run in one process, in the order of discovery, and none is rerun alone. */
+  readonly together?: boolean;
+}

@@ -1,0 +1,76 @@
+import type { Note, TestError, TestName, TestResult } from '../core/results.js';
+
+/**
+ * A child appends its records, a JSON line each, to the file that this variable names. A file can't fill up or
+ * lose its tail when the child dies, and writing to it doesn't wake the parent for every test.
+ */
+export const RECORDS_VARIABLE = 'PARALANE_RECORDS';
+
+/** The child reads its orders from this descriptor, and writes any byte to it when the parent should read at once. */
+export const CONTROL_FD = 3;
+
+/** Bulky data that a child has written to a file in the run's scratch folder. */
+export interface Handover {
+  /**
+   * - `v8`: what the coverage probe takes.
+   * - `istanbul`: an Istanbul coverage map as JSON, keyed by the absolute paths of original sources.
+   * - `php`: what the PHPUnit adapter merges for `--php`.
+   * - `inputs`: an `Inputs` as JSON.
+   */
+  readonly kind: 'v8' | 'istanbul' | 'php' | 'inputs';
+  readonly path: string;
+}
+
+/** What a child tells the parent. `file` is an id, for a record that belongs to an earlier file of the process. */
+export type ChildRecord =
+  | { readonly type: 'test-start'; readonly name: TestName }
+  | { readonly type: 'test-end'; readonly test: TestResult }
+  /** Progress whose result comes later. It restarts the timeout. */
+  | { readonly type: 'alive' }
+  /** An error outside any test. It fails the file. `name` is that of the hook or suite, if any. */
+  | { readonly type: 'error'; readonly error: TestError; readonly name?: TestName; readonly file?: string }
+  | { readonly type: 'note'; readonly note: Note; readonly file?: string }
+  | { readonly type: 'handover'; readonly handover: Handover }
+  /**
+   * The final record of a file: without it, the file has crashed. With `reusable`, the verdict stands at once and
+   * the child awaits an order. Without, the child exits, and an exit code other than 0 fails the file.
+   */
+  | { readonly type: 'file-end'; readonly reusable: boolean; readonly retired?: string };
+
+/** Which sources count, for a host or a probe that takes coverage. */
+export interface CoverageRequest {
+  /** Globs from the project root. With no `include`, every source below the root counts. */
+  readonly include: readonly string[];
+  readonly exclude: readonly string[];
+  /** Sources that no test loads count too. */
+  readonly all: boolean;
+}
+
+export interface StartOrder<Settings = unknown> {
+  readonly type: 'start';
+  readonly root: string;
+  /** A path prefix of this process's own in the scratch folder, for handovers. */
+  readonly scratch: string;
+  /** More than one file may come. */
+  readonly shared: boolean;
+  readonly leakTimeoutMs: number;
+  readonly coverage?: CoverageRequest;
+  /** `files` is enough to tell what an edit affects; `all` is what replaying a pass needs. */
+  readonly inputs?: 'files' | 'all';
+  /** From the adapter, for its host. */
+  readonly settings: Settings;
+}
+
+export interface RunOrder {
+  readonly type: 'run';
+  readonly id: string;
+  readonly absolutePath: string;
+  /** No file follows, so the child may end this one by exiting. */
+  readonly last: boolean;
+}
+
+/**
+ * What the parent tells a child, a JSON line each: `start`, then `run` for each file, then `close` if the child
+ * is still there. An error or a bad exit after `close` fails the file that it names, or else the last one.
+ */
+export type Order = StartOrder | RunOrder | { readonly type: 'close' };
