@@ -5,6 +5,7 @@ import type { Discovery } from '../core/discovery.js';
 import type { ChunkSize, RunnerName, TestFile } from '../core/test-file.js';
 import type { Host } from '../protocol/host.js';
 import type { CoverageRequest, Handover } from '../protocol/records.js';
+import type { Service } from '../protocol/service.js';
 
 /** A suite whose runner is known. */
 export interface Suite extends SuiteConfig {
@@ -15,13 +16,7 @@ export interface Suite extends SuiteConfig {
   readonly origin?: string;
 }
 
-/** A helper process that lives beside the pipelines, such as the one that holds a global fixture. */
-export interface Service {
-  /** Sends a JSON request and resolves to the reply. Rejects with a UsageError if the service throws or dies. */
-  ask<Reply>(request: unknown): Promise<Reply>;
-  /** Ends its process group. The run does so itself at its end. */
-  stop(): Promise<void>;
-}
+export type { Service };
 
 /** What an adapter may use. Adapters start no process themselves. */
 export interface AdapterContext {

@@ -29,7 +29,8 @@ export type ChildRecord =
   | { readonly type: 'alive' }
   /** An error outside any test. It fails the file. `name` is that of the hook or suite, if any. */
   | { readonly type: 'error'; readonly error: TestError; readonly name?: TestName; readonly file?: string }
-  | { readonly type: 'note'; readonly note: Note; readonly file?: string }
+  /** With `stopsRun`, no further file starts, as under PHPUnit's `--stop-on-risky`. */
+  | { readonly type: 'note'; readonly note: Note; readonly file?: string; readonly stopsRun?: boolean }
   | { readonly type: 'handover'; readonly handover: Handover }
   /**
    * The final record of a file: without it, the file has crashed. With `reusable`, the verdict stands at once and

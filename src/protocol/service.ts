@@ -3,3 +3,11 @@ import type { TestError } from '../core/results.js';
 /** A service answers each request on the control descriptor with one of these, as a JSON line. */
 export type ServiceReply =
   { readonly ok: true; readonly value: unknown } | { readonly ok: false; readonly error: TestError };
+
+/** A helper process that lives beside the pipelines, such as the one that holds a global fixture. */
+export interface Service {
+  /** Sends a JSON request and resolves to the reply. Rejects with a UsageError if the service throws or dies. */
+  ask<Reply>(request: unknown): Promise<Reply>;
+  /** Ends its process group. The run does so itself at its end. */
+  stop(): Promise<void>;
+}

@@ -1,0 +1,77 @@
+import type { TestFile } from '../core/test-file.js';
+
+/** What scheduling needs to know of a job. */
+export interface Schedulable {
+  readonly file: Pick<TestFile, 'suite' | 'locks' | 'serial'>;
+  /** It can't use a process that is already there. */
+  readonly alone: boolean;
+}
+
+export interface FreePipeline {
+  readonly number: number;
+  readonly warmSuite?: string;
+}
+
+export interface Board {
+  readonly queue: readonly Schedulable[];
+  readonly running: readonly Schedulable[];
+  /** The lowest number first. */
+  readonly free: readonly FreePipeline[];
+  /** How many files may run at once. */
+  readonly width: number;
+  readonly keepOrder: boolean;
+  limitOf(suite: string): number;
+}
+
+/** How far past the head of the queue a pipeline looks for a file that fits its process. */
+const LOOK_AHEAD = 64;
+
+/**
+ * The next file to start, by its place in the queue, and its pipeline. A file takes all of its locks at once or
+ * waits with none, so nothing can deadlock, and a file that must wait holds up no other.
+ */
+export function nextStart(board: Board): { index: number; pipeline: number } | undefined {
+  const { queue, running, free } = board;
+  const [lowest] = free;
+  if (!lowest || running.length >= board.width || running.some(({ file }) => file.serial)) return undefined;
+
+  const held = new Set(running.flatMap(({ file }) => file.locks));
+  const busy = new Map<string, number>();
+  for (const { file } of running) busy.set(file.suite, (busy.get(file.suite) ?? 0) + 1);
+  const canStart = ({ file }: Schedulable): boolean =>
+    (!file.serial || running.length === 0) &&
+    !file.locks.some((lock) => held.has(lock)) &&
+    (busy.get(file.suite) ?? 0) < board.limitOf(file.suite);
+  const warmFor = ({ file }: Schedulable): FreePipeline | undefined => free.find((p) => p.warmSuite === file.suite);
+
+  const index = queue.findIndex(canStart);
+  const first = queue[index];
+  if (!first) return undefined;
+  const cold = free.find((pipeline) => !pipeline.warmSuite);
+  const best = first.alone ? cold : (warmFor(first) ?? cold);
+  if (best) return { index, pipeline: best.number };
+
+  // Starting `first` would cost some pipeline its warm process, so a later file that can use one goes before it.
+  const later = board.keepOrder || first.alone ? [] : queue.slice(index, index + LOOK_AHEAD);
+  for (const [offset, job] of later.entries()) {
+    const warm = !job.alone && canStart(job) && warmFor(job);
+    if (warm) return { index: index + offset, pipeline: warm.number };
+  }
+  return { index, pipeline: (warmFor(first) ?? lowest).number };
+}
+
+/** Half a core that stands idle is worth another pipeline. */
+const WIDEN_AT_IDLE_CORES = 0.5;
+const NARROW_AT_IDLE_CORES = 0.1;
+
+/** How many files may run at once after this reading. Extra files on a busy CPU break tests with tight timers. */
+export function nextWidth(
+  width: number,
+  reading: { readonly idleCores: number; readonly running: number; readonly hasSpareMemory: boolean },
+  pipelines: { readonly initial: number; readonly most: number },
+): number {
+  if (reading.idleCores < NARROW_AT_IDLE_CORES || !reading.hasSpareMemory)
+    return Math.max(pipelines.initial, width - 1);
+  if (reading.idleCores < WIDEN_AT_IDLE_CORES || reading.running < width) return width;
+  return Math.min(pipelines.most, width + Math.max(1, Math.floor(reading.idleCores)));
+}

@@ -1,0 +1,71 @@
+import type { Duplex } from 'node:stream';
+import { type Command, describeExit } from '../core/command.js';
+import { formatDuration } from '../core/text.js';
+import { UsageError } from '../core/usage-error.js';
+import type { Scope } from '../process/scope.js';
+import { CONTROL_FD } from '../protocol/records.js';
+import type { Service, ServiceReply } from '../protocol/service.js';
+import { Log } from './log.js';
+import { outputHint, stepTimeoutMs } from './shell-step.js';
+
+export interface ServiceOptions {
+  readonly timeoutMs: number;
+  /** Gets what the service printed while it answered. */
+  onOutput(text: string): void;
+}
+
+export function startService(scope: Scope, title: string, command: Command, options: ServiceOptions): Service {
+  const log = new Log(`${scope.scratchPath()}log`);
+  const group = scope.start(command, { stdio: ['ignore', log.fd, log.fd, 'pipe'] });
+  const control = group.stdio[CONTROL_FD] as Duplex | undefined;
+  const waiting: ((reply: ServiceReply | UsageError) => void)[] = [];
+  const limitMs = stepTimeoutMs(options.timeoutMs);
+  let death: UsageError | undefined;
+  let overdue: string | undefined;
+
+  let unread = '';
+  control?.setEncoding('utf8').on('data', (text: string) => {
+    const lines = text.split('\n');
+    lines[0] = unread + lines[0];
+    unread = lines.pop() ?? '';
+    for (const line of lines) {
+      const output = log.takeText().trimEnd();
+      if (output) options.onOutput(output);
+      waiting.shift()?.(JSON.parse(line) as ServiceReply);
+    }
+  });
+  const ended = group.exited.then((exit) => {
+    death = new UsageError(`${title} ${overdue ?? describeExit(exit)}.`, {
+      hint: outputHint(log, 'It printed nothing.'),
+    });
+    control?.destroy();
+    log.close();
+    for (const settle of waiting.splice(0)) settle(death);
+  });
+
+  return {
+    async ask<Reply>(request: unknown): Promise<Reply> {
+      if (death) throw death;
+      const timer = setTimeout(() => {
+        overdue = `did not answer within ${formatDuration(limitMs)}`;
+        group.kill();
+      }, limitMs);
+      control?.write(`${JSON.stringify(request)}\n`);
+      const reply = await new Promise<ServiceReply | UsageError>((resolve) => waiting.push(resolve));
+      clearTimeout(timer);
+      if (reply instanceof UsageError) throw reply;
+      if (reply.ok) return reply.value as Reply;
+      const [cause, ...details] = reply.error.message.trim().split('\n');
+      const place = /^\s+at (?!.*node_modules|.*node:)(.+)/m.exec(reply.error.stack ?? '')?.[1];
+      const hint = details
+        .filter((line) => !/^\s+at /.test(line))
+        .join('\n')
+        .trim();
+      throw new UsageError(`${title} failed: ${cause}`, { hint: hint || (place && `It was thrown in ${place}.`) });
+    },
+    stop(): Promise<void> {
+      group.kill();
+      return ended;
+    },
+  };
+}

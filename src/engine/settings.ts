@@ -1,0 +1,51 @@
+import type { Env } from '../core/command.js';
+import type { Listener } from '../core/events.js';
+import type { FileResult } from '../core/results.js';
+import type { ChunkSize, TestFile } from '../core/test-file.js';
+import type { Scope } from '../process/scope.js';
+import type { Host } from '../protocol/host.js';
+import type { Handover, StartOrder } from '../protocol/records.js';
+
+export interface EngineSuite {
+  readonly host: Host;
+  readonly chunkSize: ChunkSize;
+  readonly env: Env;
+  /** The most files of this suite that may run at once. */
+  readonly limit: number;
+}
+
+export interface RetryRules {
+  readonly repeat: number;
+  readonly retries: number;
+  readonly retryOn: readonly RegExp[];
+  /** Off only for `bisect`, which wants to see the failure. */
+  readonly rerunAlone: boolean;
+}
+
+export interface EngineSettings extends RetryRules {
+  readonly root: string;
+  readonly scope: Scope;
+  /** For every test process and shell step. */
+  readonly env: Env;
+  /** By name. */
+  readonly suites: ReadonlyMap<string, EngineSuite>;
+  /** Pipelines past `initial` are used only while the CPU is idle. */
+  readonly pipelines: { readonly initial: number; readonly most: number };
+  /** Files start strictly in queue order, even where that costs a warm process. */
+  readonly keepOrder: boolean;
+  readonly bail?: number;
+  readonly timeoutMs: number;
+  readonly leakTimeoutMs: number;
+  readonly failOnLeak: boolean;
+  readonly backtrace: boolean;
+  readonly pipelineSetup?: string;
+  readonly pipelineTeardown?: string;
+  readonly probes: Pick<StartOrder, 'coverage' | 'inputs'>;
+  /** What `performance.now()` was when the run started. */
+  readonly epoch: number;
+  readonly emit: Listener;
+  /** Gets the handovers of the attempt that counts, just before its `file-finished`. Those of a closing process have no result. */
+  accept(handovers: readonly Handover[], result: FileResult | undefined): void;
+  /** Saves a log that is too long to show, and says where. */
+  keepOutput(file: TestFile, logPath: string): string | undefined;
+}

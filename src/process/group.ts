@@ -1,0 +1,64 @@
+import { type ChildProcess, type StdioOptions, spawn } from 'node:child_process';
+import type { Command, ProcessExit } from '../core/command.js';
+import { messageOf } from '../core/usage-error.js';
+import { IS_WINDOWS, killGroup } from './kill.js';
+import { hold, release } from './watchdog.js';
+
+/** A process and all that it starts. */
+export interface Group {
+  /** 0 if it could not start. */
+  readonly pid: number;
+  readonly stdio: ChildProcess['stdio'] | readonly undefined[];
+  /** Resolves when the first process has ended, whoever still holds its output. It never rejects. */
+  readonly exited: Promise<ProcessExit>;
+  signal(signal: NodeJS.Signals): void;
+  kill(): void;
+}
+
+export interface GroupOptions {
+  readonly stdio: StdioOptions;
+  /** `program` is a line for the system's shell. */
+  readonly shell?: boolean;
+  /** The rest of the group lives on after the first process, until `kill`. */
+  readonly lingers?: boolean;
+}
+
+function failedGroup(exited: Promise<ProcessExit>): Group {
+  return { pid: 0, stdio: [], exited, signal() {}, kill() {} };
+}
+
+const startFailure = (error: unknown): ProcessExit => ({ code: null, signal: null, startError: messageOf(error) });
+
+export function startGroup(command: Command, { stdio, shell, lingers }: GroupOptions): Group {
+  let child: ChildProcess;
+  try {
+    child = spawn(command.program, command.args, {
+      cwd: command.cwd,
+      env: { ...process.env, ...command.env },
+      detached: !IS_WINDOWS,
+      windowsHide: true,
+      stdio,
+      shell,
+    });
+  } catch (error) {
+    return failedGroup(Promise.resolve(startFailure(error)));
+  }
+  const { pid } = child;
+  if (!pid) return failedGroup(new Promise((resolve) => child.once('error', (error) => resolve(startFailure(error)))));
+
+  hold(`group:${pid}`);
+  let isOver = false;
+  const kill = (): void => {
+    isOver = true;
+    release(`group:${pid}`);
+  };
+  // A pipe that breaks says nothing that the exit doesn't.
+  for (const stream of child.stdio) stream?.on('error', () => {});
+  const exited = new Promise<ProcessExit>((resolve) => {
+    child.once('exit', (code, signal) => {
+      if (!lingers) kill();
+      resolve({ code, signal });
+    });
+  });
+  return { pid, stdio: child.stdio, exited, kill, signal: (signal) => (isOver ? undefined : killGroup(pid, signal)) };
+}

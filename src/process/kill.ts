@@ -1,0 +1,46 @@
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+
+export const IS_WINDOWS = process.platform === 'win32';
+
+function signalQuietly(pid: number, signal: NodeJS.Signals): void {
+  try {
+    process.kill(pid, signal);
+  } catch {
+    // It has ended already.
+  }
+}
+
+/** Signals a process and all that it started. */
+export function killGroup(pid: number, signal: NodeJS.Signals = 'SIGKILL'): void {
+  if (IS_WINDOWS) spawnSync('taskkill', ['/pid', String(pid), '/T', '/F'], { stdio: 'ignore', windowsHide: true });
+  else signalQuietly(-pid, signal);
+}
+
+/** The variable that every descendant of a run inherits. Each run has its own name, so nested runs carry both. */
+export function markerName(token: string): string {
+  return `PARALANE_RUN_${token}`;
+}
+
+function startTicks(pid: string): number {
+  const stat = fs.readFileSync(`/proc/${pid}/stat`, 'latin1');
+  return Number(stat.slice(stat.lastIndexOf(')')).split(' ')[20]);
+}
+
+/** Ends the descendants that left their process group, such as detached children. Only Linux can list them. */
+export function killMarked(token: string): void {
+  if (process.platform !== 'linux') return;
+  const marker = `${markerName(token)}=`;
+  const isOurs = (pid: string, since: number): boolean => {
+    try {
+      return startTicks(pid) >= since && fs.readFileSync(`/proc/${pid}/environ`, 'latin1').includes(marker);
+    } catch {
+      return false;
+    }
+  };
+  if (!fs.existsSync('/proc/self/stat')) return;
+  const since = startTicks('self');
+  for (const pid of fs.readdirSync('/proc')) {
+    if (/^\d+$/.test(pid) && isOurs(pid, since)) signalQuietly(Number(pid), 'SIGKILL');
+  }
+}

@@ -1,0 +1,86 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import fs from 'node:fs';
+import type { Socket } from 'node:net';
+import os from 'node:os';
+import path from 'node:path';
+import { IS_WINDOWS, killGroup, killMarked, markerName } from './kill.js';
+
+/**
+ * Nothing in a process runs after its SIGKILL, so a shell keeps the list of what is ours and cleans up when its
+ * stdin closes. Windows needs none: libuv puts children in a job that ends with the parent.
+ */
+const SCRIPT = `
+held=' '
+while read -r change item; do
+  case $change in
+    +) held="$held$item " ;;
+    -) held="\${held%% $item *} \${held#* $item }" ;;
+  esac
+done
+for item in $held; do
+  case $item in group:*) kill -s KILL -- "-\${item#*:}" ;; esac
+done
+for item in $held; do
+  case $item in run:*)
+    for found in $(grep -l "${markerName('')}\${item#*:}=" /proc/[0-9]*/environ); do
+      found=\${found#/proc/}
+      kill -s KILL "\${found%/*}"
+    done
+    rm -rf "$1/paralane-\${item#*:}" ;;
+  esac
+done`;
+
+/** A process group by its id, or a run by its token: its marked processes and its scratch folder. */
+export type Held = `group:${number}` | `run:${string}`;
+
+const held = new Set<Held>();
+let shell: ChildProcess | undefined;
+let isWatching = false;
+
+export function scratchFolder(token: string): string {
+  return path.join(os.tmpdir(), `paralane-${token}`);
+}
+
+function tell(change: '+' | '-', item: Held): void {
+  shell?.stdin?.write(`${change} ${item}\n`);
+}
+
+function startWatching(): void {
+  isWatching = true;
+  process.once('exit', () => {
+    for (const item of [...held].reverse()) release(item);
+    shell?.kill('SIGKILL');
+  });
+  if (IS_WINDOWS) return;
+  shell = spawn('/bin/sh', ['-c', SCRIPT, 'paralane-watchdog', os.tmpdir()], {
+    cwd: '/',
+    env: { PATH: process.env.PATH },
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+  });
+  // Without a shell the run still works; only a SIGKILL goes unguarded.
+  shell.on('error', () => {}).unref();
+  (shell.stdin as Socket | null)?.on('error', () => {}).unref();
+  for (const item of held) tell('+', item);
+}
+
+/** Makes sure that `item` doesn't outlive paralane, however paralane ends. */
+export function hold(item: Held): void {
+  held.add(item);
+  tell('+', item);
+  // Not before the first process, which is then already booting while the shell starts.
+  if (!isWatching && item.startsWith('group:')) startWatching();
+}
+
+/** Ends `item` now. */
+export function release(item: Held): void {
+  if (!held.delete(item)) return;
+  const id = item.slice(item.indexOf(':') + 1);
+  if (item.startsWith('group:')) {
+    killGroup(Number(id));
+  } else {
+    if (isWatching) killMarked(id);
+    fs.rmSync(scratchFolder(id), { recursive: true, force: true, maxRetries: 3 });
+  }
+  tell('-', item);
+}
