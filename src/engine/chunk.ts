@@ -212,7 +212,10 @@ export class Chunk {
     this.#read();
     const turn = this.#turn;
     if (!turn) return;
-    if (turn.killedAs) return turn.finish(turn.killedAs(exit));
+    if (turn.killedAs) {
+      turn.finish(turn.killedAs(exit));
+      return;
+    }
     turn.translator?.end(exit);
     if (this.process.isCutOff) turn.finish({ kind: 'crashed', exit, cause: 'Its last result record was cut off.' });
     else turn.finish({ kind: turn.endedAt !== undefined || turn.isClosing ? 'finished' : 'crashed', exit });

@@ -1,0 +1,74 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { FoundFile } from '../core/discovery.js';
+
+const PATTERN_SYNTAX = /[*?[\]{}()!]/;
+
+export function isPattern(word: string): boolean {
+  return PATTERN_SYNTAX.test(word);
+}
+
+function kindOf(file: string): 'file' | 'folder' | undefined {
+  try {
+    const stats = fs.statSync(file, { throwIfNoEntry: false });
+    return stats && (stats.isDirectory() ? 'folder' : 'file');
+  } catch {
+    return undefined;
+  }
+}
+
+/** Every file below a folder, leaving out node_modules and hidden names. A link to a folder is followed once. */
+export function filesBelow(folder: string, entered = new Set<string>(), found: string[] = []): string[] {
+  for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
+    if (entry.name === 'node_modules' || entry.name.startsWith('.')) continue;
+    const file = `${folder}${folder.endsWith(path.sep) ? '' : path.sep}${entry.name}`;
+    if (entry.isFile()) found.push(file);
+    else if (entry.isDirectory()) filesBelow(file, entered, found);
+    else if (kindOf(file) === 'file') found.push(file);
+    else if (kindOf(file) === 'folder') {
+      const target = fs.realpathSync(file);
+      const leadsBack = `${fs.realpathSync(folder)}${path.sep}`.startsWith(`${target}${path.sep}`);
+      if (!leadsBack && !entered.has(target)) filesBelow(file, entered.add(target), found);
+    }
+  }
+  return found;
+}
+
+export interface FindOptions {
+  /** The files that a word stands for when it names a folder. By default, all below it. */
+  inFolder?(folder: string): readonly string[];
+  /** Gets each word that is no pattern and names nothing. */
+  onMissing?(word: string): void;
+}
+
+/**
+ * The files that paths and globs stand for, sorted, each once. A word that names a file is that file even if it
+ * looks like a pattern, as `[id].test.js` does, and a word that begins with `!` leaves files out.
+ */
+export async function findFiles(
+  root: string,
+  words: readonly string[],
+  options: FindOptions = {},
+): Promise<FoundFile[]> {
+  const found: string[][] = [];
+  const patterns: string[] = [];
+  for (const word of words) {
+    const file = path.resolve(root, word);
+    const kind = kindOf(file);
+    if (kind === 'file') found.push([file]);
+    else if (kind === 'folder') found.push([...(options.inFolder ?? filesBelow)(file)]);
+    else if (isPattern(word)) patterns.push(word);
+    else options.onMissing?.(word);
+  }
+  const isNegation = (pattern: string): boolean => /^!(?!\()/.test(pattern);
+  let files = found.flat();
+  if (patterns.length > 0) {
+    const { default: glob } = await import('fast-glob');
+    const ignore = patterns.some((pattern) => pattern.includes('node_modules')) ? [] : ['**/node_modules/**'];
+    const match = (globs: string[]): string[] =>
+      glob.sync(globs, { cwd: root, ignore, suppressErrors: true }).map((name) => path.resolve(root, name));
+    const left = new Set(match(patterns.filter(isNegation).map((pattern) => pattern.slice(1))));
+    files = [...files, ...match(patterns.filter((pattern) => !isNegation(pattern)))].filter((file) => !left.has(file));
+  }
+  return [...new Set(files)].sort().map((absolutePath) => ({ absolutePath }));
+}
