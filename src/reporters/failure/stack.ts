@@ -1,0 +1,109 @@
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { isInside, projectPath } from '../../core/paths.js';
+import type { TestError } from '../../core/results.js';
+import { shipped } from '../../core/shipped.js';
+import { splitLines, withoutEscapes } from '../terminal/safe-text.js';
+
+export interface Place {
+  readonly file: string;
+  readonly line: number;
+  readonly column?: number;
+}
+
+export interface Frame extends Place {
+  readonly callee?: string;
+}
+
+/** An error without what only its runner's authors need. */
+export interface TrimmedError {
+  /** The message, after the kind of error where that says something. */
+  readonly message: string;
+  /** The frames, and between them the messages of causes. */
+  readonly trace: readonly (Frame | string)[];
+  /** The innermost place in the project's own code. */
+  readonly origin?: Place;
+}
+
+const MOST_FRAMES = 10;
+const FRAME = /^\s+(?:at|❯) (?:async )?(?:(.*?) \()?(.+?):(\d+)(?::(\d+))?\)?(?: \{)?$/;
+/** PHPUnit's frames, and the line with which Node starts a syntax error. */
+const BARE_FRAME = /^()((?:file:\/\/|[A-Za-z]:)?[\\/].*?):(\d+)$/;
+const RUNNER =
+  /[\\/](?:node_modules[\\/](?:mocha|jest[\w-]*|@jest|expect|vitest|@vitest|tinypool|tape|tsx)|vendor[\\/]phpunit)[\\/]/;
+const DEPENDENCY = /(?:^|\/)(?:node_modules|vendor)\//;
+
+function toPath(location: string, root: string): string | undefined {
+  if (/^(?:node:|internal\/|eval at |<anonymous>|data:)/.test(location)) return undefined;
+  try {
+    return location.startsWith('file:') ? fileURLToPath(location) : path.resolve(root, location);
+  } catch {
+    return undefined;
+  }
+}
+
+function parseFrame(text: string, root: string): Frame | undefined {
+  const [, callee, location, line, column] = FRAME.exec(text) ?? BARE_FRAME.exec(text) ?? [];
+  const file = location && toPath(location, root);
+  if (!file || RUNNER.test(file) || isInside(shipped(''), file)) return undefined;
+  const isNamed = callee && !callee.endsWith('<anonymous>');
+  return {
+    file,
+    line: Number(line),
+    column: column ? Number(column) : undefined,
+    callee: isNamed ? callee : undefined,
+  };
+}
+
+function isOwn({ file }: Place, root: string): boolean {
+  return isInside(root, file) && !DEPENDENCY.test(projectPath(root, file));
+}
+
+/** Keeps the first frames of each error in a chain of causes, and always the first of the project's own. */
+function readTrace(lines: readonly string[], root: string): (Frame | string)[] {
+  const trace: (Frame | string)[] = [];
+  let [frames, hasOwn] = [0, false];
+  for (const line of lines) {
+    const frame = parseFrame(line, root);
+    if (frame) {
+      const own = isOwn(frame, root);
+      if (++frames <= MOST_FRAMES || (own && !hasOwn)) trace.push(frame);
+      hasOwn ||= own;
+    } else if (line.trim() && !/^\s+at /.test(line) && !FRAME.test(line) && !BARE_FRAME.test(line)) {
+      trace.push(line);
+      [frames, hasOwn] = [0, false];
+    }
+  }
+  return trace;
+}
+
+export function trimError(error: TestError, root: string): TrimmedError {
+  const stack = withoutEscapes(error.stack ?? '');
+  const plainMessage = withoutEscapes(error.message).trim();
+  const kind = /^(\w*(?:Error|Exception))(?: \[\w+\])?: /m.exec(stack);
+  const messageAt =
+    kind && stack.startsWith(plainMessage, kind.index + kind[0].length)
+      ? kind.index + kind[0].length
+      : stack.indexOf(plainMessage);
+  // A message may quote a stack of its own, so frames are looked for only around it.
+  const [before, after] =
+    messageAt < 0 ? ['', stack] : [stack.slice(0, messageAt), stack.slice(messageAt + plainMessage.length)];
+  const rest = splitLines(after);
+  const start = rest.findIndex((line) => FRAME.test(line) || BARE_FRAME.test(line) || line.startsWith('Caused by: '));
+  const syntaxError = splitLines(before).filter((line) => BARE_FRAME.test(line));
+  const trace = readTrace([...syntaxError, ...(start < 0 ? [] : rest.slice(start))], root);
+
+  const name = kind?.[1] ?? 'Error';
+  const isTelling = !/^Error$|Assertion/.test(name) && !plainMessage.startsWith(name);
+  const message = error.message.trimEnd().replace(/^[\r\n]+/, '');
+  return {
+    message: isTelling ? `${name}: ${message}` : message,
+    trace,
+    origin: trace.find((entry): entry is Frame => typeof entry !== 'string' && isOwn(entry, root)),
+  };
+}
+
+export function placeText({ file, line, column }: Place, cwd: string): string {
+  const relative = projectPath(cwd, file);
+  return `${relative.length < file.length ? relative : file}:${line}${column ? `:${column}` : ''}`;
+}

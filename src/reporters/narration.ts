@@ -1,0 +1,58 @@
+import type { Listener, RunEvent } from '../core/events.js';
+import { isFailure } from '../core/results.js';
+import { formatDuration } from '../core/text.js';
+import { failureLines, headline, lateFailure } from './failure/failure.js';
+import { headingLines } from './heading.js';
+import { type RerunCommand, recapLines } from './recap/recap.js';
+import { outcomeWords, testsLine } from './recap/verdict.js';
+import type { Printer } from './terminal/printer.js';
+import { badge, testTitle, type View } from './view.js';
+
+export interface NarrationOptions {
+  readonly rerunCommand: RerunCommand;
+  readonly isTerminal: boolean;
+}
+
+function requeuedLine({ file, attempt }: Extract<RunEvent, { type: 'file-requeued' }>, view: View): string {
+  const [test] = attempt.failures;
+  const cause = attempt.reason ?? (test && `${testTitle(test.name)}: ${headline(test.error?.message ?? '')}`);
+  const [word, where] = attempt.next === 'retry' ? ['RETRY', ''] : ['RERUN ALONE', ' in a shared process'];
+  const what = `${outcomeWords(attempt.outcome)}${where}${cause ? ` · ${headline(cause)}` : ''}`;
+  return `${badge(view, { word, color: 'yellow' })} ${view.fileName(file)}  ${view.palette.dim(what)}`;
+}
+
+function slowLine({ file, elapsedMs, running }: Extract<RunEvent, { type: 'file-slow' }>, view: View): string {
+  const what = `still running after ${formatDuration(elapsedMs)}${running ? ` · ${testTitle(running)}` : ''}`;
+  return `${badge(view, { word: 'SLOW', color: 'yellow' })} ${view.fileName(file)}  ${view.palette.dim(what)}`;
+}
+
+/** What every reporter says: the heading, each failure at once, retries, slow files and the recap. */
+export function narration(printer: Printer, view: View, options: NarrationOptions): Listener {
+  const { palette } = view;
+  return (event) => {
+    if (event.type === 'run-started') {
+      printer.block(headingLines(event, view));
+    } else if (event.type === 'notice') {
+      printer.lines([
+        event.level === 'warning' ? `${palette.yellow(palette.bold('Warning:'))} ${event.message}` : event.message,
+      ]);
+    } else if (event.type === 'text') {
+      printer.block([event.text.replace(/^\n+/, '').trimEnd()]);
+    } else if (event.type === 'file-slow') {
+      printer.lines([slowLine(event, view)]);
+    } else if (event.type === 'file-requeued') {
+      if (event.attempt.next !== 'repeat') printer.lines([requeuedLine(event, view)]);
+    } else if (event.type === 'file-finished') {
+      if (isFailure(event.result.outcome)) printer.block(failureLines(event.result, view));
+    } else if (event.type === 'file-revised') {
+      const late = lateFailure(event.result, event.previous);
+      if (late) printer.block(failureLines(late, view));
+    } else if (event.type === 'run-finished') {
+      const { summary } = event;
+      const line = testsLine(summary.counts);
+      // A script that parses the last line gets it bare, even under FORCE_COLOR.
+      const last = options.isTerminal ? palette[summary.exitCode === 0 ? 'green' : 'red'](palette.bold(line)) : line;
+      printer.ending([...recapLines(summary, view, options.rerunCommand), last]);
+    }
+  };
+}
