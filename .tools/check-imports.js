@@ -8,7 +8,7 @@ const STAGES = {
   process: ['core'],
   config: ['core'],
   storage: ['core'],
-  requirements: ['core'],
+  requirements: ['core', 'process'],
   child: ['core', 'protocol'],
   plan: ['core', 'config', 'process', 'requirements'],
   adapters: ['core', 'protocol', 'config'],

@@ -11,6 +11,8 @@ export interface SuiteConfig {
   readonly env: Readonly<Record<string, string>>;
   /** For `command` and `tap`: the program and its arguments, where `{file}` stands for the test file. */
   readonly command?: readonly string[];
+  /** A runner's command line, whose files and options are adopted like those of the `test` script. */
+  readonly adopt?: string;
   /** Options for this suite's runner alone. */
   readonly passThrough: readonly string[];
   readonly chunkSize?: ChunkSize;
@@ -47,6 +49,8 @@ export interface CoverageConfig extends Thresholds {
   readonly diff?: string;
   readonly diffLines?: number;
   readonly driver: 'auto' | 'ast' | 'c8';
+  /** Under `merge` and `worker`: no flag asked for coverage, so this applies only if the blobs or the run have it. */
+  readonly implied?: boolean;
 }
 
 export interface ContainerConfig {
@@ -99,6 +103,8 @@ export interface Config {
   readonly bail?: number;
   /** PHPUnit's other `--stop-on-*` flags, by their last word: `error`, `defect`, `warning`, `risky` and so on. */
   readonly stopOn: readonly string[];
+  /** PHPUnit's own flags that were given as paralane's. They join the `passThrough` of each PHPUnit suite. */
+  readonly phpunitArgs: readonly string[];
   readonly repeat: number;
   readonly retries: number;
   /** Regular expressions, matched without regard to case. Absent for the default ones. */
@@ -142,6 +148,6 @@ export interface Config {
   readonly timeline?: string;
   readonly debug: boolean;
 
-  /** Set under `paralane coverage`, and under `merge` when a format or threshold is given. */
+  /** Set under `paralane coverage`, under `worker`, and under `merge` when a format or threshold is given. */
   readonly coverage?: CoverageConfig;
 }

@@ -1,0 +1,3 @@
+import type { Register } from '../invocation.js';
+
+export const register: Register = () => {};

@@ -1,0 +1,4 @@
+import { UsageError } from '../../core/usage-error.js';
+import type { Execute } from '../invocation.js';
+
+export const execute: Execute = () => Promise.reject(new UsageError('paralane list is not built yet.'));

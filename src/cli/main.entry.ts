@@ -1,0 +1,37 @@
+import fs from 'node:fs';
+import { shipped } from '../core/shipped.js';
+import type { UsageError } from '../core/usage-error.js';
+
+async function main(argv: readonly string[]): Promise<number> {
+  if (['--version', '-V', '-v'].includes(argv[0] ?? '')) {
+    fs.writeSync(1, `${JSON.parse(fs.readFileSync(shipped('../package.json'), 'utf8')).version}\n`);
+    process.exit(0);
+  }
+  // A reader that has left, as `head` does, is no reason for a stack trace.
+  process.stdout.on('error', () => {});
+  return (await import('./dispatch.js')).dispatch(argv);
+}
+
+function report(error: unknown): number {
+  // By name, because a config or an adapter may throw one from another bundle.
+  if (error instanceof Error && error.name === 'UsageError') {
+    const { message, hint } = error as UsageError;
+    process.stderr.write(`paralane: ${message}\n${hint ? `${hint}\n` : ''}`);
+    return 2;
+  }
+  console.error('paralane: An unexpected error ended the run.\n', error);
+  return 1;
+}
+
+/** Exits although a config file may have left a handle open, but only once a slow pipe has taken all output. */
+async function exit(code: number): Promise<never> {
+  process.exitCode = code;
+  for (const stream of [process.stdout, process.stderr]) {
+    if (stream.writableLength > 0) await new Promise((resolve) => stream.on('error', resolve).write('', resolve));
+  }
+  process.exit();
+}
+
+// Should the event loop ever run dry before there is a verdict, that must not look like a pass.
+process.exitCode = 1;
+main(process.argv.slice(2)).catch(report).then(exit);

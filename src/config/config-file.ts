@@ -1,0 +1,42 @@
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { messageOf, UsageError } from '../core/usage-error.js';
+import { isRecord } from './collections.js';
+import { readJsonObject } from './json-file.js';
+import { configOptions, type Settings } from './options.js';
+import { readValue } from './values.js';
+
+async function importConfig(file: string): Promise<unknown> {
+  let exported: unknown;
+  try {
+    // Watch mode loads an edited config again, past both module caches.
+    delete createRequire(file).cache[fs.realpathSync(file)];
+    exported = (await import(`${pathToFileURL(file).href}?${fs.statSync(file).mtimeMs}`)).default;
+    // A module compiled to CommonJS keeps its default export one level down.
+    if (isRecord(exported) && exported.__esModule) exported = exported.default;
+    exported = await exported;
+  } catch (cause) {
+    const [reason] = messageOf(cause).split('\n');
+    throw new UsageError(`${file} can't be loaded: ${reason}`, {
+      hint: `See the whole error with: node ${file}`,
+      cause,
+    });
+  }
+  if (isRecord(exported)) return exported;
+  throw new UsageError(`${file} does not export an object of options.`, {
+    hint: 'End it with "export default { … }" or "module.exports = { … }".',
+  });
+}
+
+export async function readConfigFile(file: string): Promise<Settings> {
+  const name = path.basename(file);
+  const whole = /\.[cm]?[jt]s$/.test(name) ? await importConfig(file) : readJsonObject(file);
+  const inManifest = name === 'package.json' && isRecord(whole);
+  return readValue(configOptions, inManifest ? (whole.paralane ?? {}) : whole, {
+    keys: inManifest ? ['paralane'] : [],
+    base: path.dirname(file),
+    label: (keys) => `"${keys.join('.')}" in ${name}`,
+  });
+}

@@ -1,0 +1,56 @@
+// The files of the suites that a run asks for, before filters and pragmas narrow them.
+import path from 'node:path';
+import type { Config, SuiteConfig } from '../config/config.js';
+import type { Discovery, FoundFile } from '../core/discovery.js';
+import { projectPath } from '../core/paths.js';
+import { suggest } from '../core/suggest.js';
+import { UsageError } from '../core/usage-error.js';
+
+export interface DiscoveredSuite {
+  readonly suite: SuiteConfig & { readonly script?: unknown };
+  readonly discovery: Discovery;
+}
+
+export interface Candidate {
+  readonly path: string;
+  readonly absolutePath: string;
+  readonly from: DiscoveredSuite;
+}
+
+export function candidate(root: string, absolutePath: string, from: DiscoveredSuite): Candidate {
+  // path.relative would be most of the time that planning 10,000 files takes.
+  const isBelow = path.sep === '/' && absolutePath.startsWith(`${root}/`);
+  return { path: isBelow ? absolutePath.slice(root.length + 1) : projectPath(root, absolutePath), absolutePath, from };
+}
+
+export function checkSuiteNames(config: Config, suites: readonly DiscoveredSuite[]): void {
+  const names = suites.flatMap(({ suite, discovery }) => [suite.name, ...(discovery.suiteNames ?? [])]);
+  const known = [...new Set([...config.suites.map(({ name }) => name), ...names])];
+  const unknown = [...config.testsuite, ...config.excludeTestsuite].find((name) => !known.includes(name));
+  if (unknown === undefined) return;
+  throw new UsageError(`There is no test suite named "${unknown}".`, { hint: suggest(unknown, known) });
+}
+
+export function isAskedFor(config: Config, { suite }: DiscoveredSuite, file?: FoundFile): boolean {
+  const wanted = (name: string): boolean =>
+    !config.excludeTestsuite.includes(name) && (config.testsuite.length === 0 || config.testsuite.includes(name));
+  if (config.excludeTestsuite.includes(suite.name)) return false;
+  if (!file?.suites?.length) return wanted(suite.name);
+  return file.suites.some((name) => wanted(name) || (wanted(suite.name) && !config.excludeTestsuite.includes(name)));
+}
+
+/** A pattern that names a folder covers all that is in it. */
+export async function matcher(globs: readonly string[]): Promise<(path: string) => boolean> {
+  if (globs.length === 0) return () => false;
+  const { default: picomatch } = await import('picomatch');
+  const plain = globs.map((glob) => glob.replace(/^\.\/|\/+$/g, ''));
+  return picomatch([...plain, ...plain.map((glob) => `${glob}/**`)], { dot: true });
+}
+
+export async function candidatesOf(config: Config, from: DiscoveredSuite): Promise<Candidate[]> {
+  const isExcluded = await matcher(from.suite.exclude);
+  return from.discovery.files
+    .filter((file) => isAskedFor(config, from, file))
+    .map((file) => candidate(config.root, file.absolutePath, from))
+    .filter((file) => !isExcluded(file.path));
+}

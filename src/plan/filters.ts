@@ -1,0 +1,70 @@
+// The positional arguments: each is an existing file or folder, or else part of a path.
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Config } from '../config/config.js';
+import { projectPath } from '../core/paths.js';
+import { UsageError } from '../core/usage-error.js';
+import { type Candidate, candidate, type DiscoveredSuite, isAskedFor, matcher } from './candidates.js';
+
+const folded = (text: string): string => text.normalize().toLowerCase();
+
+function sharedLength(a: string, b: string): number {
+  let length = 0;
+  while (length < a.length && a[length] === b[length]) length++;
+  return length;
+}
+
+/** A file that discovery missed joins the suite that could run it and whose own files lie nearest. */
+function adopt(config: Config, suites: readonly DiscoveredSuite[], file: string): Candidate[] {
+  const able = suites.filter(({ discovery }) => discovery.accepts(file));
+  if (able.length === 0) {
+    throw new UsageError(`No suite can run ${projectPath(config.root, file)}.`, {
+      hint: 'Name a test file, or choose its runner with --runner.',
+    });
+  }
+  const nearness = ({ discovery }: DiscoveredSuite): number =>
+    discovery.files.reduce((most, { absolutePath }) => Math.max(most, sharedLength(absolutePath, file)), 0);
+  const [nearest] = able
+    .filter((from) =>
+      [undefined, { absolutePath: file, suites: from.discovery.suiteNames }].some((as) => isAskedFor(config, from, as)),
+    )
+    .sort((a, b) => nearness(b) - nearness(a));
+  return nearest ? [candidate(config.root, file, nearest)] : [];
+}
+
+async function matching(all: readonly Candidate[], filter: string, config: Config): Promise<readonly Candidate[]> {
+  const slashed = filter.replaceAll(path.sep, '/');
+  const part = folded(slashed.replace(/^\.\//, ''));
+  const found = all.filter((file) => folded(file.path).includes(part));
+  if (found.length > 0 || !filter.includes('*')) return found;
+  // A glob arrives unexpanded where it was quoted, and always on Windows.
+  const matches = await matcher([slashed, projectPath(config.root, path.resolve(config.cwd, filter))]);
+  return all.filter((file) => matches(file.path));
+}
+
+/** What each filter selects, in the order of the filters. */
+export async function applyFilters(
+  config: Config,
+  suites: readonly DiscoveredSuite[],
+  all: readonly Candidate[],
+): Promise<(readonly Candidate[])[]> {
+  const byPath = new Map<string, Candidate[]>();
+  for (const file of all) byPath.set(file.absolutePath, [...(byPath.get(file.absolutePath) ?? []), file]);
+
+  const belongsElsewhere = (file: string): boolean =>
+    suites.some((from) =>
+      from.discovery.files.some((each) => each.absolutePath === file && !isAskedFor(config, from, each)),
+    );
+
+  const select = (filter: string): readonly Candidate[] | Promise<readonly Candidate[]> => {
+    const typed = path.resolve(config.cwd, filter);
+    if (!fs.existsSync(typed)) return matching(all, filter, config);
+    const real = fs.realpathSync(typed);
+    if (fs.statSync(real).isDirectory()) {
+      const folders = [typed, real].map((folder) => path.join(folder, path.sep));
+      return all.filter(({ absolutePath }) => folders.some((folder) => absolutePath.startsWith(folder)));
+    }
+    return byPath.get(typed) ?? byPath.get(real) ?? (belongsElsewhere(real) ? [] : adopt(config, suites, real));
+  };
+  return Promise.all(config.filters.map(async (filter) => select(filter)));
+}

@@ -1,0 +1,105 @@
+// Checks, before any test starts, that every report can be written and harms nothing.
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Config } from '../config/config.js';
+import { FORMATS } from '../config/coverage-options.js';
+import { flagOf } from '../config/option.js';
+import { isInside, projectPath } from '../core/paths.js';
+import { UsageError } from '../core/usage-error.js';
+import { endangeredIn, isSource } from './sources.js';
+
+interface Output {
+  readonly key: string;
+  /** With symlinks resolved, as far as it exists. */
+  readonly target: string;
+  readonly isFolder: boolean;
+  /** As in `--json=out/report.json`. */
+  readonly shown: string;
+}
+
+/** What is known of a project's tests. `merge` knows none. */
+export interface Tests {
+  readonly files: readonly { readonly absolutePath: string }[];
+  readonly known?: readonly string[];
+}
+
+function nearestExisting(target: string): string {
+  return fs.existsSync(target) || target === path.dirname(target) ? target : nearestExisting(path.dirname(target));
+}
+
+function resolved(target: string): string {
+  const existing = nearestExisting(target);
+  return path.join(fs.realpathSync(existing), path.relative(existing, target));
+}
+
+/** A device or a pipe, such as /dev/stdout. */
+function isStream(target: string): boolean {
+  const stats = fs.existsSync(target) ? fs.statSync(target) : undefined;
+  return stats !== undefined && !stats.isFile() && !stats.isDirectory();
+}
+
+function outputsOf(config: Config, more: Readonly<Record<string, string | undefined>>): Output[] {
+  const { json, junit, timeline, blob, coverage } = config;
+  const formats = Object.entries(coverage ?? {}).filter(([key]) => key in FORMATS);
+  return [...Object.entries({ json, junit, timeline, blob, ...more }), ...formats].flatMap(([key, target]) => {
+    const isFolder = FORMATS[key as keyof typeof FORMATS]?.argument === 'DIR';
+    if (typeof target !== 'string' || (!isFolder && isStream(target))) return [];
+    const shown = isInside(config.cwd, target) ? projectPath(config.cwd, target) || '.' : target;
+    return { key, target: resolved(target), isFolder, shown: `${flagOf(key)}=${shown}` };
+  });
+}
+
+function obstacle({ target, isFolder }: Output): string | undefined {
+  const existing = nearestExisting(target);
+  const isDirectory = fs.statSync(existing).isDirectory();
+  if (existing === target && isDirectory && !isFolder) return 'it is a folder';
+  if (!isDirectory && (existing !== target || isFolder)) return `${existing} is a file, not a folder`;
+  try {
+    fs.accessSync(existing, fs.constants.W_OK);
+    // Permissions don't tell of a full disk, a name that is too long, or a file system such as /proc.
+    fs.statSync(target, { throwIfNoEntry: false });
+    fs.rmdirSync(fs.mkdtempSync(path.join(isDirectory ? existing : path.dirname(existing), '.paralane-')));
+    return undefined;
+  } catch (error) {
+    return `${existing} refuses it with ${(error as NodeJS.ErrnoException).code}`;
+  }
+}
+
+function collide(a: Output, b: Output): boolean {
+  // The two folder formats share no file name.
+  if (a.isFolder && b.isFolder) return a.target === b.target;
+  if (a.isFolder) return isInside(b.target, a.target) || b.target === path.join(a.target, `index.${a.key}`);
+  return b.isFolder ? collide(b, a) : isInside(a.target, b.target) || isInside(b.target, a.target);
+}
+
+/** `more` holds further files that the command writes, by the key of their option. */
+export function checkOutputs(
+  config: Config,
+  tests: Tests = { files: [] },
+  more: Readonly<Record<string, string | undefined>> = {},
+): void {
+  const outputs = outputsOf(config, more);
+  if (outputs.length === 0) return;
+  const testFiles = new Set([...tests.files.map((file) => file.absolutePath), ...(tests.known ?? [])]);
+  const inputs = new Set([config.configFile, config.phpunitFile, config.bootstrap]);
+  const hint = 'Give the report a path of its own, such as one in reports/.';
+  for (const [index, output] of outputs.entries()) {
+    const { key, target, shown } = output;
+    const why = obstacle(output);
+    if (why) throw new UsageError(`${shown} can't be written: ${why}.`, { hint });
+    if (testFiles.has(target)) {
+      throw new UsageError(`${shown} would overwrite a test.`, {
+        hint: `${flagOf(key)} takes the path of the report to write; a filter goes after that.`,
+      });
+    }
+    if (output.isFolder) {
+      const victim = endangeredIn(target, key);
+      if (victim) throw new UsageError(`${shown} could overwrite ${projectPath(config.root, victim)}.`, { hint });
+    } else if (inputs.has(target) || isSource(target, key)) {
+      const harm = fs.existsSync(target) ? 'would overwrite a file of the project' : 'has the name of a source file';
+      throw new UsageError(`${shown} ${harm}.`, { hint });
+    }
+    const other = outputs.slice(0, index).find((each) => collide(each, output));
+    if (other) throw new UsageError(`${other.shown} and ${shown} would overwrite each other.`, { hint });
+  }
+}

@@ -1,0 +1,85 @@
+import fs from 'node:fs';
+import { createRequire, isBuiltin } from 'node:module';
+import path from 'node:path';
+import type { Finding } from '../core/requirement.js';
+import { decodeText } from '../core/text.js';
+import { UsageError } from '../core/usage-error.js';
+import type { Asker, Kind } from './kind.js';
+import { checkRange, inRange } from './version.js';
+
+interface Installed {
+  readonly name: string;
+  readonly version: string | undefined;
+}
+
+const MOST_NAMED = 3;
+
+function moduleFolders({ folder, env }: Asker): string[] {
+  const folders = [path.join(folder, 'node_modules')];
+  for (let at = folder; at !== path.dirname(at); at = path.dirname(at)) {
+    folders.push(path.join(path.dirname(at), 'node_modules'));
+  }
+  return [...folders, ...(env.NODE_PATH?.split(path.delimiter).filter(Boolean) ?? [])];
+}
+
+/** The manifest is read from disk, because a package's `exports` may hide it. */
+function installed(name: string, asker: Asker): Installed | undefined {
+  const manifests = moduleFolders(asker).map((folder) => path.join(folder, name, 'package.json'));
+  const manifest = manifests.find((file) => fs.existsSync(file)) ?? resolvedByYarn(name, asker);
+  if (!manifest) return undefined;
+  try {
+    const { version } = JSON.parse(decodeText(fs.readFileSync(manifest)));
+    return { name, version: typeof version === 'string' ? version : undefined };
+  } catch {
+    return { name, version: undefined };
+  }
+}
+
+function resolvedByYarn(name: string, { folder }: Asker): string | undefined {
+  try {
+    return process.versions.pnp && createRequire(path.join(folder, 'test.js')).resolve(`${name}/package.json`);
+  } catch {
+    return undefined;
+  }
+}
+
+function namesLike(pattern: string, asker: Asker): string[] {
+  const entries = (folder: string): string[] => (fs.existsSync(folder) ? fs.readdirSync(folder) : []);
+  const names = moduleFolders(asker).flatMap((folder) =>
+    entries(folder).flatMap((name) =>
+      name.startsWith('@') ? entries(path.join(folder, name)).map((inner) => `${name}/${inner}`) : name,
+    ),
+  );
+  const wanted = new RegExp(`^${pattern.replaceAll('.', '\\.').replace(/\*+/g, '[^/]*')}$`);
+  return [...new Set(names.filter((name) => wanted.test(name)))];
+}
+
+export function findPackage(subject: string, range: string | undefined, asker: Asker): Finding {
+  if (subject.startsWith('node:')) {
+    const { node } = process.versions;
+    if (!isBuiltin(subject)) return { present: false, found: `not part of Node ${node}` };
+    return { present: inRange(node, range), found: `found in Node ${node}` };
+  }
+  const isPattern = subject.includes('*');
+  const all = (isPattern ? namesLike(subject, asker) : [subject]).flatMap((name) => installed(name, asker) ?? []);
+  if (all.length === 0) return { present: false, found: 'not installed' };
+  const fitting = all.filter(({ version }) => inRange(version, range));
+  const shown = (fitting.length > 0 ? fitting : all).map(
+    ({ name, version = 'with no version' }) => `${isPattern ? `${name} ` : ''}${version}`,
+  );
+  const more = shown.length > MOST_NAMED ? ` and ${shown.length - MOST_NAMED} more` : '';
+  return { present: fitting.length > 0, found: `found ${shown.slice(0, MOST_NAMED).join(', ')}${more}` };
+}
+
+export const packageKind: Kind = {
+  example: 'pg ^8.11',
+  check({ subject, range }) {
+    if (!/^(?:node:[\w/]+|(?:@[\w*][\w.*-]*\/)?[\w*][\w.*-]*)$/.test(subject)) {
+      throw new UsageError(`"${subject}" is not the name of a package.`, {
+        hint: 'Write a name such as pg or @aws-sdk/*, and then a space before any range.',
+      });
+    }
+    checkRange(range);
+  },
+  find: ({ subject, range }, asker) => findPackage(subject, range, asker),
+};
