@@ -1,4 +1,60 @@
-import { UsageError } from '../../core/usage-error.js';
+import fs from 'node:fs';
+import path from 'node:path';
+import type { FoundFile } from '../../core/discovery.js';
 import type { Adapter } from '../adapter.js';
+import { prepareCoverage, requireDriver } from './coverage.js';
+import { discover } from './discovery.js';
+import { vendorFolder } from './install.js';
+import { readOptions, selectionArgs } from './options.js';
+import { Php } from './php.js';
+import { type Project, readProject } from './project.js';
+import { phpRequirements } from './requirements.js';
 
-export const openSuite: Adapter = () => Promise.reject(new UsageError('The phpunit runner is not built yet.'));
+/** Every test file with the groups of its folder, for php/FileLoader.php. Filters don't narrow it. */
+function writeIndex(php: Php, project: Project, found: readonly FoundFile[]): string {
+  const index = Object.fromEntries([
+    ...found.map(({ absolutePath }) => [absolutePath, []]),
+    ...(project.suites ?? []).flatMap(({ files }) => files.map((file) => [file.path, file.groups])),
+  ]);
+  const indexFile = path.join(php.scratchDir, 'index.json');
+  fs.writeFileSync(indexFile, JSON.stringify(index));
+  return indexFile;
+}
+
+export const openSuite: Adapter = async (suite, context) => {
+  const { config } = context;
+  const options = readOptions(suite, config);
+  const php = new Php(context, suite.env);
+  const project = await readProject(php, options, config);
+  if (config.coverage) requireDriver(project);
+
+  const discovery = await discover(suite, project, options, context);
+  const vendorDir = vendorFolder(config.root);
+  const loaders = [path.join(vendorDir, 'autoload.php'), options.bootstrap ?? project.bootstrap ?? []].flat();
+  return {
+    title: `PHPUnit ${project.version}`,
+    discovery: { ...discovery, requirements: phpRequirements(php, project.entry, vendorDir, loaders) },
+    defaultChunkSize: 1,
+    async start(run) {
+      const coverage = run.coverage && (await prepareCoverage(run.coverage, { php, project, options, config }));
+      const ini = { ...coverage?.ini, ...(options.prepend && { auto_prepend_file: options.prepend }) };
+      const command = php.command('host', ini, coverage?.env);
+      const settings = {
+        entry: project.entry,
+        args: [...options.args, ...selectionArgs(config, project.version)],
+        indexFile: writeIndex(php, project, discovery.files),
+        coverage: coverage?.settings,
+        keepsPhpCoverage: Boolean(config.coverage?.php),
+        vendorDir,
+        isolatesProcesses: Boolean(project.isolatesProcesses) || options.args.includes('--process-isolation'),
+        commonInputs: [options.configFile ?? [], path.join(config.root, 'composer.lock')].flat(),
+      };
+      return {
+        host: { launch: () => ({ command }), settings },
+        // Paraunit's extension, if phpunit.xml still has it, wakes at PARAUNIT_PROCESS_UNIQUE_ID and needs this too.
+        env: { PARAUNIT_LOG_DIR: php.scratchDir },
+        stop: coverage?.conclude,
+      };
+    },
+  };
+};

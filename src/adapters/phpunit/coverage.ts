@@ -1,0 +1,103 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Config } from '../../config/config.js';
+import type { Env } from '../../core/command.js';
+import { isInside, projectPath } from '../../core/paths.js';
+import { UsageError } from '../../core/usage-error.js';
+import type { CoverageRequest, Handover } from '../../protocol/records.js';
+import { filesBelow } from '../find-files.js';
+import { vendorFolder } from './install.js';
+import type { Options } from './options.js';
+import type { Ini, Php } from './php.js';
+import type { Project } from './project.js';
+
+/** With no word on what to cover, these folders of the root are left out. */
+const NOT_SOURCES = /^(\..*|vendor|node_modules|var|storage|tests?)$/i;
+
+export interface PhpCoverage {
+  readonly ini: Ini;
+  readonly env: Env;
+  /** For the host: more folders and files for PHPUnit's filter, and where each pipeline keeps its static analysis. */
+  readonly settings: { readonly paths: readonly string[]; readonly cachePrefix: string };
+  conclude(handovers: readonly Handover[]): Promise<readonly Handover[]>;
+}
+
+/** The `php` handovers of each run so far, since all its PHPUnit suites write one `--php` file. */
+const handedOver = new WeakMap<CoverageRequest, string[]>();
+
+export function requireDriver(project: Project): void {
+  if (project.driver) return;
+  throw new UsageError('Coverage of PHP needs the extension pcov or Xdebug, and this PHP has neither.', {
+    hint: 'Install one, such as with: pecl install pcov (on Debian: apt-get install php-pcov)',
+  });
+}
+
+function sourcesIn(place: string): string[] {
+  const stats = fs.statSync(place, { throwIfNoEntry: false });
+  return (stats?.isDirectory() ? filesBelow(place) : stats ? [place] : []).filter((file) => file.endsWith('.php'));
+}
+
+/** What `--include` adds to phpunit.xml's sources, or the project's own folders where nothing names any. */
+async function addedPaths(root: string, include: readonly string[], hasSources: boolean): Promise<string[]> {
+  const ownFolders = fs
+    .readdirSync(root)
+    .filter((name) => !NOT_SOURCES.test(name))
+    .map((name) => path.join(root, name))
+    .filter((place) => place !== vendorFolder(root));
+  if (include.length === 0) return hasSources ? [] : ownFolders;
+  const { default: picomatch } = await import('picomatch');
+  const bases = include.map((glob) => path.resolve(root, picomatch.scan(glob).base));
+  return bases.flatMap((base) => (base === root ? ownFolders : base));
+}
+
+/** pcov sees only what is below one folder, and is the faster the less that is. */
+function commonFolder(files: readonly string[]): string {
+  let folder = path.dirname(files[0] as string);
+  for (const file of files) {
+    while (!isInside(folder, file) && folder !== path.dirname(folder)) folder = path.dirname(folder);
+  }
+  return folder;
+}
+
+export async function prepareCoverage(
+  request: CoverageRequest,
+  { php, project, options, config }: { php: Php; project: Project; options: Options; config: Config },
+): Promise<PhpCoverage> {
+  const { root } = config;
+  const named = [...(project.sources ?? []), ...options.coveragePaths.flatMap(sourcesIn)];
+  const added = await addedPaths(root, request.include, named.length > 0);
+  const paths = [...new Set([...options.coveragePaths, ...added])].filter((place) => sourcesIn(place).length > 0);
+  const sources = [...new Set([...named, ...paths.flatMap(sourcesIn).map((file) => fs.realpathSync(file))])];
+  if (sources.length === 0) {
+    throw new UsageError(`There is no PHP source to cover in ${projectPath(config.cwd, root) || 'this folder'}.`, {
+      hint: 'Name the sources in phpunit.xml, or with --include.',
+    });
+  }
+  const ini: Ini = {
+    'pcov.enabled': '1',
+    'pcov.directory': commonFolder(sources),
+  };
+  const env =
+    project.driver === 'xdebug'
+      ? { XDEBUG_MODE: [process.env.XDEBUG_MODE, 'coverage'].filter((mode) => mode && mode !== 'off').join(',') }
+      : {};
+  const countsUnloaded = request.all || (named.length > 0 && project.countsUnloaded !== false);
+
+  async function conclude(handovers: readonly Handover[]): Promise<readonly Handover[]> {
+    const own = handovers.filter(({ kind }) => kind === 'php').map((handover) => handover.path);
+    const all = [...(handedOver.get(request) ?? []), ...own];
+    handedOver.set(request, all);
+    const phpFile = config.coverage?.php;
+    if (!countsUnloaded && !phpFile) return [];
+    const unloadedFile = path.join(php.scratchDir, 'unloaded.json');
+    const question = { topic: 'coverage', entry: project.entry, handovers: all, unloadedFile, phpFile };
+    await php.ask(
+      "PHPUnit's coverage can't be merged",
+      { ...question, sources: countsUnloaded ? sources : [] },
+      ini,
+      env,
+    );
+    return [{ kind: 'istanbul', path: unloadedFile }];
+  }
+  return { ini, env, settings: { paths, cachePrefix: path.join(php.scratchDir, 'analysis-') }, conclude };
+}

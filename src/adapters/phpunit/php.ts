@@ -1,0 +1,61 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { type Command, describeExit, type Env } from '../../core/command.js';
+import { shipped } from '../../core/shipped.js';
+import { UsageError } from '../../core/usage-error.js';
+import type { AdapterContext } from '../adapter.js';
+
+/** PHP's own settings, as `-d` takes them. */
+export type Ini = Readonly<Record<string, string>>;
+
+const MOST_QUOTED_CHARACTERS = 500;
+
+/** The PHP of one suite, and the scripts of ./php that it runs. */
+export class Php {
+  /** A folder of this suite's own in the run's scratch folder. */
+  readonly scratchDir: string;
+  readonly #context: AdapterContext;
+  readonly #env: Env;
+  #questions = 0;
+
+  constructor(context: AdapterContext, env: Env) {
+    this.#context = context;
+    this.#env = env;
+    this.scratchDir = fs.mkdtempSync(path.join(context.scratchDir, 'phpunit-'));
+  }
+
+  command(script: 'host' | 'ask', ini: Ini = {}, env: Env = {}): Command {
+    const settings = Object.entries(ini).flatMap(([name, value]) => [
+      '-d',
+      `${name}="${value.replace(/["$\\]/g, '\\$&')}"`,
+    ]);
+    return {
+      program: this.#env.PHP_BINARY || process.env.PHP_BINARY || 'php',
+      args: [...settings, shipped(`adapters/phpunit/php/${script}.php`)],
+      cwd: this.#context.config.root,
+      env,
+    };
+  }
+
+  /** Puts a question to ask.php. `failure` begins the sentence that is shown if it can't be answered. */
+  async ask<Answer>(failure: string, question: object, ini?: Ini, env?: Env): Promise<Answer> {
+    const answerFile = path.join(this.scratchDir, `answer-${++this.#questions}.json`);
+    const command = this.command('ask', ini, { ...this.#env, ...env });
+    const { timeoutMs } = this.#context.config;
+    const input = JSON.stringify({ ...question, answerFile });
+    const ended = await this.#context.capture(command, { input, timeoutMs: Math.max(timeoutMs, 120_000) });
+    if (ended.startError) {
+      throw new UsageError(`The runner phpunit needs PHP, but ${command.program} ${describeExit(ended)}.`, {
+        hint: 'Install PHP 7.4 or later, or name it in PHP_BINARY.',
+      });
+    }
+    const answer: { value?: Answer; error?: string } = fs.existsSync(answerFile)
+      ? JSON.parse(fs.readFileSync(answerFile, 'utf8'))
+      : { error: `PHP ${describeExit(ended)}. ${(ended.stderr || ended.stdout).slice(0, MOST_QUOTED_CHARACTERS)}` };
+    if (answer.value !== undefined) return answer.value;
+    const cause = answer.error?.replace(/\s+/g, ' ').replace(/[. ]+$/, '');
+    throw new UsageError(`${failure}: ${cause}.`, {
+      hint: 'See whether PHPUnit runs by itself with the same options.',
+    });
+  }
+}

@@ -1,0 +1,69 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Paralane\Coverage;
+
+/** The named functions and methods of a source, from its tokens. A closure counts toward the function around it. */
+final class Functions
+{
+    private const DECISIONS = [
+        T_IF, T_ELSEIF, T_FOR, T_FOREACH, T_WHILE, T_CASE, T_CATCH,
+        T_BOOLEAN_AND, T_BOOLEAN_OR, T_LOGICAL_AND, T_LOGICAL_OR,
+    ];
+    private const OPENERS = ['{', T_CURLY_OPEN, T_DOLLAR_OPEN_CURLY_BRACES];
+    /** After one of these, `?` begins a nullable type, and no ternary. */
+    private const BEFORE_TYPE = ['(', ',', ':', T_PUBLIC, T_PROTECTED, T_PRIVATE, T_STATIC];
+
+    /** The name, first and last line, and cyclomatic complexity of each. */
+    public static function in(string $source): array
+    {
+        $tokens = self::tokens($source);
+        $functions = [];
+        foreach ($tokens as $at => [$kind, , $line]) {
+            if ($kind !== T_FUNCTION || ($tokens[$at - 1][0] ?? null) === T_USE) {
+                continue;
+            }
+            $nameAt = $at + (($tokens[$at + 1][1] ?? '') === '&' ? 2 : 1);
+            $body = ($tokens[$nameAt + 1][0] ?? null) === '(' && $tokens[$nameAt][0] !== '(' ? self::body($tokens, $nameAt) : null;
+            if ($body) {
+                $functions[] = ['name' => $tokens[$nameAt][1], 'first' => $line] + $body;
+            }
+        }
+        return $functions;
+    }
+
+    /** Null for a method with no body. */
+    private static function body(array $tokens, int $at): ?array
+    {
+        for ($depth = 0, $complexity = 1; isset($tokens[$at]); $at++) {
+            [$kind, , $line] = $tokens[$at];
+            if (in_array($kind, self::OPENERS, true)) {
+                $depth++;
+            } elseif ($kind === '}' && --$depth === 0) {
+                return ['last' => $line, 'complexity' => $complexity];
+            } elseif ($depth === 0 && $kind === ';') {
+                return null;
+            } elseif ($depth > 0) {
+                $isTernary = $kind === '?' && !in_array($tokens[$at - 1][0], self::BEFORE_TYPE, true);
+                $complexity += (int) ($isTernary || in_array($kind, self::DECISIONS, true));
+            }
+        }
+        return null;
+    }
+
+    /** The kind, text and line of each token that is code. */
+    private static function tokens(string $source): array
+    {
+        $tokens = [];
+        $line = 1;
+        foreach (@token_get_all($source) as $token) {
+            [$kind, $text] = is_array($token) ? $token : [$token, $token];
+            if (!in_array($kind, [T_WHITESPACE, T_COMMENT, T_DOC_COMMENT], true)) {
+                $tokens[] = [$kind, $text, $line];
+            }
+            $line += preg_match_all('/\r\n|\r|\n/', $text);
+        }
+        return $tokens;
+    }
+}

@@ -1,0 +1,23 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Paralane\Coverage;
+
+use Paralane\Session;
+
+/** Hands over the coverage of one test file. */
+final class Handover
+{
+    /** With `$keepsPhp`, PHPUnit's own data goes along for `--php`. Without, the conclusion needs only the files' names. */
+    public static function send(Session $session, ?object $coverage, bool $keepsPhp): void
+    {
+        if (!$coverage) {
+            throw new \RuntimeException('PHPUnit took no coverage.');
+        }
+        $data = $coverage->getData(true);
+        $session->handOver('istanbul', Session::encode(Istanbul::map($data->lineCoverage())));
+        $own = $keepsPhp ? ['data' => $data, 'tests' => $coverage->getTests()] : [];
+        $session->handOver('php', serialize(['files' => $data->coveredFiles()] + $own));
+    }
+}

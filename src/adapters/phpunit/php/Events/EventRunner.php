@@ -1,0 +1,118 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Paralane\Events;
+
+use Paralane\PhpUnit;
+use Paralane\Report;
+use Paralane\Runner;
+use Paralane\Session;
+use PHPUnit\Event\Facade as Events;
+use PHPUnit\Event\TestSuite\TestSuiteBuilder;
+use PHPUnit\Framework\TestSuite;
+use PHPUnit\Runner\CodeCoverage;
+use PHPUnit\Runner\ErrorHandler;
+use PHPUnit\TestRunner\TestResult\Facade as Results;
+use PHPUnit\TextUI\Application;
+use PHPUnit\TextUI\Configuration\Registry;
+use PHPUnit\TextUI\ShellExitCodeCalculator;
+use PHPUnit\TextUI\TestRunner;
+
+/**
+ * PHPUnit 10 and later. Its application can start only once in a process, so it is given an empty folder,
+ * and the files run from the event that says that it is ready.
+ */
+final class EventRunner implements Runner
+{
+    /** The methods with which PHPUnit 13, and 12, watch for errors while files load. */
+    private const LOAD_WATCHERS = [
+        'registerForNonTestCaseContext' => 'restoreForNonTestCaseContext',
+        'registerDeprecationHandler' => 'restoreDeprecationHandler',
+    ];
+
+    private Session $session;
+    private Report $report;
+    private Tracer $tracer;
+
+    public function __construct(Session $session, Report $report)
+    {
+        $this->session = $session;
+        $this->report = $report;
+    }
+
+    public function boot(array $argv, callable $ready): void
+    {
+        $this->tracer = new Tracer($this->report, $ready);
+        Events::instance()->registerTracer($this->tracer);
+
+        $emptyFolder = $this->session->scratchPath('empty');
+        mkdir($emptyFolder);
+        $coverage = $this->session->order['settings']['coverage'] ?? null;
+        $cache = $coverage ? $coverage['cachePrefix'] . getenv('PIPELINE_NUMBER') : $this->session->scratchPath('cache');
+        array_push($argv, '--no-output', "--cache-directory={$cache}");
+        if ($coverage) {
+            // PHPUnit takes coverage only when a report is asked for.
+            $argv[] = '--coverage-php=' . $this->session->scratchPath('unused');
+            array_push($argv, ...array_map(static fn (string $path) => "--coverage-filter={$path}", $coverage['paths']));
+        }
+        exit((new Application())->run([...$argv, $emptyFolder]));
+    }
+
+    public function load(string $file, array $groups): object
+    {
+        $handler = class_exists(ErrorHandler::class) ? ErrorHandler::instance() : null;
+        $watch = current(array_filter(array_keys(self::LOAD_WATCHERS), static fn ($name) => is_callable([$handler, $name])));
+        $watch && $handler->{$watch}();
+        $suite = TestSuite::empty($file);
+        $suite->addTestFile($file, $groups);
+        $watch && $handler->{self::LOAD_WATCHERS[$watch]}();
+        $this->tracer->flush();
+        return $suite;
+    }
+
+    public function run(string $name, array $suites): void
+    {
+        $root = TestSuite::empty($name);
+        foreach ($suites as $suite) {
+            $root->addTest($suite);
+        }
+        $this->coverage()?->clear();
+        Events::emitter()->testSuiteLoaded(TestSuiteBuilder::from($root));
+        $history = PhpUnit::classNamed('PHPUnit\Runner\TestRunHistory\NullTestRunHistory', 'PHPUnit\Runner\ResultCache\NullResultCache');
+        (new TestRunner())->run(Registry::get(), new $history(), $root);
+        $this->tracer->flush();
+    }
+
+    /** PHPUnit's results add up over a process. That is sound, since a process takes no file after a failure. */
+    public function hasFailed(): bool
+    {
+        // A file of which a filter leaves nothing is no empty suite.
+        if (!$this->tracer->takeRunnerWarning() && $this->report->planned === 0) {
+            return false;
+        }
+        $calculate = new \ReflectionMethod(ShellExitCodeCalculator::class, 'calculate');
+        // Earlier versions take each `failOn…` setting as a parameter of the same name.
+        $arguments = array_map(static fn (\ReflectionParameter $parameter) => match ($parameter->name) {
+            'result' => Results::result(),
+            'configuration' => Registry::get(),
+            default => Registry::get()->{$parameter->name}(),
+        }, $calculate->getParameters());
+        return $calculate->invokeArgs(new ShellExitCodeCalculator(), $arguments) !== 0;
+    }
+
+    public function hasStopped(): bool
+    {
+        return Results::shouldStop();
+    }
+
+    public function coverage(): ?object
+    {
+        return CodeCoverage::instance()->isActive() ? CodeCoverage::instance()->codeCoverage() : null;
+    }
+
+    public function close(): void
+    {
+        Events::emitter()->applicationFinished((int) $this->report->hasFailure);
+    }
+}

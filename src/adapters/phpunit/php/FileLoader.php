@@ -1,0 +1,63 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Paralane;
+
+/**
+ * Loads a test file, and makes up for what plain PHPUnit has because it loads all files at once:
+ * a parent class in another test file, and the tests of other files on which these depend.
+ */
+final class FileLoader
+{
+    private Runner $runner;
+    private Report $report;
+    /** Every test file of phpunit.xml, with the groups of its folder. */
+    private array $index;
+
+    public function __construct(Runner $runner, Report $report, string $indexFile)
+    {
+        $this->runner = $runner;
+        $this->report = $report;
+        $this->index = json_decode(file_get_contents($indexFile), true);
+    }
+
+    /** TestSuites in the order in which they must run, the file's own last. */
+    public function load(string $file): array
+    {
+        $fromSiblings = fn (string $class) => $this->includeSibling($class);
+        spl_autoload_register($fromSiblings);
+        try {
+            $seen = [];
+            return $this->withDependencies(realpath($file) ?: $file, $seen);
+        } finally {
+            spl_autoload_unregister($fromSiblings);
+        }
+    }
+
+    private function withDependencies(string $file, array &$seen): array
+    {
+        $seen[$file] = true;
+        $own = $this->runner->load($file, $this->index[$file] ?? []);
+        $suites = [];
+        foreach ($own->requires() as $dependency) {
+            $class = $dependency->getTargetClassName();
+            $reflection = class_exists($class) ? new \ReflectionClass($class) : null;
+            if ($reflection && !isset($seen[$reflection->getFileName()]) && isset($this->index[$reflection->getFileName()])) {
+                $this->report->borrowed[] = $reflection->getName();
+                array_push($suites, ...$this->withDependencies($reflection->getFileName(), $seen));
+            }
+        }
+        return [...$suites, $own];
+    }
+
+    private function includeSibling(string $class): void
+    {
+        $name = substr(strrchr("\\{$class}", '\\'), 1) . '.php';
+        foreach (array_keys($this->index) as $file) {
+            if (basename($file) === $name && !class_exists($class, false)) {
+                (static fn () => include_once func_get_arg(0))($file);
+            }
+        }
+    }
+}

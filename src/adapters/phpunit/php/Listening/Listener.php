@@ -1,0 +1,168 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Paralane\Listening;
+
+use Paralane\Failure;
+use Paralane\Report;
+use PHPUnit\Framework\AssertionFailedError;
+use PHPUnit\Framework\ExceptionWrapper;
+use PHPUnit\Framework\ExpectationFailedException;
+use PHPUnit\Framework\Test;
+use PHPUnit\Framework\TestCase;
+use PHPUnit\Framework\TestResult;
+use PHPUnit\Framework\TestSuite;
+use PHPUnit\Framework\Warning;
+use PHPUnit\Framework\WarningTestCase;
+use PHPUnit\TextUI\ResultPrinter;
+use PHPUnit\Util\Filter;
+
+/** Takes the place of PHPUnit 9's printer. */
+final class Listener implements ResultPrinter
+{
+    private Report $report;
+    private Deprecations $deprecations;
+    private ?TestResult $result = null;
+    private array $suites = [];
+    private array $issues = [];
+
+    public function __construct(Report $report)
+    {
+        $this->report = $report;
+        $this->deprecations = new Deprecations($report);
+    }
+
+    public function beginRun(): void
+    {
+        $this->result = null;
+        $this->suites = $this->issues = [];
+    }
+
+    /** The kinds of issue of this run, by their word in PHPUnit's `failOn…` settings. */
+    public function issues(): array
+    {
+        return array_keys($this->issues);
+    }
+
+    /** The result of the run that is under way. */
+    public function result(): ?TestResult
+    {
+        return $this->result;
+    }
+
+    public function startTestSuite(TestSuite $suite): void
+    {
+        if (!$this->suites) {
+            $this->report->planned = count($suite);
+        }
+        $this->suites[] = $suite->getName();
+    }
+
+    public function endTestSuite(TestSuite $suite): void
+    {
+        array_pop($this->suites);
+    }
+
+    public function startTest(Test $test): void
+    {
+        $this->report->startTest(...$this->describe($test));
+        if ($test instanceof TestCase && $test->getTestResultObject()) {
+            $this->result = $test->getTestResultObject();
+            $this->deprecations->watch($this->result);
+        }
+    }
+
+    public function endTest(Test $test, float $time): void
+    {
+        $this->deprecations->unwatch();
+        if ($test instanceof TestCase && !$test->hasExpectationOnOutput()) {
+            fwrite(STDOUT, $test->getActualOutput());
+        }
+        $this->report->endTest($time, count($test));
+    }
+
+    public function addError(Test $test, \Throwable $t, float $time): void
+    {
+        $this->report->fail(self::toError($t));
+    }
+
+    public function addFailure(Test $test, AssertionFailedError $e, float $time): void
+    {
+        $this->report->fail(self::toError($e));
+    }
+
+    public function addWarning(Test $test, Warning $e, float $time): void
+    {
+        $this->issues['Warning'] = true;
+        $this->report->noteOnTest('warning', $e->getMessage());
+        if ($test instanceof WarningTestCase || ($test instanceof TestCase && $test->getStatus() < 0)) {
+            $this->report->setAside('skipped', $e->getMessage());
+        }
+    }
+
+    public function addRiskyTest(Test $test, \Throwable $t, float $time): void
+    {
+        $this->issues['Risky'] = true;
+        $this->report->noteOnTest('risky', explode("\n\n", $t->getMessage())[0]);
+    }
+
+    public function addIncompleteTest(Test $test, \Throwable $t, float $time): void
+    {
+        $this->issues['Incomplete'] = true;
+        $this->report->setAside('todo', $t->getMessage());
+    }
+
+    public function addSkippedTest(Test $test, \Throwable $t, float $time): void
+    {
+        $this->issues['Skipped'] = true;
+        // A test that depends on a larger one is skipped without being started.
+        $isUnstarted = !$this->report->isInTest();
+        $isUnstarted && $this->report->startTest(...$this->describe($test));
+        $this->report->setAside('skipped', $t->getMessage());
+        $isUnstarted && $this->report->endTest(0);
+    }
+
+    public function write(string $buffer): void
+    {
+        if (preg_match('/^\s*(?:Warning|Error)(?::| -)\s+(.+)/s', $buffer, $match)) {
+            $this->report->note('warning', $match[1]);
+        }
+    }
+
+    public function printResult(TestResult $result): void
+    {
+    }
+
+    /** A test's name, file and line. */
+    private function describe(Test $test): array
+    {
+        if ($test instanceof TestSuite) {
+            return [explode('::', $test->getName(), 2)];
+        }
+        if (!$test instanceof TestCase) {
+            return [[method_exists($test, 'getName') ? basename($test->getName()) : get_class($test)]];
+        }
+        // PHPUnit stands in with a test of its own for a broken data provider, or a class with no test.
+        if (strpos(get_class($test), 'PHPUnit\\Framework\\') === 0) {
+            return [explode('::', end($this->suites), 2)];
+        }
+        $name = [get_class($test), $test->getName()];
+        $method = method_exists($test, $test->getName(false)) ? new \ReflectionMethod($test, $test->getName(false)) : null;
+        return $method ? [$name, $method->getFileName(), $method->getStartLine()] : [$name];
+    }
+
+    private static function toError(\Throwable $thrown): array
+    {
+        $chain = [];
+        for ($link = $thrown; $link && count($chain) <= Failure::MOST_CAUSES;) {
+            $isWrapper = $link instanceof ExceptionWrapper;
+            $chain[] = [$isWrapper ? $link->getClassName() : get_class($link), $link->getMessage(), Filter::getFilteredStacktrace($link)];
+            $link = $isWrapper ? $link->getPreviousWrapped() : $link->getPrevious();
+        }
+        $comparison = $thrown instanceof ExpectationFailedException ? $thrown->getComparisonFailure() : null;
+        return $comparison
+            ? Failure::fromChain($chain, $comparison->getExpectedAsString(), $comparison->getActualAsString())
+            : Failure::fromChain($chain);
+    }
+}

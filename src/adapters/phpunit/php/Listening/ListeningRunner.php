@@ -1,0 +1,115 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Paralane\Listening;
+
+use Paralane\Report;
+use Paralane\Runner;
+use Paralane\Session;
+use PHPUnit\Framework\Test;
+use PHPUnit\Framework\TestResult;
+use PHPUnit\Framework\TestSuite;
+use PHPUnit\Util\FileLoader;
+
+/** PHPUnit 9. */
+final class ListeningRunner implements Runner
+{
+    private Session $session;
+    private Report $report;
+    private Listener $listener;
+    private Command $command;
+    private ?TestResult $result = null;
+
+    public function __construct(Session $session, Report $report)
+    {
+        $this->session = $session;
+        $this->report = $report;
+        $this->listener = new Listener($report);
+        $this->command = new Command();
+    }
+
+    public function boot(array $argv, callable $ready): void
+    {
+        $overrides = ['printer' => $this->listener, 'cacheResult' => false];
+        $coverage = $this->session->order['settings']['coverage'] ?? null;
+        if ($coverage) {
+            // PHPUnit takes coverage only when a report is asked for.
+            $overrides['coveragePHP'] = $this->session->scratchPath('unused');
+            $overrides['coverageFilter'] = $coverage['paths'] ?: null;
+            $overrides['coverageCacheDirectory'] = $coverage['cachePrefix'] . getenv('PIPELINE_NUMBER');
+        }
+        $this->command->prepare($argv, $overrides);
+        $ready();
+    }
+
+    public function load(string $file, array $groups): object
+    {
+        $suite = new TestSuite($file);
+        if (substr($file, -strlen('.phpt')) === '.phpt') {
+            $suite->addTestFile($file);
+            return $suite;
+        }
+        error_clear_last();
+        FileLoader::checkAndLoad($file);
+        Deprecations::noteLast($this->report);
+        // addTestFile() looks only at new classes, so it finds none in a file that this process has loaded before.
+        $classes = $this->testClassesIn($file);
+        foreach ($classes as $class) {
+            $class->isAbstract() || $suite->addTestSuite($class);
+        }
+        if (!$classes) {
+            $this->report->noteOnTest('warning', 'The file declares no test class.');
+        }
+        return $suite;
+    }
+
+    public function run(string $name, array $suites): void
+    {
+        $root = new TestSuite($name);
+        foreach ($suites as $suite) {
+            $root->addTest($suite);
+        }
+        $this->result = null;
+        $this->listener->beginRun();
+        $this->result = $this->command->runSuite($root);
+    }
+
+    public function hasFailed(): bool
+    {
+        return (bool) array_filter($this->listener->issues(), [$this->command, 'failsOn']);
+    }
+
+    public function hasStopped(): bool
+    {
+        return $this->result && $this->result->shouldStop();
+    }
+
+    public function coverage(): ?object
+    {
+        $result = $this->result ?? $this->listener->result();
+        return $result ? $result->getCodeCoverage() : null;
+    }
+
+    public function close(): void
+    {
+    }
+
+    /** As in PHPUnit, the class that is named like the file, or else all its test classes. */
+    private function testClassesIn(string $file): array
+    {
+        $found = [];
+        $namedLikeFile = '/(^|_|\\\\)' . preg_quote(basename($file, '.php'), '/') . '$/';
+        foreach (get_declared_classes() as $name) {
+            if (!is_subclass_of($name, Test::class) && !method_exists($name, 'suite')) {
+                continue;
+            }
+            $class = new \ReflectionClass($name);
+            if ($class->getFileName() === $file && !$class->isAnonymous()) {
+                $found[$class->getName()] = $class;
+            }
+        }
+        $named = preg_grep($namedLikeFile, array_keys($found));
+        return $named ? [$found[reset($named)]] : array_values($found);
+    }
+}

@@ -1,0 +1,81 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Paralane;
+
+use PHPUnit\Runner\Version;
+use PHPUnit\TextUI\CliArguments\Builder;
+
+/** What planning needs to know, read by PHPUnit's own parsers. No test file and no bootstrap is loaded. */
+final class Project
+{
+    public static function describe(array $question): array
+    {
+        if (!stream_resolve_include_path($question['entry'])) {
+            return [];
+        }
+        PhpUnit::load($question['entry']);
+        if (!class_exists(Version::class)) {
+            return [];
+        }
+        if (version_compare(Version::series(), $question['oldestVersion'], '<')) {
+            return ['version' => Version::id(), 'isTooOld' => true];
+        }
+        self::checkOptions($question['args']);
+        $configuration = PhpUnit::readConfiguration($question['configFile'] ?? null);
+        return [
+            'version' => Version::id(),
+            'driver' => current(array_filter(['pcov', 'xdebug'], 'extension_loaded')) ?: null,
+        ] + ($configuration ? self::describeConfiguration($configuration, $question['wantsSources']) : []);
+    }
+
+    private static function checkOptions(array $args): void
+    {
+        $builder = new Builder();
+        $options = $builder->fromParameters(['phpunit', ...$args], []);
+        $paths = method_exists($options, 'arguments') ? $options->arguments() : ($options->hasArgument() ? [$options->argument()] : []);
+        if ($paths) {
+            throw new \InvalidArgumentException("\"{$paths[0]}\" is no option; give a test file or folder before \"--\"");
+        }
+    }
+
+    private static function describeConfiguration(object $configuration, bool $wantsSources): array
+    {
+        $settings = $configuration->phpunit();
+        $suites = [];
+        foreach ($configuration->testSuite() as $suite) {
+            $suites[] = ['name' => $suite->name()] + self::filesOf($suite);
+        }
+        return [
+            'suites' => $suites,
+            'defaultSuite' => $settings->hasDefaultTestSuite() ? $settings->defaultTestSuite() : null,
+            'bootstrap' => $settings->hasBootstrap() ? $settings->bootstrap() : null,
+            'isolatesProcesses' => $settings->processIsolation(),
+            'sources' => $wantsSources ? Coverage\Sources::of($configuration) : [],
+            'countsUnloaded' => $configuration->codeCoverage()->includeUncoveredFiles(),
+        ];
+    }
+
+    private static function filesOf(object $suite): array
+    {
+        $excluded = array_map(static fn (object $file): string => $file->path(), $suite->exclude()->asArray());
+        $files = $missing = [];
+        foreach ([...$suite->directories()->asArray(), ...$suite->files()->asArray()] as $entry) {
+            if (!version_compare(PHP_VERSION, $entry->phpVersion(), $entry->phpVersionOperator()->asString())) {
+                continue;
+            }
+            $path = $entry->path();
+            if (strpos($path, '*') === false && !file_exists($path)) {
+                $missing[] = $path;
+                continue;
+            }
+            $isFolder = method_exists($entry, 'suffix');
+            $found = $isFolder ? PhpUnit::filesIn($path, $entry->suffix(), $entry->prefix(), $excluded) : [realpath($path)];
+            foreach (array_filter($found) as $file) {
+                $files[] = ['path' => $file, 'groups' => method_exists($entry, 'groups') ? $entry->groups() : []];
+            }
+        }
+        return ['files' => $files, 'missing' => $missing];
+    }
+}

@@ -1,0 +1,136 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Paralane;
+
+/** Turns what PHPUnit says about the tests of a file into records. */
+final class Report
+{
+    private const MOST_LISTED_ISSUES = 20;
+
+    public bool $hasFailure = false;
+    /** How many tests PHPUnit means to run, once it has applied its filters. */
+    public int $planned = 0;
+    /** Classes of other files, which run only because a test of this file depends on them. */
+    public array $borrowed = [];
+    private Session $session;
+    private string $file;
+    private int $ended = 0;
+    private ?array $test = null;
+    private array $issues = [];
+
+    public function __construct(Session $session)
+    {
+        $this->session = $session;
+    }
+
+    public function beginFile(string $file): void
+    {
+        $this->file = $file;
+        $this->planned = $this->ended = 0;
+        $this->borrowed = $this->issues = [];
+    }
+
+    /** `$file` and `$line` say where the test is declared. */
+    public function startTest(array $name, ?string $file = null, ?int $line = null): void
+    {
+        $isHere = $line !== null && $file === realpath($this->file);
+        $this->test = ['name' => $name, 'outcome' => 'passed'] + ($isHere ? ['line' => $line] : []);
+        $this->session->send($this->isBorrowed() ? ['type' => 'alive'] : ['type' => 'test-start', 'name' => $name]);
+    }
+
+    public function isInTest(): bool
+    {
+        return $this->test !== null;
+    }
+
+    public function fail(array $error): void
+    {
+        if ($this->test['outcome'] === 'failed') {
+            $this->test['error']['message'] .= "\n\nThen: {$error['message']}";
+        } else {
+            $this->test = ['outcome' => 'failed', 'error' => $error] + $this->test;
+        }
+    }
+
+    /** `$outcome` is `skipped` or `todo`. */
+    public function setAside(string $outcome, string $reason): void
+    {
+        if ($this->test['outcome'] === 'failed') {
+            return;
+        }
+        $this->test = ['outcome' => $outcome] + ($reason === '' ? [] : ['reason' => Failure::cut($reason)]) + $this->test;
+        if ($outcome === 'todo') {
+            $this->noteOnTest('incomplete', $reason);
+        } else {
+            $this->remember('skipped', implode('::', $this->test['name']));
+        }
+    }
+
+    /** `$count` is more than 1 where PHPUnit gives one result for all the cases of a data provider. */
+    public function endTest(float $seconds, int $count = 1): void
+    {
+        if (!$this->isBorrowed()) {
+            $this->session->send(['type' => 'test-end', 'test' => $this->test + ['durationMs' => round($seconds * 1000, 3)]]);
+            $this->hasFailure = $this->hasFailure || $this->test['outcome'] === 'failed';
+        } elseif ($this->test['outcome'] === 'failed') {
+            $name = implode('::', $this->test['name']);
+            $this->error(['message' => "{$name}, on which this file depends, failed: {$this->test['error']['message']}"]);
+        }
+        $this->test = null;
+        $this->ended += $count;
+    }
+
+    public function noteOnTest(string $kind, string $message): void
+    {
+        $this->note($kind, rtrim(implode('::', $this->test['name'] ?? [basename($this->file)]) . ": {$message}", ': '));
+    }
+
+    public function note(string $kind, string $message): void
+    {
+        $message = Failure::cut(trim($message));
+        $this->remember($kind, $message);
+        $this->session->send(['type' => 'note', 'note' => ['kind' => $kind, 'message' => $message]]);
+    }
+
+    public function error(array $error, ?array $hook = null): void
+    {
+        $this->hasFailure = true;
+        $this->session->send(['type' => 'error', 'error' => $error] + ($hook ? ['name' => $hook] : []));
+    }
+
+    public function isComplete(): bool
+    {
+        return $this->planned > 0 && $this->ended >= $this->planned && !$this->isInTest();
+    }
+
+    /** Adds PHPUnit's own verdict, where the tests alone don't show it. */
+    public function endFile(bool $hasFailed, bool $hasStopped): void
+    {
+        $issues = implode("\n", array_keys($this->issues));
+        if ($hasFailed && !$this->hasFailure) {
+            $this->error(['message' => "PHPUnit is set to fail on at least one of these.\n{$issues}"]);
+        }
+        if (!$hasStopped) {
+            return;
+        }
+        if (!$this->hasFailure && $this->ended < $this->planned) {
+            $this->error(['message' => "PHPUnit is set to stop on one of these, so not every test ran.\n{$issues}"]);
+        }
+        $note = ['kind' => 'warning', 'message' => 'PHPUnit is set to stop here, so no further file starts.'];
+        $this->session->send(['type' => 'note', 'note' => $note, 'stopsRun' => true]);
+    }
+
+    private function remember(string $kind, string $message): void
+    {
+        if (count($this->issues) < self::MOST_LISTED_ISSUES) {
+            $this->issues["{$kind}: {$message}"] = true;
+        }
+    }
+
+    private function isBorrowed(): bool
+    {
+        return in_array($this->test['name'][0], $this->borrowed, true);
+    }
+}

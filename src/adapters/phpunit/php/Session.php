@@ -1,0 +1,86 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Paralane;
+
+/** This process's side of the protocol that src/protocol/records.ts describes. */
+final class Session
+{
+    private const RECORDS_VARIABLE = 'PARALANE_RECORDS';
+    private const CONTROL = 'php://fd/3';
+
+    /** The `start` order. */
+    public array $order;
+    private $records;
+    private $control;
+    private int $pid;
+    private int $scratchFiles = 0;
+
+    public function __construct()
+    {
+        $this->pid = getmypid();
+        $this->records = fopen(getenv(self::RECORDS_VARIABLE), 'ab');
+        $this->control = fopen(self::CONTROL, 'r+b');
+        putenv(self::RECORDS_VARIABLE);
+        unset($_ENV[self::RECORDS_VARIABLE], $_SERVER[self::RECORDS_VARIABLE]);
+        $this->order = $this->read('start') ?? exit(0);
+    }
+
+    public static function encode($value): string
+    {
+        return json_encode($value, JSON_INVALID_UTF8_SUBSTITUTE | JSON_UNESCAPED_SLASHES | JSON_THROW_ON_ERROR);
+    }
+
+    /** The next `run` order, or null when it is time to close. */
+    public function nextFile(): ?array
+    {
+        return $this->read('run');
+    }
+
+    public function send(array $record): void
+    {
+        // A process that a test forks inherits the channel, but must not speak for the file.
+        if (getmypid() === $this->pid) {
+            fwrite($this->records, self::encode($record) . "\n");
+        }
+    }
+
+    public function scratchPath(string $name): string
+    {
+        return "{$this->order['scratch']}-{$name}-" . ++$this->scratchFiles;
+    }
+
+    public function handOver(string $kind, string $data): void
+    {
+        $path = $this->scratchPath($kind);
+        if (file_put_contents($path, $data) !== strlen($data)) {
+            throw new \RuntimeException("Could not write {$path}.");
+        }
+        $this->send(['type' => 'handover', 'handover' => ['kind' => $kind, 'path' => $path]]);
+    }
+
+    public function endFile(bool $reusable, ?string $retired): void
+    {
+        $this->send(['type' => 'file-end', 'reusable' => $reusable] + ($retired ? ['retired' => $retired] : []));
+        if ($reusable && !$this->isForked()) {
+            fwrite($this->control, "\n");
+        }
+    }
+
+    public function isForked(): bool
+    {
+        return getmypid() !== $this->pid;
+    }
+
+    private function read(string $type): ?array
+    {
+        $line = '';
+        // A socket read gives up after default_socket_timeout, and a pipeline may wait longer than that.
+        while (substr($line, -1) !== "\n" && !feof($this->control)) {
+            $line .= fgets($this->control);
+        }
+        $order = json_decode($line, true);
+        return ($order['type'] ?? null) === $type ? $order : null;
+    }
+}

@@ -1,0 +1,44 @@
+// The text of PHPUnit projects for a sandbox.
+
+/** A test class. `trace($value)` comes from the bootstrap of PROJECT. */
+export function phpClass(name, body, { pragma, top = '', parent = 'PHPUnit\\Framework\\TestCase' } = {}) {
+  return `<?php\n${pragma ? `// ${pragma}` : ''}\n${top}\nclass ${name} extends ${parent} {\n${body}\n}\n`;
+}
+
+/** tests/<name>Test.php for each entry of names and class bodies. */
+export function testFiles(bodies, folder = 'tests') {
+  const entry = ([name, body]) => [`${folder}/${name}Test.php`, phpClass(`${name}Test`, ...[body].flat())];
+  return Object.fromEntries(Object.entries(bodies).map(entry));
+}
+
+export function phpunitXml(
+  attributes = '',
+  inner = '<testsuite name="all"><directory>tests</directory></testsuite>',
+  more = '',
+) {
+  return `<?xml version="1.0"?>\n<phpunit bootstrap="bootstrap.php" ${attributes}><testsuites>${inner}</testsuites>${more}</phpunit>\n`;
+}
+
+export const PASSES = 'function testIt() { $this->assertTrue(true); }';
+
+export const PROJECT = {
+  'phpunit.xml': phpunitXml(),
+  'bootstrap.php': `<?php
+function trace($value) { file_put_contents(getenv('TRACE'), json_encode($value) . "\\n", FILE_APPEND); }
+spl_autoload_register(function ($class) { is_file($file = __DIR__ . "/src/$class.php") && require $file; });
+`,
+};
+
+export const SIGN = `<?php
+class Sign {
+  static function of($n) {
+    if ($n > 0) {
+      return 'positive';
+    }
+    return $n < 0 ? 'negative' : 'zero';
+  }
+  static function unused() {
+    return 'never';
+  }
+}
+`;
