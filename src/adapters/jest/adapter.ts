@@ -1,4 +1,66 @@
-import { UsageError } from '../../core/usage-error.js';
+import { randomUUID } from 'node:crypto';
+import path from 'node:path';
+import { envFrom } from '../../core/env-changes.js';
+import { EnvVariables } from '../../core/env-variables.js';
+import { shipped } from '../../core/shipped.js';
+import type { JestDiscovery, JestRequest, JestSettings, JestSetupReply } from '../../protocol/jest.js';
+import type { Handover } from '../../protocol/records.js';
 import type { Adapter } from '../adapter.js';
+import { findFiles } from '../find-files.js';
+import { installedRunner } from '../installed.js';
+import { hostCommand } from '../node-command.js';
+import { jestWords } from './words.js';
 
-export const openSuite: Adapter = () => Promise.reject(new UsageError('The jest runner is not built yet.'));
+export const openSuite: Adapter = async (suite, { config, scratchDir, startService, notify }) => {
+  const { root, bootstrap, failOnLeak } = config;
+  const { args, nodeFlags } = jestWords(suite.script?.args ?? [], [...suite.passThrough, ...config.passThrough]);
+  const jest = installedRunner('jest', root, 29);
+  const service = startService('Jest', {
+    program: process.execPath,
+    args: [...nodeFlags, shipped('child/jest-service.cjs')],
+    cwd: root,
+    env: suite.env,
+  });
+  const ask = <Reply>(request: JestRequest): Promise<Reply> => service.ask<Reply>(request);
+  const found = await ask<JestDiscovery>({ type: 'open', jest: jest.folder, args, filter: config.filter });
+  const accepts = (file: string): boolean => found.extensions.includes(path.extname(file).slice(1));
+
+  return {
+    title: `Jest ${jest.version}`,
+    discovery: {
+      files:
+        suite.include.length > 0
+          ? (await findFiles(root, suite.include)).filter(({ absolutePath }) => accepts(absolutePath))
+          : found.files.map((absolutePath) => ({ absolutePath })),
+      accepts,
+    },
+    defaultChunkSize: 'auto',
+    workerLimit: found.workerLimit,
+
+    async start({ files, pipelineCount, coverage }) {
+      if (found.hasThresholds) {
+        notify('warning', "Jest's coverageThreshold is not checked; use the thresholds of `paralane coverage`.");
+      }
+      const { env, planFile } = await ask<JestSetupReply>({
+        type: 'setup',
+        root,
+        files: files.map((file) => file.absolutePath),
+        pipelineCount,
+        coverage,
+        scratch: path.join(scratchDir, `jest-${randomUUID()}`),
+      });
+      const allLines = Boolean(config.junit ?? config.blob);
+      const settings: JestSettings = { jest: jest.folder, planFile, bootstrap, failOnLeak, allLines };
+      const launch = (pipeline: number) =>
+        hostCommand('jest', { cwd: root, flags: nodeFlags, env: { [EnvVariables.JEST_WORKER_ID]: String(pipeline) } });
+      return {
+        env: envFrom(env),
+        host: { settings, isolatesFiles: true, launch: (_file, { pipeline }) => ({ command: launch(pipeline) }) },
+        async stop() {
+          await ask({ type: 'teardown' });
+          return coverage && ask<Handover[]>({ type: 'unloaded' });
+        },
+      };
+    },
+  };
+};

@@ -1,0 +1,70 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import type { JestOpening } from '../../protocol/jest.js';
+import type { GlobalConfig, JestPackages, ProjectConfig } from './packages.js';
+
+interface Argv extends Record<string, unknown> {
+  config?: string;
+  projects?: string[];
+  selectProjects?: string[];
+  ignoreProjects?: string[];
+}
+
+interface JestConfigExports {
+  readConfigs(argv: Argv, projects: string[]): Promise<{ globalConfig: GlobalConfig; configs: ProjectConfig[] }>;
+  readInitialOptions?(config?: string): Promise<{ config: { maxWorkers?: unknown }; configPath: string | null }>;
+}
+
+export interface Configs {
+  readonly globalConfig: GlobalConfig;
+  readonly projects: readonly ProjectConfig[];
+  readonly configFile?: string;
+  readonly workerLimit?: number;
+}
+
+/** Paralane decides which files run, and when, whatever the script or the config says. */
+const OVERRULED = {
+  watch: false,
+  watchAll: false,
+  onlyChanged: false,
+  onlyFailures: false,
+  changedSince: undefined,
+  lastCommit: false,
+  collectTests: false,
+  shard: undefined,
+  useStderr: false,
+  bail: 0,
+};
+
+function parseArgs(jest: JestPackages, args: readonly string[]): Promise<Argv> {
+  const build = path.join(jest.folder('jest-cli'), 'build');
+  // Jest 30 exports the function; Jest 29 has it in one of two files.
+  const file = ['run.js', 'cli/index.js', 'index.js'].find((name) => fs.existsSync(path.join(build, name)));
+  type Exports = { buildArgv(args: readonly string[]): Promise<Argv> };
+  return jest.loadFile<Exports>(['jest-cli'], `build/${file}`).buildArgv(args);
+}
+
+function isSelected({ displayName }: ProjectConfig, { selectProjects, ignoreProjects }: Argv): boolean {
+  const name = displayName?.name ?? '';
+  return (selectProjects?.includes(name) ?? true) && !ignoreProjects?.includes(name);
+}
+
+export async function readConfigs(jest: JestPackages, { args, filter }: JestOpening): Promise<Configs> {
+  const argv = await parseArgs(jest, args);
+  if (filter !== undefined) argv.testNamePattern = filter;
+  const jestConfig = jest.load<JestConfigExports>('jest-config');
+  const { globalConfig, configs } = await jestConfig.readConfigs(argv, argv.projects ?? [process.cwd()]);
+
+  // The resolved config always has a number of workers, so only the raw one tells whether the project chose it.
+  const raw = await jestConfig.readInitialOptions?.(argv.config).catch(() => undefined);
+  const isDefault = globalConfig.maxWorkers === Math.max(os.availableParallelism() - 1, 1);
+  const isChosen = !isDefault || !raw || argv.runInBand || (argv.maxWorkers ?? raw.config.maxWorkers) !== undefined;
+  const chosenLimit = isChosen ? globalConfig.maxWorkers : undefined;
+  return {
+    globalConfig: { ...globalConfig, ...OVERRULED },
+    projects: configs.filter((config) => isSelected(config, argv)),
+    configFile: raw?.configPath ?? undefined,
+    workerLimit: globalConfig.detectOpenHandles ? 1 : chosenLimit,
+  };
+}

@@ -1,0 +1,131 @@
+import fs from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import v8 from 'node:v8';
+import { plural } from '../../core/text.js';
+import type { JestSettings } from '../../protocol/jest.js';
+import type { RunOrder } from '../../protocol/records.js';
+import { describeLeak } from '../leaks.js';
+import { Leftovers } from '../leftovers.js';
+import { moduleGraphInputs } from '../module-inputs.js';
+import type { Session } from '../session.js';
+import { toOriginalSources } from './coverage.js';
+import { fromThrown } from './errors.js';
+import { snapshotFile, watchModules } from './module-graph.js';
+import { JestPackages, type Plan } from './packages.js';
+import { type Environment, openProject } from './project.js';
+import { type CircusEvent, type CircusState, type FileReport, Results } from './results.js';
+
+const { appendFileSync } = fs;
+
+/** Jest keeps some of each file's memory for good, so a process is replaced well before it runs out. */
+const MOST_HEAP_SHARE = 0.6;
+
+type Project = Awaited<ReturnType<typeof openProject>>;
+
+/** Adds a listener of jest-circus events behind the environment's own, which may change a test. */
+function listen(environment: Environment, listener: (event: CircusEvent, state: CircusState) => void): void {
+  const own = environment.handleTestEvent?.bind(environment);
+  environment.handleTestEvent = (event, state) => {
+    const result = own?.(event, state) as Partial<PromiseLike<unknown>> | undefined;
+    return result?.then ? result.then(() => listener(event, state)) : listener(event, state);
+  };
+}
+
+/** Runs one file after another, as a worker of Jest's would. */
+export class JestHost {
+  readonly #session: Session<JestSettings>;
+  readonly #jest: JestPackages;
+  readonly #plan: Plan;
+  readonly #projects = new Map<number, Project>();
+  readonly #modules = new Set<string>();
+  readonly #covered = new Set<string>();
+  #setupFile: string | undefined;
+
+  constructor(session: Session<JestSettings>) {
+    const { jest, planFile } = session.order.settings;
+    this.#session = session;
+    this.#jest = new JestPackages(jest);
+    this.#plan = JSON.parse(fs.readFileSync(planFile, 'utf8')) as Plan;
+  }
+
+  /** The bootstrap becomes a setup file, so that tests see what it does, unless Jest can't load it. */
+  async bootstrap(): Promise<void> {
+    const { bootstrap } = this.#session.order.settings;
+    if (bootstrap?.endsWith('.mjs')) await import(pathToFileURL(bootstrap).href);
+    else this.#setupFile = bootstrap;
+  }
+
+  /** Resolves to the reason why this process should take no other file, if there is one. */
+  async run({ absolutePath: file }: RunOrder): Promise<string | undefined> {
+    const { inputs, settings } = this.#session.order;
+    const indexes = this.#plan.files[file] ?? [0];
+    const projects: Project[] = [];
+    for (const index of indexes) projects.push(await this.#project(index));
+    const leftovers = new Leftovers();
+    for (const [place, project] of projects.entries()) {
+      const label = project.config.displayName?.name ?? `project ${(indexes[place] as number) + 1}`;
+      await this.#runIn(project, file, projects.length > 1 ? [label] : [], leftovers);
+      if (inputs) this.#modules.add(await snapshotFile(this.#jest, project.config, file));
+    }
+    if (inputs) {
+      const always = [file, settings.bootstrap ?? file, ...this.#plan.configFiles];
+      this.#session.handOver('inputs', moduleGraphInputs([...always, ...this.#modules]));
+      this.#modules.clear();
+    }
+    return (await this.#endLeftovers(leftovers)) ?? this.#memoryReason();
+  }
+
+  async #project(index: number): Promise<Project> {
+    const project = this.#projects.get(index) ?? (await openProject(this.#jest, this.#plan, index, this.#setupFile));
+    if (this.#projects.size === 0 && this.#session.order.inputs) {
+      await watchModules(this.#jest, project.config, (file) => this.#modules.add(file));
+    }
+    this.#projects.set(index, project);
+    return project;
+  }
+
+  async #runIn(project: Project, file: string, prefix: string[], leftovers: Leftovers): Promise<void> {
+    const session = this.#session;
+    const { allLines } = session.order.settings;
+    const results = new Results((record) => session.send(record), { file, prefix, allLines });
+    const ending = await project.run(file, (environment) => {
+      leftovers.watchTimers(environment.global);
+      listen(environment, (event, state) => results.onEvent(event, state, environment.global));
+    });
+    if (!ending) session.send({ type: 'note', note: { kind: 'warning', message: "Jest's runner left this file out." } });
+    else if ('thrown' in ending) session.send({ type: 'error', error: fromThrown(ending.thrown) });
+    const report = ending && 'report' in ending ? ending.report : undefined;
+    if (report) results.finish(report);
+    if (report?.snapshot?.unchecked && this.#plan.globalConfig.updateSnapshot !== 'all') {
+      const message = `It has ${plural(report.snapshot.unchecked, 'obsolete snapshot')}; \`-- -u\` removes those.`;
+      session.send({ type: 'note', note: { kind: 'warning', message } });
+    }
+    if (session.order.coverage) await this.#handOverCoverage(report);
+  }
+
+  async #handOverCoverage(report: FileReport | undefined): Promise<void> {
+    const data = report?.coverage ?? {};
+    const fresh = Object.keys(data).filter((source) => !this.#covered.has(source));
+    for (const source of fresh) this.#covered.add(source);
+    if (fresh.length > 0) appendFileSync(this.#plan.coveredList, `${fresh.join('\0')}\0`);
+    this.#session.handOver('istanbul', await toOriginalSources(this.#jest, data));
+  }
+
+  /** The file's modules are gone, so its timers could only fail the next file. Anything else ends with the process. */
+  async #endLeftovers(leftovers: Leftovers): Promise<string | undefined> {
+    const { leakTimeoutMs, settings } = this.#session.order;
+    await leftovers.settle(settings.failOnLeak ? leakTimeoutMs : 0);
+    const holders = leftovers.lastingTimers(leakTimeoutMs);
+    leftovers.cancelTimers();
+    const isHeld = leftovers.hasHandles || leftovers.hasUnseenTimers;
+    if (isHeld) holders.push(...leftovers.lastingOthers());
+    if (holders.length > 0) this.#session.send({ type: 'note', note: { kind: 'leak', message: describeLeak(holders) } });
+    return isHeld ? 'the file left something running' : undefined;
+  }
+
+  #memoryReason(): string | undefined {
+    const { used_heap_size: used, heap_size_limit: limit } = v8.getHeapStatistics();
+    const most = Math.min(limit * MOST_HEAP_SHARE, this.#plan.globalConfig.workerIdleMemoryLimit || limit);
+    return used > most ? 'it holds too much memory' : undefined;
+  }
+}

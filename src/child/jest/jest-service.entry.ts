@@ -1,0 +1,98 @@
+// Plays the part of Jest's main process: the config, the search for files, and the global setup and teardown.
+import fs from 'node:fs';
+import { stripVTControlCharacters } from 'node:util';
+import { envChanges } from '../../core/env-changes.js';
+import { EnvVariables } from '../../core/env-variables.js';
+import type { JestDiscovery, JestOpening, JestRequest, JestSetup, JestSetupReply } from '../../protocol/jest.js';
+import type { Handover } from '../../protocol/records.js';
+import { requiredProjectFiles } from '../module-inputs.js';
+import { serveRequests } from '../service.js';
+import { type Configs, readConfigs } from './configs.js';
+import { coverageOptions, unloadedCoverage } from './coverage.js';
+import { discover, type Project, projectsOf } from './discovery.js';
+import { runGlobalHooks } from './global-hooks.js';
+import { toolConfigs } from './module-graph.js';
+import { JestPackages, type Plan, type ProjectConfig } from './packages.js';
+
+const envAtStart = { ...process.env };
+process.env.NODE_ENV ??= 'test';
+
+let opened: { jest: JestPackages; configs: Configs; projects: readonly Project[] };
+let run: { setup: JestSetup; plan: Plan; active: readonly ProjectConfig[] };
+
+async function open(opening: JestOpening): Promise<JestDiscovery> {
+  const jest = new JestPackages(opening.jest);
+  const configs = await readConfigs(jest, opening).catch((error: Error) => {
+    // Jest's errors have a heading such as "● Validation Error:" above their sentence.
+    error.message = stripVTControlCharacters(error.message).replace(/^\W*(.+?):?\n\s+/, '$1: ');
+    throw error;
+  });
+  const { globalConfig, workerLimit } = configs;
+  const projects = await discover(jest, globalConfig, configs.projects);
+  opened = { jest, configs, projects };
+  return {
+    files: [...new Set(projects.flatMap(({ tests }) => [...tests]))].sort(),
+    extensions: projects.flatMap(({ config }) => config.moduleFileExtensions).filter((end) => !/json|node/.test(end)),
+    workerLimit,
+    hasThresholds: Boolean(globalConfig.collectCoverage && globalConfig.coverageThreshold),
+  };
+}
+
+async function setUp(setup: JestSetup): Promise<JestSetupReply> {
+  const { jest, configs, projects } = opened;
+  const globalConfig = {
+    ...configs.globalConfig,
+    ...coverageOptions(configs.globalConfig, setup.root, setup.coverage),
+    maxWorkers: setup.pipelineCount,
+  };
+  const files = Object.fromEntries(setup.files.map((file) => [file, projectsOf(projects, file)]));
+  const used = new Set(Object.values(files).flat());
+  const active = projects.filter((_, index) => used.has(index)).map(({ config }) => config);
+  process.env[EnvVariables.PIPELINE_COUNT] = String(setup.pipelineCount);
+  await runGlobalHooks(jest, 'globalSetup', globalConfig, active);
+
+  const hooks = [...active, globalConfig].flatMap((config) => [config.globalSetup, config.globalTeardown]);
+  const configFiles = [configs.configFile, ...hooks, ...active.flatMap(toolConfigs), ...requiredProjectFiles()];
+  const plan: Plan = {
+    globalConfig,
+    projects: projects.map(({ config, moduleMap }) => ({ config, moduleMap: moduleMap.toJSON() })),
+    files,
+    configFiles: configFiles.flatMap((file) => file ?? []),
+    coveredList: `${setup.scratch}-covered`,
+  };
+  run = { setup, plan, active };
+  const planFile = `${setup.scratch}-plan.json`;
+  fs.writeFileSync(planFile, JSON.stringify(plan));
+  fs.writeFileSync(plan.coveredList, '');
+  return { planFile, env: envChanges(envAtStart, process.env) };
+}
+
+async function removeObsoleteSnapshotFiles(): Promise<void> {
+  type Exports = { buildSnapshotResolver(config: ProjectConfig): unknown; cleanup(...args: unknown[]): unknown };
+  const snapshots = opened.jest.load<Exports>('jest-snapshot');
+  for (const { config, hasteFS } of opened.projects.filter((project) => run.active.includes(project.config))) {
+    snapshots.cleanup(hasteFS, 'all', await snapshots.buildSnapshotResolver(config), config.testPathIgnorePatterns);
+  }
+}
+
+async function tearDown(): Promise<void> {
+  await runGlobalHooks(opened.jest, 'globalTeardown', run.plan.globalConfig, run.active);
+  if (run.plan.globalConfig.updateSnapshot === 'all') await removeObsoleteSnapshotFiles();
+}
+
+async function handOverUnloaded(): Promise<Handover[]> {
+  const { setup, plan } = run;
+  // To Jest, `collectCoverageFrom` means that every such source counts.
+  const isOwnChoice = setup.coverage?.include.length === 0 && plan.globalConfig.collectCoverageFrom.length > 0;
+  if (!setup.coverage?.all && !isOwnChoice) return [];
+  const path = `${setup.scratch}-unloaded.json`;
+  const coverage = await unloadedCoverage(opened.jest, plan.globalConfig, opened.projects, plan.coveredList);
+  fs.writeFileSync(path, JSON.stringify(coverage));
+  return [{ kind: 'istanbul', path }];
+}
+
+void serveRequests<JestRequest>((request) => {
+  if (request.type === 'open') return open(request);
+  if (request.type === 'setup') return setUp(request);
+  return request.type === 'teardown' ? tearDown() : handOverUnloaded();
+});

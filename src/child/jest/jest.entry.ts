@@ -1,0 +1,35 @@
+import type { JestSettings } from '../../protocol/jest.js';
+import { Session } from '../session.js';
+import { fromThrown } from './errors.js';
+import { JestHost } from './host.js';
+
+export { runFramework as default } from './project.js';
+
+const session = Session.open<JestSettings>();
+const exit = process.exit.bind(process);
+
+async function serve(session: Session<JestSettings>): Promise<void> {
+  const host = new JestHost(session);
+  let file = session.nextFileSync();
+  // jest-circus takes these over while tests run, so they see only what comes before or after.
+  for (const event of ['uncaughtException', 'unhandledRejection']) {
+    process.on(event, (thrown: unknown) => session.send({ type: 'error', error: fromThrown(thrown) }));
+  }
+  try {
+    await host.bootstrap();
+    for (; file; file = session.nextFileSync()) {
+      const retired = await host.run(file);
+      const reusable = !file.last && !retired;
+      session.endFile(reusable, retired);
+      if (!reusable) break;
+    }
+  } catch (thrown) {
+    session.send({ type: 'error', error: fromThrown(thrown) });
+    session.endFile(false);
+  }
+  exit(0);
+}
+
+export function main(): void {
+  if (session) void serve(session);
+}

@@ -1,0 +1,41 @@
+import path from 'node:path';
+import type { JestPackages, ProjectConfig } from './packages.js';
+
+const TOOL_CONFIGS = [
+  'package.json',
+  'tsconfig.json',
+  '.swcrc',
+  '.babelrc',
+  ...['js', 'cjs', 'mjs', 'json', 'ts', 'cts'].flatMap((end) => [
+    `.babelrc.${end}`,
+    `babel.config.${end}`,
+    `jest.config.${end}`,
+  ]),
+];
+
+/** The files that may configure a project or its transforms, whether they exist or not. */
+export function toolConfigs({ rootDir }: ProjectConfig): string[] {
+  return TOOL_CONFIGS.map((name) => path.join(rootDir, name));
+}
+
+/** Calls `onModule` for each file that a test loads: all of them pass through Jest's script transformer. */
+export async function watchModules(
+  jest: JestPackages,
+  config: ProjectConfig,
+  onModule: (file: string) => void,
+): Promise<void> {
+  type Method = (file: string, ...rest: unknown[]) => unknown;
+  const prototype = Object.getPrototypeOf(await jest.transformer(config)) as Record<string, Method>;
+  for (const name of ['transform', 'transformAsync', 'transformJson']) {
+    const original = prototype[name] as Method;
+    prototype[name] = function (file, ...rest) {
+      onModule(file);
+      return original.call(this, file, ...rest);
+    };
+  }
+}
+
+export async function snapshotFile(jest: JestPackages, config: ProjectConfig, testFile: string): Promise<string> {
+  type Exports = { buildSnapshotResolver(config: unknown): Promise<{ resolveSnapshotPath(file: string): string }> };
+  return (await jest.load<Exports>('jest-snapshot').buildSnapshotResolver(config)).resolveSnapshotPath(testFile);
+}

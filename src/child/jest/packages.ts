@@ -1,0 +1,77 @@
+import { createRequire } from 'node:module';
+import path from 'node:path';
+
+// Jest's types are not a dependency, so these name the little that is used.
+
+export interface GlobalConfig extends Readonly<Record<string, unknown>> {
+  readonly rootDir: string;
+  readonly maxWorkers: number;
+  readonly collectCoverageFrom: readonly string[];
+  readonly globalSetup?: string;
+  readonly globalTeardown?: string;
+  readonly filter?: string;
+  readonly workerIdleMemoryLimit?: number;
+}
+
+export interface ProjectConfig extends Readonly<Record<string, unknown>> {
+  readonly rootDir: string;
+  readonly displayName?: { readonly name: string };
+  readonly moduleFileExtensions: readonly string[];
+  readonly runner: string;
+  readonly testRunner: string;
+  readonly setupFiles: readonly string[];
+  readonly globalSetup?: string;
+  readonly globalTeardown?: string;
+}
+
+export interface Transformer {
+  requireAndTranspileModule<Exports>(file: string, use?: (exports: Exports) => Promise<void>): Promise<Exports>;
+}
+
+/** What the service writes for the hosts: the same data that Jest sends to workers of its own. */
+export interface Plan {
+  readonly globalConfig: GlobalConfig;
+  readonly projects: readonly { readonly config: ProjectConfig; readonly moduleMap: unknown }[];
+  /** The projects that run each file, by their place in `projects`. */
+  readonly files: Readonly<Record<string, readonly number[]>>;
+  /** What every file depends on. */
+  readonly configFiles: readonly string[];
+  /** Hosts append the path of each source that they hand over coverage for. */
+  readonly coveredList: string;
+}
+
+/** The packages behind the project's `jest`, each resolved from one that depends on it, as pnpm requires. */
+export class JestPackages {
+  readonly #jest: string;
+
+  constructor(jestFolder: string) {
+    this.#jest = jestFolder;
+  }
+
+  /** The folder of the last of these packages, each a dependency of the one before. */
+  folder(...chain: readonly string[]): string {
+    return chain.reduce(
+      (from, name) => path.dirname(requireIn(from).resolve(`${name}/package.json`)),
+      this.#jest,
+    );
+  }
+
+  /** A dependency of @jest/core, or with more names a dependency of that. */
+  load<Exports>(...chain: readonly string[]): Exports {
+    return requireIn(this.folder('@jest/core', ...chain.slice(0, -1)))(chain.at(-1) as string) as Exports;
+  }
+
+  /** A file that its package does not export. */
+  loadFile<Exports>(chain: readonly string[], file: string): Exports {
+    return requireIn(this.#jest)(path.join(this.folder(...chain), file)) as Exports;
+  }
+
+  transformer(config: ProjectConfig): Promise<Transformer> {
+    type Exports = { createScriptTransformer(config: ProjectConfig): Promise<Transformer> };
+    return this.load<Exports>('@jest/transform').createScriptTransformer(config);
+  }
+}
+
+function requireIn(folder: string): NodeJS.Require {
+  return createRequire(path.join(folder, 'package.json'));
+}

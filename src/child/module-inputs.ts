@@ -1,0 +1,25 @@
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { shipped } from '../core/shipped.js';
+import type { Inputs } from '../protocol/inputs.js';
+
+const { existsSync } = fs;
+const OWN_FOLDER = shipped('');
+
+/** Neither a dependency's file, which the lockfile stands for, nor one of paralane's. */
+export function isProjectFile(file: string): boolean {
+  return path.isAbsolute(file) && !/[\\/]node_modules[\\/]/.test(file) && !file.startsWith(OWN_FOLDER);
+}
+
+/** The project's files that Node itself has loaded with `require`, past the runner's module system. */
+export function requiredProjectFiles(): string[] {
+  return Object.keys(createRequire(import.meta.url).cache).filter(isProjectFile);
+}
+
+/** What a runner's module graph says that a test file depends on. A path that is missing matters once it exists. */
+export function moduleGraphInputs(paths: Iterable<string>): Inputs {
+  const all = [...new Set([...paths, ...requiredProjectFiles()])].filter(isProjectFile).map((one) => path.resolve(one));
+  const missing = new Set(all.filter((file) => !existsSync(file)));
+  return { source: 'module-graph', files: all.filter((file) => !missing.has(file)), probed: [...missing] };
+}
