@@ -92,7 +92,8 @@ export class JestHost {
       leftovers.watchTimers(environment.global);
       listen(environment, (event, state) => results.onEvent(event, state, environment.global));
     });
-    if (!ending) session.send({ type: 'note', note: { kind: 'warning', message: "Jest's runner left this file out." } });
+    if (!ending)
+      session.send({ type: 'note', note: { kind: 'warning', message: "Jest's runner left this file out." } });
     else if ('thrown' in ending) session.send({ type: 'error', error: fromThrown(ending.thrown) });
     const report = ending && 'report' in ending ? ending.report : undefined;
     if (report) results.finish(report);
@@ -119,7 +120,8 @@ export class JestHost {
     leftovers.cancelTimers();
     const isHeld = leftovers.hasHandles || leftovers.hasUnseenTimers;
     if (isHeld) holders.push(...leftovers.lastingOthers());
-    if (holders.length > 0) this.#session.send({ type: 'note', note: { kind: 'leak', message: describeLeak(holders) } });
+    if (holders.length > 0)
+      this.#session.send({ type: 'note', note: { kind: 'leak', message: describeLeak(holders) } });
     return isHeld ? 'the file left something running' : undefined;
   }
 

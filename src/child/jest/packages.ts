@@ -50,10 +50,7 @@ export class JestPackages {
 
   /** The folder of the last of these packages, each a dependency of the one before. */
   folder(...chain: readonly string[]): string {
-    return chain.reduce(
-      (from, name) => path.dirname(requireIn(from).resolve(`${name}/package.json`)),
-      this.#jest,
-    );
+    return chain.reduce((from, name) => path.dirname(requireIn(from).resolve(`${name}/package.json`)), this.#jest);
   }
 
   /** A dependency of @jest/core, or with more names a dependency of that. */

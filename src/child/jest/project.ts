@@ -80,7 +80,9 @@ export async function openProject(jest: JestPackages, plan: Plan, index: number,
       await runner.runTests(tests, watcher, { serial: true });
       for (const unsubscribe of subscriptions) unsubscribe();
     } else {
-      const callbacks = [onStart, onResult, onFailure].map((callback) => async (test: unknown, value: unknown) => callback(test, value));
+      const callbacks = [onStart, onResult, onFailure].map(
+        (callback) => async (test: unknown, value: unknown) => callback(test, value),
+      );
       await runner.runTests(tests, watcher, ...callbacks, { serial: true });
     }
     return ending;

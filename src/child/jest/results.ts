@@ -113,7 +113,8 @@ export class Results {
 
   #errorsOutsideTests(report: FileReport) {
     const unhandled = this.#state?.unhandledErrors ?? [];
-    if (report.testExecError) return unhandled.length > 0 ? unhandled.map(fromCircus) : [fromThrown(report.testExecError)];
+    if (report.testExecError)
+      return unhandled.length > 0 ? unhandled.map(fromCircus) : [fromThrown(report.testExecError)];
     if (report.testResults.length === 0) return [{ message: 'Your test suite must contain at least one test.' }];
     if (report.leaks) return [{ message: "The file leaks memory, as Jest's detectLeaks option found." }];
     const isUnexplained = report.numFailingTests > 0 && !report.testResults.some(({ status }) => status === 'failed');
