@@ -1,7 +1,6 @@
 import type { Listener, RunEvent } from '../core/events.js';
-import { isFailure } from '../core/results.js';
 import { formatDuration } from '../core/text.js';
-import { failureLines, headline, lateFailure } from './failure/failure.js';
+import { headline } from './failure/report.js';
 import { headingLines } from './heading.js';
 import { type RerunCommand, recapLines } from './recap/recap.js';
 import { outcomeWords, testsLine } from './recap/verdict.js';
@@ -26,7 +25,7 @@ function slowLine({ file, elapsedMs, running }: Extract<RunEvent, { type: 'file-
   return `${badge(view, { word: 'SLOW', color: 'yellow' })} ${view.fileName(file)}  ${view.palette.dim(what)}`;
 }
 
-/** What every reporter says: the heading, each failure at once, retries, slow files and the recap. */
+/** What every reporter says: the heading, notices, retries, slow files and the recap. */
 export function narration(printer: Printer, view: View, options: NarrationOptions): Listener {
   const { palette } = view;
   return (event) => {
@@ -42,11 +41,6 @@ export function narration(printer: Printer, view: View, options: NarrationOption
       printer.lines([slowLine(event, view)]);
     } else if (event.type === 'file-requeued') {
       if (event.attempt.next !== 'repeat') printer.lines([requeuedLine(event, view)]);
-    } else if (event.type === 'file-finished') {
-      if (isFailure(event.result.outcome)) printer.block(failureLines(event.result, view));
-    } else if (event.type === 'file-revised') {
-      const late = lateFailure(event.result, event.previous);
-      if (late) printer.block(failureLines(late, view));
     } else if (event.type === 'run-finished') {
       const { summary } = event;
       const line = testsLine(summary.counts);

@@ -1,17 +1,108 @@
 import type { RunSummary } from '../core/summary.js';
-import { escapeAttribute } from '../core/xml.js';
-import { lanesOf } from './timeline/lanes.js';
+import { formatDuration, plural } from '../core/text.js';
+import { escapeAttribute, escapeText } from '../core/xml.js';
+import { fileCounts, hiddenCauses, testsLine } from './recap/verdict.js';
+import { oneLine } from './terminal/safe-text.js';
+import { findings, percent, type Work, workOf } from './timeline/findings.js';
+import { type Bar, type Lane, lanesOf } from './timeline/lanes.js';
+import { SCRIPT } from './timeline/script.js';
+import { STYLE } from './timeline/style.js';
 
+const SLOWEST_FILES = 20;
+const LEGEND = {
+  passed: 'passed',
+  failed: 'failed, crashed or timed out',
+  flaky: 'flaky or rerun alone',
+  replaced: 'earlier attempt',
+  idle: 'idle',
+};
+
+const each = <T>(items: readonly T[], html: (item: T) => string): string => items.map(html).join('\n');
+
+function barHtml({ file, kind, status, reason, startMs, durationMs }: Bar, runMs: number): string {
+  const share = (ms: number): string => `${((100 * ms) / runMs).toFixed(5)}%`;
+  const time = `${formatDuration(durationMs)}, from ${formatDuration(startMs)}`;
+  const tip = [file.id, status, time, ...(reason ? [reason] : [])].map(oneLine).join('\n');
+  return `<div class="bar ${escapeAttribute(kind)}" role="img" style="left:${share(startMs)};width:${share(durationMs)}" title="${escapeAttribute(tip)}"></div>`;
+}
+
+function figuresHtml(work: Work, runMs: number): string {
+  const figures = [
+    [formatDuration(runMs), `on ${plural(work.pipelines, 'pipeline')}`],
+    [formatDuration(work.busyMs), 'in files, all added up'],
+    [formatDuration(work.idleMs), `idle, ${percent(work.idleMs, work.busyMs + work.idleMs)} of the pipelines' time`],
+    [formatDuration(work.longest.durationMs), 'the longest file'],
+    [formatDuration(work.boundMs), 'the least that any order could take'],
+  ];
+  return `<ul class="figures">${each(figures, ([figure, caption]) => `<li><b>${figure}</b>${caption}</li>`)}</ul>
+<h2>Where the time went</h2>
+<ul class="findings">${each(findings(work, runMs), ({ title, text }) => `<li><b>${title}</b><p>${escapeText(text)}</p></li>`)}</ul>`;
+}
+
+function chartHtml(lanes: readonly Lane[], work: Work, runMs: number): string {
+  const spanMs = work.endMs - work.startMs;
+  const label = ({ pipeline, busyMs }: Lane): string =>
+    `<div class="label">Pipeline ${Number(pipeline)} <small>${percent(Math.max(0, spanMs - busyMs), spanMs)} idle</small></div>`;
+  return `<h2>Pipelines</h2>
+<div class="controls">
+<button id="zoom-in" title="Or hold Ctrl and scroll">Zoom in</button><button id="zoom-out">Zoom out</button><button id="zoom-fit">Fit</button>
+<input id="search" type="search" placeholder="Find a file" aria-label="Find a file"><output id="found"></output>
+<div class="legend">${each(Object.entries(LEGEND), ([kind, words]) => `<span><i class="${kind}"></i>${words}</span>`)}</div>
+</div>
+<div class="chart"><div class="labels">${each(lanes, label)}</div>
+<div id="viewport" tabindex="0"><div id="track" data-ms="${runMs}"><div id="axis"></div>
+${each(lanes, ({ bars }) => `<div class="lane">${each(bars, (bar) => barHtml(bar, runMs))}</div>`)}
+</div></div></div>
+<div id="tip" hidden></div>`;
+}
+
+function slowestHtml({ bars, busyMs }: Work): string {
+  const row = ({ file, pipeline, status, startMs, durationMs }: Bar): string => {
+    const cells = [
+      formatDuration(durationMs),
+      percent(durationMs, busyMs),
+      formatDuration(startMs),
+      String(pipeline),
+      status,
+    ];
+    return `<tr><td><button>${escapeText(oneLine(file.id))}</button>${each(cells, (cell) => `<td>${escapeText(cell)}`)}`;
+  };
+  return `<h2>Slowest files</h2>
+<table><tr><th>File<th>Time<th>Share<th>Start<th>Pipeline<th>Result
+${each(bars.toSorted((a, b) => b.durationMs - a.durationMs).slice(0, SLOWEST_FILES), row)}
+</table>`;
+}
+
+/** One page that needs no other file: a lane for each pipeline, a bar for each try at a file, and what held the run up. */
 export function timelinePage(summary: RunSummary): string {
-  const share = (ms: number): string => `${((100 * ms) / summary.durationMs).toFixed(3)}%`;
-  const lanes = lanesOf(summary.files).map(({ bars }) => {
-    const boxes = bars.map(
-      ({ file, startMs, durationMs }) =>
-        `<i title="${escapeAttribute(file.path)}" style="left:${share(startMs)};width:${share(durationMs)}"></i>`,
-    );
-    return `<div>${boxes.join('')}</div>`;
-  });
-  const style =
-    'div{position:relative;height:2em}i{position:absolute;height:90%;background:teal;outline:1px solid #fff}';
-  return `<!doctype html><meta charset="utf-8"><title>paralane timeline</title><style>${style}</style>${lanes.join('\n')}\n`;
+  const lanes = lanesOf(summary.files);
+  const work = workOf(lanes);
+  const runMs = Math.max(summary.durationMs, work?.endMs ?? 0, 1);
+  const verdict = `The run ${summary.exitCode === 0 ? 'passed' : 'failed'} in ${formatDuration(summary.durationMs)}`;
+  const started = `${new Date(summary.startedAt).toISOString().slice(0, 19).replace('T', ' ')} UTC`;
+  const facts = [
+    `${testsLine(summary.counts)} · Files: ${fileCounts(summary)} · ${started}`,
+    ...hiddenCauses(summary),
+    ...summary.hints,
+  ];
+  const body = work
+    ? [
+        figuresHtml(work, runMs),
+        chartHtml(lanes, work, runMs),
+        slowestHtml(work),
+        `<script type="module">${SCRIPT}</script>`,
+      ]
+    : ['<h2>No file ran in a process, so there is nothing to draw.</h2>'];
+  return `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
+<title>paralane timeline: ${verdict.toLowerCase()}</title>
+<style>${STYLE}</style>
+<h1>${verdict}</h1>
+${each(facts, (fact) => `<p>${escapeText(fact)}</p>`)}
+${body.join('\n')}
+</html>
+`;
 }

@@ -1,7 +1,7 @@
 import { type FileOutcome, type FileResult, isFailure, type Note } from '../../core/results.js';
 import type { RunSummary } from '../../core/summary.js';
 import { formatDuration, plural } from '../../core/text.js';
-import { failedTests, headline } from '../failure/failure.js';
+import { failedTests, headline } from '../failure/report.js';
 import { oneLine } from '../terminal/safe-text.js';
 import { type Color, testTitle } from '../view.js';
 

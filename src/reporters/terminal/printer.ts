@@ -43,7 +43,7 @@ export class Printer {
 
   /** Lines with one blank line above and one below. */
   block(texts: readonly string[]): void {
-    this.ending([...texts, '']);
+    if (texts.length > 0) this.ending([...texts, '']);
   }
 
   /** Lines with one blank line above. */

@@ -1,11 +1,16 @@
 import type { FileResult } from '../../core/results.js';
+import { plural } from '../../core/text.js';
+import { outcomeWords } from '../recap/verdict.js';
 import { kindOf, type LOOKS } from '../view.js';
 
 /** One try at a file. */
 export interface Bar {
   readonly file: FileResult;
   readonly kind: keyof typeof LOOKS | 'replaced';
-  readonly remark?: string;
+  /** How it ended, in words. */
+  readonly status: string;
+  readonly reason?: string;
+  readonly pipeline: number;
   readonly startMs: number;
   readonly durationMs: number;
 }
@@ -21,23 +26,28 @@ const FOLLOWED_BY = { retry: 'then retried', 'rerun-alone': 'then rerun alone', 
 
 export const endOf = (bar: Bar): number => bar.startMs + bar.durationMs;
 
+function barsOf(file: FileResult): Bar[] {
+  const earlier = file.earlier.map(({ outcome, next, reason, pipeline, startMs, durationMs }): Bar => {
+    const status = `${outcomeWords(outcome)}, ${FOLLOWED_BY[next]}`;
+    return { file, kind: next === 'repeat' ? outcome : 'replaced', status, reason, pipeline, startMs, durationMs };
+  });
+  const { outcome, reason, pipeline, startMs, durationMs } = file;
+  const words = [
+    outcomeWords(outcome),
+    file.flaky && 'flaky',
+    file.rerunAlone && 'rerun alone',
+    plural(file.tests.length, 'test'),
+  ];
+  return [
+    ...earlier,
+    { file, kind: kindOf(file), status: words.filter(Boolean).join(', '), reason, pipeline, startMs, durationMs },
+  ];
+}
+
 export function lanesOf(files: readonly FileResult[]): Lane[] {
   const lanes = new Map<number, Bar[]>();
-  const add = (pipeline: number, bar: Bar): void => {
-    if (pipeline > 0 && !lanes.get(pipeline)?.push(bar)) lanes.set(pipeline, [bar]);
-  };
-  for (const file of files.filter(({ cached }) => !cached)) {
-    add(file.pipeline, {
-      file,
-      kind: kindOf(file),
-      remark: file.reason,
-      startMs: file.startMs,
-      durationMs: file.durationMs,
-    });
-    for (const { pipeline, outcome, next, startMs, durationMs } of file.earlier) {
-      const kind = next === 'repeat' ? outcome : 'replaced';
-      add(pipeline, { file, kind, remark: `${outcome}, ${FOLLOWED_BY[next]}`, startMs, durationMs });
-    }
+  for (const bar of files.filter((file) => !file.cached).flatMap(barsOf)) {
+    if (bar.pipeline > 0 && !lanes.get(bar.pipeline)?.push(bar)) lanes.set(bar.pipeline, [bar]);
   }
   return [...lanes]
     .sort(([a], [b]) => a - b)

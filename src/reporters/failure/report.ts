@@ -90,7 +90,8 @@ function testParagraphs(file: FileResult, view: View): string[][] {
   return [...inFull, inBrief];
 }
 
-function quoted(title: string, text: string | undefined, { palette }: View): string[] {
+/** Text of a test's own, set off so that none of its lines can pass for one of paralane's. */
+export function quoted(title: string, text: string | undefined, { palette }: View): string[] {
   if (!text?.trim()) return [];
   return [palette.dim(title), ...splitLines(text.trimEnd()).map((line) => `${palette.dim('│')}${line && ` ${line}`}`)];
 }
@@ -120,18 +121,13 @@ export function failureLines(file: FileResult, view: View): string[] {
   return spaced([[heading], indent(body)]);
 }
 
-/** What a revision adds to a failure that has been shown, or `undefined` if it adds none. */
+/** What a revision adds to what has been shown of a file, or `undefined` if it adds no failure. */
 export function lateFailure(result: FileResult, previous: FileResult): FileResult | undefined {
-  if (result.outcome !== previous.outcome) return result;
+  const tests = result.tests.slice(previous.tests.length);
   const errors = result.errors.slice(previous.errors.length);
-  if (errors.length === 0) return undefined;
+  if (result.outcome !== previous.outcome) return { ...result, tests, errors };
+  if (tests.length === 0 && errors.length === 0) return undefined;
   const output = result.output.slice(previous.output.length).trimStart();
-  return {
-    ...result,
-    reason: 'This came to light after the file had finished.',
-    tests: [],
-    errors,
-    output,
-    backtrace: undefined,
-  };
+  const reason = 'This came to light after the file had finished.';
+  return { ...result, reason, tests, errors, output, backtrace: undefined };
 }

@@ -1,0 +1,62 @@
+import { describeExit } from '../core/command.js';
+import type { Listener, RunEvent } from '../core/events.js';
+import type { TestFile } from '../core/test-file.js';
+import { commandLine, formatDuration, plural } from '../core/text.js';
+import { outcomeWords } from './recap/verdict.js';
+import type { Printer } from './terminal/printer.js';
+import { oneLine } from './terminal/safe-text.js';
+import { details, type View } from './view.js';
+
+function queued(file: TestFile, position: number, view: View): string {
+  const facts = details(
+    file.expectedMs === undefined ? plural(file.size, 'byte') : `last took ${formatDuration(file.expectedMs)}`,
+    file.serial && 'serial',
+    file.isolate && 'isolated',
+    ...file.locks.map((lock) => `lock ${lock}`),
+  );
+  return `queue ${position + 1}: ${view.fileName(file)} (${facts})`;
+}
+
+function describe(event: RunEvent, view: View): string[] {
+  const on = (pipeline: number, text: string): string[] => [
+    pipeline > 0 ? `pipeline ${pipeline}: ${text}` : `no process: ${text}`,
+  ];
+  switch (event.type) {
+    case 'run-started':
+      return event.files.map((file, position) => queued(file, position, view));
+    case 'process-started':
+      return on(
+        event.pipeline,
+        `process ${event.pid} started: ${commandLine([event.command.program, ...event.command.args])}`,
+      );
+    case 'process-ended': {
+      const retired = event.retired ? `; retired: ${event.retired}` : '';
+      return on(
+        event.pipeline,
+        `process ${event.pid} ended: it ${describeExit(event.exit)} after ${plural(event.files.length, 'file')}${retired}`,
+      );
+    }
+    case 'file-started':
+      return on(event.pipeline, `${view.fileName(event.file)} started`);
+    case 'file-requeued': {
+      const { pipeline, outcome, next } = event.attempt;
+      return on(pipeline, `${view.fileName(event.file)} ${outcomeWords(outcome)}, and is back on the queue (${next})`);
+    }
+    case 'file-finished': {
+      const { pipeline, outcome, durationMs, cached, attempts } = event.result;
+      const time = cached ? ' (cached)' : attempts > 0 ? ` in ${formatDuration(durationMs)}` : '';
+      return on(cached ? 0 : pipeline, `${view.fileName(event.result)} ${outcomeWords(outcome)}${time}`);
+    }
+    default:
+      return [];
+  }
+}
+
+/** The queue at work: its order, then each process and file as it starts and ends. */
+export function debug(printer: Printer, view: View): Listener {
+  const startedAt = performance.now();
+  return (event) => {
+    const time = view.palette.dim(`[${((performance.now() - startedAt) / 1000).toFixed(3).padStart(7)}s]`);
+    printer.lines(describe(event, view).map((line) => `${time} ${oneLine(line)}`));
+  };
+}

@@ -1,0 +1,103 @@
+import type { Listener } from '../core/events.js';
+import { type FileResult, fullName, isFailure, type TestError, type TestResult } from '../core/results.js';
+import { lateFailure, quoted } from './failure/report.js';
+import type { Printer } from './terminal/printer.js';
+import { oneLine, withoutEscapes } from './terminal/safe-text.js';
+import type { View } from './view.js';
+
+type Diagnostics = Readonly<Record<string, string | number | boolean | undefined>>;
+
+interface Point {
+  readonly ok: boolean;
+  readonly title: string;
+  readonly directive?: 'SKIP' | 'TODO';
+  readonly reason?: string;
+  readonly diagnostics?: Diagnostics;
+}
+
+/** A bare `#` would start a directive, and a final `{` a subtest. */
+const escaped = (text: string): string => oneLine(text).replace(/[\\#]/g, '\\$&').replace(/\{$/, '{ ');
+
+function pointLines(number: number, { ok, title, directive, reason, diagnostics = {} }: Point): string[] {
+  const remark = directive ? ` # ${directive}${reason ? ` ${escaped(reason)}` : ''}` : '';
+  // A JSON scalar is YAML too, and no text can break out of one.
+  const fields = Object.entries(diagnostics).flatMap(([key, value]) =>
+    value === undefined ? [] : `  ${key}: ${JSON.stringify(value)}`,
+  );
+  return [
+    `${ok ? 'ok' : 'not ok'} ${number} - ${escaped(title)}${remark}`,
+    ...(fields.length > 0 ? ['  ---', ...fields, '  ...'] : []),
+  ];
+}
+
+function errorFields(error: TestError | undefined): Diagnostics {
+  if (!error) return {};
+  const { message, expected, actual, stack } = error;
+  return { message: withoutEscapes(message), expected, actual, stack: stack && withoutEscapes(stack) };
+}
+
+function testPoint(file: FileResult, test: TestResult): Point {
+  const title = test.name[0] === file.path ? file.id : fullName([file.id, ...test.name]);
+  if (test.outcome === 'passed') return { ok: true, title, diagnostics: { flaky: test.flaky || undefined } };
+  if (test.outcome !== 'failed')
+    return { ok: true, title, directive: test.outcome === 'todo' ? 'TODO' : 'SKIP', reason: test.reason };
+  return {
+    ok: false,
+    title,
+    diagnostics: { ...errorFields(test.error), file: file.path, line: test.line, outcome: file.outcome },
+  };
+}
+
+function filePoints(file: FileResult): Point[] {
+  const { id: title, outcome, reason } = file;
+  const points = [
+    ...file.tests.map((test) => testPoint(file, test)),
+    ...file.errors.map((error) => ({
+      ok: false,
+      title: `${title} › outside the tests`,
+      diagnostics: errorFields(error),
+    })),
+  ];
+  if (outcome === 'skipped') return [...points, { ok: true, title, directive: 'SKIP', reason }];
+  const isShown = outcome === 'passed' || (isFailure(outcome) && points.some((point) => !point.ok));
+  return isShown ? points : [...points, { ok: false, title, diagnostics: { message: reason, outcome } }];
+}
+
+/** A point for each test, and one for all else that fails the run, so that a TAP reader reaches the same verdict. */
+export function tap(printer: Printer, comments: Printer, view: View): Listener {
+  let count = 0;
+  let hasBegun = false;
+  const print = (points: readonly Point[]): void =>
+    printer.lines(points.flatMap((point) => pointLines(++count, point)));
+
+  function printFile(file: FileResult): void {
+    print(filePoints(file));
+    if (!isFailure(file.outcome)) return;
+    const reason = file.reason ? [oneLine(`${file.id}: ${file.reason}`)] : [];
+    comments.lines([
+      ...reason,
+      ...quoted('Native stack', file.backtrace, view),
+      ...quoted(`Output of ${oneLine(file.id)}`, file.output, view),
+    ]);
+  }
+
+  return (event) => {
+    if (!hasBegun) printer.lines(['TAP version 13']);
+    hasBegun = true;
+    if (event.type === 'file-finished') {
+      printFile(event.result);
+    } else if (event.type === 'file-revised') {
+      const late = lateFailure(event.result, event.previous);
+      if (late) printFile(late);
+    } else if (event.type === 'run-finished') {
+      const { problems, interrupted } = event.summary;
+      print(
+        [...problems, ...(interrupted ? [`The run was interrupted by ${interrupted}.`] : [])].map((title) => ({
+          ok: false,
+          title,
+        })),
+      );
+      printer.lines([`1..${count}`]);
+    }
+  };
+}
