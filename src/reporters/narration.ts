@@ -14,9 +14,9 @@ export interface NarrationOptions {
 
 function requeuedLine({ file, attempt }: Extract<RunEvent, { type: 'file-requeued' }>, view: View): string {
   const [test] = attempt.failures;
-  const cause = attempt.reason ?? (test && `${testTitle(test.name)}: ${headline(test.error?.message ?? '')}`);
+  const cause = attempt.reason ?? (test && `${testTitle(test.name)}: ${headline(test.error)}`);
   const [word, where] = attempt.next === 'retry' ? ['RETRY', ''] : ['RERUN ALONE', ' in a shared process'];
-  const what = `${outcomeWords(attempt.outcome)}${where}${cause ? ` · ${headline(cause)}` : ''}`;
+  const what = `${outcomeWords(attempt.outcome)}${where}${cause ? ` · ${headline({ message: cause })}` : ''}`;
   return `${badge(view, { word, color: 'yellow' })} ${view.fileName(file)}  ${view.palette.dim(what)}`;
 }
 

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { decodeText } from '../../core/text.js';
 import type { Palette } from '../terminal/palette.js';
 import { splitLines, visible } from '../terminal/safe-text.js';
+import { widthOf } from '../terminal/width.js';
 import type { Place } from './stack.js';
 
 const CONTEXT_LINES = 2;
@@ -35,7 +36,7 @@ export function codeFrame({ file, line, column }: Place, palette: Palette): stri
     if (first + i !== line) return [palette.dim(`  ${gutter} ${code}`.trimEnd())];
     const marked = `${palette.red(palette.bold('>'))} ${palette.dim(gutter)} ${code}`;
     if (!column || column > text.length + 1) return [marked];
-    const offset = ' '.repeat(windowed(text, column - 1).length);
+    const offset = ' '.repeat(widthOf(windowed(text, column - 1)));
     return [marked, `  ${palette.dim(`${' '.repeat(digits)} │`)} ${offset}${palette.red(palette.bold('^'))}`];
   });
 }

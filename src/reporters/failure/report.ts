@@ -15,7 +15,7 @@ export const failedTests = (file: Pick<FileResult, 'tests'>): TestResult[] =>
   file.tests.filter((test) => test.outcome === 'failed');
 
 /** The gist of a message. Many assertions start with a line that only announces the values. */
-export function headline(message: string): string {
+export function headline({ message }: TestError = { message: '' }): string {
   const lines = splitLines(withoutEscapes(message))
     .map((line) => line.trim())
     .filter(Boolean);
@@ -86,7 +86,7 @@ function testParagraphs(file: FileResult, view: View): string[][] {
   const inBrief = groups
     .slice(MOST_IN_FULL)
     .flat()
-    .map((test) => `${title(test)}  ${headline(test.error?.message ?? '')}`);
+    .map((test) => `${title(test)}  ${headline(test.error)}`);
   return [...inFull, inBrief];
 }
 

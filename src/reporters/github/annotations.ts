@@ -61,7 +61,7 @@ export function fileAnnotations(file: FileResult, folders: Folders): Annotation[
     ? ['Flaky', 'It failed, then passed on another try.']
     : ['Rerun alone', 'It failed in a shared process, and passed in its own.'];
   const title = `${kind}: ${test ? testTitle(test.name) : file.path}`;
-  const message = `${story}\n${headline(test?.error?.message ?? '')}`.trim();
+  const message = `${story}\n${headline(test?.error)}`.trim();
   return [{ level: 'warning', title, message, ...locate(file, test?.error, test?.line, folders) }];
 }
 

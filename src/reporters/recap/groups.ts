@@ -1,4 +1,4 @@
-import { type FileOutcome, type FileResult, isFailure, type Note } from '../../core/results.js';
+import type { FileResult, Note } from '../../core/results.js';
 import type { RunSummary } from '../../core/summary.js';
 import { formatDuration, plural } from '../../core/text.js';
 import { failedTests, headline } from '../failure/report.js';
@@ -21,6 +21,7 @@ export interface Group {
 }
 
 type Naming = (file: FileResult) => string;
+type Remark = readonly [sentence: string | undefined, place: string];
 
 const MOST_ENTRIES = 50;
 const MOST_UNDER = 10;
@@ -38,111 +39,109 @@ const NOTE_TITLES: Readonly<Record<Note['kind'], string>> = {
 };
 
 function atMost(limit: number, entries: readonly Entry[]): readonly Entry[] {
-  return entries.length > limit + 1
-    ? [...entries.slice(0, limit), { text: `… and ${entries.length - limit} more` }]
-    : entries;
+  if (entries.length <= limit + 1) return entries;
+  return [...entries.slice(0, limit), { text: `… and ${entries.length - limit} more` }];
 }
 
-/** Says each sentence once, with the places that it holds for under it. */
-function bySentence(pairs: readonly (readonly [sentence: string, place: string])[], limit: number): Entry[] {
+/** Says each sentence once, with so many of its places under it. Places that have none come last. */
+function bySentence(remarks: readonly Remark[], limit: number): Entry[] {
   const places = new Map<string, Entry[]>();
-  for (const [sentence, text] of pairs) {
+  for (const [sentence = '', text] of remarks) {
     if (!places.get(sentence)?.push({ text })) places.set(sentence, [{ text }]);
   }
-  return [...places].map(([text, under]) => ({ text, under: atMost(limit, under) }));
-}
-
-function failedEntry(file: FileResult, name: Naming): Entry {
-  const tests = failedTests(file).map((test) => ({
-    text: `✗ ${testTitle(test.name)}`,
-    aside: headline(test.error?.message ?? ''),
-  }));
-  return { text: name(file), under: file.reason ? [{ text: oneLine(file.reason) }] : atMost(MOST_UNDER, tests) };
-}
-
-/** A file that passed in the end, with what went wrong before. */
-function unsteadyEntry(file: FileResult, name: Naming): Entry {
-  const failures = new Map<string, string | undefined>(
-    file.tests.filter((test) => test.flaky).map((test) => [testTitle(test.name), undefined]),
+  const said = [...places].flatMap(([text, under]) =>
+    text ? { text: oneLine(text), under: atMost(limit, under) } : [],
   );
-  for (const test of file.earlier.flatMap((attempt) => attempt.failures)) {
-    failures.set(testTitle(test.name), headline(test.error?.message ?? ''));
-  }
-  const under = [...failures].map(([text, aside]) => ({ text: `~ ${text}`, aside }));
-  const aside = file.flaky && file.attempts > 1 ? `passed after ${plural(file.attempts, 'attempt')}` : undefined;
-  return { text: name(file), aside, under: atMost(MOST_UNDER, under) };
+  return [...atMost(MOST_ENTRIES, said), ...atMost(limit, places.get('') ?? [])];
 }
 
-function slowest({ files, durationMs }: RunSummary, name: Naming): Entry[] {
+function whyItFailed(file: FileResult): Omit<Entry, 'text'> {
+  const tests = failedTests(file).map((test) => ({ text: `✗ ${testTitle(test.name)}`, aside: headline(test.error) }));
+  return { under: file.reason ? [{ text: oneLine(file.reason) }] : atMost(MOST_UNDER, tests) };
+}
+
+function whatFailedBefore(file: FileResult): readonly Entry[] {
+  const failures = [...file.tests.filter((test) => test.flaky), ...file.earlier.flatMap((attempt) => attempt.failures)];
+  const byName = new Map(failures.map((test) => [testTitle(test.name), headline(test.error)]));
+  return atMost(
+    MOST_UNDER,
+    Array.from(byName, ([title, aside]) => ({ text: `~ ${title}`, aside })),
+  );
+}
+
+function slowest({ files, durationMs }: RunSummary, name: Naming): Group {
   const ran = files.filter((file) => file.attempts > 0 && !file.cached);
-  if (ran.length < 2 || durationMs < NOTICEABLE_MS) return [];
-  const top = ran.sort((a, b) => b.durationMs - a.durationMs).slice(0, SLOWEST_FILES);
+  const isWorthIt = ran.length > 1 && durationMs >= NOTICEABLE_MS;
+  const top = ran.sort((a, b) => b.durationMs - a.durationMs).slice(0, isWorthIt ? SLOWEST_FILES : 0);
   const width = Math.max(...top.map((file) => formatDuration(file.durationMs).length));
-  return top.map((file) => ({ text: `${formatDuration(file.durationMs).padStart(width)}  ${name(file)}` }));
+  const entries = top.map((file) => ({ text: `${formatDuration(file.durationMs).padStart(width)}  ${name(file)}` }));
+  return { title: 'Slowest', color: 'cyan', entries };
+}
+
+function cached(files: readonly FileResult[]): Group {
+  const count = files.filter((file) => file.cached).length;
+  const entries = count > 0 ? [{ text: 'Their inputs are unchanged, so their last pass was replayed.' }] : [];
+  return { title: 'Cached', color: 'cyan', amount: plural(count, 'file'), entries };
 }
 
 /** What a run leaves to say, by kind. The worst comes last, where the eye rests. */
 export function recapGroups(summary: RunSummary, name: Naming): Group[] {
   const { files } = summary;
-  const ended = (outcome: FileOutcome): FileResult[] => files.filter((file) => file.outcome === outcome);
-  const group = (title: string, color: Color, amount: string | undefined, entries: readonly Entry[]): Group => ({
-    title,
-    color,
-    amount,
-    entries: atMost(MOST_ENTRIES, entries),
-  });
-  const eachFile = (title: string, color: Color, those: FileResult[], entry: typeof failedEntry): Group =>
-    group(
-      title,
-      color,
-      plural(those.length, 'file'),
-      those.map((file) => entry(file, name)),
-    );
-  const byReason = (title: string, outcome: FileOutcome, limit: number): Group => {
-    const pairs = ended(outcome).map((file) => [oneLine(file.reason ?? 'No reason was given.'), name(file)] as const);
-    return group(title, 'yellow', plural(pairs.length, 'file'), bySentence(pairs, limit));
-  };
-  const testsByReason = (title: string, outcome: 'skipped' | 'todo'): Group => {
-    const all = files.flatMap((file) =>
-      file.tests.filter((test) => test.outcome === outcome).map((test) => ({ file, test })),
-    );
-    const pairs = all.map(
-      ({ file, test }) =>
-        [oneLine(test.reason || 'No reason was given.'), `${name(file)} › ${testTitle(test.name)}`] as const,
-    );
-    return group(title, 'yellow', plural(all.length, 'test'), atMost(MOST_UNDER, bySentence(pairs, MOST_EXAMPLES)));
-  };
-  const notes = Object.entries(NOTE_TITLES).map(([kind, title]) => {
-    const pairs = files.flatMap((file) =>
-      file.notes.filter((note) => note.kind === kind).map((note) => [oneLine(note.message), name(file)] as const),
-    );
-    return group(title, 'yellow', undefined, bySentence(pairs, kind === 'leak' ? MOST_UNDER : MOST_EXAMPLES));
-  });
-  const cached = files.filter((file) => file.cached).length;
-  const passedAlone = files.filter((file) => file.rerunAlone && !isFailure(file.outcome));
+  const ended = (outcome: FileResult['outcome']): FileResult[] => files.filter((file) => file.outcome === outcome);
+
+  function eachFile(title: string, color: Color, those: FileResult[], describe: typeof whyItFailed): Group {
+    const entries = those.map((file) => ({ text: name(file), ...describe(file) }));
+    return { title, color, amount: plural(those.length, 'file'), entries: atMost(MOST_ENTRIES, entries) };
+  }
+  function remarks(title: string, noun: string | undefined, limit: number, of: (file: FileResult) => Remark[]): Group {
+    const all = files.flatMap(of);
+    return { title, color: 'yellow', amount: noun && plural(all.length, noun), entries: bySentence(all, limit) };
+  }
+  const ofFiles =
+    (outcome: FileResult['outcome']) =>
+    (file: FileResult): Remark[] =>
+      file.outcome === outcome ? [[file.reason, name(file)]] : [];
+  const ofTests =
+    (outcome: 'skipped' | 'todo') =>
+    (file: FileResult): Remark[] =>
+      file.tests
+        .filter((test) => test.outcome === outcome)
+        .map((test) => [test.reason, `${name(file)} › ${testTitle(test.name)}`]);
+  const ofNotes =
+    (kind: string) =>
+    (file: FileResult): Remark[] =>
+      file.notes.filter((note) => note.kind === kind).map((note) => [note.message, name(file)]);
 
   return [
-    group('Slowest', 'cyan', undefined, slowest(summary, name)),
-    group(
-      'Cached',
-      'cyan',
-      plural(cached, 'file'),
-      cached > 0 ? [{ text: 'Their inputs are unchanged, so their last pass was replayed.' }] : [],
+    slowest(summary, name),
+    cached(files),
+    remarks('To do', 'test', MOST_EXAMPLES, ofTests('todo')),
+    remarks('Skipped', 'test', MOST_EXAMPLES, ofTests('skipped')),
+    remarks('Skipped', 'file', MOST_UNDER, ofFiles('skipped')),
+    ...Object.entries(NOTE_TITLES).map(([kind, title]) =>
+      remarks(title, undefined, kind === 'deprecation' ? MOST_EXAMPLES : MOST_UNDER, ofNotes(kind)),
     ),
-    testsByReason('To do', 'todo'),
-    testsByReason('Skipped', 'skipped'),
-    byReason('Skipped', 'skipped', MOST_UNDER),
-    ...notes,
-    eachFile('Rerun alone: failed in a shared process, passed in their own', 'yellow', passedAlone, unsteadyEntry),
+    eachFile(
+      'Rerun alone',
+      'yellow',
+      ended('passed').filter((file) => file.rerunAlone),
+      (file) => ({
+        aside: 'failed in a shared process, and passed in its own',
+        under: whatFailedBefore(file),
+      }),
+    ),
     eachFile(
       'Flaky',
       'yellow',
       files.filter((file) => file.flaky),
-      unsteadyEntry,
+      (file) => ({
+        aside: file.attempts > 1 ? `passed in ${file.attempts} attempts` : undefined,
+        under: whatFailedBefore(file),
+      }),
     ),
-    byReason('Not run', 'not-run', MOST_EXAMPLES),
-    eachFile('Timed out', 'red', ended('timed-out'), failedEntry),
-    eachFile('Crashed', 'red', ended('crashed'), failedEntry),
-    eachFile('Failed', 'red', ended('failed'), failedEntry),
+    remarks('Not run', 'file', MOST_EXAMPLES, ofFiles('not-run')),
+    eachFile('Timed out', 'red', ended('timed-out'), whyItFailed),
+    eachFile('Crashed', 'red', ended('crashed'), whyItFailed),
+    eachFile('Failed', 'red', ended('failed'), whyItFailed),
   ].filter(({ entries }) => entries.length > 0);
 }

@@ -40,7 +40,7 @@ export function hiddenCauses({ files, problems, interrupted, counts, exitCode }:
   const causes = [
     ...(interrupted ? [`It was interrupted by ${interrupted}.`] : []),
     ...(notRun > 0 ? [`${plural(notRun, 'file')} did not run.`] : []),
-    ...(unstarted > 0 ? [`${plural(unstarted, 'file')} could not start.`] : []),
+    ...(unstarted > 0 ? [`${plural(unstarted, 'file')} failed before any test could start.`] : []),
     ...problems,
   ];
   return causes.length === 0 && exitCode !== 0 && counts.failed === 0 ? [`Its exit code is ${exitCode}.`] : causes;
