@@ -1,5 +1,8 @@
 type Observer = (...args: unknown[]) => void;
 
+/** An event for an uncaught error that no listener has handled. The process then dies, perhaps with no `exit`. */
+export const FATAL_ERROR = 'paralane:fatal-error';
+
 const observers = new Map<string | symbol, Observer[]>();
 
 function notify(event: string | symbol, args: unknown[]): void {
@@ -16,9 +19,12 @@ function install(): void {
     configurable: true,
     writable: true,
     value(this: unknown, event: string | symbol, ...args: unknown[]): unknown {
+      let wasHandled: unknown = false;
       try {
-        return emit.call(this, event, ...args);
+        wasHandled = emit.call(this, event, ...args);
+        return wasHandled;
       } finally {
+        if (event === 'uncaughtException' && !wasHandled) notify(FATAL_ERROR, args);
         notify(event, args);
       }
     },

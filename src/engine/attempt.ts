@@ -43,14 +43,19 @@ export function newAttempt(): Attempt {
   return { tests: [], errors: [], notes: [], handovers: [], running: [], stopsRun: false };
 }
 
+function leave({ running }: Attempt, name: TestName): void {
+  const at = running.findLastIndex((other) => fullName(other) === fullName(name));
+  if (at >= 0) running.splice(at, 1);
+}
+
 export function addRecord(attempt: Attempt, record: ChildRecord): void {
   if (record.type === 'test-start') {
     attempt.running.push(record.name);
   } else if (record.type === 'test-end') {
-    const { name } = record.test;
-    const at = attempt.running.findLastIndex((other) => fullName(other) === fullName(name));
-    if (at >= 0) attempt.running.splice(at, 1);
+    leave(attempt, record.test.name);
     attempt.tests.push(record.test);
+  } else if (record.type === 'alive') {
+    if (record.left) leave(attempt, record.left);
   } else if (record.type === 'error') {
     if (attempt.errors.length < MOST_REMARKS) attempt.errors.push(record);
   } else if (record.type === 'note') {

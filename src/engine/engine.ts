@@ -110,8 +110,8 @@ export class Engine {
 
   async #afterTry(pipeline: Pipeline, job: Job, suite: EngineSuite, tried: Try): Promise<void> {
     const { isolatesFiles, together } = suite.host;
-    const rerunAlone = this.#settings.rerunAlone && !isolatesFiles && !together;
-    const next = nextStep(job, tried, { ...this.#settings, rerunAlone });
+    const rerunAlone = !this.#settings.inOrder && !isolatesFiles && !together;
+    const next = nextStep(job, tried, this.#settings, rerunAlone);
     if (tried.stopsRun) this.#stopped ??= 'The runner was told to stop early.';
     if (!next) return this.#finishFile(job, await pipeline.explainCrash(job.file, suite, tried));
 

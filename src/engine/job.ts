@@ -37,10 +37,10 @@ function matchesAny(patterns: readonly RegExp[], tried: Try): boolean {
 }
 
 /** What follows a try, or `undefined` when the file is done. */
-export function nextStep(job: Job, tried: Try, rules: RetryRules): EarlierAttempt['next'] | undefined {
+export function nextStep(job: Job, tried: Try, rules: RetryRules, rerunAlone: boolean): EarlierAttempt['next'] | undefined {
   if (tried.outcome === 'not-run') return undefined;
   if (isFailure(tried.outcome)) {
-    if (rules.rerunAlone && tried.followedOthers) return 'rerun-alone';
+    if (rerunAlone && tried.followedOthers) return 'rerun-alone';
     const thisRound = job.tries.slice(job.tries.findLastIndex(({ next }) => next === 'repeat') + 1);
     const retries = thisRound.filter(({ next }) => next === 'retry').length;
     const allowed = Math.max(rules.retries, matchesAny(rules.retryOn, tried) ? RETRY_ON_TRIES : 0);

@@ -95,8 +95,8 @@ export class Pipeline {
   }
 
   #startOrder(suite: EngineSuite, scratch: string, shared: boolean): StartOrder {
-    const { root, leakTimeoutMs, probes } = this.#settings;
-    return { type: 'start', root, scratch, shared, leakTimeoutMs, ...probes, settings: suite.host.settings };
+    const { root, leakTimeoutMs, probes, inOrder: neverRetires } = this.#settings;
+    return { type: 'start', root, scratch, shared, neverRetires, leakTimeoutMs, ...probes, settings: suite.host.settings };
   }
 
   #env(): Env {

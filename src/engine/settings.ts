@@ -18,8 +18,6 @@ export interface RetryRules {
   readonly repeat: number;
   readonly retries: number;
   readonly retryOn: readonly RegExp[];
-  /** Off only for `bisect`, which wants to see the failure. */
-  readonly rerunAlone: boolean;
 }
 
 export interface EngineSettings extends RetryRules {
@@ -33,6 +31,8 @@ export interface EngineSettings extends RetryRules {
   readonly pipelines: { readonly initial: number; readonly most: number };
   /** Files start strictly in queue order, even where that costs a warm process. */
   readonly keepOrder: boolean;
+  /** One file's harm to the next is to be seen: no process is retired, and no file is rerun alone. */
+  readonly inOrder: boolean;
   readonly bail?: number;
   readonly timeoutMs: number;
   readonly leakTimeoutMs: number;

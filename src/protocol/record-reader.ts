@@ -13,7 +13,7 @@ const SHAPES: Readonly<Record<ChildRecord['type'], (record: Fields) => boolean>>
     isName(test.name) &&
     ['passed', 'failed', 'skipped', 'todo'].includes(test.outcome as string) &&
     (test.error === undefined || hasMessage(test.error)),
-  alive: () => true,
+  alive: ({ left }) => left === undefined || isName(left),
   error: ({ error }) => hasMessage(error),
   note: ({ note }) => hasMessage(note),
   handover: ({ handover }) => isObject(handover) && typeof handover.path === 'string',

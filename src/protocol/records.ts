@@ -25,8 +25,8 @@ export interface Handover {
 export type ChildRecord =
   | { readonly type: 'test-start'; readonly name: TestName }
   | { readonly type: 'test-end'; readonly test: TestResult }
-  /** Progress whose result comes later. It restarts the timeout. */
-  | { readonly type: 'alive' }
+  /** Progress with no result yet. It restarts the timeout. `left` is a suite that had a `test-start`, and is over. */
+  | { readonly type: 'alive'; readonly left?: TestName }
   /** An error outside any test. It fails the file. `name` is that of the hook or suite, if any. */
   | { readonly type: 'error'; readonly error: TestError; readonly name?: TestName; readonly file?: string }
   /** With `stopsRun`, no further file starts, as under PHPUnit's `--stop-on-risky`. */
@@ -54,6 +54,8 @@ export interface StartOrder<Settings = unknown> {
   readonly scratch: string;
   /** More than one file may come. */
   readonly shared: boolean;
+  /** The process takes further files however the last one left it, so that `bisect` can see the harm. */
+  readonly neverRetires?: boolean;
   readonly leakTimeoutMs: number;
   readonly coverage?: CoverageRequest;
   /** `files` is enough to tell what an edit affects; `all` is what replaying a pass needs. */

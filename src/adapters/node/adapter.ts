@@ -1,4 +1,87 @@
+import path from 'node:path';
+import type { Env } from '../../core/command.js';
+import type { FoundFile } from '../../core/discovery.js';
+import { projectPath } from '../../core/paths.js';
+import { shipped } from '../../core/shipped.js';
+import { plural } from '../../core/text.js';
 import { UsageError } from '../../core/usage-error.js';
-import type { Adapter } from '../adapter.js';
+import type { NodeSettings, NodeSetupRequest } from '../../protocol/node-host.js';
+import type { Adapter, AdapterContext, StartedSuite } from '../adapter.js';
+import { installCommand } from '../installed.js';
+import { hostCommand } from '../node-command.js';
+import { canRun, findNodeFiles, isTypeScript } from './files.js';
+import { readNodeOptions } from './options.js';
+import { tsxFlags, typeScriptFlags } from './typescript.js';
 
-export const openSuite: Adapter = () => Promise.reject(new UsageError('The node runner is not built yet.'));
+const typeScriptHint = (root: string): string =>
+  `Install tsx with \`${installCommand(root, 'tsx')}\`, or use Node 22.18 or later.`;
+
+/** Asks Node itself, so that a misspelt option is one error and not a crash of every file. */
+async function checkFlags(flags: readonly string[], { capture, config }: AdapterContext): Promise<void> {
+  const doubtful = flags.filter((flag) => !/^--(import|require|test-name-pattern)=|^--test-only$/.test(flag));
+  if (doubtful.length === 0) return;
+  const { code, stderr } = await capture({ program: process.execPath, args: [...doubtful, '--version'], cwd: config.root });
+  if (code === 0) return;
+  throw new UsageError(`Node refuses its options: ${stderr.split('\n')[0]?.replace(`${process.execPath}: `, '')}`, {
+    hint: 'See node --help for those that this version has.',
+  });
+}
+
+/** Where TypeScript can't run, `node --test` doesn't look for it either. */
+function withoutTypeScript(found: readonly FoundFile[], { config, notify }: AdapterContext): readonly FoundFile[] {
+  const rest = found.filter(({ absolutePath }) => !isTypeScript(absolutePath));
+  if (rest.length === 0 || rest.length === found.length) return found;
+  const files = plural(found.length - rest.length, 'TypeScript file');
+  notify('warning', `Left out ${files}, which this Node can't run. ${typeScriptHint(config.root)}`);
+  return rest;
+}
+
+async function startGlobalSetup(file: string, flags: readonly string[], context: AdapterContext): Promise<Omit<StartedSuite, 'host'>> {
+  const cwd = context.config.root;
+  const args = [...flags, shipped('child/node-setup.cjs')];
+  const service = context.startService('The global setup', { program: process.execPath, args, cwd });
+  return {
+    env: await service.ask<Env>({ type: 'setup', file: path.resolve(cwd, file) } satisfies NodeSetupRequest),
+    stop: () => service.ask<undefined>({ type: 'teardown' } satisfies NodeSetupRequest),
+  };
+}
+
+export const openSuite: Adapter = async (suite, context) => {
+  const { root, filter, bootstrap, passThrough } = context.config;
+  const options = readNodeOptions(suite.script?.args ?? [], [...suite.passThrough, ...passThrough]);
+  const ownFlags = [
+    ...((suite.script?.program === 'tsx' && tsxFlags(root)) || []),
+    // Node runs a test that matches any of its patterns, so another beside --filter would widen it.
+    ...options.flags.filter((flag) => filter === undefined || !flag.startsWith('--test-name-pattern=')),
+    ...(filter === undefined ? [] : [`--test-name-pattern=${filter}`]),
+  ];
+  await checkFlags(ownFlags, context);
+  const forTypeScript = typeScriptFlags(root, ownFlags, Boolean(suite.script));
+  const found = await findNodeFiles(root, { include: suite.include, script: options.operands });
+  const isNamed = suite.include.length > 0 || options.operands.some(isTypeScript);
+  const isolation = options.valueOf('--test-isolation') ?? options.valueOf('--experimental-test-isolation');
+
+  return {
+    title: `node:test ${process.versions.node}`,
+    discovery: { files: forTypeScript || isNamed ? found : withoutTypeScript(found, context), accepts: canRun },
+    defaultChunkSize: isolation === 'none' ? 'auto' : 1,
+    workerLimit: isolation === 'none' ? 1 : Number(options.valueOf('--test-concurrency')) || undefined,
+
+    async start({ files }) {
+      const typed = [bootstrap ?? '', ...files.map((file) => file.absolutePath)].find(isTypeScript);
+      if (typed && !forTypeScript) {
+        const message = `Node ${process.versions.node} can't run ${projectPath(root, typed)}, which is TypeScript.`;
+        throw new UsageError(message, { hint: typeScriptHint(root) });
+      }
+      const flags = [...((typed && forTypeScript) || []), ...ownFlags];
+      const settings: NodeSettings = { bootstrap, testTimeoutMs: Number(options.valueOf('--test-timeout')) || undefined };
+      const globalSetup = options.valueOf('--test-global-setup');
+      const command = (more: readonly string[]) =>
+        hostCommand('node', { cwd: root, flags: ['--test-reporter=dot', ...more, ...flags] });
+      return {
+        host: { settings, launch: (_file, { shared }) => ({ command: command(shared ? ['--expose-internals'] : []) }) },
+        ...(globalSetup && (await startGlobalSetup(globalSetup, flags, context))),
+      };
+    },
+  };
+};

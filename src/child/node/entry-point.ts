@@ -1,0 +1,46 @@
+import fs from 'node:fs';
+import Module, { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
+
+const { cache } = createRequire(import.meta.url);
+const { realpathSync } = fs;
+
+/** A test file, loaded as the program's main module, just as `node FILE` would. */
+export class EntryPoint {
+  readonly #file: string;
+  #state: 'unasked' | 'loading' | 'loaded' = 'loading';
+
+  constructor(file: string) {
+    this.#file = file;
+  }
+
+  /** An ES module may be waiting at a top-level `await`. This can lag behind, but is never false too early. */
+  get isLoading(): boolean {
+    return this.#state !== 'loaded';
+  }
+
+  load(): void {
+    process.argv[1] = this.#file;
+    process.mainModule = undefined;
+    (Module as unknown as { runMain(file: string): void }).runMain(this.#file);
+    const main = process.mainModule as NodeJS.Module | undefined;
+    this.#state = main?.loaded && cache[main.filename] ? 'loaded' : 'unasked';
+  }
+
+  /**
+   * Starts to find out when an ES module has loaded. Call it only once Node's own import is well under way: an
+   * import that overtook it would load the file as a plain module, and tests behind a check for `main` would vanish.
+   */
+  follow(): void {
+    if (this.#state !== 'unasked') return;
+    this.#state = 'loading';
+    const settle = (): void => {
+      this.#state = 'loaded';
+    };
+    try {
+      import(pathToFileURL(realpathSync(this.#file)).href).then(settle, settle);
+    } catch {
+      settle();
+    }
+  }
+}

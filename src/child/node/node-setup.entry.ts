@@ -1,0 +1,17 @@
+// Holds the module of Node's --test-global-setup for a whole run.
+import { pathToFileURL } from 'node:url';
+import type { NodeSetupRequest } from '../../protocol/node-host.js';
+import { serveRequests } from '../service.js';
+
+type Fixture = Partial<Record<'globalSetup' | 'globalTeardown', () => unknown>>;
+
+let fixture: Fixture = {};
+
+void serveRequests<NodeSetupRequest>(async (request) => {
+  if (request.type === 'teardown') return void (await fixture.globalTeardown?.());
+  const before = { ...process.env };
+  const loaded = (await import(pathToFileURL(request.file).href)) as Fixture & { default?: Fixture };
+  fixture = { ...loaded.default, ...loaded };
+  await fixture.globalSetup?.();
+  return Object.fromEntries(Object.entries(process.env).filter(([name, value]) => before[name] !== value));
+});

@@ -1,0 +1,101 @@
+import type { TestError, TestName, TestOutcome } from '../../core/results.js';
+import type { ChildRecord } from '../../protocol/records.js';
+import { toTestError } from '../test-error.js';
+import { isSuite, nameOf, type Root, unreported } from './tree.js';
+
+interface Failure {
+  readonly message: string;
+  readonly failureType?: string;
+  readonly cause?: unknown;
+}
+
+/** The data of node:test's own events. */
+interface Reported {
+  readonly name: string;
+  readonly nesting: number;
+  readonly file?: string;
+  readonly line?: number;
+  readonly skip?: string | boolean;
+  readonly todo?: string | boolean;
+  readonly details?: { readonly duration_ms?: number; readonly type?: string; readonly error?: Failure };
+}
+
+const { bigint: now } = process.hrtime;
+const ALIVE_EVERY_NS = 50_000_000n;
+
+const isSet = (directive: unknown): boolean => directive !== undefined && directive !== false;
+
+/** Node wraps what a test threw, or a text of its own. */
+function unwrap(failure: Failure | undefined): TestError {
+  const error = toTestError(failure?.cause ?? failure?.message);
+  const isOfHook = failure?.failureType === 'hookFailed' && failure.message.startsWith('failed running');
+  return isOfHook ? { ...error, message: `${failure.message}: ${error.message}` } : error;
+}
+
+/** Turns the events of one root into records. */
+export class Results {
+  hasFailure = false;
+  readonly #root: Root;
+  readonly #file: string | undefined;
+  readonly #send: (record: ChildRecord) => void;
+  #aliveAt = 0n;
+
+  constructor(root: Root, file: string | undefined, send: (record: ChildRecord) => void) {
+    this.#root = root;
+    this.#file = file;
+    this.#send = send;
+    const { reporter } = root;
+    // The events are emitted at once, and also queued for Node's own reporter, which needs only their end.
+    const { push } = reporter;
+    reporter.push = (event) => event !== null || push.call(reporter, null);
+
+    // Tests start in the order of running, but are reported in that of declaring.
+    const [started, reporting]: [string[], string[]] = [[], []];
+    const enter = (names: string[], { name, nesting }: Reported): TestName => {
+      names.splice(nesting, names.length, String(name));
+      return [...names];
+    };
+    reporter.on('test:dequeue', (test: Reported) => send({ type: 'test-start', name: enter(started, test) }));
+    reporter.on('test:complete', () => this.#showProgress());
+    reporter.on('test:start', (test: Reported) => enter(reporting, test));
+    reporter.on('test:pass', (test: Reported) => this.#report(enter(reporting, test), test, true));
+    reporter.on('test:fail', (test: Reported) => this.#report(enter(reporting, test), test, false));
+  }
+
+  /** For a process that exits: what Node knows, but has held back for an earlier test or an `after` hook. */
+  reportHeldBack(): void {
+    for (const test of unreported(this.#root)) {
+      const details = { type: isSuite(test) ? 'suite' : 'test', error: test.error as Failure | undefined };
+      const data = { name: test.name, nesting: 0, skip: test.skipped, todo: test.isTodo, details };
+      this.#report(nameOf(test), data, test.passed);
+    }
+  }
+
+  #showProgress(): void {
+    const at = now();
+    if (at - this.#aliveAt < ALIVE_EVERY_NS) return;
+    this.#aliveAt = at;
+    this.#send({ type: 'alive' });
+  }
+
+  #report(name: TestName, { skip, todo, file, line, details }: Reported, passed: boolean): void {
+    const failed = !passed && !isSet(todo);
+    if (details?.type === 'suite') {
+      const isEcho = this.hasFailure && /subtestsFailed|cancelledByParent/.test(details.error?.failureType ?? '');
+      if (failed && !isEcho) this.#send({ type: 'error', error: unwrap(details.error), name });
+      this.#send({ type: 'alive', left: name });
+    } else {
+      const directed: TestOutcome = isSet(skip) ? 'skipped' : isSet(todo) ? 'todo' : 'passed';
+      const test = {
+        name,
+        outcome: failed ? 'failed' : directed,
+        durationMs: details?.duration_ms ?? 0,
+        error: failed ? unwrap(details?.error) : undefined,
+        reason: [skip, todo].find((reason) => typeof reason === 'string'),
+        line: file === this.#file ? line : undefined,
+      };
+      this.#send({ type: 'test-end', test });
+    }
+    this.hasFailure ||= failed;
+  }
+}

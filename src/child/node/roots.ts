@@ -1,0 +1,88 @@
+import { createHook } from 'node:async_hooks';
+import { createRequire } from 'node:module';
+import type { Root } from './tree.js';
+
+const load = createRequire(import.meta.url);
+const { nextTick } = process;
+const { queueMicrotask } = globalThis;
+
+/** Calls `seen` with each test object as it is made, before its constructor has set any field. */
+function watchTests(seen: (test: Root) => void): () => void {
+  const hook = createHook({
+    init(_id, type, _trigger, resource) {
+      if (type === 'Test') seen(resource as Root);
+    },
+  }).enable();
+  return () => hook.disable();
+}
+
+function isMadeByRun(): boolean {
+  const { stackTraceLimit, prepareStackTrace } = Error;
+  Error.stackTraceLimit = 20;
+  Error.prepareStackTrace = (_error, frames) => frames.map((frame) => frame.getFileName()).join();
+  try {
+    return String(new Error().stack).includes('test_runner/runner');
+  } finally {
+    Object.assign(Error, { stackTraceLimit, prepareStackTrace });
+  }
+}
+
+/** Hands over the process's own root once the first test or hook is being registered on it. */
+export function catchOwnRoot(caught: (root: Root) => void): void {
+  let candidate: Root | undefined;
+  const stop = watchTests((test) => {
+    if (candidate?.parent === null) {
+      stop();
+      caught(candidate);
+    } else if (!isMadeByRun()) {
+      // A test may call run() itself, whose root is none of ours.
+      candidate = test;
+    }
+  });
+}
+
+/** Whether this Node keeps its tests as tree.ts expects. */
+export function isFamiliar(root: Root): boolean {
+  const methods = [root.createSubtest, root.createHook, root.processPendingSubtests, root.harness?.teardown];
+  const hasGate = root.harness && ('allowTestsToRun' in root.harness || 'buildPromise' in root.harness);
+  return methods.every((method) => typeof method === 'function') && Boolean(hasGate);
+}
+
+/** Node 20 registers on its first root for ever, so that one passes everything on to the root of the current file. */
+function forward(own: Root, fresh: Root): void {
+  const { createSubtest, createHook } = fresh;
+  let isOpening = false;
+  own.createHook = (name, fn, options) => createHook.call(fresh, name, fn, { ...options, parent: fresh });
+  own.createSubtest = (...args) => {
+    // As in a new process, no test starts before the code that registers it has run to its end.
+    if (!isOpening) queueMicrotask(() => nextTick(open));
+    isOpening = true;
+    return createSubtest.apply(fresh, args);
+  };
+  const open = (): void => {
+    Object.assign(fresh.harness, { bootstrapComplete: true, allowTestsToRun: true });
+    fresh.processPendingSubtests();
+  };
+}
+
+/**
+ * A new root, on which the next file's tests register, those that come late too. Wrapping the file in `describe`
+ * would lose those. The root waits for a `setup` that never ends, and closes when the event loop drains.
+ */
+export function freshRoot(own: Root, previous: Root, entryFile: string): Root {
+  let fresh: Root | undefined;
+  const stop = watchTests((test) => {
+    fresh ??= test;
+  });
+  (load('node:test') as typeof import('node:test')).run({ files: [], setup: () => new Promise(() => {}) });
+  stop();
+  if (!fresh || !isFamiliar(fresh)) throw new Error('This version of node:test gives no root for a further file.');
+  if ('allowTestsToRun' in fresh.harness) {
+    forward(own, fresh);
+  } else {
+    fresh.entryFile = entryFile;
+    // Node makes one manager in a process, and only a root that has it writes snapshots.
+    fresh.harness.snapshotManager = previous.harness.snapshotManager;
+  }
+  return fresh;
+}

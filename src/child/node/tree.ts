@@ -1,0 +1,73 @@
+// The tests of node:test as Node holds them. None of these fields is documented; roots.ts probes them.
+import type { EventEmitter } from 'node:events';
+
+export interface NodeTest {
+  readonly name: string;
+  readonly parent: NodeTest | null;
+  readonly subtests: readonly NodeTest[];
+  readonly reportedType?: string;
+  readonly loc?: { readonly file?: string };
+  readonly hooks: Readonly<Record<'before' | 'after' | 'beforeEach' | 'afterEach', readonly NodeTest[]>>;
+  readonly startTime: bigint | null;
+  /** Its result has been reported. */
+  readonly finished: boolean;
+  readonly passed: boolean;
+  readonly skipped: boolean;
+  readonly isTodo: boolean;
+  readonly buildPhaseFinished?: boolean;
+  readonly error: unknown;
+}
+
+export interface Root extends NodeTest {
+  readonly reporter: EventEmitter & { push(event: unknown): boolean };
+  readonly diagnostics: readonly string[];
+  readonly harness: {
+    teardown(now: true): Promise<void>;
+    /** Node 20. */
+    allowTestsToRun?: boolean;
+    bootstrapComplete?: boolean;
+    /** Node 22 and later. */
+    config?: { readonly only?: boolean; readonly timeout?: number };
+    isFilteringByOnly?: boolean;
+    snapshotManager?: unknown;
+  };
+  timeout: number | null;
+  entryFile?: string;
+  createSubtest(...args: unknown[]): unknown;
+  createHook(name: string, fn: unknown, options: object): unknown;
+  processPendingSubtests(): unknown;
+}
+
+const hasVerdict = (test: NodeTest): boolean => test.passed || test.error !== null;
+
+export const isSuite = (test: NodeTest): boolean => test.reportedType === 'suite';
+
+/** Whether some test here has no verdict yet. One whose `after` hooks still run has its verdict. */
+export function hasOpenTest(parent: NodeTest): boolean {
+  return parent.subtests.some(
+    (test) => !test.finished && (hasOpenTest(test) || !(isSuite(test) ? test.buildPhaseFinished : hasVerdict(test))),
+  );
+}
+
+/** Whether any test or hook is at work or waits for its turn. */
+export function isBusy(root: Root): boolean {
+  const isAtWork = (hook: NodeTest): boolean => hook.startTime !== null && !hasVerdict(hook);
+  return root.subtests.some((test) => !test.finished) || [...root.hooks.before, ...root.hooks.after].some(isAtWork);
+}
+
+/** The tests and suites that have a verdict which Node has not reported, the innermost first. */
+export function unreported(parent: NodeTest): NodeTest[] {
+  return parent.subtests
+    .filter((test) => !test.finished)
+    .flatMap((test) => [...unreported(test), ...(hasVerdict(test) ? [test] : [])]);
+}
+
+export function nameOf(test: NodeTest): string[] {
+  return test.parent ? [...nameOf(test.parent), test.name] : [];
+}
+
+/** The files whose code registered the top-level tests and hooks. */
+export function registrars(root: Root): string[] {
+  const { before, after, beforeEach, afterEach } = root.hooks;
+  return [...new Set([root.subtests, before, after, beforeEach, afterEach].flat().flatMap((test) => test.loc?.file ?? []))];
+}

@@ -1,0 +1,124 @@
+import Module, { createRequire } from 'node:module';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { shipped } from '../../core/shipped.js';
+import { builtinModules, internal } from './internals.js';
+
+type LoadCache = Map<string, unknown>;
+
+const { cache } = createRequire(import.meta.url);
+const OWN_CODE = shipped('');
+const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
+
+/** A native addon can't load twice. */
+function isKept(file: string): boolean {
+  return file.includes(`${path.sep}node_modules${path.sep}`) || file.startsWith(OWN_CODE) || file.endsWith('.node');
+}
+
+function fileOf(url: string): string | undefined {
+  return url.startsWith('file:') ? fileURLToPath(url) : undefined;
+}
+
+/** Node's loader of ES modules takes time to set up, so it is left alone until something else has needed it. */
+function loadCache(): LoadCache | undefined {
+  if (!builtinModules().map.get('internal/modules/esm/loader')?.loaded) return undefined;
+  const loader = internal<{ getOrInitializeCascadedLoader(): { loadCache: LoadCache } }>('modules/esm/loader');
+  return loader.getOrInitializeCascadedLoader().loadCache;
+}
+
+/** Between two files, makes Node forget the project's own modules, and keeps those of its dependencies. */
+export class Modules {
+  /** The project's modules that a preload has loaded. They can't load again, since the preload won't run again. */
+  readonly #pinned = new Set<string>();
+  #usedPinned: string | undefined;
+  /** What each kept CommonJS module exported when it was first seen. */
+  readonly #exported = new WeakMap<object, unknown>();
+  readonly #keptUrls = new Set<string>();
+
+  constructor() {
+    const urls = loadCache();
+    const loaded = [...Object.keys(cache), ...[...(urls?.keys() ?? [])].flatMap((url) => fileOf(url) ?? [])];
+    for (const file of loaded) if (!isKept(file)) this.#pinned.add(file);
+    if (this.#pinned.size > 0) this.#watchPinned(urls);
+  }
+
+  hasLoaded(builtinId: string): boolean {
+    return builtinModules().map.get(builtinId)?.loaded === true;
+  }
+
+  /** Also forgets the packages that hold the files in `also`. Gives the reason if the next file would see traces. */
+  evict(also: readonly string[]): string | undefined {
+    const packages = also.flatMap((file) => PACKAGE_FOLDER.exec(file)?.[0] ?? []).filter((p) => !OWN_CODE.startsWith(p));
+    const goes = (file: string): boolean =>
+      (!isKept(file) || packages.some((folder) => file.startsWith(folder))) && !this.#pinned.has(file);
+    let faked: string | undefined;
+    for (const file in cache) {
+      const module = cache[file];
+      if (path.isAbsolute(file) && goes(file)) delete cache[file];
+      else if (!this.#isGenuine(module)) faked = file;
+    }
+    const urls = loadCache();
+    if (packages.length > 0) this.#keptUrls.clear();
+    for (const url of urls?.keys() ?? []) {
+      if (this.#keptUrls.has(url)) continue;
+      const file = fileOf(url);
+      if (file ? goes(file) : url.startsWith('data:')) Map.prototype.delete.call(urls, url);
+      else this.#keptUrls.add(url);
+    }
+    if (this.#usedPinned) return `the file shares ${this.#usedPinned} with a preloaded module`;
+    return faked && `the file replaced ${faked} in require.cache`;
+  }
+
+  #isGenuine(module: NodeJS.Module | undefined): boolean {
+    if (!(module instanceof Module) || !module.paths) return false;
+    if (!this.#exported.has(module)) {
+      // A module may export through a getter, which gives a new value each time.
+      if (Object.getOwnPropertyDescriptor(module, 'exports')?.get) return true;
+      this.#exported.set(module, module.exports);
+    }
+    return Object.is(this.#exported.get(module), module.exports);
+  }
+
+  #watchPinned(urls: LoadCache | undefined): void {
+    const use = (file: string): void => {
+      this.#usedPinned ??= file;
+    };
+    for (const file of this.#pinned) {
+      const module = cache[file];
+      if (!module) continue;
+      // Node looks at this field whenever it hands out a module from its cache.
+      Object.defineProperty(module, 'loaded', {
+        get: () => {
+          use(file);
+          return true;
+        },
+        set() {},
+      });
+    }
+    if (!urls) return;
+    const { get } = urls;
+    // Node imports the preloads again for every entry point, from no module's behalf, and that is no use of them.
+    const loader = internal<{ getOrInitializeCascadedLoader(): object }>('modules/esm/loader');
+    const isPreloading = preloadMarker(loader.getOrInitializeCascadedLoader());
+    urls.get = function (this: LoadCache, ...args: [string]): unknown {
+      const file = fileOf(args[0]);
+      if (file && pinned.has(file) && !isPreloading()) use(file);
+      return get.apply(this, args);
+    };
+    const pinned = this.#pinned;
+  }
+}
+
+/** Tells whether the loader is at work on an import whose parent is the working folder, as those of --import are. */
+function preloadMarker(loader: object): () => boolean {
+  const target = loader as { import(specifier: unknown, parentUrl?: string, ...rest: unknown[]): Promise<unknown> };
+  const original = target.import;
+  let atWork = 0;
+  target.import = function (this: unknown, specifier, parentUrl, ...rest) {
+    const imported = original.call(this, specifier, parentUrl, ...rest);
+    if (!parentUrl?.endsWith('/')) return imported;
+    atWork++;
+    return imported.finally(() => atWork--);
+  };
+  return () => atWork > 0;
+}

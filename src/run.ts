@@ -1,0 +1,78 @@
+import type { Config } from './config/config.js';
+import { unstartedResult } from './core/results.js';
+import type { RunSummary } from './core/summary.js';
+import type { CoverageRun } from './coverage/coverage.js';
+import { RunContext, type RunOptions } from './run/context.js';
+import { chunkSizeHints } from './run/hints.js';
+import { takeLessons } from './run/lessons.js';
+import { runOnPipelines } from './run/pipelines.js';
+import { describeSuites, planRun, type RunPlan } from './run/planning.js';
+import { conclude } from './run/reports.js';
+import { withSetup } from './run/steps.js';
+import { widthOf } from './run/width.js';
+
+export type { RunOptions };
+
+async function runPlan(run: RunContext, plan: RunPlan, coverage: CoverageRun | undefined): Promise<void> {
+  const { config } = run;
+  const inUse = plan.suites.filter(({ suite }) => plan.files.some((file) => file.suite === suite.name));
+  const width = widthOf(
+    config.parallel,
+    inUse.map((suite) => suite.workerLimit),
+  );
+  run.emit({ type: 'run-started', suites: describeSuites(plan), files: plan.files, pipelines: width, seed: config.seed });
+  for (const file of plan.files) {
+    const unmet = plan.unmet.get(file.id);
+    if (unmet) run.emit({ type: 'file-finished', result: unstartedResult(file, unmet.outcome, unmet.reason) });
+  }
+  await runOnPipelines(run, plan, {
+    files: plan.files.filter((file) => !run.results.has(file.id)),
+    width,
+    probes: { coverage: coverage?.request },
+    accept: (handovers, result) => coverage?.add(result?.path, handovers),
+  });
+}
+
+/** Every planned file is in the verdict, whatever became of it. */
+function accountFor(run: RunContext, plan: RunPlan): void {
+  for (const file of plan.files.filter(({ id }) => !run.results.has(id))) {
+    run.emit({ type: 'file-finished', result: unstartedResult(file, 'not-run', 'No result came for this file.') });
+  }
+}
+
+/** Plans a run, runs it, and writes its reports. Bad usage rejects with a UsageError. */
+export async function runTests(config: Config, options: RunOptions): Promise<RunSummary> {
+  const run = new RunContext(config, options);
+  const storeLessons = takeLessons(run);
+  let coverage: CoverageRun | undefined;
+  try {
+    const plan = await withSetup(run, async () => {
+      const planned = await run.unlessInterrupted(() => planRun(run));
+      if (!planned) return undefined;
+      coverage = config.coverage && (await (await import('./coverage/coverage.js')).startCoverage(config, run));
+      await runPlan(run, planned, coverage);
+      accountFor(run, planned);
+      return planned;
+    });
+    const files = [...run.results.values()];
+    if (coverage) {
+      const { text, problems } = await coverage.finish(files);
+      if (text) run.emit({ type: 'text', text });
+      run.problems.push(...problems);
+    }
+    storeLessons();
+    const summary = await conclude(config, {
+      files,
+      problems: run.problems,
+      hints: plan && !run.interruption ? chunkSizeHints(plan, files) : [],
+      interrupted: run.interruption,
+      startedAt: run.startedAt,
+      durationMs: performance.now() - run.epoch,
+      seed: config.seed,
+    });
+    run.emit({ type: 'run-finished', summary });
+    return summary;
+  } finally {
+    await Promise.all([coverage?.close(), run.scope.close()]);
+  }
+}

@@ -1,0 +1,83 @@
+import type { AdapterContext } from '../adapters/adapter.js';
+import type { Config } from '../config/config.js';
+import type { Listener } from '../core/events.js';
+import { type FileResult, isFailure } from '../core/results.js';
+import type { Interruption } from '../core/summary.js';
+import { startService } from '../engine/service.js';
+import { capture } from '../process/capture.js';
+import { Scope } from '../process/scope.js';
+
+export interface RunOptions {
+  readonly listener: Listener;
+  /** Its reason, if it is an `Interruption`, gives the exit code. */
+  readonly signal?: AbortSignal;
+  /** The command line as typed, where there is one. */
+  readonly argv?: readonly string[];
+}
+
+const INTERRUPTIONS: readonly Interruption[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGPIPE'];
+
+/** What the stages of one run share. Whoever makes one closes its `scope`. */
+export class RunContext implements AdapterContext {
+  readonly config: Config;
+  readonly signal: AbortSignal;
+  readonly scope = new Scope();
+  readonly scratchDir = this.scope.scratchDir;
+  readonly capture = capture;
+  readonly startedAt = Date.now();
+  readonly epoch = performance.now();
+  /** By file id. */
+  readonly results = new Map<string, FileResult>();
+  /** What fails the run besides its files. */
+  readonly problems: string[] = [];
+  readonly #listeners: Listener[];
+  readonly #notices = new Set<string>();
+
+  constructor(config: Config, { listener, signal }: RunOptions) {
+    this.config = config;
+    this.signal = signal ?? new AbortController().signal;
+    this.#listeners = [listener];
+  }
+
+  get interruption(): Interruption | undefined {
+    if (!this.signal.aborted) return undefined;
+    return INTERRUPTIONS.find((name) => name === this.signal.reason) ?? 'SIGINT';
+  }
+
+  listen(listener: Listener): void {
+    this.#listeners.push(listener);
+  }
+
+  readonly emit: Listener = (event) => {
+    if (event.type === 'file-finished' || event.type === 'file-revised') {
+      const { result } = event;
+      this.results.set(result.id, isFailure(result.outcome) ? result : { ...result, output: '' });
+    }
+    for (const listener of this.#listeners) listener(event);
+  };
+
+  /** Says each thing once. */
+  readonly notify: AdapterContext['notify'] = (level, message) => {
+    if (this.#notices.has(message)) return;
+    this.#notices.add(message);
+    this.emit({ type: 'notice', level, message });
+  };
+
+  readonly startService: AdapterContext['startService'] = (title, command) =>
+    startService(this.scope, title, command, {
+      timeoutMs: this.config.timeoutMs,
+      onOutput: (text) => this.emit({ type: 'text', text }),
+    });
+
+  /** Gives up on `work`, with `undefined`, when the run is interrupted. What it has started ends with the scope. */
+  unlessInterrupted<Value>(work: () => Promise<Value>): Promise<Value | undefined> {
+    if (this.signal.aborted) return Promise.resolve(undefined);
+    return new Promise((resolve, reject) => {
+      const giveUp = (): void => resolve(undefined);
+      this.signal.addEventListener('abort', giveUp);
+      work()
+        .then(resolve, reject)
+        .finally(() => this.signal.removeEventListener('abort', giveUp));
+    });
+  }
+}

@@ -1,0 +1,103 @@
+import type { StartedSuite } from '../adapters/adapter.js';
+import type { TestFile } from '../core/test-file.js';
+import { Engine } from '../engine/engine.js';
+import { DEFAULT_RETRY_ON } from '../engine/job.js';
+import type { EngineSettings, EngineSuite } from '../engine/settings.js';
+import { asProblem } from '../engine/shell-step.js';
+import type { Handover } from '../protocol/records.js';
+import type { RunContext } from './context.js';
+import { keepOutput } from './kept-output.js';
+import type { PlannedSuite, RunPlan } from './planning.js';
+import type { Width } from './width.js';
+
+export interface PipelineWork extends Pick<EngineSettings, 'probes' | 'accept'> {
+  /** Those that may come to run here, in queue order. */
+  readonly files: readonly TestFile[];
+  readonly width: Width;
+  /** Adds files to the engine, and resolves when no more will come. By default, all of `files` at once. */
+  feed?(engine: Engine): Promise<void>;
+}
+
+interface Started {
+  readonly planned: PlannedSuite;
+  readonly suite: StartedSuite;
+  /** What only its adapter can merge. */
+  readonly handovers: Handover[];
+}
+
+function engineSuite({ planned, suite }: Started, run: RunContext): EngineSuite {
+  const { host } = suite;
+  const env = { ...planned.suite.env, ...suite.env };
+  if (host.together) return { host, env, chunkSize: 'auto', limit: 1 };
+  const limit = run.config.parallel === 'auto' ? planned.workerLimit : undefined;
+  return { host, env, chunkSize: planned.chunkSize, limit: Math.max(1, limit ?? Infinity) };
+}
+
+/** Files that need each other keep the order of discovery, and share their process whatever they ask for. */
+function queueOf(files: readonly TestFile[], started: readonly Started[]): readonly TestFile[] {
+  return started
+    .filter(({ suite }) => suite.host.together)
+    .reduce((queue, { planned }) => {
+      const place = new Map(planned.discovery.files.map(({ absolutePath }, index) => [absolutePath, index]));
+      const placeOf = (file: TestFile): number => place.get(file.absolutePath) ?? place.size;
+      const own = queue.filter((file) => file.suite === planned.suite.name).sort((a, b) => placeOf(a) - placeOf(b));
+      const others = queue.filter((file) => file.suite !== planned.suite.name);
+      return [...own.map((file) => ({ ...file, isolate: false })), ...others];
+    }, files);
+}
+
+function engineFor(run: RunContext, work: PipelineWork, started: readonly Started[]): Engine {
+  const { config } = run;
+  const { root, bail, repeat, retries, timeoutMs, leakTimeoutMs, failOnLeak, backtrace } = config;
+  const phpSuite = started.find(({ planned }) => planned.suite.runner === 'phpunit');
+  return new Engine({
+    ...{ root, bail, repeat, retries, timeoutMs, leakTimeoutMs, failOnLeak, backtrace },
+    ...{ scope: run.scope, epoch: run.epoch, emit: run.emit, probes: work.probes, pipelines: work.width },
+    suites: new Map(started.map((one) => [one.planned.suite.name, engineSuite(one, run)])),
+    pipelineSetup: config.pipelineSetup,
+    pipelineTeardown: config.pipelineTeardown,
+    retryOn: (config.retryOn ?? DEFAULT_RETRY_ON).map((pattern) => new RegExp(pattern, 'i')),
+    inOrder: config.inOrder,
+    keepOrder: config.sort !== 'longest' || config.inOrder,
+    keepOutput: (file, logPath) => keepOutput(root, file, logPath),
+    accept(handovers, result) {
+      phpSuite?.handovers.push(...handovers.filter(({ kind }) => kind === 'php'));
+      work.accept(handovers, result);
+    },
+  });
+}
+
+/** Runs files on this machine's pipelines, between the global setup and teardown of their runners. */
+export async function runOnPipelines(run: RunContext, plan: RunPlan, work: PipelineWork): Promise<void> {
+  const started: Started[] = [];
+  try {
+    for (const planned of plan.suites) {
+      const files = work.files.filter((file) => file.suite === planned.suite.name);
+      if (files.length === 0) continue;
+      const facts = { files, pipelineCount: work.width.most, chunkSize: planned.chunkSize, coverage: work.probes.coverage };
+      const suite = await run.unlessInterrupted(() => planned.start(facts));
+      if (suite) started.push({ planned, suite, handovers: [] });
+    }
+    const engine = engineFor(run, work, started);
+    const interrupt = (): void => engine.interrupt();
+    run.signal.addEventListener('abort', interrupt);
+    if (run.signal.aborted) interrupt();
+    try {
+      if (work.feed) await work.feed(engine);
+      else engine.add(queueOf(work.files, started));
+    } catch (error) {
+      interrupt();
+      throw error;
+    } finally {
+      run.problems.push(...(await engine.finish().finally(() => run.signal.removeEventListener('abort', interrupt))));
+    }
+  } finally {
+    for (const { suite, handovers } of started.reverse()) {
+      try {
+        work.accept((await suite.stop?.(handovers)) ?? [], undefined);
+      } catch (error) {
+        run.problems.push(asProblem(error));
+      }
+    }
+  }
+}

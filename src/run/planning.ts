@@ -1,0 +1,57 @@
+import type { OpenSuite, Suite } from '../adapters/adapter.js';
+import { detectSuites } from '../adapters/detect.js';
+import { loadAdapter } from '../adapters/runners.js';
+import type { Config } from '../config/config.js';
+import type { SuiteInfo } from '../core/events.js';
+import type { ChunkSize, TestFile } from '../core/test-file.js';
+import { checkOutputs } from '../plan/outputs.js';
+import { makePlan } from '../plan/plan.js';
+import { readHistory } from '../storage/history.js';
+import type { RunContext } from './context.js';
+
+export interface PlannedSuite extends OpenSuite {
+  readonly suite: Suite;
+  readonly chunkSize: ChunkSize;
+}
+
+export interface RunPlan {
+  readonly suites: readonly PlannedSuite[];
+  /** In queue order, with those whose requirements are unmet. */
+  readonly files: readonly TestFile[];
+  /** By file id. */
+  readonly unmet: ReadonlyMap<string, { readonly outcome: 'skipped' | 'failed'; readonly reason: string }>;
+}
+
+/** A suite that `--testsuite` leaves out needn't have its runner installed. */
+function isWanted({ name }: Suite, { suites, testsuite, excludeTestsuite }: Config): boolean {
+  const declared = (other: string): boolean => suites.some((suite) => suite.name === other);
+  if (excludeTestsuite.includes(name)) return false;
+  return testsuite.length === 0 || testsuite.includes(name) || !testsuite.every(declared);
+}
+
+async function open(suite: Suite, run: RunContext): Promise<PlannedSuite> {
+  const opened = await (await loadAdapter(suite.runner))(suite, run);
+  const { title, discovery, defaultChunkSize, workerLimit } = opened;
+  const chunkSize = suite.chunkSize ?? run.config.chunkSize ?? defaultChunkSize;
+  return { suite, title, discovery, defaultChunkSize, workerLimit, chunkSize, start: (facts) => opened.start(facts) };
+}
+
+/** Everything that a run decides before a test starts. */
+export async function planRun(run: RunContext): Promise<RunPlan> {
+  const { config } = run;
+  const detected: readonly Suite[] = await detectSuites(config, run.notify);
+  const suites = await Promise.all(detected.filter((suite) => isWanted(suite, config)).map((suite) => open(suite, run)));
+  const plan = await makePlan(config, suites, readHistory(config.root));
+  await checkOutputs(config, plan);
+  return { suites, files: plan.files, unmet: plan.unmet };
+}
+
+export function describeSuites(plan: RunPlan): SuiteInfo[] {
+  return plan.suites.map(({ suite: { name, runner, origin }, title, chunkSize }) => ({
+    name,
+    runner,
+    title,
+    origin,
+    chunkSize,
+  }));
+}

@@ -1,0 +1,24 @@
+import { EnvVariables } from '../core/env-variables.js';
+import { asProblem, runShellStep } from '../engine/shell-step.js';
+import type { RunContext } from './context.js';
+import { widthOf } from './width.js';
+
+/**
+ * Does `work` between the config's `setup` and `teardown`. The setup comes before discovery, since it may build
+ * the tests. The teardown follows a failed setup too, which may have done half its job.
+ */
+export async function withSetup<Value>(run: RunContext, work: () => Promise<Value>): Promise<Value> {
+  const { config, scope } = run;
+  const step = async (name: 'setup' | 'teardown', signal?: AbortSignal): Promise<void> => {
+    const line = config[name];
+    if (!line) return;
+    const env = { [EnvVariables.PIPELINE_COUNT]: String(widthOf(config.parallel).most) };
+    await runShellStep(scope, { name, line, cwd: config.root, env, timeoutMs: config.timeoutMs, signal });
+  };
+  try {
+    await step('setup', run.signal);
+    return await work();
+  } finally {
+    await step('teardown').catch((error) => run.problems.push(asProblem(error)));
+  }
+}
