@@ -15,6 +15,7 @@ const STAGES = {
   engine: ['core', 'protocol', 'process'],
   coverage: ['core', 'protocol', 'config', 'storage'],
   reporters: ['core'],
+  bisect: ['core'],
   cache: ['core', 'protocol', 'config', 'process', 'storage'],
   shards: ['core', 'protocol', 'config', 'storage'],
   queue: ['core', 'protocol', 'config'],

@@ -17,10 +17,16 @@ async function runPlan(run: RunContext, plan: RunPlan, coverage: CoverageRun | u
   const { config } = run;
   const inUse = plan.suites.filter(({ suite }) => plan.files.some((file) => file.suite === suite.name));
   const width = widthOf(
-    config.parallel,
+    config.inOrder ? 1 : config.parallel,
     inUse.map((suite) => suite.workerLimit),
   );
-  run.emit({ type: 'run-started', suites: describeSuites(plan), files: plan.files, pipelines: width, seed: config.seed });
+  run.emit({
+    type: 'run-started',
+    suites: describeSuites(plan),
+    files: plan.files,
+    pipelines: width,
+    seed: config.seed,
+  });
   for (const file of plan.files) {
     const unmet = plan.unmet.get(file.id);
     if (unmet) run.emit({ type: 'file-finished', result: unstartedResult(file, unmet.outcome, unmet.reason) });
@@ -28,6 +34,7 @@ async function runPlan(run: RunContext, plan: RunPlan, coverage: CoverageRun | u
   await runOnPipelines(run, plan, {
     files: plan.files.filter((file) => !run.results.has(file.id)),
     width,
+    env: coverage?.env,
     probes: { coverage: coverage?.request },
     accept: (handovers, result) => coverage?.add(result?.path, handovers),
   });

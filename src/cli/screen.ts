@@ -11,7 +11,12 @@ const NOT_FOR_A_RERUN =
   /^--(changed|failed|cache|shard|timings|blob|queue|run-id|json|junit|timeline|notify|in-order|html|clover|cobertura|lcov|text|text-summary|crap4j|xml|raw|php|include|exclude|all|lines|branches|functions|statements|100|per-file|diff|diff-lines|coverage-driver)(=|$)/;
 
 /** The command that runs these files as this invocation did. `paths` are from the project root. */
-export function commandFor(config: Config, argv: readonly string[], paths: readonly string[], more: readonly string[] = []): string {
+export function commandFor(
+  config: Config,
+  argv: readonly string[],
+  paths: readonly string[],
+  more: readonly string[] = [],
+): string {
   const { flags, passThrough } = readCommandLine(argv);
   const files = paths
     .map((file) => projectPath(config.cwd, path.join(config.root, file)))

@@ -99,6 +99,8 @@ export interface Config {
   readonly sort: 'longest' | 'name' | 'random';
   /** Always set where `sort` is `random`. */
   readonly seed?: number;
+  /** The files run as they were named, on one pipeline; no process is retired, and no file is rerun alone. */
+  readonly inOrder: boolean;
   /** Stop after this many failed files. */
   readonly bail?: number;
   /** PHPUnit's other `--stop-on-*` flags, by their last word: `error`, `defect`, `warning`, `risky` and so on. */

@@ -109,6 +109,7 @@ export async function loadConfig(options: CallOptions, workingFolder: string, co
 
     parallel: both.parallel ?? 'auto',
     chunkSize: both.chunkSize,
+    inOrder: both.inOrder ?? false,
     ...orderOf(file, call),
     bail: (bailOf(call) ?? bailOf(file)) || undefined,
     ...phpunitOf(both),

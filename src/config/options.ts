@@ -106,6 +106,7 @@ export const RUNNING = {
     about: 'longest (the default: failed files, then the longest), name or random',
   },
   seed: { value: is.count(0), argument: 'N', about: 'the seed of a random order' },
+  inOrder: toggle('run the files as named, in one process that is never retired'),
   timeout: time('the longest time with no test finishing (default: 300s)'),
   leakTimeout: time('how long a process may outlive its tests (default: 5s)'),
   setup: shellCommand('a shell command that runs once before all'),

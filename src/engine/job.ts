@@ -37,7 +37,12 @@ function matchesAny(patterns: readonly RegExp[], tried: Try): boolean {
 }
 
 /** What follows a try, or `undefined` when the file is done. */
-export function nextStep(job: Job, tried: Try, rules: RetryRules, rerunAlone: boolean): EarlierAttempt['next'] | undefined {
+export function nextStep(
+  job: Job,
+  tried: Try,
+  rules: RetryRules,
+  rerunAlone: boolean,
+): EarlierAttempt['next'] | undefined {
   if (tried.outcome === 'not-run') return undefined;
   if (isFailure(tried.outcome)) {
     if (rerunAlone && tried.followedOthers) return 'rerun-alone';

@@ -96,7 +96,16 @@ export class Pipeline {
 
   #startOrder(suite: EngineSuite, scratch: string, shared: boolean): StartOrder {
     const { root, leakTimeoutMs, probes, inOrder: neverRetires } = this.#settings;
-    return { type: 'start', root, scratch, shared, neverRetires, leakTimeoutMs, ...probes, settings: suite.host.settings };
+    return {
+      type: 'start',
+      root,
+      scratch,
+      shared,
+      neverRetires,
+      leakTimeoutMs,
+      ...probes,
+      settings: suite.host.settings,
+    };
   }
 
   #env(): Env {

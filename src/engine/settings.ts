@@ -24,7 +24,7 @@ export interface EngineSettings extends RetryRules {
   readonly root: string;
   readonly scope: Scope;
   /** For every test process and shell step. */
-  readonly env: Env;
+  readonly env?: Env;
   /** By name. */
   readonly suites: ReadonlyMap<string, EngineSuite>;
   /** Pipelines past `initial` are used only while the CPU is idle. */

@@ -65,7 +65,7 @@ export async function makePlan(config: Config, suites: readonly DiscoveredSuite[
   const files = chosen.map(({ file: { id, path, absolutePath, from }, size, pragmas }): TestFile => {
     const { locks, serial, timeoutMs } = pragmas;
     const past = history.get(id);
-    const isolate = pragmas.isolate || past?.isolate === true;
+    const isolate = pragmas.isolate || (past?.isolate === true && !config.inOrder);
     const expectedMs = past?.durationMs;
     return { id, path, absolutePath, suite: from.suite.name, size, locks, serial, isolate, timeoutMs, expectedMs };
   });
@@ -81,7 +81,7 @@ export async function makePlan(config: Config, suites: readonly DiscoveredSuite[
     ...(config.filters.length > 0 ? [] : empty).map(({ suite }) => `The suite "${suite.name}" has no test files.`),
   ];
   return {
-    files: inQueueOrder(files, config, history),
+    files: config.inOrder ? files : inQueueOrder(files, config, history),
     unmet: await findUnmet(config, requiring),
     known: suites.flatMap(({ discovery }) => discovery.files.map((file) => file.absolutePath)),
     warnings: config.passWithNoTests ? [] : warnings,

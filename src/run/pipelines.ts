@@ -10,7 +10,7 @@ import { keepOutput } from './kept-output.js';
 import type { PlannedSuite, RunPlan } from './planning.js';
 import type { Width } from './width.js';
 
-export interface PipelineWork extends Pick<EngineSettings, 'probes' | 'accept'> {
+export interface PipelineWork extends Pick<EngineSettings, 'env' | 'probes' | 'accept'> {
   /** Those that may come to run here, in queue order. */
   readonly files: readonly TestFile[];
   readonly width: Width;
@@ -52,7 +52,14 @@ function engineFor(run: RunContext, work: PipelineWork, started: readonly Starte
   const phpSuite = started.find(({ planned }) => planned.suite.runner === 'phpunit');
   return new Engine({
     ...{ root, bail, repeat, retries, timeoutMs, leakTimeoutMs, failOnLeak, backtrace },
-    ...{ scope: run.scope, epoch: run.epoch, emit: run.emit, probes: work.probes, pipelines: work.width },
+    ...{
+      scope: run.scope,
+      epoch: run.epoch,
+      emit: run.emit,
+      env: work.env,
+      probes: work.probes,
+      pipelines: work.width,
+    },
     suites: new Map(started.map((one) => [one.planned.suite.name, engineSuite(one, run)])),
     pipelineSetup: config.pipelineSetup,
     pipelineTeardown: config.pipelineTeardown,
@@ -74,7 +81,12 @@ export async function runOnPipelines(run: RunContext, plan: RunPlan, work: Pipel
     for (const planned of plan.suites) {
       const files = work.files.filter((file) => file.suite === planned.suite.name);
       if (files.length === 0) continue;
-      const facts = { files, pipelineCount: work.width.most, chunkSize: planned.chunkSize, coverage: work.probes.coverage };
+      const facts = {
+        files,
+        pipelineCount: work.width.most,
+        chunkSize: planned.chunkSize,
+        coverage: work.probes.coverage,
+      };
       const suite = await run.unlessInterrupted(() => planned.start(facts));
       if (suite) started.push({ planned, suite, handovers: [] });
     }

@@ -32,7 +32,7 @@ function isWanted({ name }: Suite, { suites, testsuite, excludeTestsuite }: Conf
 async function open(suite: Suite, run: RunContext): Promise<PlannedSuite> {
   const opened = await (await loadAdapter(suite.runner))(suite, run);
   const { title, discovery, defaultChunkSize, workerLimit } = opened;
-  const chunkSize = suite.chunkSize ?? run.config.chunkSize ?? defaultChunkSize;
+  const chunkSize = suite.chunkSize ?? run.config.chunkSize ?? (run.config.inOrder ? 'auto' : defaultChunkSize);
   return { suite, title, discovery, defaultChunkSize, workerLimit, chunkSize, start: (facts) => opened.start(facts) };
 }
 
@@ -40,9 +40,12 @@ async function open(suite: Suite, run: RunContext): Promise<PlannedSuite> {
 export async function planRun(run: RunContext): Promise<RunPlan> {
   const { config } = run;
   const detected: readonly Suite[] = await detectSuites(config, run.notify);
-  const suites = await Promise.all(detected.filter((suite) => isWanted(suite, config)).map((suite) => open(suite, run)));
+  const suites = await Promise.all(
+    detected.filter((suite) => isWanted(suite, config)).map((suite) => open(suite, run)),
+  );
   const plan = await makePlan(config, suites, readHistory(config.root));
-  await checkOutputs(config, plan);
+  checkOutputs(config, plan);
+  for (const warning of plan.warnings) run.notify('warning', warning);
   return { suites, files: plan.files, unmet: plan.unmet };
 }
 

@@ -20,7 +20,11 @@ const typeScriptHint = (root: string): string =>
 async function checkFlags(flags: readonly string[], { capture, config }: AdapterContext): Promise<void> {
   const doubtful = flags.filter((flag) => !/^--(import|require|test-name-pattern)=|^--test-only$/.test(flag));
   if (doubtful.length === 0) return;
-  const { code, stderr } = await capture({ program: process.execPath, args: [...doubtful, '--version'], cwd: config.root });
+  const { code, stderr } = await capture({
+    program: process.execPath,
+    args: [...doubtful, '--version'],
+    cwd: config.root,
+  });
   if (code === 0) return;
   throw new UsageError(`Node refuses its options: ${stderr.split('\n')[0]?.replace(`${process.execPath}: `, '')}`, {
     hint: 'See node --help for those that this version has.',
@@ -36,7 +40,11 @@ function withoutTypeScript(found: readonly FoundFile[], { config, notify }: Adap
   return rest;
 }
 
-async function startGlobalSetup(file: string, flags: readonly string[], context: AdapterContext): Promise<Omit<StartedSuite, 'host'>> {
+async function startGlobalSetup(
+  file: string,
+  flags: readonly string[],
+  context: AdapterContext,
+): Promise<Omit<StartedSuite, 'host'>> {
   const cwd = context.config.root;
   const args = [...flags, shipped('child/node-setup.cjs')];
   const service = context.startService('The global setup', { program: process.execPath, args, cwd });
@@ -48,9 +56,11 @@ async function startGlobalSetup(file: string, flags: readonly string[], context:
 
 export const openSuite: Adapter = async (suite, context) => {
   const { root, filter, bootstrap, passThrough } = context.config;
-  const options = readNodeOptions(suite.script?.args ?? [], [...suite.passThrough, ...passThrough]);
+  const { program, args = [] } = suite.script ?? {};
+  const adopted = program === 'borp' ? (await import('./borp.js')).borpAsNode(args, root) : args;
+  const options = readNodeOptions(adopted, [...suite.passThrough, ...passThrough]);
   const ownFlags = [
-    ...((suite.script?.program === 'tsx' && tsxFlags(root)) || []),
+    ...((program === 'tsx' && tsxFlags(root)) || []),
     // Node runs a test that matches any of its patterns, so another beside --filter would widen it.
     ...options.flags.filter((flag) => filter === undefined || !flag.startsWith('--test-name-pattern=')),
     ...(filter === undefined ? [] : [`--test-name-pattern=${filter}`]),
@@ -58,7 +68,8 @@ export const openSuite: Adapter = async (suite, context) => {
   await checkFlags(ownFlags, context);
   const forTypeScript = typeScriptFlags(root, ownFlags, Boolean(suite.script));
   const found = await findNodeFiles(root, { include: suite.include, script: options.operands });
-  const isNamed = suite.include.length > 0 || options.operands.some(isTypeScript);
+  const isNamed =
+    suite.include.length > 0 || options.operands.some((word) => isTypeScript(word) && !word.startsWith('!'));
   const isolation = options.valueOf('--test-isolation') ?? options.valueOf('--experimental-test-isolation');
 
   return {
@@ -74,7 +85,10 @@ export const openSuite: Adapter = async (suite, context) => {
         throw new UsageError(message, { hint: typeScriptHint(root) });
       }
       const flags = [...((typed && forTypeScript) || []), ...ownFlags];
-      const settings: NodeSettings = { bootstrap, testTimeoutMs: Number(options.valueOf('--test-timeout')) || undefined };
+      const settings: NodeSettings = {
+        bootstrap,
+        testTimeoutMs: Number(options.valueOf('--test-timeout')) || undefined,
+      };
       const globalSetup = options.valueOf('--test-global-setup');
       const command = (more: readonly string[]) =>
         hostCommand('node', { cwd: root, flags: ['--test-reporter=dot', ...more, ...flags] });

@@ -8,15 +8,22 @@ const TAKES_VALUE =
 const USE_COVERAGE = 'Use the command: paralane coverage --text';
 const RUNS_NO_FILE = 'With it, Node would not run the test file.';
 const WAITS = 'It would hold every process until a debugger comes. Debug one file with: node --inspect-brk FILE';
-const alike = (names: readonly string[], hint: string): Refusals => Object.fromEntries(names.map((name) => [name, hint]));
+const alike = (names: readonly string[], hint: string): Refusals =>
+  Object.fromEntries(names.map((name) => [name, hint]));
 
 /** What paralane does itself. In the `test` script these are left out, and passed through they are refused. */
 const REFUSALS: Refusals = {
   ...alike(['--watch', '--watch-path', '--watch-preserve-output'], 'Use the command: paralane watch'),
   ...alike(['--test-reporter', '--test-reporter-destination'], 'Use --reporter, --json or --junit.'),
   ...alike(['--test-isolation', '--experimental-test-isolation'], 'Use --chunk-size=auto to share processes.'),
-  ...alike(['include', 'exclude', 'include-all', 'lines', 'branches', 'functions'].map((name) => `--test-coverage-${name}`), USE_COVERAGE),
-  ...alike(['-e', '--eval', '-p', '--print', '-c', '--check', '-i', '--interactive', '--run', '--input-type'], RUNS_NO_FILE),
+  ...alike(
+    ['include', 'exclude', 'include-all', 'lines', 'branches', 'functions'].map((name) => `--test-coverage-${name}`),
+    USE_COVERAGE,
+  ),
+  ...alike(
+    ['-e', '--eval', '-p', '--print', '-c', '--check', '-i', '--interactive', '--run', '--input-type'],
+    RUNS_NO_FILE,
+  ),
   ...alike(['-v', '--version', '-h', '--help', '--v8-options', '--completion-bash', '--', '-'], RUNS_NO_FILE),
   ...alike(['--inspect-brk', '--inspect-wait'], WAITS),
   ...alike(['--permission', '--experimental-permission'], 'A test process must be able to write its results.'),

@@ -3,7 +3,9 @@ import { findPackage } from '../installed.js';
 /** Whether these flags, or NODE_OPTIONS, teach Node to load TypeScript already. */
 function hasLoader(flags: readonly string[]): boolean {
   const options = `${flags.join(' ')} ${process.env.NODE_OPTIONS ?? ''}`;
-  return /--experimental-(strip|transform)-types|(?:^|\s)(-r|--(require|import|(experimental-)?loader))[= ]/.test(options);
+  return /--experimental-(strip|transform)-types|(?:^|\s)(-r|--(require|import|(experimental-)?loader))[= ]/.test(
+    options,
+  );
 }
 
 /** The flags that load the project's tsx, if it has one. */
@@ -18,6 +20,7 @@ export function tsxFlags(root: string): string[] | undefined {
 export function typeScriptFlags(root: string, flags: readonly string[], hasScript: boolean): string[] | undefined {
   const stripsTypes = Boolean(Reflect.get(process.features, 'typescript'));
   const namesLoader = hasLoader(flags);
-  if ((namesLoader && /tsx|ts-node|swc|esbuild|jiti|tsimp|-types/.test(flags.join())) || (hasScript && stripsTypes)) return [];
+  if ((namesLoader && /tsx|ts-node|swc|esbuild|jiti|tsimp|-types/.test(flags.join())) || (hasScript && stripsTypes))
+    return [];
   return tsxFlags(root) ?? (stripsTypes || namesLoader ? [] : undefined);
 }

@@ -1,4 +1,4 @@
-import type { TestError, TestName, TestOutcome } from '../../core/results.js';
+import type { TestError, TestName, TestOutcome, TestResult } from '../../core/results.js';
 import type { ChildRecord } from '../../protocol/records.js';
 import { toTestError } from '../test-error.js';
 import { isSuite, nameOf, type Root, unreported } from './tree.js';
@@ -86,7 +86,7 @@ export class Results {
       this.#send({ type: 'alive', left: name });
     } else {
       const directed: TestOutcome = isSet(skip) ? 'skipped' : isSet(todo) ? 'todo' : 'passed';
-      const test = {
+      const test: TestResult = {
         name,
         outcome: failed ? 'failed' : directed,
         durationMs: details?.duration_ms ?? 0,

@@ -69,5 +69,7 @@ export function nameOf(test: NodeTest): string[] {
 /** The files whose code registered the top-level tests and hooks. */
 export function registrars(root: Root): string[] {
   const { before, after, beforeEach, afterEach } = root.hooks;
-  return [...new Set([root.subtests, before, after, beforeEach, afterEach].flat().flatMap((test) => test.loc?.file ?? []))];
+  return [
+    ...new Set([root.subtests, before, after, beforeEach, afterEach].flat().flatMap((test) => test.loc?.file ?? [])),
+  ];
 }

@@ -48,7 +48,9 @@ export class Modules {
 
   /** Also forgets the packages that hold the files in `also`. Gives the reason if the next file would see traces. */
   evict(also: readonly string[]): string | undefined {
-    const packages = also.flatMap((file) => PACKAGE_FOLDER.exec(file)?.[0] ?? []).filter((p) => !OWN_CODE.startsWith(p));
+    const packages = also
+      .flatMap((file) => PACKAGE_FOLDER.exec(file)?.[0] ?? [])
+      .filter((p) => !OWN_CODE.startsWith(p));
     const goes = (file: string): boolean =>
       (!isKept(file) || packages.some((folder) => file.startsWith(folder))) && !this.#pinned.has(file);
     let faked: string | undefined;

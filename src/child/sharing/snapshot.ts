@@ -102,7 +102,8 @@ export class Snapshot {
       const descriptor = getOwnPropertyDescriptor(object, key);
       if (descriptor && descriptor.get === getter) continue;
       // Node's lazy properties turn into plain ones when they are first read.
-      if (!descriptor || !getter || !('value' in descriptor) || !is(descriptor.value, apply(getter, object, []))) return key;
+      if (!descriptor || !getter || !('value' in descriptor) || !is(descriptor.value, apply(getter, object, [])))
+        return key;
       getters.delete(key);
       values.set(key, descriptor.value);
       this.#watchMember(`${shape.name}.${String(key)}`, descriptor.value, 0);

@@ -22,7 +22,8 @@ function isDefaultDispatcher(key: string | symbol): boolean {
 function watchObjects(snapshot: Snapshot, hidden: HiddenState): void {
   const { _cache, _pathCache } = Module as unknown as Record<string, object>;
   const { moduleLoadList } = process as unknown as Record<string, object>;
-  for (const object of [process.env, process.argv, moduleLoadList, _cache, _pathCache]) snapshot.leaveOut(object as object);
+  for (const object of [process.env, process.argv, moduleLoadList, _cache, _pathCache])
+    snapshot.leaveOut(object as object);
   const ownFields = ['mainModule', 'exitCode', 'moduleLoadList', '_events', '_eventsCount', '_exiting'];
   hidden.watch('process', process);
   snapshot.watch('process', process, { depth: 1, ignores: (key) => ownFields.includes(key as string) });

@@ -1,4 +1,114 @@
+import { type Finding, findCulprits, ranBefore } from '../../bisect/search.js';
+import type { Config } from '../../config/config.js';
+import { type FileResult, fullName } from '../../core/results.js';
+import { compareText } from '../../core/summary.js';
+import type { TestFile } from '../../core/test-file.js';
+import { plural } from '../../core/text.js';
 import { UsageError } from '../../core/usage-error.js';
+import { RunContext } from '../../run/context.js';
+import { planRun } from '../../run/planning.js';
+import { runTests } from '../../run.js';
+import { readHistory } from '../../storage/history.js';
 import type { Execute } from '../invocation.js';
+import { commandFor } from '../screen.js';
+import { interruptionSignal } from '../signals.js';
 
-export const execute: Execute = () => Promise.reject(new UsageError('paralane bisect is not built yet.'));
+const say = (line: string): unknown => process.stdout.write(`${line}\n`);
+
+async function runnableFiles(config: Config): Promise<TestFile[]> {
+  const run = new RunContext(config, { listener() {} });
+  try {
+    const { files, unmet } = await planRun(run);
+    return files.filter(({ id }) => !unmet.has(id)).sort((a, b) => compareText(a.id, b.id));
+  } finally {
+    await run.scope.close();
+  }
+}
+
+async function victimOf(config: Config): Promise<TestFile> {
+  const [victim, ...more] = await runnableFiles(config);
+  if (victim && more.every(({ path }) => path === victim.path)) return victim;
+  const [filter] = config.filters;
+  throw new UsageError(
+    `bisect takes one file that can run, and "${filter}" matches ${victim ? more.length + 1 : 'none'}.`,
+    {
+      hint: 'Give its whole path. `paralane list` shows the files.',
+    },
+  );
+}
+
+function describeFailure({ tests, reason }: FileResult): string {
+  const failed = tests.find((test) => test.outcome === 'failed');
+  return `  ${failed ? `${fullName(failed.name)}: ${failed.error?.message.split('\n')[0]}` : reason}`;
+}
+
+function describe(finding: Finding, victim: string, command: (paths: string[]) => string): string[] {
+  if (finding.kind === 'never-fails')
+    return [`No other file makes ${victim} fail. If it fails at random, try --repeat=20.`];
+  if (finding.kind === 'fails-alone') return [`${victim} fails by itself:`, describeFailure(finding.failure)];
+  if (finding.kind === 'spoiled') {
+    return [
+      `${victim} now fails by itself, so something outside the process was spoiled, such as a file or a database, by one of:`,
+      ...finding.suspects.map(({ path }) => `  ${path}`),
+      'Reset that in "setup" in the config, which runs before each trial, and bisect again.',
+    ];
+  }
+  const paths = finding.culprits.map(({ path }) => path);
+  return [
+    `${paths.join(' and then ')} ${paths.length > 1 ? 'make' : 'makes'} ${victim} fail:`,
+    describeFailure(finding.failure),
+    'To see it:',
+    `  ${command([...paths, victim])}`,
+  ];
+}
+
+/** Exits with 0 when it has named the cause. */
+export const execute: Execute = async (given, { argv }) => {
+  const signal = interruptionSignal();
+  const quiet = { json: undefined, junit: undefined, timeline: undefined, blob: undefined, notify: false };
+  const whole = {
+    shard: undefined,
+    queue: undefined,
+    changed: undefined,
+    failed: false,
+    cache: false,
+    bail: undefined,
+  };
+  const config: Config = {
+    ...given,
+    ...quiet,
+    ...whole,
+    inOrder: true,
+    parallel: 1,
+    retries: 0,
+    retryOn: [],
+    repeat: 1,
+  };
+  const victim = await victimOf(config);
+  const planned = await runnableFiles({ ...config, filters: [], passWithNoTests: true });
+  const all = planned.filter(({ path, suite }) => path !== victim.path && suite === victim.suite);
+
+  let exitCode = 1;
+  const trial = async (before: readonly TestFile[]): Promise<FileResult> => {
+    const filters = [...before, victim].map((file) => file.absolutePath);
+    const summary = await runTests({ ...config, filters }, { listener() {}, signal });
+    const result = summary.files.find(({ path }) => path === victim.path);
+    if (summary.interrupted || !result) {
+      exitCode = summary.exitCode;
+      throw signal.reason;
+    }
+    const company = before.length > 1 ? `After ${plural(before.length, 'file')}` : `After ${before[0]?.path}`;
+    say(`${before.length > 0 ? company : 'By itself'}: ${result.outcome}`);
+    return result;
+  };
+
+  say(`Looking for the file that makes ${victim.path} fail.`);
+  try {
+    const finding = await findCulprits({ likely: ranBefore(victim, all, readHistory(config.root)), all }, trial);
+    say(`\n${describe(finding, victim.path, (paths) => commandFor(config, argv, paths, ['--in-order'])).join('\n')}`);
+    return finding.kind === 'found' ? 0 : 1;
+  } catch (error) {
+    if (signal.aborted) return exitCode;
+    throw error;
+  }
+};

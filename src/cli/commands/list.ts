@@ -1,4 +1,30 @@
-import { UsageError } from '../../core/usage-error.js';
+import type { Listener } from '../../core/events.js';
+import { compareText } from '../../core/summary.js';
+import type { TestFile } from '../../core/test-file.js';
+import { RunContext } from '../../run/context.js';
+import { planRun, type RunPlan } from '../../run/planning.js';
+import { writeAtomically } from '../../storage/atomic-write.js';
 import type { Execute } from '../invocation.js';
 
-export const execute: Execute = () => Promise.reject(new UsageError('paralane list is not built yet.'));
+/** Only paths go to stdout, so that it can be piped. */
+export const warnOnStderr: Listener = (event) => {
+  if (event.type === 'notice' && event.level === 'warning') process.stderr.write(`paralane: ${event.message}\n`);
+};
+
+function planReport(plan: RunPlan): object {
+  const describe = ({ id, path, suite }: TestFile): object => ({ path, suite, ...plan.unmet.get(id) });
+  return { version: 1, files: plan.files.toSorted((a, b) => compareText(a.id, b.id)).map(describe) };
+}
+
+export const execute: Execute = async (config) => {
+  const run = new RunContext(config, { listener: warnOnStderr });
+  try {
+    const plan = await planRun(run);
+    const paths = plan.files.filter(({ id }) => !plan.unmet.has(id)).map(({ path }) => `${path}\n`);
+    process.stdout.write([...new Set(paths)].join(''));
+    if (config.json) writeAtomically(config.json, `${JSON.stringify(planReport(plan), null, 2)}\n`);
+    return 0;
+  } finally {
+    await run.scope.close();
+  }
+};

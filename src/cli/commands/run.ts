@@ -1,4 +1,9 @@
-import { UsageError } from '../../core/usage-error.js';
+import { runTests } from '../../run.js';
 import type { Execute } from '../invocation.js';
+import { screenFor } from '../screen.js';
+import { interruptionSignal } from '../signals.js';
 
-export const execute: Execute = () => Promise.reject(new UsageError('paralane run is not built yet.'));
+export const execute: Execute = async (config, { argv }) => {
+  const summary = await runTests(config, { listener: screenFor(config, argv), signal: interruptionSignal(), argv });
+  return summary.exitCode;
+};
