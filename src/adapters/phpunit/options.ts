@@ -64,7 +64,7 @@ function inFolder(file: string): string {
 }
 
 export function readOptions(suite: Suite, config: Config): Options {
-  const passed = joined([...config.phpunitArgs, ...suite.passThrough, ...config.passThrough]);
+  const passed = joined([...suite.passThrough, ...config.passThrough]);
   refusePassThrough(passed, REFUSALS);
   const script = joined(suite.script?.args ?? []);
   const words = [...script, ...passed];
