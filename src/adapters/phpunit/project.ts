@@ -28,19 +28,21 @@ export interface Project {
   readonly countsUnloaded?: boolean;
 }
 
+type Found = Omit<Project, 'entry'> & { readonly isTooOld?: boolean };
+
 export async function readProject(php: Php, options: Options, config: Config): Promise<Project> {
   const entry = findEntry(config.root);
-  const found =
-    entry &&
-    (await php.ask<Omit<Project, 'entry'> & { isTooOld?: boolean }>("PHPUnit can't run as it is set up", {
-      topic: 'project',
-      entry,
-      oldestVersion: OLDEST_VERSION,
-      configFile: options.configFile,
-      args: options.args,
-      wantsSources: Boolean(config.coverage),
-    }));
-  if (!entry || !found || !found.version) {
+  const { configFile, args } = options;
+  const question = {
+    topic: 'project',
+    entry,
+    configFile,
+    args,
+    oldestVersion: OLDEST_VERSION,
+    wantsSources: Boolean(config.coverage),
+  };
+  const found = entry ? await php.ask<Found>("PHPUnit can't run as it is set up", question) : undefined;
+  if (!entry || !found?.version) {
     throw new UsageError('The runner phpunit is not installed in this project, nor on the PATH.', {
       hint: `Install it with: ${INSTALL}`,
     });

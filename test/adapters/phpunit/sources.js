@@ -42,3 +42,9 @@ class Sign {
   }
 }
 `;
+
+/** An annotation for PHPUnit 9, and its attribute for later versions. */
+export function meta(name, value) {
+  const attribute = `PHPUnit\\Framework\\Attributes\\${name[0].toUpperCase()}${name.slice(1)}`;
+  return `/** @${name} ${value ?? ''} */ #[${attribute}(${value ? `'${value}'` : ''})]\n`;
+}

@@ -20,17 +20,27 @@ final class Functions
     {
         $tokens = self::tokens($source);
         $functions = [];
+        $owner = ['name' => '', 'end' => -1];
         foreach ($tokens as $at => [$kind, , $line]) {
+            if (self::declaresOwner($tokens, $at)) {
+                $owner = ['name' => "{$tokens[$at + 1][1]}::", 'end' => self::body($tokens, $at)['end'] ?? -1];
+            }
             if ($kind !== T_FUNCTION || ($tokens[$at - 1][0] ?? null) === T_USE) {
                 continue;
             }
             $nameAt = $at + (($tokens[$at + 1][1] ?? '') === '&' ? 2 : 1);
             $body = ($tokens[$nameAt + 1][0] ?? null) === '(' && $tokens[$nameAt][0] !== '(' ? self::body($tokens, $nameAt) : null;
             if ($body) {
-                $functions[] = ['name' => $tokens[$nameAt][1], 'first' => $line] + $body;
+                $functions[] = ['name' => ($at < $owner['end'] ? $owner['name'] : '') . $tokens[$nameAt][1], 'first' => $line] + $body;
             }
         }
         return $functions;
+    }
+
+    /** A named class, trait or enum. The token of `enum` differs between versions of PHP. */
+    private static function declaresOwner(array $tokens, int $at): bool
+    {
+        return in_array(strtolower($tokens[$at][1]), ['class', 'trait', 'enum'], true) && ($tokens[$at + 1][0] ?? null) === T_STRING;
     }
 
     /** Null for a method with no body. */
@@ -41,7 +51,7 @@ final class Functions
             if (in_array($kind, self::OPENERS, true)) {
                 $depth++;
             } elseif ($kind === '}' && --$depth === 0) {
-                return ['last' => $line, 'complexity' => $complexity];
+                return ['end' => $at, 'last' => $line, 'complexity' => $complexity];
             } elseif ($depth === 0 && $kind === ';') {
                 return null;
             } elseif ($depth > 0) {

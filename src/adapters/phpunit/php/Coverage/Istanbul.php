@@ -26,7 +26,7 @@ final class Istanbul
         $source = file_get_contents($path);
         $texts = preg_split('/\r\n|\r|\n/', $source);
         $span = static fn (int $first, int $last): array => [
-            'start' => ['line' => $first, 'column' => strspn($texts[$first - 1] ?? '', " \t")],
+            'start' => ['line' => $first, 'column' => 0],
             'end' => ['line' => $last, 'column' => mb_strlen($texts[$last - 1] ?? '', 'UTF-8')],
         ];
         $statements = array_map(static fn (int $line): array => $span($line, $line), array_keys($hits));
