@@ -49,6 +49,7 @@ function accountFor(run: RunContext, plan: RunPlan): void {
 
 /** Plans a run, runs it, and writes its reports. Bad usage rejects with a UsageError. */
 export async function runTests(config: Config, options: RunOptions): Promise<RunSummary> {
+  if (config.container) return (await import('./run/container.js')).runInContainer(config, config.container, options);
   const run = new RunContext(config, options);
   const storeLessons = takeLessons(run);
   let coverage: CoverageRun | undefined;

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { AGENT_ARGUMENT } from '../container/messages.js';
 import { shipped } from '../core/shipped.js';
 import type { UsageError } from '../core/usage-error.js';
 
@@ -9,6 +10,7 @@ async function main(argv: readonly string[]): Promise<number> {
   }
   // A reader that has left, as `head` does, is no reason for a stack trace.
   process.stdout.on('error', () => {});
+  if (argv[0] === AGENT_ARGUMENT) return (await import('./container-agent.js')).serveAsAgent();
   return (await import('./dispatch.js')).dispatch(argv);
 }
 

@@ -1,4 +1,38 @@
-import { UsageError } from '../../core/usage-error.js';
+import os from 'node:os';
+import { inContainer, startFailure, stopContainer } from '../../container/container.js';
+import { checkOutputs } from '../../plan/outputs.js';
+import { COMMANDS } from '../command-table.js';
+import { readCommandLine } from '../flags.js';
 import type { Execute } from '../invocation.js';
+import { interruptionSignal } from '../signals.js';
 
-export const execute: Execute = () => Promise.reject(new UsageError('paralane container is not built yet.'));
+/** Stands in for a command when the config has a container, or `--container-stop` is given. */
+export const execute: Execute = async (config, invocation) => {
+  if (config.containerStop || !config.container) {
+    const wasThere = await stopContainer(config);
+    process.stdout.write(wasThere ? "Removed the project's container.\n" : 'The project has no container.\n');
+    return 0;
+  }
+  const name = readCommandLine(invocation.argv).command ?? 'run';
+  // These keep the terminal, and only their runs go into the container.
+  if (name === 'run' || name === 'coverage' || name === 'watch') {
+    return (await COMMANDS[name].load()).execute(config, invocation);
+  }
+  checkOutputs(config);
+  const signal = interruptionSignal();
+  const end = await inContainer(
+    config,
+    config.container,
+    { kind: 'command', name, argv: invocation.argv },
+    {
+      signal,
+      keeps: name !== 'worker',
+      print: (line) => process.stdout.write(`${line}\n`),
+      listener: (event) => event.type === 'notice' && process.stderr.write(`${event.message}\n`),
+    },
+  );
+  if (!end || signal.aborted) return 128 + os.constants.signals[signal.reason as NodeJS.Signals];
+  if (end.kind === 'lost') throw startFailure(end);
+  process.stderr.write(end.stderr);
+  return end.exitCode;
+};

@@ -1,0 +1,44 @@
+import { createInterface } from 'node:readline';
+import { type AgentMessage, type Assignment, type Interrupt, MESSAGE_MARK } from '../container/messages.js';
+import type { UsageError } from '../core/usage-error.js';
+import { COMMANDS, type CommandName, type ProjectCommand } from './command-table.js';
+
+function tell(message: AgentMessage): void {
+  process.stdout.write(`${MESSAGE_MARK}${JSON.stringify(message)}\n`);
+}
+
+async function work({ config, env, task }: Assignment, signal: AbortSignal): Promise<number> {
+  Object.assign(process.env, env);
+  process.chdir(config.root);
+  if (task.kind === 'run') {
+    const { runTests } = await import('../run.js');
+    return (await runTests(config, { ...task.options, signal, listener: (event) => tell({ type: 'event', event }) }))
+      .exitCode;
+  }
+  // A command watches for signals itself.
+  signal.addEventListener('abort', () => process.kill(process.pid, signal.reason === 'SIGINT' ? 'SIGINT' : 'SIGTERM'));
+  const { execute } = await (COMMANDS[task.name as CommandName] as ProjectCommand).load();
+  return execute(config, { argv: task.argv, reload: async () => config });
+}
+
+/** Works inside a container for the paralane that holds the other end of stdin. */
+export async function serveAsAgent(): Promise<number> {
+  const controller = new AbortController();
+  const assignment = await new Promise<Assignment>((resolve) => {
+    createInterface({ input: process.stdin })
+      .on('line', (line) => {
+        const message = JSON.parse(line) as Assignment | Interrupt;
+        if ('task' in message) resolve(message);
+        else controller.abort(message.reason);
+      })
+      // The exit handler kills all that the run has started.
+      .on('close', () => process.exit(1));
+  });
+  try {
+    tell({ type: 'done', exitCode: await work(assignment, controller.signal) });
+  } catch (error) {
+    if (!(error instanceof Error) || error.name !== 'UsageError') throw error;
+    tell({ type: 'usage-error', message: error.message, hint: (error as UsageError).hint });
+  }
+  return 0;
+}

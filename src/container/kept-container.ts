@@ -1,0 +1,96 @@
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import path from 'node:path';
+import type { ContainerConfig } from '../config/config.js';
+import { UsageError } from '../core/usage-error.js';
+import type { ContainerEngine } from './engine.js';
+import { mountsOf, volumeOption } from './mounts.js';
+
+/** The first process: a shell that waits for a child that never ends, and so also reaps the orphans of tests. */
+const IDLE = '(read -r line); exit';
+
+const digest = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 12);
+const projectLabel = (root: string): string => `paralane.project=${digest(root)}`;
+
+function imageOf(root: string, { image, dockerfile }: ContainerConfig): string {
+  if (image && dockerfile) {
+    throw new UsageError('"container" has both an image and a Dockerfile.', { hint: 'Keep one of them.' });
+  }
+  if (image && !image.startsWith('-')) return image;
+  if (!dockerfile) {
+    throw new UsageError(image ? `"${image}" is no image name.` : '--container needs an image.', {
+      hint: 'Use --container=IMAGE, or set "container.image" or "container.dockerfile" in the config.',
+    });
+  }
+  if (!fs.statSync(dockerfile, { throwIfNoEntry: false })?.isFile()) {
+    throw new UsageError(`The Dockerfile ${dockerfile} does not exist.`, {
+      hint: 'Its path starts from the project root.',
+    });
+  }
+  return `localhost/paralane-${digest(root)}:${digest(fs.readFileSync(dockerfile, 'latin1'))}`;
+}
+
+/** What the tests write must belong to the user who runs them. */
+function userOptions(engine: ContainerEngine): string[] {
+  const [uid, gid] = [process.getuid?.(), process.getgid?.()];
+  if (!uid) return [];
+  return engine.isPodman ? ['--userns=keep-id'] : [`--user=${uid}:${gid}`];
+}
+
+/** Removes the project's containers, and gives their number. */
+export async function removeContainers(engine: ContainerEngine, root: string): Promise<number> {
+  const listed = await engine.must('list containers', 'ps', '--all', '--quiet', `--filter=label=${projectLabel(root)}`);
+  const ids = listed.split('\n').filter(Boolean);
+  if (ids.length > 0) await engine.must('remove the container', 'rm', '--force', '--volumes', ...ids);
+  return ids.length;
+}
+
+/** The container that the config describes. Its name holds a digest of all that made it, so a change gives a new one. */
+export class KeptContainer {
+  readonly name: string;
+  readonly image: string;
+  readonly #engine: ContainerEngine;
+  readonly #root: string;
+  readonly #dockerfile: string | undefined;
+  readonly #options: readonly string[];
+
+  constructor(engine: ContainerEngine, root: string, container: ContainerConfig) {
+    this.#engine = engine;
+    this.#root = root;
+    this.#dockerfile = container.dockerfile;
+    this.image = imageOf(root, container);
+    this.#options = [
+      ...['--detach', '--interactive', '--stop-timeout=0', `--label=${projectLabel(root)}`],
+      // Under SELinux the mounts would otherwise have to be relabelled on the host.
+      '--security-opt=label=disable',
+      ...userOptions(engine),
+      ...mountsOf(root, container.mounts).map(volumeOption),
+      ...container.args,
+    ];
+    const project = path.basename(root).replace(/[^\w.-]+/g, '-');
+    this.name = `paralane-${project}-${digest(JSON.stringify([this.image, this.#options]))}`;
+  }
+
+  /** It runs, and its image has not been pulled or built anew since it started. */
+  async isWarm(): Promise<boolean> {
+    const [container, image] = await Promise.all([
+      this.#engine.attempt('container', 'inspect', '--format={{.State.Running}} {{.Image}}', this.name),
+      this.#engine.attempt('image', 'inspect', '--format={{.Id}}', this.image),
+    ]);
+    return container.stdout.trim() === `true ${image.stdout.trim()}`;
+  }
+
+  async start(): Promise<void> {
+    const engine = this.#engine;
+    if (this.#dockerfile) {
+      await engine.must('build the image', 'build', `--file=${this.#dockerfile}`, `--tag=${this.image}`, this.#root);
+    }
+    const run = ['run', `--name=${this.name}`, ...this.#options, '--entrypoint=sh', this.image, '-c', IDLE];
+    try {
+      await engine.must(`start a container of ${this.image}`, ...run);
+    } catch (error) {
+      // Another run may have made it in the same moment, or left it stopped.
+      if ((await engine.attempt('start', this.name)).code !== 0) throw error;
+    }
+  }
+}

@@ -1,0 +1,73 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { isInside } from '../core/paths.js';
+import { shipped } from '../core/shipped.js';
+import { UsageError } from '../core/usage-error.js';
+
+/** Where the host's Node is mounted, for an image that has none. */
+export const SPARE_NODE = '/paralane/node';
+
+export interface Mount {
+  readonly source: string;
+  readonly target: string;
+  readonly isReadOnly: boolean;
+}
+
+function foldersUpFrom(folder: string): string[] {
+  return folder === path.dirname(folder) ? [] : [folder, ...foldersUpFrom(path.dirname(folder))];
+}
+
+/** The git checkout that holds the project, with its other workspaces. A home folder is never mounted whole. */
+export function projectFolder(root: string): string {
+  const candidates = foldersUpFrom(root).filter((folder) => !isInside(folder, os.homedir()));
+  return candidates.find((folder) => fs.existsSync(path.join(folder, '.git'))) ?? root;
+}
+
+/** Where Node looks for the packages of code in `folder`, both as it finds them and with links resolved. */
+function packageFolders(folder: string): string[] {
+  const found = foldersUpFrom(folder).map((parent) => path.join(parent, 'node_modules'));
+  return found.filter((place) => fs.existsSync(place)).map((place) => fs.realpathSync(place));
+}
+
+function fromConfig(root: string, text: string): Mount {
+  const [, host, target, mode] = /^([^:]+):(\/[^:]*)(?::(ro|rw))?$/.exec(text) ?? [];
+  if (!host || !target) {
+    throw new UsageError(`"${text}" in "container.mounts" is no mount.`, {
+      hint: 'Write host:container or host:container:ro, with an absolute path in the container.',
+    });
+  }
+  const source = path.resolve(root, host.replace(/^~(?=\/|$)/, os.homedir()));
+  if (!fs.existsSync(source)) {
+    throw new UsageError(`${source}, which "container.mounts" names, does not exist.`, {
+      hint: "Create it. The host's side of a mount starts from the project root.",
+    });
+  }
+  return { source, target, isReadOnly: mode === 'ro' };
+}
+
+/** The project and paralane itself keep their paths, so that every path in a result is the host's. */
+export function mountsOf(root: string, configured: readonly string[]): Mount[] {
+  const project = projectFolder(root);
+  const own = fs.realpathSync(shipped('..'));
+  const folders = [...new Set([project, own, ...packageFolders(own), ...packageFolders(root)])];
+  const isCovered = (folder: string): boolean =>
+    folder !== project && folders.some((other) => other !== folder && isInside(other, folder));
+  return [
+    ...folders
+      .filter((folder) => !isCovered(folder))
+      .map((folder) => ({ source: folder, target: folder, isReadOnly: folder !== project })),
+    ...(process.platform === 'linux' ? [{ source: process.execPath, target: SPARE_NODE, isReadOnly: true }] : []),
+    ...configured.map((text) => fromConfig(root, text)),
+  ];
+}
+
+/** Both engines split the value of `--volume` at colons, and have no way to escape one. */
+export function volumeOption({ source, target, isReadOnly }: Mount): string {
+  if (source.includes(':')) {
+    throw new UsageError(`${source} can't be mounted, since it has a colon in its path.`, {
+      hint: 'Move it, or pass --no-container.',
+    });
+  }
+  return `--volume=${source}:${target}${isReadOnly ? ':ro' : ''}`;
+}
