@@ -8,6 +8,7 @@ import {
 } from '../core/results.js';
 import type { RunSummary } from '../core/summary.js';
 import { escapeAttribute, escapeText } from '../core/xml.js';
+import { failedWithFile } from './failure/causes.js';
 import { withoutEscapes } from './terminal/safe-text.js';
 
 type Attributes = Readonly<Record<string, string | number | undefined>>;
@@ -96,7 +97,7 @@ function standIn(file: string, name: string, verdict: Verdict, type: string, err
 function fileCases(file: FileResult): Part[] {
   const reruns = rerunsByTest(file);
   const wasCutShort = file.outcome === 'crashed' || file.outcome === 'timed-out';
-  const culprit = wasCutShort ? file.tests.findLast((test) => test.error?.message === file.reason) : undefined;
+  const culprit = wasCutShort ? file.tests.findLast((test) => failedWithFile(test, file)) : undefined;
   const cases = file.tests.map((test) => {
     const earlier =
       reruns.get(test) ??

@@ -1,7 +1,8 @@
 import type { Listener, RunEvent } from '../core/events.js';
 import { formatDuration } from '../core/text.js';
-import { headline } from './failure/report.js';
+import { headline } from './failure/headline.js';
 import { headingLines } from './heading.js';
+import { notices } from './notices.js';
 import { type RerunCommand, recapLines } from './recap/recap.js';
 import { outcomeWords, testsLine } from './recap/verdict.js';
 import type { Printer } from './terminal/printer.js';
@@ -28,14 +29,11 @@ function slowLine({ file, elapsedMs, running }: Extract<RunEvent, { type: 'file-
 /** What every reporter says: the heading, notices, retries, slow files and the recap. */
 export function narration(printer: Printer, view: View, options: NarrationOptions): Listener {
   const { palette } = view;
+  const notify = notices(printer, view);
   return (event) => {
-    if (event.type === 'run-started') {
-      printer.block(headingLines(event, view));
-    } else if (event.type === 'notice') {
-      printer.lines([
-        event.level === 'warning' ? `${palette.yellow(palette.bold('Warning:'))} ${event.message}` : event.message,
-      ]);
-    } else if (event.type === 'text') {
+    if (event.type === 'run-started') printer.block(headingLines(event, view));
+    notify(event);
+    if (event.type === 'text') {
       printer.block([event.text.replace(/^\n+/, '').trimEnd()]);
     } else if (event.type === 'file-slow') {
       printer.lines([slowLine(event, view)]);

@@ -43,6 +43,8 @@ interface Stage {
   readonly marks?: Listener;
 }
 
+const COLUMNS = { least: 60, piped: 130 };
+
 const REPORTERS = {
   progress: ({ bar, marks, printer, view }) => [bar ?? marks, failures(printer, view)],
   dots: ({ marks, printer, view }) => [marks, failures(printer, view)],
@@ -57,7 +59,15 @@ function viewOf({ reporter, root, cwd, stdout, env }: ScreenOptions): View {
     const fromHere = cwd === root ? file.path : projectPath(cwd, path.resolve(root, file.path));
     return oneLine(file.id === file.path ? fromHere : `${fromHere} [${file.suite}]`);
   };
-  return { palette, root, cwd, fileName };
+  return {
+    palette,
+    root,
+    cwd,
+    fileName,
+    get columns() {
+      return Math.max(COLUMNS.least, stdout.columns || COLUMNS.piped);
+    },
+  };
 }
 
 /** Shows one run on stdout. */

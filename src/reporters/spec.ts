@@ -5,7 +5,7 @@ import { quoted } from './failure/report.js';
 import type { Palette } from './terminal/palette.js';
 import type { Printer } from './terminal/printer.js';
 import { oneLine } from './terminal/safe-text.js';
-import { details, indent, kindOf, LOOKS, type Look, type View } from './view.js';
+import { details, indent, kindOf, LOOKS, type Look, type View, withAside } from './view.js';
 
 /** A suite, a test, or a test that has tests of its own. */
 interface Branch {
@@ -46,7 +46,7 @@ function branchLines({ name, children, test }: Branch, palette: Palette): string
     test.durationMs >= NOTICEABLE_MS && formatDuration(test.durationMs),
   );
   const title = test.outcome === 'failed' ? palette.red(oneLine(name)) : oneLine(name);
-  return [`${palette[color](symbol)} ${title}${facts && `  ${palette.dim(facts)}`}`, ...under];
+  return [withAside(`${palette[color](symbol)} ${title}`, facts, palette), ...under];
 }
 
 function fileLines(file: FileResult, view: View): string[] {
@@ -60,7 +60,7 @@ function fileLines(file: FileResult, view: View): string[] {
     !isFailure(file.outcome) && file.reason && oneLine(file.reason),
   );
   return [
-    `${palette[color](symbol)} ${palette.bold(view.fileName(file))}${facts && `  ${palette.dim(facts)}`}`,
+    withAside(`${palette[color](symbol)} ${palette.bold(view.fileName(file))}`, facts, palette),
     ...indent(treeOf(file.tests).flatMap((branch) => branchLines(branch, palette))),
     ...indent(isFailure(file.outcome) ? [] : quoted('Output', file.output, view)),
   ];

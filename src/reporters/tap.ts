@@ -1,6 +1,7 @@
 import type { Listener } from '../core/events.js';
 import { type FileResult, fullName, isFailure, type TestError, type TestResult } from '../core/results.js';
-import { lateFailure, quoted } from './failure/report.js';
+import { lateFailure } from './failure/causes.js';
+import { quoted } from './failure/report.js';
 import type { Printer } from './terminal/printer.js';
 import { oneLine, withoutEscapes } from './terminal/safe-text.js';
 import type { View } from './view.js';

@@ -7,6 +7,8 @@ export interface View {
   readonly palette: Palette;
   readonly root: string;
   readonly cwd: string;
+  /** Where a line may be shortened, it keeps within these. */
+  readonly columns: number;
   /** A file as the screen names it: from the working folder, so that a click on it opens it. */
   fileName(file: Pick<FileResult, 'id' | 'path' | 'suite'>): string;
 }
@@ -51,6 +53,10 @@ export function testTitle(name: TestName): string {
 /** Items joined by a middle dot, less those that are absent. */
 export function details(...items: readonly (string | false | undefined)[]): string {
   return items.filter(Boolean).join(' · ');
+}
+
+export function withAside(text: string, aside: string | undefined, palette: Palette): string {
+  return aside ? `${text}  ${palette.dim(aside)}` : text;
 }
 
 export function indent(lines: readonly string[], by = '  '): string[] {

@@ -3,6 +3,7 @@ import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { codeFrame } from '#src/reporters/failure/code-frame.js';
 import { diffLines } from '#src/reporters/failure/diff.js';
+import { headline } from '#src/reporters/failure/headline.js';
 import { placeText, trimError } from '#src/reporters/failure/stack.js';
 import { choosePalette, NO_COLORS } from '#src/reporters/terminal/palette.js';
 import { sandbox } from '../support/sandbox.js';
@@ -34,10 +35,8 @@ test('a failure has its message, diff, code frame, stack and output', (t) => {
 
     off
 
-    + actual - expected
-
-    - 2
-    + 1
+    - expected  2
+    + actual    1
 
       2 │
       3 │ test('adds', () => {
@@ -69,6 +68,29 @@ test('a crash gives its reason once, the test and the native stack', () => {
     text,
     /^CRASH a\.js.*\n\n {2}Killed by SIGSEGV\.\n\n {2}✗ culprit\n\n {2}Native stack\n {2}│ #0 kill \(\)\n\n$/,
   );
+});
+
+test('an error at load is said once', () => {
+  const tests = [failed('a.js', { message: 'No module\nRequire stack', stack: 'Error: No module' })];
+  const text = reportOf(result('a.js', { reason: 'An error outside the tests: No module', tests }));
+  assert.match(text, /^FAIL a\.js.*\n\n {2}✗ Outside the tests\n\n {4}No module\n {4}Require stack\n\n$/);
+});
+
+test("the gist of a runner's comparison has its values", () => {
+  const gists = [
+    "Expected values to be strictly deep-equal:\n+ actual - expected\n\n  {\n+   unit: 'kg'\n-   unit: 'g'\n  }",
+    'expect(received).toBe(expected)\n\nExpected: 3\nReceived: 2',
+    'expect(received).toEqual(expected)\n\n- Expected  - 1\n+ Received  + 1\n\n- 3\n+ 2',
+    "Failed asserting that two strings are equal.\n--- Expected\n+++ Actual\n@@ @@\n-'a'\n+'b'",
+    'Cannot find module\nRequire stack:\n- a.js',
+  ].map((message) => headline({ message }));
+  assert.deepEqual(gists, [
+    "Expected values to be strictly deep-equal: + unit: 'kg' - unit: 'g'",
+    'expect(received).toBe(expected) Expected: 3 Received: 2',
+    'expect(received).toEqual(expected) - 3 + 2',
+    "Failed asserting that two strings are equal. -'a' +'b'",
+    'Cannot find module',
+  ]);
 });
 
 test('one error of many tests prints once, and past 20 errors each gets a line', () => {
@@ -128,7 +150,10 @@ test('a diff folds equal lines, and shows what is invisible', () => {
 
 test('a diff marks the words that changed', () => {
   const colors = choosePalette({}, true);
-  assert.equal(diffLines('total: 10', 'total: 12', colors).at(-1), colors.green(`+ total: ${colors.inverse('12')}`));
+  assert.equal(
+    diffLines('total: 10', 'total: 12', colors).at(-1),
+    colors.green(`+ actual    total: ${colors.inverse('12')}`),
+  );
 });
 
 test('two long texts with nothing in common give a bounded diff', () => {
@@ -144,7 +169,7 @@ test('a code frame reads any encoding, follows a far column, and is absent where
     'minified.js': `${'a;'.repeat(500)}boom();${'b;'.repeat(500)}`,
     'wide.js': "t('漢字', boom);",
   });
-  const frame = (name, line, column) => codeFrame({ file: box.path(name), line, column }, NO_COLORS);
+  const frame = (name, line, column) => codeFrame({ file: box.path(name), line, column }, NO_COLORS, 100);
   assert.deepEqual(frame('windows.js', 4, 2), frame('plain.js', 4, 2));
   const [code, caret] = frame('minified.js', 1, 1001);
   assert.ok(code.length < 120 && code.indexOf('boom') === caret.indexOf('^'));

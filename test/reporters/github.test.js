@@ -35,7 +35,7 @@ test('a failure is annotated at its line in the test file, from the top of the c
     tests: [failed('a, b: c', { message: '100% off', stack, expected: '1', actual: '2' })],
   });
   assert.deepEqual(commands(show(eventsOf([file]), { root, env: { ...ON_GITHUB, GITHUB_WORKSPACE: ROOT } })), [
-    '::error file=packages/app/test/a.js,line=12,col=5,title=a%2C b%3A c::100%25 off%0A%0A+ actual - expected%0A%0A- 1%0A+ 2',
+    '::error file=packages/app/test/a.js,line=12,col=5,title=a%2C b%3A c::100%25 off%0A%0A- expected  1%0A+ actual    2',
   ]);
 });
 

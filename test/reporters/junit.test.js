@@ -47,7 +47,7 @@ test('a file is a suite and a test is a case, with its place, its error and its 
 
 test('every file that did not pass has one case that says why', () => {
   const report = read([
-    cutShort('1.js', 'crashed', 'It died.'),
+    { ...cutShort('1.js', 'crashed', 'It died.'), reason: 'It died. Use --backtrace.' },
     cutShort('2.js', 'timed-out', 'It hung.'),
     result('3.js', { tests: [failed('3.js', 'Cannot find module')] }),
     unstarted('4.js', 'failed', 'No pg.'),

@@ -3,11 +3,13 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import {
   attempt,
+  collector,
   cutShort,
   eventsOf,
   failed,
   oddRun,
   oddText,
+  openScreen,
   passed,
   planned,
   ROOT,
@@ -53,6 +55,16 @@ test('the first line names each runner, what was adopted, and the seed', () => {
   }
 });
 
+test('a notice from planning follows the heading, but does not wait for it forever', (t) => {
+  t.mock.timers.enable({ apis: ['setTimeout'] });
+  const notice = { type: 'notice', level: 'info', message: 'Pulling the image.' };
+  assert.match(show([notice, started([])]), /^paralane .*\n\nPulling the image\.\n/);
+  const stdout = collector();
+  openScreen({ stdout })(notice);
+  t.mock.timers.tick(2000);
+  assert.equal(stdout.text, 'Pulling the image.\n\n');
+});
+
 test('each kind of file has its own dot, and a full row ends with the count', () => {
   const kinds = [
     result('flaky.js', { flaky: true }),
@@ -82,6 +94,7 @@ test('retries, reruns, slow files, notices and text are said as they happen', ()
   ]);
   assert.deepEqual(text.trimEnd().split('\n'), [
     'Warning: The script is unreadable.',
+    '',
     'RETRY a.js  failed · saves: deadlock detected',
     'RERUN ALONE a.js  crashed in a shared process · It died.',
     'SLOW a.js  still running after 30s · db › migrates',

@@ -6,7 +6,6 @@ import { widthOf } from '../terminal/width.js';
 import type { Place } from './stack.js';
 
 const CONTEXT_LINES = 2;
-const MOST_COLUMNS = 110;
 const MOST_BYTES = 4 * 1024 ** 2;
 
 function readLines(file: string): string[] {
@@ -19,20 +18,20 @@ function readLines(file: string): string[] {
 }
 
 /** The lines around a place, or none where the file is gone or has no such line. */
-export function codeFrame({ file, line, column }: Place, palette: Palette): string[] {
+export function codeFrame({ file, line, column }: Place, palette: Palette, columns: number): string[] {
   const source = readLines(file);
   if (line < 1 || line > source.length) return [];
   const first = Math.max(1, line - CONTEXT_LINES);
   const shown = source.slice(first - 1, line + CONTEXT_LINES);
   const digits = String(first + shown.length - 1).length;
   // In a minified or generated line, the window moves to the column.
-  const from = column && column > MOST_COLUMNS - 10 ? column - MOST_COLUMNS / 2 : 0;
-  const windowed = (text: string, to = from + MOST_COLUMNS): string =>
+  const from = column && column > columns ? column - Math.ceil(columns / 2) : 0;
+  const windowed = (text: string, to = from + columns): string =>
     visible(`${from > 0 && text ? '…' : ''}${text.slice(from, to)}`).replaceAll('\t', '  ');
 
   return shown.flatMap((text, i) => {
     const gutter = `${String(first + i).padStart(digits)} │`;
-    const code = windowed(text) + (text.length > from + MOST_COLUMNS ? '…' : '');
+    const code = windowed(text) + (text.length > from + columns ? '…' : '');
     if (first + i !== line) return [palette.dim(`  ${gutter} ${code}`.trimEnd())];
     const marked = `${palette.red(palette.bold('>'))} ${palette.dim(gutter)} ${code}`;
     if (!column || column > text.length + 1) return [marked];

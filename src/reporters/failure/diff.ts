@@ -34,6 +34,10 @@ function markedPair(expected: string, actual: string, palette: Palette): [string
 /** The signs and colors are those of Node's own assertions, which stand beside these in a run. */
 export function diffLines(expected: string, actual: string, palette: Palette): string[] {
   const [wanted, got] = [expected.split('\n'), actual.split('\n')];
+  if (wanted.length === 1 && got.length === 1) {
+    const [before, after] = markedPair(expected, actual, palette);
+    return [palette.red(`- expected  ${before}`), palette.green(`+ actual    ${after}`)];
+  }
   const changes = library().diffArrays(wanted, got, { maxEditLength: MOST_EDITS }) ?? [
     { value: wanted, added: false, removed: true },
     { value: got, added: true, removed: false },

@@ -2,7 +2,8 @@ import type { Listener } from '../../core/events.js';
 import { isFailure } from '../../core/results.js';
 import type { Printer } from '../terminal/printer.js';
 import type { View } from '../view.js';
-import { failureLines, lateFailure, quoted } from './report.js';
+import { lateFailure } from './causes.js';
+import { failureLines, quoted } from './report.js';
 
 /** Prints each failure at once. Whoever runs one file is working on it, and sees its output even if it passes. */
 export function failures(printer: Printer, view: View, { showsPassingOutput = true } = {}): Listener {

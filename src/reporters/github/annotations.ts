@@ -2,8 +2,9 @@ import path from 'node:path';
 import { projectPath } from '../../core/paths.js';
 import { type FileResult, isFailure, type TestError } from '../../core/results.js';
 import type { RunSummary } from '../../core/summary.js';
+import { failedTests, failedWithFile } from '../failure/causes.js';
 import { diffLines } from '../failure/diff.js';
-import { failedTests, headline } from '../failure/report.js';
+import { headline } from '../failure/headline.js';
 import { trimError } from '../failure/stack.js';
 import { hiddenCauses } from '../recap/verdict.js';
 import { NO_COLORS } from '../terminal/palette.js';
@@ -49,7 +50,8 @@ function failureAnnotations(file: FileResult, folders: Folders): Annotation[] {
     ...failedTests(file).map((test) => at(testTitle(test.name), test.error ?? reason, test.line)),
     ...file.errors.map((error) => at(`${file.path}: outside the tests`, error)),
   ];
-  const saysReason = file.outcome === 'failed' || failedTests(file).some((test) => test.error?.message === file.reason);
+  const saysReason =
+    file.outcome === 'failed' || !file.reason || failedTests(file).some((test) => failedWithFile(test, file));
   return failures.length > 0 && saysReason ? failures : [...failures, at(file.path, reason)];
 }
 

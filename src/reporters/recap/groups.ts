@@ -1,7 +1,8 @@
 import type { FileResult, Note } from '../../core/results.js';
 import type { RunSummary } from '../../core/summary.js';
 import { formatDuration, plural } from '../../core/text.js';
-import { failedTests, headline } from '../failure/report.js';
+import { failedTests } from '../failure/causes.js';
+import { headline } from '../failure/headline.js';
 import { oneLine } from '../terminal/safe-text.js';
 import { type Color, testTitle } from '../view.js';
 

@@ -2,22 +2,23 @@ import { isFailure } from '../../core/results.js';
 import type { RunSummary } from '../../core/summary.js';
 import { formatDuration, plural } from '../../core/text.js';
 import type { Palette } from '../terminal/palette.js';
-import { details, indent, spaced, type View } from '../view.js';
+import { fit, widthOf } from '../terminal/width.js';
+import { details, indent, spaced, type View, withAside } from '../view.js';
 import { type Entry, type Group, recapGroups } from './groups.js';
 import { fileCounts, hiddenCauses } from './verdict.js';
 
 export type RerunCommand = (paths: readonly string[]) => string;
 
-function entryLines({ text, aside, under = [] }: Entry, palette: Palette): string[] {
-  return [
-    aside ? `${text}  ${palette.dim(aside)}` : text,
-    ...indent(under.flatMap((entry) => entryLines(entry, palette))),
-  ];
+/** An aside that doesn't fit beside its text goes under it. */
+function entryLines({ text, aside = '', under = [] }: Entry, palette: Palette, columns: number): string[] {
+  const fits = !aside || widthOf(text) + widthOf(aside) + 2 <= columns;
+  const own = fits ? [withAside(text, aside, palette)] : [text, `  ${palette.dim(fit(aside, columns - 2))}`];
+  return [...own, ...indent(under.flatMap((entry) => entryLines(entry, palette, columns - 2)))];
 }
 
-function groupLines({ title, amount, color, entries }: Group, palette: Palette): string[] {
+function groupLines({ title, amount, color, entries }: Group, { palette, columns }: View): string[] {
   const heading = palette[color](palette.bold(title)) + (amount ? palette.dim(` (${amount})`) : '');
-  return [heading, ...indent(entries.flatMap((entry) => entryLines(entry, palette)))];
+  return [heading, ...indent(entries.flatMap((entry) => entryLines(entry, palette, columns - 2)))];
 }
 
 function rerunLines({ files }: RunSummary, rerunCommand: RerunCommand, palette: Palette): string[] {
@@ -49,7 +50,7 @@ function totalLines(summary: RunSummary, palette: Palette): string[] {
 export function recapLines(summary: RunSummary, view: View, rerunCommand: RerunCommand): string[] {
   const { palette } = view;
   return spaced([
-    ...recapGroups(summary, view.fileName).map((group) => groupLines(group, palette)),
+    ...recapGroups(summary, view.fileName).map((group) => groupLines(group, view)),
     rerunLines(summary, rerunCommand, palette),
     summary.hints.map((hint) => `${palette.cyan('Hint:')} ${hint}`),
     totalLines(summary, palette),

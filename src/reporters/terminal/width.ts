@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 
 /** Printable ASCII and the symbols of paralane's own lines, which all take one column. */
-const NARROW = /^[ -~·›…]*$/;
+const NARROW = /^[ -~·›…✗]*$/;
 const INVISIBLE = /^[\p{Mark}\p{Default_Ignorable_Code_Point}]+$/u;
 const EMOJI = /\p{Emoji_Presentation}|\p{Emoji}\ufe0f/u;
 

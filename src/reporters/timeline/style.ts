@@ -34,7 +34,7 @@ button { cursor: pointer }
 .lane { position: relative; contain: strict; content-visibility: auto }
 .lane, .idle { background: repeating-linear-gradient(135deg, var(--panel) 0 5px, var(--line) 5px 6px) }
 .bar { position: absolute; height: 100%; min-width: 1px; overflow: hidden; border-radius: 3px; color: #fff; font-size: 12px;
-  line-height: 32px; white-space: nowrap; text-indent: 5px; cursor: default;
+  line-height: 32px; white-space: nowrap; text-indent: 5px; text-overflow: ellipsis; cursor: default;
   background-image: linear-gradient(to left, var(--page) min(1px, 15%), transparent 0) }
 .bar:hover { filter: brightness(1.2) }
 .passed { background-color: var(--passed) }

@@ -1,0 +1,44 @@
+import type { TestError } from '../../core/results.js';
+import type { Palette } from '../terminal/palette.js';
+import { splitLines } from '../terminal/safe-text.js';
+import { spaced, type View } from '../view.js';
+import { codeFrame } from './code-frame.js';
+import { diffLines } from './diff.js';
+import { type Frame, type Place, placeText, trimError } from './stack.js';
+
+const DIFF_LEGEND = /^(?:\+ actual - expected|- Expected|--- Expected|- Snapshot)/;
+/** The indent of an error and the gutter of its code frame. */
+const MARGIN_COLUMNS = 16;
+
+/** Colors the diff that a runner has put into a message, unless the runner has. */
+function messageLines(message: string, palette: Palette): string[] {
+  const lines = splitLines(message);
+  const start = message.includes('\x1b') ? -1 : lines.findIndex((line) => DIFF_LEGEND.test(line));
+  return lines.map((line, i) => {
+    if (start < 0 || i < start) return line;
+    if (line.startsWith('+ actual - expected'))
+      return line.replace(/\+ actual/, palette.green).replace(/- expected/, palette.red);
+    return line.startsWith('+') ? palette.green(line) : line.startsWith('-') ? palette.red(line) : line;
+  });
+}
+
+function traceLine(entry: Frame | string, { palette, cwd }: View): string {
+  if (typeof entry === 'string') return entry;
+  const place = placeText(entry, cwd);
+  const shown = place.includes('node_modules/') ? palette.dim(place) : palette.cyan(place);
+  if (!entry.callee) return `${palette.dim('at')} ${shown}`;
+  return `${palette.dim(`at ${entry.callee} (`)}${shown}${palette.dim(')')}`;
+}
+
+/** `declared` is where the test stands, for an error whose stack doesn't reach the project. */
+export function errorLines(error: TestError, view: View, declared?: Place): string[] {
+  const { message, trace, origin } = trimError(error, view.root);
+  const { expected, actual } = error;
+  const place = origin ?? declared;
+  return spaced([
+    message ? messageLines(message, view.palette) : [],
+    expected !== undefined && actual !== undefined ? diffLines(expected, actual, view.palette) : [],
+    place ? codeFrame(place, view.palette, view.columns - MARGIN_COLUMNS) : [],
+    [...trace, ...(!origin && declared ? [declared] : [])].map((entry) => traceLine(entry, view)),
+  ]);
+}
