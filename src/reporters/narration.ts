@@ -44,7 +44,7 @@ export function narration(printer: Printer, view: View, options: NarrationOption
       const line = testsLine(summary.counts);
       // A script that parses the last line gets it bare, even under FORCE_COLOR.
       const last = options.isTerminal ? palette[summary.exitCode === 0 ? 'green' : 'red'](palette.bold(line)) : line;
-      printer.ending([...recapLines(summary, view, options.rerunCommand), last]);
+      printer.block([...recapLines(summary, view, options.rerunCommand), last]);
     }
   };
 }

@@ -51,7 +51,6 @@ test('a failure has its message, diff, code frame, stack and output', (t) => {
   │ one
   │ two
   │ three␀
-
 `,
   );
 });
@@ -66,14 +65,14 @@ test('a crash gives its reason once, the test and the native stack', () => {
   const text = reportOf(cutShort('a.js', 'crashed', 'Killed by SIGSEGV.', { backtrace: '#0 kill ()' }));
   assert.match(
     text,
-    /^CRASH a\.js.*\n\n {2}Killed by SIGSEGV\.\n\n {2}✗ culprit\n\n {2}Native stack\n {2}│ #0 kill \(\)\n\n$/,
+    /^CRASH a\.js.*\n\n {2}Killed by SIGSEGV\.\n\n {2}✗ culprit\n\n {2}Native stack\n {2}│ #0 kill \(\)\n$/,
   );
 });
 
 test('an error at load is said once', () => {
   const tests = [failed('a.js', { message: 'No module\nRequire stack', stack: 'Error: No module' })];
   const text = reportOf(result('a.js', { reason: 'An error outside the tests: No module', tests }));
-  assert.match(text, /^FAIL a\.js.*\n\n {2}✗ Outside the tests\n\n {4}No module\n {4}Require stack\n\n$/);
+  assert.match(text, /^FAIL a\.js.*\n\n {2}✗ Outside the tests\n\n {4}No module\n {4}Require stack\n$/);
 });
 
 test("the gist of a runner's comparison has its values", () => {

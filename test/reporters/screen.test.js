@@ -62,7 +62,7 @@ test('a notice from planning follows the heading, but does not wait for it forev
   const stdout = collector();
   openScreen({ stdout })(notice);
   t.mock.timers.tick(2000);
-  assert.equal(stdout.text, 'Pulling the image.\n\n');
+  assert.equal(stdout.text, 'Pulling the image.\n');
 });
 
 test('each kind of file has its own dot, and a full row ends with the count', () => {

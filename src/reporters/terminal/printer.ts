@@ -21,7 +21,8 @@ export class Printer {
   readonly #output: Output;
   readonly #rules: PrinterRules;
   #isLineOpen = false;
-  #followsBlank = true;
+  #hasPrinted = false;
+  #owesBlank = false;
   #live = '';
 
   constructor(output: Output, rules: PrinterRules) {
@@ -35,36 +36,25 @@ export class Printer {
 
   lines(texts: readonly string[]): void {
     const { keepColors, finishLine } = this.#rules;
-    const lines = texts.flatMap(splitLines).map((line) => safeLine(line, keepColors));
-    if (lines.length === 0) return;
-    this.verbatim(lines.map(finishLine));
-    this.#followsBlank = lines.at(-1) === '';
+    this.verbatim(texts.flatMap(splitLines).map((line) => finishLine(safeLine(line, keepColors))));
   }
 
-  /** Lines with one blank line above and one below. */
+  /** Lines with one blank line between them and whatever is printed before or after. */
   block(texts: readonly string[]): void {
-    if (texts.length > 0) this.ending([...texts, '']);
-  }
-
-  /** Lines with one blank line above. */
-  ending(texts: readonly string[]): void {
-    this.lines(this.#followsBlank ? texts : ['', ...texts]);
+    if (texts.length === 0) return;
+    this.#owesBlank = this.#hasPrinted;
+    this.lines(texts);
+    this.#owesBlank = true;
   }
 
   /** For lines that a program reads, which their writer has escaped by that format's rules. */
   verbatim(lines: readonly string[]): void {
-    if (lines.length === 0) return;
-    const before = this.#live ? ERASE_BELOW : this.#isLineOpen ? '\n' : '';
-    this.#output.write(`${before}${lines.join('\n')}\n${this.#live}`);
-    this.#isLineOpen = false;
-    this.#followsBlank = false;
+    if (lines.length > 0) this.#write(`${this.#isLineOpen ? '\n' : ''}${this.#blank()}${lines.join('\n')}\n`);
   }
 
   /** Adds paralane's own text to the current line. */
   append(text: string): void {
-    this.#output.write(text);
-    this.#isLineOpen = !text.endsWith('\n');
-    this.#followsBlank = false;
+    this.#write(this.#blank() + text);
   }
 
   /**
@@ -78,5 +68,16 @@ export class Printer {
     const live = drawn && `\x1b[?25l\x1b[?7l${drawn}\x1b[${lines.length}A\r\x1b[?7h\x1b[?25h`;
     if (live !== this.#live) this.#output.write(`\x1b[?2026h${ERASE_BELOW}${live}\x1b[?2026l`);
     this.#live = live;
+  }
+
+  #blank(): string {
+    return this.#owesBlank ? `${this.#rules.finishLine('')}\n` : '';
+  }
+
+  #write(text: string): void {
+    this.#output.write(this.#live ? ERASE_BELOW + text + this.#live : text);
+    this.#isLineOpen = !text.endsWith('\n');
+    this.#hasPrinted = true;
+    this.#owesBlank = false;
   }
 }
