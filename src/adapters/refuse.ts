@@ -15,3 +15,9 @@ export function refusePassThrough(words: readonly string[], refusals: Refusals):
     throw new UsageError(`${name} can't be passed through, since it would break the run.`, { hint: refusals[name] });
   }
 }
+
+/** One hint for several options, each also with dashes, as `--run-in-band` stands for `--runInBand`. */
+export function refusalsFor(hint: string, ...names: readonly string[]): Refusals {
+  const dashed = names.map((name) => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`));
+  return Object.fromEntries([...names, ...dashed].map((name) => [name, hint]));
+}

@@ -31,18 +31,14 @@ export class Leftovers {
   #timers: Timer[] = [];
   #pruneAt = LEAST_PRUNED;
 
-  /** Sees the timers that are set through this global object, until the returned function is called. */
-  watchTimers(global: object): () => void {
-    const restores = ['setTimeout', 'setInterval'].map((name) => {
-      const original = Reflect.get(global, name) as (...args: unknown[]) => unknown;
-      if (typeof original !== 'function') return () => {};
-      const watched = new Proxy(original, { apply: (set, self, args) => this.#note(Reflect.apply(set, self, args)) });
-      Reflect.set(global, name, watched);
-      return () => Reflect.get(global, name) === watched && Reflect.set(global, name, original);
-    });
-    return () => {
-      for (const restore of restores) restore();
-    };
+  /** From now on, sees the timers that are set through this global object. */
+  watchTimers(global: object): void {
+    for (const name of ['setTimeout', 'setInterval']) {
+      const original = Reflect.get(global, name) as unknown;
+      if (typeof original !== 'function') continue;
+      const apply = (set: () => unknown, self: unknown, args: unknown[]) => this.#note(Reflect.apply(set, self, args));
+      Reflect.set(global, name, new Proxy(original, { apply }));
+    }
   }
 
   /** Gives closing handles a moment, and everything up to `patienceMs`. */
@@ -77,7 +73,7 @@ export class Leftovers {
       }));
   }
 
-  /** What still holds the process and won't end by itself. Ask after `cancelTimers`. */
+  /** What still holds the process and won't end by itself. */
   lastingOthers(): Holder[] {
     return findHolders().filter((holder) => !holder.pending || holder.what.includes('child process'));
   }

@@ -1,27 +1,35 @@
-import { type Refusals, refusePassThrough } from '../refuse.js';
-
-const each = (hint: string, ...names: string[]): Refusals => Object.fromEntries(names.map((name) => [name, hint]));
+import { type Refusals, refusalsFor, refusePassThrough } from '../refuse.js';
 
 const REFUSALS: Refusals = {
-  ...each('Use `paralane watch`.', '--watch', '--watchAll'),
-  ...each('Use --parallel.', '--maxWorkers', '-w', '--runInBand', '-i'),
-  ...each('Use `paralane coverage`.', '--coverage', '--collectCoverage', '--coverageThreshold', '--coverageReporters'),
-  ...each("Use paralane's --reporter, --json or --junit.", '--reporters', '--json', '--outputFile'),
-  ...each("Use paralane's --json.", '--testResultsProcessor'),
-  ...each('Use `paralane list`.', '--listTests', '--collectTests'),
-  ...each("Use paralane's --changed.", '--onlyChanged', '-o', '--changedSince', '--lastCommit'),
-  ...each("Use paralane's --changed.", '--changedFilesWithAncestor'),
-  ...each("Use paralane's --failed.", '--onlyFailures', '-f'),
-  ...each("Use paralane's --shard.", '--shard'),
-  ...each("Use paralane's --bail.", '--bail', '-b'),
-  ...each("Use paralane's --sort.", '--testSequencer'),
-  ...each('Run Jest itself for that.', '--showConfig', '--clearCache', '--init', '--help', '-h', '--version', '-v'),
+  ...refusalsFor('Use `paralane watch`.', '--watch', '--watchAll'),
+  ...refusalsFor('Use --parallel.', '--maxWorkers', '-w', '--runInBand', '-i'),
+  ...refusalsFor(
+    'Use `paralane coverage`.',
+    '--coverage',
+    '--collectCoverage',
+    '--coverageThreshold',
+    '--coverageReporters',
+  ),
+  ...refusalsFor("Use paralane's --reporter, --json or --junit.", '--reporters', '--json', '--outputFile'),
+  ...refusalsFor("Use paralane's --json.", '--testResultsProcessor'),
+  ...refusalsFor('Use `paralane list`.', '--listTests', '--collectTests'),
+  ...refusalsFor("Use paralane's --changed.", '--onlyChanged', '-o', '--changedSince', '--lastCommit'),
+  ...refusalsFor("Use paralane's --changed.", '--changedFilesWithAncestor'),
+  ...refusalsFor("Use paralane's --failed.", '--onlyFailures', '-f'),
+  ...refusalsFor("Use paralane's --shard.", '--shard'),
+  ...refusalsFor("Use paralane's --bail.", '--bail', '-b'),
+  ...refusalsFor("Use paralane's --sort.", '--testSequencer'),
+  ...refusalsFor(
+    'Run Jest itself for that.',
+    '--showConfig',
+    '--clearCache',
+    '--init',
+    '--help',
+    '-h',
+    '--version',
+    '-v',
+  ),
 };
-
-/** Jest reads `--run-in-band` as `--runInBand`. */
-const DASHED: Refusals = Object.fromEntries(
-  Object.entries(REFUSALS).map(([name, hint]) => [name.replace(/[A-Z]/g, (c) => `-${c.toLowerCase()}`), hint]),
-);
 
 const NODE_FLAG =
   /^--(experimental-|no-experimental-|max[-_]old[-_]space|max[-_]semi[-_]space|stack[-_](size|trace)|expose[-_]gc|harmony|trace-|no-warnings|no-deprecation|throw-deprecation|disable-warning=|unhandled-rejections=|enable-source-maps|no-compilation-cache|(import|require|conditions)=)/;
@@ -31,7 +39,7 @@ export function jestWords(
   script: readonly string[],
   passThrough: readonly string[],
 ): { args: string[]; nodeFlags: string[] } {
-  refusePassThrough(passThrough, { ...REFUSALS, ...DASHED });
+  refusePassThrough(passThrough, REFUSALS);
   const words = [...script, ...passThrough];
   return {
     args: words.filter((word) => !NODE_FLAG.test(word)),

@@ -1,4 +1,110 @@
+import { randomUUID } from 'node:crypto';
+import path from 'node:path';
+import { envFrom } from '../../core/env-changes.js';
+import { EnvVariables } from '../../core/env-variables.js';
+import { shipped } from '../../core/shipped.js';
 import { UsageError } from '../../core/usage-error.js';
+import type { Host } from '../../protocol/host.js';
+import type { Handover } from '../../protocol/records.js';
+import {
+  PROCESS_VARIABLE,
+  type VitestDiscovery,
+  type VitestRequest,
+  type VitestSettings,
+  type VitestSetupReply,
+} from '../../protocol/vitest.js';
 import type { Adapter } from '../adapter.js';
+import { findFiles } from '../find-files.js';
+import { findPackage, type InstalledPackage, installCommand, installedRunner } from '../installed.js';
+import { hostCommand } from '../node-command.js';
+import { vitestWords } from './words.js';
 
-export const openSuite: Adapter = () => Promise.reject(new UsageError('The vitest runner is not built yet.'));
+const accepts = (file: string): boolean => /\.[cm]?[jt]sx?$/.test(file);
+
+function checkCoverageProvider(provider: string, root: string, vitest: InstalledPackage): void {
+  if (provider === 'custom') {
+    throw new UsageError("A custom coverage provider of Vitest's can't be merged.", {
+      hint: 'Choose a built-in one with: -- --coverage.provider=v8',
+    });
+  }
+  const name = `@vitest/coverage-${provider}`;
+  if (findPackage(name, root) ?? findPackage(name, vitest.folder)) return;
+  throw new UsageError(`Vitest needs ${name} for coverage, and it is not installed.`, {
+    hint: `Install it with: ${installCommand(root, `${name}@${vitest.version}`)}`,
+  });
+}
+
+function hostFor(root: string, { files, processes }: VitestSetupReply, settings: VitestSettings): Host {
+  return {
+    settings,
+    launch(file, { pipeline }) {
+      const place = files[file.absolutePath];
+      const { env = [], execArgv = [] } = processes[place ?? -1] ?? {};
+      const own = { [EnvVariables.VITEST_POOL_ID]: String(pipeline), [PROCESS_VARIABLE]: String(place) };
+      return { command: hostCommand('vitest', { cwd: root, flags: execArgv, env: { ...envFrom(env), ...own } }) };
+    },
+  };
+}
+
+export const openSuite: Adapter = async (suite, { config, scratchDir, startService, notify }) => {
+  const { root, bootstrap, failOnLeak } = config;
+  const args = vitestWords(suite.script?.args ?? [], [...suite.passThrough, ...config.passThrough]);
+  const vitest = installedRunner('vitest', root, 3);
+  const runner = { vitest: vitest.folder, major: vitest.major };
+  const service = startService('Vitest', {
+    program: process.execPath,
+    args: [shipped('child/vitest-service.cjs')],
+    cwd: root,
+    env: suite.env,
+  });
+  const ask = <Reply>(request: VitestRequest): Promise<Reply> => service.ask<Reply>(request);
+  const found = await ask<VitestDiscovery>({
+    type: 'open',
+    ...runner,
+    args,
+    filter: config.filter,
+    wantsCoverage: config.coverage !== undefined,
+    allLines: Boolean(config.junit ?? config.blob),
+    scratch: path.join(scratchDir, `vitest-${randomUUID().slice(0, 8)}`),
+  });
+  if (config.coverage) checkCoverageProvider(found.coverageProvider, root, vitest);
+
+  return {
+    title: `Vitest ${vitest.version}`,
+    discovery: {
+      files:
+        suite.include.length > 0
+          ? (await findFiles(root, suite.include)).filter(({ absolutePath }) => accepts(absolutePath))
+          : found.files.map((absolutePath) => ({ absolutePath })),
+      accepts,
+    },
+    defaultChunkSize: found.isolates ? 1 : 'auto',
+    workerLimit: found.workerLimit,
+
+    async start({ files, pipelineCount, coverage }) {
+      if (found.hasThresholds) {
+        notify('warning', "Vitest's coverage thresholds are not checked; use those of `paralane coverage`.");
+      }
+      if (found.hasGroupOrder) {
+        notify('warning', "Vitest's sequence.groupOrder is not kept; keep files apart with @paralane-lock.");
+      }
+      const paths = files.map((file) => file.absolutePath);
+      const reply = await ask<VitestSetupReply>({
+        type: 'setup',
+        root,
+        files: paths,
+        pipelineCount,
+        bootstrap,
+        coverage,
+      });
+      return {
+        host: hostFor(root, reply, { ...runner, address: reply.address, failOnLeak }),
+        async stop() {
+          const unloaded = coverage && ask<Handover[]>({ type: 'unloaded' });
+          await Promise.all([unloaded, ask({ type: 'teardown' })]);
+          return unloaded;
+        },
+      };
+    },
+  };
+};

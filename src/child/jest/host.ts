@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import v8 from 'node:v8';
 import { plural } from '../../core/text.js';
 import type { JestSettings } from '../../protocol/jest.js';
 import type { RunOrder } from '../../protocol/records.js';
 import { describeLeak } from '../leaks.js';
 import { Leftovers } from '../leftovers.js';
+import { memoryReason } from '../memory.js';
 import { moduleGraphInputs } from '../module-inputs.js';
 import type { Session } from '../session.js';
 import { toOriginalSources } from './coverage.js';
@@ -16,9 +16,6 @@ import { type Environment, openProject } from './project.js';
 import { type CircusEvent, type CircusState, type FileReport, Results } from './results.js';
 
 const { appendFileSync } = fs;
-
-/** Jest keeps some of each file's memory for good, so a process is replaced well before it runs out. */
-const MOST_HEAP_SHARE = 0.6;
 
 type Project = Awaited<ReturnType<typeof openProject>>;
 
@@ -72,7 +69,7 @@ export class JestHost {
       this.#session.handOver('inputs', moduleGraphInputs([...always, ...this.#modules]));
       this.#modules.clear();
     }
-    return (await this.#endLeftovers(leftovers)) ?? this.#memoryReason();
+    return (await this.#endLeftovers(leftovers)) ?? memoryReason(this.#plan.globalConfig.workerIdleMemoryLimit);
   }
 
   async #project(index: number): Promise<Project> {
@@ -123,11 +120,5 @@ export class JestHost {
     if (holders.length > 0)
       this.#session.send({ type: 'note', note: { kind: 'leak', message: describeLeak(holders) } });
     return isHeld ? 'the file left something running' : undefined;
-  }
-
-  #memoryReason(): string | undefined {
-    const { used_heap_size: used, heap_size_limit: limit } = v8.getHeapStatistics();
-    const most = Math.min(limit * MOST_HEAP_SHARE, this.#plan.globalConfig.workerIdleMemoryLimit || limit);
-    return used > most ? 'it holds too much memory' : undefined;
   }
 }

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { wrapMethod } from '../wrap-method.js';
 import type { JestPackages, ProjectConfig } from './packages.js';
 
 const TOOL_CONFIGS = [
@@ -24,14 +25,12 @@ export async function watchModules(
   config: ProjectConfig,
   onModule: (file: string) => void,
 ): Promise<void> {
-  type Method = (file: string, ...rest: unknown[]) => unknown;
-  const prototype = Object.getPrototypeOf(await jest.transformer(config)) as Record<string, Method>;
+  const prototype = Object.getPrototypeOf(await jest.transformer(config)) as object;
   for (const name of ['transform', 'transformAsync', 'transformJson']) {
-    const original = prototype[name] as Method;
-    prototype[name] = function (file, ...rest) {
+    wrapMethod<[string]>(prototype, name, (proceed, [file]) => {
       onModule(file);
-      return original.call(this, file, ...rest);
-    };
+      return proceed();
+    });
   }
 }
 

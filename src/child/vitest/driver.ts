@@ -1,0 +1,79 @@
+import { EnvVariables } from '../../core/env-variables.js';
+import { importVitest } from './dist.js';
+import type { Worker } from './link.js';
+
+/** A call that Vitest's worker makes to what it takes for the main process. */
+export type Answer = (method: string, args: unknown[]) => Promise<unknown>;
+
+export interface DriverOptions {
+  readonly vitest: string;
+  readonly worker: Worker;
+  readonly answer: Answer;
+  /** Gets the class of Vitest's test runner before any test file loads. */
+  onRunner(runner: { prototype: object }): void;
+}
+
+/** Vitest's worker, running in this process. Both functions reject with what the worker reports. */
+export interface Driver {
+  run(context: object): Promise<void>;
+  stop(): Promise<void>;
+}
+
+interface Message {
+  readonly __vitest_worker_response__?: boolean;
+  readonly error?: unknown;
+  /** A call has birpc's form: the method, its arguments, and an id if it awaits a reply. */
+  readonly m?: string;
+  readonly a: unknown[];
+  readonly i?: string;
+}
+
+type Listener = (message: object) => void;
+
+export function answerCall({ m, a, i }: Message, answer: Answer, reply: Listener): void {
+  if (!m) return;
+  answer(m, a).then(
+    (result) => i && reply({ t: 's', i, r: result }),
+    (error: unknown) => i && reply({ t: 's', i, e: error }),
+  );
+}
+
+/** The settings that are paralane's to make. */
+export function hostedConfig({ config }: Worker): object {
+  return { ...config, bail: 0 };
+}
+
+/** For Vitest 4 and later, through `vitest/worker`, which it offers to custom pools. */
+export async function startDriver({ vitest, worker, answer, onRunner }: DriverOptions): Promise<Driver> {
+  type Run = (method: string, ...args: unknown[]) => Promise<void>;
+  type Exports = { init(options: object): void; runBaseTests: Run; setupEnvironment: unknown };
+  const { init, runBaseTests, setupEnvironment } = await importVitest<Exports>(vitest, 'worker');
+  type Runners = Record<string, { prototype: object }>;
+  const { TestRunner } = await importVitest<Runners>(vitest, 'index');
+  onRunner(TestRunner ?? ((await importVitest<Runners>(vitest, 'runners')).VitestTestRunner as Runners[string]));
+
+  const listeners = new Set<Listener>();
+  const deliver: Listener = (message) => {
+    for (const listener of listeners) listener(message);
+  };
+  let onResponse: (response: Message) => void;
+  const request = (message: object): Promise<void> =>
+    new Promise((resolve, reject) => {
+      onResponse = ({ error }) => (error ? reject(error) : resolve());
+      deliver({ ...message, __vitest_worker_request__: true });
+    });
+  init({
+    on: (listener: Listener) => listeners.add(listener),
+    off: (listener: Listener) => listeners.delete(listener),
+    post: (message: Message) =>
+      message.__vitest_worker_response__ ? onResponse(message) : answerCall(message, answer, deliver),
+    runTests: (...args: unknown[]) => runBaseTests('run', ...args),
+    collectTests: (...args: unknown[]) => runBaseTests('collect', ...args),
+    setup: setupEnvironment,
+  });
+
+  const poolId = Number(process.env[EnvVariables.VITEST_POOL_ID]);
+  const context = { ...worker.start?.context, config: hostedConfig(worker), pool: 'forks' };
+  await request({ ...worker.start, poolId, context });
+  return { run: (context) => request({ type: 'run', context }), stop: () => request({ type: 'stop' }) };
+}

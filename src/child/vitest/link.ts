@@ -1,0 +1,115 @@
+// The connection between a host and the service that holds the Vite server.
+import net from 'node:net';
+import v8 from 'node:v8';
+import type { VitestProcess } from '../../protocol/vitest.js';
+
+const { serialize, deserialize } = v8;
+const HEADER_BYTES = 4;
+
+/** The part of a worker's config that paralane reads or changes. */
+export interface WorkerConfig extends Record<string, unknown> {
+  readonly snapshotOptions: { readonly updateSnapshot: string };
+}
+
+/** What one kind of process starts with: a project, in an environment. */
+export interface Worker extends VitestProcess {
+  readonly project: number;
+  readonly name: string;
+  readonly environment: { readonly name: string };
+  readonly config: WorkerConfig;
+  readonly isolates: boolean;
+  /** From Vitest 4 on, its message that starts a worker. */
+  readonly start?: { readonly context: object };
+}
+
+/** One run of one file. A type check has no worker, since the service does it. */
+export interface Job {
+  readonly label: string;
+  readonly worker?: number;
+  readonly context?: object;
+}
+
+/** What the project's config asks of a host. */
+export interface Habits {
+  readonly isSilent: boolean;
+  readonly filtersLogs: boolean;
+  readonly configFiles: readonly string[];
+}
+
+export type Calls = Readonly<Record<string, (...args: never[]) => unknown>>;
+
+type Request = readonly [id: number, method: string, args: never[]];
+type Reply = readonly [id: number, ok: boolean, value: unknown];
+
+function write(socket: net.Socket, message: Request | Reply): void {
+  const body = serialize(message);
+  const header = Buffer.allocUnsafe(HEADER_BYTES);
+  header.writeUInt32BE(body.length);
+  socket.cork();
+  socket.write(header);
+  socket.write(body);
+  socket.uncork();
+}
+
+function read<Message>(socket: net.Socket, receive: (message: Message) => void): void {
+  let bodyBytes: number | undefined;
+  socket.on('readable', () => {
+    for (let bytes = socket.read(bodyBytes ?? HEADER_BYTES); bytes; bytes = socket.read(bodyBytes ?? HEADER_BYTES)) {
+      // What is left at the end of the stream comes whole, however much was asked for.
+      if (bytes.length < (bodyBytes ?? HEADER_BYTES)) return;
+      const isBody = bodyBytes !== undefined;
+      bodyBytes = isBody ? undefined : bytes.readUInt32BE();
+      if (isBody) receive(deserialize(bytes));
+    }
+  });
+}
+
+export function listen(address: string, calls: Calls): Promise<void> {
+  const server = net.createServer((socket) => {
+    // A host may die at any moment, and the engine reports that.
+    socket.on('error', () => {});
+    read<Request>(socket, async ([id, method, args]) => {
+      try {
+        write(socket, [id, true, await calls[method]?.(...args)]);
+      } catch (error) {
+        try {
+          write(socket, [id, false, error]);
+        } catch {
+          write(socket, [id, false, new Error(String((error as Error | undefined)?.message))]);
+        }
+      }
+    });
+  });
+  return new Promise((resolve, reject) => server.on('error', reject).listen(address, resolve));
+}
+
+/** A host's end. */
+export class Link {
+  readonly #socket: net.Socket;
+  readonly #waiting = new Map<number, (ok: boolean, value: unknown) => void>();
+  #calls = 0;
+
+  constructor(address: string, onLost: (error: Error) => void) {
+    this.#socket = net.connect(address);
+    this.#socket.on('error', () => {});
+    this.#socket.on('close', () => onLost(new Error("The process that holds Vitest's Vite server is gone.")));
+    read<Reply>(this.#socket, ([id, ok, value]) => {
+      this.#waiting.get(id)?.(ok, value);
+      this.#waiting.delete(id);
+    });
+  }
+
+  call<Value>(method: string, ...args: unknown[]): Promise<Value> {
+    return new Promise((resolve, reject) => {
+      const id = ++this.#calls;
+      this.#waiting.set(id, (ok, value) => (ok ? resolve(value as Value) : reject(value)));
+      write(this.#socket, [id, method, args as never[]]);
+    });
+  }
+
+  /** As Vitest's own channel does, the link holds the process open while tests run: their timeouts don't. */
+  holdProcess(holds: boolean): void {
+    if (holds) this.#socket.ref();
+    else this.#socket.unref();
+  }
+}

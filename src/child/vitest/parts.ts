@@ -1,0 +1,41 @@
+// A file that several projects run. A process can be Vitest's worker for one project only, so each gets a helper.
+import { spawn } from 'node:child_process';
+import type { Duplex } from 'node:stream';
+import { envFrom } from '../../core/env-changes.js';
+import { shipped } from '../../core/shipped.js';
+import { CONTROL_FD, RECORDS_VARIABLE, type RunOrder, type StartOrder } from '../../protocol/records.js';
+import type { VitestSettings } from '../../protocol/vitest.js';
+import { writeLine } from '../channel.js';
+import type { Worker } from './link.js';
+
+const recordsFile = process.env[RECORDS_VARIABLE];
+
+/** A helper says so when it has run its part to the end. */
+export function endPart(): void {
+  writeLine(CONTROL_FD, 0);
+}
+
+/** The helper appends to this process's records and output. If it dies, this process dies the same way. */
+export async function runPart(
+  order: StartOrder<VitestSettings>,
+  file: RunOrder,
+  part: number,
+  worker: Worker,
+): Promise<void> {
+  const host = shipped('child/vitest.cjs');
+  const helper = spawn(process.execPath, ['--require', host, ...worker.execArgv, shipped('child/main.cjs'), host], {
+    env: { ...process.env, ...envFrom(worker.env), [RECORDS_VARIABLE]: recordsFile },
+    stdio: ['ignore', 'inherit', 'inherit', 'pipe'],
+  });
+  const start = { ...order, scratch: `${order.scratch}-${part}`, shared: false, settings: { ...order.settings, part } };
+  const control = helper.stdio[CONTROL_FD] as Duplex;
+  control.on('error', () => {}).write(`${JSON.stringify(start)}\n${JSON.stringify({ ...file, last: true })}\n`);
+  const hasFinished = new Promise((resolve) =>
+    control.on('data', () => resolve(true)).on('close', () => resolve(false)),
+  );
+  const [code, signal] = await new Promise<[number | null, string | null]>((resolve, reject) => {
+    helper.on('error', reject).on('exit', (...exit) => resolve(exit));
+  });
+  if (signal) process.kill(process.pid, signal);
+  if (code !== 0 || !(await hasFinished)) process.exit(code ?? 1);
+}

@@ -1,0 +1,92 @@
+// Vitest's types are not a dependency and differ between its majors, so these name the little that is used.
+import type { Calls, WorkerConfig } from '../link.js';
+
+interface PoolOptions {
+  readonly isolate?: boolean;
+  readonly execArgv?: readonly string[];
+  readonly singleFork?: boolean;
+  readonly singleThread?: boolean;
+  readonly maxForks?: number;
+  readonly maxThreads?: number;
+}
+
+export interface CoverageOptions {
+  readonly enabled?: boolean;
+  readonly provider?: string;
+  readonly thresholds?: object;
+  include?: readonly string[];
+  exclude: readonly string[];
+}
+
+export interface Config {
+  readonly root: string;
+  readonly pool: string;
+  readonly include: readonly string[];
+  readonly isolate?: boolean;
+  readonly maxWorkers?: number;
+  readonly silent?: boolean | string;
+  readonly env?: Readonly<Record<string, string>>;
+  readonly environment?: string;
+  readonly globalSetup: readonly string[];
+  readonly sequence: { readonly groupOrder?: number };
+  readonly coverage: CoverageOptions;
+  readonly dangerouslyIgnoreUnhandledErrors?: boolean;
+  setupFiles: readonly string[];
+  poolRunner?: object;
+  onConsoleLog?(text: string, stream: string): unknown;
+  onUnhandledError?(error: unknown): unknown;
+  /** These three went with Vitest 3. */
+  readonly poolOptions?: Readonly<Record<string, PoolOptions | undefined>>;
+  readonly environmentMatchGlobs?: readonly (readonly [string, string])[];
+  readonly testTransformMode?: Readonly<Partial<Record<'web' | 'ssr', readonly string[]>>>;
+}
+
+export interface ViteConfig {
+  readonly mode: string;
+  readonly isProduction: boolean;
+  readonly configFile?: string;
+  readonly configFileDependencies: readonly string[];
+  readonly resolve: { readonly conditions?: readonly string[] };
+  readonly ssr?: { readonly resolve?: { readonly conditions?: readonly string[] } };
+}
+
+export interface Project {
+  readonly name: string;
+  readonly config: Config;
+  readonly serializedConfig: WorkerConfig;
+  readonly vite: { readonly config: ViteConfig };
+  getProvidedContext(): object;
+  createSpecification(file: string, lines?: unknown, pool?: string): Specification;
+  _teardownGlobalSetup(): Promise<void>;
+}
+
+export interface Specification {
+  readonly project: Project;
+  readonly moduleId: string;
+  readonly pool: string;
+  readonly testLines?: readonly number[];
+}
+
+export interface Vitest {
+  readonly config: Config;
+  readonly projects: readonly Project[];
+  readonly coverageProvider?: object | null;
+  readonly state: { getFiles(): { filepath: string; projectName?: string }[]; getUnhandledErrors(): unknown[] };
+  getRootProject(): Project;
+  getRelevantTestSpecifications(filters: readonly string[]): Promise<Specification[]>;
+  runTestSpecifications(specifications: readonly Specification[]): Promise<{ unhandledErrors: unknown[] }>;
+  initializeGlobalSetup(specifications: readonly Specification[]): Promise<void>;
+  init(): Promise<void>;
+  standalone?(): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** `vitest/node`. */
+export interface NodeApi {
+  readonly viteVersion: string;
+  parseCLI(argv: string[]): { filter: string[]; options: Record<string, unknown> };
+  createVitest(mode: 'test', options: object): Promise<Vitest>;
+  createMethodsRPC(project: Project, options: object): Calls;
+}
+
+export const TYPECHECK_POOL = 'typescript';

@@ -1,0 +1,118 @@
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import type { CoverageRequest } from '../../../protocol/records.js';
+import type { Project, Vitest } from './api.js';
+
+type CoverageData = Record<string, unknown>;
+type Entries = readonly (readonly [source: string, json: string])[];
+
+interface Reading {
+  onFileRead(coverage: unknown): void;
+  onFinished(project: Project, environment: string): Promise<void>;
+}
+
+interface Provider {
+  readCoverageFiles(reading: Reading): Promise<void>;
+  generateCoverage(context: { allTestsRun: boolean }): Promise<{ data: CoverageData }>;
+}
+
+/** What a worker reports after a file. From Vitest 5 on, `coverage` is the path of a file that holds it. */
+export interface Taken {
+  readonly coverage: string | { result?: { url: string }[] };
+  readonly environment?: string;
+  readonly transformMode?: string;
+}
+
+const MOST_REMEMBERED_BYTES = 128 * 1024 ** 2;
+
+/** Sets which sources Vitest covers: paralane's choice where it makes one, or else the project's. */
+export function chooseSources(vitest: Vitest, root: string, request: CoverageRequest, major: number): void {
+  const { coverage } = vitest.config;
+  const hasOwnInclude = coverage.include !== undefined && coverage.include.join() !== '**';
+  const isChosen = request.include.length > 0 || request.all;
+  if (isChosen) coverage.include = major === 3 ? ['**'] : undefined;
+  // The report would show a source as never loaded if Vitest left it out.
+  if (request.all)
+    coverage.exclude = ['**/node_modules/**', ...vitest.projects.flatMap(({ config }) => config.include)];
+  const allowExternal = isChosen && root !== fs.realpathSync(vitest.config.root);
+  Object.assign(coverage, { all: hasOwnInclude && !isChosen, changed: undefined }, allowExternal && { allowExternal });
+}
+
+/** Turns what one test file covered into Istanbul maps, with the project's own provider. */
+export class Converter {
+  readonly #provider: Provider;
+  readonly #generate: Provider['generateCoverage'];
+  /** Most modules only load, and so look the same to every test file. */
+  readonly #remembered = new Map<string, Entries>();
+  #rememberedBytes = 0;
+  #queue: Promise<unknown> = Promise.resolve();
+
+  constructor(vitest: Vitest) {
+    this.#provider = vitest.coverageProvider as Provider;
+    this.#generate = this.#provider.generateCoverage.bind(this.#provider);
+    // Vitest calls these at the end of each run, the rehearsal too.
+    const nothing = async (): Promise<void> => {};
+    for (const name of ['generateCoverage', 'reportCoverage', 'onTestFailure', 'clean']) {
+      Reflect.set(this.#provider, name, nothing);
+    }
+  }
+
+  /** Writes a map to `${prefix}-N.json`, or several where more than one script comes from the same source. */
+  async convert(project: Project, taken: Taken, prefix: string): Promise<string[]> {
+    const environment = taken.environment ?? taken.transformMode ?? 'ssr';
+    const coverage: Exclude<Taken['coverage'], string> =
+      typeof taken.coverage === 'string' ? JSON.parse(fs.readFileSync(taken.coverage, 'utf8')) : taken.coverage;
+    if (typeof taken.coverage === 'string') fs.rmSync(taken.coverage);
+    const pieces = Array.isArray(coverage.result)
+      ? coverage.result.map((script) => ({ result: [{ ...script, scriptId: '0' }] }))
+      : Object.entries(coverage).map(([file, counts]) => ({ [file]: counts }));
+
+    const maps: Map<string, string>[] = [new Map()];
+    for (const piece of pieces) {
+      for (const [source, json] of await this.#entriesOf(project, environment, piece)) {
+        if (maps.every((map) => map.has(source))) maps.push(new Map());
+        maps.find((map) => !map.has(source))?.set(source, json);
+      }
+    }
+    return maps.map((map, index) => {
+      const file = `${prefix}-${index}.json`;
+      fs.writeFileSync(file, `{${Array.from(map, ([source, json]) => `${JSON.stringify(source)}:${json}`).join()}}`);
+      return file;
+    });
+  }
+
+  /** Zero counts for all that the project's `coverage.include` names. */
+  unloaded(): Promise<CoverageData> {
+    return this.#run(async () => {}, true);
+  }
+
+  async #entriesOf(project: Project, environment: string, piece: object): Promise<Entries> {
+    const key = createHash('sha1')
+      .update(JSON.stringify([project.name, environment, piece]))
+      .digest('base64');
+    const known = this.#remembered.get(key);
+    if (known) return known;
+    const data = await this.#run(async ({ onFileRead, onFinished }) => {
+      onFileRead(piece);
+      await onFinished(project, environment);
+    }, false);
+    const entries = Object.entries(data).map(([source, file]) => [source, JSON.stringify(file)] as const);
+    for (const [, json] of entries) this.#rememberedBytes += json.length;
+    if (this.#rememberedBytes > MOST_REMEMBERED_BYTES) {
+      this.#remembered.clear();
+      this.#rememberedBytes = 0;
+    }
+    this.#remembered.set(key, entries);
+    return entries;
+  }
+
+  /** The provider reads whatever `read` gives it, so it can serve only one caller at a time. */
+  #run(read: Provider['readCoverageFiles'], allTestsRun: boolean): Promise<CoverageData> {
+    const result = this.#queue.then(async () => {
+      this.#provider.readCoverageFiles = read;
+      return (await this.#generate({ allTestsRun })).data;
+    });
+    this.#queue = result.catch(() => {});
+    return result;
+  }
+}

@@ -1,0 +1,92 @@
+import { createRequire } from 'node:module';
+import { requiredProjectFiles } from '../module-inputs.js';
+import { wrapMethod } from '../wrap-method.js';
+import { GlobalState } from './global-state.js';
+
+interface VitestIndex {
+  readonly vi: Record<'useRealTimers' | 'unstubAllGlobals' | 'unstubAllEnvs', () => void>;
+  readonly expect: object;
+  readonly chai: { readonly Assertion: { readonly prototype: object } };
+}
+
+/** What Vitest keeps on the global object of a worker. */
+const worker = globalThis as unknown as {
+  readonly __vitest_index__: VitestIndex;
+  readonly __vitest_mocker__?: { resolveMocks?(): Promise<void> };
+  readonly __vitest_worker__: { readonly evaluatedModules?: { clear(): void } };
+};
+
+/** Vitest's test runner. Vitest 3 calls its module runner an executor. */
+export interface Runner {
+  readonly moduleRunner?: { readonly evaluator?: object };
+  readonly __vitest_executor?: object;
+}
+
+const countListeners = (): number => process.eventNames().reduce((sum, name) => sum + process.listenerCount(name), 0);
+const countAssertions = (): number => Reflect.ownKeys(worker.__vitest_index__.chai.Assertion.prototype).length;
+
+/**
+ * Makes a process as good as new for the next file, or says why it can't. Vitest itself resets the project's modules
+ * and their mocks. Create this just before the first file's code loads.
+ */
+export class Sharing {
+  readonly #state = new GlobalState();
+  readonly #cwd = process.cwd();
+  readonly #preloaded = new Set(requiredProjectFiles());
+  readonly #dependencies = new Set<unknown>();
+  #listeners = countListeners();
+  #assertions = 0;
+  /** Setup files run again for each file, so what they add to `expect` is there for all alike. */
+  #isInTestFile = false;
+  #hasExtendedExpect = false;
+
+  constructor({ moduleRunner, __vitest_executor: executor }: Runner) {
+    const around = (proceed: () => unknown, [id]: unknown[]): unknown => this.#loadDependency(id, proceed);
+    if (moduleRunner?.evaluator) wrapMethod(moduleRunner.evaluator, 'runExternalModule', around);
+    if (executor) wrapMethod(executor, 'importExternalModule', around);
+    for (const name of ['extend', 'addSnapshotSerializer', 'addEqualityTesters']) {
+      wrapMethod(worker.__vitest_index__.expect, name, (proceed) => {
+        this.#hasExtendedExpect ||= this.#isInTestFile;
+        return proceed();
+      });
+    }
+  }
+
+  /** The setup files have run. */
+  beginTestFile(): void {
+    this.#isInTestFile = true;
+    this.#assertions = countAssertions();
+  }
+
+  /** Resolves to the reason why no other file may follow, if there is one. */
+  async reset(): Promise<string | undefined> {
+    const hasNewAssertions = this.#isInTestFile && countAssertions() !== this.#assertions;
+    this.#isInTestFile = false;
+    if (this.#hasExtendedExpect || hasNewAssertions) return 'the file extended expect';
+    const { vi } = worker.__vitest_index__;
+    vi.useRealTimers();
+    vi.unstubAllGlobals();
+    vi.unstubAllEnvs();
+    // A mock that no import has followed is still waiting, and would be taken for one of the next file.
+    await worker.__vitest_mocker__?.resolveMocks?.();
+    worker.__vitest_worker__.evaluatedModules?.clear();
+    const { cache } = createRequire(import.meta.url);
+    for (const file of requiredProjectFiles()) if (!this.#preloaded.has(file)) delete cache[file];
+
+    const stuck = this.#state.restore();
+    if (stuck) return `the file changed ${stuck} for good`;
+    if (process.cwd() !== this.#cwd) return 'the file changed the working folder';
+    return countListeners() === this.#listeners ? undefined : 'the file left a listener on the process';
+  }
+
+  #loadDependency(id: unknown, load: () => unknown): unknown {
+    if (this.#dependencies.has(id) || /^node:|^@?vitest/.test(String(id))) return load();
+    this.#dependencies.add(id);
+    const listeners = countListeners();
+    return this.#state
+      .keeping(async () => load())
+      .finally(() => {
+        this.#listeners += countListeners() - listeners;
+      });
+  }
+}

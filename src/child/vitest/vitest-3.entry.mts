@@ -1,0 +1,52 @@
+// The driver for Vitest 3, whose worker imports a module by URL for its channel. That module is this one.
+import { EnvVariables } from '../../core/env-variables.js';
+import { importVitest } from './dist.js';
+import { answerCall, type Driver, type DriverOptions, hostedConfig } from './driver.js';
+
+interface Workers {
+  runVitestWorker(context: object): Promise<void>;
+  runBaseTests(method: string, state: object): Promise<void>;
+  provideWorkerState(global: object, state: object): void;
+}
+
+let options: DriverOptions;
+let workers: Workers;
+let hasRunner = false;
+
+export default {
+  getRpcOptions(): object {
+    let deliver: (message: object) => void;
+    return {
+      on(listener: typeof deliver): void {
+        deliver = listener;
+      },
+      post: (message: never): void => answerCall(message, options.answer, deliver),
+    };
+  },
+
+  async runTests(state: object): Promise<void> {
+    if (!hasRunner) {
+      hasRunner = true;
+      // The runner's module reads the state as it loads.
+      workers.provideWorkerState(globalThis, state);
+      type Runners = { VitestTestRunner: { prototype: object } };
+      options.onRunner((await importVitest<Runners>(options.vitest, 'runners')).VitestTestRunner);
+    }
+    await workers.runBaseTests('run', state);
+  },
+};
+
+export async function startDriver(given: DriverOptions): Promise<Driver> {
+  options = given;
+  const { vitest, worker } = given;
+  // Vitest 3 takes VITEST_POOL_ID from tinypool.
+  Reflect.set(process, '__tinypool_state__', { workerId: process.env[EnvVariables.VITEST_POOL_ID] });
+  workers = await importVitest<Workers>(vitest, 'workers');
+  const { teardown } = await importVitest<{ teardown?(): Promise<void> }>(vitest, 'worker');
+  const pool = { pool: 'forks', poolOptions: { forks: { isolate: worker.isolates } } };
+  const common = { pool: 'forks', worker: import.meta.url, environment: worker.environment, projectName: worker.name };
+  return {
+    run: (context) => workers.runVitestWorker({ ...common, ...context, config: { ...hostedConfig(worker), ...pool } }),
+    stop: async () => teardown?.(),
+  };
+}
