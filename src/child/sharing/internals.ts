@@ -18,8 +18,17 @@ export function internal<Exports>(id: string): Exports {
   return load(`internal/${id}`) as Exports;
 }
 
-export function builtinModules(): { map: ReadonlyMap<string, BuiltinModule>; prototype: BuiltinModule } {
-  return internal<{ BuiltinModule: ReturnType<typeof builtinModules> }>('bootstrap/realm').BuiltinModule;
+interface Builtins {
+  readonly map: ReadonlyMap<string, BuiltinModule>;
+  readonly prototype: BuiltinModule;
+}
+
+let builtins: Builtins | undefined;
+
+export function builtinModules(): Builtins {
+  type Helpers = { loadBuiltinModule(id: string): { constructor: unknown } };
+  builtins ??= internal<Helpers>('modules/helpers').loadBuiltinModule('path').constructor as Builtins;
+  return builtins;
 }
 
 /** Tests should see the Node that they would see alone. */

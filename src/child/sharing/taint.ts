@@ -24,7 +24,8 @@ function watchObjects(snapshot: Snapshot, hidden: HiddenState): void {
   const { moduleLoadList } = process as unknown as Record<string, object>;
   for (const object of [process.env, process.argv, moduleLoadList, _cache, _pathCache])
     snapshot.leaveOut(object as object);
-  const ownFields = ['mainModule', 'exitCode', 'moduleLoadList', '_events', '_eventsCount', '_exiting'];
+  // Node itself wraps `chdir` when it first loads the code for threads.
+  const ownFields = ['chdir', 'mainModule', 'exitCode', 'moduleLoadList', '_events', '_eventsCount', '_exiting'];
   hidden.watch('process', process);
   snapshot.watch('process', process, { depth: 1, ignores: (key) => ownFields.includes(key as string) });
   for (const name of ['stdout', 'stderr'] as const) {
