@@ -50,7 +50,7 @@ for (const chunkSize of [1, 3, 'auto']) {
       'testNothing: passed',
     ]);
     assert.deepEqual(summary(file('SetUp')), ['testIt: skipped']);
-    assert.deepEqual(summary(file('Ahead')), ['testMore: passed', 'testMakes: passed']);
+    assert.deepEqual(summary(file('Ahead')).sort(), ['testMakes: passed', 'testMore: passed']);
     assert.deepEqual(summary(file('Base')), ['testMakes: passed']);
     assert.deepEqual(summary(file('Uses')), ['testGets: passed']);
     assert.deepEqual(summary(file('Isolated')), ['testIt: passed']);

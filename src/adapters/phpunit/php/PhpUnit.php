@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Paralane;
 
 use PHPUnit\Runner\Version;
+use PHPUnit\TextUI\XmlConfiguration\Loader;
 use PHPUnit\Util\ExcludeList;
 
 /** The project's PHPUnit, however it was installed. */
@@ -60,8 +61,13 @@ final class PhpUnit
         return self::make('SebastianBergmann\FileIterator\Facade')->getFilesAsArray($path, $suffixes, $prefix, $excluded);
     }
 
-    public static function readConfiguration(?string $file): ?object
+    public static function readConfiguration(string $file): object
     {
-        return $file === null ? null : self::make('PHPUnit\TextUI\XmlConfiguration\Loader')->load($file);
+        try {
+            return (new Loader())->load($file);
+        } catch (\Throwable $thrown) {
+            $isNamed = strpos($thrown->getMessage(), $file) !== false;
+            throw $isNamed ? $thrown : new \RuntimeException("{$file}: {$thrown->getMessage()}");
+        }
     }
 }

@@ -23,7 +23,7 @@ final class Project
             return ['version' => Version::id(), 'isTooOld' => true];
         }
         self::checkOptions($question['args']);
-        $configuration = PhpUnit::readConfiguration($question['configFile'] ?? null);
+        $configuration = isset($question['configFile']) ? PhpUnit::readConfiguration($question['configFile']) : null;
         return [
             'version' => Version::id(),
             'driver' => current(array_filter(['pcov', 'xdebug'], 'extension_loaded')) ?: null,

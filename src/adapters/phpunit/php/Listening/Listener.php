@@ -84,12 +84,12 @@ final class Listener implements ResultPrinter
 
     public function addError(Test $test, \Throwable $t, float $time): void
     {
-        $this->report->fail(self::toError($t));
+        $this->during($test, fn () => $this->report->fail(self::toError($t)));
     }
 
     public function addFailure(Test $test, AssertionFailedError $e, float $time): void
     {
-        $this->report->fail(self::toError($e));
+        $this->addError($test, $e, $time);
     }
 
     public function addWarning(Test $test, Warning $e, float $time): void
@@ -97,7 +97,7 @@ final class Listener implements ResultPrinter
         $this->issues['Warning'] = true;
         $this->report->noteOnTest('warning', $e->getMessage());
         if ($test instanceof WarningTestCase || ($test instanceof TestCase && $test->getStatus() < 0)) {
-            $this->report->setAside('skipped', $e->getMessage());
+            $this->during($test, fn () => $this->report->setAside('skipped', $e->getMessage()));
         }
     }
 
@@ -110,17 +110,13 @@ final class Listener implements ResultPrinter
     public function addIncompleteTest(Test $test, \Throwable $t, float $time): void
     {
         $this->issues['Incomplete'] = true;
-        $this->report->setAside('todo', $t->getMessage());
+        $this->during($test, fn () => $this->report->setAside('todo', $t->getMessage()));
     }
 
     public function addSkippedTest(Test $test, \Throwable $t, float $time): void
     {
         $this->issues['Skipped'] = true;
-        // A test that depends on a larger one is skipped without being started.
-        $isUnstarted = !$this->report->isInTest();
-        $isUnstarted && $this->report->startTest(...$this->describe($test));
-        $this->report->setAside('skipped', $t->getMessage());
-        $isUnstarted && $this->report->endTest(0);
+        $this->during($test, fn () => $this->report->setAside('skipped', $t->getMessage()));
     }
 
     public function write(string $buffer): void
@@ -132,6 +128,18 @@ final class Listener implements ResultPrinter
 
     public function printResult(TestResult $result): void
     {
+    }
+
+    /** A result can come with no start or end, such as that of a test that depends on a larger one. */
+    private function during(Test $test, callable $record): void
+    {
+        if ($this->report->isInTest()) {
+            $record();
+            return;
+        }
+        $this->report->startTest(...$this->describe($test));
+        $record();
+        $this->report->endTest(0);
     }
 
     /** A test's name, file and line. */

@@ -56,7 +56,7 @@ final class ListeningRunner implements Runner
         // addTestFile() looks only at new classes, so it finds none in a file that this process has loaded before.
         $classes = $this->testClassesIn($file);
         foreach ($classes as $class) {
-            $class->isAbstract() || $suite->addTestSuite($class);
+            $suite->addTestSuite($class);
         }
         if (!$classes) {
             $this->report->noteOnTest('warning', 'The file declares no test class.');
@@ -77,7 +77,8 @@ final class ListeningRunner implements Runner
 
     public function hasFailed(): bool
     {
-        return (bool) array_filter($this->listener->issues(), [$this->command, 'failsOn']);
+        return ($this->result && !$this->result->wasSuccessfulIgnoringWarnings())
+            || array_filter($this->listener->issues(), [$this->command, 'failsOn']);
     }
 
     public function hasStopped(): bool
