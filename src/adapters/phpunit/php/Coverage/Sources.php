@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Paralane\Coverage;
 
 use Paralane\PhpUnit;
+use PHPUnit\TextUI\Configuration\SourceMapper;
 
 /** The files that phpunit.xml includes in coverage. */
 final class Sources
@@ -12,18 +13,20 @@ final class Sources
     public static function of(object $configuration): array
     {
         $source = method_exists($configuration, 'source') ? $configuration->source() : null;
-        if ($source && $source->notEmpty()) {
-            $mapper = PhpUnit::make('PHPUnit\TextUI\Configuration\SourceMapper');
-            $map = method_exists($mapper, 'mapForCodeCoverage') ? 'mapForCodeCoverage' : 'map';
-            return array_keys($mapper->{$map}($source));
+        if ($source && method_exists(SourceMapper::class, 'mapForCodeCoverage')) {
+            return array_keys((new SourceMapper())->mapForCodeCoverage($source));
         }
+        $found = $source ? self::less(self::expand($source->includeDirectories(), $source->includeFiles()), $source) : [];
         // Before PHPUnit 10.1 they stood in <coverage>.
-        $coverage = $configuration->codeCoverage();
-        if (!method_exists($coverage, 'directories')) {
-            return [];
-        }
-        $included = self::expand($coverage->directories(), $coverage->files());
-        return array_values(array_diff($included, self::expand($coverage->excludeDirectories(), $coverage->excludeFiles())));
+        $older = $configuration->codeCoverage();
+        return !$found && method_exists($older, 'directories')
+            ? self::less(self::expand($older->directories(), $older->files()), $older)
+            : $found;
+    }
+
+    private static function less(array $files, object $settings): array
+    {
+        return array_values(array_diff($files, self::expand($settings->excludeDirectories(), $settings->excludeFiles())));
     }
 
     private static function expand(iterable $folders, iterable $files): array

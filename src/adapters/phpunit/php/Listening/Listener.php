@@ -152,7 +152,7 @@ final class Listener implements ResultPrinter
             return [[method_exists($test, 'getName') ? basename($test->getName()) : get_class($test)]];
         }
         // PHPUnit stands in with a test of its own for a broken data provider, or a class with no test.
-        if (strpos(get_class($test), 'PHPUnit\\Framework\\') === 0) {
+        if (preg_match('/^PHPUnit.Framework.(Error|Warning|Skipped|Incomplete)TestCase$/', get_class($test))) {
             return [explode('::', end($this->suites), 2)];
         }
         $name = [get_class($test), $test->getName()];
