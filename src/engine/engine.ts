@@ -112,7 +112,8 @@ export class Engine {
     const { isolatesFiles, together } = suite.host;
     const rerunAlone = !this.#settings.inOrder && !isolatesFiles && !together;
     const next = nextStep(job, tried, this.#settings, rerunAlone);
-    if (tried.stopsRun) this.#stopped ??= 'The runner was told to stop early.';
+    // A failure that gets another try has not happened yet.
+    if (tried.stopsRun && (!next || next === 'repeat')) this.#stopped ??= 'The runner was told to stop early.';
     if (!next) return this.#finishFile(job, await pipeline.explainCrash(job.file, suite, tried));
 
     this.#settings.emit({ type: 'file-requeued', file: job.file, attempt: earlierAttempt(tried, next) });

@@ -87,6 +87,20 @@ test('--stop-on-… ends the run, and tests that did not run are never a pass', 
   await box.run(['--stop-on-skipped', '--parallel=1']);
 });
 
+test('a deadlock is retried, under stopOnFailure too', async (t) => {
+  const once = `function testIt() { if (@mkdir('tried')) throw new Exception('deadlock detected'); $this->assertTrue(true); }`;
+  const box = sandbox(t, {
+    ...PROJECT,
+    'phpunit.xml': phpunitXml('stopOnFailure="true"'),
+    ...testFiles({ A: once, B: PASSES }),
+  });
+  const { report } = await box.run(['--parallel=1', '--sort=name']);
+  assert.deepEqual(
+    report.files.map(({ flaky }) => flaky),
+    [true, false],
+  );
+});
+
 test('a file that runs again in the same process has its tests again', async (t) => {
   const box = sandbox(t, {
     ...PROJECT,
