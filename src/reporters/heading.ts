@@ -5,7 +5,8 @@ import { details, type View } from './view.js';
 
 type RunStarted = Extract<RunEvent, { type: 'run-started' }>;
 
-function pipelinesText({ initial, most }: RunStarted['pipelines']): string | undefined {
+function pipelinesText(pipelines: RunStarted['pipelines'], files: number): string | undefined {
+  const [initial, most] = [Math.min(pipelines.initial, files), Math.min(pipelines.most, files)];
   if (most === 0) return undefined;
   return initial === most ? plural(most, 'pipeline') : `${initial} to ${most} pipelines`;
 }
@@ -17,7 +18,7 @@ export function headingLines({ suites, files, pipelines, seed }: RunStarted, { p
   const chunkSizes = [...new Set(suites.map((suite) => suite.chunkSize))];
   const plan = details(
     plural(files.length, 'file'),
-    pipelinesText(pipelines),
+    pipelinesText(pipelines, files.length),
     chunkSizes.length === 1 && chunkSizes[0] !== 1 && `chunk size ${chunkSizes[0]}`,
     seed !== undefined && `random order, --seed=${seed}`,
   );

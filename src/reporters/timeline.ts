@@ -30,7 +30,7 @@ function figuresHtml(work: Work, runMs: number): string {
   const figures = [
     [formatDuration(runMs), `on ${plural(work.pipelines, 'pipeline')}`],
     [formatDuration(work.busyMs), 'in files, all added up'],
-    [formatDuration(work.idleMs), `idle, ${percent(work.idleMs, work.busyMs + work.idleMs)} of the pipelines' time`],
+    [formatDuration(work.idleMs), `idle, ${percent(work.idleMs, work.busyMs + work.idleMs)} of their time`],
     [formatDuration(work.longest.durationMs), 'the longest file'],
     [formatDuration(work.boundMs), 'the least that any order could take'],
   ];

@@ -125,7 +125,7 @@ Caused by: Error: inner
 test("a deep stack is cut, but never before the project's first frame", () => {
   const stack = `Error: no\n${`    at f (${ROOT}/node_modules/x/x.js:1:1)\n`.repeat(50)}    at ${ROOT}/a.js:7:1`;
   const { trace, origin } = trimmed('no', stack);
-  assert.deepEqual([trace.length, origin], [11, 'a.js:7:1']);
+  assert.deepEqual([trace.length, origin], [4, 'a.js:7:1']);
 });
 
 test("it finds the place of a syntax error and of PHPUnit's failure, and none inside a message", () => {

@@ -42,9 +42,12 @@ test('the first line names each runner, what was adopted, and the seed', () => {
     { name: 'unit', title: 'Mocha 11.7.1', origin: 'from the test script: mocha -r env.js', chunkSize: 'auto' },
     { name: 'ui', title: 'Jest 30.0.0', chunkSize: 'auto' },
   ];
-  const [first] = show([started([planned('a.js')], { suites, seed: 42, pipelines: { initial: 2, most: 4 } })]).split(
-    '\n',
-  );
+  const [first] = show([
+    started(
+      [...'abcde'].map((path) => planned(path)),
+      { suites, seed: 42, pipelines: { initial: 2, most: 4 } },
+    ),
+  ]).split('\n');
   for (const part of [
     /unit: Mocha 11\.7\.1 \(from the test script: mocha -r env\.js\)/,
     /ui: Jest 30/,

@@ -25,7 +25,7 @@ export interface TrimmedError {
   readonly origin?: Place;
 }
 
-const MOST_FRAMES = 10;
+const MOST_FRAMES = { own: 10, foreign: 3 };
 const FRAME = /^\s+(?:at|❯) (?:async )?(?:(.*?) \()?(.+?):(\d+)(?::(\d+))?\)?(?: \{)?$/;
 /** PHPUnit's frames, and the line with which Node starts a syntax error. */
 const BARE_FRAME = /^()((?:file:\/\/|[A-Za-z]:)?[\\/].*?):(\d+)$/;
@@ -59,19 +59,18 @@ function isOwn({ file }: Place, root: string): boolean {
   return isInside(root, file) && !DEPENDENCY.test(projectPath(root, file));
 }
 
-/** Keeps the first frames of each error in a chain of causes, and always the first of the project's own. */
+/** Of each error in a chain of causes, keeps the first frames of the project and the first few of its dependencies. */
 function readTrace(lines: readonly string[], root: string): (Frame | string)[] {
   const trace: (Frame | string)[] = [];
-  let [frames, hasOwn] = [0, false];
+  let seen = { own: 0, foreign: 0 };
   for (const line of lines) {
     const frame = parseFrame(line, root);
     if (frame) {
-      const own = isOwn(frame, root);
-      if (++frames <= MOST_FRAMES || (own && !hasOwn)) trace.push(frame);
-      hasOwn ||= own;
+      const kind = isOwn(frame, root) ? 'own' : 'foreign';
+      if (++seen[kind] <= MOST_FRAMES[kind]) trace.push(frame);
     } else if (line.trim() && !/^\s+at /.test(line) && !FRAME.test(line) && !BARE_FRAME.test(line)) {
       trace.push(line);
-      [frames, hasOwn] = [0, false];
+      seen = { own: 0, foreign: 0 };
     }
   }
   return trace;
