@@ -44,7 +44,21 @@ await Promise.all([
 
 for (const name of sources.filter((source) => source.endsWith('.php'))) fs.cpSync(`src/${name}`, `dist/${name}`);
 
+const { configOptions } = await import('../.build/config/options.js');
+const schema = {
+  $schema: 'http://json-schema.org/draft-07/schema#',
+  title: 'paralane config',
+  ...configOptions.schema,
+};
+fs.writeFileSync('dist/schema.json', `${JSON.stringify(schema, null, 2)}\n`);
+
 if (process.argv.includes('--types')) {
-  const options = ['--declaration', '--emitDeclarationOnly', '--noCheck', '--outDir', 'dist/types'];
+  // Only what the API reaches is declared.
+  const project = { extends: '../tsconfig.json', include: [], files: ['../src/index.ts'] };
+  fs.writeFileSync('.build/tsconfig.json', JSON.stringify(project));
+  const options = ['-p', '.build', '--declaration', '--emitDeclarationOnly', '--noCheck', '--outDir', 'dist/types'];
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...options], { stdio: 'inherit' });
+  // An ES module may import the types of CommonJS, but under older settings not the other way round.
+  fs.writeFileSync('dist/types/package.json', '{ "type": "commonjs" }\n');
+  fs.writeFileSync('dist/types/index.d.mts', `export * from './index.js';\n`);
 }

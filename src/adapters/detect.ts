@@ -4,11 +4,13 @@ import path from 'node:path';
 import { isRecord } from '../config/collections.js';
 import type { Config, SuiteConfig } from '../config/config.js';
 import { readManifest } from '../config/json-file.js';
+import { REQUIREMENT_KINDS, UNMET_FAILS_VARIABLE } from '../core/requirement.js';
 import type { RunnerName } from '../core/test-file.js';
 import { UsageError } from '../core/usage-error.js';
 import type { AdapterContext, Suite } from './adapter.js';
+import { optionName } from './refuse.js';
 import { callLine, type Reading, type RunnerCall, readScript } from './script/test-script.js';
-import { type Choice, dependsOn, type Manifest, runnersBySigns } from './signs.js';
+import { type Choice, dependsOn, type Manifest, nycPreloads, runnersBySigns } from './signs.js';
 
 type Notify = AdapterContext['notify'];
 
@@ -20,13 +22,17 @@ function manifestOf(config: Config): Manifest {
 }
 
 /** Reads `line`, or else the `test` script. */
-export function readTestScript(config: Config, manifest: Manifest = manifestOf(config), line?: string): Reading {
+function readTestScript(config: Config, manifest: Manifest, line?: string): Reading {
   const scripts = isRecord(manifest.scripts) ? manifest.scripts : {};
   const text = line ?? scripts.test;
   if (typeof text !== 'string') return { calls: [], others: [] };
   const usesTap = config.runner ? config.runner === 'tap' : dependsOn(manifest, 'tape') || dependsOn(manifest, 'tap');
-  const context = { scripts, env: process.env, plainScripts: usesTap ? 'tap' : 'node' } as const;
-  return readScript(text, line === undefined ? 'test' : '', context);
+  return readScript(text, line === undefined ? 'test' : '', {
+    scripts,
+    env: process.env,
+    plainScripts: usesTap ? 'tap' : 'node',
+    nycPreloads: () => nycPreloads(config.root, manifest),
+  });
 }
 
 function adopting(suite: SuiteConfig, call: RunnerCall, source: string): Suite {
@@ -110,6 +116,14 @@ function detected(config: Config, manifest: Manifest, notify: Notify): Suite[] {
   return [plain(choice)];
 }
 
+function checkPhpunitFlags({ phpunitArgs, stopOn }: Config, suites: readonly Suite[]): void {
+  const [flag] = [...phpunitArgs.map(optionName), ...stopOn.map((what) => `--stop-on-${what}`)];
+  if (flag === undefined || suites.some(({ runner }) => runner === 'phpunit')) return;
+  throw new UsageError(`${flag} is PHPUnit's, and no suite uses PHPUnit.`, {
+    hint: `An option for another runner goes after --, as in: paralane -- ${flag}`,
+  });
+}
+
 /** `passThrough` holds only what is each suite's own; that of the whole run is in the config. */
 export function detectSuites(config: Config, notify: Notify): Suite[] {
   const manifest = manifestOf(config);
@@ -117,7 +131,11 @@ export function detectSuites(config: Config, notify: Notify): Suite[] {
     config.suites.length > 0
       ? config.suites.map((suite) => declared(suite, config, manifest))
       : detected(config, manifest, notify);
-  return suites.map((suite) =>
-    suite.runner === 'phpunit' ? { ...suite, passThrough: [...suite.passThrough, ...config.phpunitArgs] } : suite,
-  );
+  checkPhpunitFlags(config, suites);
+  const failing = REQUIREMENT_KINDS.filter((kind) => config.unmet[kind] === 'fail');
+  return suites.map((suite) => ({
+    ...suite,
+    env: { ...suite.env, [UNMET_FAILS_VARIABLE]: failing.join() },
+    passThrough: [...suite.passThrough, ...(suite.runner === 'phpunit' ? config.phpunitArgs : [])],
+  }));
 }

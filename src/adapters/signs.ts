@@ -1,6 +1,8 @@
 // What a project's files say about its runner, where no script does.
 import fs from 'node:fs';
+import path from 'node:path';
 import { isRecord } from '../config/collections.js';
+import { readManifest } from '../config/json-file.js';
 import type { RunnerName } from '../core/test-file.js';
 
 export type Manifest = Readonly<Record<string, unknown>>;
@@ -46,4 +48,10 @@ export function runnersBySigns(root: string, manifest: Manifest): Choice[] {
     return name ? { runner, origin: `from the dependency on ${name}` } : [];
   });
   return [...configured, ...installed];
+}
+
+export function nycPreloads(root: string, manifest: Manifest): string[] {
+  const file = ['.nycrc', '.nycrc.json'].map((name) => path.join(root, name)).find((each) => fs.existsSync(each));
+  const { require: modules = [] } = { ...(manifest.nyc as Manifest | undefined), ...(file && readManifest(file)) };
+  return [modules].flat().filter((name) => typeof name === 'string');
 }

@@ -1,5 +1,7 @@
 import { loadConfig } from '../config/load.js';
 import type { CallOptions } from '../config/options.js';
+import { closest } from '../core/suggest.js';
+import { UsageError } from '../core/usage-error.js';
 import { COMMANDS, isCommand, type ProjectCommand } from './command-table.js';
 import { type CommandLine, readCommandLine } from './flags.js';
 
@@ -13,6 +15,13 @@ async function optionsOf(line: CommandLine, definition: ProjectCommand): Promise
     filters: line.operands,
     passThrough: [options.passThrough ?? [], line.passThrough].flat(),
   };
+}
+
+/** A misspelt command is taken for a filter, which then matches nothing. */
+function withCommandHint(error: unknown, { command, operands: [word = ''] }: CommandLine): unknown {
+  const meant = command ? undefined : closest(word, Object.keys(COMMANDS));
+  if (!meant || !(error instanceof UsageError) || !error.message.includes(`"${word}"`)) return error;
+  return new UsageError(error.message, { hint: `Did you mean: paralane ${meant}` });
 }
 
 /** Runs the command that `argv` names, and gives its exit code. */
@@ -36,5 +45,5 @@ export async function dispatch(argv: readonly string[]): Promise<number> {
   const config = await reload();
   const inContainer = !('local' in definition) && (config.container !== undefined || config.containerStop);
   const { execute } = await (inContainer ? import('./commands/container.js') : definition.load());
-  return execute(config, { argv, reload });
+  return execute(config, { argv, reload }).catch((error) => Promise.reject(withCommandHint(error, line)));
 }

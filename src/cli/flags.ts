@@ -4,9 +4,6 @@ import { closest } from '../core/suggest.js';
 import { UsageError } from '../core/usage-error.js';
 import { COMMANDS, type CommandName, isCommand, type ProjectCommand } from './command-table.js';
 
-/** The value of a flag that was given none. No real argument can hold this character. */
-export const BARE = '\0';
-
 const HELP_FLAGS = ['--help', '-h'];
 
 export interface Flag {
@@ -28,7 +25,7 @@ export interface CommandLine {
   /** Absent where none was typed. */
   readonly command?: CommandName;
   readonly operands: readonly string[];
-  /** Each `--name=value`, with BARE for a missing value. */
+  /** Each `--name=value`, or `--name` where it was given no value. */
   readonly flags: readonly string[];
   /** All after `--`. */
   readonly passThrough: readonly string[];
@@ -61,7 +58,13 @@ function splitFlag(word: string): [name: string, value: string | undefined] {
   return at < 0 ? [word, undefined] : [word.slice(0, at), word.slice(at + 1)];
 }
 
-function nextValue({ key, long, option }: Flag, rest: string[]): string {
+function nextValue({ key, long, option }: Flag, rest: string[]): string | undefined {
+  if (option.bare !== undefined) {
+    // As a filter, the 3 of `--bail 3` would quietly leave out most files.
+    const stray = (typeof option.bare === 'number' ? /^\d+$/ : /^(?:true|false)$/).exec(rest[0] ?? '');
+    if (!stray) return undefined;
+    throw new UsageError(`${long} takes a value only after "=".`, { hint: `Write it as ${long}=${stray[0]}.` });
+  }
   const value = rest.shift();
   const isFlag = value === '--' || (key !== 'passThrough' && /^--[a-z]/.test(value ?? ''));
   if (value !== undefined && !isFlag) return value;
@@ -73,7 +76,7 @@ export function readCommandLine(argv: readonly string[]): CommandLine {
   const all = flagsOf(COMMANDS.coverage);
   const rest = [...argv];
   const words: string[] = [];
-  const given: [name: string, value: string][] = [];
+  const given: [name: string, value: string | undefined][] = [];
   let help = false;
   for (let word = rest.shift(); word !== undefined && word !== '--'; word = rest.shift()) {
     if (HELP_FLAGS.includes(word)) help = true;
@@ -81,7 +84,7 @@ export function readCommandLine(argv: readonly string[]): CommandLine {
     else {
       const [name, value] = splitFlag(word);
       const flag = findFlag(all, name);
-      given.push([name, value ?? (flag && flag.option.bare === undefined ? nextValue(flag, rest) : BARE)]);
+      given.push([name, value ?? (flag && nextValue(flag, rest))]);
     }
   }
   if (words[0] === 'help' && (words.length === 1 || isCommand(words[1]))) help = Boolean(words.shift());
@@ -91,7 +94,7 @@ export function readCommandLine(argv: readonly string[]): CommandLine {
   const flags = (help ? [] : given).map(([name, value]) => {
     const flag = findFlag(own, name);
     if (!flag) throw unknownFlag(name, command ?? 'run', own, all);
-    return `${flag.long}=${value}`;
+    return value === undefined ? flag.long : `${flag.long}=${value}`;
   });
   return { command, operands: words.slice(command ? 1 : 0), flags, passThrough: rest, help };
 }

@@ -4,11 +4,14 @@ import { COVERAGE } from '../config/coverage-options.js';
 import type { CallOptions } from '../config/options.js';
 import { UsageError } from '../core/usage-error.js';
 import { COMMANDS, type CommandName, type ProjectCommand } from './command-table.js';
-import { BARE, type CommandLine, type Flag, flagsOf } from './flags.js';
+import { type CommandLine, type Flag, flagsOf } from './flags.js';
 import type { Register } from './invocation.js';
 
 const ABOUT = `Runs the tests that a project has on parallel pipelines, with merged coverage.
 A filter is a file, a folder or any part of a path. Durations look like 500ms, 30s or 5m.`;
+
+/** Stands for no value, so that commander never takes a filter for one. No real argument can hold this character. */
+const BARE = '\0';
 
 function newCommand(name: string): Command {
   return new Command(name)
@@ -82,10 +85,11 @@ export function showHelp(name: CommandName | undefined, definition: ProjectComma
 /** The values are still as typed: loadConfig checks them. */
 export function parseOptions(line: CommandLine, definition: ProjectCommand): CallOptions {
   const name = line.command ?? 'run';
-  const flags = flagsOf(definition).filter(({ long }) => line.flags.some((flag) => flag.startsWith(`${long}=`)));
+  const words = line.flags.map((flag) => (flag.includes('=') ? flag : `${flag}=${BARE}`));
+  const flags = flagsOf(definition).filter(({ long }) => words.some((flag) => flag.startsWith(`${long}=`)));
   const command = define(name, definition, flags);
   try {
-    command.parse([...line.flags, '--', ...line.operands], { from: 'user' });
+    command.parse([...words, '--', ...line.operands], { from: 'user' });
   } catch (error) {
     throw error instanceof CommanderError ? usageError(error, name) : error;
   }

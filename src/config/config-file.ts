@@ -4,9 +4,19 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { messageOf, UsageError } from '../core/usage-error.js';
 import { isRecord } from './collections.js';
-import { readJsonObject } from './json-file.js';
+import { readJsonObject, readText } from './json-file.js';
 import { configOptions, type Settings } from './options.js';
 import { readValue } from './values.js';
+
+function checkEncoding(file: string, isModule: boolean): void {
+  const text = readText(file);
+  const line = text.split('\n').findIndex((each) => each.includes('\ufffd')) + 1;
+  const hint = 'Save it as UTF-8.';
+  if (line > 0) throw new UsageError(`${file}:${line} holds a character in an unknown encoding.`, { hint });
+  if (isModule && fs.readFileSync(file).subarray(0, 4).includes(0)) {
+    throw new UsageError(`${file} is in UTF-16, which Node can't load.`, { hint });
+  }
+}
 
 async function importConfig(file: string): Promise<unknown> {
   let exported: unknown;
@@ -32,7 +42,9 @@ async function importConfig(file: string): Promise<unknown> {
 
 export async function readConfigFile(file: string): Promise<Settings> {
   const name = path.basename(file);
-  const whole = /\.[cm]?[jt]s$/.test(name) ? await importConfig(file) : readJsonObject(file);
+  const isModule = /\.[cm]?[jt]s$/.test(name);
+  if (name !== 'package.json') checkEncoding(file, isModule);
+  const whole = isModule ? await importConfig(file) : readJsonObject(file);
   const inManifest = name === 'package.json' && isRecord(whole);
   return readValue(configOptions, inManifest ? (whole.paralane ?? {}) : whole, {
     keys: inManifest ? ['paralane'] : [],

@@ -5,7 +5,7 @@ import { isRecord } from './collections.js';
 
 const MOST_BYTES = 16 * 1024 * 1024;
 
-function readText(file: string): string {
+export function readText(file: string): string {
   let bytes: Buffer | undefined;
   try {
     if (fs.statSync(file).size <= MOST_BYTES) bytes = fs.readFileSync(file);

@@ -25,6 +25,14 @@ function suitesOf({ suites = {} }: Settings): SuiteConfig[] {
   });
 }
 
+/** A runner on the command line selects the suites that use it, and where none does, it replaces theirs. */
+function underRunner(suites: SuiteConfig[], runner: SuiteConfig['runner']): SuiteConfig[] {
+  if (runner === undefined) return suites;
+  const using = suites.filter((suite) => (suite.runner ?? runner) === runner);
+  if (using.length > 0 || runner === 'phpunit') return using;
+  return suites.map((suite) => ({ ...suite, runner, adopt: undefined }));
+}
+
 function unmetOf(...layers: readonly Settings[]): Config['unmet'] {
   const forAll = (outcome: string) => Object.fromEntries(REQUIREMENT_KINDS.map((kind) => [kind, outcome]));
   return Object.assign(
@@ -75,6 +83,7 @@ function bootstrapOf({ bootstrap }: Settings): string | undefined {
 
 /** `command` is the one that was typed, where the options come from a command line. */
 export async function loadConfig(options: CallOptions, workingFolder: string, command?: string): Promise<Config> {
+  if (!fs.existsSync(workingFolder)) throw new UsageError(`The working folder ${workingFolder} does not exist.`);
   const cwd = fs.realpathSync(workingFolder);
   const label = (keys: readonly string[]): string => {
     if (!command) return `"${keys.join('.')}" in the options`;
@@ -84,7 +93,8 @@ export async function loadConfig(options: CallOptions, workingFolder: string, co
   const { root, configFile, phpunitFile, phpunitNamed } = locateProject(cwd, call.configuration);
   const file: Settings = configFile ? await (await import('./config-file.js')).readConfigFile(configFile) : {};
   const both = { ...file, ...call };
-  const suites = suitesOf(both);
+  const runner = call.runner ?? (phpunitNamed ? 'phpunit' : undefined);
+  const suites = underRunner(suitesOf(both), runner);
 
   return freeze({
     root,
@@ -92,7 +102,7 @@ export async function loadConfig(options: CallOptions, workingFolder: string, co
     configFile,
     phpunitFile,
     suites: suites.map((suite) => (call.chunkSize ? { ...suite, chunkSize: call.chunkSize } : suite)),
-    runner: call.runner ?? (phpunitNamed ? 'phpunit' : file.runner),
+    runner: runner ?? file.runner,
     filters: call.filters ?? [],
     testsuite: both.testsuite ?? [],
     // Asking for a suite or a group on the command line brings it back from the config's exclusions.

@@ -5,7 +5,7 @@ import { UsageError } from '../core/usage-error.js';
 import { isRecord } from './collections.js';
 import { readManifest } from './json-file.js';
 
-const CONFIG_NAMES = ['paralane.config.json', 'paralane.config.js', 'paralane.config.mjs', 'paralane.config.cjs'];
+const CONFIG_NAMES = ['json', 'js', 'mjs', 'cjs', 'ts', 'mts'].map((extension) => `paralane.config.${extension}`);
 const PHPUNIT_NAMES = ['phpunit.xml', 'phpunit.dist.xml', 'phpunit.xml.dist'];
 
 export interface Project {

@@ -47,8 +47,13 @@ export const FORWARDED = {
   whitelist: withPath,
 } as const satisfies OptionTable;
 
+const ignored = { ...toggle('accepted as Paraunit does, and ignored'), hidden: true } as const;
+
 export const PHPUNIT = {
   ...STOP_ON,
   ...FORWARDED,
-  logo: { ...toggle('accepted as Paraunit does, and ignored'), hidden: true },
+  logo: ignored,
+  ansi: ignored,
+  noAnsi: ignored,
+  noInteraction: ignored,
 } as const satisfies OptionTable;

@@ -3,6 +3,9 @@ export type RequirementKind = (typeof REQUIREMENT_KINDS)[number];
 
 export type UnmetOutcome = 'skip' | 'fail';
 
+/** Tells requires() in a test process which kinds fail when unmet, with commas between. */
+export const UNMET_FAILS_VARIABLE = 'PARALANE_UNMET_FAILS';
+
 export interface Requirement {
   readonly kind: RequirementKind;
   readonly subject: string;

@@ -68,7 +68,7 @@ function apply(pragmas: Pragmas, tag: string, rest: string, place: string): void
     if (pragmas.timeoutMs === undefined) {
       throw new UsageError(`${tag} takes a duration, not "${body}".`, { hint: 'Write it like 500ms, 30s or 10m.' });
     }
-  } else if (/^@(?:requires|forbids|paralane)-/i.test(tag) || closest(tag, TAGS)) {
+  } else if (/^@(?:requires|forbids|paralane)-/i.test(tag) || (/[-_]/.test(tag) && closest(tag, TAGS))) {
     throw new UsageError(`${tag} is not a pragma.`, { hint: suggest(tag, TAGS) });
   }
 }

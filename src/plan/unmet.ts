@@ -1,10 +1,8 @@
 // Answers the requirements of all planned files, each distinct question once.
+import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../config/config.js';
-import { describeExit } from '../core/command.js';
 import type { Finding, RequirementFinder } from '../core/requirement.js';
-import { shipped } from '../core/shipped.js';
-import { splitClass } from '../requirements/class.js';
 import { type Answer, judge, type Unmet } from '../requirements/judge.js';
 import type { Asker } from '../requirements/kind.js';
 import { KINDS } from '../requirements/kinds.js';
@@ -23,18 +21,14 @@ interface Question {
   finding?: Finding;
 }
 
-async function probeClass({ requirement, asker: { folder, root, env } }: Question): Promise<Finding> {
-  const { capture } = await import('../process/capture.js');
-  const command = { program: process.execPath, args: [shipped('plan/class-probe.cjs')], cwd: root, env };
-  const ended = await capture(command, { input: JSON.stringify({ requirement, folder, root }), timeoutMs: 30_000 });
-  const answer = /\0(\{[^\0]*\})\0[^\0]*$/.exec(ended.stdout)?.[1];
-  return answer ? JSON.parse(answer) : { present: false, found: `the process that loaded it ${describeExit(ended)}` };
-}
-
-function askJavaScript(question: Question): Finding | Promise<Finding> {
-  const { requirement, asker } = question;
-  const loadsModule = requirement.kind === 'class' && splitClass(requirement.subject).module !== undefined;
-  return loadsModule ? probeClass(question) : KINDS[requirement.kind].find(requirement, asker);
+/** Test files below one package.json or node_modules resolve a package alike, and can share the answer. */
+function resolvingFolder(folder: string, known: Map<string, string>): string {
+  const isTop = (): boolean =>
+    folder === path.dirname(folder) ||
+    ['package.json', 'node_modules'].some((name) => fs.existsSync(path.join(folder, name)));
+  const top = known.get(folder) ?? (isTop() ? folder : resolvingFolder(path.dirname(folder), known));
+  known.set(folder, top);
+  return top;
 }
 
 async function askFinder(finder: RequirementFinder, questions: readonly Question[]): Promise<void> {
@@ -65,9 +59,11 @@ function questionOf(requirement: WrittenRequirement, { absolutePath, from }: Can
 /** By file id. */
 export async function findUnmet(config: Config, files: readonly Requiring[]): Promise<Map<string, Unmet>> {
   const questions = new Map<string, Question>();
+  const folders = new Map<string, string>();
   const ask = (requirement: WrittenRequirement, file: Candidate): Question => {
     const { kind, subject, range } = requirement;
-    const folder = kind === 'package' || kind === 'class' ? path.dirname(file.absolutePath) : '';
+    const own = path.dirname(file.absolutePath);
+    const folder = subject.startsWith('.') ? own : resolvingFolder(own, folders);
     const key = JSON.stringify([file.from.suite.name, folder, kind, subject, range]);
     const question = questions.get(key) ?? questionOf(requirement, file, config.root);
     questions.set(key, question);
@@ -79,7 +75,7 @@ export async function findUnmet(config: Config, files: readonly Requiring[]): Pr
   for (const finder of new Set(all.map((question) => question.finder))) {
     const own = all.filter((question) => question.finder === finder);
     if (finder) await askFinder(finder, own);
-    else for (const question of own) question.finding = await askJavaScript(question);
+    else for (const each of own) each.finding = KINDS[each.requirement.kind].find(each.requirement, each.asker);
   }
 
   const unmet = new Map<string, Unmet>();

@@ -25,6 +25,7 @@ export interface RunPlan {
 /** A suite that `--testsuite` leaves out needn't have its runner installed. */
 function isWanted({ name }: Suite, { suites, testsuite, excludeTestsuite }: Config): boolean {
   const declared = (other: string): boolean => suites.some((suite) => suite.name === other);
+  if (!declared(name)) return true;
   if (excludeTestsuite.includes(name)) return false;
   return testsuite.length === 0 || testsuite.includes(name) || !testsuite.every(declared);
 }

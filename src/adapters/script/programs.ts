@@ -22,13 +22,16 @@ const CHECKS = new Set(
 
 const TEST_PATH = /(?:^|[\\/])(?:tests?|specs?|__tests__)(?:$|[\\/.-])|[._-](?:test|spec)\.[cm]?[jt]sx?$/;
 
+const CHORE = /setup|teardown|prepare|build|generate|clean|fixture/i;
+
 export function runnerOf({ program, args }: Unwrapped, plainScripts: RunnerName): RunnerName | undefined {
   if (program !== 'node' && program !== 'tsx') return RUNNERS.get(program);
   if (args.includes('--test')) return 'node';
   // `node test/index.js` is a test. With more words, those would be the script's own.
   const operands = args.slice(firstOperand(args, NODE_VALUES));
   const evaluates = args.some((word) => /^(?:-[ep]|--eval|--print|--run)(?:=|$)/.test(word));
-  return !evaluates && operands.length === 1 && TEST_PATH.test(operands[0] ?? '') ? plainScripts : undefined;
+  const [file = ''] = operands;
+  return !evaluates && operands.length === 1 && TEST_PATH.test(file) && !CHORE.test(file) ? plainScripts : undefined;
 }
 
 /** `script` is the name of the script that holds the command. */

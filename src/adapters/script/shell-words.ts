@@ -20,6 +20,8 @@ function variableValue(reference: string, env: Env): string | undefined {
   const [matched, bare, braced, colon, fallback = ''] = VARIABLE.exec(reference) ?? [];
   if (!matched) return undefined;
   const value = env[bare ?? braced ?? ''];
+  // npm would have set it.
+  if (value === undefined && /^\W+npm_/.test(reference)) return undefined;
   return value === undefined || (colon && value === '') ? fallback : value;
 }
 

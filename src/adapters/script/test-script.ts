@@ -27,6 +27,8 @@ export interface ScriptContext {
   readonly env: Env;
   /** The runner of a test that is started as `node FILE`. */
   readonly plainScripts: RunnerName;
+  /** The modules that nyc's config has it load. */
+  nycPreloads(): readonly string[];
 }
 
 /** A script on its way to being read. */
@@ -39,7 +41,7 @@ interface Frame {
 const MOST_COMMANDS = 1000;
 
 /** The call as one line of shell, which reads back as the same call. */
-export function callLine({ program, args, env }: RunnerCall): string {
+export function callLine({ program, args, env }: Pick<RunnerCall, 'program' | 'args' | 'env'>): string {
   const assignments = Object.entries(env).map(([name, value]) => `${name}=${commandLine([value], 'linux')}`);
   return [...assignments, commandLine([program, ...args], 'linux')].join(' ');
 }
@@ -64,11 +66,14 @@ export function readScript(line: string, name: string, context: ScriptContext): 
 
   /** Says whether the command was understood. */
   function readCommand(words: readonly string[], frame: Frame): boolean {
-    const command = unwrap(words);
-    const { program, args } = command;
-    const env = withNodeFlags({ ...frame.env, ...command.env }, command.nodeFlags, context.env);
+    const command = unwrap(words, context.nycPreloads);
+    const { program, nodeFlags } = command;
     const script = frame.names.at(-1) ?? name;
     const runner = runnerOf(command, context.plainScripts);
+    // These two adapters find Node's flags among the runner's, also those that NODE_OPTIONS doesn't allow.
+    const takesFlags = runner === 'jest' || runner === 'mocha';
+    const args = takesFlags ? [...nodeFlags, ...command.args] : command.args;
+    const env = withNodeFlags({ ...frame.env, ...command.env }, takesFlags ? [] : nodeFlags, context.env);
     if (runner) return reading.calls.push({ runner, script, program, args, env }) > 0;
     const inner = /^(?:ba)?sh$/.test(program) && args.length === 2 && args[0] === '-c' ? args[1] : undefined;
     if (inner !== undefined || program === 'cross-env-shell') {

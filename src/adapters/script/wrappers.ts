@@ -6,7 +6,7 @@ export interface Unwrapped {
   readonly program: string;
   readonly args: readonly string[];
   readonly env: Readonly<Record<string, string>>;
-  /** Flags that Node gets before the program. */
+  /** Flags that Node gets before the program, each as one word. */
   readonly nodeFlags: readonly string[];
 }
 
@@ -29,6 +29,7 @@ const WRAPPERS: ReadonlyMap<string, readonly string[]> = new Map([
   ['composer exec', []],
   ['cross-env', []],
   ['env', []],
+  ['php', []],
   ['exec', []],
   ['time', []],
   ['nice', ['-n']],
@@ -40,7 +41,7 @@ export const NODE_VALUES =
 
 const ASSIGNMENT = /^([A-Za-z_]\w*)=(.*)$/s;
 
-export function programName(word: string): string {
+function programName(word: string): string {
   const slashed = word.replaceAll('\\', '/');
   const inPackage = /node_modules\/(mocha|jest|vitest|tape|tap|borp|c8|nyc|tsx)(?:-cli)?\//.exec(slashed)?.[1];
   const name = inPackage ?? path.posix.basename(slashed).replace(/\.(?:cmd|exe|bat|phar)$|(?<=.)@.*$/i, '');
@@ -57,45 +58,53 @@ export function firstOperand(args: readonly string[], takeValues: readonly strin
   return at;
 }
 
-/** nyc's --require loads a module into the tests, often a compiler that they can't do without. */
-function preloadsOf(options: readonly string[]): string[] {
+/** Each option as one word, in its long form. */
+function joined(options: readonly string[], takeValues: readonly string[]): string[] {
+  const long: Readonly<Record<string, string>> = { '-r': '--require', '-i': '--require', '-C': '--conditions' };
   return options.flatMap((word, at) => {
-    if (word.startsWith('--require=')) return word;
-    return word === '--require' || word === '-i' ? `--require=${options[at + 1]}` : [];
+    if (takeValues.includes(options[at - 1] ?? '')) return [];
+    return takeValues.includes(word) ? `${long[word] ?? word}=${options[at + 1]}` : word;
   });
 }
 
-export function unwrap(command: readonly string[]): Unwrapped {
-  const env: Record<string, string> = {};
-  const nodeFlags: string[] = [];
-  for (let words = command; ; ) {
-    const [first = '', ...args] = words;
-    const [, name, value = ''] = ASSIGNMENT.exec(first) ?? [];
-    const program = programName(first);
-    const wrapper = [`${program} ${args[0]}`, program].find((each) => WRAPPERS.has(each));
-    if (name) {
-      env[name] = value;
-      words = args;
-    } else if (wrapper) {
-      const own = args.slice(wrapper === program ? 0 : 1);
-      const at = firstOperand(own, WRAPPERS.get(wrapper) ?? []);
-      // These remove variables or change the folder, which a suite can't express.
-      if (program === 'env' && at > 0) return { program, args, env, nodeFlags };
-      if (/^(?:report|check-coverage|merge|instrument)$/.test(own[at] ?? '')) return { program, args, env, nodeFlags };
-      if (program === 'nyc') nodeFlags.push(...preloadsOf(own.slice(0, at)));
-      words = own.slice(at);
-      // After these two, a `--` divides the wrapper's options from the program's.
-      if (program === 'istanbul' && words.includes('--'))
-        words = [words[0] ?? '', ...words.slice(words.indexOf('--') + 1)];
-      else if (wrapper === 'npm exec' && words[1] === '--') words = words.toSpliced(1, 1);
-    } else {
-      const at = firstOperand(args, program === 'php' ? ['-d', '-c'] : NODE_VALUES);
-      const startsProgram =
-        (program === 'node' && !args.includes('--test') && /node_modules[\\/]|\byarn bin\b/.test(args[at] ?? '')) ||
-        (program === 'php' && /(?:phpunit|paraunit|paratest)(?:\.phar)?$/.test(args[at] ?? ''));
-      if (!startsProgram) return { program, args, env, nodeFlags };
-      if (program === 'node') nodeFlags.push(...args.slice(0, at));
-      words = args.slice(at);
-    }
+/** The command that a wrapper starts, and the flags that Node gets for it. */
+function inside(
+  program: string,
+  args: readonly string[],
+  nycPreloads: () => readonly string[],
+): { words: readonly string[]; nodeFlags?: readonly string[] } | undefined {
+  if (program === 'node' && !args.includes('--test')) {
+    const at = firstOperand(args, NODE_VALUES);
+    const nodeFlags = joined(args.slice(0, at), NODE_VALUES);
+    return /node_modules[\\/]/.test(args[at] ?? '') ? { words: args.slice(at), nodeFlags } : undefined;
   }
+  const wrapper = [`${program} ${args[0]}`, program].find((each) => WRAPPERS.has(each));
+  if (!wrapper) return undefined;
+  const own = args.slice(wrapper === program ? 0 : 1);
+  const at = firstOperand(own, WRAPPERS.get(wrapper) ?? []);
+  const words = own.slice(at);
+  // The options of env remove variables or change the folder, and those of php change its settings.
+  if ((program === 'env' || program === 'php') && at > 0) return undefined;
+  if (/^(?:report|check-coverage|merge|instrument|)$/.test(words[0] ?? '')) return undefined;
+  if (program === 'nyc') {
+    // nyc loads these into the tests: often a compiler that they can't do without.
+    const given = joined(own.slice(0, at), ['--require', '-i']).filter((word) => word.startsWith('--require='));
+    return { words, nodeFlags: given.length > 0 ? given : nycPreloads().map((name) => `--require=${name}`) };
+  }
+  const divides = (program === 'istanbul' || program === 'npm') && words.includes('--');
+  return { words: divides ? [words[0] ?? '', ...words.slice(words.indexOf('--') + 1)] : words };
+}
+
+export function unwrap(words: readonly string[], nycPreloads: () => readonly string[] = () => []): Unwrapped {
+  const [first = '', ...args] = words;
+  const [, name, value = ''] = ASSIGNMENT.exec(first) ?? [];
+  const program = programName(first);
+  const wrapped = name ? { words: args } : inside(program, args, nycPreloads);
+  if (!wrapped) return { program, args, env: {}, nodeFlags: [] };
+  const inner = unwrap(wrapped.words, nycPreloads);
+  return {
+    ...inner,
+    env: { ...(name && { [name]: value }), ...inner.env },
+    nodeFlags: [...(wrapped.nodeFlags ?? []), ...inner.nodeFlags],
+  };
 }

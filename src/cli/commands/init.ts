@@ -1,4 +1,51 @@
-import { UsageError } from '../../core/usage-error.js';
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Suite } from '../../adapters/adapter.js';
+import { detectSuites } from '../../adapters/detect.js';
+import { callLine } from '../../adapters/script/test-script.js';
+import type { Options } from '../../config/options.js';
+import { projectPath } from '../../core/paths.js';
+import { UNMET_FAILS_VARIABLE } from '../../core/requirement.js';
+import { messageOf, UsageError } from '../../core/usage-error.js';
 import type { Execute } from '../invocation.js';
 
-export const execute: Execute = () => Promise.reject(new UsageError('paralane init is not built yet.'));
+/** The script's command is kept, since the script is about to become `paralane`. */
+function entryOf({
+  runner,
+  script,
+  env: { [UNMET_FAILS_VARIABLE]: _, ...env },
+}: Suite): Pick<Suite, 'runner' | 'adopt'> {
+  const isBare = script?.program === runner && script.args.join() === (runner === 'node' ? '--test' : '');
+  return script && !(isBare && Object.keys(env).length === 0)
+    ? { runner, adopt: callLine({ ...script, env }) }
+    : { runner };
+}
+
+function optionsFor(suites: readonly Suite[]): Options {
+  const [first, second] = suites.map(entryOf);
+  if (!second && !first?.adopt) return { runner: first?.runner };
+  return { suites: Object.fromEntries(suites.map((suite) => [suite.name, entryOf(suite)])) };
+}
+
+export const execute: Execute = async (config) => {
+  if (config.configFile) {
+    throw new UsageError(`${projectPath(config.cwd, config.configFile)} already holds a config.`, {
+      hint: 'Edit it, or remove it and try again.',
+    });
+  }
+  const suites = detectSuites(config, (_, message) => process.stderr.write(`paralane: ${message}\n`));
+  const file = path.join(config.root, 'paralane.config.json');
+  const text = JSON.stringify({ $schema: './node_modules/paralane/dist/schema.json', ...optionsFor(suites) }, null, 2);
+  try {
+    fs.writeFileSync(file, `${text}\n`, { flag: 'wx' });
+  } catch (cause) {
+    throw new UsageError(`${file} can't be written (${messageOf(cause)}).`, { hint: 'Check the permissions.', cause });
+  }
+  const lines = [
+    ...suites.map(({ runner, origin }) => `Runner: ${runner} (${origin})`),
+    `Wrote ${projectPath(config.cwd, file)}:\n\n${text}\n`,
+    'Next: "npx paralane list" shows the files, and "npx paralane" runs them.',
+  ];
+  process.stdout.write(`${lines.join('\n')}\n`);
+  return 0;
+};

@@ -1,0 +1,17 @@
+// What run() of the public API loads, so that a test that imports the helpers doesn't.
+import { loadConfig } from '../config/load.js';
+import type { CallOptions } from '../config/options.js';
+import { commandLine } from '../core/text.js';
+import { type JsonReport, jsonReport } from '../reporters/json.js';
+import { createScreen } from '../reporters/screen.js';
+import { runTests } from '../run.js';
+
+export async function runFromApi(options: CallOptions, folder: string, signal?: AbortSignal): Promise<JsonReport> {
+  const config = await loadConfig(options, folder);
+  const { reporter, debug, root, cwd } = config;
+  const rerunCommand = (paths: readonly string[]): string => commandLine(['npx', 'paralane', ...paths]);
+  const listener = options.reporter
+    ? createScreen({ reporter, debug, root, cwd, stdout: process.stdout, env: process.env, rerunCommand })
+    : () => {};
+  return jsonReport(await runTests(config, { listener, signal }));
+}
