@@ -5,7 +5,8 @@ import { type Captured, type Command, describeExit } from '../core/command.js';
 import { UsageError } from '../core/usage-error.js';
 import { capture } from '../process/capture.js';
 
-const ENGINES = ['docker', 'podman'];
+/** Podman first: it needs no daemon, whereas a Docker client may be there without one. */
+const ENGINES = ['podman', 'docker'];
 /** A pull or a build may take this long. */
 const TIMEOUT_MS = 3_600_000;
 const QUOTED_LINES = 15;
@@ -23,7 +24,7 @@ export class ContainerEngine {
   constructor(root: string, container: ContainerConfig | undefined) {
     if (process.platform === 'win32') {
       throw new UsageError("A container can't have Windows paths, and paralane keeps the host's.", {
-        hint: 'Run paralane in WSL, or pass --no-container.',
+        hint: 'Run paralane in WSL, or pass --container=false.',
       });
     }
     const names = container?.engine ? [container.engine] : ENGINES;
@@ -31,7 +32,7 @@ export class ContainerEngine {
     const program = places.find((file) => file && fs.existsSync(file));
     if (!program) {
       throw new UsageError(`A container needs ${names.join(' or ')}, which is not installed.`, {
-        hint: 'Install it, name it in "container.engine", or pass --no-container.',
+        hint: 'Install it, name it in "container.engine", or pass --container=false.',
       });
     }
     this.#program = program;

@@ -66,7 +66,7 @@ export function mountsOf(root: string, configured: readonly string[]): Mount[] {
 export function volumeOption({ source, target, isReadOnly }: Mount): string {
   if (source.includes(':')) {
     throw new UsageError(`${source} can't be mounted, since it has a colon in its path.`, {
-      hint: 'Move it, or pass --no-container.',
+      hint: 'Move it, or pass --container=false.',
     });
   }
   return `--volume=${source}:${target}${isReadOnly ? ':ro' : ''}`;
