@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import type { TestError } from '../core/results.js';
 import { shipped } from '../core/shipped.js';
+import { COVERAGE_VARIABLE } from '../protocol/coverage.js';
 import {
   type ChildRecord,
   CONTROL_FD,
@@ -33,7 +34,11 @@ export class Session<Settings> {
    */
   static open<Settings>(): Session<Settings> | undefined {
     const path = process.env[RECORDS_VARIABLE];
-    if (!path) return undefined;
+    if (!path) {
+      // A thread inherits the preloads that its process started with, and no later change to NODE_OPTIONS.
+      if (process.env[COVERAGE_VARIABLE]) createRequire(import.meta.url)(shipped('child/coverage-preload.cjs'));
+      return undefined;
+    }
     delete process.env[RECORDS_VARIABLE];
     // A process that a test forks must not load the host.
     if (process.execArgv[0] === '--require') process.execArgv.splice(0, 2);

@@ -45,6 +45,8 @@ export interface CoverageRequest {
   readonly exclude: readonly string[];
   /** Sources that no test loads count too. */
   readonly all: boolean;
+  /** The path of the coverage probe's settings. */
+  readonly probe: string;
 }
 
 export interface StartOrder<Settings = unknown> {

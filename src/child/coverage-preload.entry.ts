@@ -1,0 +1,41 @@
+// Loaded before all else into the subprocesses and worker threads that tests start.
+import fs from 'node:fs';
+import path from 'node:path';
+import { isMainThread, parentPort } from 'node:worker_threads';
+import { COVERAGE_VARIABLE } from '../protocol/coverage.js';
+import { recordDescendants } from './coverage/descendants.js';
+import { Recorder, uniqueName } from './coverage/recorder.js';
+import { answerMainThread, watchThreads } from './coverage/threads.js';
+import { afterProcessEvent } from './process-events.js';
+
+function record(settingsFile: string, folder: string): void {
+  const newFile = (): string => path.join(folder, `${uniqueName()}.json`);
+  let file = newFile();
+  fs.mkdirSync(folder, { recursive: true });
+  fs.writeFileSync(file, '');
+
+  const recorder = new Recorder(settingsFile);
+  recordDescendants(settingsFile, folder);
+  const collectThreads = watchThreads(recorder.inspector);
+  const handOver = (): void => {
+    try {
+      collectThreads();
+      recorder.takeInto(file);
+      file = newFile();
+    } catch {
+      // The run may be over and its folder gone. If it is not, the empty file gets this process reported.
+    }
+  };
+  const leave = isMainThread ? undefined : answerMainThread(handOver);
+  afterProcessEvent('exit', () => {
+    handOver();
+    leave?.();
+  });
+}
+
+const order = process.env[COVERAGE_VARIABLE];
+// The thread that runs module hooks has no port, and never ends.
+if (order && (isMainThread || parentPort)) {
+  const [settingsFile, folder] = JSON.parse(order) as [string, string];
+  if (fs.existsSync(settingsFile)) record(settingsFile, folder);
+}

@@ -1,0 +1,104 @@
+import fs from 'node:fs';
+import type { Profiler } from 'node:inspector';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import type { FunctionTake, ProbeSettings, ScriptTake, Take } from '../../protocol/coverage.js';
+import { Inspector } from './inspector.js';
+import { type ScriptFile, ScriptFiles } from './script-files.js';
+
+// Tests may stub any of these.
+const { existsSync, readFileSync, renameSync, writeFileSync } = fs;
+const { stringify } = JSON;
+const { random } = Math;
+
+/** Each take resets V8's counts. So in a test process of a paralane that a test has started, only the inner one takes. */
+const LATEST = Symbol.for('paralane.coverage.recorder');
+
+interface Script extends Omit<ScriptTake, 'functions'> {
+  /** The functions that V8 has reported so far, at a count of zero, by where they start and end. */
+  readonly known: Map<string, FunctionTake>;
+}
+
+export function uniqueName(): string {
+  return `${process.pid}-${random().toString(36).slice(2)}`;
+}
+
+function writeWhole(file: string, text: string): void {
+  const draft = `${file}.${uniqueName()}.draft`;
+  writeFileSync(draft, text);
+  renameSync(draft, file);
+}
+
+function compact({ functionName, isBlockCoverage, ranges }: Profiler.FunctionCoverage): FunctionTake {
+  return [functionName, isBlockCoverage, ranges.flatMap((range) => [range.startOffset, range.endOffset, range.count])];
+}
+
+/**
+ * V8 leaves out a function that was not called if its parent wasn't either. But the parent may have been resumed
+ * after an `await`, and the function would then seem to share the count of the block around it.
+ */
+function withOmitted(functions: FunctionTake[], known: Script['known']): FunctionTake[] {
+  const keyOf = ([name, , [start, end]]: FunctionTake): string => `${start}-${end}-${name}`;
+  for (const fn of functions) known.set(keyOf(fn), [fn[0], false, [...fn[2].slice(0, 2), 0]]);
+  if (!functions.some(([, , ranges]) => ranges[2] === 0 && ranges.length > 3)) return functions;
+  const all = new Map([...known, ...functions.map((fn) => [keyOf(fn), fn] as const)]);
+  return [...all.values()].sort(([, , a], [, , b]) => Number(a[0]) - Number(b[0]) || Number(b[1]) - Number(a[1]));
+}
+
+/** Takes V8's block coverage of this thread. Only what is compiled after it has started has counters. */
+export class Recorder {
+  readonly inspector = new Inspector();
+  readonly #texts: string;
+  readonly #files: ScriptFiles;
+  readonly #scripts = new Map<string, Script | undefined>();
+  #isDebugging = false;
+
+  constructor(settingsFile: string) {
+    const settings = JSON.parse(readFileSync(settingsFile, 'utf8')) as ProbeSettings;
+    this.#texts = settings.texts;
+    this.#files = new ScriptFiles(settings.selection);
+    Object.defineProperty(globalThis, LATEST, { value: this, configurable: true });
+    this.inspector.ask('Profiler.enable');
+    this.inspector.ask('Profiler.startPreciseCoverage', { callCount: true, detailed: true });
+  }
+
+  /** Writes what has run since the last call. */
+  takeInto(file: string): void {
+    const scripts: ScriptTake[] = [];
+    for (const reported of this.#take()) {
+      if (!this.#scripts.has(reported.scriptId)) this.#scripts.set(reported.scriptId, this.#identify(reported));
+      const script = this.#scripts.get(reported.scriptId);
+      if (!script) continue;
+      const { known, ...identity } = script;
+      scripts.push({ ...identity, functions: withOmitted(reported.functions.map(compact), known) });
+    }
+    writeWhole(file, stringify({ scripts } satisfies Take));
+  }
+
+  #take(): Profiler.ScriptCoverage[] {
+    if ((Reflect.get(globalThis, LATEST) ?? this) !== this) return [];
+    return this.inspector.ask<Profiler.TakePreciseCoverageReturnType>('Profiler.takePreciseCoverage').result;
+  }
+
+  #identify({ scriptId, url, functions: [outermost] }: Profiler.ScriptCoverage): Script | undefined {
+    const file = this.#files.find(url);
+    if (!file) return undefined;
+    const whole = outermost?.ranges[0];
+    const isAsOnDisk = whole?.startOffset === 0 && whole.endOffset === file.length;
+    return { ...(isAsOnDisk ? file : this.#keepText(scriptId, file)), known: new Map() };
+  }
+
+  #keepText(scriptId: string, file: ScriptFile): Omit<Script, 'known'> {
+    // The debugger slows a process, so it starts only for a transformed script. Stopping it would drop V8's counters.
+    if (!this.#isDebugging) {
+      this.inspector.ask('Debugger.enable');
+      this.inspector.ask('Debugger.setSkipAllPauses', { skip: true });
+      this.#isDebugging = true;
+    }
+    const { scriptSource } = this.inspector.ask<{ scriptSource: string }>('Debugger.getScriptSource', { scriptId });
+    const { createHash } = createRequire(import.meta.url)('node:crypto') as typeof import('node:crypto');
+    const text = path.join(this.#texts, createHash('sha256').update(scriptSource).digest('hex'));
+    if (!existsSync(text)) writeWhole(text, scriptSource);
+    return { path: file.path, length: scriptSource.length, text };
+  }
+}

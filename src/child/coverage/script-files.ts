@@ -1,0 +1,55 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { type Selection, Selector } from '../../protocol/coverage.js';
+
+// Tests may stub any of these.
+const { existsSync, readFileSync } = fs;
+const realpathSync = fs.realpathSync.native;
+
+export interface ScriptFile {
+  readonly path: string;
+  readonly length: number;
+}
+
+function pathOf(url: string): string | undefined {
+  if (url.startsWith('file:')) return fileURLToPath(url);
+  return path.isAbsolute(url) ? url : undefined;
+}
+
+/** Tells the few scripts that count from the many that V8 reports. */
+export class ScriptFiles {
+  readonly #selector: Selector;
+  readonly #byPath = new Map<string, ScriptFile | undefined>();
+
+  constructor(selection: Selection) {
+    this.#selector = new Selector(selection);
+  }
+
+  /** The file behind a script's URL, if it is a source that counts or may have been built from one. */
+  find(url: string): ScriptFile | undefined {
+    // `mock.module` runs a stand-in under the URL of the real module.
+    if (url === '' || url.startsWith('node:') || url.includes('node-test-mock=')) return undefined;
+    try {
+      const file = pathOf(url);
+      if (file === undefined) return undefined;
+      if (!this.#byPath.has(file)) this.#byPath.set(file, this.#inspect(file));
+      return this.#byPath.get(file);
+    } catch {
+      // Any text can be a script's name, and a test may have removed what it loaded.
+      return undefined;
+    }
+  }
+
+  #inspect(file: string): ScriptFile | undefined {
+    const isDependency = (name: string): boolean =>
+      /(?:^|[\\/])node_modules[\\/]/.test(name) && !this.#selector.asksFor(name);
+    if (isDependency(this.#selector.nameOf(file) ?? file)) return undefined;
+    // tsx adds a query to the paths of CommonJS modules too.
+    const real = realpathSync(existsSync(file) ? file : file.replace(/\?[^\\/]*$/, ''));
+    const name = this.#selector.nameOf(real);
+    const text = readFileSync(real, 'utf8');
+    const counts = (name !== undefined && this.#selector.selects(name)) || text.includes('sourceMappingURL=');
+    return counts ? { path: real, length: text.length } : undefined;
+  }
+}

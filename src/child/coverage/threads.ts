@@ -1,0 +1,63 @@
+// A thread that is terminated, or that outlives its process, gets no `exit` event. So the main thread first has it
+// hand over through the inspector, which reaches even a thread that is busy or blocked.
+import { getEnvironmentData, isMainThread, setEnvironmentData, threadId, Worker } from 'node:worker_threads';
+import type { Inspector } from './inspector.js';
+
+const STATES_KEY = 'paralane.coverage.threads';
+const HAND_OVER = 'paralane.coverage.handOver';
+const SLOTS = 4096;
+const [ABSENT, RECORDING, ASKED] = [0, 1, 2];
+const PATIENCE_MS = 5000;
+
+/** In a worker thread: lets the main thread call `handOver`. The result is for when the thread ends by itself. */
+export function answerMainThread(handOver: () => void): () => void {
+  const states = getEnvironmentData(STATES_KEY) as Int32Array | undefined;
+  const become = (state: number): void => {
+    if (!states) return;
+    Atomics.store(states, threadId % SLOTS, state);
+    Atomics.notify(states, threadId % SLOTS);
+  };
+  Object.defineProperty(globalThis, Symbol.for(HAND_OVER), {
+    value: () => {
+      handOver();
+      become(RECORDING);
+    },
+  });
+  become(RECORDING);
+  return () => become(ABSENT);
+}
+
+/** Has a thread hand over before it is terminated. The result has all live threads do so. */
+export function watchThreads(inspector: Inspector): () => void {
+  if (!isMainThread) return () => {};
+  const states = new Int32Array(new SharedArrayBuffer(SLOTS * Int32Array.BYTES_PER_ELEMENT));
+  setEnvironmentData(STATES_KEY, states);
+
+  const sessions = new Map<number, string>();
+  inspector.on<{ sessionId: string; workerInfo: { workerId: string } }>('NodeWorker.attachedToWorker', (event) => {
+    sessions.set(Number(event.workerInfo.workerId), event.sessionId);
+  });
+  const expression = `globalThis[Symbol.for('${HAND_OVER}')]()`;
+  const message = JSON.stringify({ id: 1, method: 'Runtime.evaluate', params: { expression } });
+
+  const collect = (only?: number): void => {
+    if (only === undefined ? !states.includes(RECORDING) : states[only % SLOTS] !== RECORDING) return;
+    inspector.ask('NodeWorker.enable', { waitForDebuggerOnStart: false });
+    for (const [id, sessionId] of sessions) {
+      if (id !== (only ?? id) || Atomics.compareExchange(states, id % SLOTS, RECORDING, ASKED) !== RECORDING) continue;
+      inspector.ask('NodeWorker.sendMessageToWorker', { sessionId, message });
+      Atomics.wait(states, id % SLOTS, ASKED, PATIENCE_MS);
+    }
+    inspector.ask('NodeWorker.disable');
+    sessions.clear();
+  };
+
+  Worker.prototype.terminate = new Proxy(Worker.prototype.terminate, {
+    apply(terminate, worker: Worker, args) {
+      collect(worker.threadId);
+      if (worker.threadId > 0) Atomics.store(states, worker.threadId % SLOTS, ABSENT);
+      return Reflect.apply(terminate, worker, args);
+    },
+  });
+  return collect;
+}

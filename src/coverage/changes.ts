@@ -1,0 +1,64 @@
+import type { Capture } from '../core/command.js';
+import { UsageError } from '../core/usage-error.js';
+
+/** By path from the project root: the stretches of lines that are new or changed, as first and last line. */
+export type Changes = ReadonlyMap<string, readonly (readonly [number, number])[]>;
+
+const ESCAPES: Readonly<Record<string, string>> = { a: '\x07', b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
+
+/** Git ends a name that has a space with a tab, and quotes one with odd characters as C does. */
+function unquote(name: string): string {
+  if (!name.startsWith('"')) return name.replace(/\t$/, '');
+  return name
+    .slice(1, name.lastIndexOf('"'))
+    .replace(/\\([0-7]{3}|.)/g, (_, code: string) =>
+      code.length === 3 ? String.fromCharCode(Number.parseInt(code, 8)) : (ESCAPES[code] ?? code),
+    );
+}
+
+/** Reads the output of `git diff --unified=0 --no-prefix`. */
+export function parseDiff(diff: string): Map<string, [number, number][]> {
+  const changes = new Map<string, [number, number][]>();
+  for (const section of diff.split(/^diff --git /m).slice(1)) {
+    const lines = section.split('\n');
+    // An added line may start with pluses too, but the header comes first.
+    const name = lines.find((line) => line.startsWith('+++ '))?.slice(4);
+    const stretches = lines.flatMap((line): [number, number][] => {
+      const [, first, count = '1'] = /^@@ -\S+ \+(\d+)(?:,(\d+))? @@/.exec(line) ?? [];
+      return first && count !== '0' ? [[Number(first), Number(first) + Number(count) - 1]] : [];
+    });
+    if (name && stretches.length > 0) changes.set(unquote(name), stretches);
+  }
+  return changes;
+}
+
+/** What the working tree has changed since it parted from `ref`, with the files that git doesn't track yet. */
+export async function findChanges(ref: string, root: string, capture: Capture): Promise<Changes> {
+  const git = async (...args: string[]): Promise<string> => {
+    const { code, stdout, stderr, startError } = await capture({
+      program: 'git',
+      args: ['-c', 'core.quotePath=false', ...args],
+      cwd: root,
+    });
+    if (code === 0) return stdout;
+    const cause =
+      startError ??
+      (stderr
+        .trim()
+        .split('\n')[0]
+        ?.replace(/^fatal: /, '') ||
+        'no history in common');
+    throw new UsageError(`--diff can't compare with ${ref} (git: ${cause}).`, {
+      hint: 'It needs git and a commit of this repository. In a shallow clone, fetch the history first.',
+    });
+  };
+  const base = (await git('merge-base', '--end-of-options', ref, 'HEAD')).trim();
+  const plain = ['--no-prefix', '--no-color', '--no-ext-diff', '--no-textconv', '--inter-hunk-context=0'];
+  const [diff, untracked] = await Promise.all([
+    git('diff', '--unified=0', '--relative', '--find-renames', ...plain, base, '--'),
+    git('ls-files', '--others', '--exclude-standard', '-z'),
+  ]);
+  const changes = parseDiff(diff);
+  for (const name of untracked.split('\0').filter(Boolean)) changes.set(name, [[1, Infinity]]);
+  return changes;
+}

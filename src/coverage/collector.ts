@@ -1,0 +1,88 @@
+import fs from 'node:fs';
+import { Selector } from '../protocol/coverage.js';
+import type { Handover } from '../protocol/records.js';
+import { checkPortion } from './check-portion.js';
+import type { Closing, Conclusion } from './conclude.js';
+import { type Destination, Intake } from './intake.js';
+import { Ledger } from './ledger.js';
+import type { Portion } from './portion.js';
+import type { Settings } from './settings.js';
+import { digest, Sources } from './sources.js';
+import { findAllSources } from './unloaded.js';
+
+function restrict(portion: Portion, keeps: (name: string) => boolean): Portion {
+  const sources = portion.sources.filter(({ name }) => keeps(name));
+  const kept = new Set<string | null>(sources.map(({ name }) => name));
+  const scripts = portion.scripts
+    .map((script) => ({ ...script, sources: script.sources.map((name) => (kept.has(name) ? name : null)) }))
+    .filter((script) => script.sources.some((name) => name !== null));
+  return { ...portion, sources, scripts };
+}
+
+/** All the coverage of a run. It lives on a thread of its own, where each method is a task. */
+export class Collector {
+  readonly #settings: Settings;
+  readonly #sources: Sources;
+  readonly #intake: Intake;
+  readonly #filter: string;
+  #run: Destination;
+  #hasAllSources = false;
+
+  constructor(settings: Settings) {
+    this.#settings = settings;
+    this.#sources = new Sources(settings.selection);
+    this.#intake = new Intake(settings, this.#sources);
+    this.#filter = digest(JSON.stringify([settings.explicit.include, settings.explicit.exclude]));
+    this.#run = this.#newDestination(settings.attributes);
+  }
+
+  /** Loads what the reports need while the tests still run. */
+  async warmUp(): Promise<void> {
+    await import('./conclude.js');
+    if (this.#settings.driver === 'c8') (await import('./c8/convert.js')).loadC8();
+  }
+
+  add(testPath: string | undefined, handovers: readonly Handover[]): void {
+    this.#intake.read(testPath, handovers, this.#run);
+  }
+
+  portionOf(testPath: string, handovers: readonly Handover[]): Portion {
+    const alone = this.#newDestination(true);
+    this.#intake.read(testPath, handovers, alone);
+    return this.#total(alone);
+  }
+
+  async export(drain: boolean): Promise<Portion> {
+    if (this.#settings.all && !this.#hasAllSources) {
+      const all = await findAllSources(this.#settings, this.#sources);
+      this.#run.ledger.add({ sources: all.map(({ name, hash }) => ({ name, hash, tallies: [], tests: [] })) });
+      this.#hasAllSources = true;
+    }
+    const total = this.#total(this.#run);
+    if (drain) this.#run = this.#newDestination(this.#settings.attributes);
+    return total;
+  }
+
+  import(data: unknown): void {
+    const portion = checkPortion(data, this.#sources);
+    const explicit = new Selector(this.#settings.explicit);
+    const isFiltered = portion.filter === this.#filter;
+    this.#run.ledger.add(isFiltered ? portion : restrict(portion, (name) => explicit.selects(name)));
+  }
+
+  async finish(closing: Closing): Promise<Conclusion> {
+    const { conclude } = await import('./conclude.js');
+    return conclude(await this.export(false), closing, this.#settings, this.#sources);
+  }
+
+  #newDestination(attributes: boolean): Destination {
+    return { ledger: new Ledger(this.#settings.driver, attributes), stragglers: [], attributes };
+  }
+
+  /** A module that a test wrote and removed again is left out, whether or not it was read in time. */
+  #total(destination: Destination): Portion {
+    this.#intake.settle(destination);
+    const total = { ...destination.ledger.total(), filter: this.#filter };
+    return restrict(total, (name) => fs.existsSync(this.#sources.named(name)?.path ?? ''));
+  }
+}

@@ -1,0 +1,51 @@
+import path from 'node:path';
+import type { Covered } from '../assemble.js';
+import { shareOf } from '../thresholds.js';
+import { type Element, element, xmlDocument } from './element.js';
+import { executableLines, methodsOf, packagesOf, rounded } from './figures.js';
+
+function metrics(files: readonly Covered[], more: Record<string, number> = {}): Element {
+  const [lines, branches, functions] = [
+    shareOf(files, 'lines'),
+    shareOf(files, 'branches'),
+    shareOf(files, 'functions'),
+  ];
+  return element('metrics', {
+    statements: lines.total,
+    coveredstatements: lines.covered,
+    conditionals: branches.total,
+    coveredconditionals: branches.covered,
+    methods: functions.total,
+    coveredmethods: functions.covered,
+    elements: lines.total + branches.total + functions.total,
+    coveredelements: lines.covered + branches.covered + functions.covered,
+    loc: files.reduce((sum, { source }) => sum + source.lineStarts.length, 0),
+    ncloc: lines.total,
+    classes: 0,
+    ...more,
+  });
+}
+
+function fileElement(file: Covered): Element {
+  const methods = methodsOf(file).map(({ name, firstLine, calls, complexity, crap }) => {
+    return { num: firstLine, count: calls, type: 'method', name, complexity, crap: rounded(crap) };
+  });
+  const lines = executableLines(file).map(({ number, count, branches }) => {
+    const arms = branches && { truecount: branches.covered, falsecount: branches.total - branches.covered };
+    return { num: number, count, type: branches ? 'cond' : 'stmt', ...arms };
+  });
+  return element('file', { name: path.basename(file.source.path), path: file.source.path }, [
+    metrics([file]),
+    ...[...methods, ...lines].sort((a, b) => a.num - b.num).map((line) => element('line', line)),
+  ]);
+}
+
+export function cloverReport(files: readonly Covered[]): string {
+  const seconds = Math.floor(Date.now() / 1000);
+  const packages = packagesOf(files).map(([name, members]) =>
+    element('package', { name }, [metrics(members, { files: members.length }), ...members.map(fileElement)]),
+  );
+  const total = metrics(files, { files: files.length, packages: packages.length });
+  const project = element('project', { timestamp: seconds, name: 'All files' }, [total, ...packages]);
+  return xmlDocument(element('coverage', { generated: seconds, clover: '3.2.0' }, [project]));
+}

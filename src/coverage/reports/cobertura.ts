@@ -1,0 +1,51 @@
+import path from 'node:path';
+import type { Covered } from '../assemble.js';
+import { type Share, shareOf } from '../thresholds.js';
+import { type Element, element, xmlDocument } from './element.js';
+import { executableLines, type Line, type Method, methodsOf, packagesOf, rounded } from './figures.js';
+
+const rate = ({ covered, total }: Share): number => (total === 0 ? 1 : Math.floor((covered / total) * 1e4) / 1e4);
+
+function lineElement({ number, count, branches }: Line): Element {
+  const conditions = branches && `${Math.floor(rate(branches) * 100)}% (${branches.covered}/${branches.total})`;
+  return element('line', { number, hits: count, branch: String(Boolean(branches)), 'condition-coverage': conditions });
+}
+
+function methodElement({ name, firstLine, calls, coverage, complexity }: Method, index: number): Element {
+  // Jenkins refuses a class in which two methods have the same name and signature.
+  const signature = `(${firstLine}:${index})V`;
+  const rates = { 'line-rate': rounded(coverage, 4), 'branch-rate': rounded(coverage, 4) };
+  const lines = element('lines', {}, [lineElement({ number: firstLine, count: calls })]);
+  return element('method', { name, signature, ...rates, complexity }, [lines]);
+}
+
+export function coberturaReport(files: readonly Covered[], root: string): string {
+  const methods = new Map(files.map((file) => [file, methodsOf(file)]));
+  const figures = (members: readonly Covered[]): Record<string, number> => ({
+    'line-rate': rate(shareOf(members, 'lines')),
+    'branch-rate': rate(shareOf(members, 'branches')),
+    complexity: members.flatMap((file) => methods.get(file) ?? []).reduce((sum, method) => sum + method.complexity, 0),
+  });
+  const classElement = (file: Covered): Element =>
+    element('class', { name: path.basename(file.source.path), filename: file.source.name, ...figures([file]) }, [
+      element('methods', {}, methods.get(file)?.map(methodElement)),
+      element('lines', {}, executableLines(file).map(lineElement)),
+    ]);
+  const packages = packagesOf(files).map(([name, members]) =>
+    element('package', { name, ...figures(members) }, [element('classes', {}, members.map(classElement))]),
+  );
+
+  const [lines, branches] = [shareOf(files, 'lines'), shareOf(files, 'branches')];
+  const totals = {
+    'lines-valid': lines.total,
+    'lines-covered': lines.covered,
+    'branches-valid': branches.total,
+    'branches-covered': branches.covered,
+  };
+  return xmlDocument(
+    element('coverage', { ...totals, ...figures(files), timestamp: Date.now(), version: '0.1' }, [
+      element('sources', {}, [element('source', {}, root)]),
+      element('packages', {}, packages),
+    ]),
+  );
+}

@@ -1,0 +1,92 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import libCoverage from 'istanbul-lib-coverage';
+import libReport, { type Context, type ReportNode } from 'istanbul-lib-report';
+import reports from 'istanbul-reports';
+import { escapeText } from '../../core/xml.js';
+import type { Covered } from '../assemble.js';
+import type { Settings } from '../settings.js';
+
+/** Files by their path in a report. */
+export type Pages = Map<string, string | Uint8Array>;
+
+export interface Screen {
+  readonly columns: number;
+  readonly colors: boolean;
+}
+
+const COLORS: Readonly<Record<string, number>> = { low: 31, medium: 33, high: 32 };
+
+/** Stands in for Istanbul's writer, which writes each file in place, line by line. */
+function collectInto(pages: Pages, colors: boolean): object {
+  return {
+    copyFile: (from: string, name: string, header = '') =>
+      pages.set(name, Buffer.concat([Buffer.from(header), fs.readFileSync(from)])),
+    writeFile(name: string) {
+      const parts: string[] = [];
+      return {
+        write: (text: string) => parts.push(text),
+        println: (text: string) => parts.push(text, '\n'),
+        colorize: (text: string, grade: string) =>
+          colors && COLORS[grade] ? `\x1b[${COLORS[grade]}m${text}\x1b[39m` : text,
+        close: () => pages.set(name, parts.join('')),
+      };
+    },
+  };
+}
+
+function pageOf(node: ReportNode | string): string {
+  if (typeof node === 'string') return node;
+  const name = node.getQualifiedName();
+  if (node.isSummary()) return path.posix.join(name, 'index.html');
+  return path.posix.basename(name) === 'index' ? `${name}_.html` : `${name}.html`;
+}
+
+function linkTo(from: ReportNode | string, to: ReportNode | string): string {
+  const relative = path.posix.relative(path.posix.dirname(`/${pageOf(from)}`), `/${pageOf(to)}`);
+  return relative.split('/').map(encodeURIComponent).join('/');
+}
+
+/** Istanbul's own puts the names of files into the page as they are. */
+function breadcrumb(node: ReportNode): string {
+  const links: string[] = [];
+  for (let parent = node.getParent() as ReportNode | null; parent; parent = parent.getParent() as ReportNode | null) {
+    links.unshift(`<a href="${linkTo(node, parent)}">${escapeText(parent.getRelativeName() || 'All files')}</a>`);
+  }
+  return links.length > 0 ? `${links.join(' / ')} ${escapeText(node.getRelativeName())}` : 'All files';
+}
+
+/** The formats that istanbul-reports renders. */
+export class IstanbulReports {
+  readonly #settings: Settings;
+  readonly #context: Context;
+
+  constructor(files: readonly Covered[], settings: Settings) {
+    const coverageMap = libCoverage.createCoverageMap();
+    for (const { coverage } of files) coverageMap.addFileCoverage(coverage);
+    const texts = new Map(files.map(({ source }) => [source.path, source.text]));
+    const sourceFinder = (file: string): string => texts.get(file) ?? '';
+    this.#settings = settings;
+    this.#context = libReport.createContext({ coverageMap, sourceFinder, watermarks: settings.watermarks });
+  }
+
+  html(): Pages {
+    const report = reports.create('html', {
+      linkMapper: { getPath: pageOf, relativePath: linkTo, assetPath: linkTo } as never,
+    });
+    return this.#render(Object.assign(report, { getBreadcrumbHtml: breadcrumb }));
+  }
+
+  /** With a `screen`, a text report fits it. */
+  single(format: 'lcovonly' | 'json' | 'text' | 'text-summary', screen?: Screen): string {
+    const { root: projectRoot, skipFull } = this.#settings;
+    const report = reports.create(format, { file: 'report', projectRoot, skipFull, maxCols: screen?.columns ?? 0 });
+    return this.#render(report, screen?.colors).get('report') as string;
+  }
+
+  #render(report: { execute(context: Context): void }, colors = false): Pages {
+    const pages: Pages = new Map();
+    report.execute(Object.create(this.#context, { writer: { value: collectInto(pages, colors) } }));
+    return pages;
+  }
+}

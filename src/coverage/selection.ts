@@ -1,0 +1,87 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import picomatch from 'picomatch';
+import { isInside, projectPath } from '../core/paths.js';
+import type { Selection } from '../protocol/coverage.js';
+
+const SCRIPT = '{js,cjs,mjs,jsx,ts,cts,mts,tsx}';
+
+/** What c8 leaves out unless its config has an `exclude`. */
+export const C8_EXCLUDE = [
+  'coverage/**',
+  '{test,tests}/**',
+  'packages/*/{test,tests}/**',
+  '**/__tests__/**',
+  `{test,test-*}.${SCRIPT}`,
+  `**/*[.-]test.${SCRIPT}`,
+  '**/*.d.{ts,cts,mts}',
+  '**/{ava,babel,jest,karma,nyc,rollup,webpack}.config.{js,cjs,mjs,ts}',
+  '**/.{eslint,mocha}rc.{js,cjs}',
+];
+
+export const DEFAULT_EXCLUDE = [
+  ...C8_EXCLUDE,
+  'spec/**',
+  '**/__mocks__/**',
+  `**/*{.spec,_test}.${SCRIPT}`,
+  `**/{eslint,paralane,prettier,vite,vitest}.config.${SCRIPT}`,
+];
+
+export const DEPENDENCIES = '**/node_modules/**';
+
+/** A glob from the project root, however it was typed. */
+export function normalizeGlob(glob: string, root: string): string {
+  const relative = path.isAbsolute(glob) ? projectPath(root, glob) : glob;
+  const slashed = path.sep === '\\' ? relative.replaceAll('\\', '/') : relative;
+  return slashed
+    .replace(/^(?:\.\/)+/, '')
+    .replace(/\/+$/, '')
+    .replace(/^\.?$/, '**');
+}
+
+/** A regular expression for what a glob matches and all that is below that, where `[id]` may also be a plain name. */
+export function toPattern(glob: string): string {
+  const literal = glob.replace(/[[\]()]/g, '\\$&');
+  const globs = new Set([glob, literal].flatMap((form) => [form, `${form}/**`]));
+  return [...globs].map((form) => picomatch.makeRe(form, { dot: true, windows: false }).source).join('|');
+}
+
+/** Those of the default globs that don't rule out all of what one of `include` asks for. */
+export function unlessAskedFor(defaults: readonly string[], include: readonly string[]): string[] {
+  return defaults.filter((glob) => !include.some((wanted) => new RegExp(toPattern(glob)).test(wanted)));
+}
+
+/** The symlinks that the fixed start of a glob passes through or ends in, and those right below a folder there. */
+function linksAt(glob: string, root: string): [name: string, target: string][] {
+  const { base } = picomatch.scan(glob);
+  const start = path.join(root, base);
+  if (!fs.existsSync(start) || !isInside(root, start)) return [];
+  const entries = base && fs.statSync(start).isDirectory() ? fs.readdirSync(start, { withFileTypes: true }) : [];
+  return [base, ...entries.filter((entry) => entry.isSymbolicLink()).map((entry) => `${base}/${entry.name}`)]
+    .filter((name) => fs.existsSync(path.join(root, name)))
+    .map((name): [string, string] => [name, fs.realpathSync.native(path.join(root, name))])
+    .filter(([name, target]) => target !== path.join(root, name));
+}
+
+export interface Globs {
+  readonly include: readonly string[];
+  /** One that starts with `!` is an exception. */
+  readonly exclude: readonly string[];
+}
+
+export function compileSelection(root: string, { include, exclude }: Globs): Selection {
+  const links = include.flatMap((glob) => linksAt(glob, root).map(([name, target]) => ({ glob, name, target })));
+  // Node loads a module under its real path, so a glob that goes through a link must match that too.
+  const resolved = links
+    .filter(({ target }) => isInside(root, target))
+    .map(
+      ({ glob, name, target }) => projectPath(root, target) + (glob.startsWith(name) ? glob.slice(name.length) : ''),
+    );
+  return {
+    root,
+    include: [...include, ...resolved].map((glob) => toPattern(normalizeGlob(glob, root))),
+    exclude: exclude.filter((glob) => !glob.startsWith('!')).map(toPattern),
+    keep: exclude.filter((glob) => glob.startsWith('!')).map((glob) => toPattern(glob.slice(1))),
+    links: links.filter(({ target }) => !isInside(root, target)).map(({ name, target }) => [name, target]),
+  };
+}

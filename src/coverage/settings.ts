@@ -1,0 +1,106 @@
+import path from 'node:path';
+import type { Config, CoverageConfig } from '../config/config.js';
+import { isInside, projectPath } from '../core/paths.js';
+import type { Selection } from '../protocol/coverage.js';
+import { STATE_FOLDER } from '../storage/state-folder.js';
+import { readC8Config } from './c8/config.js';
+import {
+  C8_EXCLUDE,
+  compileSelection,
+  DEFAULT_EXCLUDE,
+  DEPENDENCIES,
+  type Globs,
+  normalizeGlob,
+  unlessAskedFor,
+} from './selection.js';
+
+export type Driver = 'ast' | 'c8';
+
+/** Paralane's coverage options laid over the project's c8 config, as the coverage thread gets them. */
+export interface Settings extends Omit<CoverageConfig, 'driver'> {
+  readonly root: string;
+  /** For the files of this run. */
+  readonly folder: string;
+  readonly driver: Driver;
+  readonly selection: Selection;
+  /** What the user asked for and no more. Imported coverage has been through the defaults already. */
+  readonly explicit: Selection;
+  /** Where `all` looks, and for which endings. */
+  readonly sourceFolders: readonly string[];
+  readonly extensions: readonly string[];
+  /** Note which test file covers each line. */
+  readonly attributes: boolean;
+  /** Only a part of the suite runs here, so no threshold applies. */
+  readonly isShard: boolean;
+  readonly keepsHandovers: boolean;
+  readonly skipFull: boolean;
+  readonly watermarks?: object;
+}
+
+const EXTENSIONS = ['.js', '.cjs', '.mjs', '.jsx', '.ts', '.cts', '.mts', '.tsx'];
+const NO_OPTIONS: CoverageConfig = {
+  include: [],
+  exclude: [],
+  all: false,
+  perFile: false,
+  thresholds: {},
+  driver: 'auto',
+};
+
+/** An `include` that starts with `!` is an `exclude`. */
+function toGlobs(root: string, include: readonly string[], exclude: readonly string[]): Globs {
+  const normalize = (glob: string): string =>
+    glob.startsWith('!') ? `!${normalizeGlob(glob.slice(1), root)}` : normalizeGlob(glob, root);
+  const negated = include.filter((glob) => glob.startsWith('!')).map((glob) => glob.slice(1));
+  return {
+    include: include.filter((glob) => !glob.startsWith('!')).map(normalize),
+    exclude: [...exclude, ...negated].map(normalize),
+  };
+}
+
+export function resolveSettings(config: Config, folder: string): Settings {
+  const { root } = config;
+  const options = config.coverage ?? NO_OPTIONS;
+  const c8 = options.driver === 'ast' ? undefined : readC8Config(root, options.driver === 'c8');
+  const driver = c8 || options.driver === 'c8' ? 'c8' : 'ast';
+
+  const asked = toGlobs(root, options.include, options.exclude);
+  const { include, exclude } = toGlobs(root, options.include.length > 0 ? options.include : (c8?.include ?? []), [
+    ...options.exclude,
+    ...(c8?.exclude ?? []),
+  ]);
+  const reports = [options.html, options.xml].filter((report) => report !== undefined);
+  const defaults = [
+    ...(c8?.exclude ? [] : driver === 'c8' ? C8_EXCLUDE : DEFAULT_EXCLUDE),
+    ...(c8?.excludeNodeModules === false ? [] : [DEPENDENCIES]),
+    ...(config.phpunitFile ? ['vendor/**'] : []),
+    ...reports
+      .filter((report) => isInside(root, report))
+      .map((report) => `${projectPath(root, report) || '.'}/{block-navigation,prettify,sorter}.js`),
+    `${STATE_FOLDER}/**`,
+  ];
+  const globs = { include, exclude: [...exclude, ...unlessAskedFor(defaults, include)] };
+
+  return {
+    ...options,
+    ...globs,
+    statements: options.statements ?? c8?.thresholds.statements,
+    branches: options.branches ?? c8?.thresholds.branches,
+    functions: options.functions ?? c8?.thresholds.functions,
+    lines: options.lines ?? c8?.thresholds.lines,
+    perFile: options.perFile || c8?.perFile === true,
+    all: options.all || c8?.all === true,
+    root,
+    folder,
+    driver,
+    selection: compileSelection(root, globs),
+    explicit: compileSelection(root, asked),
+    sourceFolders: (c8?.src ?? ['.']).map((source) => path.resolve(root, source)),
+    extensions: c8?.extension ?? EXTENSIONS,
+    attributes: Boolean(options.xml ?? config.blob ?? config.queue),
+    isShard: config.shard !== undefined,
+    keepsHandovers: config.cache,
+    skipFull: c8?.skipFull === true,
+    watermarks: c8?.watermarks,
+  };
+}

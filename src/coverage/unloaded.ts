@@ -1,0 +1,60 @@
+import path from 'node:path';
+import type { Settings } from './settings.js';
+import type { Source, Sources } from './sources.js';
+import { traceScript } from './v8/scripts.js';
+import { mapReference } from './v8/source-map.js';
+
+/** A built file stands for the sources that it was built from. */
+function originalsOf(file: Source, sources: Sources): Source[] {
+  const origin = mapReference(file.text)
+    ? traceScript(file.path, file.text, sources).origin
+    : { kind: 'same' as const };
+  if (origin?.kind === 'mapped') return origin.sources.filter((source) => source !== undefined);
+  return origin ? [file] : [];
+}
+
+/** The sources that count among these files, whether or not a test loads them. */
+export function sourcesAmong(files: readonly string[], settings: Settings, sources: Sources): Source[] {
+  const { selector } = sources;
+  return files.flatMap((file) => {
+    if (!settings.extensions.some((extension) => file.endsWith(extension))) return [];
+    const name = selector.nameOf(file);
+    const source = name !== undefined && selector.selects(name) ? sources.at(file) : undefined;
+    return source && selector.selects(source.name) ? originalsOf(source, sources) : [];
+  });
+}
+
+/** What `--all` adds. Folders whose name starts with a dot are searched only where an include glob names them. */
+export async function findAllSources(settings: Settings, sources: Sources): Promise<Source[]> {
+  const { default: glob } = await import('fast-glob');
+  const { root, include, exclude, selection } = settings;
+  const hasExceptions = selection.keep.length > 0;
+  const ignore = exclude.filter(
+    (pattern) => pattern.endsWith('/**') && (!hasExceptions || pattern.includes('node_modules')),
+  );
+  const search = (cwd: string, patterns: readonly string[]): string[] =>
+    glob.sync([...patterns], {
+      cwd,
+      ignore: cwd === root ? ignore : ['**/node_modules/**'],
+      absolute: true,
+      followSymbolicLinks: false,
+      suppressErrors: true,
+    });
+
+  const hidden = include.filter((pattern) => /(?:^|\/)\.[^./]/.test(pattern));
+  const files = [
+    ...[...settings.sourceFolders, ...selection.links.map(([, target]) => target)].flatMap((folder) =>
+      search(folder, ['**']),
+    ),
+    ...search(
+      root,
+      hidden.flatMap((pattern) => [pattern, `${pattern}/**`]),
+    ),
+    ...selection.links.map(([, target]) => target),
+  ];
+  return sourcesAmong(
+    files.map((file) => path.normalize(file)),
+    settings,
+    sources,
+  );
+}

@@ -1,0 +1,84 @@
+import type { ScriptTake } from '../../protocol/coverage.js';
+import { toSteps } from '../c8/range-sum.js';
+import { outlineByLines, toLineSet } from '../lines.js';
+import type { Portion, ScriptPortion, SourcePortion } from '../portion.js';
+import type { Driver } from '../settings.js';
+import { coveredLines } from '../shape.js';
+import type { Source, Sources } from '../sources.js';
+import { Gauge } from './gauge.js';
+import { type Place, placesIn } from './placement.js';
+import { type Origin, Scripts } from './scripts.js';
+
+interface Prepared {
+  readonly gauges: readonly (readonly [Source, Gauge])[];
+  readonly script: Omit<ScriptPortion, 'functions'>;
+}
+
+/** For a language that Babel can't parse, the lines that have left code in the script are the statements. */
+function gaugeByLines(source: Source, place: Place): Gauge {
+  const { shape, points } = outlineByLines(source.text);
+  const readings = points.flatMap((point, index) => (place(point) < 0 ? [] : index));
+  const statements = shape.statements.filter((_, index) => place(points[index] as (typeof points)[0]) >= 0);
+  return new Gauge({ shape: { ...shape, statements }, points, readings }, place);
+}
+
+/** Turns what V8 counted into portions. All that depends only on a script's text is worked out once. */
+export class TakeConverter {
+  readonly #driver: Driver;
+  readonly #scripts: Scripts;
+  readonly #prepared = new Map<Origin, Prepared>();
+
+  constructor(driver: Driver, sources: Sources) {
+    this.#driver = driver;
+    this.#scripts = new Scripts(sources);
+  }
+
+  /** With a `testPath`, the portion says which lines that file covers. */
+  convert(take: ScriptTake, testPath: string | undefined): Partial<Portion> {
+    const { origin, warnings } = this.#scripts.of(take);
+    if (!origin) return { warnings };
+    const { gauges, script } = this.#prepared.get(origin) ?? this.#prepare(origin);
+
+    const [, hasBlocks = true, [, , count] = []] = take.functions[0] ?? [];
+    if (!hasBlocks && count) {
+      const names = gauges.map(([source]) => source.name).join(', ');
+      return {
+        warnings: [
+          ...warnings,
+          `${names} ran without V8's counters, as from a compile cache, so that run is not counted.`,
+        ],
+      };
+    }
+
+    const sources = gauges.map(([source, gauge]): SourcePortion => {
+      const { name, hash } = source;
+      if (this.#driver === 'c8' && testPath === undefined) return { name, hash, tallies: [], tests: [] };
+      const tally = gauge.read(take.functions);
+      const tests = testPath === undefined ? [] : [[testPath, toLineSet(coveredLines(tally))] as const];
+      if (this.#driver === 'c8') return { name, hash, tallies: [], tests };
+      return { name, hash, tallies: [tally.shape === source.outline?.shape ? { counts: tally.counts } : tally], tests };
+    });
+    if (this.#driver === 'ast') return { warnings, sources };
+
+    const move = (offset: number): number =>
+      origin.kind === 'same' ? Math.min(Math.max(offset - origin.shift, 0), origin.source.text.length) : offset;
+    return { warnings, sources, scripts: [{ ...script, functions: take.functions.map((fn) => toSteps(fn, move)) }] };
+  }
+
+  #prepare(origin: Origin): Prepared {
+    const places = placesIn(origin);
+    const gauges = [...places].map(([source, place]) => {
+      const outline = this.#driver === 'ast' ? source.outline : undefined;
+      return [source, outline ? new Gauge(outline, place) : gaugeByLines(source, place)] as const;
+    });
+    const script =
+      origin.kind === 'same'
+        ? { sources: [origin.source.name] }
+        : {
+            sources: origin.sources.map((source) => (source && places.has(source) ? source.name : null)),
+            mapping: { lineLengths: origin.text.split('\n').map((line) => line.length), mappings: origin.map.mappings },
+          };
+    this.#prepared.set(origin, { gauges, script });
+    return { gauges, script };
+  }
+}

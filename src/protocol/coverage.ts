@@ -1,0 +1,99 @@
+import path from 'node:path';
+import type { Env } from '../core/command.js';
+import { isInside, projectPath } from '../core/paths.js';
+import { shipped } from '../core/shipped.js';
+import type { CoverageRequest } from './records.js';
+
+/** Which sources count. Patterns are regular expressions, so that a child needs no glob library. */
+export interface Selection {
+  readonly root: string;
+  /** With none, everything is included. */
+  readonly include: readonly string[];
+  readonly exclude: readonly string[];
+  /** Exceptions to `exclude`. */
+  readonly keep: readonly string[];
+  /** Included paths that are links to somewhere outside the root: the name in the project, and the real path. */
+  readonly links: readonly (readonly [name: string, target: string])[];
+}
+
+/** What the file that `CoverageRequest.probe` names holds. */
+export interface ProbeSettings {
+  readonly selection: Selection;
+  /** The folder for the text of scripts that ran as something other than their file. */
+  readonly texts: string;
+}
+
+/** A function's ranges as V8 orders them, its own first: start, end and count of each, in a row. */
+export type FunctionTake = readonly [name: string, hasBlocks: boolean, ranges: readonly number[]];
+
+export interface ScriptTake {
+  readonly path: string;
+  /** Of the text that ran. */
+  readonly length: number;
+  /** The path of a copy of that text, unless it was the file's own. */
+  readonly text?: string;
+  /** Outer ones first. What lies in none of them did not run. */
+  readonly functions: readonly FunctionTake[];
+}
+
+/**
+ * A `v8` handover is a file that holds one of these, or a folder of such files. A subprocess or thread makes its
+ * file empty as it starts, so one that was killed leaves a trace.
+ */
+export interface Take {
+  readonly scripts: readonly ScriptTake[];
+}
+
+/** Tells a subprocess or thread where to find its `ProbeSettings`, and the folder for its takes, as a JSON pair. */
+export const COVERAGE_VARIABLE = 'PARALANE_COVERAGE';
+
+/** Code from Node's compile cache has no block counters. */
+export const NO_COMPILE_CACHE: Env = { NODE_DISABLE_COMPILE_CACHE: '1', NODE_COMPILE_CACHE: undefined };
+
+/** What to lay over `env` so that every Node process that inherits it leaves its coverage in `folder`. */
+export function recordingEnv(request: Pick<CoverageRequest, 'probe'>, folder: string, env: Env): Env {
+  const preload = `--require "${shipped('child/coverage-preload.cjs').replace(/["\\]/g, '\\$&')}"`;
+  const options = env.NODE_OPTIONS ?? '';
+  return {
+    ...NO_COMPILE_CACHE,
+    [COVERAGE_VARIABLE]: JSON.stringify([request.probe, folder]),
+    NODE_OPTIONS: options.includes(preload) ? options : `${preload} ${options}`.trimEnd(),
+  };
+}
+
+export class Selector {
+  readonly #selection: Selection;
+  readonly #patterns: Record<'include' | 'exclude' | 'keep', RegExp[]>;
+
+  constructor(selection: Selection) {
+    const compile = (patterns: readonly string[]): RegExp[] => patterns.map((pattern) => new RegExp(pattern, 's'));
+    const { include, exclude, keep } = selection;
+    this.#selection = selection;
+    this.#patterns = { include: compile(include), exclude: compile(exclude), keep: compile(keep) };
+  }
+
+  /** What reports call the file at this real path, or `undefined` if it is no part of the project. */
+  nameOf(realPath: string): string | undefined {
+    const { root, links } = this.#selection;
+    if (isInside(root, realPath)) return projectPath(root, realPath);
+    const link = links.find(([, target]) => isInside(target, realPath));
+    return link && path.posix.join(link[0], projectPath(link[1], realPath));
+  }
+
+  /** An include glob asks for it, and not only the lack of one. */
+  asksFor(name: string): boolean {
+    return this.#matches('include', name) && !this.excludes(name);
+  }
+
+  excludes(name: string): boolean {
+    return this.#matches('exclude', name) && !this.#matches('keep', name);
+  }
+
+  selects(name: string): boolean {
+    return this.#patterns.include.length === 0 ? !this.excludes(name) : this.asksFor(name);
+  }
+
+  #matches(kind: 'include' | 'exclude' | 'keep', name: string): boolean {
+    return this.#patterns[kind].some((pattern) => pattern.test(name));
+  }
+}
