@@ -31,10 +31,8 @@ function describe(event: RunEvent, view: View): string[] {
       );
     case 'process-ended': {
       const retired = event.retired ? `; retired: ${event.retired}` : '';
-      return on(
-        event.pipeline,
-        `process ${event.pid} ended: it ${describeExit(event.exit)} after ${plural(event.files.length, 'file')}${retired}`,
-      );
+      const end = `it ${describeExit(event.exit)} after ${plural(event.files.length, 'file')}`;
+      return on(event.pipeline, `process ${event.pid} ended: ${end}${retired}`);
     }
     case 'file-started':
       return on(event.pipeline, `${view.fileName(event.file)} started`);

@@ -47,6 +47,10 @@ Skipped (2 files)
     pg1.js
     pg2.js
 
+Not run (1 file)
+  The run stopped after 3 failed files.
+    left.js
+
 Deprecations
   Buffer() is deprecated.
     cached.js
@@ -71,10 +75,6 @@ Rerun alone (1 file)
 Flaky (1 file)
   flaky.js  passed in 2 attempts
     ~ works  unlucky
-
-Not run (1 file)
-  The run stopped after 3 failed files.
-    left.js
 
 Timed out (1 file)
   hang.js

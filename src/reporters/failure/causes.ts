@@ -6,8 +6,9 @@ export function failedTests(file: FileResult): TestResult[] {
 
 /** Whether a test failed only by its file's reason, as the one does that was running at a crash. */
 export function failedWithFile({ error }: TestResult, { reason }: FileResult): boolean {
+  if (!error || error.stack || reason === undefined) return false;
   // The reason may have gained a hint since the test took it.
-  return error !== undefined && error.message !== '' && !error.stack && reason?.startsWith(error.message) === true;
+  return reason === error.message || reason.startsWith(`${error.message} `);
 }
 
 /** What a revision adds to what has been shown of a file, or `undefined` if it adds no failure. */

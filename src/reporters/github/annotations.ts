@@ -50,8 +50,7 @@ function failureAnnotations(file: FileResult, folders: Folders): Annotation[] {
     ...failedTests(file).map((test) => at(testTitle(test.name), test.error ?? reason, test.line)),
     ...file.errors.map((error) => at(`${file.path}: outside the tests`, error)),
   ];
-  const saysReason =
-    file.outcome === 'failed' || !file.reason || failedTests(file).some((test) => failedWithFile(test, file));
+  const saysReason = file.outcome === 'failed' || failedTests(file).some((test) => failedWithFile(test, file));
   return failures.length > 0 && saysReason ? failures : [...failures, at(file.path, reason)];
 }
 

@@ -1,15 +1,17 @@
 import { safeLine, splitLines } from '../terminal/safe-text.js';
 
-/** The runner trims white space first, and its comparison may pass over what is invisible. */
-const COMMAND_START =
-  /^((?:[\s\p{C}\p{M}\p{Default_Ignorable_Code_Point}]|(?<=\p{Cc})\[[\d;]*m)*:)(?=[\p{C}\p{M}\p{Default_Ignorable_Code_Point}]*:)/u;
-/** The older form counts anywhere in a line. */
-const OLD_COMMAND =
-  /(#[\p{C}\p{M}\p{Default_Ignorable_Code_Point}]*#)(?=[\p{C}\p{M}\p{Default_Ignorable_Code_Point}]*\[)/gu;
+/** A color code, or a character that the runner's comparison may pass over. */
+const UNSEEN = String.raw`(?:\x1b\[[\d;]*m|[\p{C}\p{M}\p{Default_Ignorable_Code_Point}])`;
+/** The runner trims a line before it looks for `::`. The older form, `##[`, counts anywhere in a line. */
+const COMMAND = String.raw`^(?:\p{Z}|${UNSEEN})*:(?=${UNSEEN}*:)|#(?<=#${UNSEEN}*#)(?=${UNSEEN}*\[)`;
+
+// Unicode properties take milliseconds to compile, which only a run on GitHub should pay.
+let command: RegExp | undefined;
 
 /** Puts a space into whatever GitHub's runner would take for a workflow command. */
 export function defused(line: string): string {
-  return line.replace(COMMAND_START, '$1 ').replace(OLD_COMMAND, '$1 ');
+  command ??= new RegExp(COMMAND, 'gu');
+  return line.replace(command, '$& ');
 }
 
 function encode(text: string, special: RegExp): string {

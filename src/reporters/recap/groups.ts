@@ -1,17 +1,18 @@
-import type { FileResult, Note } from '../../core/results.js';
+import type { FileOutcome, FileResult, Note, TestOutcome } from '../../core/results.js';
 import type { RunSummary } from '../../core/summary.js';
 import { formatDuration, plural } from '../../core/text.js';
-import { failedTests } from '../failure/causes.js';
-import { headline } from '../failure/headline.js';
-import { oneLine } from '../terminal/safe-text.js';
 import { type Color, testTitle } from '../view.js';
-
-/** A line of the recap, and those that belong under it. */
-export interface Entry {
-  readonly text: string;
-  readonly aside?: string;
-  readonly under?: readonly Entry[];
-}
+import {
+  atMost,
+  bySentence,
+  type Entry,
+  MOST_ENTRIES,
+  MOST_UNDER,
+  type Remark,
+  whyAlone,
+  whyFlaky,
+  whyItFailed,
+} from './entries.js';
 
 export interface Group {
   readonly title: string;
@@ -21,11 +22,13 @@ export interface Group {
   readonly entries: readonly Entry[];
 }
 
-type Naming = (file: FileResult) => string;
-type Remark = readonly [sentence: string | undefined, place: string];
+interface FileKind extends Pick<Group, 'title' | 'color'> {
+  holds(file: FileResult): boolean;
+  describe(file: FileResult): Omit<Entry, 'text'>;
+}
 
-const MOST_ENTRIES = 50;
-const MOST_UNDER = 10;
+type Naming = (file: FileResult) => string;
+
 const MOST_EXAMPLES = 3;
 const SLOWEST_FILES = 3;
 /** A run that is over this soon has no file worth calling slow. */
@@ -39,36 +42,18 @@ const NOTE_TITLES: Readonly<Record<Note['kind'], string>> = {
   leak: 'Leaks',
 };
 
-function atMost(limit: number, entries: readonly Entry[]): readonly Entry[] {
-  if (entries.length <= limit + 1) return entries;
-  return [...entries.slice(0, limit), { text: `… and ${entries.length - limit} more` }];
-}
-
-/** Says each sentence once, with so many of its places under it. Places that have none come last. */
-function bySentence(remarks: readonly Remark[], limit: number): Entry[] {
-  const places = new Map<string, Entry[]>();
-  for (const [sentence = '', text] of remarks) {
-    if (!places.get(sentence)?.push({ text })) places.set(sentence, [{ text }]);
-  }
-  const said = [...places].flatMap(([text, under]) =>
-    text ? { text: oneLine(text), under: atMost(limit, under) } : [],
-  );
-  return [...atMost(MOST_ENTRIES, said), ...atMost(limit, places.get('') ?? [])];
-}
-
-function whyItFailed(file: FileResult): Omit<Entry, 'text'> {
-  const tests = failedTests(file).map((test) => ({ text: `✗ ${testTitle(test.name)}`, aside: headline(test.error) }));
-  return { under: file.reason ? [{ text: oneLine(file.reason) }] : atMost(MOST_UNDER, tests) };
-}
-
-function whatFailedBefore(file: FileResult): readonly Entry[] {
-  const failures = [...file.tests.filter((test) => test.flaky), ...file.earlier.flatMap((attempt) => attempt.failures)];
-  const byName = new Map(failures.map((test) => [testTitle(test.name), headline(test.error)]));
-  return atMost(
-    MOST_UNDER,
-    Array.from(byName, ([title, aside]) => ({ text: `~ ${title}`, aside })),
-  );
-}
+const FILE_KINDS: readonly FileKind[] = [
+  {
+    title: 'Rerun alone',
+    color: 'yellow',
+    holds: (file) => file.rerunAlone && file.outcome === 'passed',
+    describe: whyAlone,
+  },
+  { title: 'Flaky', color: 'yellow', holds: (file) => file.flaky, describe: whyFlaky },
+  { title: 'Timed out', color: 'red', holds: (file) => file.outcome === 'timed-out', describe: whyItFailed },
+  { title: 'Crashed', color: 'red', holds: (file) => file.outcome === 'crashed', describe: whyItFailed },
+  { title: 'Failed', color: 'red', holds: (file) => file.outcome === 'failed', describe: whyItFailed },
+];
 
 function slowest({ files, durationMs }: RunSummary, name: Naming): Group {
   const ran = files.filter((file) => file.attempts > 0 && !file.cached);
@@ -85,64 +70,56 @@ function cached(files: readonly FileResult[]): Group {
   return { title: 'Cached', color: 'cyan', amount: plural(count, 'file'), entries };
 }
 
+function fileGroups(files: readonly FileResult[], name: Naming): Group[] {
+  return FILE_KINDS.map(({ title, color, holds, describe }) => {
+    const entries = files.filter(holds).map((file) => ({ text: name(file), ...describe(file) }));
+    return { title, color, amount: plural(entries.length, 'file'), entries: atMost(MOST_ENTRIES, entries) };
+  });
+}
+
+function testsByReason(title: string, outcome: TestOutcome, files: readonly FileResult[], name: Naming): Group {
+  const remarks = files.flatMap((file) =>
+    file.tests
+      .filter((test) => test.outcome === outcome)
+      .map((test): Remark => [test.reason, `${name(file)} › ${testTitle(test.name)}`]),
+  );
+  return {
+    title,
+    color: 'yellow',
+    amount: plural(remarks.length, 'test'),
+    entries: bySentence(remarks, MOST_EXAMPLES),
+  };
+}
+
+function filesByReason(title: string, outcome: FileOutcome, files: readonly FileResult[], name: Naming): Group {
+  const remarks = files.filter((file) => file.outcome === outcome).map((file): Remark => [file.reason, name(file)]);
+  const entries = bySentence(remarks, outcome === 'skipped' ? MOST_UNDER : MOST_EXAMPLES);
+  return { title, color: 'yellow', amount: plural(remarks.length, 'file'), entries };
+}
+
+function noteGroups(files: readonly FileResult[], name: Naming): Group[] {
+  const notes = files.flatMap((file) => file.notes.map((note) => ({ ...note, file })));
+  return Object.entries(NOTE_TITLES).map(([kind, title]) => {
+    const remarks = notes.filter((note) => note.kind === kind).map((note): Remark => [note.message, name(note.file)]);
+    return {
+      title,
+      color: 'yellow',
+      entries: bySentence(remarks, kind === 'deprecation' ? MOST_EXAMPLES : MOST_UNDER),
+    };
+  });
+}
+
 /** What a run leaves to say, by kind. The worst comes last, where the eye rests. */
 export function recapGroups(summary: RunSummary, name: Naming): Group[] {
   const { files } = summary;
-  const ended = (outcome: FileResult['outcome']): FileResult[] => files.filter((file) => file.outcome === outcome);
-
-  function eachFile(title: string, color: Color, those: FileResult[], describe: typeof whyItFailed): Group {
-    const entries = those.map((file) => ({ text: name(file), ...describe(file) }));
-    return { title, color, amount: plural(those.length, 'file'), entries: atMost(MOST_ENTRIES, entries) };
-  }
-  function remarks(title: string, noun: string | undefined, limit: number, of: (file: FileResult) => Remark[]): Group {
-    const all = files.flatMap(of);
-    return { title, color: 'yellow', amount: noun && plural(all.length, noun), entries: bySentence(all, limit) };
-  }
-  const ofFiles =
-    (outcome: FileResult['outcome']) =>
-    (file: FileResult): Remark[] =>
-      file.outcome === outcome ? [[file.reason, name(file)]] : [];
-  const ofTests =
-    (outcome: 'skipped' | 'todo') =>
-    (file: FileResult): Remark[] =>
-      file.tests
-        .filter((test) => test.outcome === outcome)
-        .map((test) => [test.reason, `${name(file)} › ${testTitle(test.name)}`]);
-  const ofNotes =
-    (kind: string) =>
-    (file: FileResult): Remark[] =>
-      file.notes.filter((note) => note.kind === kind).map((note) => [note.message, name(file)]);
-
   return [
     slowest(summary, name),
     cached(files),
-    remarks('To do', 'test', MOST_EXAMPLES, ofTests('todo')),
-    remarks('Skipped', 'test', MOST_EXAMPLES, ofTests('skipped')),
-    remarks('Skipped', 'file', MOST_UNDER, ofFiles('skipped')),
-    ...Object.entries(NOTE_TITLES).map(([kind, title]) =>
-      remarks(title, undefined, kind === 'deprecation' ? MOST_EXAMPLES : MOST_UNDER, ofNotes(kind)),
-    ),
-    eachFile(
-      'Rerun alone',
-      'yellow',
-      ended('passed').filter((file) => file.rerunAlone),
-      (file) => ({
-        aside: 'failed in a shared process, and passed in its own',
-        under: whatFailedBefore(file),
-      }),
-    ),
-    eachFile(
-      'Flaky',
-      'yellow',
-      files.filter((file) => file.flaky),
-      (file) => ({
-        aside: file.attempts > 1 ? `passed in ${file.attempts} attempts` : undefined,
-        under: whatFailedBefore(file),
-      }),
-    ),
-    remarks('Not run', 'file', MOST_EXAMPLES, ofFiles('not-run')),
-    eachFile('Timed out', 'red', ended('timed-out'), whyItFailed),
-    eachFile('Crashed', 'red', ended('crashed'), whyItFailed),
-    eachFile('Failed', 'red', ended('failed'), whyItFailed),
+    testsByReason('To do', 'todo', files, name),
+    testsByReason('Skipped', 'skipped', files, name),
+    filesByReason('Skipped', 'skipped', files, name),
+    filesByReason('Not run', 'not-run', files, name),
+    ...noteGroups(files, name),
+    ...fileGroups(files, name),
   ].filter(({ entries }) => entries.length > 0);
 }

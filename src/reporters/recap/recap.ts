@@ -4,7 +4,8 @@ import { formatDuration, plural } from '../../core/text.js';
 import type { Palette } from '../terminal/palette.js';
 import { fit, widthOf } from '../terminal/width.js';
 import { details, indent, spaced, type View, withAside } from '../view.js';
-import { type Entry, type Group, recapGroups } from './groups.js';
+import type { Entry } from './entries.js';
+import { type Group, recapGroups } from './groups.js';
 import { fileCounts, hiddenCauses } from './verdict.js';
 
 export type RerunCommand = (paths: readonly string[]) => string;

@@ -2,25 +2,29 @@ import { createRequire } from 'node:module';
 
 /** Printable ASCII and the symbols of paralane's own lines, which all take one column. */
 const NARROW = /^[ -~·›…✗]*$/;
-const INVISIBLE = /^[\p{Mark}\p{Default_Ignorable_Code_Point}]+$/u;
-const EMOJI = /\p{Emoji_Presentation}|\p{Emoji}\ufe0f/u;
+const INVISIBLE = String.raw`^[\p{Mark}\p{Default_Ignorable_Code_Point}]+$`;
+const EMOJI = String.raw`\p{Emoji_Presentation}|\p{Emoji}\ufe0f`;
 
 interface Cell {
   readonly text: string;
   readonly width: number;
 }
 
-let wide: { segmenter: Intl.Segmenter; library: typeof import('get-east-asian-width') } | undefined;
+/** All of this takes milliseconds to load, and most runs never need it. */
+function unicodeSplitter(): (text: string) => Cell[] {
+  const library: typeof import('get-east-asian-width') = createRequire(import.meta.url)('get-east-asian-width');
+  const [segmenter, invisible, emoji] = [new Intl.Segmenter(), new RegExp(INVISIBLE, 'u'), new RegExp(EMOJI, 'u')];
+  const measure = (text: string): number =>
+    invisible.test(text) ? 0 : emoji.test(text) ? 2 : library.eastAsianWidth(text.codePointAt(0) ?? 0);
+  return (text) => Array.from(segmenter.segment(text), ({ segment }) => ({ text: segment, width: measure(segment) }));
+}
+
+let splitUnicode: ((text: string) => Cell[]) | undefined;
 
 function cellsOf(text: string): Cell[] {
   if (NARROW.test(text)) return [...text].map((char) => ({ text: char, width: 1 }));
-  // Both take milliseconds to load, and most runs never need them.
-  wide ??= { segmenter: new Intl.Segmenter(), library: createRequire(import.meta.url)('get-east-asian-width') };
-  const { segmenter, library } = wide;
-  return Array.from(segmenter.segment(text), ({ segment }) => ({
-    text: segment,
-    width: INVISIBLE.test(segment) ? 0 : EMOJI.test(segment) ? 2 : library.eastAsianWidth(segment.codePointAt(0) ?? 0),
-  }));
+  splitUnicode ??= unicodeSplitter();
+  return splitUnicode(text);
 }
 
 /** The columns that a text without control characters takes. */
