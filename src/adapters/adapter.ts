@@ -35,6 +35,8 @@ export interface RunFacts {
   readonly pipelineCount: number;
   readonly chunkSize: ChunkSize;
   readonly coverage?: CoverageRequest;
+  /** Those of these files, planned or not, whose requirements are unmet. Paths are absolute. */
+  findUnmet(files: readonly string[]): Promise<readonly string[]>;
 }
 
 export interface StartedSuite {

@@ -16,7 +16,7 @@ const INSTALLERS = [
   ['bun.lock', 'bun add --dev'],
 ] as const;
 
-function* foldersUpFrom(start: string): Generator<string> {
+export function* foldersUpFrom(start: string): Generator<string> {
   for (let folder = start; ; folder = path.dirname(folder)) {
     yield folder;
     if (folder === path.dirname(folder)) return;

@@ -12,6 +12,7 @@ interface Timer {
 
 interface Handle {
   fd?: number;
+  _handle?: object;
   pid?: number;
   spawnfile?: string;
   listening?: boolean;
@@ -28,6 +29,8 @@ export interface Holder {
   readonly what: string;
   /** It will call back once and be done, so it may yet add a test or fail one. */
   readonly pending: boolean;
+  /** What async hooks saw of it. */
+  readonly resource?: object;
 }
 
 /** Node lists no timers, so this asks V8 for them. It walks the heap, but only in a process that already lingers. */
@@ -63,9 +66,10 @@ function liveTimers(): Timer[] {
 function timerHolders(count: number): Holder[] {
   const timers = count > 0 && process.features.inspector ? liveTimers() : [];
   if (count > 0 && timers.length === 0) return [{ what: 'a timer', pending: true }];
-  return timers.map(({ _repeat, _idleTimeout }) => ({
-    what: `${_repeat ? 'an interval' : 'a timer'} of ${_idleTimeout} ms`,
-    pending: !_repeat,
+  return timers.map((timer) => ({
+    what: `${timer._repeat ? 'an interval' : 'a timer'} of ${timer._idleTimeout} ms`,
+    pending: !timer._repeat,
+    resource: timer,
   }));
 }
 
@@ -94,7 +98,7 @@ export function findHolders(): Holder[] {
     ...internal
       ._getActiveHandles()
       .filter((handle) => handle.fd !== 1 && handle.fd !== 2)
-      .map(handleHolder),
+      .map((handle) => ({ ...handleHolder(handle), resource: handle._handle })),
     ...internal._getActiveRequests().map((request) => ({ what: `a ${request.constructor.name}`, pending: true })),
   ];
 }

@@ -4,6 +4,7 @@ import { Engine } from '../engine/engine.js';
 import { DEFAULT_RETRY_ON } from '../engine/job.js';
 import type { EngineSettings, EngineSuite } from '../engine/settings.js';
 import { asProblem } from '../engine/shell-step.js';
+import { unmetAmong } from '../plan/unmet-among.js';
 import type { Handover } from '../protocol/records.js';
 import type { RunContext } from './context.js';
 import { keepOutput } from './kept-output.js';
@@ -86,6 +87,7 @@ export async function runOnPipelines(run: RunContext, plan: RunPlan, work: Pipel
         pipelineCount: work.width.most,
         chunkSize: planned.chunkSize,
         coverage: work.probes.coverage,
+        findUnmet: (paths: readonly string[]) => unmetAmong(run.config, planned, paths),
       };
       const suite = await run.unlessInterrupted(() => planned.start(facts));
       if (suite) started.push({ planned, suite, handovers: [] });

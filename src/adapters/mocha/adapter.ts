@@ -1,4 +1,31 @@
-import { UsageError } from '../../core/usage-error.js';
 import type { Adapter } from '../adapter.js';
+import { installedRunner } from '../installed.js';
+import { refusePassThrough } from '../refuse.js';
+import { readSource } from './module-graph.js';
+import { readOptions } from './options.js';
+import { REFUSALS } from './refusals.js';
+import { declaresTests } from './source-facts.js';
+import { extensionsOf, leadingFiles, specFiles } from './spec-files.js';
+import { startSuite } from './start.js';
 
-export const openSuite: Adapter = () => Promise.reject(new UsageError('The mocha runner is not built yet.'));
+export const openSuite: Adapter = async (suite, context) => {
+  const { root, passThrough, filter } = context.config;
+  const mocha = installedRunner('mocha', root, 10);
+  refusePassThrough([...suite.passThrough, ...passThrough], REFUSALS);
+  const options = await readOptions(suite, mocha, context);
+  const forConstructor = options.forConstructor(filter);
+  const leading = leadingFiles(options, root);
+  const withTests = leading.filter((file) => declaresTests(readSource(file)));
+  const files = [...new Set([...withTests, ...(await specFiles(suite, options, context))])];
+  const jobs = Number(options.value('jobs'));
+  return {
+    title: `Mocha ${mocha.version}`,
+    discovery: {
+      files: files.map((absolutePath) => ({ absolutePath })),
+      accepts: (file) => /\.[cm]?[jt]sx?$/.test(file) || extensionsOf(options).some((end) => file.endsWith(end)),
+    },
+    defaultChunkSize: 'auto',
+    workerLimit: Number.isNaN(jobs) ? undefined : Math.max(1, jobs),
+    start: (run) => startSuite({ suite, folder: mocha.folder, options, forConstructor, leading, files }, run, context),
+  };
+};

@@ -1,0 +1,32 @@
+// Checks, after the last file, what no single process can know.
+import fs from 'node:fs';
+import { commandLine, plural } from '../../core/text.js';
+import { UsageError } from '../../core/usage-error.js';
+import type { LedgerEntry } from '../../protocol/mocha.js';
+
+export function readLedger(file: string): LedgerEntry[] {
+  const lines = fs.existsSync(file) ? fs.readFileSync(file, 'utf8').split('\n').slice(0, -1) : [];
+  return lines.map((line) => JSON.parse(line) as LedgerEntry);
+}
+
+/** The process that held the global fixtures died before their teardown. */
+export function isLeftSetUp(entries: readonly LedgerEntry[]): boolean {
+  return entries.findLast((entry) => entry.type === 'fixtures')?.state === 'set-up';
+}
+
+export function checkLedger(entries: readonly LedgerEntry[], rules: { readonly failZero: boolean }): void {
+  const tries = entries.filter((entry) => entry.type === 'file');
+  const withTests = [...new Map(tries.map((entry) => [entry.id, entry])).values()].filter(({ tests }) => tests > 0);
+  if (rules.failZero && tries.length > 0 && withTests.length === 0) {
+    throw new UsageError(`No test ran, which Mocha's --fail-zero forbids.`);
+  }
+  for (const [hook, origin] of new Map(tries.flatMap(({ hooks }) => Object.entries(hooks)))) {
+    const missed = withTests.filter(({ hooks }) => !Object.hasOwn(hooks, hook));
+    if (missed.length === 0) continue;
+    const remedy = commandLine(['paralane', '--', `--file=${origin}`]);
+    throw new UsageError(
+      `${origin} adds a root hook that its text doesn't show, so ${plural(missed.length, 'file')} ran without it.`,
+      { hint: `Have every process load it, with "file" in Mocha's config or with: ${remedy}` },
+    );
+  }
+}

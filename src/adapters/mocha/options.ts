@@ -1,0 +1,108 @@
+// Mocha's options from all their sources, as what paralane needs of them.
+import path from 'node:path';
+import { messageOf, UsageError } from '../../core/usage-error.js';
+import type { AdapterContext, Suite } from '../adapter.js';
+import type { InstalledPackage } from '../installed.js';
+import { type GivenOptions, isNodeFlag, longName, parseArguments, RULES } from './arguments.js';
+import { isModule, locate, readConfigFile, readManifestKey } from './config-file.js';
+
+/** The strongest source first. */
+export class MochaOptions {
+  readonly args: readonly string[];
+  readonly configModule: string | undefined;
+  readonly #sources: readonly GivenOptions[];
+
+  constructor(sources: readonly GivenOptions[], args: readonly string[], configModule?: string) {
+    this.#sources = sources;
+    this.args = args;
+    this.configModule = configModule;
+  }
+
+  value(name: string): unknown {
+    const value = this.#sources
+      .find((source) => source.has(name))
+      ?.get(name)
+      ?.at(-1);
+    return value === 'true' || value === 'false' ? (RULES.includes(name) ? value === 'true' : value) : value;
+  }
+
+  isOn(name: string): boolean {
+    return Boolean(this.value(name)) && this.value(name) !== 'false';
+  }
+
+  /** The values of all sources add up. A comma separates them too, except in globs. */
+  list(name: string): string[] {
+    const values = this.#sources.flatMap((source) => source.get(name) ?? []).filter((value) => value !== false);
+    const isGlob = name === 'spec' || name === 'ignore';
+    return [...new Set(values.flatMap((value) => (isGlob ? String(value) : String(value).split(/ *, */))))];
+  }
+
+  /** For the command line of Node itself. A debugger's port fits only one process. */
+  nodeFlags(): string[] {
+    const names = [...new Set(this.#sources.flatMap((source) => [...source.keys()]))].filter(isNodeFlag);
+    const bare = names.flatMap((name) => {
+      const flag = name.replace(/^v8-(?!pool)/, '');
+      if (typeof this.value(name) === 'boolean') return this.value(name) ? flag : [];
+      return this.list(name).map((value) => `${flag}=${value}`);
+    });
+    return [...this.list('node-option'), ...bare].filter((flag) => !/^inspect/.test(flag)).map((flag) => `--${flag}`);
+  }
+
+  /** `filter` is paralane's own pattern for names, which wins over Mocha's. */
+  forConstructor(filter: string | undefined): Record<string, unknown> {
+    const camelCase = (name: string): string => name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+    const names = [...RULES, 'fgrep', 'grep', 'retries', 'slow', 'timeout', 'ui'];
+    const options: Record<string, unknown> = {
+      ...Object.fromEntries(names.map((name) => [camelCase(name), this.value(name)])),
+      ...(filter !== undefined && { grep: `/${filter}/`, fgrep: undefined, invert: false }),
+      ...(this.isOn('parallel') && { forbidOnly: true }),
+      global: this.list('global'),
+    };
+    checkNamePatterns(options);
+    return options;
+  }
+}
+
+function checkNamePatterns({ grep, fgrep, invert }: Record<string, unknown>): void {
+  if (grep && fgrep) throw new UsageError(`Mocha's --grep and --fgrep exclude each other.`, { hint: 'Keep one.' });
+  if (invert && !grep && !fgrep) {
+    throw new UsageError(`Mocha's --invert has nothing to invert.`, { hint: 'Add --grep or --fgrep.' });
+  }
+  try {
+    const [whole, body, flags] = /^\/(.*)\/([a-z]*)$|.*/.exec(String(grep)) as RegExpExecArray;
+    new RegExp(body || whole, flags);
+  } catch (cause) {
+    throw new UsageError(`${messageOf(cause)}.`, { hint: `For plain text, use Mocha's --fgrep.`, cause });
+  }
+}
+
+function fromFields(fields: Readonly<Record<string, unknown>>): GivenOptions {
+  const given: GivenOptions = new Map();
+  for (const [key, value] of Object.entries(fields).filter(([, value]) => value !== null)) {
+    given.set(longName(key), [...(given.get(longName(key)) ?? []), ...[value].flat()]);
+  }
+  return given;
+}
+
+function wordsOf(line = ''): string[] {
+  return (line.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? []).map((word) => word.replace(/(["'])(.*?)\1/g, '$2'));
+}
+
+export async function readOptions(
+  suite: Suite,
+  mocha: InstalledPackage,
+  context: AdapterContext,
+): Promise<MochaOptions> {
+  const { root, passThrough } = context.config;
+  const args = [...(suite.script?.args ?? []), ...suite.passThrough, ...passThrough];
+  const typed = parseArguments(args, mocha.major);
+  const configFile = locate('config', typed.get('config')?.at(-1), root);
+  const manifest = locate('package', typed.get('package')?.at(-1), root);
+  const sources = [
+    typed,
+    parseArguments(wordsOf(suite.env.MOCHA_OPTIONS ?? process.env.MOCHA_OPTIONS), mocha.major),
+    fromFields(configFile ? await readConfigFile(configFile, mocha, suite.env, context) : {}),
+    fromFields(manifest ? readManifestKey(manifest) : {}),
+  ];
+  return new MochaOptions(sources, args, configFile && isModule(configFile) ? path.resolve(configFile) : undefined);
+}

@@ -1,0 +1,49 @@
+// Mocha loads every file before it runs any, so one file can change what all others do. Those few are found here.
+import path from 'node:path';
+import { moduleGraph, readSource, withImporters } from './module-graph.js';
+import { factsOf } from './source-facts.js';
+
+export interface Reach {
+  /** What every process must load, in Mocha's order. */
+  readonly shared: readonly string[];
+  /** A file that adds a root `before` or `after`, which Mocha runs once for all files. */
+  readonly withRunHook?: string;
+}
+
+const SUPPORT_NAME = /^(?:[_\d]|.*(?:setup|helper|bootstrap|common|init|global|config|env|support|hooks))/i;
+
+/** `files` are all of the suite's, in Mocha's order; `planned` tells those of this run. */
+export function findReach(
+  files: readonly string[],
+  planned: (file: string) => boolean,
+  options: { readonly ui: string; readonly delay: boolean },
+): Reach {
+  const modules = moduleGraph(files, (text) => factsOf(text, options.ui));
+  const isSpec = new Set(files);
+  const shared = new Set<string>();
+  const effects = new Set<string>();
+  let withRunHook: string | undefined;
+
+  for (const [file, { facts, firstEntry, importers }] of modules) {
+    const specs = (): string[] => withImporters(modules, file).filter((other) => isSpec.has(other));
+    const known = effects.size;
+    for (const effect of facts.effects) effects.add(effect);
+    if (facts.rootHooks || effects.size > known) shared.add(firstEntry);
+    if (facts.rootHooks === 'run') withRunHook ??= file;
+    if (facts.rootHooks === 'maybe') {
+      for (const spec of specs()) if (modules.get(spec)?.facts.calls) shared.add(spec);
+    }
+    // A `.only` in a file that was not asked for would leave nothing to run.
+    if (facts.only) for (const spec of specs().filter(planned)) shared.add(spec);
+    // A module loads once, so its tests belong to the first file that imports it.
+    const mayLoadTwice = importers.length > 0 && (isSpec.has(file) || importers.length > 1);
+    if (mayLoadTwice && facts.tests && specs().length > 1) shared.add(firstEntry);
+  }
+
+  const isSupport = (file: string): boolean => {
+    const name = path.basename(file);
+    return SUPPORT_NAME.test(name) && !/[._-](test|spec)\./.test(name) && !modules.get(file)?.facts.tests;
+  };
+  const startsRun = (file: string): boolean => options.delay && /(?<![\w$.])run\s*[(,)]/.test(readSource(file));
+  return { shared: files.filter((file) => shared.has(file) || isSupport(file) || startsRun(file)), withRunHook };
+}

@@ -1,0 +1,96 @@
+import type { MochaSettings } from '../../protocol/mocha.js';
+import type { RunOrder } from '../../protocol/records.js';
+import { afterProcessEvent } from '../process-events.js';
+import type { Session } from '../session.js';
+import { Modules } from '../sharing/modules.js';
+import { windDown } from './ending.js';
+import { FileRunner, type Surroundings } from './file-runner.js';
+import { openLedger } from './ledger.js';
+import { originOf, trackOrigins } from './origins.js';
+import { Plugins } from './plugins.js';
+import { Verdicts } from './verdicts.js';
+
+/** Resolves to their teardown, where the global fixtures run in this process. */
+async function setUpFixtures(plugins: Plugins, around: Surroundings): Promise<(() => Promise<void>) | undefined> {
+  const { settings, verdicts, record } = around;
+  if (!plugins.hasFixtures || settings.fixtures === 'service') return undefined;
+  if (settings.fixtures === 'unforeseen') {
+    verdicts.note('warning', 'Global fixtures run in every process, since no module of --require shows their names.');
+  }
+  await plugins.runFixtures('mochaGlobalSetup').catch((error: unknown) => {
+    verdicts.stopRun(`Mocha's global setup failed.`);
+    throw error;
+  });
+  record({ type: 'fixtures', state: 'set-up' });
+  return () => {
+    record({ type: 'fixtures', state: 'torn-down' });
+    return plugins.runFixtures('mochaGlobalTeardown');
+  };
+}
+
+/** The life of one process. */
+export class MochaHost {
+  readonly #session: Session<MochaSettings>;
+  readonly #verdicts: Verdicts;
+  #files: FileRunner | undefined;
+  /** The file whose final record is still to be sent. */
+  #open: RunOrder | undefined;
+  #retired: string | undefined;
+  #isOver = false;
+
+  constructor(session: Session<MochaSettings>) {
+    this.#session = session;
+    this.#verdicts = new Verdicts(session);
+    this.#begin(session.nextFileSync());
+    afterProcessEvent('exit', (code) => this.#exited(code));
+  }
+
+  async run(): Promise<void> {
+    const { settings, root, shared, leakTimeoutMs } = this.#session.order;
+    const verdicts = this.#verdicts;
+    const around = { settings, root, verdicts, record: openLedger(settings.ledger) };
+    if (shared || settings.options.delay) trackOrigins();
+    let tearDown: (() => Promise<void>) | undefined;
+    try {
+      const plugins = await Plugins.load(settings);
+      this.#files = await FileRunner.start(plugins, around);
+      tearDown = await setUpFixtures(plugins, around);
+      await this.#runFiles(this.#files);
+    } catch (error) {
+      verdicts.error(error);
+    }
+    await tearDown?.().catch((error: unknown) => verdicts.error(error, verdicts.lastPassed, ['global teardown']));
+    verdicts.idle();
+    this.#isOver = true;
+    windDown(verdicts, settings.options.exit ? undefined : leakTimeoutMs);
+  }
+
+  async #runFiles(files: FileRunner): Promise<void> {
+    const { settings, neverRetires } = this.#session.order;
+    const modules = settings.evicts ? new Modules() : undefined;
+    while (this.#open) {
+      this.#retired = await files.run(this.#open);
+      if ((this.#retired && !neverRetires) || this.#open.last) break;
+      modules?.evict([]);
+      this.#open = undefined;
+      this.#session.endFile(true);
+      this.#begin(await this.#session.nextFile());
+    }
+    await files.close();
+  }
+
+  #begin(order: RunOrder | undefined): void {
+    this.#open = order;
+    if (order) this.#verdicts.begin(order);
+  }
+
+  /** The last file ends with the process, so an exit from a last `after` hook keeps its verdicts. */
+  #exited(code: unknown): void {
+    const origin = originOf();
+    if (code && this.#verdicts.isEarlier(origin)) {
+      this.#verdicts.error(new Error(`It made the process exit with code ${code} after its tests.`), origin);
+    }
+    if (this.#open && (this.#isOver || this.#files?.hasEndedTests)) this.#session.endFile(false, this.#retired);
+    else this.#session.flushProbes();
+  }
+}

@@ -1,0 +1,9 @@
+import fs from 'node:fs';
+import type { LedgerEntry } from '../../protocol/mocha.js';
+import { writeLine } from '../channel.js';
+
+/** Opens the file at once, since tests may stub `fs`. */
+export function openLedger(path: string): (entry: LedgerEntry) => void {
+  const fd = fs.openSync(path, 'a');
+  return (entry) => writeLine(fd, entry);
+}

@@ -1,0 +1,22 @@
+// The service that holds Mocha's global fixtures while the pipelines run.
+import type { FixtureRequest, SetupChanges } from '../../protocol/mocha.js';
+import { serveRequests } from '../service.js';
+import { Plugins } from './plugins.js';
+
+async function setUp(plugins: Plugins): Promise<SetupChanges> {
+  const env = { ...process.env };
+  const globals = new Set(Object.keys(globalThis));
+  await plugins.runFixtures('mochaGlobalSetup');
+  const changed = Object.keys({ ...env, ...process.env }).filter((name) => env[name] !== process.env[name]);
+  return {
+    env: Object.fromEntries(changed.map((name) => [name, process.env[name] ?? null])),
+    globals: Object.keys(globalThis).filter((name) => !globals.has(name)),
+  };
+}
+
+let plugins: Plugins | undefined;
+
+void serveRequests<FixtureRequest>(async ({ step, settings }) => {
+  plugins ??= await Plugins.load(settings);
+  return step === 'setup' ? setUp(plugins) : plugins.runFixtures('mochaGlobalTeardown');
+});

@@ -1,0 +1,85 @@
+// What Mocha's command line does before it makes its instance. Its own code for that loads the watcher too.
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import type { MochaSettings } from '../../protocol/mocha.js';
+import { HOOK_KINDS, type HookKind, loadMocha, type MochaPackage } from './api.js';
+
+type Fixture = (this: object) => unknown;
+type RootHooks = Partial<Record<HookKind, unknown>>;
+
+interface Plugin {
+  readonly mochaHooks?: RootHooks | (() => RootHooks | Promise<RootHooks>);
+  readonly mochaGlobalSetup?: Fixture | Fixture[];
+  readonly mochaGlobalTeardown?: Fixture | Fixture[];
+}
+
+function resolveFrom(folder: string, name: string): string | undefined {
+  try {
+    return createRequire(path.join(folder, 'package.json')).resolve(name);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Mocha looks for a package beside itself, which misses the project's where packages are linked. */
+function locate(name: string, mochaFolder: string): string {
+  if (fs.existsSync(name) || fs.existsSync(`${name}.js`)) return path.resolve(name);
+  return (name.startsWith('.') || !resolveFrom(mochaFolder, name) ? resolveFrom(process.cwd(), name) : name) ?? name;
+}
+
+/** The modules of `--require`, loaded. */
+export class Plugins {
+  readonly mocha: MochaPackage;
+  readonly #settings: MochaSettings;
+  readonly #plugins: Plugin[] = [];
+  readonly #fixtureContext = {};
+
+  static async load(settings: MochaSettings): Promise<Plugins> {
+    const { folder, args, configModule, requires } = settings;
+    Error.stackTraceLimit = Number.POSITIVE_INFINITY;
+    process.argv.splice(1, Number.POSITIVE_INFINITY, path.join(folder, 'bin/mocha.js'), ...args);
+    const loaded = new Plugins(settings);
+    if (configModule) createRequire(configModule)(configModule);
+    for (const name of requires) {
+      const exported = await loaded.mocha.requireOrImport(locate(name, folder));
+      if (exported && typeof exported === 'object') loaded.#plugins.push(exported);
+    }
+    return loaded;
+  }
+
+  private constructor(settings: MochaSettings) {
+    this.#settings = settings;
+    this.mocha = loadMocha(settings.folder);
+  }
+
+  get hasFixtures(): boolean {
+    return this.#plugins.some((plugin) => plugin.mochaGlobalSetup ?? plugin.mochaGlobalTeardown);
+  }
+
+  async runFixtures(name: 'mochaGlobalSetup' | 'mochaGlobalTeardown'): Promise<void> {
+    for (const fixture of this.#plugins.flatMap((plugin) => plugin[name] ?? [])) {
+      if (typeof fixture !== 'function') throw new TypeError(`${name} must be a function, or an array of functions.`);
+      await fixture.call(this.#fixtureContext);
+    }
+  }
+
+  async rootHooks(): Promise<RootHooks> {
+    const given = this.#plugins.flatMap(({ mochaHooks }) => {
+      if (!mochaHooks) return [];
+      if (typeof mochaHooks === 'function') return [mochaHooks()];
+      if (typeof mochaHooks === 'object' && !Array.isArray(mochaHooks)) return [mochaHooks];
+      throw new TypeError('mochaHooks must be an object, or a function that returns one.');
+    });
+    const hooks = await Promise.all(given);
+    return Object.fromEntries(HOOK_KINDS.map((kind) => [kind, hooks.flatMap((one) => one?.[kind] ?? [])]));
+  }
+
+  /** The name of a UI that Mocha has by now, or the module of another. */
+  ui(): unknown {
+    const name = String(this.#settings.options.ui ?? 'bdd');
+    if (this.mocha.Mocha.interfaces[name]) return name;
+    const exported = createRequire(import.meta.url)(resolveFrom(process.cwd(), name) ?? path.resolve(name));
+    return exported.default ?? exported;
+  }
+}

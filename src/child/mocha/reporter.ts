@@ -1,0 +1,33 @@
+import type { TestResult } from '../../core/results.js';
+import { toTestError } from '../test-error.js';
+import type { Runnable, Runner } from './api.js';
+import type { Specs } from './specs.js';
+import type { Verdicts } from './verdicts.js';
+
+function resultOf(runnable: Runnable, outcome: TestResult['outcome']): TestResult {
+  // A test that stubs the clock can leave any duration.
+  const durationMs = Math.max(0, runnable.duration || 0);
+  return { name: runnable.titlePath().map(String), outcome, durationMs };
+}
+
+/** Turns Mocha's events into results. As in Mocha's own count, a failed hook is a failed test. */
+export function report(runner: Runner, specs: Specs, verdicts: Verdicts, isClosing: () => boolean): void {
+  runner.on('test', (test: Runnable) => verdicts.started(test.titlePath()));
+  runner.on('hook', (hook: Runnable) => {
+    if (/^"(before|after) all"/.test(hook.titlePath().at(-1) ?? '') && !isClosing()) verdicts.started(hook.titlePath());
+  });
+  runner.on('retry', () => verdicts.faults++);
+  runner.on('pending', (test: Runnable) => verdicts.ended(resultOf(test, 'skipped')));
+  runner.on('pass', (test: Runnable) => {
+    verdicts.ended({ ...resultOf(test, 'passed'), flaky: test.currentRetry() > 0 || undefined });
+  });
+  runner.on('fail', (runnable: Runnable, thrown: unknown) => {
+    const file = specs.fileOf(runnable) ?? (isClosing() ? verdicts.lastPassed : undefined);
+    if (verdicts.isEarlier(file)) {
+      // It must not make the current file bail.
+      runner.failures--;
+      verdicts.error(thrown, file, runnable.titlePath());
+    } else if (isClosing()) verdicts.error(thrown, file, runnable.titlePath());
+    else verdicts.ended({ ...resultOf(runnable, 'failed'), error: toTestError(thrown) });
+  });
+}

@@ -1,0 +1,92 @@
+// Mocha runs a root suite that is complete from the start. This one takes its files one at a time.
+import { HOOK_KINDS, type HookKind, type Runnable, type Runner, type Suite } from './api.js';
+import { onBehalfOf } from './origins.js';
+import type { Spec } from './specs.js';
+
+export class RootSuite {
+  /** How many tests of the current file have yet to end. */
+  left = 0;
+  readonly #runner: Runner;
+  readonly #root: Suite;
+  readonly #firstHooks: readonly (readonly [HookKind, Runnable[]])[];
+  #file: string | undefined;
+  #hasBegun = false;
+  #isSkipped = false;
+  #isExclusive = false;
+
+  constructor(runner: Runner) {
+    this.#runner = runner;
+    this.#root = runner.suite;
+    this.#firstHooks = HOOK_KINDS.map((kind) => [kind, [...this.#root.getHooks(kind)]]);
+    runner.on('test end', () => this.left--);
+    // Mocha goes on in the context that called `done`. It asks for hooks before every test, so that is set right here.
+    const hook = runner.hook.bind(runner);
+    runner.hook = (kind, done) => {
+      const file = this.#file;
+      onBehalfOf(file, () => hook(kind, (error) => onBehalfOf(file, () => done(error))));
+    };
+  }
+
+  /** Whether a `.only` has been declared. It holds for every file from then on. */
+  noteOnly(): boolean {
+    this.#isExclusive ||= this.#root.hasOnly();
+    return this.#isExclusive;
+  }
+
+  /** Makes a file's tests the only ones of the root, and counts those that will run. */
+  select({ tests, suites }: Spec): number {
+    const root = this.#root;
+    [root.tests, root.suites] = [[...tests], [...suites]];
+    if (this.noteOnly()) {
+      root.filterOnly();
+      root.tests = root.tests.filter((test) => tests.includes(test));
+    }
+    Object.assign(this.#runner, { failures: 0, _abort: false, currentRunnable: undefined });
+    this.left = this.#runner.grepTotal(root);
+    return this.left;
+  }
+
+  /** Runs the root `before` hooks that have not run yet, and tells whether they all passed. */
+  async begin(): Promise<boolean> {
+    this.#hasBegun = true;
+    const hooks = this.#root.getHooks('beforeAll');
+    const error = hooks.length > 0 && !this.#isSkipped && (await this.#runHooks('beforeAll'));
+    this.#isSkipped ||= hooks.splice(0).some((hook) => hook.pending);
+    if (this.#isSkipped) for (const part of [...this.#root.tests, ...this.#root.suites]) part.pending = true;
+    return !error;
+  }
+
+  async runSelected(file: string): Promise<void> {
+    const runner = this.#runner;
+    const root = this.#root;
+    this.#file = file;
+    runner.suite = root;
+    let failed = await new Promise<Suite | undefined>((resolve) => runner.runTests(root, resolve));
+    for (const suite of root.suites) {
+      if (failed || runner._abort) break;
+      failed = await new Promise<Suite | undefined>((resolve) => runner.runSuite(suite, resolve));
+    }
+    this.#file = undefined;
+    this.left = 0;
+  }
+
+  /** Runs the root `after` hooks, if any test has run. */
+  async end(): Promise<void> {
+    if (this.#hasBegun) await this.#runHooks('afterAll');
+    this.#hasBegun = false;
+  }
+
+  /** Leaves only the hooks of plugins, all to be run again. */
+  reset(): void {
+    this.#isSkipped = false;
+    for (const [kind, hooks] of this.#firstHooks) {
+      this.#root.getHooks(kind).splice(0, Number.POSITIVE_INFINITY, ...hooks);
+      for (const hook of hooks) hook.pending = false;
+    }
+  }
+
+  #runHooks(kind: HookKind): Promise<unknown> {
+    Object.assign(this.#runner, { suite: this.#root, test: undefined });
+    return new Promise((resolve) => this.#runner.hook(kind, resolve));
+  }
+}

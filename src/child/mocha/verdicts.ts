@@ -1,0 +1,82 @@
+// Sends results and errors, each to the file that it belongs to.
+import { fullName, type TestName, type TestResult } from '../../core/results.js';
+import type { MochaSettings } from '../../protocol/mocha.js';
+import type { RunOrder } from '../../protocol/records.js';
+import type { Session } from '../session.js';
+import { toTestError } from '../test-error.js';
+
+export class Verdicts {
+  readonly #session: Session<MochaSettings>;
+  /** By absolute path, the current file last. */
+  readonly #files = new Map<string, { readonly id: string; failed: boolean }>();
+  #current = '';
+  #running: TestName | undefined;
+  /** How often the current file was given a failure, or another try at one. */
+  faults = 0;
+
+  constructor(session: Session<MochaSettings>) {
+    this.#session = session;
+  }
+
+  begin({ id, absolutePath }: RunOrder): void {
+    this.#files.set(absolutePath, { id, failed: false });
+    this.#current = absolutePath;
+    this.faults = 0;
+  }
+
+  get current(): string {
+    return this.#current;
+  }
+
+  /** Whether this file had its turn here before the current one. */
+  isEarlier(file: string | undefined): file is string {
+    return file !== undefined && file !== this.#current && this.#files.has(file);
+  }
+
+  /**
+   * Who answers for the process as a whole. A file that has failed may run again elsewhere, and that result would
+   * replace this one.
+   */
+  get lastPassed(): string {
+    return [...this.#files].findLast(([, { failed }]) => !failed)?.[0] ?? this.#current;
+  }
+
+  started(name: TestName): void {
+    this.idle();
+    this.#running = name;
+    this.#session.send({ type: 'test-start', name });
+  }
+
+  /** What was started last is over. A hook, a retried test and one whose hook failed have no result to say so. */
+  idle(): void {
+    if (this.#running) this.#session.send({ type: 'alive', left: this.#running });
+    this.#running = undefined;
+  }
+
+  ended(test: TestResult): void {
+    if (this.#running && fullName(this.#running) === fullName(test.name)) this.#running = undefined;
+    this.#session.send({ type: 'test-end', test });
+    if (test.outcome === 'failed') this.#markFailed(this.#current);
+  }
+
+  /** Fails a file for something other than a test of its current turn. */
+  error(thrown: unknown, file?: string, name?: TestName): void {
+    const charged = this.isEarlier(file) ? file : this.#current;
+    this.#session.send({ type: 'error', error: toTestError(thrown), name, file: this.#files.get(charged)?.id });
+    this.#markFailed(charged);
+  }
+
+  note(kind: 'leak' | 'warning', message: string, file = this.#current): void {
+    this.#session.send({ type: 'note', note: { kind, message }, file: this.#files.get(file)?.id });
+  }
+
+  stopRun(message: string): void {
+    this.#session.send({ type: 'note', note: { kind: 'warning', message }, stopsRun: true });
+  }
+
+  #markFailed(file: string): void {
+    const state = this.#files.get(file);
+    if (state) state.failed = true;
+    if (file === this.#current) this.faults++;
+  }
+}
