@@ -1,4 +1,87 @@
-import { UsageError } from '../../core/usage-error.js';
-import type { Adapter } from '../adapter.js';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { readManifest } from '../../config/json-file.js';
+import type { Host } from '../../protocol/host.js';
+import type { TapSettings } from '../../protocol/tap.js';
+import type { Adapter, AdapterContext, Suite } from '../adapter.js';
+import { programHost, warnOfFilter } from '../command/programs.js';
+import { findPackage, installedRunner } from '../installed.js';
+import { tsxFlags, typeScriptFlags } from '../node/typescript.js';
+import { hostCommand } from '../node-command.js';
+import { type Refusals, refusePassThrough } from '../refuse.js';
+import { dependsOn } from '../signs.js';
+import { isScript, tapFiles } from './files.js';
+import { nodeTapProducer } from './node-tap.js';
+import type { Producer } from './producer.js';
+import { TapReader } from './reader.js';
+import { tapeProducer } from './tape.js';
 
-export const openSuite: Adapter = () => Promise.reject(new UsageError('The tap runner is not built yet.'));
+const REFUSALS: Refusals = {
+  '--watch': 'Use "paralane watch".',
+  '--test': 'Use --runner=node.',
+  '--jobs': `Use paralane's own --parallel=N.`,
+  '-j': `Use paralane's own --parallel=N.`,
+  '--reporter': `Use paralane's own --reporter, --json or --junit.`,
+  '-R': `Use paralane's own --reporter, --json or --junit.`,
+  '--inspect-brk': 'Debug one file by itself: node --inspect-brk FILE',
+};
+
+async function producerOf(suite: Suite, context: AdapterContext): Promise<Producer> {
+  const { root, passThrough } = context.config;
+  refusePassThrough([...suite.passThrough, ...passThrough], REFUSALS);
+  const words = [...(suite.script?.args ?? []), ...suite.passThrough, ...passThrough];
+  const manifest = readManifest(path.join(root, 'package.json')) ?? {};
+  const program = suite.script?.program ?? ['tape', 'tap'].find((name) => dependsOn(manifest, name));
+  if (program === 'tap') return nodeTapProducer(words, installedRunner('tap', root, 15), context);
+  return tapeProducer(words, program === 'tape' ? installedRunner('tape', root, 4) : findPackage('tape', root), root);
+}
+
+/** Scripts run in a host, which sees their coverage and their leaks. Any other file is a program. */
+function scriptHost(suite: Suite, producer: Producer, programs: Host, { config }: AdapterContext): Host {
+  const { root, bootstrap } = config;
+  const program = suite.script?.program;
+  const isTape = producer.title.startsWith('tape');
+  const flagsFor = (file: string): string[] => {
+    const flags = [...(program === 'tsx' ? (tsxFlags(root) ?? []) : []), ...producer.flags(file)];
+    const needsLoader = /\.[cm]?tsx?$/.test(file) && !flags.some((flag) => flag.includes('@tapjs/typescript'));
+    const loader = (needsLoader && typeScriptFlags(root, flags, program !== undefined)) || [];
+    return [...loader, ...flags, ...(bootstrap ? [`--import=${pathToFileURL(bootstrap).href}`] : [])];
+  };
+  return {
+    settings: { allowsSilence: program === 'tape', args: producer.args ?? [] } satisfies TapSettings,
+    launch(file, place) {
+      if (!isScript(file.absolutePath)) return programs.launch(file, place);
+      const flags = [...(place.shared && isTape ? ['--expose-internals'] : []), ...flagsFor(file.absolutePath)];
+      return {
+        command: hostCommand('tap', { cwd: root, flags, env: producer.env }),
+        translate: (emit) => new TapReader(emit, { path: file.path, isHosted: true, isTape }),
+      };
+    },
+  };
+}
+
+export const openSuite: Adapter = async (suite, context) => {
+  const producer = suite.command ? undefined : await producerOf(suite, context);
+  const files = await tapFiles(suite, producer, context.config.root);
+  const isLikeOthers = (named: string): boolean =>
+    files.some((file) => path.extname(file.absolutePath) === path.extname(named));
+  return {
+    title: producer?.title ?? `TAP from ${suite.command?.join(' ')}`,
+    discovery: {
+      files,
+      accepts: (named) => (producer && isScript(named)) || files.length === 0 || isLikeOthers(named),
+    },
+    defaultChunkSize: 1,
+    workerLimit: producer?.workerLimit,
+    async start(run) {
+      if (!producer?.selectsByName) warnOfFilter(suite, context);
+      const programs = programHost(
+        suite,
+        run,
+        context,
+        (file, emit) => new TapReader(emit, { path: file, isHosted: false }),
+      );
+      return { host: producer ? scriptHost(suite, producer, programs, context) : programs };
+    },
+  };
+};

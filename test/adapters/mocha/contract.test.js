@@ -1,3 +1,4 @@
+import { SIGN_COVERAGE } from '../../support/sign.js';
 import { commonJs } from '../../support/sources.js';
 import { contract, JAVASCRIPT } from '../contract.js';
 
@@ -15,4 +16,5 @@ contract({
   timeout: '3s',
   nameFilter: '--grep=wanted',
   refused: '--watch',
+  coverage: SIGN_COVERAGE,
 });

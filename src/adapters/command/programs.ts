@@ -1,0 +1,66 @@
+// Files that a program of the user's choice runs, with no host of paralane's inside.
+import fs from 'node:fs';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { UsageError } from '../../core/usage-error.js';
+import { recordingEnv } from '../../protocol/coverage.js';
+import type { Host, Translator } from '../../protocol/host.js';
+import type { ChildRecord } from '../../protocol/records.js';
+import type { AdapterContext, RunFacts, Suite } from '../adapter.js';
+import { fileCommand } from './file-command.js';
+
+function checkProgram(program: string | undefined, root: string, searchPath: string, suite: string): void {
+  if (program === undefined || program.includes('{file}')) return;
+  const folders = /[\\/]/.test(program) ? [''] : ['node_modules/.bin', ...searchPath.split(path.delimiter)];
+  const names = process.platform === 'win32' ? [program, `${program}.exe`, `${program}.com`] : [program];
+  if (folders.some((folder) => names.some((name) => fs.existsSync(path.resolve(root, folder, name))))) return;
+  throw new UsageError(`The suite "${suite}" runs "${program}", which was not found.`, {
+    hint: program.includes(' ')
+      ? 'No shell reads "command", so give each word as an item of its own.'
+      : `Install it, or let the files be skipped with: @requires-command ${program}`,
+  });
+}
+
+/** `translate` gets the path of a file from the project root. */
+export function programHost(
+  suite: Suite,
+  run: RunFacts,
+  { config, scratchDir }: AdapterContext,
+  translate: (path: string, emit: (record: ChildRecord) => void) => Translator,
+): Host {
+  const { root } = config;
+  const words = suite.command ?? [];
+  const env = { ...process.env, ...suite.env };
+  const searchPath = suite.env.PATH ?? process.env.PATH ?? '';
+  checkProgram(words[0], root, searchPath, suite.name);
+  const takes = run.coverage && fs.mkdtempSync(path.join(scratchDir, 'takes-'));
+  let launches = 0;
+  return {
+    launch(file) {
+      const command = fileCommand(
+        words,
+        [...suite.passThrough, ...config.passThrough],
+        file.absolutePath,
+        root,
+        searchPath,
+      );
+      const folder = takes && path.join(takes, String(++launches));
+      const recording = run.coverage && folder ? recordingEnv(run.coverage, folder, env) : {};
+      const preload = config.bootstrap && `--import=${pathToFileURL(config.bootstrap).href}`;
+      const options = [recording.NODE_OPTIONS ?? env.NODE_OPTIONS, preload].filter(Boolean).join(' ');
+      return {
+        command: { ...command, env: { ...command.env, ...recording, NODE_OPTIONS: options || undefined } },
+        translate(emit) {
+          if (folder) emit({ type: 'handover', handover: { kind: 'v8', path: folder } });
+          return translate(file.path, emit);
+        },
+      };
+    },
+  };
+}
+
+/** For a runner that has no way to select by name. */
+export function warnOfFilter({ name }: Suite, { config, notify }: AdapterContext): void {
+  if (config.filter !== undefined)
+    notify('warning', `The suite "${name}" can't select tests by name, so all of them run.`);
+}

@@ -1,0 +1,15 @@
+import type { TapSettings } from '../../protocol/tap.js';
+import { Session } from '../session.js';
+import { hideInternals } from '../sharing/internals.js';
+import { TapHost } from './host.js';
+
+const session = Session.open<TapSettings>();
+/** The adapter exposes Node's insides only where a file may be followed by another. */
+const canShare = session?.order.shared === true && process.execArgv.includes('--expose-internals');
+if (canShare) hideInternals();
+session?.startProbes('coverage', 'inputs');
+const host = session && new TapHost(session);
+
+export function main(): void {
+  host?.start(canShare);
+}
