@@ -18,7 +18,8 @@ async function serve(session: Session<JestSettings>): Promise<void> {
   try {
     await host.bootstrap();
     for (; file; file = session.nextFileSync()) {
-      const retired = await host.run(file);
+      const reason = await host.run(file);
+      const retired = session.order.neverRetires ? undefined : reason;
       const reusable = !file.last && !retired;
       session.endFile(reusable, retired);
       if (!reusable) break;

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { EnvVariables } from '../../core/env-variables.js';
 import { shipped } from '../../core/shipped.js';
+import { RestorePoint, stubbedModules } from '../restore-point.js';
 import type { GlobalConfig, JestPackages, Plan, ProjectConfig } from './packages.js';
 import type { FileReport } from './results.js';
 
@@ -34,6 +35,16 @@ function hosted(config: ProjectConfig, setupFile: string | undefined): ProjectCo
   return Object.defineProperty(changed, 'toJSON', { value: () => config });
 }
 
+/** Jest gives each file new globals and modules, but Node's own modules and the working folder are common to all. */
+function noteSharedState(): () => void {
+  const point = new RestorePoint(stubbedModules().map(([, exports]) => exports));
+  const cwd = process.cwd();
+  return () => {
+    point.restore();
+    process.chdir(cwd);
+  };
+}
+
 /** Runs the files of one Jest project in this process, through the project's `runner`. */
 export async function openProject(jest: JestPackages, plan: Plan, index: number, setupFile: string | undefined) {
   const { config: own, moduleMap: mapData } = plan.projects[index] as Plan['projects'][number];
@@ -56,9 +67,14 @@ export async function openProject(jest: JestPackages, plan: Plan, index: number,
   const workerId = process.env[EnvVariables.JEST_WORKER_ID];
 
   async function run(file: string, onEnvironment: (environment: Environment) => void): Promise<Ending | undefined> {
-    framework = (globalConfig, projectConfig, environment, runtime, testPath) => {
+    framework = async (globalConfig, projectConfig, environment, runtime, testPath) => {
       onEnvironment(environment);
-      return ownFramework(globalConfig, projectConfig, environment, runtime, testPath);
+      const restore = noteSharedState();
+      try {
+        return await ownFramework(globalConfig, projectConfig, environment, runtime, testPath);
+      } finally {
+        restore();
+      }
     };
     let ending: Ending | undefined;
     // In band, Jest calls itself worker 1.

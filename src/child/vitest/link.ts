@@ -45,21 +45,25 @@ function write(socket: net.Socket, message: Request | Reply): void {
   const body = serialize(message);
   const header = Buffer.allocUnsafe(HEADER_BYTES);
   header.writeUInt32BE(body.length);
-  socket.cork();
-  socket.write(header);
-  socket.write(body);
-  socket.uncork();
+  socket.write(Buffer.concat([header, body]));
 }
 
 function read<Message>(socket: net.Socket, receive: (message: Message) => void): void {
-  let bodyBytes: number | undefined;
-  socket.on('readable', () => {
-    for (let bytes = socket.read(bodyBytes ?? HEADER_BYTES); bytes; bytes = socket.read(bodyBytes ?? HEADER_BYTES)) {
-      // What is left at the end of the stream comes whole, however much was asked for.
-      if (bytes.length < (bodyBytes ?? HEADER_BYTES)) return;
-      const isBody = bodyBytes !== undefined;
-      bodyBytes = isBody ? undefined : bytes.readUInt32BE();
-      if (isBody) receive(deserialize(bytes));
+  let chunks: Buffer[] = [];
+  let size = 0;
+  let needed = HEADER_BYTES;
+  // Unlike `readable`, this event needs no process.nextTick, which a test may have faked.
+  socket.on('data', (chunk: Buffer) => {
+    chunks.push(chunk);
+    size += chunk.length;
+    while (size >= needed) {
+      const bytes = chunks.length > 1 ? Buffer.concat(chunks) : (chunks[0] as Buffer);
+      const end = HEADER_BYTES + bytes.readUInt32BE();
+      const isWhole = size >= end;
+      chunks = [bytes.subarray(isWhole ? end : 0)];
+      size -= isWhole ? end : 0;
+      needed = isWhole ? HEADER_BYTES : end;
+      if (isWhole) receive(deserialize(bytes.subarray(HEADER_BYTES, end)));
     }
   });
 }

@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import { requiredProjectFiles } from '../module-inputs.js';
+import { RestorePoint, stubbedModules } from '../restore-point.js';
+import { HiddenState } from '../sharing/hidden-state.js';
 import { wrapMethod } from '../wrap-method.js';
-import { GlobalState } from './global-state.js';
 
 interface VitestIndex {
   readonly vi: Record<'useRealTimers' | 'unstubAllGlobals' | 'unstubAllEnvs', () => void>;
@@ -22,6 +23,26 @@ export interface Runner {
   readonly __vitest_executor?: object;
 }
 
+const isObject = (value: unknown): value is object => Object(value) === value;
+
+/** The global object, what it holds under a plain name, and their prototypes. */
+function builtIns(): object[] {
+  const held = Object.entries(Object.getOwnPropertyDescriptors(globalThis))
+    .filter(([name]) => !name.startsWith('__'))
+    .map(([, { value }]) => value as unknown);
+  const lazy = [process, Buffer, performance, globalThis.crypto, Intl.DateTimeFormat, Intl.NumberFormat];
+  const objects = [...held, ...lazy].filter(isObject);
+  const prototypes = objects.map((object) => Reflect.get(object, 'prototype') as unknown).filter(isObject);
+  return [...objects, ...prototypes, process.env, process.argv, process.stdout, process.stderr];
+}
+
+/** Vitest sets its own globals anew for each file, and Node's `fetch` makes its dispatcher on first use. */
+function isNotTheFiles(key: string | symbol): boolean {
+  if (typeof key === 'string') return /^(__vitest_|VITEST_WORKER_ID$|_eventsCount$)/.test(key);
+  const dispatcher = key.description?.startsWith('undici.globalDispatcher') && Reflect.get(globalThis, key);
+  return /^(Agent|Dispatcher1Wrapper)$/.test(dispatcher?.constructor?.name);
+}
+
 const countListeners = (): number => process.eventNames().reduce((sum, name) => sum + process.listenerCount(name), 0);
 const countAssertions = (): number => Reflect.ownKeys(worker.__vitest_index__.chai.Assertion.prototype).length;
 
@@ -30,7 +51,8 @@ const countAssertions = (): number => Reflect.ownKeys(worker.__vitest_index__.ch
  * and their mocks. Create this just before the first file's code loads.
  */
 export class Sharing {
-  readonly #state = new GlobalState();
+  readonly #hidden = new HiddenState();
+  readonly #state: RestorePoint;
   readonly #cwd = process.cwd();
   readonly #preloaded = new Set(requiredProjectFiles());
   readonly #dependencies = new Set<unknown>();
@@ -41,6 +63,9 @@ export class Sharing {
   #hasExtendedExpect = false;
 
   constructor({ moduleRunner, __vitest_executor: executor }: Runner) {
+    const modules = stubbedModules();
+    for (const [name, exports] of [...modules, ['process', process] as const]) this.#hidden.watch(name, exports);
+    this.#state = new RestorePoint([...builtIns(), ...modules.map(([, exports]) => exports)]);
     const around = (proceed: () => unknown, [id]: unknown[]): unknown => this.#loadDependency(id, proceed);
     if (moduleRunner?.evaluator) wrapMethod(moduleRunner.evaluator, 'runExternalModule', around);
     if (executor) wrapMethod(executor, 'importExternalModule', around);
@@ -62,7 +87,6 @@ export class Sharing {
   async reset(): Promise<string | undefined> {
     const hasNewAssertions = this.#isInTestFile && countAssertions() !== this.#assertions;
     this.#isInTestFile = false;
-    if (this.#hasExtendedExpect || hasNewAssertions) return 'the file extended expect';
     const { vi } = worker.__vitest_index__;
     vi.useRealTimers();
     vi.unstubAllGlobals();
@@ -73,10 +97,11 @@ export class Sharing {
     const { cache } = createRequire(import.meta.url);
     for (const file of requiredProjectFiles()) if (!this.#preloaded.has(file)) delete cache[file];
 
-    const stuck = this.#state.restore();
+    const stuck = this.#state.restore(isNotTheFiles);
     if (stuck) return `the file changed ${stuck} for good`;
+    if (this.#hasExtendedExpect || hasNewAssertions) return 'the file extended expect';
     if (process.cwd() !== this.#cwd) return 'the file changed the working folder';
-    return countListeners() === this.#listeners ? undefined : 'the file left a listener on the process';
+    return countListeners() === this.#listeners ? this.#hidden.findChange() : 'the file left a listener on the process';
   }
 
   #loadDependency(id: unknown, load: () => unknown): unknown {
@@ -84,7 +109,7 @@ export class Sharing {
     this.#dependencies.add(id);
     const listeners = countListeners();
     return this.#state
-      .keeping(async () => load())
+      .keeping(load)
       .finally(() => {
         this.#listeners += countListeners() - listeners;
       });

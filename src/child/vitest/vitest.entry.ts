@@ -61,7 +61,8 @@ async function serve(session: Session<VitestSettings>): Promise<void> {
       host = new VitestHost(session, link, worker, await link.call<Habits>('habits', worker.project), leftovers);
     }
     await host.run(file, job.context, jobs.length > 1 ? [job.label] : []);
-    const retired = file.last ? undefined : await host.reset();
+    const reason = file.last ? undefined : await host.reset();
+    const retired = session.order.neverRetires ? undefined : reason;
     if (file.last || retired) {
       await host.stop();
       end(session, retired);

@@ -1,0 +1,25 @@
+import { contract, JAVASCRIPT } from '../contract.js';
+import { vitestTest } from './dialect.js';
+
+contract({
+  runner: 'vitest',
+  packages: ['vitest', '@vitest/coverage-v8'],
+  path: (name) => `test/${name}.test.js`,
+  source(_name, tests, { pragma = '', top = '' }) {
+    const bodies = Object.entries(tests).map(([name, body]) => `test('${name}', async () => { ${body} });`);
+    return `// ${pragma}\n${vitestTest([top, ...bodies].join('\n'))}`;
+  },
+  statements: JAVASCRIPT,
+  nameFilter: '--testNamePattern=wanted',
+  refused: '--watch',
+  timeout: '10s',
+  coverage: {
+    files: {
+      'src/sign.ts': 'export function sign(n: number) {\n  if (n > 0)\n    return 1;\n  if (n < 0)\n    return -1;\n  return 0;\n}\n',
+    },
+    tests: [1, -1].map((n) => `assert.equal((await import('../src/sign')).sign(${n}), ${n});`),
+    source: 'src/sign.ts',
+    hit: [3, 5],
+    missed: [6],
+  },
+});
