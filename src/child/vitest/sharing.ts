@@ -108,10 +108,8 @@ export class Sharing {
     if (this.#dependencies.has(id) || /^node:|^@?vitest/.test(String(id))) return load();
     this.#dependencies.add(id);
     const listeners = countListeners();
-    return this.#state
-      .keeping(load)
-      .finally(() => {
-        this.#listeners += countListeners() - listeners;
-      });
+    return this.#state.keeping(load).finally(() => {
+      this.#listeners += countListeners() - listeners;
+    });
   }
 }

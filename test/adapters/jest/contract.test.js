@@ -13,9 +13,12 @@ contract({
   statements: JAVASCRIPT,
   nameFilter: '--testNamePattern=wanted',
   refused: '--run-in-band',
-  timeout: '10s',
+  timeout: '6s',
   coverage: {
-    files: { 'src/sign.js': 'exports.sign = (n) => {\n  if (n > 0)\n    return 1;\n  if (n < 0)\n    return -1;\n  return 0;\n};\n' },
+    files: {
+      'src/sign.js':
+        'exports.sign = (n) => {\n  if (n > 0)\n    return 1;\n  if (n < 0)\n    return -1;\n  return 0;\n};\n',
+    },
     tests: [1, -1].map((n) => `assert.equal(require('../src/sign.js').sign(${n}), ${n});`),
     source: 'src/sign.js',
     hit: [3, 5],

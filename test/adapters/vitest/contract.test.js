@@ -12,10 +12,11 @@ contract({
   statements: JAVASCRIPT,
   nameFilter: '--testNamePattern=wanted',
   refused: '--watch',
-  timeout: '10s',
+  timeout: '6s',
   coverage: {
     files: {
-      'src/sign.ts': 'export function sign(n: number) {\n  if (n > 0)\n    return 1;\n  if (n < 0)\n    return -1;\n  return 0;\n}\n',
+      'src/sign.ts':
+        'export function sign(n: number) {\n  if (n > 0)\n    return 1;\n  if (n < 0)\n    return -1;\n  return 0;\n}\n',
     },
     tests: [1, -1].map((n) => `assert.equal((await import('../src/sign')).sign(${n}), ${n});`),
     source: 'src/sign.ts',
