@@ -22,6 +22,18 @@ function entries(suffix) {
 
 const api = { in: 'src/index.ts', out: 'api/index' };
 
+function writeCommonJs({ path: file, text }) {
+  // esbuild would copy every property of a built-in module, once for each file that imports it.
+  let code = text.replace(/__toESM\((require\("node:[\w/]+"\)), 1\)/g, '{ __proto__: $1, default: $1 }');
+  if (file === path.resolve('dist/cli/main.cjs')) {
+    // src/cli/launch.entry.ts says why.
+    const importModule = 'const importModule = module.importModule ?? ((name) => import(name));';
+    code = code.replace(/(?<![\w.'"`])import\((?!\))/g, 'importModule(').replace('\n', ` ${importModule}\n`);
+  }
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  fs.writeFileSync(file, code);
+}
+
 for (const folder of ['dist', '.build']) fs.rmSync(folder, { recursive: true, force: true });
 await Promise.all([
   build({
@@ -31,7 +43,8 @@ await Promise.all([
     outExtension: { '.js': '.cjs' },
     define: { 'import.meta.url': 'importMetaUrl' },
     banner: { js: `'use strict'; const importMetaUrl = require('node:url').pathToFileURL(__filename).href;` },
-  }),
+    write: false,
+  }).then(({ outputFiles }) => outputFiles.forEach(writeCommonJs)),
   build({ ...bundled, entryPoints: [api, ...entries('.entry.mts')], format: 'esm', outExtension: { '.js': '.mjs' } }),
   build({
     ...common,

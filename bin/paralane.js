@@ -1,4 +1,3 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
-
-createRequire(import.meta.url)('../dist/cli/main.cjs');
+// This folder is CommonJS, which starts without the loader of ES modules.
+require('../dist/cli/launch.cjs');

@@ -1,21 +1,9 @@
 import { loadConfig } from '../config/load.js';
-import type { CallOptions } from '../config/options.js';
 import { closest } from '../core/suggest.js';
 import { UsageError } from '../core/usage-error.js';
 import { COMMANDS, isCommand, type ProjectCommand } from './command-table.js';
 import { type CommandLine, readCommandLine } from './flags.js';
-
-async function optionsOf(line: CommandLine, definition: ProjectCommand): Promise<CallOptions> {
-  // Filters alone leave nothing to parse, which spares the commonest command line the time to load commander.
-  const isPlain = line.flags.length === 0 && definition.operands === '[filter...]';
-  const options = isPlain ? {} : (await import('./program.js')).parseOptions(line, definition);
-  return {
-    ...(line.command === 'coverage' && { coverage: {} }),
-    ...options,
-    filters: line.operands,
-    passThrough: [options.passThrough ?? [], line.passThrough].flat(),
-  };
-}
+import { givenOptions } from './given-options.js';
 
 /** A misspelt command is taken for a filter, which then matches nothing. */
 function withCommandHint(error: unknown, { command, operands: [word = ''] }: CommandLine): unknown {
@@ -39,7 +27,10 @@ export async function dispatch(argv: readonly string[]): Promise<number> {
     (await import('./program.js')).showHelp(line.command, definition);
     return 0;
   }
-  const options = await optionsOf(line, definition);
+  const { operands }: ProjectCommand = definition;
+  // Any number of filters is right, which spares most runs the time to load commander.
+  if (operands !== '[filter...]') (await import('./program.js')).checkOperands(name, definition, line.operands);
+  const options = givenOptions(line);
   const cwd = process.cwd();
   const reload = () => loadConfig(options, cwd, name);
   const config = await reload();

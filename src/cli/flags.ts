@@ -1,4 +1,5 @@
-// Brings a command line into the one form that commander reads as we mean it: the command, then --name=value.
+// Reads a command line into one form: the command, its operands, and flags as --name=value.
+// commander would take the filter after --bail for a value, and the = of -c=path for part of one.
 import { flagOf, hasFlag, type Option } from '../config/option.js';
 import { closest } from '../core/suggest.js';
 import { UsageError } from '../core/usage-error.js';
@@ -52,7 +53,7 @@ function unknownFlag(name: string, command: CommandName, own: readonly Flag[], a
   return new UsageError(`paralane ${command} has no option ${name}.`, { hint });
 }
 
-function splitFlag(word: string): [name: string, value: string | undefined] {
+export function splitFlag(word: string): [name: string, value: string | undefined] {
   if (!word.startsWith('--') && /^-[ct]./.test(word)) return [word.slice(0, 2), word.slice(2).replace(/^=/, '')];
   const at = word.indexOf('=');
   return at < 0 ? [word, undefined] : [word.slice(0, at), word.slice(at + 1)];

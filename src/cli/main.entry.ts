@@ -1,13 +1,7 @@
-import fs from 'node:fs';
 import { AGENT_ARGUMENT } from '../container/messages.js';
-import { shipped } from '../core/shipped.js';
 import type { UsageError } from '../core/usage-error.js';
 
 async function main(argv: readonly string[]): Promise<number> {
-  if (['--version', '-V', '-v'].includes(argv[0] ?? '')) {
-    fs.writeSync(1, `${JSON.parse(fs.readFileSync(shipped('../package.json'), 'utf8')).version}\n`);
-    process.exit(0);
-  }
   // A reader that has left, as `head` does, is no reason for a stack trace.
   process.stdout.on('error', () => {});
   if (argv[0] === AGENT_ARGUMENT) return (await import('./container-agent.js')).serveAsAgent();

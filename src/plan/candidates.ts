@@ -19,7 +19,7 @@ export interface Candidate {
 
 export function candidate(root: string, absolutePath: string, from: DiscoveredSuite): Candidate {
   // path.relative would be most of the time that planning 10,000 files takes.
-  const isBelow = path.sep === '/' && absolutePath.startsWith(`${root}/`);
+  const isBelow = path.sep === '/' && absolutePath[root.length] === '/' && absolutePath.startsWith(root);
   return { path: isBelow ? absolutePath.slice(root.length + 1) : projectPath(root, absolutePath), absolutePath, from };
 }
 
@@ -32,6 +32,7 @@ export function checkSuiteNames(config: Config, suites: readonly DiscoveredSuite
 }
 
 export function isAskedFor(config: Config, { suite }: DiscoveredSuite, file?: FoundFile): boolean {
+  if (config.testsuite.length + config.excludeTestsuite.length === 0) return true;
   const wanted = (name: string): boolean =>
     !config.excludeTestsuite.includes(name) && (config.testsuite.length === 0 || config.testsuite.includes(name));
   if (config.excludeTestsuite.includes(suite.name)) return false;

@@ -9,12 +9,14 @@ export interface CommentLine {
   readonly line: number;
 }
 
-const FIRST_BYTES = 4096;
+const FIRST_BYTES = 1024;
 const MOST_BYTES = 1024 * 1024;
 /** Less text than this may be the cut-off start of a directive. */
-const LOOK_AHEAD = 512;
-const firstBlock = Buffer.allocUnsafe(FIRST_BYTES);
+const LOOK_AHEAD = 64;
+/** Most files fit, and then their size is known without another system call. */
+const sharedBlock = Buffer.allocUnsafe(16 * 1024);
 
+const LINE_BREAK = /\r\n|\r|\n/;
 const SLASHED = String.raw`\/\/.*|\/\*[^]*?(?:\*\/|$)`;
 /** Each matches a comment, as its first group, or something else that may stand above the first statement. */
 const SYNTAX = {
@@ -33,33 +35,41 @@ function syntaxOf(file: string): RegExp {
 export function leadingComments(text: string, file: string): { comments: CommentLine[]; end: number } {
   const syntax = syntaxOf(file);
   const comments: CommentLine[] = [];
-  let [line, end] = [1, 0];
+  let end = 0;
+  let line = 1;
+  let countedTo = 0;
   syntax.lastIndex = 0;
   for (let match = syntax.exec(text); match; match = syntax.exec(text)) {
-    const lines = match[0].split(/\r\n|\r|\n/);
-    if (match[1]?.includes('@')) {
-      const isBlock = match[1].startsWith('/*');
-      for (const [index, each] of lines.entries()) {
-        const inner = isBlock ? each.replace(/(?<!\*)\*+\/$/, '') : each;
-        comments.push({ text: inner.replace(/^[\s/*#!]+/, '').trimEnd(), line: line + index });
-      }
-    }
-    line += lines.length - 1;
     end = syntax.lastIndex;
+    if (!match[1]?.includes('@')) continue;
+    line += text.slice(countedTo, match.index).split(LINE_BREAK).length - 1;
+    countedTo = match.index;
+    const inner = match[1].startsWith('/*') ? match[1].replace(/(?<!\*)\*+\/$/, '') : match[1];
+    for (const [index, each] of inner.split(LINE_BREAK).entries()) {
+      comments.push({ text: each.replace(/^[\s/*#!]+/, '').trimEnd(), line: line + index });
+    }
   }
   return { comments, end };
 }
 
+/** A TextDecoder is slow to make, and UTF-8 needs none. */
+function decode(block: Buffer, length: number): string {
+  const mayBeWide = block[0] === 0 || block[1] === 0 || (block[0] ?? 0) >= 0xfe;
+  return mayBeWide ? decodeText(block.subarray(0, length)) : block.toString('utf8', 0, length);
+}
+
 function readFrom(descriptor: number, file: string): { size: number; comments: readonly CommentLine[] } {
-  for (let block = firstBlock; block.length <= MOST_BYTES; block = Buffer.allocUnsafe(block.length * 4)) {
-    const length = fs.readSync(descriptor, block, 0, block.length, 0);
-    const bytes = block.subarray(0, length);
-    const isWhole = length < block.length;
-    if (isWhole && !bytes.includes(0x40 /* @ */)) return { size: length, comments: [] };
-    const text = decodeText(bytes);
+  let block = sharedBlock;
+  const length = fs.readSync(descriptor, block, 0, block.length, 0);
+  const size = length < block.length ? length : fs.fstatSync(descriptor).size;
+  for (let wanted = FIRST_BYTES; wanted <= MOST_BYTES; wanted *= 4) {
+    if (wanted > block.length) {
+      block = Buffer.alloc(wanted);
+      fs.readSync(descriptor, block, 0, wanted, 0);
+    }
+    const text = decode(block, Math.min(wanted, size));
     const { comments, end } = leadingComments(text, file);
-    if (isWhole) return { size: length, comments };
-    if (end < text.length - LOOK_AHEAD) return { size: fs.fstatSync(descriptor).size, comments };
+    if (size <= wanted || end < text.length - LOOK_AHEAD) return { size, comments };
   }
   throw new Error('the comments at its top are longer than 1 MB');
 }

@@ -4,6 +4,7 @@ import path from 'node:path';
 import type { Config } from '../config/config.js';
 import { FORMATS } from '../config/coverage-options.js';
 import { flagOf } from '../config/option.js';
+import type { FoundFile } from '../core/discovery.js';
 import { isInside, projectPath } from '../core/paths.js';
 import { UsageError } from '../core/usage-error.js';
 import { endangeredIn, isSource } from './sources.js';
@@ -19,8 +20,8 @@ interface Output {
 
 /** What is known of a project's tests. `merge` knows none. */
 export interface Tests {
-  readonly files: readonly { readonly absolutePath: string }[];
-  readonly known?: readonly string[];
+  readonly files: readonly FoundFile[];
+  readonly known?: readonly FoundFile[];
 }
 
 function nearestExisting(target: string): string {
@@ -80,7 +81,7 @@ export function checkOutputs(
 ): void {
   const outputs = outputsOf(config, more);
   if (outputs.length === 0) return;
-  const testFiles = new Set([...tests.files.map((file) => file.absolutePath), ...(tests.known ?? [])]);
+  const testFiles = new Set([...tests.files, ...(tests.known ?? [])].map((file) => file.absolutePath));
   const inputs = new Set([config.configFile, config.phpunitFile, config.bootstrap]);
   const hint = 'Give the report a path of its own, such as one in reports/.';
   for (const [index, output] of outputs.entries()) {

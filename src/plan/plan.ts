@@ -1,4 +1,5 @@
 import type { Config } from '../config/config.js';
+import type { FoundFile } from '../core/discovery.js';
 import type { History, TestFile } from '../core/test-file.js';
 import type { Unmet } from '../requirements/judge.js';
 import { type Candidate, candidatesOf, checkSuiteNames, type DiscoveredSuite, isAskedFor } from './candidates.js';
@@ -16,28 +17,35 @@ export interface Plan {
   readonly files: readonly TestFile[];
   /** By file id. */
   readonly unmet: ReadonlyMap<string, Unmet>;
-  /** The absolute paths of all test files, planned or not. */
-  readonly known: readonly string[];
+  /** All test files, planned or not. */
+  readonly known: readonly FoundFile[];
   readonly warnings: readonly string[];
 }
+
+/** `flat` is several times slower on long lists. */
+const joined = <Item>(lists: readonly (readonly Item[])[]): Item[] => ([] as Item[]).concat(...lists);
 
 function mannerOf({ suite }: DiscoveredSuite): string {
   return JSON.stringify([suite.runner, suite.env, suite.command, suite.passThrough, suite.script]);
 }
 
-/** A file in two suites runs once, unless they run it differently. The first suite keeps the plain id. */
-function identify(files: readonly Candidate[], suites: readonly DiscoveredSuite[]): (Candidate & { id: string })[] {
-  const manners = new Map(suites.map((from) => [from, mannerOf(from)]));
-  const seen = new Map<string, (string | undefined)[]>();
-  return files.flatMap((file) => {
-    const earlier = seen.get(file.path) ?? [];
-    if (earlier.includes(manners.get(file.from))) return [];
-    seen.set(file.path, [...earlier, manners.get(file.from)]);
-    return { ...file, id: earlier.length > 0 ? `${file.path} (${file.from.suite.name})` : file.path };
-  });
+/** By id. A file in two suites runs once, unless they run it differently, and the first keeps the plain id. */
+function identify(files: readonly Candidate[]): Map<string, Candidate> {
+  const byId = new Map<string, Candidate>();
+  const repeats = new Set<string>();
+  for (const file of files) {
+    const first = byId.get(file.path);
+    if (!first) byId.set(file.path, file);
+    else if (mannerOf(first.from) !== mannerOf(file.from) && !repeats.has(file.path + mannerOf(file.from))) {
+      repeats.add(file.path + mannerOf(file.from));
+      byId.set(`${file.path} (${file.from.suite.name})`, file);
+    }
+  }
+  return byId;
 }
 
 function inGroups(config: Config, { groups }: Pragmas): boolean {
+  if (groups.length === 0) return config.group.length === 0;
   const isIn = (names: readonly string[]): boolean => names.some((name) => groups.includes(name));
   return (config.group.length === 0 || isIn(config.group)) && !isIn(config.excludeGroup);
 }
@@ -45,24 +53,23 @@ function inGroups(config: Config, { groups }: Pragmas): boolean {
 export async function makePlan(config: Config, suites: readonly DiscoveredSuite[], history: History): Promise<Plan> {
   checkSuiteNames(config, suites);
   const bySuite = await Promise.all(suites.map((from) => candidatesOf(config, from)));
-  const discovered = bySuite.flat();
+  const discovered = joined(bySuite);
   const byFilter = config.filters.length > 0 ? await applyFilters(config, suites, discovered) : [discovered];
-  const filtered = identify(byFilter.flat(), suites);
-  const suffixed = filtered.filter(
-    ({ path }) => config.testSuffix.length === 0 || config.testSuffix.some((suffix) => path.endsWith(suffix)),
-  );
-  const read = suffixed.map((file) => {
+  const filtered = identify(joined(byFilter));
+  const read: { id: string; file: Candidate; size: number; pragmas: Pragmas }[] = [];
+  filtered.forEach((file, id) => {
+    if (config.testSuffix.length > 0 && !config.testSuffix.some((suffix) => file.path.endsWith(suffix))) return;
     const { size, comments } = readHead(file.absolutePath);
-    return { file, size, pragmas: parsePragmas(comments, file.path) };
+    read.push({ id, file, size, pragmas: parsePragmas(comments, file.path) });
   });
   const chosen = read.filter(({ file, pragmas }) => file.from.discovery.ownGroups || inGroups(config, pragmas));
   if (chosen.length === 0 && !config.passWithNoTests) {
     const groups = [...new Set(read.flatMap(({ pragmas }) => pragmas.groups))];
-    const left = { discovered: discovered.length, filtered: filtered.length, suffixed: suffixed.length, groups };
+    const left = { discovered: discovered.length, filtered: filtered.size, suffixed: read.length, groups };
     throw noTestsError(config, suites, left);
   }
 
-  const files = chosen.map(({ file: { id, path, absolutePath, from }, size, pragmas }): TestFile => {
+  const files = chosen.map(({ id, file: { path, absolutePath, from }, size, pragmas }): TestFile => {
     const { locks, serial, timeoutMs } = pragmas;
     const past = history.get(id);
     const isolate = pragmas.isolate || (past?.isolate === true && !config.inOrder);
@@ -71,7 +78,7 @@ export async function makePlan(config: Config, suites: readonly DiscoveredSuite[
   });
   const requiring = chosen
     .filter(({ pragmas }) => pragmas.requirements.length > 0)
-    .map(({ file, pragmas }) => ({ ...file, requirements: pragmas.requirements }));
+    .map(({ id, file, pragmas }) => ({ ...file, id, requirements: pragmas.requirements }));
   const idle = config.filters.filter((_, index) => byFilter[index]?.length === 0);
   const empty = suites.filter(
     (from, index) => bySuite[index]?.length === 0 && isAskedFor(config, from) && !from.discovery.ownGroups,
@@ -83,7 +90,7 @@ export async function makePlan(config: Config, suites: readonly DiscoveredSuite[
   return {
     files: config.inOrder ? files : inQueueOrder(files, config, history),
     unmet: await findUnmet(config, requiring),
-    known: suites.flatMap(({ discovery }) => discovery.files.map((file) => file.absolutePath)),
+    known: joined(suites.map(({ discovery }) => discovery.files)),
     warnings: config.passWithNoTests ? [] : warnings,
   };
 }

@@ -73,9 +73,12 @@ function apply(pragmas: Pragmas, tag: string, rest: string, place: string): void
   }
 }
 
+const blank = (): Pragmas => ({ requirements: [], groups: [], locks: [], serial: false, isolate: false });
+const NONE = blank();
+
 /** `path` names the file in errors. A pragma begins its line, so prose may mention one. */
 export function parsePragmas(comments: readonly CommentLine[], path: string): Pragmas {
-  const pragmas: Pragmas = { requirements: [], groups: [], locks: [], serial: false, isolate: false };
+  const pragmas = comments.length > 0 ? blank() : NONE;
   for (const { text, line } of comments) {
     const [, tag, rest = ''] = /^(@\S+)(.*)$/.exec(text) ?? [];
     try {

@@ -3,30 +3,33 @@ import fs from 'node:fs';
 import { test } from 'node:test';
 import { COMMANDS } from '#src/cli/command-table.js';
 import { flagsOf, readCommandLine } from '#src/cli/flags.js';
-import { parseOptions } from '#src/cli/program.js';
+import { givenOptions } from '#src/cli/given-options.js';
+import { checkOperands } from '#src/cli/program.js';
 import { configOptions } from '#src/config/options.js';
 import { REPOSITORY } from '../support/sandbox.js';
 
 function parse(text) {
   const line = readCommandLine(text.split(' '));
-  const { command = 'run', operands, passThrough } = line;
-  return { command, operands, rest: passThrough, ...parseOptions(line, COMMANDS[command]) };
+  const { command = 'run' } = line;
+  checkOperands(command, COMMANDS[command], line.operands);
+  return { command, ...givenOptions(line) };
 }
 
 for (const [line, expected] of [
-  ['--parallel 3 user --chunk-size=auto', { parallel: '3', chunkSize: 'auto', operands: ['user'] }],
+  ['--parallel 3 user --chunk-size=auto', { parallel: '3', chunkSize: 'auto', filters: ['user'] }],
   ['-c=a -t b', { configuration: 'a', filter: 'b' }],
   ['-c dir list -tname', { command: 'list', configuration: 'dir', filter: 'name' }],
-  ['--bail user --changed api', { bail: 1, changed: true, operands: ['user', 'api'] }],
+  ['--bail user --changed api', { bail: 1, changed: true, filters: ['user', 'api'] }],
   ['--bail=2 --changed=main --cache=false', { bail: '2', changed: 'main', cache: 'false' }],
   ['--group=a,b --group c', { group: ['a,b', 'c'] }],
-  ['--pass-through --expose-gc -- --help list', { passThrough: ['--expose-gc'], rest: ['--help', 'list'] }],
-  ['run list', { operands: ['list'] }],
+  ['--pass-through --expose-gc -- --help list', { passThrough: ['--expose-gc', '--help', 'list'] }],
+  ['run list', { filters: ['list'] }],
   ['--filter=a=b --seed 0', { filter: 'a=b', seed: '0' }],
-  ['coverage --text user --100', { command: 'coverage', coverage: { text: true, 100: true }, operands: ['user'] }],
+  ['coverage --text user --100', { command: 'coverage', coverage: { text: true, 100: true }, filters: ['user'] }],
   ['run --stop-on-risky --no-coverage --logo', { stopOnRisky: true, noCoverage: true, logo: true }],
 ]) {
-  test(`reads ${line}`, () => assert.deepEqual(parse(line), { command: 'run', operands: [], rest: [], ...expected }));
+  test(`reads ${line}`, () =>
+    assert.deepEqual(parse(line), { command: 'run', filters: [], passThrough: [], ...expected }));
 }
 
 for (const [line, message, hint] of [

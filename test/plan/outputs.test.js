@@ -28,7 +28,7 @@ test('checks the paths of reports, and changes nothing', async (t) => {
   const listing = () => ['.', 'out', 'test'].flatMap((folder) => fs.readdirSync(box.path(folder)));
   const before = listing();
   const check = async (options) =>
-    checkOutputs(await loadConfig(options, box.root), { files: [], known: [box.path('test/b.t')] });
+    checkOutputs(await loadConfig(options, box.root), { files: [], known: [{ absolutePath: box.path('test/b.t') }] });
 
   for (const options of [
     { json: 'new/deep/report.json', junit: 'new/junit.xml' },

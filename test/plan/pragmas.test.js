@@ -71,7 +71,7 @@ for (const [pragma, message, hint] of [
 
 test('finds a pragma below a header of any length, in any encoding', (t) => {
   const box = sandbox(t);
-  const lines = fc.oneof(fc.nat(2000), fc.integer({ min: 195, max: 215 }));
+  const lines = fc.oneof(fc.nat(2000), fc.integer({ min: 40, max: 60 }));
   const opening = fc.constantFrom(['/*', '*/'], ['//', ''], ['"use strict";//', '']);
   fc.assert(
     fc.property(lines, opening, fc.constantFrom('utf8', 'utf16le'), (count, [open, close], encoding) => {
