@@ -52,8 +52,10 @@ export async function runTests(config: Config, options: RunOptions): Promise<Run
   if (config.container) return (await import('./run/container.js')).runInContainer(config, config.container, options);
   const run = new RunContext(config, options);
   const storeLessons = takeLessons(run);
+  const blobs = config.blob ? await import('./run/shard.js') : undefined;
   let coverage: CoverageRun | undefined;
   try {
+    blobs?.discardBlob(config);
     const plan = await withSetup(run, async () => {
       const planned = await run.unlessInterrupted(() => planRun(run));
       if (!planned) return undefined;
@@ -69,7 +71,7 @@ export async function runTests(config: Config, options: RunOptions): Promise<Run
       run.problems.push(...problems);
     }
     storeLessons();
-    const summary = await conclude(config, {
+    const ended = {
       files,
       problems: run.problems,
       hints: plan && !run.interruption ? chunkSizeHints(plan, files) : [],
@@ -77,7 +79,9 @@ export async function runTests(config: Config, options: RunOptions): Promise<Run
       startedAt: run.startedAt,
       durationMs: performance.now() - run.epoch,
       seed: config.seed,
-    });
+    };
+    if (plan && blobs) run.problems.push(...(await blobs.storeBlob(run, plan, ended, coverage)));
+    const summary = await conclude(config, ended);
     run.emit({ type: 'run-finished', summary });
     return summary;
   } finally {

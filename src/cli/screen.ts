@@ -8,7 +8,7 @@ import { readCommandLine } from './flags.js';
 
 /** Options that choose files, write reports or spread a run: a rerun of named files has no use for them. */
 const NOT_FOR_A_RERUN =
-  /^--(changed|failed|cache|shard|timings|blob|queue|run-id|json|junit|timeline|notify|in-order|html|clover|cobertura|lcov|text|text-summary|crap4j|xml|raw|php|include|exclude|all|lines|branches|functions|statements|100|per-file|diff|diff-lines|coverage-driver)(=|$)/;
+  /^--(changed|failed|cache|shard|timings|blob|queue|queue-timeout|run-id|json|junit|timeline|notify|in-order|html|clover|cobertura|lcov|text|text-summary|crap4j|xml|raw|php|include|exclude|all|lines|branches|functions|statements|100|per-file|diff|diff-lines|coverage-driver)(=|$)/;
 
 /** The command that runs these files as this invocation did. `paths` are from the project root. */
 export function commandFor(

@@ -8,6 +8,7 @@ import { checkOutputs } from '../plan/outputs.js';
 import { makePlan } from '../plan/plan.js';
 import { readHistory } from '../storage/history.js';
 import type { RunContext } from './context.js';
+import type { ShardOfPlan } from './shard.js';
 
 export interface PlannedSuite extends OpenSuite {
   readonly suite: Suite;
@@ -20,6 +21,8 @@ export interface RunPlan {
   readonly files: readonly TestFile[];
   /** By file id. */
   readonly unmet: ReadonlyMap<string, { readonly outcome: 'skipped' | 'failed'; readonly reason: string }>;
+  /** Where this is set, `files` are those of one shard, which may be the only one. */
+  readonly shard?: ShardOfPlan;
 }
 
 /** A suite that `--testsuite` leaves out needn't have its runner installed. */
@@ -32,9 +35,10 @@ function isWanted({ name }: Suite, { suites, testsuite, excludeTestsuite }: Conf
 
 async function open(suite: Suite, run: RunContext): Promise<PlannedSuite> {
   const opened = await (await loadAdapter(suite.runner))(suite, run);
-  const { title, discovery, defaultChunkSize, workerLimit } = opened;
+  const { title, discovery, defaultChunkSize, workerLimit, needEachOther } = opened;
   const chunkSize = suite.chunkSize ?? run.config.chunkSize ?? (run.config.inOrder ? 'auto' : defaultChunkSize);
-  return { suite, title, discovery, defaultChunkSize, workerLimit, chunkSize, start: (facts) => opened.start(facts) };
+  const start: OpenSuite['start'] = (facts) => opened.start(facts);
+  return { suite, title, discovery, defaultChunkSize, workerLimit, needEachOther, chunkSize, start };
 }
 
 /** Everything that a run decides before a test starts. */
@@ -44,10 +48,14 @@ export async function planRun(run: RunContext): Promise<RunPlan> {
   const suites = await Promise.all(
     detected.filter((suite) => isWanted(suite, config)).map((suite) => open(suite, run)),
   );
-  const plan = await makePlan(config, suites, readHistory(config.root));
+  const sharding = config.shard || config.blob || config.timings ? await import('./shard.js') : undefined;
+  const timings = sharding?.timingsFor(run);
+  const history = readHistory(config.root);
+  const plan = await makePlan(config, suites, sharding?.withTimings(history, timings) ?? history);
   checkOutputs(config, plan);
   for (const warning of plan.warnings) run.notify('warning', warning);
-  return { suites, files: plan.files, unmet: plan.unmet };
+  const whole = { suites, files: plan.files, unmet: plan.unmet };
+  return sharding?.takeShard(run, whole, timings) ?? whole;
 }
 
 export function describeSuites(plan: RunPlan): SuiteInfo[] {

@@ -1,4 +1,10 @@
-import { UsageError } from '../../core/usage-error.js';
+import { mergeBlobs } from '../../run/merge.js';
+import { readCommandLine } from '../flags.js';
 import type { Execute } from '../invocation.js';
+import { screenFor } from '../screen.js';
 
-export const execute: Execute = () => Promise.reject(new UsageError('paralane merge is not built yet.'));
+/** The flags of `merge` are not those of a run, so the command that reruns a failure takes only the config. */
+export const execute: Execute = async (config, { argv }) => {
+  const forRerun = readCommandLine(argv).flags.filter((flag) => flag.startsWith('--configuration='));
+  return (await mergeBlobs(config, { listener: screenFor(config, forRerun), argv })).exitCode;
+};

@@ -1,0 +1,20 @@
+import type { Bundle } from '../shards/split.js';
+import type { RunContext } from './context.js';
+import type { RunPlan } from './planning.js';
+
+/** The plan in the smallest parts that machines can share out, in queue order: single files, or a whole suite. */
+export async function bundlesOf(run: RunContext, plan: RunPlan): Promise<Bundle[]> {
+  const wholeSuites = new Map<string, Bundle>();
+  for (const planned of plan.suites) {
+    const { name } = planned.suite;
+    const files = plan.files.filter(({ suite }) => suite === name);
+    const why = files.length > 1 ? await planned.needEachOther?.(files, planned.chunkSize) : undefined;
+    if (!why) continue;
+    run.notify('warning', `The ${files.length} files of the suite "${name}" stay on one machine: ${why}`);
+    wholeSuites.set(
+      name,
+      files.map(({ id }) => id),
+    );
+  }
+  return [...wholeSuites.values(), ...plan.files.filter(({ suite }) => !wholeSuites.has(suite)).map(({ id }) => [id])];
+}

@@ -1,0 +1,109 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Config } from '../config/config.js';
+import { flagOf } from '../config/option.js';
+import { isInside } from '../core/paths.js';
+import type { FileResult } from '../core/results.js';
+import type { RunSummary } from '../core/summary.js';
+import type { TestFile } from '../core/test-file.js';
+import { plural } from '../core/text.js';
+import { messageOf, UsageError } from '../core/usage-error.js';
+import type { CoverageRun, PortableCoverage } from '../coverage/coverage.js';
+import { checkOutputs } from '../plan/outputs.js';
+import { type Blob, readBody } from '../shards/blob.js';
+import { gatherBlobs, shardName } from '../shards/gather.js';
+import { Joined } from '../shards/joined.js';
+import { writeTimings } from '../shards/timings.js';
+import { RunContext, type RunOptions } from './context.js';
+import { conclude } from './reports.js';
+
+function checkBlobsAreSpared(config: Config, blobs: readonly Blob[]): void {
+  const { json, junit, timeline, timings, coverage } = config;
+  const inputs = new Map(blobs.map((blob) => [fs.realpathSync(blob.file), blob]));
+  for (const [key, target] of Object.entries({ json, junit, timeline, timings, ...coverage })) {
+    const blob = typeof target === 'string' && fs.existsSync(target) && inputs.get(fs.realpathSync(target));
+    if (!blob) continue;
+    throw new UsageError(`${flagOf(key)} would overwrite the blob ${blob.name}.`, {
+      hint: `${flagOf(key)} takes the path of the file to write; the blobs go after that.`,
+    });
+  }
+}
+
+/** Coverage that only the config file asks for is left out where the shards took none. */
+function wantsCoverage({ coverage }: Config, blobs: readonly Blob[]): boolean {
+  const without = blobs.filter((blob) => !blob.hasCoverage);
+  if (!coverage || (coverage.implied && without.length === blobs.length)) return false;
+  for (const blob of without) {
+    throw new UsageError(`The blob ${blob.name} (shard ${shardName(blob)}) holds no coverage.`, {
+      hint: 'Run every shard as: paralane coverage --shard=I/N --blob=FILE',
+    });
+  }
+  return true;
+}
+
+async function join(run: RunContext, blobs: readonly Blob[], coverage: CoverageRun | undefined): Promise<Joined> {
+  const joined = new Joined(run.config.root);
+  for (const blob of blobs) {
+    const body = readBody(blob);
+    joined.add(blob, body);
+    await coverage?.import(body.coverage as PortableCoverage).catch((error: unknown) => {
+      const message = `The coverage in ${blob.name} (shard ${shardName(blob)}) can't be used. ${messageOf(error)}`;
+      throw new UsageError(message, { hint: (error as UsageError).hint });
+    });
+  }
+  if (blobs[0]) joined.checkWhole(blobs[0]);
+  return joined;
+}
+
+function asPlanned(root: string, { id, path: file, suite }: FileResult): TestFile {
+  const absolutePath = path.join(root, file);
+  return { id, path: file, absolutePath, suite, size: 0, locks: [], serial: false, isolate: false };
+}
+
+function storeTimings(run: RunContext, file: string, { results, filter }: Joined): void {
+  const { root } = run.config;
+  const exists = (name: string): boolean =>
+    isInside(root, path.join(root, name)) && fs.existsSync(path.join(root, name));
+  try {
+    // A part of a file says nothing of how long the whole takes.
+    const measured = filter === undefined ? results : results.map((result) => ({ ...result, attempts: 0 }));
+    writeTimings(file, measured, (id) => !exists(id) && !exists(id.replace(/ \([^()]*\)$/, '')));
+  } catch (error) {
+    run.problems.push(`The timings could not be written: ${messageOf(error)}.`);
+  }
+}
+
+/** Joins the blobs that `config.filters` names, and reports on them as if they were one run. */
+export async function mergeBlobs(given: Config, options: RunOptions): Promise<RunSummary> {
+  // A shared config file may hold what is meant for the shards.
+  const config = { ...given, shard: undefined, blob: undefined };
+  const blobs = gatherBlobs(config.filters, config.cwd);
+  checkBlobsAreSpared(config, blobs);
+  const run = new RunContext(config, options);
+  let coverage: CoverageRun | undefined;
+  try {
+    if (wantsCoverage(config, blobs)) {
+      coverage = await (await import('../coverage/coverage.js')).startCoverage(config, run);
+    }
+    const joined = await join(run, blobs, coverage);
+    const files = joined.results.map((result) => asPlanned(config.root, result));
+    checkOutputs(config, { files }, { timings: config.timings });
+
+    run.notify('info', `Merging ${plural(blobs.length, 'shard')}.`);
+    run.emit({ type: 'run-started', suites: [], files, pipelines: { initial: 0, most: 0 } });
+    for (const result of joined.results) run.emit({ type: 'file-finished', result });
+    if (coverage) {
+      const { text, problems } = await coverage.finish(joined.results);
+      if (text) run.emit({ type: 'text', text });
+      run.problems.push(...problems);
+    }
+    if (config.timings) storeTimings(run, config.timings, joined);
+    const { results, startedAt, durationMs } = joined;
+    const problems = [...joined.problems, ...run.problems];
+    const summary = await conclude(config, { files: results, problems, hints: [], startedAt, durationMs });
+    run.emit({ type: 'run-finished', summary });
+    return summary;
+  } finally {
+    await Promise.all([coverage?.close(), run.scope.close()]);
+  }
+}

@@ -1,0 +1,111 @@
+// A run as one shard of a whole: which files are its own, and the blob that it leaves for `merge`.
+import fs from 'node:fs';
+import type { Config } from '../config/config.js';
+import { type RunSummary, summarize } from '../core/summary.js';
+import type { History } from '../core/test-file.js';
+import { messageOf } from '../core/usage-error.js';
+import type { CoverageRun } from '../coverage/coverage.js';
+import { leavingRoot, rewriteResult } from '../protocol/relocate.js';
+import { type Identity, opensLikeBlob, writeBlob } from '../shards/blob.js';
+import { digest, filesDigest, planDigest, runnerOptionsDigest, sourcesDigest } from '../shards/fingerprint.js';
+import { keyOf, split, type Timings } from '../shards/split.js';
+import { readTimings } from '../shards/timings.js';
+import { bundlesOf } from './bundles.js';
+import type { RunContext } from './context.js';
+import type { RunPlan } from './planning.js';
+
+/** A run with no `--shard` is the only shard of its blob. */
+const WHOLE = { index: 1, count: 1 };
+
+export interface ShardOfPlan {
+  /** Its files' ids, before anything local narrows them down. */
+  readonly assigned: readonly string[];
+  /** Set where a blob is to be written. */
+  readonly identity?: Identity;
+}
+
+export function timingsFor(run: RunContext): Timings | undefined {
+  const file = run.config.timings;
+  const timings = file === undefined ? undefined : readTimings(file);
+  if (timings || !file) return timings;
+  const outcome = run.config.shard ? ', so the shards are split by count' : '';
+  run.notify('warning', `There is no timings file at ${file} yet${outcome}.`);
+  return undefined;
+}
+
+/** A fresh checkout has no history, so shared timings are all that lets its longest file start first. */
+export function withTimings(history: History, timings: Timings = new Map()): History {
+  const merged = new Map(history);
+  for (const [id, ms] of timings) merged.set(id, { ...history.get(id), durationMs: history.get(id)?.durationMs ?? ms });
+  return merged;
+}
+
+/** Taken before any test starts, since tests may write to the checkout. */
+async function identify(run: RunContext, plan: RunPlan, shards: readonly string[][]): Promise<Identity> {
+  const { root, filter, group, excludeGroup } = run.config;
+  return {
+    plan: planDigest(plan.files.map(({ id }) => id)),
+    options: digest([filter, group.toSorted(), excludeGroup.toSorted(), runnerOptionsDigest(run.config)]),
+    split: digest(shards.map(planDigest)),
+    tests: filesDigest(
+      root,
+      plan.files.map(({ path }) => path),
+    ),
+    sources: await sourcesDigest(root, run.capture),
+  };
+}
+
+/** Files with unmet requirements are shared out like any other: what is unmet here may be met on another machine. */
+export async function takeShard(run: RunContext, plan: RunPlan, timings?: Timings): Promise<RunPlan> {
+  const { shard: { index, count } = WHOLE, blob } = run.config;
+  const bundles = count > 1 ? await bundlesOf(run, plan) : [plan.files.map(({ id }) => id)];
+  const shards = split(bundles, count, timings);
+  const own = new Set(shards[index - 1]);
+  if (run.config.shard) {
+    const isTimed = plan.files.some(({ id }) => timings?.has(keyOf(id)));
+    const manner = `split by ${isTimed ? 'recorded time' : 'count'}`;
+    run.notify('info', `Shard ${index}/${count} has ${own.size} of ${plan.files.length} files, ${manner}.`);
+  }
+  const identity = blob ? await identify(run, plan, shards) : undefined;
+  return { ...plan, files: plan.files.filter(({ id }) => own.has(id)), shard: { assigned: [...own], identity } };
+}
+
+/** Should this run die before its end, the blob of an earlier one must not stand in for it. */
+export function discardBlob({ blob }: Config): void {
+  try {
+    if (blob && opensLikeBlob(blob)) fs.unlinkSync(fs.realpathSync(blob));
+  } catch {
+    // Planning reports a path that can't be written.
+  }
+}
+
+/** Resolves to the problems of writing it. */
+export async function storeBlob(
+  { config }: RunContext,
+  plan: RunPlan,
+  ended: Omit<RunSummary, 'exitCode' | 'counts'>,
+  coverage: CoverageRun | undefined,
+): Promise<string[]> {
+  const { blob, root, filter, shard = WHOLE } = config;
+  if (!blob || !plan.shard?.identity) return [];
+  const { assigned, identity } = plan.shard;
+  const { files, problems, interrupted, startedAt, durationMs } = summarize(ended, config);
+  const planned = new Set(plan.files.map(({ id }) => id));
+  const leave = leavingRoot(root);
+  try {
+    writeBlob(
+      blob,
+      { ...shard, ...identity, hasCoverage: coverage !== undefined },
+      {
+        ...{ assigned, interrupted, filter, startedAt, durationMs },
+        passedOver: assigned.filter((id) => !planned.has(id)),
+        results: files.map((result) => rewriteResult(result, leave)),
+        problems: problems.map(leave),
+        coverage: await coverage?.export(),
+      },
+    );
+    return [];
+  } catch (error) {
+    return [`The blob could not be written: ${messageOf(error)}.`];
+  }
+}

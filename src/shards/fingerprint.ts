@@ -1,0 +1,47 @@
+// Tells whether two machines run the same tests on the same code, wherever and however they checked it out.
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Config } from '../config/config.js';
+import type { Capture } from '../core/command.js';
+import { keyOf } from './split.js';
+
+const CODE = ['js', 'cjs', 'mjs', 'jsx', 'ts', 'cts', 'mts', 'tsx', 'vue', 'svelte', 'php', 'sh'];
+
+export function digest(value: unknown): string {
+  return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 24);
+}
+
+/** The same for any order of the files. */
+export function planDigest(ids: readonly string[]): string {
+  return digest(ids.map(keyOf).sort());
+}
+
+/** Line endings don't count, nor does the checkout's own path, which a build may have written into the file. */
+export function contentDigest(root: string, file: string): string {
+  try {
+    const bytes = fs.readFileSync(file, 'latin1');
+    return digest(bytes.replaceAll('\r\n', '\n').replaceAll(Buffer.from(root).toString('latin1'), ''));
+  } catch {
+    return '';
+  }
+}
+
+export function filesDigest(root: string, paths: readonly string[]): string {
+  const entries = [...new Set(paths)].map((file) => `${keyOf(file)} ${contentDigest(root, path.join(root, file))}`);
+  return digest(entries.sort());
+}
+
+/** Of the code that git tracks below the root, as it is on disk. Without git, nothing tells code from build output. */
+export async function sourcesDigest(root: string, capture: Capture): Promise<string | undefined> {
+  const args = ['ls-files', '-z', '--', ...CODE.map((extension) => `*.${extension}`)];
+  const { code, stdout } = await capture({ program: 'git', args, cwd: root });
+  const paths = code === 0 ? stdout.split('\0').filter(Boolean) : [];
+  return paths.length > 0 ? filesDigest(root, paths) : undefined;
+}
+
+/** Of the options that may name code to run, or reach the runner unread. */
+export function runnerOptionsDigest({ root, runner, passThrough, phpunitArgs, bootstrap = '' }: Config): string {
+  const words = [runner ?? '', bootstrap, ...passThrough, ...phpunitArgs];
+  return digest(words.map((word) => word.replaceAll(root, '').replaceAll('\\', '/')));
+}

@@ -1,0 +1,74 @@
+import path from 'node:path';
+import type { FileResult } from '../core/results.js';
+import { UsageError } from '../core/usage-error.js';
+import { enteringRoot, type Rewrite, rewriteResult, shiftResult } from '../protocol/relocate.js';
+import { type Blob, type Body, unusable } from './blob.js';
+import { planDigest } from './fingerprint.js';
+import { shardName } from './gather.js';
+import { keyOf } from './split.js';
+
+function leavesProject(file: string): boolean {
+  return path.win32.isAbsolute(file) || /^[a-z]:|\0/i.test(file) || file.split(/[\\/]/).includes('..');
+}
+
+/** The results of a run's shards, joined one blob at a time. Every planned file is in it once, or it throws. */
+export class Joined {
+  readonly results: FileResult[] = [];
+  readonly problems: string[] = [];
+  /** The pattern for test names that the shards ran with. */
+  filter: string | undefined;
+  startedAt = Date.now();
+  /** That of the longest shard. */
+  durationMs = 0;
+  /** Each shard's pipelines are numbered on from the last one's. */
+  pipelines = 0;
+  /** The blob of each file, by its key. */
+  readonly #owners = new Map<string, Blob>();
+  readonly #enter: Rewrite;
+
+  constructor(root: string) {
+    this.#enter = enteringRoot(root);
+  }
+
+  add(blob: Blob, body: Body): void {
+    this.#claim(blob, body);
+    const by = { pipelines: this.pipelines, ms: 0 };
+    for (const stored of body.results) {
+      const result = shiftResult(rewriteResult(stored, this.#enter), by);
+      this.results.push(result);
+      this.pipelines = result.earlier.reduce(
+        (most, { pipeline }) => Math.max(most, pipeline),
+        Math.max(this.pipelines, result.pipeline),
+      );
+    }
+    const shard = `Shard ${shardName(blob)}`;
+    if (body.interrupted) this.problems.push(`${shard} was interrupted by ${body.interrupted}.`);
+    for (const problem of body.problems) this.problems.push(`${shard}: ${this.#enter(problem)}`);
+    this.filter ??= body.filter;
+    this.startedAt = Math.min(this.startedAt, body.startedAt);
+    this.durationMs = Math.max(this.durationMs, body.durationMs);
+  }
+
+  /** Call it after the last blob, with any one of them. */
+  checkWhole({ plan }: Blob): void {
+    if (planDigest([...this.#owners.keys()]) === plan) return;
+    throw new UsageError('The blobs do not add up to the plan that they name.', { hint: 'Run all shards again.' });
+  }
+
+  #claim(blob: Blob, { assigned, passedOver, results }: Body): void {
+    for (const id of assigned) {
+      const owner = this.#owners.get(keyOf(id));
+      if (owner) throw unusable(blob.name, `has ${JSON.stringify(id)}, which ${owner.name} has too`);
+      this.#owners.set(keyOf(id), blob);
+    }
+    const owed = new Set(assigned);
+    for (const id of [...results.map((result) => result.id), ...passedOver]) {
+      if (!owed.delete(id)) throw unusable(blob.name, `has a result for ${JSON.stringify(id)} that it should not have`);
+    }
+    for (const id of owed) throw unusable(blob.name, `has no result for ${JSON.stringify(id)}`);
+    for (const { path: file } of results.filter((result) => leavesProject(result.path))) {
+      const hint = 'Shards can run only test files below the project root.';
+      throw unusable(blob.name, `names ${JSON.stringify(file)}, which is outside the project`, hint);
+    }
+  }
+}
