@@ -17,8 +17,8 @@ const NOT_SOURCES = /^(\..*|vendor|node_modules|var|storage|tests?)$/i;
 export interface PhpCoverage {
   readonly ini: Ini;
   readonly env: Env;
-  /** For the host: more folders and files for PHPUnit's filter, and where each pipeline keeps its static analysis. */
-  readonly settings: { readonly paths: readonly string[]; readonly cachePrefix: string };
+  /** More folders and files for PHPUnit's filter. */
+  readonly paths: readonly string[];
   conclude(handovers: readonly Handover[]): Promise<readonly Handover[]>;
 }
 
@@ -99,5 +99,5 @@ export async function prepareCoverage(
     );
     return [{ kind: 'istanbul', path: unloadedFile }];
   }
-  return { ini, env, settings: { paths, cachePrefix: path.join(php.scratchDir, 'analysis-') }, conclude };
+  return { ini, env, paths, conclude };
 }

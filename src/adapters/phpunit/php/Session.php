@@ -12,6 +12,8 @@ final class Session
 
     /** The `start` order. */
     public array $order;
+    /** The pipeline's own, since PHPUnit's caches can't take two writers. */
+    public string $cacheDir;
     private $records;
     private $control;
     private int $pid;
@@ -25,6 +27,8 @@ final class Session
         putenv(self::RECORDS_VARIABLE);
         unset($_ENV[self::RECORDS_VARIABLE], $_SERVER[self::RECORDS_VARIABLE]);
         $this->order = $this->read('start') ?? exit(0);
+        $this->cacheDir = $this->order['settings']['cachePrefix'] . getenv('PIPELINE_NUMBER');
+        is_dir($this->cacheDir) || mkdir($this->cacheDir);
     }
 
     public static function encode($value): string

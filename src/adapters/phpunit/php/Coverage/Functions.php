@@ -4,6 +4,8 @@ declare(strict_types=1);
 
 namespace Paralane\Coverage;
 
+use Paralane\Session;
+
 /** The named functions and methods of a source, from its tokens. A closure counts toward the function around it. */
 final class Functions
 {
@@ -15,8 +17,19 @@ final class Functions
     /** After one of these, `?` begins a nullable type, and no ternary. */
     private const BEFORE_TYPE = ['(', ',', ':', T_PUBLIC, T_PROTECTED, T_PRIVATE, T_STATIC];
 
-    /** The name, first and last line, and cyclomatic complexity of each. */
-    public static function in(string $source): array
+    /** The name, first and last line, and cyclomatic complexity of each. One process at a time may use `$cacheDir`. */
+    public static function in(string $source, string $cacheDir): array
+    {
+        $cacheFile = "{$cacheDir}/functions-" . md5($source);
+        $functions = is_file($cacheFile) ? json_decode(file_get_contents($cacheFile), true) : null;
+        if ($functions === null) {
+            $functions = self::find($source);
+            file_put_contents($cacheFile, Session::encode($functions));
+        }
+        return $functions;
+    }
+
+    private static function find(string $source): array
     {
         $tokens = self::tokens($source);
         $functions = [];
@@ -72,7 +85,7 @@ final class Functions
             if (!in_array($kind, [T_WHITESPACE, T_COMMENT, T_DOC_COMMENT], true)) {
                 $tokens[] = [$kind, $text, $line];
             }
-            $line += preg_match_all('/\r\n|\r|\n/', $text);
+            $line += substr_count($text, "\n");
         }
         return $tokens;
     }

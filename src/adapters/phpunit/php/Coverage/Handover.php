@@ -16,7 +16,7 @@ final class Handover
             throw new \RuntimeException('PHPUnit took no coverage.');
         }
         $data = $coverage->getData(true);
-        $session->handOver('istanbul', Session::encode(Istanbul::map($data->lineCoverage())));
+        $session->handOver('istanbul', Session::encode(Istanbul::map($data->lineCoverage(), $session->cacheDir)));
         $own = $keepsPhp ? ['data' => $data, 'tests' => $coverage->getTests()] : [];
         $session->handOver('php', serialize(['files' => $data->coveredFiles()] + $own));
     }

@@ -8,23 +8,23 @@ namespace Paralane\Coverage;
 final class Istanbul
 {
     /** `$lineCoverage` gives, by file and line, the tests that ran the line, or null for dead code. */
-    public static function map(array $lineCoverage): object
+    public static function map(array $lineCoverage, string $cacheDir): object
     {
         $map = [];
         foreach ($lineCoverage as $file => $lines) {
             if (is_file($file)) {
                 $hits = array_map('count', array_filter($lines, 'is_array'));
                 ksort($hits);
-                $map[$file] = self::file($file, $hits);
+                $map[$file] = self::file($file, $hits, $cacheDir);
             }
         }
         return (object) $map;
     }
 
-    private static function file(string $path, array $hits): array
+    private static function file(string $path, array $hits, string $cacheDir): array
     {
         $source = file_get_contents($path);
-        $texts = preg_split('/\r\n|\r|\n/', $source);
+        $texts = preg_split('/\r?\n/', $source);
         $span = static fn (int $first, int $last): array => [
             'start' => ['line' => $first, 'column' => 0],
             'end' => ['line' => $last, 'column' => mb_strlen($texts[$last - 1] ?? '', 'UTF-8')],
@@ -32,12 +32,13 @@ final class Istanbul
         $statements = array_map(static fn (int $line): array => $span($line, $line), array_keys($hits));
 
         $functions = $calls = [];
-        foreach (Functions::in($source) as ['name' => $name, 'first' => $first, 'last' => $last, 'complexity' => $complexity]) {
-            $inside = array_intersect_key($hits, array_flip(range($first, $last)));
+        foreach (Functions::in($source, $cacheDir) as $function) {
+            ['name' => $name, 'first' => $first, 'last' => $last, 'complexity' => $complexity] = $function;
+            $inside = array_intersect_key(array_flip(range($first, $last)), $hits);
             if ($inside) {
                 $places = ['line' => $first, 'decl' => $span($first, $first), 'loc' => $span($first, $last)];
                 $functions[] = ['name' => $name, 'complexity' => $complexity] + $places;
-                $calls[] = max($inside);
+                $calls[] = max(array_map(static fn (int $line): int => $hits[$line], array_keys($inside)));
             }
         }
         return [

@@ -16,17 +16,19 @@ final class Sources
         if ($source && method_exists(SourceMapper::class, 'mapForCodeCoverage')) {
             return array_keys((new SourceMapper())->mapForCodeCoverage($source));
         }
-        $found = $source ? self::less(self::expand($source->includeDirectories(), $source->includeFiles()), $source) : [];
         // Before PHPUnit 10.1 they stood in <coverage>.
-        $older = $configuration->codeCoverage();
-        return !$found && method_exists($older, 'directories')
-            ? self::less(self::expand($older->directories(), $older->files()), $older)
-            : $found;
+        return ($source ? self::namedIn($source) : []) ?: self::namedIn($configuration->codeCoverage());
     }
 
-    private static function less(array $files, object $settings): array
+    private static function namedIn(object $element): array
     {
-        return array_values(array_diff($files, self::expand($settings->excludeDirectories(), $settings->excludeFiles())));
+        if (!method_exists($element, 'excludeFiles')) {
+            return [];
+        }
+        $included = method_exists($element, 'includeFiles')
+            ? self::expand($element->includeDirectories(), $element->includeFiles())
+            : self::expand($element->directories(), $element->files());
+        return array_values(array_diff($included, self::expand($element->excludeDirectories(), $element->excludeFiles())));
     }
 
     private static function expand(iterable $folders, iterable $files): array

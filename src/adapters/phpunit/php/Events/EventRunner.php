@@ -48,13 +48,12 @@ final class EventRunner implements Runner
 
         $emptyFolder = $this->session->scratchPath('empty');
         mkdir($emptyFolder);
-        $coverage = $this->session->order['settings']['coverage'] ?? null;
-        $cache = $coverage ? $coverage['cachePrefix'] . getenv('PIPELINE_NUMBER') : $this->session->scratchPath('cache');
-        array_push($argv, '--no-output', "--cache-directory={$cache}");
-        if ($coverage) {
+        array_push($argv, '--no-output', "--cache-directory={$this->session->cacheDir}");
+        $paths = $this->session->order['settings']['coveragePaths'] ?? null;
+        if ($paths !== null) {
             // PHPUnit takes coverage only when a report is asked for.
             $argv[] = '--coverage-php=' . $this->session->scratchPath('unused');
-            array_push($argv, ...array_map(static fn (string $path) => "--coverage-filter={$path}", $coverage['paths']));
+            array_push($argv, ...array_map(static fn (string $path) => "--coverage-filter={$path}", $paths));
         }
         exit((new Application())->run([...$argv, $emptyFolder]));
     }

@@ -32,12 +32,12 @@ final class ListeningRunner implements Runner
     public function boot(array $argv, callable $ready): void
     {
         $overrides = ['printer' => $this->listener, 'cacheResult' => false];
-        $coverage = $this->session->order['settings']['coverage'] ?? null;
-        if ($coverage) {
+        $paths = $this->session->order['settings']['coveragePaths'] ?? null;
+        if ($paths !== null) {
             // PHPUnit takes coverage only when a report is asked for.
             $overrides['coveragePHP'] = $this->session->scratchPath('unused');
-            $overrides['coverageFilter'] = $coverage['paths'] ?: null;
-            $overrides['coverageCacheDirectory'] = $coverage['cachePrefix'] . getenv('PIPELINE_NUMBER');
+            $overrides['coverageFilter'] = $paths ?: null;
+            $overrides['coverageCacheDirectory'] = $this->session->cacheDir;
         }
         $this->command->prepare($argv, $overrides);
         $ready();
