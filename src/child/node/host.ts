@@ -2,33 +2,20 @@ import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { projectPath } from '../../core/paths.js';
 import type { NodeSettings } from '../../protocol/node-host.js';
-import type { ChildRecord, RunOrder } from '../../protocol/records.js';
+import type { ChildRecord } from '../../protocol/records.js';
 import { afterProcessEvent, FATAL_ERROR } from '../process-events.js';
 import type { Session } from '../session.js';
 import { EntryPoint } from './entry-point.js';
 import { watchLingering } from './lingering.js';
 import { Results } from './results.js';
-import { Reuse } from './reuse.js';
+import { Reuse, UNFAMILIAR } from './reuse.js';
 import { catchOwnRoot, freshRoot } from './roots.js';
-import { hasOpenTest, isBusy, type Root } from './tree.js';
+import { hasOpenTest, type Root } from './tree.js';
+import { hasFailed, hasTests, isAtWork, type Turn, wouldCutShort } from './turn.js';
 
 const { setImmediate, queueMicrotask } = globalThis;
 const { bigint: now } = process.hrtime;
 const exit = process.exit.bind(process);
-
-/** The current file. */
-interface Turn {
-  readonly order: RunOrder;
-  readonly entry: EntryPoint;
-  readonly startedAt: bigint;
-  root?: Root;
-  results?: Results;
-  hasError?: boolean;
-  /** The event loop has drained once, and whatever that set off has had its turn. */
-  hasDrained?: boolean;
-  /** Why the process ends with this file. */
-  retired?: string;
-}
 
 /** Runs node:test files, one after the other. A file is over when the event loop drains, as in its own process. */
 export class NodeHost {
@@ -119,12 +106,12 @@ export class NodeHost {
   }
 
   #idleState(): string | undefined {
-    const { entry, root, order } = this.#turn ?? {};
+    const turn = this.#turn;
     // A loader may take its time over the entry point, but not this long.
-    if (this.#turn && now() - this.#turn.startedAt > 2e9) entry?.follow();
+    if (turn && now() - turn.startedAt > 2e9) turn.entry.follow();
     // With no test so far, the file may be waiting for something before it registers them.
-    if (!root || root.subtests.length === 0 || entry?.isLoading || isBusy(root)) return undefined;
-    return `${order?.id} ${root.subtests.length}`;
+    if (!turn || !hasTests(turn) || isAtWork(turn)) return undefined;
+    return `${turn.order.id} ${turn.root?.subtests.length}`;
   }
 
   #afterDrain(): void {
@@ -137,15 +124,19 @@ export class NodeHost {
       setImmediate(() => {});
       return;
     }
-    const { neverRetires } = this.#session.order;
-    const hasFailed = turn.hasError || turn.results?.hasFailure;
-    if (turn.entry.isLoading || (turn.root && isBusy(turn.root))) turn.retired = 'the file never came to its end';
-    else if (neverRetires) reuse.forceClean(turn.root);
-    else turn.retired = hasFailed || process.exitCode ? 'the file failed' : reuse.clean(turn.root);
+    if (isAtWork(turn)) turn.retired = 'the file never came to its end';
+    else if (this.#session.order.neverRetires) reuse.forceClean(turn.root);
+    else turn.retired = hasFailed(turn) || process.exitCode ? 'the file failed' : reuse.clean(turn.root);
+    if (turn.retired === UNFAMILIAR) {
+      this.#session.send({
+        type: 'note',
+        note: { kind: 'warning', message: `Each file gets a process: ${UNFAMILIAR}.` },
+      });
+    }
     // The process now exits as it would have alone, so that its listeners and its exit code have their say.
     if (turn.retired) return;
 
-    if (process.exitCode && !hasFailed) this.#fail(`The file set the exit code to ${process.exitCode}.`);
+    if (process.exitCode && !hasFailed(turn)) this.#fail(`The file set the exit code to ${process.exitCode}.`);
     process.exitCode = undefined;
     this.#countScript(turn);
     this.#end(true);
@@ -160,11 +151,7 @@ export class NodeHost {
     const turn = this.#turn;
     if (!turn) return;
     turn.results?.reportHeldBack();
-    const { root, entry } = turn;
-    // An exit between two awaited tests would drop the later ones. Behind a loader, the end of loading is known late.
-    const isEndUnknown = root && isBusy(root) && /--(import|(experimental-)?loader)\b/.test(startOptions);
-    const isMidFile = entry.isLoading && !isEndUnknown && root && root.subtests.length > 0 && !hasClosed(root);
-    if (isMidFile || (root && hasOpenTest(root))) {
+    if (wouldCutShort(turn)) {
       this.#abandon();
       return;
     }
@@ -173,8 +160,9 @@ export class NodeHost {
   }
 
   /** To `node --test`, a script that registers no test is one. */
-  #countScript({ root, hasError, results, order, startedAt }: Turn): void {
-    if (root?.subtests.length || hasError || results?.hasFailure) return;
+  #countScript(turn: Turn): void {
+    if (hasTests(turn) || hasFailed(turn)) return;
+    const { order, startedAt } = turn;
     const name = [projectPath(this.#session.order.root, order.absolutePath)];
     const durationMs = Number(now() - startedAt) / 1e6;
     this.#session.send({ type: 'test-end', test: { name, outcome: 'passed', durationMs } });
@@ -190,10 +178,4 @@ export class NodeHost {
     this.#session.flushProbes();
     this.#turn = undefined;
   }
-}
-
-const startOptions = `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS}`;
-
-function hasClosed(root: Root): boolean {
-  return (root as { reported?: boolean }).reported === true;
 }

@@ -1,11 +1,12 @@
 import { createRequire } from 'node:module';
-import { messageOf } from '../../core/usage-error.js';
 import { Modules } from '../sharing/modules.js';
 import { watchTaint } from '../sharing/taint.js';
 import { isFamiliar } from './roots.js';
 import { type Root, registrars } from './tree.js';
 
 const load = createRequire(import.meta.url);
+
+export const UNFAMILIAR = 'this version of Node is not built as paralane expects';
 
 /** Makes a process fit for another node:test file, or says why it isn't. */
 export class Reuse {
@@ -23,8 +24,8 @@ export class Reuse {
     try {
       this.#modules = new Modules();
       this.#findTaint = watchTaint();
-    } catch (error) {
-      this.#obstacle = `${UNFAMILIAR} (${messageOf(error)})`;
+    } catch {
+      this.#obstacle = UNFAMILIAR;
     }
   }
 
@@ -48,5 +49,3 @@ export class Reuse {
     return this.#modules?.evict(root ? registrars(root) : []);
   }
 }
-
-export const UNFAMILIAR = 'this version of Node is not built as paralane expects';

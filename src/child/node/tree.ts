@@ -20,6 +20,8 @@ export interface NodeTest {
 
 export interface Root extends NodeTest {
   readonly reporter: EventEmitter & { push(event: unknown): boolean };
+  /** It has closed, as it does when the event loop drains. */
+  readonly reported?: boolean;
   readonly diagnostics: readonly string[];
   readonly harness: {
     teardown(now: true): Promise<void>;

@@ -1,0 +1,44 @@
+import type { RunOrder } from '../../protocol/records.js';
+import type { EntryPoint } from './entry-point.js';
+import type { Results } from './results.js';
+import { hasOpenTest, isBusy, type Root } from './tree.js';
+
+const HAS_LOADER = /--(import|(experimental-)?loader)\b/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`);
+
+/** The file that a process is at. */
+export interface Turn {
+  readonly order: RunOrder;
+  readonly entry: EntryPoint;
+  readonly startedAt: bigint;
+  /** Absent until the first file of a process registers something. */
+  root?: Root;
+  results?: Results;
+  /** An error outside the tests was reported. */
+  hasError?: boolean;
+  /** The event loop has drained once, and whatever that set off has had its turn. */
+  hasDrained?: boolean;
+  /** Why the process ends with this file. */
+  retired?: string;
+}
+
+export function hasFailed({ hasError, results }: Turn): boolean {
+  return Boolean(hasError || results?.hasFailure);
+}
+
+export function hasTests({ root }: Turn): boolean {
+  return root !== undefined && root.subtests.length > 0;
+}
+
+/** The file is still loading, or a test or hook of it is not over. */
+export function isAtWork({ entry, root }: Turn): boolean {
+  return entry.isLoading || (root !== undefined && isBusy(root));
+}
+
+/** Whether an exit at this moment would keep tests from running or from ending. */
+export function wouldCutShort(turn: Turn): boolean {
+  const { root, entry } = turn;
+  if (!root || !hasTests(turn)) return false;
+  if (hasOpenTest(root)) return true;
+  // More may follow a top-level `await`. Behind a loader the end of loading is known late, so a hook there is trusted.
+  return entry.isLoading && !root.reported && !(HAS_LOADER && isBusy(root));
+}

@@ -1,0 +1,147 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { sandbox } from '../../support/sandbox.js';
+import { nodeTest, nodeTestEsm, numbered } from '../../support/sources.js';
+
+const HARMFUL = [
+  'globalThis.left = 1;',
+  'globalThis.fetch = () => {};',
+  'globalThis.Response = class {};',
+  'globalThis.performance = {};',
+  'Array.prototype.left = 1;',
+  'Date.now = () => 0;',
+  'Math.random = () => 0;',
+  'console.log = () => {};',
+  'process.stdout.write = () => true;',
+  'fs.existsSync = () => true;',
+  'fs.promises.readFile = () => {};',
+  `require('node:zlib').gzipSync = () => {};`,
+  `require('node:http').Server.prototype.listen = () => {};`,
+  `require('node:events').defaultMaxListeners = 50;`,
+  `require('node:dns').setDefaultResultOrder('ipv4first');`,
+  `require.extensions['.left'] = () => {};`,
+  `require.cache[require.resolve('dependency')] = { exports: 'fake' };`,
+  `Object.defineProperty(process, 'platform', { value: 'win32' });`,
+  `process.env.LEFT = '1';`,
+  `process.chdir('..');`,
+  `process.on('warning', () => {});`,
+  `require('node:async_hooks').createHook({ init() {} }).enable();`,
+  `require('node:diagnostics_channel').subscribe('left', () => {});`,
+  `require('node:net').createServer().listen(0, '127.0.0.1').unref();`,
+];
+
+const HARMLESS = [
+  `t.mock.method(fs, 'existsSync'); t.mock.method(process.stdout, 'write'); t.mock.method(console, 'log');`,
+  `mock.method(Date, 'now', () => 0);`,
+  `process.env.BRIEF = '1'; delete process.env.BRIEF;`,
+  `const { performance } = globalThis; globalThis.performance = {}; globalThis.performance = performance;`,
+  `new (require('node:async_hooks').AsyncLocalStorage)().run(1, () => {});`,
+  `new TextEncoder(); new Response('x'); structuredClone(crypto.randomUUID()); console.error('text');`,
+  `const server = require('node:http').createServer((_, response) => response.end()).listen(0, '127.0.0.1');
+    await require('node:events').once(server, 'listening');
+    await (await fetch('http://127.0.0.1:' + server.address().port)).text();
+    await new Promise((resolve) => require('node:http').get({ host: '127.0.0.1', port: server.address().port }, (r) => resolve(r.resume())));
+    server.closeAllConnections(); server.close();`,
+  `require('node:child_process').execSync('true'); require('node:worker_threads'); require('dependency');`,
+  `for (const id of require('node:module').builtinModules) if (!/^(_|domain|sys|wasi|punycode|repl|node:)/.test(id)) require(id);`,
+];
+
+/** The process of each file, in the order of running. */
+async function processes(t, bodies, { files, flags = [] } = {}) {
+  const named = bodies.map((body, i) => [
+    `test/${100 + i}.test.js`,
+    nodeTest(`trace(process.pid); test('acts', async (t) => { ${body} });`),
+  ]);
+  const box = sandbox(t, { ...Object.fromEntries(named), 'node_modules/dependency/index.js': '', ...files });
+  const { report, output } = await box.run(['--chunk-size=auto', '--parallel=1', '--sort=name', '--debug', ...flags]);
+  assert.ok(
+    report.files.every((file) => file.attempts === 1),
+    output,
+  );
+  return { pids: box.traces(), retired: output.match(/retired.*/g) };
+}
+
+test('a file that leaves a trace in its process is the last one there', async (t) => {
+  const { pids } = await processes(t, [...HARMFUL, '']);
+  assert.deepEqual(
+    HARMFUL.filter((_, i) => pids[i] === pids[i + 1]),
+    [],
+  );
+});
+
+test('a file that cleans up, or only uses Node, keeps its process', async (t) => {
+  const { pids, retired } = await processes(t, [...HARMLESS, '']);
+  assert.equal(new Set(pids).size, 1, String(retired));
+});
+
+test("the project's modules load anew for each file, and its dependencies once", async (t) => {
+  const check = `trace(process.pid); test('fresh', () => { assert.deepEqual([a.uses++, b.uses++, data.uses++], [0, 0, 0]); });`;
+  const box = sandbox(t, {
+    'src/a.cjs': `require('counted'); exports.uses = 0;`,
+    'src/b.mjs': `import 'counted/index.mjs'; export default { uses: 0 };`,
+    'src/data.cjs': `module.exports = require('./data.json');`,
+    'src/data.json': { uses: 0 },
+    'node_modules/counted/index.js': `require('node:fs').appendFileSync('loads', 'c');`,
+    'node_modules/counted/index.mjs': `import fs from 'node:fs'; fs.appendFileSync('loads', 'e');`,
+    ...numbered(
+      2,
+      nodeTest(
+        `const [a, b, data] = [require('../src/a.cjs'), require('../src/b.mjs').default, require('../src/data.cjs')]; ${check}`,
+      ),
+    ),
+    ...numbered(
+      2,
+      nodeTestEsm(
+        `import a from '../src/a.cjs'; import b from '../src/b.mjs'; import data from '../src/data.cjs'; ${check}`,
+      ),
+      'mjs',
+    ),
+  });
+  await box.run(['--chunk-size=auto', '--parallel=1', '--sort=name', '--fail-on-flaky']);
+  assert.equal(new Set(box.traces()).size, 1);
+  assert.equal(box.read('loads'), 'ce');
+});
+
+for (const [how, flags] of [
+  ['--bootstrap', ['--bootstrap=setup.cjs']],
+  ['--import', ['--', '--import=./setup.mjs']],
+]) {
+  test(`what ${how} set up is there for every file, untouched by the last`, async (t) => {
+    const files = {
+      'setup.cjs': `require('./state.cjs').ready = true; globalThis.fixtures = { users: [] };`,
+      'setup.mjs': `import './setup.cjs';`,
+      'state.cjs': 'exports.uses = 0;',
+    };
+    const usesState = `const state = require('../state.cjs'); assert.deepEqual([state.ready, state.uses++], [true, 0]);`;
+    const usesGlobal = 'assert.equal(fixtures.users.push(1), 1);';
+    const { pids } = await processes(t, ['', '', usesState, usesState, usesGlobal, usesGlobal], { files, flags });
+    assert.equal(new Set(pids.slice(0, 3)).size, 1);
+  });
+}
+
+test('hooks that the bootstrap registers run for every file', async (t) => {
+  const files = { 'setup.cjs': `require('node:test').beforeEach((t) => { globalThis.hooked = t.name; });` };
+  const body = `assert.equal(globalThis.hooked, 'acts'); delete globalThis.hooked;`;
+  await processes(t, [body, body], { files, flags: ['--bootstrap=setup.cjs'] });
+});
+
+test('a file that fails for state in a dependency is rerun alone, says so, and is isolated next time', async (t) => {
+  const box = sandbox(t, {
+    'node_modules/counter/index.js': 'exports.uses = 0;',
+    ...numbered(2, nodeTest(`test('is first', () => assert.equal(require('counter').uses++, 0));`)),
+  });
+  const flags = ['--chunk-size=auto', '--parallel=1', '--sort=name'];
+  const tries = async (...more) =>
+    (await box.run([...flags, ...more], { exit: more.length })).report.files.map((file) => [
+      file.attempts,
+      file.rerunAlone,
+    ]);
+  assert.deepEqual(await tries('--fail-on-flaky'), [
+    [1, false],
+    [2, true],
+  ]);
+  assert.deepEqual(await tries(), [
+    [1, false],
+    [1, false],
+  ]);
+});
