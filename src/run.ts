@@ -5,6 +5,7 @@ import type { CoverageRun } from './coverage/coverage.js';
 import { RunContext, type RunOptions } from './run/context.js';
 import { chunkSizeHints } from './run/hints.js';
 import { takeLessons } from './run/lessons.js';
+import { refuseIfNothingRan } from './run/nothing-ran.js';
 import { runOnPipelines } from './run/pipelines.js';
 import { describeSuites, planRun, type RunPlan } from './run/planning.js';
 import { conclude } from './run/reports.js';
@@ -65,6 +66,7 @@ export async function runTests(config: Config, options: RunOptions): Promise<Run
       return planned;
     });
     const files = [...run.results.values()];
+    refuseIfNothingRan(config, files);
     if (coverage) {
       const { text, problems } = await coverage.finish(files);
       if (text) run.emit({ type: 'text', text });

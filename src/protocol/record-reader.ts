@@ -23,7 +23,11 @@ const SHAPES: Readonly<Record<ChildRecord['type'], (record: Fields) => boolean>>
 function parseRecord(line: string): ChildRecord | undefined {
   try {
     const record: unknown = JSON.parse(line);
-    return isObject(record) && SHAPES[record.type as ChildRecord['type']](record) ? (record as ChildRecord) : undefined;
+    return isObject(record) &&
+      Object.hasOwn(SHAPES, String(record.type)) &&
+      SHAPES[record.type as ChildRecord['type']](record)
+      ? (record as ChildRecord)
+      : undefined;
   } catch {
     return undefined;
   }

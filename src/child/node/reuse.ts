@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { Modules } from '../sharing/modules.js';
-import { watchTaint } from '../sharing/taint.js';
+import { listenersOf, watchTaint } from '../sharing/taint.js';
 import { isFamiliar } from './roots.js';
 import { type Root, registrars } from './tree.js';
 
@@ -12,6 +12,7 @@ export const UNFAMILIAR = 'this version of Node is not built as paralane expects
 export class Reuse {
   /** Why no file at all can follow the first. */
   readonly #obstacle: string | undefined;
+  readonly #exitListeners = listenersOf('exit');
   readonly #modules: Modules | undefined;
   readonly #findTaint: (() => string | undefined) | undefined;
 
@@ -32,8 +33,8 @@ export class Reuse {
   clean(root: Root | undefined): string | undefined {
     if (this.#obstacle) return this.#obstacle;
     if (root && !isFamiliar(root)) return UNFAMILIAR;
-    // A listener of `exit` must find the mocks as the file left them.
-    if (this.#modules?.hasLoaded('internal/test_runner/mock/mock') && process.listenerCount('exit') === 0) {
+    // The file's own listeners of `exit` must find the mocks as the file left them.
+    if (this.#modules?.hasLoaded('internal/test_runner/mock/mock') && listenersOf('exit') === this.#exitListeners) {
       (load('node:test') as typeof import('node:test')).mock.reset();
     }
     return this.#findTaint?.() ?? this.#evict(root);

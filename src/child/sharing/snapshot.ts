@@ -28,7 +28,7 @@ export interface WatchOptions {
   ignores?(key: Key): boolean;
 }
 
-/** Remembers objects, and finds the first property that has changed since. It calls no getter that nothing else has. */
+/** Remembers objects, and finds the first property that has changed since. */
 export class Snapshot {
   readonly #shapes: Shape[] = [];
   readonly #seen = new Set<object>();
@@ -56,6 +56,9 @@ export class Snapshot {
       if ('value' in descriptor) {
         shape.values.set(key, descriptor.value);
         if (depth > 0) this.#watchMember(`${name}.${String(key)}`, descriptor.value, depth - 1);
+      } else if (descriptor.set && !descriptor.configurable && !name.endsWith('.prototype') && key !== 'fips') {
+        // There is no way to notice an assignment, so the getter is read. Only that of `crypto.fips` would warn.
+        shape.values.set(key, object[key]);
       } else {
         shape.getters.set(key, descriptor.get);
         this.#noticeAssignments(shape, key, descriptor);

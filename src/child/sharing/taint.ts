@@ -46,12 +46,14 @@ function watchObjects(snapshot: Snapshot, hidden: HiddenState): void {
   snapshot.watch('globalThis', globalThis, { depth: 3, ignores: isDefaultDispatcher });
 }
 
+/** Node 20 has a listener of its own while an entry point loads. */
+export function listenersOf(event: string | symbol): number {
+  return (process as NodeJS.EventEmitter).listeners(event).filter(({ name }) => name !== 'handleProcessExit').length;
+}
+
 function listeners(): string {
-  return process
-    .eventNames()
-    .map((event) => `${String(event)}: ${process.listenerCount(event)}`)
-    .sort()
-    .join();
+  const events = process.eventNames().filter((event) => listenersOf(event) > 0);
+  return String(events.map((event) => `${String(event)}: ${listenersOf(event)}`).sort());
 }
 
 /** Gives a count of the enabled async hooks, less the one that serves every AsyncLocalStorage. */

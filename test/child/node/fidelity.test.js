@@ -90,11 +90,11 @@ test('files that fail have the counts of node --test, also as they run in a shar
   const expected = nodeCounts(box);
   for (const flags of [['--chunk-size=1'], ['--chunk-size=auto'], ['--in-order']]) {
     const { report, outcomes } = await box.run([...flags, '--parallel=1', '--sort=name'], { exit: 1 });
+    // A process that never retires runs a listener of `exit` only as it closes, which fails its last file.
+    const green = ['test/0.js', ...(flags[0] === '--in-order' ? ['test/exit-listener.js'] : [])];
     assert.deepEqual(
       Object.keys(outcomes).filter((path) => outcomes[path] === 'passed'),
-      ['test/0.js', ...(flags[0] === '--in-order' ? ['test/exit-listener.js'] : [])].filter(
-        (path) => outcomes[path] === 'passed',
-      ),
+      green,
     );
     if (flags[0] !== '--in-order') assert.deepEqual(report.counts, expected, flags[0]);
   }

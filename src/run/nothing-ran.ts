@@ -1,0 +1,19 @@
+import type { Config } from '../config/config.js';
+import type { FileResult } from '../core/results.js';
+import { countTests } from '../core/summary.js';
+import { UsageError } from '../core/usage-error.js';
+
+/** Files that ran and held no test to run are no pass: a misspelt name filter must not look like one. */
+export function refuseIfNothingRan(config: Config, files: readonly FileResult[]): void {
+  const isPart = config.shard !== undefined || config.changed !== undefined || config.failed;
+  const ran = files.filter((file) => file.outcome !== 'skipped');
+  if (config.passWithNoTests || isPart || ran.length === 0 || ran.some((file) => file.outcome !== 'passed')) return;
+  const { passed, skipped, todo } = countTests(ran);
+  // Some runners report what a name filter leaves out as skipped.
+  if (passed + todo > 0 || (skipped > 0 && config.filter === undefined)) return;
+  const cause =
+    config.filter === undefined
+      ? 'The files hold no test that was asked for.'
+      : `No test that can run has a name that matches "${config.filter}".`;
+  throw new UsageError(cause, { hint: 'If that is as it should be, add --pass-with-no-tests.' });
+}
