@@ -50,7 +50,7 @@ class Sandbox {
 
   /** What the project's code has passed to `trace()`, or appended as JSON lines to the file in $TRACE. */
   traces() {
-    return this.has('../trace') ? this.read('../trace').trimEnd().split('\n').map(JSON.parse) : [];
+    return this.has('../trace') ? this.read('../trace').split('\n').slice(0, -1).map(JSON.parse) : [];
   }
 
   clearTraces() {
