@@ -50,7 +50,7 @@ function queueOf(files: readonly TestFile[], started: readonly Started[]): reado
 function engineFor(run: RunContext, work: PipelineWork, started: readonly Started[]): Engine {
   const { config } = run;
   const { root, bail, repeat, retries, timeoutMs, leakTimeoutMs, failOnLeak, backtrace } = config;
-  const phpSuite = started.find(({ planned }) => planned.suite.runner === 'phpunit');
+  const phpSuites = started.filter(({ planned }) => planned.suite.runner === 'phpunit');
   return new Engine({
     ...{ root, bail, repeat, retries, timeoutMs, leakTimeoutMs, failOnLeak, backtrace },
     ...{
@@ -69,7 +69,7 @@ function engineFor(run: RunContext, work: PipelineWork, started: readonly Starte
     keepOrder: config.sort !== 'longest' || config.inOrder,
     keepOutput: (file, logPath) => keepOutput(root, file, logPath),
     accept(handovers, result) {
-      phpSuite?.handovers.push(...handovers.filter(({ kind }) => kind === 'php'));
+      for (const suite of phpSuites) suite.handovers.push(...handovers.filter(({ kind }) => kind === 'php'));
       work.accept(handovers, result);
     },
   });

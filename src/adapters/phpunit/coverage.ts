@@ -22,9 +22,6 @@ export interface PhpCoverage {
   conclude(handovers: readonly Handover[]): Promise<readonly Handover[]>;
 }
 
-/** The `php` handovers of each run so far, since all its PHPUnit suites write one `--php` file. */
-const handedOver = new WeakMap<CoverageRequest, string[]>();
-
 export function requireDriver(project: Project): void {
   if (project.driver) return;
   throw new UsageError('Coverage of PHP needs the extension pcov or Xdebug, and this PHP has neither.', {
@@ -59,6 +56,11 @@ function commonFolder(files: readonly string[]): string {
   return folder;
 }
 
+function xdebugMode(): string {
+  const chosen = process.env.XDEBUG_MODE;
+  return chosen && chosen !== 'off' ? `${chosen},coverage` : 'coverage';
+}
+
 export async function prepareCoverage(
   request: CoverageRequest,
   { php, project, options, config }: { php: Php; project: Project; options: Options; config: Config },
@@ -77,26 +79,22 @@ export async function prepareCoverage(
     'pcov.enabled': '1',
     'pcov.directory': commonFolder(sources),
   };
-  const env =
-    project.driver === 'xdebug'
-      ? { XDEBUG_MODE: [process.env.XDEBUG_MODE, 'coverage'].filter((mode) => mode && mode !== 'off').join(',') }
-      : {};
+  const env = project.driver === 'xdebug' ? { XDEBUG_MODE: xdebugMode() } : {};
   const countsUnloaded = request.all || (named.length > 0 && project.countsUnloaded !== false);
 
   async function conclude(handovers: readonly Handover[]): Promise<readonly Handover[]> {
-    const own = handovers.filter(({ kind }) => kind === 'php').map((handover) => handover.path);
-    const all = [...(handedOver.get(request) ?? []), ...own];
-    handedOver.set(request, all);
     const phpFile = config.coverage?.php;
     if (!countsUnloaded && !phpFile) return [];
     const unloadedFile = path.join(php.scratchDir, 'unloaded.json');
-    const question = { topic: 'coverage', entry: project.entry, handovers: all, unloadedFile, phpFile };
-    await php.ask(
-      "PHPUnit's coverage can't be merged",
-      { ...question, sources: countsUnloaded ? sources : [] },
-      ini,
-      env,
-    );
+    const question = {
+      topic: 'coverage',
+      entry: project.entry,
+      handovers: handovers.map((handover) => handover.path),
+      sources: countsUnloaded ? sources : [],
+      unloadedFile,
+      phpFile,
+    };
+    await php.ask("PHPUnit's coverage can't be merged", question, ini, env);
     return [{ kind: 'istanbul', path: unloadedFile }];
   }
   return { ini, env, paths, conclude };

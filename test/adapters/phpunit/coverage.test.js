@@ -6,6 +6,7 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { findEntry } from '#src/adapters/phpunit/install.js';
 import { sandbox } from '../../support/sandbox.js';
+import { nodeTest } from '../../support/sources.js';
 import { meta, PROJECT, phpunitXml, SIGN, testFiles } from './sources.js';
 
 const php = (code, options) => execFileSync('php', ['-r', code], { encoding: 'utf8', ...options });
@@ -70,6 +71,17 @@ test('with no sources in phpunit.xml, those that the tests load count, or those 
   );
   await box.run(['coverage', '--raw=raw.json', '--all', '--include=src/L*.php', 'ATest']);
   assert.deepEqual(figures(box), { 'Left.php': { 2: 0, left: 0 } });
+});
+
+test('a PHPUnit suite and a JavaScript one share one report', async (t) => {
+  const box = sandbox(t, {
+    ...FILES,
+    'paralane.config.json': { suites: { php: { runner: 'phpunit' }, js: { runner: 'node', include: ['js/*.js'] } } },
+    'js/a.test.js': nodeTest(`test('loads', () => assert.equal(require('../src/one.js'), 1));`),
+    'src/one.js': 'module.exports = 1;\n',
+  });
+  assert.equal((await box.run(['coverage', '--raw=raw.json'])).report.counts.passed, 4);
+  assert.deepEqual(figures(box), { ...EXPECTED, 'one.js': { 1: 1 } });
 });
 
 test('with neither pcov nor Xdebug, coverage is refused', async (t) => {

@@ -7,6 +7,7 @@ namespace Paralane;
 /** Builds the `TestError` of src/core/results.ts. A stack has a line `file:number` for each frame. */
 final class Failure
 {
+    public const FATAL = E_ERROR | E_PARSE | E_CORE_ERROR | E_COMPILE_ERROR | E_USER_ERROR | E_RECOVERABLE_ERROR;
     public const MOST_CAUSES = 5;
     private const MOST_BYTES = 32768;
 

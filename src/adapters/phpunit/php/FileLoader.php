@@ -43,9 +43,10 @@ final class FileLoader
         foreach ($own->requires() as $dependency) {
             $class = $dependency->getTargetClassName();
             $reflection = class_exists($class) ? new \ReflectionClass($class) : null;
-            if ($reflection && !isset($seen[$reflection->getFileName()]) && isset($this->index[$reflection->getFileName()])) {
+            $home = $reflection ? (string) $reflection->getFileName() : '';
+            if (isset($this->index[$home]) && !isset($seen[$home])) {
                 $this->report->borrowed[] = $reflection->getName();
-                array_push($suites, ...$this->withDependencies($reflection->getFileName(), $seen));
+                array_push($suites, ...$this->withDependencies($home, $seen));
             }
         }
         return [...$suites, $own];

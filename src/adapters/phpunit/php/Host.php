@@ -7,8 +7,6 @@ namespace Paralane;
 /** Runs one file after another, until paralane closes the process or it is no longer fit for more. */
 final class Host
 {
-    private const FATAL = E_ERROR | E_PARSE | E_CORE_ERROR | E_COMPILE_ERROR | E_USER_ERROR | E_RECOVERABLE_ERROR;
-
     private Session $session;
     private array $settings;
     private Report $report;
@@ -81,7 +79,8 @@ final class Host
             return 'a file failed or stopped PHPUnit';
         }
         // What these set off comes later, and would be charged to another file.
-        if (preg_match('/\b(register_shutdown_function|pcntl_alarm)\s*\(/i', (string) @file_get_contents($path), $call)) {
+        $source = (string) @file_get_contents($path);
+        if (preg_match('/\b(register_shutdown_function|pcntl_alarm)\s*\(/i', $source, $call)) {
             return "a file calls {$call[1]}()";
         }
         return $state->whatIsLost();
@@ -95,7 +94,7 @@ final class Host
         }
         ini_set('memory_limit', '-1');
         $last = error_get_last();
-        if ($last && $last['type'] & self::FATAL) {
+        if ($last && $last['type'] & Failure::FATAL) {
             $this->report->error(Failure::fromFatal($last));
         } elseif ($this->report->isComplete()) {
             $this->conclude();

@@ -58,7 +58,8 @@ final class PhpUnit
     /** The real paths of the files that a `<directory>` of phpunit.xml stands for. */
     public static function filesIn(string $path, $suffixes, string $prefix = '', array $excluded = []): array
     {
-        return self::make('SebastianBergmann\FileIterator\Facade')->getFilesAsArray($path, $suffixes, $prefix, $excluded);
+        $finder = self::make('SebastianBergmann\FileIterator\Facade');
+        return $finder->getFilesAsArray($path, $suffixes, $prefix, $excluded);
     }
 
     public static function readConfiguration(string $file): object

@@ -34,9 +34,10 @@ final class Project
     {
         $builder = new Builder();
         $options = $builder->fromParameters(['phpunit', ...$args], []);
-        $paths = method_exists($options, 'arguments') ? $options->arguments() : ($options->hasArgument() ? [$options->argument()] : []);
-        if ($paths) {
-            throw new \InvalidArgumentException("\"{$paths[0]}\" is no option; give a test file or folder before \"--\"");
+        $takesSeveral = method_exists($options, 'arguments');
+        if ($takesSeveral ? $options->arguments() : $options->hasArgument()) {
+            $path = $takesSeveral ? $options->arguments()[0] : $options->argument();
+            throw new \InvalidArgumentException("\"{$path}\" is no option; give a test file or folder before \"--\"");
         }
     }
 
@@ -70,8 +71,9 @@ final class Project
                 $missing[] = $path;
                 continue;
             }
-            $isFolder = method_exists($entry, 'suffix');
-            $found = $isFolder ? PhpUnit::filesIn($path, $entry->suffix(), $entry->prefix(), $excluded) : [realpath($path)];
+            $found = method_exists($entry, 'suffix')
+                ? PhpUnit::filesIn($path, $entry->suffix(), $entry->prefix(), $excluded)
+                : [realpath($path)];
             foreach (array_filter($found) as $file) {
                 $files[] = ['path' => $file, 'groups' => method_exists($entry, 'groups') ? $entry->groups() : []];
             }

@@ -60,7 +60,10 @@ final class Report
         if ($this->test['outcome'] === 'failed') {
             return;
         }
-        $this->test = ['outcome' => $outcome] + ($reason === '' ? [] : ['reason' => Failure::cut($reason)]) + $this->test;
+        $this->test['outcome'] = $outcome;
+        if ($reason !== '') {
+            $this->test['reason'] = Failure::cut($reason);
+        }
         if ($outcome === 'todo') {
             $this->noteOnTest('incomplete', $reason);
         } else {
@@ -72,11 +75,12 @@ final class Report
     public function endTest(float $seconds, int $count = 1): void
     {
         if (!$this->isBorrowed()) {
-            $this->session->send(['type' => 'test-end', 'test' => $this->test + ['durationMs' => round($seconds * 1000, 3)]]);
+            $this->test['durationMs'] = round($seconds * 1000, 3);
+            $this->session->send(['type' => 'test-end', 'test' => $this->test]);
             $this->hasFailure = $this->hasFailure || $this->test['outcome'] === 'failed';
         } elseif ($this->test['outcome'] === 'failed') {
-            $name = implode('::', $this->test['name']);
-            $this->error(['message' => "{$name}, on which this file depends, failed: {$this->test['error']['message']}"]);
+            [$name, $cause] = [implode('::', $this->test['name']), $this->test['error']['message']];
+            $this->error(['message' => "{$name}, on which this file depends, failed: {$cause}"]);
         }
         $this->test = null;
         $this->ended += $count;

@@ -9,7 +9,7 @@ final class Symbols
 {
     public static function find(array $question, callable $reply): void
     {
-        $missing = static fn (): array => array_filter($question['classes'], static fn (string $name) => !self::exists($name));
+        $missing = static fn (): array => array_filter($question['classes'], static fn ($name) => !self::exists($name));
         // At shutdown, so that a bootstrap that throws or exits still counts with the autoloaders that it had added.
         register_shutdown_function(static fn () => $reply([
             'classes' => array_values(array_diff($question['classes'], $missing())),

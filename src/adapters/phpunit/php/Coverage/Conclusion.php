@@ -35,7 +35,8 @@ final class Conclusion
         $filter->includeFiles(array_keys($unloaded));
         $coverage->includeUncoveredFiles();
         $lines = array_intersect_key($coverage->getData()->lineCoverage(), $unloaded);
-        file_put_contents($question['unloadedFile'], Session::encode(Istanbul::map($lines, dirname($question['unloadedFile']))));
+        $map = Istanbul::map($lines, dirname($question['unloadedFile']));
+        file_put_contents($question['unloadedFile'], Session::encode($map));
 
         if (isset($question['phpFile'])) {
             $filter->includeFiles(array_keys($loaded));

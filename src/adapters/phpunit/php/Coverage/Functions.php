@@ -42,9 +42,11 @@ final class Functions
                 continue;
             }
             $nameAt = $at + (($tokens[$at + 1][1] ?? '') === '&' ? 2 : 1);
-            $body = ($tokens[$nameAt + 1][0] ?? null) === '(' && $tokens[$nameAt][0] !== '(' ? self::body($tokens, $nameAt) : null;
+            $isNamed = ($tokens[$nameAt + 1][0] ?? null) === '(' && $tokens[$nameAt][0] !== '(';
+            $body = $isNamed ? self::body($tokens, $nameAt) : null;
             if ($body) {
-                $functions[] = ['name' => ($at < $owner['end'] ? $owner['name'] : '') . $tokens[$nameAt][1], 'first' => $line] + $body;
+                $prefix = $at < $owner['end'] ? $owner['name'] : '';
+                $functions[] = ['name' => $prefix . $tokens[$nameAt][1], 'first' => $line] + $body;
             }
         }
         return $functions;
@@ -53,7 +55,8 @@ final class Functions
     /** A named class, trait or enum. The token of `enum` differs between versions of PHP. */
     private static function declaresOwner(array $tokens, int $at): bool
     {
-        return in_array(strtolower($tokens[$at][1]), ['class', 'trait', 'enum'], true) && ($tokens[$at + 1][0] ?? null) === T_STRING;
+        return in_array(strtolower($tokens[$at][1]), ['class', 'trait', 'enum'], true)
+            && ($tokens[$at + 1][0] ?? null) === T_STRING;
     }
 
     /** Null for a method with no body. */

@@ -9,7 +9,7 @@ use Paralane\Session;
 /** Hands over the coverage of one test file. */
 final class Handover
 {
-    /** With `$keepsPhp`, PHPUnit's own data goes along for `--php`. Without, the conclusion needs only the files' names. */
+    /** With `$keepsPhp`, PHPUnit's own data goes along for `--php`. Otherwise the files' names are enough. */
     public static function send(Session $session, ?object $coverage, bool $keepsPhp): void
     {
         if (!$coverage) {

@@ -28,7 +28,8 @@ final class Sources
         $included = method_exists($element, 'includeFiles')
             ? self::expand($element->includeDirectories(), $element->includeFiles())
             : self::expand($element->directories(), $element->files());
-        return array_values(array_diff($included, self::expand($element->excludeDirectories(), $element->excludeFiles())));
+        $excluded = self::expand($element->excludeDirectories(), $element->excludeFiles());
+        return array_values(array_diff($included, $excluded));
     }
 
     private static function expand(iterable $folders, iterable $files): array

@@ -61,11 +61,16 @@ final class EventRunner implements Runner
     public function load(string $file, array $groups): object
     {
         $handler = class_exists(ErrorHandler::class) ? ErrorHandler::instance() : null;
-        $watch = current(array_filter(array_keys(self::LOAD_WATCHERS), static fn ($name) => is_callable([$handler, $name])));
-        $watch && $handler->{$watch}();
+        $has = static fn (string $method): bool => is_callable([$handler, $method]);
+        $watchers = array_slice(array_filter(self::LOAD_WATCHERS, $has), 0, 1);
+        foreach (array_keys($watchers) as $start) {
+            $handler->{$start}();
+        }
         $suite = TestSuite::empty($file);
         $suite->addTestFile($file, $groups);
-        $watch && $handler->{self::LOAD_WATCHERS[$watch]}();
+        foreach ($watchers as $stop) {
+            $handler->{$stop}();
+        }
         $this->tracer->flush();
         return $suite;
     }
@@ -78,7 +83,10 @@ final class EventRunner implements Runner
         }
         $this->coverage()?->clear();
         Events::emitter()->testSuiteLoaded(TestSuiteBuilder::from($root));
-        $history = PhpUnit::classNamed('PHPUnit\Runner\TestRunHistory\NullTestRunHistory', 'PHPUnit\Runner\ResultCache\NullResultCache');
+        $history = PhpUnit::classNamed(
+            'PHPUnit\Runner\TestRunHistory\NullTestRunHistory',
+            'PHPUnit\Runner\ResultCache\NullResultCache',
+        );
         (new TestRunner())->run(Registry::get(), new $history(), $root);
         $this->tracer->flush();
     }

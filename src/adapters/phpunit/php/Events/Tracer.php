@@ -44,9 +44,11 @@ final class Tracer implements \PHPUnit\Event\Tracer\Tracer
             TestRunner\ExecutionStarted::class => $this->report->planned = $event->testSuite()->count(),
             Test\PreparationStarted::class => $this->enter($event->test()),
             Test\Failed::class, Test\Errored::class => $this->enter($event->test())->fail(self::toError($event)),
-            Test\PhpunitErrorTriggered::class => $this->enter($event->test())->fail(['message' => trim($event->message())]),
+            Test\PhpunitErrorTriggered::class => $this->enter($event->test())
+                ->fail(['message' => trim($event->message())]),
             Test\Skipped::class => $this->enter($event->test())->setAside('skipped', $event->message()),
-            Test\MarkedIncomplete::class => $this->enter($event->test())->setAside('todo', $event->throwable()->message()),
+            Test\MarkedIncomplete::class => $this->enter($event->test())
+                ->setAside('todo', $event->throwable()->message()),
             Test\ConsideredRisky::class => $this->report->noteOnTest('risky', $event->message()),
             Test\PrintedUnexpectedOutput::class => fwrite(STDOUT, $event->output()),
             Test\Finished::class, TestSuite\Started::class, TestSuite\Finished::class => $this->flush(),
@@ -134,7 +136,8 @@ final class Tracer implements \PHPUnit\Event\Tracer\Tracer
         for ($link = $event->throwable(); $link && count($chain) <= Failure::MOST_CAUSES; $link = $next($link)) {
             $chain[] = [$link->className(), $link->message(), $link->stackTrace()];
         }
-        $comparison = $event instanceof Test\Failed && $event->hasComparisonFailure() ? $event->comparisonFailure() : null;
+        $compares = $event instanceof Test\Failed && $event->hasComparisonFailure();
+        $comparison = $compares ? $event->comparisonFailure() : null;
         return Failure::fromChain($chain, $comparison?->expected() ?? '', $comparison?->actual() ?? '');
     }
 }

@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace Paralane\Listening;
 
+use Paralane\Failure;
 use Paralane\Report;
 use PHPUnit\Framework\TestResult;
 use PHPUnit\Util\ErrorHandler;
@@ -13,7 +14,7 @@ final class Deprecations
 {
     private const KINDS = E_DEPRECATED | E_USER_DEPRECATED;
     /** All that `error_reporting()` leaves on under the `@` operator. */
-    private const NEVER_SILENCED = E_ERROR | E_CORE_ERROR | E_COMPILE_ERROR | E_USER_ERROR | E_RECOVERABLE_ERROR | E_PARSE;
+    private const NEVER_SILENCED = Failure::FATAL;
 
     private Report $report;
     private bool $isWatching = false;

@@ -156,8 +156,11 @@ final class Listener implements ResultPrinter
             return [explode('::', end($this->suites), 2)];
         }
         $name = [get_class($test), $test->getName()];
-        $method = method_exists($test, $test->getName(false)) ? new \ReflectionMethod($test, $test->getName(false)) : null;
-        return $method ? [$name, $method->getFileName(), $method->getStartLine()] : [$name];
+        if (!method_exists($test, $test->getName(false))) {
+            return [$name];
+        }
+        $method = new \ReflectionMethod($test, $test->getName(false));
+        return [$name, $method->getFileName(), $method->getStartLine()];
     }
 
     private static function toError(\Throwable $thrown): array
@@ -165,7 +168,8 @@ final class Listener implements ResultPrinter
         $chain = [];
         for ($link = $thrown; $link && count($chain) <= Failure::MOST_CAUSES;) {
             $isWrapper = $link instanceof ExceptionWrapper;
-            $chain[] = [$isWrapper ? $link->getClassName() : get_class($link), $link->getMessage(), Filter::getFilteredStacktrace($link)];
+            $class = $isWrapper ? $link->getClassName() : get_class($link);
+            $chain[] = [$class, $link->getMessage(), Filter::getFilteredStacktrace($link)];
             $link = $isWrapper ? $link->getPreviousWrapped() : $link->getPrevious();
         }
         $comparison = $thrown instanceof ExpectationFailedException ? $thrown->getComparisonFailure() : null;
