@@ -21,7 +21,6 @@ export interface JestDiscovery {
 
 export interface JestSetup {
   readonly type: 'setup';
-  readonly root: string;
   readonly files: readonly string[];
   readonly pipelineCount: number;
   readonly coverage?: CoverageRequest;

@@ -43,7 +43,6 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
       }
       const { env, planFile } = await ask<JestSetupReply>({
         type: 'setup',
-        root,
         files: files.map((file) => file.absolutePath),
         pipelineCount,
         coverage,

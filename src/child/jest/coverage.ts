@@ -1,24 +1,25 @@
 import fs from 'node:fs';
-import path from 'node:path';
+import { messageOf } from '../../core/usage-error.js';
 import type { CoverageRequest } from '../../protocol/records.js';
 import type { Project } from './discovery.js';
-import type { GlobalConfig, JestPackages } from './packages.js';
+import type { GlobalConfig, JestPackages, ProjectConfig } from './packages.js';
 
 /** By the absolute path of each source. */
 export type CoverageData = Record<string, { readonly inputSourceMap?: unknown }>;
 
-/** Jest's `v8` provider gives maps whose shape depends on what ran, so they can't be merged exactly. */
-export function coverageOptions(own: GlobalConfig, root: string, request: CoverageRequest | undefined): object {
+/**
+ * The project's `collectCoverageFrom` holds unless paralane chooses the sources, which its report then does alone.
+ * Jest's `v8` provider gives maps whose shape depends on what ran, so they can't be merged exactly.
+ */
+export function coverageOptions(request: CoverageRequest | undefined): object {
   if (!request) return { collectCoverage: false };
-  const fromRootDir = (glob: string): string =>
-    path.posix.join(path.relative(own.rootDir, root).split(path.sep).join('/'), glob);
-  // A glob may name a folder, which stands for all below it.
-  const globs = request.include.filter((glob) => !glob.startsWith('!')).flatMap((glob) => [glob, `${glob}/**`]);
-  return {
-    collectCoverage: true,
-    coverageProvider: 'babel',
-    collectCoverageFrom: globs.length > 0 ? globs.map(fromRootDir) : own.collectCoverageFrom,
-  };
+  const isChosen = request.include.length > 0 || request.all;
+  return { collectCoverage: true, coverageProvider: 'babel', ...(isChosen && { collectCoverageFrom: [] }) };
+}
+
+/** With `all`, the report would show a source as never loaded if Jest left it out. */
+export function withCoveredSources(config: ProjectConfig, request: CoverageRequest | undefined): ProjectConfig {
+  return request?.all ? { ...config, coveragePathIgnorePatterns: ['[\\\\/]node_modules[\\\\/]'] } : config;
 }
 
 /** Takes coverage of transformed code back to the original sources. */
@@ -31,7 +32,7 @@ export async function toOriginalSources(jest: JestPackages, data: CoverageData):
   return store.transformCoverage(map);
 }
 
-/** Zero counts for the sources that no test loaded, in the shape that the project's transforms give them. */
+/** Zero counts for the sources in `collectCoverageFrom` that no test loaded. */
 export async function unloadedCoverage(
   jest: JestPackages,
   globalConfig: GlobalConfig,
@@ -45,11 +46,12 @@ export async function unloadedCoverage(
   for (const { config, hasteFS } of projects) {
     for (const file of hasteFS.getAllFiles()) {
       if (done.has(file) || file in data || /\.(snap|json|node|d\.[cm]?ts)$/.test(file)) continue;
-      // A source that the project can't transform is left to the report, which has a parser of its own.
-      const result = await Promise.resolve()
-        .then(() => worker({ config, globalConfig, path: file, context: {} }))
-        .catch(() => null);
-      if (result) data[file] = result.coverage;
+      try {
+        const result = await worker({ config, globalConfig, path: file, context: {} });
+        if (result) data[file] = result.coverage;
+      } catch (error) {
+        console.error(`${file} is left out of the coverage: ${messageOf(error).split('\n', 1)[0]}`);
+      }
     }
   }
   return toOriginalSources(jest, data);

@@ -8,7 +8,7 @@ import type { Handover } from '../../protocol/records.js';
 import { requiredProjectFiles } from '../module-inputs.js';
 import { serveRequests } from '../service.js';
 import { type Configs, readConfigs } from './configs.js';
-import { coverageOptions, unloadedCoverage } from './coverage.js';
+import { coverageOptions, unloadedCoverage, withCoveredSources } from './coverage.js';
 import { discover, type Project, projectsOf } from './discovery.js';
 import { runGlobalHooks } from './global-hooks.js';
 import { toolConfigs } from './module-graph.js';
@@ -42,7 +42,7 @@ async function setUp(setup: JestSetup): Promise<JestSetupReply> {
   const { jest, configs, projects } = opened;
   const globalConfig = {
     ...configs.globalConfig,
-    ...coverageOptions(configs.globalConfig, setup.root, setup.coverage),
+    ...coverageOptions(setup.coverage),
     maxWorkers: setup.pipelineCount,
   };
   const files = Object.fromEntries(setup.files.map((file) => [file, projectsOf(projects, file)]));
@@ -55,7 +55,10 @@ async function setUp(setup: JestSetup): Promise<JestSetupReply> {
   const configFiles = [configs.configFile, ...hooks, ...active.flatMap(toolConfigs), ...requiredProjectFiles()];
   const plan: Plan = {
     globalConfig,
-    projects: projects.map(({ config, moduleMap }) => ({ config, moduleMap: moduleMap.toJSON() })),
+    projects: projects.map(({ config, moduleMap }) => ({
+      config: withCoveredSources(config, setup.coverage),
+      moduleMap: moduleMap.toJSON(),
+    })),
     files,
     configFiles: configFiles.flatMap((file) => file ?? []),
     coveredList: `${setup.scratch}-covered`,
@@ -83,8 +86,7 @@ async function tearDown(): Promise<void> {
 async function handOverUnloaded(): Promise<Handover[]> {
   const { setup, plan } = run;
   // To Jest, `collectCoverageFrom` means that every such source counts.
-  const isOwnChoice = setup.coverage?.include.length === 0 && plan.globalConfig.collectCoverageFrom.length > 0;
-  if (!setup.coverage?.all && !isOwnChoice) return [];
+  if (plan.globalConfig.collectCoverageFrom.length === 0) return [];
   const path = `${setup.scratch}-unloaded.json`;
   const coverage = await unloadedCoverage(opened.jest, plan.globalConfig, opened.projects, plan.coveredList);
   fs.writeFileSync(path, JSON.stringify(coverage));

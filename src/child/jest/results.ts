@@ -69,7 +69,9 @@ export class Results {
   readonly #sent = new Map<CircusTest, TestOutcome>();
   /** Tests whose result a retry may yet replace. */
   readonly #held = new Set<CircusTest>();
-  #state: CircusState | undefined;
+  /** Copied from the state of jest-circus, which Jest wipes with the file's other globals. */
+  #tests: readonly CircusTest[] = [];
+  #unhandled: readonly unknown[] = [];
 
   constructor(send: (record: ChildRecord) => void, options: { file: string; prefix: TestName; allLines: boolean }) {
     this.#send = send;
@@ -78,7 +80,8 @@ export class Results {
 
   /** `sandbox` is the global object of the file. */
   onEvent({ name: event, test }: CircusEvent, state: CircusState, sandbox: object): void {
-    this.#state = state;
+    if (event === 'run_finish') this.#tests = testsOf(state.rootDescribeBlock);
+    if (event === 'teardown') this.#unhandled = [...state.unhandledErrors];
     if (event === 'hook_success' && !test) this.#send({ type: 'alive' });
     if (!test || this.#sent.has(test)) return;
     if (event === 'test_start' && !this.#held.has(test)) this.#send({ type: 'test-start', name: this.#nameOf(test) });
@@ -98,7 +101,7 @@ export class Results {
 
   /** Jest's report has the last word, and is all there is for a runner other than jest-circus. */
   finish(report: FileReport): void {
-    const tests = this.#state ? testsOf(this.#state.rootDescribeBlock) : [];
+    const tests = this.#tests;
     for (const [index, assertion] of report.testResults.entries()) {
       const test = tests.length === report.testResults.length ? tests[index] : undefined;
       const outcome = outcomeOf(assertion.status);
@@ -112,7 +115,7 @@ export class Results {
   }
 
   #errorsOutsideTests(report: FileReport) {
-    const unhandled = this.#state?.unhandledErrors ?? [];
+    const unhandled = this.#unhandled;
     if (report.testExecError)
       return unhandled.length > 0 ? unhandled.map(fromCircus) : [fromThrown(report.testExecError)];
     if (report.testResults.length === 0) return [{ message: 'Your test suite must contain at least one test.' }];
