@@ -6,7 +6,8 @@ import { affectedBy, commitAll, coveredLines, SIGN_TS } from '../module-runners.
 import { jestProject } from './dialect.js';
 
 const TRANSFORM = `const { transformSync } = require(${JSON.stringify(path.join(REPOSITORY, 'node_modules/esbuild'))});
-  exports.process = (text, sourcefile) => transformSync(text, { loader: 'ts', format: 'cjs', sourcemap: true, sourcefile });`;
+  exports.process = (text, sourcefile) =>
+    ({ code: transformSync(text, { loader: 'ts', format: 'cjs', sourcemap: 'inline', sourcefile }).code });`;
 
 function project(t, config) {
   const uses = (n) => `test('signs', () => expect(require('../src/sign').sign(${n})).toBe(${n}));`;
