@@ -43,6 +43,8 @@ export interface StartedSuite {
   readonly host: Host;
   /** For every test process, such as what a global setup added. The suite's own `env` is applied already. */
   readonly env?: Env;
+  /** For a global setup that ran in a test process: once the files are done, throws a UsageError if it failed. */
+  checkSetup?(): void;
   /** Global teardown, also after a failure or a signal. A rejection fails the run. It may hand over more coverage. */
   stop?(handovers: readonly Handover[]): Promise<readonly Handover[] | undefined>;
 }

@@ -33,9 +33,10 @@ export interface SharedFile {
 export type LedgerEntry =
   /** `hooks` leads from the text of each root hook that the adapter did not foresee to the file that added it. */
   | { readonly type: 'file'; readonly id: string; readonly tests: number; readonly hooks: Record<string, string> }
-  | { readonly type: 'fixtures'; readonly state: 'set-up' | 'torn-down' };
+  | { readonly type: 'fixtures'; readonly state: 'set-up' | 'torn-down' }
+  | { readonly type: 'failed-setup'; readonly message: string };
 
-export type FixtureRequest = { readonly step: 'setup' | 'teardown'; readonly settings: MochaSettings };
+export type FixtureRequest = { readonly step: 'setup' | 'teardown' | 'exit'; readonly settings: MochaSettings };
 
 /** What a global setup changed in its process. A variable that it removed is `null`. */
 export interface SetupChanges {

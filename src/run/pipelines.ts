@@ -105,6 +105,7 @@ export async function runOnPipelines(run: RunContext, plan: RunPlan, work: Pipel
     } finally {
       run.problems.push(...(await engine.finish().finally(() => run.signal.removeEventListener('abort', interrupt))));
     }
+    for (const { suite } of started) suite.checkSetup?.();
   } finally {
     for (const { suite, handovers } of started.reverse()) {
       try {

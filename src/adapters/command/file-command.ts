@@ -9,9 +9,10 @@ const SHELL = /^(?:ba|da|z|k|a)?sh(?:\.exe)?$/;
 /** Quotes the path to suit its place in a shell's script. */
 function intoScript(script: string, file: string): string {
   let open = '';
-  return script.replace(/\{file\}|\\(?=['"\\])\\?"?|['"]/g, (token) => {
+  return script.replace(/\{file\}|\\?['"]|\\\\/g, (token) => {
     if (token === PLACEHOLDER) return open + commandLine([file], 'linux') + open;
-    if (token === open) open = '';
+    // A backslash escapes nothing between single quotes.
+    if (token === open || (open === "'" && token.endsWith(open))) open = '';
     else if (!open && /^['"]$/.test(token)) open = token;
     return token;
   });

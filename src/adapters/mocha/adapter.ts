@@ -6,17 +6,18 @@ import { readOptions } from './options.js';
 import { REFUSALS } from './refusals.js';
 import { declaresTests } from './source-facts.js';
 import { extensionsOf, leadingFiles, specFiles } from './spec-files.js';
+import { reachOf, whyOneMachine } from './split.js';
 import { startSuite } from './start.js';
 
 export const openSuite: Adapter = async (suite, context) => {
-  const { root, passThrough, filter } = context.config;
+  const { root, passThrough } = context.config;
   const mocha = installedRunner('mocha', root, 10);
   refusePassThrough([...suite.passThrough, ...passThrough], REFUSALS);
   const options = await readOptions(suite, mocha, context);
-  const forConstructor = options.forConstructor(filter);
   const leading = leadingFiles(options, root);
   const withTests = leading.filter((file) => declaresTests(readSource(file)));
   const files = [...new Set([...withTests, ...(await specFiles(suite, options, context))])];
+  const project = { suite, folder: mocha.folder, options, leading, files };
   const jobs = Number(options.value('jobs'));
   return {
     title: `Mocha ${mocha.version}`,
@@ -26,6 +27,7 @@ export const openSuite: Adapter = async (suite, context) => {
     },
     defaultChunkSize: 'auto',
     workerLimit: Number.isNaN(jobs) ? undefined : Math.max(1, jobs),
-    start: (run) => startSuite({ suite, folder: mocha.folder, options, forConstructor, leading, files }, run, context),
+    needEachOther: async (planned) => whyOneMachine(await reachOf(project, planned, root), root),
+    start: (run) => startSuite(project, run, context),
   };
 };

@@ -1,7 +1,12 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import type { Command, Env } from '../../core/command.js';
+import { shipped } from '../../core/shipped.js';
+import { messageOf } from '../../core/usage-error.js';
+import { recordingEnv } from '../../protocol/coverage.js';
 import type { FixtureRequest, MochaSettings, SetupChanges } from '../../protocol/mocha.js';
-import type { AdapterContext } from '../adapter.js';
+import type { CoverageRequest, Handover } from '../../protocol/records.js';
+import type { AdapterContext, Service } from '../adapter.js';
 import { moduleGraph, resolveImport } from './module-graph.js';
 import { importsOf } from './source-facts.js';
 
@@ -15,15 +20,33 @@ export function hasGlobalFixtures(requires: readonly string[], root: string): bo
   return [...modules.values()].some(({ facts }) => facts.found);
 }
 
+export interface FixtureProcess {
+  readonly settings: MochaSettings;
+  readonly flags: readonly string[];
+  readonly env: Env;
+  readonly coverage?: CoverageRequest;
+}
+
 /** A process of their own for the global fixtures, which lives from their setup to their teardown. */
 export class FixtureService {
-  readonly #ask: <Reply>(step: FixtureRequest['step']) => Promise<Reply>;
-  readonly #context: AdapterContext;
+  readonly #service: Service;
+  readonly #settings: MochaSettings;
+  readonly #notify: AdapterContext['notify'];
+  readonly #takes: string | undefined;
 
-  constructor(command: Command, settings: MochaSettings, context: AdapterContext) {
-    const service = context.startService(`Mocha's global fixture`, command);
-    this.#ask = (step) => service.ask({ step, settings } satisfies FixtureRequest);
-    this.#context = context;
+  constructor({ settings, flags, env, coverage }: FixtureProcess, context: AdapterContext) {
+    this.#takes = coverage && fs.mkdtempSync(path.join(context.scratchDir, 'takes-'));
+    const recording = coverage && recordingEnv(coverage, this.#takes as string, { ...process.env, ...env });
+    const args = [...flags, shipped('child/mocha-fixtures.cjs')];
+    const command: Command = {
+      program: process.execPath,
+      args,
+      cwd: context.config.root,
+      env: { ...env, ...recording },
+    };
+    this.#service = context.startService(`Mocha's global fixture`, command);
+    this.#settings = settings;
+    this.#notify = context.notify;
   }
 
   /** Resolves to what the setup changed in the environment. */
@@ -31,15 +54,25 @@ export class FixtureService {
     const { env, globals } = await this.#ask<SetupChanges>('setup');
     if (globals.length > 0) {
       const names = globals.slice(0, 5).join(', ');
-      this.#context.notify(
-        'warning',
-        `Mocha's global setup sets globals (${names}), which tests see only at --parallel=1.`,
-      );
+      this.#notify('warning', `Mocha's global setup sets globals (${names}), which tests see only at --parallel=1.`);
     }
     return Object.fromEntries(Object.entries(env).map(([name, value]) => [name, value ?? undefined]));
   }
 
-  tearDown(): Promise<void> {
-    return this.#ask('teardown');
+  /** Resolves to the coverage of the fixtures, which their process writes as it exits. */
+  async tearDown(): Promise<Handover[]> {
+    await this.#ask('teardown');
+    if (!this.#takes) return [];
+    await this.#ask('exit').catch(() => {});
+    return [{ kind: 'v8', path: this.#takes }];
+  }
+
+  /** For a setup whose own process has died. This teardown lacks what that kept in memory, so a failure says little. */
+  async makeUpForTeardown(): Promise<void> {
+    await this.#ask('teardown').catch((error: unknown) => this.#notify('warning', messageOf(error)));
+  }
+
+  #ask<Reply>(step: FixtureRequest['step']): Promise<Reply> {
+    return this.#service.ask({ step, settings: this.#settings } satisfies FixtureRequest);
   }
 }

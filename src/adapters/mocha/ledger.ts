@@ -14,6 +14,12 @@ export function isLeftSetUp(entries: readonly LedgerEntry[]): boolean {
   return entries.findLast((entry) => entry.type === 'fixtures')?.state === 'set-up';
 }
 
+export function checkSetup(entries: readonly LedgerEntry[]): void {
+  const failed = entries.find((entry) => entry.type === 'failed-setup');
+  if (failed)
+    throw new UsageError(`Mocha's global setup failed: ${failed.message.split('\n')[0]}`, { hint: 'No test has run.' });
+}
+
 export function checkLedger(entries: readonly LedgerEntry[], rules: { readonly failZero: boolean }): void {
   const tries = entries.filter((entry) => entry.type === 'file');
   const withTests = [...new Map(tries.map((entry) => [entry.id, entry])).values()].filter(({ tests }) => tests > 0);

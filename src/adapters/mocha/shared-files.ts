@@ -8,6 +8,8 @@ export interface Reach {
   readonly shared: readonly string[];
   /** A file that adds a root `before` or `after`, which Mocha runs once for all files. */
   readonly withRunHook?: string;
+  /** A planned file with a `.only`. */
+  readonly withOnly?: string;
 }
 
 const SUPPORT_NAME = /^(?:[_\d]|.*(?:setup|helper|bootstrap|common|init|global|config|env|support|hooks))/i;
@@ -23,6 +25,7 @@ export function findReach(
   const shared = new Set<string>();
   const effects = new Set<string>();
   let withRunHook: string | undefined;
+  let withOnly: string | undefined;
 
   for (const [file, { facts, firstEntry, importers }] of modules) {
     const specs = (): string[] => withImporters(modules, file).filter((other) => isSpec.has(other));
@@ -34,7 +37,10 @@ export function findReach(
       for (const spec of specs()) if (modules.get(spec)?.facts.calls) shared.add(spec);
     }
     // A `.only` in a file that was not asked for would leave nothing to run.
-    if (facts.only) for (const spec of specs().filter(planned)) shared.add(spec);
+    for (const spec of facts.only ? specs().filter(planned) : []) {
+      shared.add(spec);
+      withOnly ??= spec;
+    }
     // A module loads once, so its tests belong to the first file that imports it.
     const mayLoadTwice = importers.length > 0 && (isSpec.has(file) || importers.length > 1);
     if (mayLoadTwice && facts.tests && specs().length > 1) shared.add(firstEntry);
@@ -45,5 +51,9 @@ export function findReach(
     return SUPPORT_NAME.test(name) && !/[._-](test|spec)\./.test(name) && !modules.get(file)?.facts.tests;
   };
   const startsRun = (file: string): boolean => options.delay && /(?<![\w$.])run\s*[(,)]/.test(readSource(file));
-  return { shared: files.filter((file) => shared.has(file) || isSupport(file) || startsRun(file)), withRunHook };
+  return {
+    shared: files.filter((file) => shared.has(file) || isSupport(file) || startsRun(file)),
+    withRunHook,
+    withOnly,
+  };
 }

@@ -64,6 +64,11 @@ export class FileRunner {
     return this.#phase !== 'loading' && this.#rootSuite.left <= 0;
   }
 
+  /** Runs the root `before` hooks ahead of the first file, which otherwise loads first. */
+  async beginEarly(): Promise<void> {
+    await this.#rootSuite.begin();
+  }
+
   /** Resolves to why the process can take no more files, if so. */
   async run({ id, absolutePath }: RunOrder): Promise<string | undefined> {
     const { settings, root, verdicts, record } = this.#around;

@@ -3,6 +3,7 @@ import type { RunOrder } from '../../protocol/records.js';
 import { afterProcessEvent } from '../process-events.js';
 import type { Session } from '../session.js';
 import { Modules } from '../sharing/modules.js';
+import { toTestError } from '../test-error.js';
 import { windDown } from './ending.js';
 import { FileRunner, type Surroundings } from './file-runner.js';
 import { openLedger } from './ledger.js';
@@ -18,6 +19,7 @@ async function setUpFixtures(plugins: Plugins, around: Surroundings): Promise<((
     verdicts.note('warning', 'Global fixtures run in every process, since no module of --require shows their names.');
   }
   await plugins.runFixtures('mochaGlobalSetup').catch((error: unknown) => {
+    record({ type: 'failed-setup', message: toTestError(error).message });
     verdicts.stopRun(`Mocha's global setup failed.`);
     throw error;
   });
@@ -67,6 +69,8 @@ export class MochaHost {
 
   async #runFiles(files: FileRunner): Promise<void> {
     const { settings, neverRetires } = this.#session.order;
+    // What is loaded by now is never evicted, so root hooks keep the modules that they set up.
+    if (settings.evicts) await files.beginEarly();
     const modules = settings.evicts ? new Modules() : undefined;
     while (this.#open) {
       this.#retired = await files.run(this.#open);

@@ -17,6 +17,7 @@ async function setUp(plugins: Plugins): Promise<SetupChanges> {
 let plugins: Plugins | undefined;
 
 void serveRequests<FixtureRequest>(async ({ step, settings }) => {
+  if (step === 'exit') process.exit(0);
   plugins ??= await Plugins.load(settings);
   return step === 'setup' ? setUp(plugins) : plugins.runFixtures('mochaGlobalTeardown');
 });

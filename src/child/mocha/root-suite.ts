@@ -12,6 +12,7 @@ export class RootSuite {
   #file: string | undefined;
   #hasBegun = false;
   #isSkipped = false;
+  #isBroken = false;
   #isExclusive = false;
 
   constructor(runner: Runner) {
@@ -50,10 +51,11 @@ export class RootSuite {
   async begin(): Promise<boolean> {
     this.#hasBegun = true;
     const hooks = this.#root.getHooks('beforeAll');
-    const error = hooks.length > 0 && !this.#isSkipped && (await this.#runHooks('beforeAll'));
+    if (hooks.length > 0 && !this.#isSkipped && !this.#isBroken)
+      this.#isBroken = Boolean(await this.#runHooks('beforeAll'));
     this.#isSkipped ||= hooks.splice(0).some((hook) => hook.pending);
     if (this.#isSkipped) for (const part of [...this.#root.tests, ...this.#root.suites]) part.pending = true;
-    return !error;
+    return !this.#isBroken;
   }
 
   async runSelected(file: string): Promise<void> {
@@ -79,6 +81,7 @@ export class RootSuite {
   /** Leaves only the hooks of plugins, all to be run again. */
   reset(): void {
     this.#isSkipped = false;
+    this.#isBroken = false;
     for (const [kind, hooks] of this.#firstHooks) {
       this.#root.getHooks(kind).splice(0, Number.POSITIVE_INFINITY, ...hooks);
       for (const hook of hooks) hook.pending = false;

@@ -78,9 +78,9 @@ export class Specs {
   }
 
   #claim(part: Runnable | Suite): Spec | undefined {
-    const file = this.#isSharing || !this.#loading ? (originOf() ?? this.#loading) : this.#loading;
+    const file = originOf() ?? this.#loading;
     if (file) this.#files.set(part, file);
-    if (!this.#isSharing && !this.#loading) this.onLate?.(file, part);
+    if (!this.#isSharing && (!file || file !== this.#loading)) this.onLate?.(file, part);
     return this.#specs.get(file ?? '');
   }
 
