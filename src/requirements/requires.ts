@@ -18,8 +18,9 @@ interface Guarded {
   readonly answers: readonly Answer[];
 }
 
+const TABLES = ['each', 'for'];
 /** Variants that take a table, a condition or fixtures, and give back a function that registers. */
-const CURRIED = ['each', 'for', 'skipIf', 'runIf', 'extend'];
+const CURRIED = [...TABLES, 'skipIf', 'runIf', 'extend'];
 const VARIANTS = [...CURRIED, 'only', 'concurrent', 'sequential', 'shuffle', 'test', 'it', 'describe', 'suite'];
 /** With these a failure would count as a pass. */
 const INVERTING = ['fails', 'failing'];
@@ -36,7 +37,7 @@ function standIn(guarded: Guarded): Register {
   const { register, skipping, answers } = guarded;
   const next = (variant: Register, inherited: Register | undefined): Register =>
     standIn({ answers, register: variant, skipping: variant.skip ?? inherited });
-  const proxy = new Proxy(register, {
+  const proxy: Register = new Proxy(register, {
     apply(_, __, args: unknown[]) {
       const { outcome, reason = '' } = verdictOn(answers) ?? {};
       if (outcome === 'skipped') return registerSkipped(register, skipping, args, reason);
@@ -49,6 +50,8 @@ function standIn(guarded: Guarded): Register {
       if (typeof key !== 'string' || typeof variant !== 'function') return variant;
       if (INVERTING.includes(key)) return standIn(guarded);
       if (!VARIANTS.includes(key)) return variant;
+      // One failure stands for a table, since Vitest gives the suite of a row nothing to register a test with.
+      if (TABLES.includes(key) && verdictOn(answers)?.outcome === 'failed') return () => proxy;
       if (!CURRIED.includes(key)) return next(variant, skipping?.[key] ?? skipping);
       return (...args: unknown[]) =>
         next(variant.apply(register, args) as Register, skipping?.[key]?.(...args) as Register | undefined);
