@@ -53,6 +53,9 @@ function apply(pragmas: Pragmas, tag: string, rest: string, place: string): void
   const [written = '', message] = rest.split(/\s--(?:\s+(.*))?$/);
   const body = written.trim();
   const words = body.split(/[\s,]+/).filter(Boolean);
+  if (body.includes('\ufffd') && (tag === '@group' || TAGS.includes(tag))) {
+    throw new UsageError(`${tag} holds a character in an unknown encoding.`, { hint: 'Save the file as UTF-8.' });
+  }
   const requirement = requirementOf(tag, body, message);
   if (requirement) pragmas.requirements.push({ ...requirement, place });
   else if (tag === '@group') pragmas.groups.push(...words);

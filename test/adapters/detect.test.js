@@ -39,6 +39,16 @@ test('each runner command of the script is a suite', async (t) => {
   assert.deepEqual([suites[0].script, suites[0].env.A], [{ program: 'jest', args: ['src'] }, '1']);
 });
 
+test('fills in variables for the runner, and shows none of their values', async (t) => {
+  process.env.DETECT_SECRET = 'a b';
+  t.after(() => delete process.env.DETECT_SECRET);
+  const test = 'KEY=$DETECT_SECRET DIR=spec npm run unit -- "-g=$DETECT_SECRET" $DETECT_UNSET';
+  const scripts = { test, unit: 'mocha $DIR ${DETECT_UNSET:-more} $DETECT_SECRET' };
+  const [{ script, env, origin }] = (await detect(t, { 'package.json': { scripts } })).suites;
+  assert.deepEqual([script.args, env.KEY], [['spec', 'more', 'a', 'b', '-g=a b'], 'a b']);
+  assert.doesNotMatch(origin, /a b/);
+});
+
 test('--runner adopts only its own commands', async (t) => {
   const files = manifest('jest src && mocha spec');
   assert.deepEqual((await detect(t, files, { runner: 'mocha' })).suites[0].script.args, ['spec']);

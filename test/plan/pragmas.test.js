@@ -58,6 +58,7 @@ for (const [pragma, message, hint] of [
   ['@paralane-seriall', /is not a pragma/, /@paralane-serial/],
   ['@requires-package', /names nothing/, /pg/],
   ['@requires-env CI (error)', /not an outcome/, /\(fail\)/],
+  ['@group gr\ufffdn', /unknown encoding/, /UTF-8/],
   ['@paralane-lock', /names no lock/, /database/],
   ['@paralane-timeout 5000', /takes a duration/, /30s/],
 ]) {

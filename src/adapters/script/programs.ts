@@ -20,6 +20,8 @@ const CHECKS = new Set(
   true : paralane paraunit paratest`.split(/\s+/),
 );
 
+const CHECK_SCRIPT = /(?:^|[:_-])(?:lint|format|fmt|types?|typecheck|typescript|typings|tsd|readme)(?:$|[:_-])/;
+
 const TEST_PATH = /(?:^|[\\/])(?:tests?|specs?|__tests__)(?:$|[\\/.-])|[._-](?:test|spec)\.[cm]?[jt]sx?$/;
 
 const CHORE = /setup|teardown|prepare|build|generate|clean|fixture/i;
@@ -34,9 +36,9 @@ export function runnerOf({ program, args }: Unwrapped, plainScripts: RunnerName)
   return !evaluates && operands.length === 1 && TEST_PATH.test(file) && !CHORE.test(file) ? plainScripts : undefined;
 }
 
-/** `script` is the name of the script that holds the command. */
-export function isCheck({ program, args }: Unwrapped, script: string): boolean {
+/** `scripts` are the names of those that lead to the command. */
+export function isCheck({ program, args }: Unwrapped, scripts: readonly string[]): boolean {
   if (CHECKS.has(program) || (program === 'npm' && args[0] === 'audit')) return true;
   if (/^(?:vue-)?tsc$/.test(program) && args.some((word) => /^--noEmit$/i.test(word))) return true;
-  return /(?:^|[:_-])(?:lint|format|fmt|types?|typecheck|typescript|typings|tsd|readme)(?:$|[:_-])/.test(script);
+  return scripts.some((name) => CHECK_SCRIPT.test(name));
 }

@@ -1,10 +1,10 @@
 // Splits a line of shell into commands and words, and runs nothing.
-import type { Env } from '../../core/command.js';
+import type { Expand } from './variables.js';
 
 export interface ShellCommand {
   /** As written. */
   readonly text: string;
-  /** Unquoted, with variables filled in and globs left as they are. Redirections are dropped. */
+  /** Unquoted, with variables expanded and globs left as they are. Redirections are dropped. */
   readonly words: readonly string[];
   /** The operator before it. */
   readonly after?: string;
@@ -12,20 +12,27 @@ export interface ShellCommand {
   readonly obscure?: string;
 }
 
-const TOKEN =
-  /(?<space>[ \t\r]+|\\\n)|(?<operator>&&|\|\||[;|\n]|&(?!>))|(?<redirect>\d?[<>]&[\d-]|(?:&|\d)?>>?|<)|'(?<single>[^']*)'|"(?<double>(?:\\[\s\S]|[^"\\])*)"|\\(?<escaped>[\s\S])|(?<substitution>\$\((?:[^()]|\([^()]*\))*\)|`[^`]*`)|(?<variable>\$\{[^}]*\}|\$\w+)|(?<pattern>[@+!?*]\([^()\s]*\))|(?<plain>[\s\S])/gy;
-const VARIABLE = /^\$(?:(\w+)|\{(\w+)(?:(:?)-([^$`}]*))?\})$/;
+const TOKENS = {
+  space: /[ \t\r]+|\\\n/,
+  operator: /&&|\|\||[;|\n]|&(?!>)/,
+  redirect: /\d?[<>]&[\d-]|(?:&|\d)?>>?|</,
+  single: /'[^']*'/,
+  double: /"(?:\\.|[^"\\])*"/s,
+  escaped: /\\./s,
+  substitution: /\$\((?:[^()]|\([^()]*\))*\)|`[^`]*`/,
+  variable: /\$\{[^}]*\}|\$\w+/,
+  pattern: /[@+!?*]\([^()\s]*\)/,
+  plain: /./s,
+};
+const TOKEN = new RegExp(
+  Object.entries(TOKENS)
+    .map(([name, { source }]) => `(?<${name}>${source})`)
+    .join('|'),
+  'gsy',
+);
+const IN_DOUBLE_QUOTES = /\\([$`"\\])|\$\{[^}]*\}|\$\w+|\$\(|`/g;
 
-function variableValue(reference: string, env: Env): string | undefined {
-  const [matched, bare, braced, colon, fallback = ''] = VARIABLE.exec(reference) ?? [];
-  if (!matched) return undefined;
-  const value = env[bare ?? braced ?? ''];
-  // npm would have set it.
-  if (value === undefined && /^\W+npm_/.test(reference)) return undefined;
-  return value === undefined || (colon && value === '') ? fallback : value;
-}
-
-export function splitCommands(line: string, env: Env): ShellCommand[] {
+export function splitCommands(line: string, expansion: Expand): ShellCommand[] {
   const commands: ShellCommand[] = [];
   let words: string[] = [];
   let word: string | undefined;
@@ -45,8 +52,8 @@ export function splitCommands(line: string, env: Env): ShellCommand[] {
     if (words.length > 0) commands.push({ text: line.slice(start, end).trim(), words, after, obscure });
     [words, obscure] = [[], undefined];
   };
-  const expand = (reference: string): string => {
-    const value = variableValue(reference, env);
+  const expand = (reference: string, isQuoted = false): string => {
+    const value = expansion(reference, isQuoted);
     if (value === undefined) obscure ??= reference;
     return value ?? reference;
   };
@@ -63,8 +70,8 @@ export function splitCommands(line: string, env: Env): ShellCommand[] {
       if (word !== undefined && /^\d/.test(token)) add(token.charAt(0));
       endWord();
       dropWord = !/[<>]&/.test(token);
-    } else if (groups.double !== undefined) {
-      add(groups.double.replace(/\\([$`"\\])|\$\{[^}]*\}|\$\w+|\$\(|`/g, (found, escaped) => escaped ?? expand(found)));
+    } else if (groups.double) {
+      add(token.slice(1, -1).replace(IN_DOUBLE_QUOTES, (found, escaped) => escaped ?? expand(found, true)));
     } else if (groups.variable || groups.substitution) {
       // Outside quotes a value falls into words, except where it is assigned.
       const parts = /^\w+=/.test(word ?? '') ? [expand(token)] : expand(token).split(/\s+/);
@@ -74,7 +81,7 @@ export function splitCommands(line: string, env: Env): ShellCommand[] {
       }
     } else {
       if (groups.plain && /['"`()]/.test(token)) obscure ??= token;
-      add(groups.single ?? groups.escaped ?? token);
+      add(groups.single?.slice(1, -1) ?? groups.escaped?.slice(1) ?? token);
     }
   }
   endCommand(line.length);

@@ -1,19 +1,18 @@
 // Follows a script of package.json to the runner commands in it.
-import type { Env } from '../../core/command.js';
 import type { RunnerName } from '../../core/test-file.js';
 import { commandLine } from '../../core/text.js';
 import { isCheck, runnerOf } from './programs.js';
 import { scriptCalls } from './script-calls.js';
 import { type ShellCommand, splitCommands } from './shell-words.js';
+import { keep, keeping, quote } from './variables.js';
 import { unwrap } from './wrappers.js';
 
 export interface RunnerCall {
   readonly runner: RunnerName;
   /** The script that holds it. */
   readonly script: string;
-  readonly program: string;
-  readonly args: readonly string[];
-  readonly env: Readonly<Record<string, string>>;
+  /** One plain line of shell: its variables, its program and its arguments. */
+  readonly line: string;
 }
 
 export interface Reading {
@@ -24,7 +23,6 @@ export interface Reading {
 
 export interface ScriptContext {
   readonly scripts: Readonly<Record<string, unknown>>;
-  readonly env: Env;
   /** The runner of a test that is started as `node FILE`. */
   readonly plainScripts: RunnerName;
   /** The modules that nyc's config has it load. */
@@ -40,19 +38,19 @@ interface Frame {
 
 const MOST_COMMANDS = 1000;
 
-/** The call as one line of shell, which reads back as the same call. */
-export function callLine({ program, args, env }: Pick<RunnerCall, 'program' | 'args' | 'env'>): string {
-  const assignments = Object.entries(env).map(([name, value]) => `${name}=${commandLine([value], 'linux')}`);
-  return [...assignments, commandLine([program, ...args], 'linux')].join(' ');
+function lineOf(env: Frame['env'], words: readonly string[]): string {
+  return [...Object.entries(env).map(([name, value]) => `${name}=${quote(value)}`), ...words.map(quote)].join(' ');
 }
 
-function withNodeFlags(env: Frame['env'], flags: readonly string[], inherited: Env): Frame['env'] {
+function withNodeFlags(env: Frame['env'], flags: readonly string[]): Frame['env'] {
   if (flags.length === 0) return env;
-  const quoted = flags.map((flag) => (/[\s"]/.test(flag) ? JSON.stringify(flag) : flag));
-  return { ...env, NODE_OPTIONS: [env.NODE_OPTIONS ?? inherited.NODE_OPTIONS ?? [], quoted].flat().join(' ') };
+  const quoted = flags.map((flag) => (/\s/.test(flag) ? JSON.stringify(flag) : flag));
+  const earlier = env.NODE_OPTIONS ?? (process.env.NODE_OPTIONS ? keep('"${NODE_OPTIONS}"') : []);
+  return { ...env, NODE_OPTIONS: [earlier, quoted].flat().join(' ') };
 }
 
-export function readScript(line: string, name: string, context: ScriptContext): Reading {
+/** Reads `line`, or else the `test` script with its `pretest` and `posttest`. */
+export function readScript(line: string | undefined, context: ScriptContext): Reading {
   const reading: Reading = { calls: [], others: [] };
   const scripts = Object.keys(context.scripts).filter((each) => typeof context.scripts[each] === 'string');
   let commandsRead = 0;
@@ -68,13 +66,13 @@ export function readScript(line: string, name: string, context: ScriptContext): 
   function readCommand(words: readonly string[], frame: Frame): boolean {
     const command = unwrap(words, context.nycPreloads);
     const { program, nodeFlags } = command;
-    const script = frame.names.at(-1) ?? name;
+    const script = frame.names.at(-1) ?? '';
     const runner = runnerOf(command, context.plainScripts);
     // These two adapters find Node's flags among the runner's, also those that NODE_OPTIONS doesn't allow.
     const takesFlags = runner === 'jest' || runner === 'mocha';
     const args = takesFlags ? [...nodeFlags, ...command.args] : command.args;
-    const env = withNodeFlags({ ...frame.env, ...command.env }, takesFlags ? [] : nodeFlags, context.env);
-    if (runner) return reading.calls.push({ runner, script, program, args, env }) > 0;
+    const env = withNodeFlags({ ...frame.env, ...command.env }, takesFlags ? [] : nodeFlags);
+    if (runner) return reading.calls.push({ runner, script, line: lineOf(env, [program, ...args]) }) > 0;
     const inner = /^(?:ba)?sh$/.test(program) && args.length === 2 && args[0] === '-c' ? args[1] : undefined;
     if (inner !== undefined || program === 'cross-env-shell') {
       readLine(inner ?? args.join(' '), { ...frame, env });
@@ -90,13 +88,13 @@ export function readScript(line: string, name: string, context: ScriptContext): 
     if (call && /^(?:yarn|pnpm)$/.test(program) && !scripts.includes(call.name)) {
       return readCommand([call.name, ...call.args], { ...frame, env });
     }
-    return frame.names.some((each) => isCheck(command, each));
+    return isCheck(command, frame.names);
   }
 
   function readLine(text: string, frame: Frame): void {
     let { env } = frame;
     let moved: ShellCommand | undefined;
-    for (const command of splitCommands(text, { ...context.env, ...env })) {
+    for (const command of splitCommands(text, keeping(env))) {
       const [first, ...rest] = command.words;
       // What follows a pipe only formats the output, and what follows || runs only after a failure.
       if (command.after === '|' || command.after === '||') continue;
@@ -104,12 +102,12 @@ export function readScript(line: string, name: string, context: ScriptContext): 
       else if ((first === 'export' || first === 'set') && !command.obscure) env = { ...env, ...unwrap(rest).env };
       else if (moved) reading.others.push(`${moved.text} && ${command.text}`);
       else if (command.obscure || ++commandsRead > MOST_COMMANDS) {
-        if (!frame.names.some((each) => isCheck(unwrap(command.words), each))) reading.others.push(command.text);
+        if (!isCheck(unwrap(command.words), frame.names)) reading.others.push(command.text);
       } else if (!readCommand(command.words, { ...frame, env })) reading.others.push(command.text);
     }
   }
 
-  if (context.scripts[name] === line) readNamed(name, [], { names: [], env: {} });
-  else readLine(line, { names: [name], env: {} });
+  if (line !== undefined) readLine(line, { names: [], env: {} });
+  else if (scripts.includes('test')) readNamed('test', [], { names: [], env: {} });
   return reading;
 }

@@ -2,23 +2,14 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Suite } from '../../adapters/adapter.js';
 import { detectSuites } from '../../adapters/detect.js';
-import { callLine } from '../../adapters/script/test-script.js';
 import type { Options } from '../../config/options.js';
 import { projectPath } from '../../core/paths.js';
-import { UNMET_FAILS_VARIABLE } from '../../core/requirement.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import type { Execute } from '../invocation.js';
 
 /** The script's command is kept, since the script is about to become `paralane`. */
-function entryOf({
-  runner,
-  script,
-  env: { [UNMET_FAILS_VARIABLE]: _, ...env },
-}: Suite): Pick<Suite, 'runner' | 'adopt'> {
-  const isBare = script?.program === runner && script.args.join() === (runner === 'node' ? '--test' : '');
-  return script && !(isBare && Object.keys(env).length === 0)
-    ? { runner, adopt: callLine({ ...script, env }) }
-    : { runner };
+function entryOf({ runner, adopt }: Suite): Pick<Suite, 'runner' | 'adopt'> {
+  return [runner, 'node --test', 'vitest run'].includes(adopt ?? runner) ? { runner } : { runner, adopt };
 }
 
 function optionsFor(suites: readonly Suite[]): Options {

@@ -2,13 +2,14 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { splitCommands } from '#src/adapters/script/shell-words.js';
-import { callLine, readScript } from '#src/adapters/script/test-script.js';
+import { readScript } from '#src/adapters/script/test-script.js';
+import { filling } from '#src/adapters/script/variables.js';
 import { commandLine } from '#src/core/text.js';
 
 function read(line, scripts = {}, preloads = []) {
-  const context = { scripts: { ...scripts, test: line }, env: { SET: 'a b' }, plainScripts: 'node' };
-  const { calls, others } = readScript(line, 'test', { ...context, nycPreloads: () => preloads });
-  return { calls: calls.map((call) => `${call.runner}: ${callLine(call)}`), others };
+  const context = { scripts: { ...scripts, test: line }, plainScripts: 'node' };
+  const { calls, others } = readScript(undefined, { ...context, nycPreloads: () => preloads });
+  return { calls: calls.map((call) => `${call.runner}: ${call.line}`), others };
 }
 
 const ADOPTED = [
@@ -32,7 +33,7 @@ const ADOPTED = [
   ['php vendor/bin/phpunit --testdox', 'phpunit: phpunit --testdox'],
   ['tape test/a.js 2>&1 | tap-spec', 'tap: tape test/a.js'],
   ['mocha > out.txt || true # all of them', 'mocha: mocha'],
-  ['mocha $SET "$SET" $UNSET ${UNSET:-test}', `mocha: mocha a b 'a b' test`],
+  ['mocha $A "a $B" ${C:-test}', `mocha: mocha \${A} 'a '"\${B}" \${C:-test}`],
   ['mocha test/*.@(js|ts)', `mocha: mocha 'test/*.@(js|ts)'`],
   [`sh -c 'A=1 mocha'`, 'mocha: A=1 mocha'],
   ['eslint . && tsc --noEmit && jest && c8 report', 'jest: jest'],
@@ -87,7 +88,7 @@ test('any words come back from their quoted form', () => {
   const words = fc.array(fc.string({ unit: fc.constantFrom(...' \n\t\'"\\$`|&;<>()#*=aé1') }), { minLength: 1 });
   fc.assert(
     fc.property(words, (given) => {
-      const [command, ...more] = splitCommands(commandLine(given, 'linux'), {});
+      const [command, ...more] = splitCommands(commandLine(given, 'linux'), filling({}));
       assert.deepEqual([command.words, command.obscure, more], [given, undefined, []]);
     }),
     { seed: 1, numRuns: 300 },

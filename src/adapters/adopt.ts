@@ -1,0 +1,62 @@
+// Turns the runner commands of the `test` script, or a suite's `adopt`, into suites.
+import { isRecord } from '../config/collections.js';
+import type { Config, SuiteConfig } from '../config/config.js';
+import { UsageError } from '../core/usage-error.js';
+import type { Suite } from './adapter.js';
+import { splitCommands } from './script/shell-words.js';
+import { type Reading, type RunnerCall, readScript } from './script/test-script.js';
+import { filling } from './script/variables.js';
+import { unwrap } from './script/wrappers.js';
+import { dependsOn, type Manifest, nycPreloads } from './signs.js';
+
+export const BLANK_SUITE = { include: [], exclude: [], env: {}, passThrough: [] } as const;
+
+/** Reads `line`, or else the `test` script. */
+export function readCommands(config: Config, manifest: Manifest, line?: string): Reading {
+  const usesTap = config.runner ? config.runner === 'tap' : dependsOn(manifest, 'tape') || dependsOn(manifest, 'tap');
+  return readScript(line, {
+    scripts: isRecord(manifest.scripts) ? manifest.scripts : {},
+    plainScripts: usesTap ? 'tap' : 'node',
+    nycPreloads: () => nycPreloads(config.root, manifest),
+  });
+}
+
+function adopting(suite: SuiteConfig, { runner, line }: RunnerCall, source: string): Suite {
+  const { program, args, env } = unwrap(splitCommands(line, filling(process.env))[0]?.words ?? []);
+  return {
+    ...suite,
+    runner: suite.runner ?? runner,
+    env: { ...env, ...suite.env },
+    adopt: line,
+    script: { program, args },
+    origin: `from ${source}: ${line}`,
+  };
+}
+
+export function adoptDeclared(suite: SuiteConfig, config: Config, manifest: Manifest): Suite {
+  const { calls, others } = readCommands(config, manifest, suite.adopt);
+  const [call] = calls;
+  if (call && calls.length === 1 && others.length === 0) return adopting(suite, call, 'the config');
+  throw new UsageError(`"adopt" in the suite "${suite.name}" is not one plain command of a known runner.`, {
+    hint: 'Write it like "mocha --require env.js test/", or use "runner", "include" and "passThrough".',
+  });
+}
+
+/** One suite takes its runner's name, and several the names of their scripts. */
+export function adoptCalls(all: readonly RunnerCall[]): Suite[] {
+  const calls = [...new Map(all.map((call) => [call.line, call])).values()];
+  const nameOf = ({ runner, script }: RunnerCall): string =>
+    calls.length === 1 || script === 'test' ? runner : script;
+  return calls.map((call, index) => {
+    const namesakes = calls.slice(0, index).filter((other) => nameOf(other) === nameOf(call)).length;
+    const name = namesakes > 0 ? `${nameOf(call)}-${namesakes + 1}` : nameOf(call);
+    return adopting({ ...BLANK_SUITE, name }, call, 'the test script');
+  });
+}
+
+export function leftOutWarning({ calls, others }: Reading): string {
+  const shown = [...new Set(others)].map((text) => `"${text}"`).join(', ');
+  return calls.length > 0
+    ? `The test script also runs ${shown}, which paralane does not. If the tests need that, make it "setup" in a config.`
+    : `The test script can't be read as a plain runner command (${shown}), so its files and options are not adopted. Declare "suites" in a config.`;
+}

@@ -1,0 +1,40 @@
+// A variable of the environment may hold a secret, and may differ on the next run. So it stays a reference in
+// the line that is shown and that `init` writes, and is filled in only for the runner.
+import type { Env } from '../../core/command.js';
+import { commandLine } from '../../core/text.js';
+
+/** Gives the text for a reference such as `$NAME`, or undefined where only a shell could. */
+export type Expand = (reference: string, isQuoted: boolean) => string | undefined;
+
+const REFERENCE = /^\$(?:(\w+)|\{(\w+)(?:(:?)-([^$`}'"\s]*))?\})$/;
+/** A kept reference stands between two private-use characters. */
+const KEPT = /\ue000(.*?)\ue001/;
+
+export const keep = (reference: string): string => `\ue000${reference}\ue001`;
+
+export function filling(env: Env): Expand {
+  return (reference) => {
+    const [matched, bare, braced, colon, fallback = ''] = REFERENCE.exec(reference) ?? [];
+    const value = env[bare ?? braced ?? ''];
+    return matched && (value === undefined || (colon && value === '') ? fallback : value);
+  };
+}
+
+/** Fills in what the script itself has set, and keeps the rest. */
+export function keeping(own: Env): Expand {
+  return (reference, isQuoted) => {
+    const [, bare, braced] = REFERENCE.exec(reference) ?? [];
+    const name = bare ?? braced;
+    // Only npm sets these.
+    if (name === undefined || name.startsWith('npm_')) return undefined;
+    if (Object.hasOwn(own, name)) return filling(own)(reference, isQuoted);
+    const closed = bare ? `\${${bare}}` : reference;
+    return keep(isQuoted ? `"${closed}"` : closed);
+  };
+}
+
+/** A word as a shell would read it back, with its kept references. */
+export function quote(word: string): string {
+  const parts = word.split(KEPT).map((part, at) => (at % 2 === 1 || part === '' ? part : commandLine([part], 'linux')));
+  return parts.join('') || "''";
+}
