@@ -37,6 +37,12 @@ export function spanOf({ loc }: Node): Span {
   return loc ? [loc.start.line, loc.start.column, loc.end.line, loc.end.column] : [1, 0, 1, 0];
 }
 
+/** Whether V8 starts a new range where a node ends. A label leaves that to the loop that it names. */
+export function isFollowedByCounter(node: Node): boolean {
+  if (node.type === 'LabeledStatement') return !LOOPS.has(node.body.type);
+  return LOOPS.has(node.type) || /^(?:If|Switch|Try)Statement$/.test(node.type);
+}
+
 /** Whether a node adds a path through its function, for McCabe's cyclomatic complexity. */
 export function isDecision(node: Node): boolean {
   if (node.type === 'SwitchCase') return Boolean(node.test);

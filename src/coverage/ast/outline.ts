@@ -2,8 +2,9 @@
 // The original text is outlined, never a transform's output, so a source has one shape however it was loaded.
 import type * as Ast from '@babel/types';
 import type { FunctionShape, Shape, Span } from '../shape.js';
+import { escapesFrom, misleadsV8 } from './escapes.js';
 import { hintFor, ignoredLines, ignoresFile } from './hints.js';
-import { childrenOf, isDecision, LOOPS, nameOf, STATEMENTS, spanOf } from './nodes.js';
+import { childrenOf, isDecision, isFollowedByCounter, LOOPS, nameOf, STATEMENTS, spanOf } from './nodes.js';
 
 /** A piece of a source whose count is read where it starts. */
 export interface Point {
@@ -11,6 +12,10 @@ export interface Point {
   readonly end: number;
   /** The index of an earlier point that always runs before this one, with no counter of V8's due in between. */
   readonly after?: number;
+  /** For code in a class but in none of its methods: whether it runs with the class, or with each instance. */
+  readonly phase?: 'static' | 'instance';
+  /** Its count is not V8's, but that of `after` less those of these points. */
+  readonly less?: readonly number[];
 }
 
 /** The index of a point. A pair stands for the first one's count less the second's. */
@@ -34,6 +39,7 @@ class Outliner {
   readonly #isIgnoredLine: (line: number) => boolean;
   #function = { complexity: 1 };
   #previous: number | undefined;
+  #phase: Point['phase'];
   #isIgnoring = false;
 
   constructor(isIgnoredLine: (line: number) => boolean) {
@@ -42,12 +48,16 @@ class Outliner {
 
   visit(node: Ast.Node | null | undefined, parent?: Ast.Node, ignore = false): void {
     if (!node || ('declare' in node && node.declare)) return;
-    const wasIgnoring = this.#isIgnoring;
+    const [wasIgnoring, phase] = [this.#isIgnoring, this.#phase];
     this.#isIgnoring ||= ignore || hintFor(node) === 'next';
     if (isDecision(node)) this.#function.complexity++;
     if (STATEMENTS.has(node.type)) this.#statement(node);
+    const entry = this.#previous;
     this.#visitInside(node, parent);
+    if (misleadsV8(node)) this.#pointAfterLoop(node, parent, entry);
+    else if (isFollowedByCounter(node)) this.#previous = undefined;
     this.#isIgnoring = wasIgnoring;
+    this.#phase = phase;
   }
 
   #visitInside(node: Ast.Node, parent: Ast.Node | undefined): void {
@@ -62,15 +72,19 @@ class Outliner {
         this.#apart(() => this.#visitFunction(node, parent));
         break;
       case 'VariableDeclarator':
-        if (node.init) this.#statement(node.init);
+        this.visit(node.id, node);
+        this.#visitValue(node.init, node);
+        break;
+      case 'ClassDeclaration':
+      case 'ClassExpression':
+        this.#phase = 'static';
         this.#visitChildren(node);
         break;
       case 'ClassProperty':
       case 'ClassPrivateProperty':
-        this.#apart(() => {
-          if (node.value) this.#statement(node.value);
-          this.#visitChildren(node);
-        });
+        this.visit(node.key, node);
+        if (node.static) this.#visitValue(node.value, node);
+        else this.#apart(() => this.#visitValue(node.value, node, 'instance'));
         break;
       case 'AssignmentPattern':
         this.#branch('default-arg', node).push({ span: spanOf(node.right), reading: this.#point(node.right) });
@@ -93,13 +107,17 @@ class Outliner {
     }
   }
 
+  #visitValue(value: Ast.Node | null | undefined, parent: Ast.Node, phase = this.#phase): void {
+    this.#phase = phase;
+    if (value) this.#statement(value);
+    this.visit(value, parent);
+  }
+
   #visitChildren(node: Ast.Node): void {
     const isLoop = LOOPS.has(node.type);
     for (const child of childrenOf(node)) {
       const hasCounter =
-        (isLoop && child === (node as Ast.Loop).body) ||
-        (node.type === 'TryStatement' && child !== node.block) ||
-        child.type === 'StaticBlock';
+        (isLoop && child === (node as Ast.Loop).body) || (node.type === 'TryStatement' && child !== node.block);
       if (hasCounter) this.#apart(() => this.visit(child, node));
       else this.visit(child, node);
     }
@@ -116,6 +134,7 @@ class Outliner {
     };
     const outer = this.#function;
     this.#function = item;
+    this.#phase = undefined;
     const reading = this.#point(node.body);
     // Istanbul has no counter for a private method, only for what is in it.
     if (node.type !== 'ClassPrivateMethod' && this.#counts(node)) this.functions.push({ item, reading });
@@ -182,8 +201,15 @@ class Outliner {
   }
 
   #point(node: Ast.Node): number {
-    this.#previous = this.points.push({ start: Number(node.start), end: Number(node.end), after: this.#previous }) - 1;
+    const point = { start: Number(node.start), end: Number(node.end), after: this.#previous, phase: this.#phase };
+    this.#previous = this.points.push(point) - 1;
     return this.#previous;
+  }
+
+  #pointAfterLoop(loop: Ast.Node, parent: Ast.Node | undefined, entry: number | undefined): void {
+    const escapes = escapesFrom(loop, parent?.type === 'LabeledStatement' ? [parent.label.name] : []);
+    const less = escapes.map((jump) => this.points.findLastIndex(({ start }) => start === jump.start));
+    this.#previous = this.points.push({ start: Number(loop.end), end: Number(loop.end), after: entry, less }) - 1;
   }
 
   #counts(node: Ast.Node): boolean {
