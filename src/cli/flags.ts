@@ -46,6 +46,7 @@ function unknownFlag(name: string, command: CommandName, own: readonly Flag[], a
   const elsewhere = findFlag(all, name) && (findFlag(flagsOf(COMMANDS.run), name) ? 'run' : 'coverage');
   let hint = `An option for the runner goes after --, as in: paralane -- ${name}. See paralane --help for paralane's own.`;
   if (name === '--watch') hint = 'Use the command: paralane watch';
+  else if (name === '--version') hint = 'Give it alone: paralane --version';
   else if (name === '--coverage') hint = 'Use the command: paralane coverage --text';
   else if (elsewhere) hint = `It belongs to: paralane ${elsewhere}`;
   else if (negated?.option.bare !== undefined) hint = `Did you mean ${negated.long}=false?`;

@@ -87,7 +87,7 @@ export async function loadConfig(options: CallOptions, workingFolder: string, co
   const cwd = fs.realpathSync(workingFolder);
   const label = (keys: readonly string[]): string => {
     if (!command) return `"${keys.join('.')}" in the options`;
-    return keys[0] === 'filters' ? 'paralane' : flagOf(keys.at(-1) ?? '');
+    return keys[0] === 'filters' ? 'A filter' : flagOf(keys.at(-1) ?? '');
   };
   const call = readValue(callOptions, options, { keys: [], base: cwd, label });
   const { root, configFile, phpunitFile, phpunitNamed } = locateProject(cwd, call.configuration);

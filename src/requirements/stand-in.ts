@@ -92,6 +92,8 @@ export function registerFailed(register: Register, args: readonly unknown[], err
       (isSuite ? (innerTest(given) ?? fail) : fail)('requirements', fail);
     }
   }
+  // A test with no title goes by the name of its body.
+  Object.defineProperty(body, 'name', { value: args.findLast(isFunction)?.name });
   try {
     return register(...withBody(args, body));
   } finally {
