@@ -1,10 +1,12 @@
 // Runs a command in a terminal, and prints an SVG that shows how it ended and then replays it. It needs Linux's `script`.
 //
-//   node .tools/picture.js docs/example 'npx paralane' > docs/run.svg
+//   node .tools/picture.js docs/example 'paralane coverage --text' > docs/run.svg
 import { spawn } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
 import xterm from '@xterm/headless';
 import { escapeText } from '../.build/core/xml.js';
 
+const BIN = fileURLToPath(new URL('../bin/paralane.js', import.meta.url));
 const [COLUMNS, MOST_ROWS] = [104, 80];
 const [CELL, LINE, MARGIN, TITLE_BAR] = [7.8, 18, 18, 30];
 const STILL_MS = 7000;
@@ -45,9 +47,10 @@ function rowSvg(line, row) {
 /** Every row that was ever on the screen, with when it came and went. */
 async function record(folder, command) {
   const terminal = new xterm.Terminal({ cols: COLUMNS, rows: MOST_ROWS, allowProposedApi: true });
-  const { NO_COLOR, GITHUB_ACTIONS, ...env } = process.env;
-  const shell = `stty cols ${COLUMNS} rows ${MOST_ROWS}; ${command}`;
-  const child = spawn('script', ['-qc', shell, '/dev/null'], { cwd: folder, env: { ...env, TERM: 'xterm-256color' } });
+  const { NO_COLOR, GITHUB_ACTIONS, ...inherited } = process.env;
+  const env = { ...inherited, SHELL: '/bin/sh', TERM: 'xterm-256color', PARALANE: BIN };
+  const shell = `stty cols ${COLUMNS} rows ${MOST_ROWS}; paralane() { node "$PARALANE" "$@"; }; ${command}`;
+  const child = spawn('script', ['-qc', shell, '/dev/null'], { cwd: folder, env });
   const [sightings, current, startedAt] = [[], [], performance.now()];
   terminal.write(`\x1b[2m$\x1b[0m ${command}\r\n`);
   for await (const bytes of child.stdout) {

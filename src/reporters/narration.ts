@@ -8,11 +8,6 @@ import { outcomeWords, testsLine } from './recap/verdict.js';
 import type { Printer } from './terminal/printer.js';
 import { badge, testTitle, type View } from './view.js';
 
-export interface NarrationOptions {
-  readonly rerunCommand: RerunCommand;
-  readonly isTerminal: boolean;
-}
-
 function requeuedLine({ file, attempt }: Extract<RunEvent, { type: 'file-requeued' }>, view: View): string {
   const [test] = attempt.failures;
   const cause = attempt.reason ?? (test && `${testTitle(test.name)}: ${headline(test.error)}`);
@@ -27,7 +22,7 @@ function slowLine({ file, elapsedMs, running }: Extract<RunEvent, { type: 'file-
 }
 
 /** What every reporter says: the heading, notices, retries, slow files and the recap. */
-export function narration(printer: Printer, view: View, options: NarrationOptions): Listener {
+export function narration(printer: Printer, view: View, rerunCommand: RerunCommand): Listener {
   const { palette } = view;
   const notify = notices(printer, view);
   return (event) => {
@@ -43,8 +38,8 @@ export function narration(printer: Printer, view: View, options: NarrationOption
       const { summary } = event;
       const line = testsLine(summary.counts);
       // A script that parses the last line gets it bare, even under FORCE_COLOR.
-      const last = options.isTerminal ? palette[summary.exitCode === 0 ? 'green' : 'red'](palette.bold(line)) : line;
-      printer.block([...recapLines(summary, view, options.rerunCommand), last]);
+      const last = view.isTerminal ? palette[summary.exitCode === 0 ? 'green' : 'red'](palette.bold(line)) : line;
+      printer.block([...recapLines(summary, view, rerunCommand), last]);
     }
   };
 }

@@ -61,6 +61,7 @@ function viewOf({ reporter, root, cwd, stdout, env }: ScreenOptions): View {
   };
   return {
     palette,
+    isTerminal: stdout.isTTY === true && env.TERM !== 'dumb',
     root,
     cwd,
     fileName,
@@ -73,7 +74,6 @@ function viewOf({ reporter, root, cwd, stdout, env }: ScreenOptions): View {
 /** Shows one run on stdout. */
 export function createScreen(options: ScreenOptions): Listener {
   const { reporter = 'progress', stdout, env, rerunCommand } = options;
-  const isTerminal = stdout.isTTY === true && env.TERM !== 'dumb';
   const isOnGitHub = reporter === 'github' || env.GITHUB_ACTIONS === 'true';
   const view = viewOf(options);
 
@@ -85,14 +85,14 @@ export function createScreen(options: ScreenOptions): Listener {
   const barePrinter = printerTo(stdout);
   const printer = reporter === 'tap' ? printerTo(stdout, (line) => `# ${line}`.trimEnd()) : barePrinter;
   // The bar's lines name tests, and a job's log can't redraw them anyway.
-  const bar = isTerminal && !isOnGitHub ? progress(printer, view, stdout) : undefined;
+  const bar = view.isTerminal && !isOnGitHub ? progress(printer, view, stdout) : undefined;
   const marks = options.debug ? undefined : dots(printer, view);
 
   const shown = REPORTERS[reporter]({ view, printer, barePrinter, bar, marks });
   const annotations = isOnGitHub
     ? github(reporter === 'tap' ? printerTo(options.stderr ?? process.stderr) : printer, view, env)
     : undefined;
-  const story = narration(printer, view, { rerunCommand, isTerminal });
+  const story = narration(printer, view, rerunCommand);
   const listeners = [...shown, annotations, story, options.debug ? debug(printer, view) : undefined];
   return (event) => {
     for (const listener of listeners) listener?.(event);

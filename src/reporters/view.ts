@@ -5,6 +5,7 @@ import { oneLine } from './terminal/safe-text.js';
 /** How and from where the user looks at a run. */
 export interface View {
   readonly palette: Palette;
+  readonly isTerminal: boolean;
   readonly root: string;
   readonly cwd: string;
   /** Where a line may be shortened, it keeps within these. */

@@ -122,6 +122,18 @@ for (const [what, files, more, cause] of [
   });
 }
 
+test('a long sentence breaks between words on a terminal, and stays whole in a log', () => {
+  const reason = 'word '.repeat(40).trim();
+  const files = [unstarted('a.js', 'skipped', reason)];
+  assert.ok(recapOf(files).includes(reason));
+  assert.match(recapOf(files, {}, { isTTY: true }), /^ {2}(word ){24}word\n {2}(word ){14}word\n {4}a\.js$/m);
+});
+
+test('a rerun command for very many files stands above the groups', () => {
+  const files = Array.from({ length: 200 }, (_, i) => cutShort(`${i}.js`, 'crashed', 'It died.'));
+  assert.match(recapOf(files), /^Rerun the failures\n {2}paralane( \d+\.js){200}\n\nCrashed/);
+});
+
 test('long lists are cut, and say by how much', () => {
   const tests = Array.from({ length: 30 }, (_, i) => failed(`case ${i}`, 'no'));
   const text = recapOf(Array.from({ length: 80 }, (_, i) => result(`${i}.js`, { tests })));

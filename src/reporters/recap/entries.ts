@@ -34,7 +34,11 @@ export function bySentence(remarks: readonly Remark[], limit: number): Entry[] {
 }
 
 export function whyItFailed(file: FileResult): Omit<Entry, 'text'> {
-  const tests = failedTests(file).map((test) => ({ text: `✗ ${testTitle(test.name)}`, aside: headline(test.error) }));
+  const tests = failedTests(file).map(({ name, error }) => ({
+    text: `✗ ${testTitle(name)}`,
+    // TAP names a test by its assertion's message.
+    aside: error?.message === name.at(-1) ? '' : headline(error),
+  }));
   return { under: file.reason ? [{ text: oneLine(file.reason) }] : atMost(MOST_UNDER, tests) };
 }
 

@@ -2,7 +2,7 @@ import { isFailure } from '../../core/results.js';
 import type { RunSummary } from '../../core/summary.js';
 import { formatDuration, plural } from '../../core/text.js';
 import type { Palette } from '../terminal/palette.js';
-import { fit, widthOf } from '../terminal/width.js';
+import { fit, widthOf, wrap } from '../terminal/width.js';
 import { details, indent, spaced, type View, withAside } from '../view.js';
 import type { Entry } from './entries.js';
 import { type Group, recapGroups } from './groups.js';
@@ -10,16 +10,30 @@ import { fileCounts, hiddenCauses } from './verdict.js';
 
 export type RerunCommand = (paths: readonly string[]) => string;
 
+/** A rerun command longer than this goes above the groups, which it would push off the screen. */
+const LONG_COMMAND = 1000;
+
+/** A log keeps each sentence on one line, where it can be searched for. */
+const sentence = (text: string, { isTerminal }: View, columns: number): string[] =>
+  isTerminal ? wrap(text, columns) : [text];
+
 /** An aside that doesn't fit beside its text goes under it. */
-function entryLines({ text, aside = '', under = [] }: Entry, palette: Palette, columns: number): string[] {
-  const fits = !aside || widthOf(text) + widthOf(aside) + 2 <= columns;
-  const own = fits ? [withAside(text, aside, palette)] : [text, `  ${palette.dim(fit(aside, columns - 2))}`];
-  return [...own, ...indent(under.flatMap((entry) => entryLines(entry, palette, columns - 2)))];
+function entryLines({ text, aside, under = [] }: Entry, view: View, columns: number): string[] {
+  const { palette } = view;
+  const below = indent(under.flatMap((entry) => entryLines(entry, view, columns - 2)));
+  if (aside && widthOf(text) + widthOf(aside) + 2 <= columns) return [withAside(text, aside, palette), ...below];
+  return [...sentence(text, view, columns), ...(aside ? [`  ${palette.dim(fit(aside, columns - 2))}`] : []), ...below];
 }
 
-function groupLines({ title, amount, color, entries }: Group, { palette, columns }: View): string[] {
+function groupLines({ title, amount, color, entries }: Group, view: View): string[] {
+  const { palette, columns } = view;
   const heading = palette[color](palette.bold(title)) + (amount ? palette.dim(` (${amount})`) : '');
-  return [heading, ...indent(entries.flatMap((entry) => entryLines(entry, palette, columns - 2)))];
+  return [heading, ...indent(entries.flatMap((entry) => entryLines(entry, view, columns - 2)))];
+}
+
+function hintLines(hint: string, view: View): string[] {
+  const label = (row: number): string => (row === 0 ? view.palette.cyan('Hint: ') : '      ');
+  return sentence(hint, view, view.columns - 'Hint: '.length).map((line, row) => label(row) + line);
 }
 
 function rerunLines({ files }: RunSummary, rerunCommand: RerunCommand, palette: Palette): string[] {
@@ -50,10 +64,11 @@ function totalLines(summary: RunSummary, palette: Palette): string[] {
 /** All that follows the last file, except the very last line. */
 export function recapLines(summary: RunSummary, view: View, rerunCommand: RerunCommand): string[] {
   const { palette } = view;
+  const groups = recapGroups(summary, view.fileName).map((group) => groupLines(group, view));
+  const rerun = rerunLines(summary, rerunCommand, palette);
   return spaced([
-    ...recapGroups(summary, view.fileName).map((group) => groupLines(group, view)),
-    rerunLines(summary, rerunCommand, palette),
-    summary.hints.map((hint) => `${palette.cyan('Hint:')} ${hint}`),
+    ...(rerun.join('').length > LONG_COMMAND ? [rerun, ...groups] : [...groups, rerun]),
+    summary.hints.flatMap((hint) => hintLines(hint, view)),
     totalLines(summary, palette),
   ]);
 }

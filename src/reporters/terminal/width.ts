@@ -46,3 +46,15 @@ export function fit(text: string, columns: number, keep: 'start' | 'end' = 'star
   }
   return keep === 'start' ? `${kept.join('')}…` : `…${kept.reverse().join('')}`;
 }
+
+/** Breaks a text at its spaces. A word that is longer than a line stays whole. */
+export function wrap(text: string, columns: number): string[] {
+  if (widthOf(text) <= columns) return [text];
+  const lines: string[] = [];
+  for (const word of text.split(' ')) {
+    const longer = `${lines.at(-1)} ${word}`;
+    if (lines.length > 0 && widthOf(longer) <= columns) lines[lines.length - 1] = longer;
+    else lines.push(word);
+  }
+  return lines;
+}
