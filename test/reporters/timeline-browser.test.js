@@ -28,9 +28,11 @@ test('the timeline in a browser', async (t) => {
     'many.html': timelinePage(summaryOf(many, { durationMs: 62_500 })),
   });
   const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
-  const browser = await chromium.launch({ executablePath });
+  const browser = await chromium.launch({ executablePath, timeout: 0 });
   t.after(() => browser.close());
   const page = await browser.newPage();
+  // The run's own timeout is enough, and a loaded machine can exceed Playwright's.
+  page.setDefaultTimeout(0);
   const [errors, requests] = [[], []];
   page.on('pageerror', (error) => errors.push(error));
   page.on('console', (message) => errors.push(message.text()));
