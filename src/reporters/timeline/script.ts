@@ -8,12 +8,14 @@ const bars = [...track.querySelectorAll('.bar')];
 const MOST_ZOOM = 4096;
 const STEPS_MS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1e3, 2e3, 5e3, 1e4, 3e4, 6e4, 12e4, 3e5, 6e5, 18e5, 36e5];
 let zoom = 1;
+let typing;
 
 // Only the ticks in view are made, and only bars with room for it get their name, so size and zoom cost little.
 function draw() {
   const pixelsPerMs = (viewport.clientWidth * zoom) / runMs;
   const [fromMs, toMs] = [viewport.scrollLeft, viewport.scrollLeft + viewport.clientWidth].map((x) => x / pixelsPerMs);
   const step = STEPS_MS.find((ms) => ms * pixelsPerMs > 90) ?? runMs;
+  tip.hidden = true;
   axis.replaceChildren();
   for (let ms = Math.floor(fromMs / step) * step; ms < toMs; ms += step) {
     const tick = axis.appendChild(document.createElement('span'));
@@ -34,8 +36,10 @@ function zoomTo(level, share, x = viewport.clientWidth / 2) {
   draw();
 }
 
-function find(text) {
-  const matches = spans.filter(({ bar, path }) => bar.classList.toggle('found', text !== '' && path.toLowerCase().includes(text)));
+function find() {
+  const text = search.value.toLowerCase();
+  const isMatch = (path) => text !== '' && path.toLowerCase().includes(text);
+  const matches = spans.filter(({ bar, path }) => bar.classList.toggle('found', isMatch(path)));
   track.classList.toggle('searching', text !== '');
   found.textContent = text ? matches.length + ' found' : '';
   return matches;
@@ -62,12 +66,16 @@ viewport.addEventListener('wheel', (event) => {
   zoomTo(zoom * 2 ** (-event.deltaY / 200), undefined, event.clientX - viewport.getBoundingClientRect().left);
 }, { passive: false });
 viewport.onscroll = window.onresize = draw;
-search.oninput = () => find(search.value.toLowerCase());
-search.onkeydown = (event) => event.key === 'Enter' && reveal(search.oninput()[0]);
+// The first letters of a name match every bar, which is slow to show and of no use.
+search.oninput = () => {
+  clearTimeout(typing);
+  typing = setTimeout(find, 200);
+};
+search.onkeydown = (event) => event.key === 'Enter' && reveal(find()[0]);
 for (const button of document.querySelectorAll('td button')) {
   button.onclick = () => {
     search.value = button.textContent;
-    reveal(search.oninput()[0]);
+    reveal(find()[0]);
     search.scrollIntoView({ block: 'nearest' });
   };
 }

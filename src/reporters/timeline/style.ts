@@ -33,17 +33,19 @@ button { cursor: pointer }
 #axis span { position: absolute; bottom: 2px; padding-left: 4px; border-left: 1px solid var(--line); white-space: nowrap }
 .lane { position: relative; contain: strict; content-visibility: auto }
 .lane, .idle { background: repeating-linear-gradient(135deg, var(--panel) 0 5px, var(--line) 5px 6px) }
-.bar { position: absolute; height: 100%; min-width: 1px; overflow: hidden; border-radius: 3px; color: #fff; font-size: 12px;
-  line-height: 32px; white-space: nowrap; text-indent: 5px; text-overflow: ellipsis; cursor: default;
+.bar { position: absolute; height: 100%; min-width: 1px; border-radius: 3px; cursor: default;
   background-image: linear-gradient(to left, var(--page) min(1px, 15%), transparent 0) }
-.bar:hover { filter: brightness(1.2) }
+.bar:not(:empty) { overflow: hidden; color: #fff; font-size: 12px; line-height: 32px; white-space: nowrap;
+  text-indent: 5px; text-overflow: ellipsis }
+.bar:hover { background-image: linear-gradient(#fff3, #fff3) }
 .passed { background-color: var(--passed) }
 .failed, .crashed, .timed-out { background-color: var(--failed) }
 .flaky, .rerun-alone { background-color: var(--unsteady) }
 .replaced { background-color: var(--replaced) }
 .not-run, .skipped { background-color: var(--other) }
 .bar:not(.passed) { z-index: 1; min-width: 3px }
-.searching .bar:not(.found) { z-index: 0; background-color: var(--line); color: var(--faint) }
+.searching .lane::after { content: ''; position: absolute; inset: 0; z-index: 1; background: var(--page); opacity: .75;
+  pointer-events: none }
 .bar.found { z-index: 2; min-width: 3px }
 #tip { position: fixed; z-index: 3; max-width: min(34rem, 90vw); padding: .5rem .7rem; border: 1px solid var(--line);
   border-radius: 6px; background: var(--page); box-shadow: 0 4px 14px #0004; white-space: pre-line; overflow-wrap: anywhere;
