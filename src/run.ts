@@ -9,6 +9,7 @@ import { refuseIfNothingRan } from './run/nothing-ran.js';
 import { runOnPipelines } from './run/pipelines.js';
 import { describeSuites, planRun, type RunPlan } from './run/planning.js';
 import { conclude } from './run/reports.js';
+import { Reuse } from './run/reuse.js';
 import { withSetup } from './run/steps.js';
 import { widthOf } from './run/width.js';
 
@@ -32,13 +33,19 @@ async function runPlan(run: RunContext, plan: RunPlan, coverage: CoverageRun | u
     const unmet = plan.unmet.get(file.id);
     if (unmet) run.emit({ type: 'file-finished', result: unstartedResult(file, unmet.outcome, unmet.reason) });
   }
+  const reuse = new Reuse(run, plan);
+  await reuse.replay(coverage);
   await runOnPipelines(run, plan, {
     files: plan.files.filter((file) => !run.results.has(file.id)),
     width,
     env: coverage?.env,
-    probes: { coverage: coverage?.request },
-    accept: (handovers, result) => coverage?.add(result?.path, handovers),
+    probes: { coverage: coverage?.request, inputs: reuse.depth },
+    accept(handovers, result) {
+      reuse.accept(handovers, result);
+      coverage?.add(result?.path, handovers);
+    },
   });
+  await reuse.store();
 }
 
 /** Every planned file is in the verdict, whatever became of it. */

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import type { TestError } from '../core/results.js';
 import { shipped } from '../core/shipped.js';
 import { COVERAGE_VARIABLE } from '../protocol/coverage.js';
+import { INPUTS_VARIABLE } from '../protocol/inputs.js';
 import {
   type ChildRecord,
   CONTROL_FD,
@@ -37,6 +38,8 @@ export class Session<Settings> {
     if (!path) {
       // A thread inherits the preloads that its process started with, and no later change to NODE_OPTIONS.
       if (process.env[COVERAGE_VARIABLE]) createRequire(import.meta.url)(shipped('child/coverage-preload.cjs'));
+      if (process.env[INPUTS_VARIABLE])
+        createRequire(import.meta.url)(shipped('child/inputs-probe.cjs')).followThread();
       return undefined;
     }
     delete process.env[RECORDS_VARIABLE];

@@ -87,10 +87,12 @@ export class Pipeline {
   }
 
   #startChunk(suite: EngineSuite, launch: Launch): Chunk {
-    const env = { ...this.#env(), ...suite.env };
-    const process = new TestProcess(this.#settings.scope, launch.command, env, {
-      readsStdout: Boolean(launch.translate),
-    });
+    const { scope, spares, pipelines, env: runEnv } = this.#settings;
+    const { command, translate } = launch;
+    const recipe = { pipeline: this.number, pipelineCount: pipelines.most, command, runEnv, suiteEnv: suite.env };
+    const process =
+      (translate ? undefined : spares?.take(recipe)) ??
+      new TestProcess(scope, command, { ...this.#env(), ...suite.env }, { readsStdout: Boolean(translate) });
     return new Chunk(process, this.number, this.#settings, this.#revise);
   }
 

@@ -5,6 +5,7 @@ import type { ChunkSize, TestFile } from '../core/test-file.js';
 import type { Scope } from '../process/scope.js';
 import type { Host } from '../protocol/host.js';
 import type { Handover, StartOrder } from '../protocol/records.js';
+import type { Spares } from './spares.js';
 
 export interface EngineSuite {
   readonly host: Host;
@@ -23,6 +24,7 @@ export interface RetryRules {
 export interface EngineSettings extends RetryRules {
   readonly root: string;
   readonly scope: Scope;
+  readonly spares?: Spares;
   /** For every test process and shell step. */
   readonly env?: Env;
   /** By name. */

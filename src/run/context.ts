@@ -4,6 +4,7 @@ import type { Listener } from '../core/events.js';
 import { type FileResult, isFailure } from '../core/results.js';
 import type { Interruption } from '../core/summary.js';
 import { startService } from '../engine/service.js';
+import type { Spares } from '../engine/spares.js';
 import { capture } from '../process/capture.js';
 import { Scope } from '../process/scope.js';
 
@@ -13,6 +14,9 @@ export interface RunOptions {
   readonly signal?: AbortSignal;
   /** The command line as typed, where there is one. */
   readonly argv?: readonly string[];
+  /** From watch mode: the ids of files that needn't run, and processes that it has started ahead. */
+  readonly unaffected?: readonly string[];
+  readonly spares?: Spares;
 }
 
 const INTERRUPTIONS: readonly Interruption[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGPIPE'];
@@ -21,8 +25,10 @@ const INTERRUPTIONS: readonly Interruption[] = ['SIGINT', 'SIGTERM', 'SIGHUP', '
 export class RunContext implements AdapterContext {
   readonly config: Config;
   readonly signal: AbortSignal;
-  readonly scope = new Scope();
-  readonly scratchDir = this.scope.scratchDir;
+  readonly unaffected: RunOptions['unaffected'];
+  readonly spares: Spares | undefined;
+  readonly scope: Scope;
+  readonly scratchDir: string;
   readonly capture = capture;
   readonly startedAt = Date.now();
   readonly epoch = performance.now();
@@ -33,8 +39,12 @@ export class RunContext implements AdapterContext {
   readonly #listeners: Listener[];
   readonly #notices = new Set<string>();
 
-  constructor(config: Config, { listener, signal }: RunOptions) {
+  constructor(config: Config, { listener, signal, unaffected, spares }: RunOptions) {
     this.config = config;
+    this.unaffected = unaffected;
+    this.spares = spares;
+    this.scope = spares?.scope ?? new Scope();
+    this.scratchDir = this.scope.scratchDir;
     this.signal = signal ?? new AbortController().signal;
     this.#listeners = [listener];
   }

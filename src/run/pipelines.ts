@@ -55,6 +55,7 @@ function engineFor(run: RunContext, work: PipelineWork, started: readonly Starte
     ...{ root, bail, repeat, retries, timeoutMs, leakTimeoutMs, failOnLeak, backtrace },
     ...{
       scope: run.scope,
+      spares: run.spares,
       epoch: run.epoch,
       emit: run.emit,
       env: work.env,

@@ -23,6 +23,8 @@ export interface RunPlan {
   readonly unmet: ReadonlyMap<string, { readonly outcome: 'skipped' | 'failed'; readonly reason: string }>;
   /** Where this is set, `files` are those of one shard, which may be the only one. */
   readonly shard?: ShardOfPlan;
+  /** By file id: why `--changed` or `--failed` has chosen it. */
+  readonly reasons?: ReadonlyMap<string, string>;
 }
 
 /** A suite that `--testsuite` leaves out needn't have its runner installed. */
@@ -55,7 +57,9 @@ export async function planRun(run: RunContext): Promise<RunPlan> {
   checkOutputs(config, plan);
   for (const warning of plan.warnings) run.notify('warning', warning);
   const whole = { suites, files: plan.files, unmet: plan.unmet };
-  return sharding?.takeShard(run, whole, timings) ?? whole;
+  const share = await (sharding?.takeShard(run, whole, timings) ?? whole);
+  const isNarrowed = config.changed || config.failed || run.unaffected;
+  return isNarrowed ? (await import('./narrowing.js')).narrowPlan(run, share) : share;
 }
 
 export function describeSuites(plan: RunPlan): SuiteInfo[] {

@@ -20,7 +20,7 @@ function fileOf(url: string): string | undefined {
 }
 
 /** Node's loader of ES modules takes time to set up, so it is left alone until something else has needed it. */
-function loadCache(): LoadCache | undefined {
+export function loadCache(): LoadCache | undefined {
   if (!builtinModules().map.get('internal/modules/esm/loader')?.loaded) return undefined;
   const loader = internal<{ getOrInitializeCascadedLoader(): { loadCache: LoadCache } }>('modules/esm/loader');
   return loader.getOrInitializeCascadedLoader().loadCache;

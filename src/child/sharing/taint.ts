@@ -9,6 +9,8 @@ const MOST_MEMORY_BYTES = 1024 ** 3;
 
 const { rss } = process.memoryUsage;
 const { stringify } = JSON;
+/** The real one: under --cache, `process.env` comes to be a proxy that notes what is read. */
+const { env } = process;
 
 /** The fields of an emitter or a stream that change as it works. */
 const isWorkingField = (key: string | symbol): boolean => typeof key === 'symbol' || key.startsWith('_');
@@ -82,7 +84,7 @@ export function watchTaint(): () => string | undefined {
   const [snapshot, hidden] = [new Snapshot(), new HiddenState()];
   watchObjects(snapshot, hidden);
   const readings = Object.entries({
-    'the environment': () => stringify(process.env),
+    'the environment': () => stringify(env),
     'the working folder': workingFolder,
     'the listeners of the process': listeners,
     'the async hooks': hookCounter(),

@@ -12,7 +12,12 @@ export const warnOnStderr: Listener = (event) => {
 };
 
 function planReport(plan: RunPlan): object {
-  const describe = ({ id, path, suite }: TestFile): object => ({ path, suite, ...plan.unmet.get(id) });
+  const describe = ({ id, path, suite }: TestFile): object => ({
+    path,
+    suite,
+    reason: plan.reasons?.get(id),
+    ...plan.unmet.get(id),
+  });
   return { version: 1, files: plan.files.toSorted((a, b) => compareText(a.id, b.id)).map(describe) };
 }
 
@@ -20,8 +25,10 @@ export const execute: Execute = async (config) => {
   const run = new RunContext(config, { listener: warnOnStderr });
   try {
     const plan = await planRun(run);
-    const paths = plan.files.filter(({ id }) => !plan.unmet.has(id)).map(({ path }) => `${path}\n`);
-    process.stdout.write([...new Set(paths)].join(''));
+    const runnable = plan.files.filter(({ id }) => !plan.unmet.has(id));
+    const reasons = process.stdout.isTTY || config.debug ? plan.reasons : undefined;
+    const lines = runnable.map(({ id, path }) => (reasons ? `${path}  # ${reasons.get(id)}\n` : `${path}\n`));
+    process.stdout.write([...new Set(lines)].join(''));
     if (config.json) writeAtomically(config.json, `${JSON.stringify(planReport(plan), null, 2)}\n`);
     return 0;
   } finally {

@@ -1,0 +1,89 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Env } from '../core/command.js';
+import { EnvVariables } from '../core/env-variables.js';
+import { ALL_NAMES } from '../protocol/inputs.js';
+import { STATE_FOLDER } from '../storage/state-folder.js';
+import { hash } from './hash.js';
+
+/**
+ * What a file depends on, as a letter and a name: a path that it has `r`ead, `l`isted or `p`robed, or a variable of
+ * its `e`nvironment. A path that it has `w`ritten is kept the same way, for watch mode.
+ */
+export type Input = `${'r' | 'l' | 'p' | 'e' | 'w'}${string}`;
+
+export const MISSING = 'none';
+/** The digest of an input that changed while the tests ran. Nothing equals it. */
+export const UNSETTLED = '?';
+
+/** A larger file is known by its size and time of change, which errs on the side of running. */
+const MOST_HASHED_BYTES = 16 * 1024 ** 2;
+/** File times come from a clock that ticks coarsely, and on some file systems every two seconds. */
+const [TICK_MS, COARSE_TICK_MS] = [10, 2000];
+
+export function isOwnVariable(name: string): boolean {
+  return name.startsWith('PARALANE_') || Object.hasOwn(EnvVariables, name);
+}
+
+/** Paths are stored from the root, with forward slashes, and in full where they lie outside it. */
+export function nameOf(root: string, absolutePath: string): string {
+  if (absolutePath === root) return '.';
+  const name = absolutePath.startsWith(root + path.sep) ? absolutePath.slice(root.length + 1) : absolutePath;
+  return path.sep === '/' ? name : name.replaceAll(path.sep, '/');
+}
+
+interface State {
+  readonly digest: string;
+  /** Absent where nothing but the digest can change. */
+  readonly changedAt?: number;
+}
+
+function listing(folder: string): State {
+  const entries = fs.readdirSync(folder, { withFileTypes: true }).filter(({ name }) => name !== STATE_FOLDER);
+  const names = entries.map((entry) => entry.name + (entry.isDirectory() ? '/' : entry.isFile() ? '' : '/?'));
+  return { digest: hash(names.sort().join('\0')), changedAt: fs.statSync(folder).ctimeMs };
+}
+
+function content(file: string, own: fs.Stats): State {
+  if (own.isSymbolicLink()) {
+    const stats = fs.statSync(file, { throwIfNoEntry: false });
+    if (!stats) return { digest: MISSING };
+    const { digest, changedAt = 0 } = content(file, stats);
+    return { digest: hash(`${fs.readlinkSync(file)}\0${digest}`), changedAt: Math.max(own.ctimeMs, changedAt) };
+  }
+  if (!own.isFile()) return { digest: own.isDirectory() ? 'folder' : 'special' };
+  const digest = hash(own.size > MOST_HASHED_BYTES ? `${own.size} ${own.ctimeMs}` : fs.readFileSync(file));
+  // The time is taken after the content, so that an edit in between can't hide.
+  return { digest: own.mode & 0o100 ? `${digest}x` : digest, changedAt: fs.statSync(file).ctimeMs };
+}
+
+function pathState(kind: string, file: string): State {
+  try {
+    const stats = (kind === 'r' ? fs.lstatSync : fs.statSync)(file, { throwIfNoEntry: false });
+    if (!stats) return { digest: MISSING };
+    if (kind === 'r') return content(file, stats);
+    if (!stats.isDirectory()) return { digest: 'file' };
+    return kind === 'l' ? listing(file) : { digest: 'folder' };
+  } catch (error) {
+    const { code = UNSETTLED } = error as NodeJS.ErrnoException;
+    return { digest: code === 'ENOTDIR' || code === 'ENOENT' ? MISSING : code };
+  }
+}
+
+function variableDigest(name: string, env: Env): string {
+  if (name === ALL_NAMES) {
+    const names = Object.keys(env).filter((each) => !isOwnVariable(each) && !/^(_|OLDPWD|SHLVL)$/.test(each));
+    return hash(names.sort().join('='));
+  }
+  return typeof env[name] === 'string' ? hash(`${name}=${env[name]}`) : MISSING;
+}
+
+/** What an input is like now. With `since`, one that has changed after that time is `UNSETTLED`. */
+export function digestOf(root: string, input: Input, since = Infinity): string {
+  const [kind, name] = [input.charAt(0), input.slice(1)];
+  if (kind === 'w') return 'output';
+  if (kind === 'e') return variableDigest(name, process.env);
+  const { digest, changedAt } = pathState(kind, path.resolve(root, name));
+  if (changedAt === undefined) return digest;
+  return changedAt + (changedAt % 1000 === 0 ? COARSE_TICK_MS : TICK_MS) >= since ? UNSETTLED : digest;
+}

@@ -1,0 +1,93 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Config } from '../config/config.js';
+import type { Change } from '../core/change.js';
+import { projectPath } from '../core/paths.js';
+import { MISSING, nameOf } from './digests.js';
+import { describeDoubt } from './doubts.js';
+import type { Graph } from './graph.js';
+import { type Matcher, mapperOf, matcherOf } from './patterns.js';
+import type { Fact, FileRecord } from './records.js';
+
+const VERBS: Readonly<Record<Change['kind'], string>> = { added: 'is new', changed: 'changed', removed: 'is gone' };
+
+function* foldersAbove(name: string): Generator<string> {
+  for (let inner = name, folder = path.posix.dirname(name); folder !== inner; folder = path.posix.dirname(folder)) {
+    yield folder;
+    inner = folder;
+  }
+}
+
+/** Which test files some changes affect, and why. */
+export class Impact {
+  /** The changes that no record knows of, and that are not to a test file. */
+  readonly unknown: readonly Change[];
+  /** The changes that are not to a test file, and for which `watch.map` has no rule. */
+  readonly unmapped: readonly Change[];
+  /** The changes that are not to a test file. */
+  readonly sources: readonly Change[];
+  readonly #root: string;
+  readonly #byName = new Map<string, Change>();
+  /** By folder: something below it that has come or gone. */
+  readonly #below = new Map<string, Change>();
+  readonly #mapped = new Map<Change, Matcher>();
+  readonly #isTrusted: Matcher;
+  readonly #findTouched: (record: FileRecord) => Fact | undefined;
+
+  /** `tests` holds the paths of the test files, from the root. */
+  constructor(config: Config, graph: Graph, changes: readonly Change[], tests: ReadonlySet<string>) {
+    const { root } = config;
+    const testsFor = mapperOf(config.watch.map);
+    this.#root = root;
+    this.#isTrusted = matcherOf(config.cacheTrust);
+    for (const change of changes) {
+      const name = nameOf(root, change.path);
+      this.#byName.set(name, change);
+      if (change.kind !== 'changed') for (const folder of foldersAbove(name)) this.#below.set(folder, change);
+      const mapped = testsFor(projectPath(root, change.path));
+      if (mapped) this.#mapped.set(change, mapped);
+    }
+    const causes = new Map(graph.facts.map((fact) => [fact, this.#causeOf(fact)]));
+    const known = new Set(causes.values());
+    const recorded = new Set([...graph.entries.values()].map((record) => record.path));
+    this.#findTouched = graph.finder((fact) => causes.get(fact) !== undefined);
+    this.sources = [...this.#byName].flatMap(([name, change]) => (tests.has(name) || recorded.has(name) ? [] : change));
+    this.unmapped = this.sources.filter((change) => !this.#mapped.has(change));
+    this.unknown = this.unmapped.filter((change) => !known.has(change));
+  }
+
+  /** Why a change is known to affect the file at this path from the root. */
+  certain(file: string, record: FileRecord | undefined): string | undefined {
+    const own = this.#byName.get(file);
+    if (own) return `it ${VERBS[own.kind]}`;
+    const fact = record && this.#findTouched(record);
+    if (fact) return this.describe(this.#causeOf(fact) as Change);
+    for (const [change, matches] of this.#mapped) if (matches(file)) return `${this.describe(change)} (watch.map)`;
+    return undefined;
+  }
+
+  /** Why one of `changes` may affect the file by a way that its record doesn't show. */
+  possible(record: FileRecord, changes: readonly Change[]): string | undefined {
+    // Native code opens data files, but gets the project's modules from Node.
+    const doubt = record.doubts.find((each) => (each === 'native' ? this.unknown : changes).length > 0);
+    return doubt && !this.#isTrusted(record.path) ? `it ${describeDoubt(doubt)}` : undefined;
+  }
+
+  describe(change: Change): string {
+    return `${projectPath(this.#root, change.path)} ${VERBS[change.kind]}`;
+  }
+
+  #causeOf({ input, digest }: Fact): Change | undefined {
+    const [kind, name] = [input.charAt(0), input.slice(1)];
+    if (kind === 'w') return undefined;
+    const own = this.#byName.get(name);
+    if (own && (kind === 'r' || own.kind !== 'changed')) return own;
+    const below = this.#below.get(name);
+    if (below && (kind === 'l' || digest === MISSING || !fs.existsSync(path.resolve(this.#root, name)))) return below;
+    // Git names a submodule, and none of the files in it.
+    for (const folder of foldersAbove(name)) {
+      if (this.#byName.get(folder)?.kind === 'changed') return this.#byName.get(folder);
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,101 @@
+import fs from 'node:fs';
+import { type Doubt, type Inputs, isDependency } from '../protocol/inputs.js';
+import { digestOf, type Input, isOwnVariable, MISSING, nameOf, UNSETTLED } from './digests.js';
+import { fromRanges, type Ranges, toRanges } from './ranges.js';
+import type { Fact } from './records.js';
+
+/** Node, V8 and the C library read these without asking `process.env`. */
+const NATIVE_VARIABLES = `NODE_OPTIONS NODE_PATH NODE_DEBUG NODE_EXTRA_CA_CERTS NODE_ICU_DATA NODE_NO_WARNINGS
+  NODE_PENDING_DEPRECATION NODE_PRESERVE_SYMLINKS UV_THREADPOOL_SIZE OPENSSL_CONF SSL_CERT_FILE SSL_CERT_DIR
+  TZ LANG LC_ALL LC_MESSAGES HOME USERPROFILE TMPDIR TMP TEMP`.split(/\s+/);
+
+const MOST_WRITTEN = 100;
+
+export interface Observation {
+  readonly source: Inputs['source'];
+  readonly doubts: readonly Doubt[];
+  readonly lenders: readonly string[];
+  readonly inputs: Ranges;
+  readonly missing: Ranges;
+}
+
+/** A fact of this run. `isAmbient` marks variables and the files of dependencies, which no edit of the project touches. */
+export interface Finding extends Fact {
+  readonly isAmbient: boolean;
+}
+
+/** What the files of one run have handed over, kept small until the run is over and their inputs can be looked at. */
+export class Observations {
+  readonly byFile = new Map<string, Observation>();
+  readonly #root: string;
+  readonly #startedAt = Date.now();
+  readonly #places = new Map<Input, number>();
+  readonly #inputs: Input[] = [];
+  readonly #findings: (Finding | undefined)[] = [];
+
+  /** Make it before any test process gets a file. */
+  constructor(root: string) {
+    this.#root = root;
+  }
+
+  /** `common` are the files that every test of its suite depends on. */
+  add(id: string, handoverPath: string, common: readonly string[]): void {
+    const earlier = this.byFile.get(id);
+    try {
+      const seen = JSON.parse(fs.readFileSync(handoverPath, 'utf8')) as Inputs;
+      fs.unlinkSync(handoverPath);
+      const { source, files, folders = [], probed = [], written = [], env = [], missing = [] } = seen;
+      const variables = env.length > 0 ? [...NATIVE_VARIABLES, ...env.filter((name) => !isOwnVariable(name))] : [];
+      const outputs = written.filter((file) => file.startsWith(this.#root)).slice(0, MOST_WRITTEN);
+      const lists = { r: [...common, ...files], l: folders, p: probed, e: variables, w: outputs };
+      const places = (isWanted: (name: string) => boolean): number[] =>
+        Object.entries(lists).flatMap(([kind, names]) =>
+          names.filter(isWanted).map((name) => this.#place((kind + name) as Input)),
+        );
+      const wasMissing = new Set(missing);
+      this.byFile.set(id, {
+        source: earlier?.source === 'module-graph' ? earlier.source : source,
+        doubts: [...new Set([...(earlier?.doubts ?? []), ...(seen.doubts ?? [])])],
+        lenders: [...new Set([...(earlier?.lenders ?? []), ...(seen.lenders ?? [])])],
+        inputs: toRanges([...fromRanges(earlier?.inputs ?? []), ...places(() => true)]),
+        missing: toRanges([...fromRanges(earlier?.missing ?? []), ...places((name) => wasMissing.has(name))]),
+      });
+    } catch {
+      this.byFile.set(id, { source: 'recorded', doubts: ['unknown'], lenders: [], inputs: [], missing: [] });
+    }
+  }
+
+  /** Call it when the tests have ended. */
+  findings({ inputs }: Observation): Finding[] {
+    return fromRanges(inputs).map((at) => this.#finding(at));
+  }
+
+  /** Whether every input is still as the file found it. That takes a probe that has noted which were missing. */
+  isSettled(observation: Observation): boolean {
+    const missing = new Set(fromRanges(observation.missing));
+    return fromRanges(observation.inputs).every((at) => {
+      const { input, digest, isAmbient } = this.#finding(at);
+      return digest !== UNSETTLED && (isAmbient || input[0] === 'w' || missing.has(at) === (digest === MISSING));
+    });
+  }
+
+  #place(input: Input): number {
+    let at = this.#places.get(input);
+    if (at === undefined) {
+      at = this.#inputs.push(input) - 1;
+      this.#places.set(input, at);
+    }
+    return at;
+  }
+
+  #finding(at: number): Finding {
+    const known = this.#findings[at];
+    if (known) return known;
+    const seen = this.#inputs[at] as Input;
+    const [kind, subject] = [seen.charAt(0), seen.slice(1)];
+    const input = kind === 'e' ? seen : ((kind + nameOf(this.#root, subject)) as Input);
+    const isAmbient = kind === 'e' || isDependency(this.#root, subject);
+    this.#findings[at] = { input, digest: digestOf(this.#root, input, this.#startedAt), isAmbient };
+    return this.#findings[at];
+  }
+}

@@ -1,0 +1,88 @@
+import fs from 'node:fs';
+import { writeAtomically } from '../storage/atomic-write.js';
+import { ensureStateFolder, statePath } from '../storage/state-folder.js';
+import { hash } from './hash.js';
+import { type FileRecord, Records } from './records.js';
+
+const FOLDER = 'cache';
+const INDEX = 'passes.jsonl';
+
+export interface Limits {
+  readonly bytes: number;
+  /** How many ways of running one file are remembered, such as with coverage and without. */
+  readonly manners: number;
+}
+
+const LIMITS: Limits = { bytes: 256 * 1024 ** 2, manners: 4 };
+
+/** A JSON value in a file that is named for its content, so that damage shows. */
+export interface Part {
+  readonly name: string;
+  readonly bytes: number;
+}
+
+export interface Pass extends FileRecord {
+  readonly id: string;
+  /** The start of the run that stored it. */
+  readonly storedAt: number;
+  /** Its results, and then any coverage. */
+  readonly parts: readonly Part[];
+  readonly lenders: readonly string[];
+}
+
+export const passKey = (manner: string, id: string): string => `${manner} ${id}`;
+
+/** The passes that may be replayed, by `passKey`. */
+export class Passes {
+  readonly records: Records<Pass>;
+  readonly #root: string;
+
+  constructor(root: string) {
+    this.#root = root;
+    this.records = new Records(root, FOLDER, INDEX);
+  }
+
+  /** Gives `undefined` if any of them is damaged or gone. */
+  readParts({ parts }: Pass): unknown[] | undefined {
+    try {
+      const texts = parts.map(({ name }) => fs.readFileSync(statePath(this.#root, FOLDER, name), 'utf8'));
+      return texts.every((text, at) => hash(text) === parts[at]?.name) ? texts.map((t) => JSON.parse(t)) : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  writePart(value: unknown): Part {
+    const text = JSON.stringify(value);
+    const name = hash(text);
+    ensureStateFolder(this.#root);
+    writeAtomically(statePath(this.#root, FOLDER, name), text);
+    return { name, bytes: Buffer.byteLength(text) };
+  }
+
+  /** Drops the oldest passes that are past the limits, and every part that no pass needs. */
+  write(present: ReadonlySet<string>, limits = LIMITS): void {
+    const { records } = this;
+    records.prune(present);
+    const manners = new Map<string, number>();
+    const needed = new Set([INDEX]);
+    let bytes = 0;
+    for (const [key, { id, parts }] of [...records.entries].sort(([, a], [, b]) => b.storedAt - a.storedAt)) {
+      const size = parts.reduce((sum, part) => sum + part.bytes, 0);
+      const count = (manners.get(id) ?? 0) + 1;
+      if (count > limits.manners || bytes + size > limits.bytes) {
+        records.entries.delete(key);
+        continue;
+      }
+      manners.set(id, count);
+      bytes += size;
+      for (const { name } of parts) needed.add(name);
+    }
+    records.write();
+    for (const name of fs.readdirSync(statePath(this.#root, FOLDER))) {
+      // A name with a dot in front is a draft of another run.
+      if (needed.has(name) || name.startsWith('.')) continue;
+      fs.rmSync(statePath(this.#root, FOLDER, name), { recursive: true, force: true });
+    }
+  }
+}

@@ -1,0 +1,22 @@
+/**
+ * A set of numbers as the start and the end of each run of them, in a row. Test files load much the same modules in
+ * much the same order, so a thousand inputs take a few runs.
+ */
+export type Ranges = readonly number[];
+
+export function toRanges(numbers: Iterable<number>): Ranges {
+  const ranges: number[] = [];
+  for (const number of Uint32Array.from(numbers).sort()) {
+    if (number > (ranges.at(-1) ?? -1)) ranges.push(number, number + 1);
+    else ranges[ranges.length - 1] = number + 1;
+  }
+  return ranges;
+}
+
+export function fromRanges(ranges: Ranges): number[] {
+  const numbers: number[] = [];
+  for (let at = 0; at < ranges.length; at += 2) {
+    for (let number = ranges[at] as number; number < (ranges[at + 1] as number); number++) numbers.push(number);
+  }
+  return numbers;
+}

@@ -1,0 +1,123 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { shipped } from '../../core/shipped.js';
+import { isDependency } from '../../protocol/inputs.js';
+import type { StartOrder } from '../../protocol/records.js';
+import { SCRIPT, type Sink } from './sighting.js';
+
+// Tests may stub any of these.
+const { existsSync } = fs;
+const { resolve, isAbsolute, dirname, join, sep } = path;
+const { cwd } = process;
+
+/** Devices, the kernel's files, and the caches of transformers. */
+const NO_INPUT = /^\/(dev|proc|sys)(\/|$)|[\\/]node_modules[\\/]\.cache([\\/]|$)|[\\/]tsx-[^\\/]+([\\/]\d+-\w+)?$/;
+const OWN_PACKAGE = [shipped(''), shipped('../package.json')];
+
+export type ProbeOrder = Pick<StartOrder, 'root' | 'scratch' | 'inputs'>;
+
+function absolute(given: unknown): string | undefined {
+  if (given instanceof URL) return fileURLToPath(given);
+  if (typeof given !== 'string' && !(given instanceof Uint8Array)) return undefined;
+  const text = (typeof given === 'string' ? given : Buffer.from(given).toString()).replace(/^\\\\\?\\(?=\w:)/, '');
+  return isAbsolute(text) ? resolve(text) : resolve(cwd(), text);
+}
+
+/** Tells the paths that are inputs of the current test file from those that it has made itself. */
+export class Paths {
+  /** Where sightings go for the time being. */
+  sink: Sink;
+  readonly #order: ProbeOrder;
+  readonly #ignored: readonly string[];
+  /** Whether each path existed when this process first came to it. */
+  readonly #existed = new Map<string, boolean>();
+  readonly #checked = new Set<string>();
+  readonly #written = new Set<string>();
+  /** Folders that the file has made, and whether their name is random. */
+  readonly #made = new Map<string, boolean>();
+  readonly #scoped = new Set<string>();
+
+  constructor(order: ProbeOrder, sink: Sink) {
+    this.#order = order;
+    this.#ignored = [...OWN_PACKAGE, dirname(order.scratch)];
+    this.sink = sink;
+  }
+
+  beginFile(): void {
+    for (const known of [this.#checked, this.#written, this.#made, this.#scoped]) known.clear();
+  }
+
+  isDependency(file: string): boolean {
+    return isDependency(this.#order.root, file);
+  }
+
+  note(kind: 'r' | 'l' | 'p', given: unknown, lasting?: boolean): void {
+    const file = this.#relevant(given);
+    if (!file || this.#written.has(file)) return;
+    if (kind !== 'l' && `${this.#order.root}${sep}`.startsWith(file.endsWith(sep) ? file : file + sep)) return;
+    const made = this.#madeAbove(file);
+    if (made) {
+      // All that is in a new folder is the file's own, as long as the folder is new each time.
+      if (!this.#made.get(made)) this.sink(`p${made}`);
+      return;
+    }
+    this.#checkExistence(file);
+    this.sink(`${kind}${file}`, lasting);
+    if (kind === 'r' && SCRIPT.test(file)) this.#noteScope(dirname(file));
+  }
+
+  /** With `replaces`, nothing of what the path held before is left, so it is no input from now on. */
+  wrote(given: unknown, replaces: boolean): void {
+    const file = this.#relevant(given);
+    if (!file || this.#madeAbove(file)) return;
+    if (replaces) this.#written.add(file);
+    this.sink(`w${file}`);
+  }
+
+  /** Call it before the folder is made, or with `isRandom` afterwards. */
+  madeFolder(given: unknown, isRandom: boolean): void {
+    const folder = this.#relevant(given);
+    if (!folder || this.#madeAbove(folder) || (!isRandom && existsSync(folder))) return;
+    if (!isRandom) this.#checkExistence(folder);
+    this.#made.set(folder, isRandom);
+    this.sink(`w${folder}`);
+  }
+
+  #relevant(given: unknown): string | undefined {
+    const { root, inputs } = this.#order;
+    // Most calls are for dependencies, so this comes before any other work.
+    if (inputs !== 'all' && typeof given === 'string' && !given.includes('..') && this.isDependency(given)) return;
+    const file = absolute(given);
+    if (!file || this.#ignored.some((start) => file.startsWith(start))) return undefined;
+    const isProjects = file.startsWith(root) && !this.isDependency(file);
+    return isProjects || !NO_INPUT.test(file) ? file : undefined;
+  }
+
+  #madeAbove(file: string): string | undefined {
+    if (this.#made.size === 0) return undefined;
+    for (let folder = file; folder !== dirname(folder); folder = dirname(folder)) {
+      if (this.#made.has(folder)) return folder;
+    }
+    return undefined;
+  }
+
+  /** The parent looks at the inputs after the run, and has to know if one has come or gone meanwhile. */
+  #checkExistence(file: string): void {
+    if (this.#order.inputs !== 'all' || this.#checked.has(file) || this.isDependency(file)) return;
+    this.#checked.add(file);
+    const exists = existsSync(file);
+    if (!exists) this.sink(`m${file}`);
+    if (this.#existed.get(file) === !exists) this.sink('dunknown');
+    else this.#existed.set(file, exists);
+  }
+
+  /** The nearest package.json decides how a script loads. Node reads it out of sight, and only once. */
+  #noteScope(folder: string): void {
+    if (this.#scoped.has(folder)) return;
+    this.#scoped.add(folder);
+    const manifest = join(folder, 'package.json');
+    this.note('r', manifest, true);
+    if (!existsSync(manifest) && dirname(folder) !== folder) this.#noteScope(dirname(folder));
+  }
+}

@@ -1,0 +1,87 @@
+import { gitChanges } from '../cache/git-changes.js';
+import { type Graph, readGraph, serves } from '../cache/graph.js';
+import { Impact } from '../cache/impact.js';
+import type { History, TestFile } from '../core/test-file.js';
+import { readHistory } from '../storage/history.js';
+import type { RunContext } from './context.js';
+import type { RunPlan } from './planning.js';
+import { type SuiteFacts, suiteFacts, tieOf } from './suite-facts.js';
+
+/** Says why a file is to run, if it is. */
+type Chooser = (file: TestFile, suite: SuiteFacts) => string | undefined;
+
+async function byChanges(run: RunContext, plan: RunPlan, graph: Graph, history: History): Promise<Chooser> {
+  const { config } = run;
+  const changes = await gitChanges(config.root, config.changed as string, run.capture);
+  const impact = new Impact(config, graph, changes, new Set(plan.files.map((file) => file.path)));
+  const findStale = graph.staleFinder();
+  return (file, suite) => {
+    const stored = graph.entries.get(file.id);
+    const record = stored && serves(stored, suite) ? stored : undefined;
+    const certain = impact.certain(file.path, record);
+    if (certain || !record) return certain ?? 'it has no record';
+    if (changes.length === 0) return undefined;
+    const possible = impact.possible(record, impact.sources);
+    if (possible) return possible;
+    // It may since have come to use one of the changed files.
+    const stale = findStale(record);
+    if (stale) return `${stale.input.slice(1)} is not as it was when the file last ran`;
+    const [unknown] = impact.unknown;
+    return unknown && history.get(file.id)?.failed ? `it failed last time, and ${impact.describe(unknown)}` : undefined;
+  };
+}
+
+function byFailure(history: History): Chooser {
+  if (history.size === 0) return () => 'no earlier run is known';
+  return ({ id }) => (history.get(id)?.failed ? 'it failed last time' : undefined);
+}
+
+/** For watch mode, which knows of the edits but not of what a setup has built from them. */
+function byExclusion(run: RunContext, unaffected: ReadonlySet<string>): Chooser {
+  const graph = run.config.setup ? readGraph(run.config.root) : undefined;
+  const findStale = graph?.staleFinder();
+  return ({ id }) => {
+    const record = graph?.entries.get(id);
+    return !unaffected.has(id) || (record && findStale?.(record)) ? 'an edit affects it' : undefined;
+  };
+}
+
+/** Says where the choice rests on less than a record. */
+export function explainChoice(graph: Graph, title: string, ids: readonly string[]): string | undefined {
+  const records = ids.flatMap((id) => graph.entries.get(id) ?? []);
+  if (records.length === 0) return `Nothing is recorded of what the files of ${title} depend on, so all of them run.`;
+  if (records.every(({ source }) => source === 'recorded')) return undefined;
+  return `The module graph of ${title} tells what a change affects. Add the other files that tests read to watch.map.`;
+}
+
+/** Leaves the files that `--changed`, `--failed` or watch mode ask for. */
+export async function narrowPlan(run: RunContext, plan: RunPlan): Promise<RunPlan> {
+  const { root, changed, failed } = run.config;
+  const history = changed || failed ? readHistory(root) : new Map();
+  const graph = changed ? readGraph(root) : undefined;
+  const choosers = [
+    graph && (await byChanges(run, plan, graph, history)),
+    failed ? byFailure(history) : undefined,
+    run.unaffected && byExclusion(run, new Set(run.unaffected)),
+  ];
+  const reasons = new Map<string, string>();
+  for (const suite of suiteFacts(run.config, plan)) {
+    for (const file of suite.files) {
+      const reason = choosers.reduce<string | undefined>((found, choose) => found ?? choose?.(file, suite), undefined);
+      if (reason) reasons.set(file.id, reason);
+    }
+    const rest = suite.files.filter(({ id }) => !reasons.has(id));
+    const tie = rest.length > 0 && rest.length < suite.files.length && (await tieOf(suite));
+    if (tie) for (const { id } of rest) reasons.set(id, `the files of its suite need each other: ${tie}`);
+    const ids = suite.files.map(({ id }) => id);
+    const basis = graph && explainChoice(graph, suite.planned.title, ids);
+    if (basis) run.notify('info', basis);
+  }
+
+  if (failed && history.size === 0) run.notify('info', 'No earlier run is known here, so --failed runs every file.');
+  if (reasons.size === 0) {
+    if (failed) run.notify('info', 'No test file failed last time.');
+    if (changed) run.notify('info', `No test file is affected by the changes since ${changed}.`);
+  }
+  return { ...plan, files: plan.files.filter(({ id }) => reasons.has(id)), reasons };
+}

@@ -1,0 +1,141 @@
+import { describeDoubt } from '../cache/doubts.js';
+import { mannerOf } from '../cache/manner.js';
+import type { Observations } from '../cache/observations.js';
+import { type Part, type Pass, Passes, passKey } from '../cache/passes.js';
+import { type Matcher, matcherOf } from '../cache/patterns.js';
+import { toRanges } from '../cache/ranges.js';
+import { type FileResult, unstartedResult } from '../core/results.js';
+import type { TestFile } from '../core/test-file.js';
+import { plural } from '../core/text.js';
+import { messageOf } from '../core/usage-error.js';
+import type { CoverageRun, PortableCoverage } from '../coverage/coverage.js';
+import type { Handover } from '../protocol/records.js';
+import { readHistory } from '../storage/history.js';
+import type { RunContext } from './context.js';
+import { type SuiteFacts, tieOf } from './suite-facts.js';
+
+type Replayed = Pick<FileResult, 'tests' | 'notes' | 'durationMs'>;
+
+/** The `--cache` of one run: it replays passes before the pipelines start, and stores new ones after they end. */
+export class Replay {
+  readonly #run: RunContext;
+  readonly #coverage: CoverageRun | undefined;
+  readonly #passes: Passes;
+  readonly #isTrusted: Matcher;
+  /** By file id. */
+  readonly #keys = new Map<string, string>();
+  readonly #covered = new Map<string, Promise<Part | undefined>[]>();
+
+  constructor(run: RunContext, coverage: CoverageRun | undefined) {
+    this.#run = run;
+    this.#coverage = coverage;
+    this.#passes = new Passes(run.config.root);
+    this.#isTrusted = matcherOf(run.config.cacheTrust);
+  }
+
+  async replay(suites: readonly SuiteFacts[]): Promise<void> {
+    const { config, results } = this.#run;
+    const history = readHistory(config.root);
+    const { records } = this.#passes;
+    const findStale = records.staleFinder();
+    for (const suite of suites) {
+      const files = suite.files.filter(({ id }) => !results.has(id));
+      const isTied = Boolean(await tieOf(suite));
+      const manner = this.#mannerOf(suite, isTied);
+      const valid = new Map<string, Pass>();
+      for (const { id, path } of files) {
+        this.#keys.set(id, passKey(manner, id));
+        const pass = config.repeat === 1 && !history.get(id)?.failed && records.entries.get(passKey(manner, id));
+        if (pass && (pass.doubts.length === 0 || this.#isTrusted(path)) && !findStale(pass)) valid.set(id, pass);
+      }
+      dropBorrowers(valid);
+      if (isTied && files.some(({ id }) => !valid.has(id) || !this.#passes.readParts(valid.get(id) as Pass))) continue;
+      for (const file of files) {
+        const pass = valid.get(file.id);
+        if (pass && !this.#run.signal.aborted) await this.#replayFile(file, pass);
+      }
+    }
+  }
+
+  /** Saves what a file's process has handed over of coverage, while that is still there. */
+  keepCoverage({ id, path }: Pick<TestFile, 'id' | 'path'>, handovers: readonly Handover[]): void {
+    const portion = this.#coverage?.portableOf(path, handovers);
+    const part = portion?.then((data) => this.#passes.writePart(data)).catch(() => undefined);
+    if (part) this.#covered.set(id, [...(this.#covered.get(id) ?? []), part]);
+  }
+
+  /** `ran` has the results of the files that a process has run. */
+  async store(observations: Observations, ran: readonly FileResult[]): Promise<void> {
+    const { records } = this.#passes;
+    const obstacles = new Map<string, string[]>();
+    // A replay runs no global teardown, so it would hide one that fails.
+    const isClean = this.#run.problems.length === 0 && !this.#run.interruption;
+    try {
+      for (const result of ran) {
+        const { id, path, tests, notes, durationMs } = result;
+        const key = this.#keys.get(id) as string;
+        records.entries.delete(key);
+        if (!isClean || result.outcome !== 'passed' || result.flaky || result.rerunAlone) continue;
+        const obstacle = this.#obstacleTo(result, observations);
+        if (obstacle) (obstacles.get(obstacle) ?? obstacles.set(obstacle, []).get(obstacle))?.push(path);
+        const observation = observations.byFile.get(id);
+        const covered = await Promise.all(this.#covered.get(id) ?? []);
+        if (obstacle || !observation || covered.includes(undefined)) continue;
+        const inputs = observations.findings(observation).filter(({ input }) => input[0] !== 'w');
+        records.entries.set(key, {
+          ...{ id, path, source: 'recorded', doubts: observation.doubts, storedAt: this.#run.startedAt },
+          facts: toRanges(inputs.map((fact) => records.place(fact))),
+          parts: [this.#passes.writePart({ tests, notes, durationMs } satisfies Replayed), ...(covered as Part[])],
+          lenders: this.#coverage ? observation.lenders : [],
+        });
+      }
+      if (ran.length > 0) this.#passes.write(new Set(ran.map((result) => result.path)));
+    } catch (error) {
+      this.#run.notify('warning', `The cache could not be written: ${messageOf(error)}.`);
+    }
+    for (const [obstacle, [first, ...more]] of obstacles) {
+      const others = more.length > 0 ? ` (and ${plural(more.length, 'other file')})` : '';
+      this.#run.notify('info', `Not cached: ${first}${others} ${obstacle}.`);
+    }
+  }
+
+  #mannerOf({ planned, files, outline }: SuiteFacts, isTied: boolean): string {
+    const { config } = this.#run;
+    const { include, exclude } = this.#coverage?.request ?? {};
+    const measured = this.#coverage && [include, exclude, config.coverage?.driver];
+    const together = isTied && files.map(({ id }) => id).sort();
+    return mannerOf(config, planned.suite, [outline, planned.title, planned.chunkSize, measured, together]);
+  }
+
+  #obstacleTo({ id, path }: FileResult, observations: Observations): string | undefined {
+    const observation = observations.byFile.get(id);
+    if (!observation) return "runs where its inputs can't be recorded";
+    if (observation.source !== 'recorded') return 'has only the module graph of its runner for a record';
+    const [doubt] = observation.doubts;
+    if (doubt && !this.#isTrusted(path)) return `${describeDoubt(doubt)}; cacheTrust can allow that`;
+    return observations.isSettled(observation) ? undefined : 'has an input that changed during the run';
+  }
+
+  async #replayFile(file: TestFile, pass: Pass): Promise<void> {
+    const [replayed, ...portions] = this.#passes.readParts(pass) ?? [];
+    if (!replayed) return;
+    try {
+      for (const portion of portions) await this.#coverage?.import(portion as PortableCoverage);
+    } catch {
+      // A source behind a source map has changed, so the file runs.
+      return;
+    }
+    const result = { ...unstartedResult(file, 'passed', ''), ...(replayed as Replayed), reason: undefined };
+    this.#run.emit({ type: 'file-finished', result: { ...result, cached: true } });
+  }
+}
+
+/** The coverage of a pass is whole only beside that of the files that loaded modules for it, from the same run. */
+function dropBorrowers(valid: Map<string, Pass>): void {
+  for (let before = -1; before !== valid.size; ) {
+    before = valid.size;
+    for (const [id, { lenders, storedAt }] of valid) {
+      if (lenders.some((lender) => valid.get(lender)?.storedAt !== storedAt)) valid.delete(id);
+    }
+  }
+}

@@ -1,0 +1,81 @@
+import path from 'node:path';
+import { type RanFile, readGraph, updateGraph } from '../cache/graph.js';
+import { Observations } from '../cache/observations.js';
+import type { FileResult } from '../core/results.js';
+import type { CoverageRun } from '../coverage/coverage.js';
+import type { Handover, StartOrder } from '../protocol/records.js';
+import type { RunContext } from './context.js';
+import type { RunPlan } from './planning.js';
+import type { Replay } from './replay.js';
+import { type SuiteFacts, suiteFacts } from './suite-facts.js';
+
+/** The scratch prefix of the process that made a handover. */
+const PROCESS_PREFIX = /[\\/]p\d+_/;
+
+/** Records what each file depends on, so that a later run can leave it out, and under `--cache` replays passes. */
+export class Reuse {
+  /** What the probes are to record. */
+  readonly depth: StartOrder['inputs'];
+  readonly #run: RunContext;
+  readonly #plan: RunPlan;
+  readonly #observations: Observations;
+  #suites: readonly SuiteFacts[] | undefined;
+  #replay: Replay | undefined;
+  /** By process: its latest file, which what it hands over as it closes belongs to. */
+  readonly #latest = new Map<string | undefined, FileResult>();
+
+  constructor(run: RunContext, plan: RunPlan) {
+    const { root, cache, inOrder } = run.config;
+    this.depth = inOrder ? undefined : cache ? 'all' : 'files';
+    this.#run = run;
+    this.#plan = plan;
+    this.#observations = new Observations(root);
+    // The work that this takes is done while the first process starts.
+    run.listen((event) => event.type === 'process-started' && this.depth && setImmediate(() => this.#facts));
+  }
+
+  get #facts(): readonly SuiteFacts[] {
+    this.#suites ??= suiteFacts(this.#run.config, this.#plan);
+    return this.#suites;
+  }
+
+  /** Finishes the files whose pass still stands. */
+  async replay(coverage: CoverageRun | undefined): Promise<void> {
+    if (this.depth !== 'all') return;
+    this.#replay = new (await import('./replay.js')).Replay(this.#run, coverage);
+    await this.#replay.replay(this.#facts);
+  }
+
+  accept(handovers: readonly Handover[], result: FileResult | undefined): void {
+    const inputs = handovers.filter(({ kind }) => kind === 'inputs');
+    const process = PROCESS_PREFIX.exec(inputs[0]?.path.slice(this.#run.scratchDir.length) ?? '')?.[0];
+    const owner = result ?? this.#latest.get(process);
+    if (!owner || !process) return;
+    this.#latest.set(process, owner);
+    const { common = [] } = this.#facts.find(({ planned }) => planned.suite.name === owner.suite) ?? {};
+    const own = path.resolve(this.#run.config.root, owner.path);
+    for (const handover of inputs) this.#observations.add(owner.id, handover.path, [...common, own]);
+    const isReplayable = this.#observations.byFile.get(owner.id)?.source === 'recorded' && owner.outcome === 'passed';
+    if (isReplayable) this.#replay?.keepCoverage(owner, handovers);
+  }
+
+  /** Call it when the pipelines have ended, and before a teardown removes what the tests have read. */
+  async store(): Promise<void> {
+    const { config, results } = this.#run;
+    const ran = [...results.values()].filter(({ attempts, outcome }) => attempts > 0 && outcome !== 'not-run');
+    if (!this.depth || ran.length === 0) return;
+    const suites = new Map(this.#facts.map((facts) => [facts.planned.suite.name, facts]));
+    const files = ran.map(({ id, path, suite, tests }): RanFile => {
+      const { outline, narrowing } = suites.get(suite) as SuiteFacts;
+      // Another file's `.only` may have kept all of its tests from running.
+      const observation = tests.length > 0 || narrowing ? this.#observations.byFile.get(id) : undefined;
+      return { id, path, outline, narrowing, observation };
+    });
+    await this.#replay?.store(this.#observations, ran);
+    try {
+      updateGraph(readGraph(config.root), this.#observations, files);
+    } catch {
+      // In a checkout that can't be written, files have no record, and so they run.
+    }
+  }
+}
