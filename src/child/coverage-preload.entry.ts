@@ -4,8 +4,9 @@ import path from 'node:path';
 import { isMainThread, parentPort } from 'node:worker_threads';
 import { COVERAGE_VARIABLE } from '../protocol/coverage.js';
 import { recordDescendants } from './coverage/descendants.js';
-import { Recorder, uniqueName } from './coverage/recorder.js';
+import { Recorder } from './coverage/recorder.js';
 import { answerMainThread, watchThreads } from './coverage/threads.js';
+import { uniqueName } from './coverage/write-whole.js';
 import { afterProcessEvent } from './process-events.js';
 
 function record(settingsFile: string, folder: string): void {

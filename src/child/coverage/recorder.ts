@@ -1,32 +1,20 @@
 import fs from 'node:fs';
 import type { Profiler } from 'node:inspector';
-import { createRequire } from 'node:module';
-import path from 'node:path';
 import type { FunctionTake, ProbeSettings, ScriptTake, Take } from '../../protocol/coverage.js';
 import { Inspector } from './inspector.js';
-import { type ScriptFile, ScriptFiles } from './script-files.js';
+import { ScriptFiles } from './script-files.js';
+import { type Identity, ScriptTexts } from './script-texts.js';
+import { writeWhole } from './write-whole.js';
 
-// Tests may stub any of these.
-const { existsSync, readFileSync, renameSync, writeFileSync } = fs;
+// Tests may stub it.
 const { stringify } = JSON;
-const { random } = Math;
 
 /** Each take resets V8's counts. So in a test process of a paralane that a test has started, only the inner one takes. */
 const LATEST = Symbol.for('paralane.coverage.recorder');
 
-interface Script extends Omit<ScriptTake, 'functions'> {
+interface Script extends Identity {
   /** The functions that V8 has reported so far, at a count of zero, by where they start and end. */
   readonly known: Map<string, FunctionTake>;
-}
-
-export function uniqueName(): string {
-  return `${process.pid}-${random().toString(36).slice(2)}`;
-}
-
-function writeWhole(file: string, text: string): void {
-  const draft = `${file}.${uniqueName()}.draft`;
-  writeFileSync(draft, text);
-  renameSync(draft, file);
 }
 
 function compact({ functionName, isBlockCoverage, ranges }: Profiler.FunctionCoverage): FunctionTake {
@@ -48,15 +36,14 @@ function withOmitted(functions: FunctionTake[], known: Script['known']): Functio
 /** Takes V8's block coverage of this thread. Only what is compiled after it has started has counters. */
 export class Recorder {
   readonly inspector = new Inspector();
-  readonly #texts: string;
+  readonly #texts: ScriptTexts;
   readonly #files: ScriptFiles;
   readonly #scripts = new Map<string, Script | undefined>();
-  #isDebugging = false;
 
   constructor(settingsFile: string) {
-    const settings = JSON.parse(readFileSync(settingsFile, 'utf8')) as ProbeSettings;
-    this.#texts = settings.texts;
+    const settings = JSON.parse(fs.readFileSync(settingsFile, 'utf8')) as ProbeSettings;
     this.#files = new ScriptFiles(settings.selection);
+    this.#texts = new ScriptTexts(this.inspector, this.#files, settings.texts);
     Object.defineProperty(globalThis, LATEST, { value: this, configurable: true });
     this.inspector.ask('Profiler.enable');
     this.inspector.ask('Profiler.startPreciseCoverage', { callCount: true, detailed: true });
@@ -84,21 +71,14 @@ export class Recorder {
     const file = this.#files.find(url);
     if (!file) return undefined;
     const whole = outermost?.ranges[0];
-    const isAsOnDisk = whole?.startOffset === 0 && whole.endOffset === file.length;
-    return { ...(isAsOnDisk ? file : this.#keepText(scriptId, file)), known: new Map() };
-  }
-
-  #keepText(scriptId: string, file: ScriptFile): Omit<Script, 'known'> {
-    // The debugger slows a process, so it starts only for a transformed script. Stopping it would drop V8's counters.
-    if (!this.#isDebugging) {
-      this.inspector.ask('Debugger.enable');
-      this.inspector.ask('Debugger.setSkipAllPauses', { skip: true });
-      this.#isDebugging = true;
+    const length = whole?.startOffset === 0 && outermost?.functionName === '' ? whole.endOffset : undefined;
+    // Such a script ran before the counting began, and has no counters for its blocks. The parent warns of it.
+    if (length === undefined && !outermost?.isBlockCoverage) return { ...file, known: new Map() };
+    try {
+      return { ...this.#texts.identify({ scriptId, url, length }, file), known: new Map() };
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+      throw error;
     }
-    const { scriptSource } = this.inspector.ask<{ scriptSource: string }>('Debugger.getScriptSource', { scriptId });
-    const { createHash } = createRequire(import.meta.url)('node:crypto') as typeof import('node:crypto');
-    const text = path.join(this.#texts, createHash('sha256').update(scriptSource).digest('hex'));
-    if (!existsSync(text)) writeWhole(text, scriptSource);
-    return { path: file.path, length: scriptSource.length, text };
   }
 }

@@ -1,11 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { shipped } from '../../core/shipped.js';
 import { type Selection, Selector } from '../../protocol/coverage.js';
 
 // Tests may stub any of these.
 const { existsSync, readFileSync } = fs;
 const realpathSync = fs.realpathSync.native;
+
+const OWN_CODE = shipped('child/');
 
 export interface ScriptFile {
   readonly path: string;
@@ -44,12 +47,13 @@ export class ScriptFiles {
   #inspect(file: string): ScriptFile | undefined {
     const isDependency = (name: string): boolean =>
       /(?:^|[\\/])node_modules[\\/]/.test(name) && !this.#selector.asksFor(name);
-    if (isDependency(this.#selector.nameOf(file) ?? file)) return undefined;
+    if (file.startsWith(OWN_CODE) || isDependency(this.#selector.nameOf(file) ?? file)) return undefined;
     // tsx adds a query to the paths of CommonJS modules too.
     const real = realpathSync(existsSync(file) ? file : file.replace(/\?[^\\/]*$/, ''));
     const name = this.#selector.nameOf(real);
     const text = readFileSync(real, 'utf8');
-    const counts = (name !== undefined && this.#selector.selects(name)) || text.includes('sourceMappingURL=');
+    const counts =
+      (name !== undefined && this.#selector.selects(name)) || /(?:^|[;}\s])\/[/*][#@] sourceMappingURL=/.test(text);
     return counts ? { path: real, length: text.length } : undefined;
   }
 }

@@ -1,0 +1,88 @@
+import fs from 'node:fs';
+import Module, { createRequire } from 'node:module';
+import path from 'node:path';
+import type { ScriptTake } from '../../protocol/coverage.js';
+import type { Inspector } from './inspector.js';
+import type { ScriptFile, ScriptFiles } from './script-files.js';
+import { writeWhole } from './write-whole.js';
+
+// Tests may stub any of these.
+const { existsSync, readFileSync } = fs;
+const { stringify } = JSON;
+
+export type Identity = Omit<ScriptTake, 'functions'>;
+
+export interface RanScript {
+  readonly scriptId: string;
+  readonly url: string;
+  /** Of its text, where V8 has said. */
+  readonly length: number | undefined;
+}
+
+/** What Node itself makes of a file: it may drop a byte-order mark, and it names what it has stripped of types. */
+function asNodeLoads({ url, length }: RanScript, file: ScriptFile): string | undefined {
+  const text = readFileSync(file.path, 'utf8');
+  const endings = /\.[cm]?ts$/.test(file.path) ? [url, file.path].map((name) => `\n\n//# sourceURL=${name}`) : [];
+  return [text, text.replace(/^\ufeff/, '')]
+    .flatMap((start) => ['', ...endings].map((ending) => start + ending))
+    .find((candidate) => candidate.length === length);
+}
+
+/** With source maps on, Node remembers a module's map and the length of its lines, and coverage needs no more. */
+function fromSourceMapCache({ url, length }: RanScript): string | undefined {
+  const map = Module.findSourceMap(url) as { payload: object; lineLengths?: number[] } | undefined;
+  const lines = map?.lineLengths?.map((size) => '.'.repeat(size)).join('\n');
+  if (!map || lines?.length !== length) return undefined;
+  return `${lines}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(stringify(map.payload)).toString('base64')}`;
+}
+
+/** Finds the text that ran for a file, where a transform has changed it, and keeps a copy for the parent. */
+export class ScriptTexts {
+  readonly #inspector: Inspector;
+  readonly #folder: string;
+  /** Both by length and path. */
+  readonly #compiled = new Map<string, string>();
+  readonly #known = new Map<string, Identity>();
+  #isDebugging = false;
+
+  constructor(inspector: Inspector, files: ScriptFiles, folder: string) {
+    this.#inspector = inspector;
+    this.#folder = folder;
+    // Every transform of CommonJS ends in this method.
+    const prototype = Module.prototype as unknown as { _compile(text: string, file: string): unknown };
+    prototype._compile = new Proxy(prototype._compile, {
+      apply: (compile, module, args: [string, string]) => {
+        const [text, name] = args;
+        const file = typeof text === 'string' && typeof name === 'string' ? files.find(name) : undefined;
+        if (file && text.length !== file.length) this.#compiled.set(`${text.length} ${file.path}`, text);
+        return Reflect.apply(compile, module, args);
+      },
+    });
+  }
+
+  identify(script: RanScript, file: ScriptFile): Identity {
+    if (script.length === file.length) return file;
+    const key = `${script.length ?? script.scriptId} ${file.path}`;
+    const known = this.#known.get(key);
+    if (known) return known;
+
+    const text =
+      this.#compiled.get(key) ?? fromSourceMapCache(script) ?? asNodeLoads(script, file) ?? this.#fromDebugger(script);
+    const { createHash } = createRequire(import.meta.url)('node:crypto') as typeof import('node:crypto');
+    const copy = path.join(this.#folder, createHash('sha256').update(text).digest('hex'));
+    if (!existsSync(copy)) writeWhole(copy, text);
+    const identity = { path: file.path, length: text.length, text: copy };
+    this.#known.set(key, identity);
+    return identity;
+  }
+
+  /** The last resort: it can double the time of code that compiles much, and stopping it would drop V8's counters. */
+  #fromDebugger({ scriptId }: RanScript): string {
+    if (!this.#isDebugging) {
+      this.#inspector.ask('Debugger.enable');
+      this.#inspector.ask('Debugger.setSkipAllPauses', { skip: true });
+      this.#isDebugging = true;
+    }
+    return this.#inspector.ask<{ scriptSource: string }>('Debugger.getScriptSource', { scriptId }).scriptSource;
+  }
+}
