@@ -8,6 +8,7 @@ import { takeLessons } from './run/lessons.js';
 import { refuseIfNothingRan } from './run/nothing-ran.js';
 import { runOnPipelines } from './run/pipelines.js';
 import { describeSuites, planRun, type RunPlan } from './run/planning.js';
+import type { SharedQueue } from './run/queue.js';
 import { conclude } from './run/reports.js';
 import { Reuse } from './run/reuse.js';
 import { withSetup } from './run/steps.js';
@@ -62,13 +63,15 @@ export async function runTests(config: Config, options: RunOptions): Promise<Run
   const storeLessons = takeLessons(run);
   const blobs = config.blob ? await import('./run/shard.js') : undefined;
   let coverage: CoverageRun | undefined;
+  let queue: SharedQueue | undefined;
   try {
     blobs?.discardBlob(config);
+    if (config.queue) queue = await (await import('./run/queue.js')).openQueue(run, config.queue);
     const plan = await withSetup(run, async () => {
       const planned = await run.unlessInterrupted(() => planRun(run));
       if (!planned) return undefined;
       coverage = config.coverage && (await (await import('./coverage/coverage.js')).startCoverage(config, run));
-      await runPlan(run, planned, coverage);
+      await (queue ? queue.runPlan(planned, coverage) : runPlan(run, planned, coverage));
       accountFor(run, planned);
       return planned;
     });
@@ -94,6 +97,6 @@ export async function runTests(config: Config, options: RunOptions): Promise<Run
     run.emit({ type: 'run-finished', summary });
     return summary;
   } finally {
-    await Promise.all([coverage?.close(), run.scope.close()]);
+    await Promise.all([queue?.close(), coverage?.close(), run.scope.close()]);
   }
 }

@@ -58,7 +58,7 @@ export interface OpenSuite {
   /** The project's own limit on workers, which `--parallel=auto` keeps to. */
   readonly workerLimit?: number;
   /** Why these files would not keep their verdicts on different machines, as a sentence. It runs no setup. */
-  readonly needEachOther?: (files: readonly TestFile[], chunkSize: ChunkSize) => Promise<string | undefined>;
+  readonly needEachOther?: (files: readonly TestFile[]) => Promise<string | undefined>;
   /** Global setup. `list` never calls it. A UsageError ends the run with exit code 2. */
   start(run: RunFacts): Promise<StartedSuite>;
 }

@@ -29,7 +29,9 @@ export function listOf<Item>(shape: Shape<Item>): Shape<readonly Item[]> {
   return (value): value is Item[] => Array.isArray(value) && value.every((item) => shape(item));
 }
 
-export function record<Value>(fields: { readonly [Key in keyof Required<Value>]: Shape<Value[Key]> }): Shape<Value> {
+export type Fields<Value> = { readonly [Key in keyof Required<Value>]: Shape<Value[Key]> };
+
+export function record<Value>(fields: Fields<Value>): Shape<Value> {
   const entries: [string, Shape<unknown>][] = Object.entries(fields);
   return (value): value is Value =>
     typeof value === 'object' && value !== null && entries.every(([key, shape]) => shape(value[key as keyof object]));

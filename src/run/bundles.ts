@@ -8,7 +8,7 @@ export async function bundlesOf(run: RunContext, plan: RunPlan): Promise<Bundle[
   for (const planned of plan.suites) {
     const { name } = planned.suite;
     const files = plan.files.filter(({ suite }) => suite === name);
-    const why = files.length > 1 ? await planned.needEachOther?.(files, planned.chunkSize) : undefined;
+    const why = files.length > 1 ? await planned.needEachOther?.(files) : undefined;
     if (!why) continue;
     run.notify('warning', `The ${files.length} files of the suite "${name}" stay on one machine: ${why}`);
     wholeSuites.set(

@@ -15,6 +15,7 @@ import { gatherBlobs, shardName } from '../shards/gather.js';
 import { Joined } from '../shards/joined.js';
 import { writeTimings } from '../shards/timings.js';
 import { RunContext, type RunOptions } from './context.js';
+import { refuseIfNothingRan } from './nothing-ran.js';
 import { conclude } from './reports.js';
 
 function checkBlobsAreSpared(config: Config, blobs: readonly Blob[]): void {
@@ -31,11 +32,16 @@ function checkBlobsAreSpared(config: Config, blobs: readonly Blob[]): void {
 
 /** Coverage that only the config file asks for is left out where the shards took none. */
 function wantsCoverage({ coverage }: Config, blobs: readonly Blob[]): boolean {
-  const without = blobs.filter((blob) => !blob.hasCoverage);
+  const without = blobs.filter((blob) => blob.measuring === undefined);
   if (!coverage || (coverage.implied && without.length === blobs.length)) return false;
   for (const blob of without) {
     throw new UsageError(`The blob ${blob.name} (shard ${shardName(blob)}) holds no coverage.`, {
       hint: 'Run every shard as: paralane coverage --shard=I/N --blob=FILE',
+    });
+  }
+  if (coverage.php) {
+    throw new UsageError("merge can't write --php, since that holds PHP's own objects, and a blob holds only data.", {
+      hint: 'Use --clover or --xml here, or give --php to each shard and join those files with phpcov.',
     });
   }
   return true;
@@ -88,17 +94,19 @@ export async function mergeBlobs(given: Config, options: RunOptions): Promise<Ru
     const joined = await join(run, blobs, coverage);
     const files = joined.results.map((result) => asPlanned(config.root, result));
     checkOutputs(config, { files }, { timings: config.timings });
+    const { results, filter, mayBeEmpty, startedAt, durationMs } = joined;
+    const asRun = { ...config, filter, passWithNoTests: mayBeEmpty };
+    if (joined.problems.length === 0) refuseIfNothingRan(asRun, results);
 
     run.notify('info', `Merging ${plural(blobs.length, 'shard')}.`);
     run.emit({ type: 'run-started', suites: [], files, pipelines: { initial: 0, most: 0 } });
-    for (const result of joined.results) run.emit({ type: 'file-finished', result });
+    for (const result of results) run.emit({ type: 'file-finished', result });
     if (coverage) {
-      const { text, problems } = await coverage.finish(joined.results);
+      const { text, problems } = await coverage.finish(results);
       if (text) run.emit({ type: 'text', text });
       run.problems.push(...problems);
     }
     if (config.timings) storeTimings(run, config.timings, joined);
-    const { results, startedAt, durationMs } = joined;
     const problems = [...joined.problems, ...run.problems];
     const summary = await conclude(config, { files: results, problems, hints: [], startedAt, durationMs });
     run.emit({ type: 'run-finished', summary });

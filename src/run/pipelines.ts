@@ -15,8 +15,8 @@ export interface PipelineWork extends Pick<EngineSettings, 'env' | 'probes' | 'a
   /** Those that may come to run here, in queue order. */
   readonly files: readonly TestFile[];
   readonly width: Width;
-  /** Adds files to the engine, and resolves when no more will come. By default, all of `files` at once. */
-  feed?(engine: Engine): Promise<void>;
+  /** Adds files of `queue` to the engine, and resolves when no more will come. By default, all at once. */
+  feed?(engine: Engine, queue: readonly TestFile[]): Promise<void>;
 }
 
 interface Started {
@@ -98,8 +98,9 @@ export async function runOnPipelines(run: RunContext, plan: RunPlan, work: Pipel
     run.signal.addEventListener('abort', interrupt);
     if (run.signal.aborted) interrupt();
     try {
-      if (work.feed) await work.feed(engine);
-      else engine.add(queueOf(work.files, started));
+      const queue = queueOf(work.files, started);
+      if (work.feed) await work.feed(engine, queue);
+      else engine.add(queue);
     } catch (error) {
       interrupt();
       throw error;

@@ -42,7 +42,8 @@ export function withTimings(history: History, timings: Timings = new Map()): His
 
 /** Taken before any test starts, since tests may write to the checkout. */
 async function identify(run: RunContext, plan: RunPlan, shards: readonly string[][]): Promise<Identity> {
-  const { root, filter, group, excludeGroup } = run.config;
+  const { root, filter, group, excludeGroup, coverage } = run.config;
+  const globs = [coverage?.include, coverage?.exclude].map((list) => list?.map(leavingRoot(root)).sort());
   return {
     plan: planDigest(plan.files.map(({ id }) => id)),
     options: digest([filter, group.toSorted(), excludeGroup.toSorted(), runnerOptionsDigest(run.config)]),
@@ -52,6 +53,7 @@ async function identify(run: RunContext, plan: RunPlan, shards: readonly string[
       plan.files.map(({ path }) => path),
     ),
     sources: await sourcesDigest(root, run.capture),
+    measuring: coverage && digest([...globs, coverage.all, coverage.driver]),
   };
 }
 
@@ -95,9 +97,10 @@ export async function storeBlob(
   try {
     writeBlob(
       blob,
-      { ...shard, ...identity, hasCoverage: coverage !== undefined },
+      { ...shard, ...identity },
       {
         ...{ assigned, interrupted, filter, startedAt, durationMs },
+        mayBeEmpty: config.passWithNoTests || config.changed !== undefined || config.failed,
         passedOver: assigned.filter((id) => !planned.has(id)),
         results: files.map((result) => rewriteResult(result, leave)),
         problems: problems.map(leave),

@@ -26,5 +26,5 @@ export function suiteFacts(config: Config, plan: RunPlan): SuiteFacts[] {
 
 /** Why the files of a suite must all run if one does, as with Mocha's `.only`. */
 export async function tieOf({ planned, files }: SuiteFacts): Promise<string | undefined> {
-  return files.length > 1 ? planned.needEachOther?.(files, planned.chunkSize) : undefined;
+  return files.length > 1 ? planned.needEachOther?.(files) : undefined;
 }

@@ -27,13 +27,15 @@ export interface Identity {
   readonly split: string;
   /** What the test files hold. */
   readonly tests: string;
+  /** What the code that git tracks holds. */
   readonly sources?: string;
+  /** What coverage measures. Absent where the blob holds none. */
+  readonly measuring?: string;
 }
 
 export interface Label extends Identity {
   readonly index: number;
   readonly count: number;
-  readonly hasCoverage: boolean;
 }
 
 export interface Body {
@@ -46,6 +48,8 @@ export interface Body {
   readonly interrupted?: Interruption;
   /** The pattern for test names. */
   readonly filter?: string;
+  /** It is no error if no test ran in the whole run. */
+  readonly mayBeEmpty: boolean;
   readonly startedAt: number;
   readonly durationMs: number;
   readonly coverage?: unknown;
@@ -67,7 +71,7 @@ export interface Blob extends Header {
 
 const header = is.record<Header>({
   ...{ plan: is.text, options: is.text, split: is.text, tests: is.text, sources: is.optional(is.text) },
-  ...{ index: is.whole(1, 999_999), count: is.whole(1, 999_999), hasCoverage: is.flag },
+  ...{ index: is.whole(1, 999_999), count: is.whole(1, 999_999), measuring: is.optional(is.text) },
   ...{ packedBytes: is.whole(1), unpackedBytes: is.whole(1), checksum: is.text },
 });
 
@@ -78,14 +82,15 @@ const body = is.record<Body>({
   problems: is.listOf(is.text),
   interrupted: is.optional(is.oneOf('SIGINT', 'SIGTERM', 'SIGHUP', 'SIGPIPE')),
   filter: is.optional(is.text),
+  mayBeEmpty: is.flag,
   startedAt: is.whole(0, 2 ** 46),
   durationMs: is.finite,
   coverage: is.anything,
 });
 
 function checksumOf(label: Label, packed: Uint8Array): string {
-  const { index, count, plan, options, split, tests, sources, hasCoverage } = label;
-  const fields = JSON.stringify([index, count, plan, options, split, tests, sources, hasCoverage]);
+  const { index, count, plan, options, split, tests, sources, measuring } = label;
+  const fields = JSON.stringify([index, count, plan, options, split, tests, sources, measuring]);
   return createHash('sha256').update(fields).update(packed).digest('hex');
 }
 
@@ -165,6 +170,7 @@ export function readBody(blob: Blob): Body {
   const packed = readBytes(blob.file, blob.headerBytes, blob.packedBytes);
   const isIntact = checksumOf(blob, packed) === blob.checksum;
   const content = isIntact ? is.parseAs(body, unpack(packed, blob.unpackedBytes)) : undefined;
-  if (!content || blob.hasCoverage !== (content.coverage !== undefined)) throw unusable(blob.name, 'is damaged');
+  if (!content || (blob.measuring === undefined) !== (content.coverage === undefined))
+    throw unusable(blob.name, 'is damaged');
   return content;
 }

@@ -41,7 +41,14 @@ export async function sourcesDigest(root: string, capture: Capture): Promise<str
 }
 
 /** Of the options that may name code to run, or reach the runner unread. */
-export function runnerOptionsDigest({ root, runner, passThrough, phpunitArgs, bootstrap = '' }: Config): string {
-  const words = [runner ?? '', bootstrap, ...passThrough, ...phpunitArgs];
+export function runnerOptionsDigest({
+  root,
+  runner,
+  passThrough,
+  phpunitArgs,
+  stopOn,
+  bootstrap = '',
+}: Config): string {
+  const words = [runner ?? '', bootstrap, ...stopOn, ...passThrough, ...phpunitArgs];
   return digest(words.map((word) => word.replaceAll(root, '').replaceAll('\\', '/')));
 }

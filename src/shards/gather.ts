@@ -14,6 +14,10 @@ const DIFFERENCES: Readonly<Record<keyof Identity | 'count', readonly [what: str
   options: ['is from a different plan', 'Give every shard the same --filter, --bootstrap and options for the runner.'],
   tests: ['is from different sources: a test file differs', 'Run every shard on the same commit.'],
   sources: ['is from different sources', 'Run every shard on the same commit, with no local edits.'],
+  measuring: [
+    'measured other coverage',
+    'Give every shard the same --include, --exclude, --all and --coverage-driver.',
+  ],
   split: ['is from a different split of the plan', 'Give every shard the same --timings file, or none.'],
 };
 

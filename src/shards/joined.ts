@@ -17,6 +17,7 @@ export class Joined {
   readonly problems: string[] = [];
   /** The pattern for test names that the shards ran with. */
   filter: string | undefined;
+  mayBeEmpty = false;
   startedAt = Date.now();
   /** That of the longest shard. */
   durationMs = 0;
@@ -45,6 +46,7 @@ export class Joined {
     if (body.interrupted) this.problems.push(`${shard} was interrupted by ${body.interrupted}.`);
     for (const problem of body.problems) this.problems.push(`${shard}: ${this.#enter(problem)}`);
     this.filter ??= body.filter;
+    this.mayBeEmpty ||= body.mayBeEmpty;
     this.startedAt = Math.min(this.startedAt, body.startedAt);
     this.durationMs = Math.max(this.durationMs, body.durationMs);
   }

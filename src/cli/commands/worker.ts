@@ -1,4 +1,15 @@
-import { UsageError } from '../../core/usage-error.js';
+import { summarize } from '../../core/summary.js';
+import { work } from '../../run/worker.js';
+import { readCommandLine } from '../flags.js';
 import type { Execute } from '../invocation.js';
+import { screenFor } from '../screen.js';
+import { interruptionSignal } from '../signals.js';
 
-export const execute: Execute = () => Promise.reject(new UsageError('paralane worker is not built yet.'));
+/** A failed test fails the coordinator. A worker fails only where it could not do its part. */
+export const execute: Execute = async (config, { argv }) => {
+  const flags = new Set(readCommandLine(argv).flags.map((flag) => flag.slice(0, flag.indexOf('='))));
+  const signal = interruptionSignal();
+  const { problems } = await work(config, { listener: screenFor(config, argv), signal, flags });
+  const interrupted = signal.aborted ? signal.reason : undefined;
+  return summarize({ files: [], problems, hints: [], interrupted, startedAt: 0, durationMs: 0 }, config).exitCode;
+};

@@ -1,0 +1,27 @@
+// The URL may hold a password, so nothing else makes text of it.
+
+export interface Address {
+  /** The host and port. */
+  readonly shown: string;
+  /** Takes the password out of an error, since Redis quotes the arguments of a command that it doesn't know. */
+  scrub(text: string): string;
+}
+
+function decoded(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+export function addressOf(url: string): Address {
+  const { hostname, port, username, password, searchParams } = new URL(url);
+  // In redis://secret@host, what was meant as a password is read as a user name.
+  const written = [password || username, ...searchParams.getAll('password')].filter(Boolean);
+  const secrets = [url, ...written, ...written.map(decoded)];
+  return {
+    shown: `${hostname}:${port || 6379}`,
+    scrub: (text) => secrets.reduce((rest, secret) => rest.replaceAll(secret, '***'), text),
+  };
+}

@@ -1,0 +1,95 @@
+// What a coordinator tells its workers. It is all data: an option that can name code must be given to each worker.
+import type { Config, CoverageConfig } from '../config/config.js';
+import { flagOf } from '../config/option.js';
+import { REQUIREMENT_KINDS } from '../core/requirement.js';
+import type { ChunkSize } from '../core/test-file.js';
+import { enteringRoot, leavingRoot, type Rewrite } from '../protocol/relocate.js';
+import * as is from '../protocol/shape.js';
+
+/** Raise it with any change to the terms, the plan, the jobs or the reports. */
+const VERSION = 1;
+
+/** These choose the tests, so a worker's own never count. */
+const CHOOSING = ['filter', 'testsuite', 'excludeTestsuite', 'group', 'excludeGroup', 'bail'] as const;
+/** A flag on a worker's command line overrides these for its machine. */
+const RUNNING = [
+  'repeat',
+  'retries',
+  'retryOn',
+  'timeoutMs',
+  'leakTimeoutMs',
+  'failOnLeak',
+  'backtrace',
+  'unmet',
+] as const;
+
+type Options = Pick<Config, (typeof CHOOSING)[number] | (typeof RUNNING)[number] | 'queueTimeoutMs'>;
+type Measuring = Pick<CoverageConfig, 'include' | 'exclude' | 'all' | 'driver'>;
+
+export interface Terms {
+  readonly version: number;
+  readonly options: Options;
+  readonly coverage?: Measuring;
+  /** Digests that a worker's own must equal. */
+  readonly runnerOptions: string;
+  readonly sources?: string;
+}
+
+export interface SharedPlan {
+  readonly files: readonly { readonly id: string; readonly digest: string }[];
+  readonly suites: readonly { readonly name: string; readonly chunkSize: ChunkSize }[];
+}
+
+const words = is.listOf(is.text);
+const unmetByKind = Object.fromEntries(REQUIREMENT_KINDS.map((kind) => [kind, is.oneOf('skip', 'fail')]));
+
+export const terms = is.record<Terms>({
+  version: is.oneOf(VERSION),
+  options: is.record<Options>({
+    ...{ filter: is.optional(is.text), testsuite: words, excludeTestsuite: words, group: words, excludeGroup: words },
+    ...{ repeat: is.whole(1), retries: is.whole(), retryOn: is.optional(words), bail: is.optional(is.whole()) },
+    ...{ timeoutMs: is.finite, leakTimeoutMs: is.finite, queueTimeoutMs: is.finite },
+    ...{ failOnLeak: is.flag, backtrace: is.flag, unmet: is.record(unmetByKind) as is.Shape<Config['unmet']> },
+  }),
+  coverage: is.optional(
+    is.record<Measuring>({ include: words, exclude: words, all: is.flag, driver: is.oneOf('auto', 'ast', 'c8') }),
+  ),
+  runnerOptions: is.text,
+  sources: is.optional(is.text),
+});
+
+export const sharedPlan = is.record<SharedPlan>({
+  files: is.listOf(is.record({ id: is.text, digest: is.text })),
+  suites: is.listOf(is.record({ name: is.text, chunkSize: is.either(is.whole(1), is.oneOf('auto')) })),
+});
+
+/** Copies by name, so that no other key can come along. */
+function pick<From, Key extends keyof From>(from: From, keys: readonly Key[]): Pick<From, Key> {
+  return Object.fromEntries(keys.map((key) => [key, from[key]])) as Pick<From, Key>;
+}
+
+function measuringOf({ include, exclude, all, driver }: Measuring, rewrite: Rewrite): Measuring {
+  return { include: include.map(rewrite), exclude: exclude.map(rewrite), all, driver };
+}
+
+export function termsOf(config: Config, digests: Pick<Terms, 'runnerOptions' | 'sources'>): Terms {
+  const options = pick(config, [...CHOOSING, ...RUNNING, 'queueTimeoutMs']);
+  const coverage = config.coverage && measuringOf(config.coverage, leavingRoot(config.root));
+  return { version: VERSION, options, coverage, ...digests };
+}
+
+/** A worker's config under these terms. `flags` are the names of those on its command line. */
+export function underTerms(own: Config, { options, coverage }: Terms, flags: ReadonlySet<string>): Config {
+  const adopted = RUNNING.filter((key) => !flags.has(flagOf(key.replace(/Ms$/, ''))));
+  const ifTyped = (key: 'json' | 'junit' | 'timeline'): string | undefined =>
+    flags.has(flagOf(key)) ? own[key] : undefined;
+  return {
+    ...own,
+    ...pick(options, [...CHOOSING, ...adopted]),
+    // A config file that both sides read names the coordinator's reports.
+    ...{ json: ifTyped('json'), junit: ifTyped('junit'), timeline: ifTyped('timeline') },
+    ...{ shard: undefined, blob: undefined, timings: undefined, changed: undefined, failed: false, cache: false },
+    ...{ testSuffix: [], inOrder: false, failOnFlaky: false, passWithNoTests: false },
+    coverage: coverage && { ...measuringOf(coverage, enteringRoot(own.root)), perFile: false, thresholds: {} },
+  };
+}

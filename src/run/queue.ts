@@ -1,0 +1,83 @@
+// A run whose files go to workers, through Redis.
+import type { Config } from '../config/config.js';
+import { unstartedResult } from '../core/results.js';
+import { UsageError } from '../core/usage-error.js';
+import type { CoverageRun, PortableCoverage } from '../coverage/coverage.js';
+import { Claim } from '../queue/claim.js';
+import { Coordinator } from '../queue/coordinator.js';
+import { Link } from '../queue/link.js';
+import { runIdOf } from '../queue/run-id.js';
+import { termsOf } from '../queue/terms.js';
+import { waitsOf } from '../queue/waits.js';
+import { contentDigest, runnerOptionsDigest, sourcesDigest } from '../shards/fingerprint.js';
+import { bundlesOf } from './bundles.js';
+import type { RunContext } from './context.js';
+import { describeSuites, type RunPlan } from './planning.js';
+
+export interface SharedQueue {
+  /** Gives every file a result. Requirements are for the workers to judge, each on its own machine. */
+  runPlan(plan: RunPlan, coverage: CoverageRun | undefined): Promise<void>;
+  close(): Promise<void>;
+}
+
+function checkOptions({ shard, inOrder, coverage }: Config): void {
+  const refuse = (flag: string, hint: string): never => {
+    throw new UsageError(`${flag} can't be used with --queue.`, { hint });
+  };
+  if (shard) refuse('--shard', 'The queue shares the files out by itself; use one of the two.');
+  if (inOrder) refuse('--in-order', 'It needs one process, so run it without a queue.');
+  if (coverage?.php) refuse('--php', "It holds PHP's own objects, which don't travel. --clover and --xml do.");
+}
+
+/** Claims the run id before any setup, so that a bad address fails early, and workers can set up meanwhile. */
+export async function openQueue(run: RunContext, url: string): Promise<SharedQueue | undefined> {
+  const { config, signal } = run;
+  const { root, bail } = config;
+  checkOptions(config);
+  if (config.cache) run.notify('warning', '--cache has no effect with --queue: every file goes to a worker.');
+  const runId = runIdOf(config.runId, process.env);
+  const waits = waitsOf(config.queueTimeoutMs);
+  const digests = { runnerOptions: runnerOptionsDigest(config), sources: await sourcesDigest(root, run.capture) };
+  const link = await Link.open(url, waits, signal);
+  if (!link) return undefined;
+  const claim = new Claim(link, runId, waits);
+  let coordinator: Coordinator | undefined;
+  let phase: 'finished' | 'cancelled' = 'cancelled';
+  let released: Promise<void> | undefined;
+  const close = (): Promise<void> => {
+    released ??= claim.release(phase, coordinator?.jobIds ?? []);
+    return released;
+  };
+  await claim.take(termsOf(config, digests), signal).catch(async (error: unknown) => {
+    await close();
+    throw error;
+  });
+
+  async function runPlan(plan: RunPlan, coverage: CoverageRun | undefined): Promise<void> {
+    const { files } = plan;
+    const locksOf = new Map(files.map(({ id, locks }) => [id, locks]));
+    const work = (await bundlesOf(run, plan)).map((ids) => ({
+      ids,
+      locks: [...new Set(ids.flatMap((id) => locksOf.get(id) ?? []))],
+    }));
+    const pipelines = { initial: 0, most: 0 };
+    run.emit({ type: 'run-started', suites: describeSuites(plan), files, pipelines, seed: config.seed });
+    run.notify('info', `The run "${runId}" is waiting for workers on ${claim.room.link.address.shown}.`);
+    await claim.start({
+      files: files.map(({ id, absolutePath }) => ({ id, digest: contentDigest(root, absolutePath) })),
+      suites: plan.suites.map(({ suite: { name }, chunkSize }) => ({ name, chunkSize })),
+    });
+
+    const { epoch, results, problems, emit, notify } = run;
+    const importCoverage = coverage && ((data: unknown) => coverage.import(data as PortableCoverage));
+    const books = { root, files, bail, epoch, results, problems, emit, notify, importCoverage };
+    coordinator = new Coordinator(claim, work, books);
+    const reasonFor = await coordinator.run(signal);
+    if (!signal.aborted) phase = 'finished';
+    await close();
+    for (const file of files.filter(({ id }) => !results.has(id))) {
+      emit({ type: 'file-finished', result: unstartedResult(file, 'not-run', reasonFor(file.id)) });
+    }
+  }
+  return { runPlan, close };
+}

@@ -1,0 +1,182 @@
+import type { RunEvent } from '../core/events.js';
+import { type FileResult, unstartedResult } from '../core/results.js';
+import type { TestFile } from '../core/test-file.js';
+import { messageOf } from '../core/usage-error.js';
+import type { CoverageRun } from '../coverage/coverage.js';
+import type { Engine } from '../engine/engine.js';
+import { nextWidth } from '../engine/schedule.js';
+import { hasSpareMemory, idleMeter } from '../process/capacity.js';
+import type { Handover } from '../protocol/records.js';
+import { leavingRoot, type Rewrite, rewriteResult } from '../protocol/relocate.js';
+import type { Member } from '../queue/member.js';
+import type { Message } from '../queue/messages.js';
+import { Puller, type Taken } from '../queue/puller.js';
+import type { RunContext } from './context.js';
+import type { Width } from './width.js';
+
+/** A file has crashed when this many workers were lost while they ran it. It runs alone on the last of them. */
+const MOST_LOST_WORKERS = 3;
+const IDLE_READING_MS = 100;
+
+/** A job whose files are with the engine. */
+interface Held {
+  readonly owed: Set<string>;
+  readonly isSerial: boolean;
+  /** A suite's own limit on workers may keep it waiting. */
+  hasStarted: boolean;
+}
+
+function killer(file: TestFile): FileResult {
+  const reason = `${MOST_LOST_WORKERS} workers were lost while they ran this file.`;
+  const tests = [{ name: [file.path], outcome: 'failed' as const, durationMs: 0, error: { message: reason } }];
+  return { ...unstartedResult(file, 'crashed', reason), tests, attempts: MOST_LOST_WORKERS };
+}
+
+/** Passes jobs from the queue to this machine's engine, and the engine's events to the coordinator. */
+export class WorkerFeed {
+  /** The engine refused a file, as it does after `--bail`. */
+  hasStopped = false;
+  readonly #run: RunContext;
+  readonly #member: Member;
+  readonly #coverage: CoverageRun | undefined;
+  readonly #puller: Puller;
+  readonly #leave: Rewrite;
+  /** The files that are with the engine, and whether each one's result was sent. */
+  readonly #pending = new Map<string, { sent: Promise<boolean>; settle: (sent: Promise<boolean>) => void }>();
+  readonly #jobs = new Set<Held>();
+  readonly #handovers = new Map<string, readonly Handover[]>();
+  /** The files whose last process has ended. */
+  readonly #settled = new Set<string>();
+
+  constructor(run: RunContext, member: Member, coverage: CoverageRun | undefined) {
+    this.#run = run;
+    this.#member = member;
+    this.#coverage = coverage;
+    this.#puller = new Puller(member.room);
+    this.#leave = leavingRoot(run.config.root);
+    run.listen((event) => this.#relay(event));
+    for (const signal of [run.signal, member.closing]) {
+      signal.addEventListener('abort', () => this.#puller.stop());
+      if (signal.aborted) this.#puller.stop();
+    }
+  }
+
+  /** A file's coverage travels with its result, so that both count or neither does. */
+  accept(handovers: readonly Handover[], result: FileResult | undefined): void {
+    if (result) this.#handovers.set(result.id, handovers);
+    else this.#coverage?.add(undefined, handovers);
+  }
+
+  /** Resolves when no more files are to come. `refusal` gives the result of a file that is not in `queue`. */
+  async feed(
+    engine: Engine,
+    queue: readonly TestFile[],
+    width: Width,
+    refusal: (id: string) => FileResult,
+  ): Promise<void> {
+    const places = new Map(queue.map(({ id }, index) => [id, index]));
+    const idleCores = idleMeter();
+    let room = width.initial;
+    const follow = (): void => {
+      const reading = { idleCores: idleCores(), running: this.#jobs.size, hasSpareMemory: hasSpareMemory() };
+      room = nextWidth(room, reading, width);
+      this.#puller.wake();
+    };
+    const timer = width.most > width.initial ? setInterval(follow, IDLE_READING_MS) : undefined;
+    await this.#puller.pull({
+      hasRoom: () => this.#jobs.size < room && [...this.#jobs].every((job) => job.hasStarted && !job.isSerial),
+      take: async (job) => {
+        const known = job.ids.flatMap((id) => places.get(id) ?? []).sort((a, b) => a - b);
+        const files = known.map((index) => queue[index] as TestFile);
+        const isHopeless = job.lostWorkers >= MOST_LOST_WORKERS;
+        const unrun = [
+          ...job.ids.filter((id) => !places.has(id)).map(refusal),
+          ...(isHopeless ? files.map(killer) : []),
+        ];
+        const sent = unrun.map(({ id }) => this.#expect(id));
+        for (const result of unrun) this.#run.emit({ type: 'file-finished', result });
+        if (!isHopeless) sent.push(...this.#start(engine, job, files));
+        return (await Promise.all(sent)).every(Boolean);
+      },
+    });
+    clearInterval(timer);
+  }
+
+  /** Call it after the engine has finished. */
+  close(): Promise<void> {
+    for (const { settle } of this.#pending.values()) settle(Promise.resolve(false));
+    return this.#puller.close();
+  }
+
+  #start(engine: Engine, job: Taken, files: readonly TestFile[]): Promise<boolean>[] {
+    const isLastChance = job.lostWorkers === MOST_LOST_WORKERS - 1;
+    // After an outage, a job may come again while its file still runs here.
+    const fresh = files.filter(({ id }) => !this.#pending.has(id));
+    const sent = files.map(({ id }) => this.#expect(id));
+    if (fresh.length === 0) return sent;
+    const isSerial = isLastChance || fresh.some(({ serial }) => serial);
+    this.#jobs.add({ isSerial, hasStarted: false, owed: new Set(fresh.map(({ id }) => id)) });
+    engine.add(fresh.map((file) => (isLastChance ? { ...file, serial: true } : file)));
+    return sent;
+  }
+
+  #expect(id: string): Promise<boolean> {
+    let pending = this.#pending.get(id);
+    if (!pending) {
+      let settle: (sent: Promise<boolean>) => void = () => {};
+      const sent = new Promise<boolean>((resolve) => {
+        settle = resolve;
+      });
+      pending = { sent, settle };
+      this.#pending.set(id, pending);
+    }
+    return pending.sent;
+  }
+
+  #relay(event: RunEvent): void {
+    const send = (message: Message): void => void this.#member.send(message);
+    if (event.type === 'file-started') {
+      this.#settled.delete(event.file.id);
+      for (const job of this.#jobs) job.hasStarted ||= job.owed.has(event.file.id);
+      this.#puller.wake();
+      send({ type: 'started', id: event.file.id, pipeline: event.pipeline });
+    } else if (event.type === 'file-slow') {
+      send({ type: 'slow', id: event.file.id, elapsedMs: event.elapsedMs, running: event.running });
+    } else if (event.type === 'file-requeued') {
+      send({ type: 'requeued', id: event.file.id, attempt: event.attempt });
+    } else if (event.type === 'file-revised') {
+      send({ type: 'revised', result: rewriteResult(event.result, this.#leave) });
+    } else if (event.type === 'file-finished') {
+      this.#finish(event.result);
+    } else if (event.type === 'process-ended' && !this.#run.signal.aborted) {
+      for (const id of event.files) this.#settled.add(id);
+      const ids = event.files.filter((id) => !this.#pending.has(id));
+      if (ids.length > 0) send({ type: 'settled', ids });
+    }
+  }
+
+  #finish(result: FileResult): void {
+    const { id, outcome } = result;
+    if (outcome === 'not-run') {
+      this.hasStopped = true;
+      this.#puller.stop();
+    }
+    const sent = outcome === 'not-run' ? undefined : this.#member.send(this.#messageOf(result));
+    this.#pending.get(id)?.settle(sent?.then(() => true) ?? Promise.resolve(false));
+    this.#pending.delete(id);
+    for (const job of this.#jobs) if (job.owed.delete(id) && job.owed.size === 0) this.#jobs.delete(job);
+    this.#puller.wake();
+  }
+
+  async #messageOf(result: FileResult): Promise<Message> {
+    const { id, path, pipeline } = result;
+    const isSettled = this.#settled.has(id) || pipeline === 0;
+    const handovers = this.#handovers.get(id);
+    this.#handovers.delete(id);
+    // Where this fails, the coordinator names the file as one whose coverage is missing.
+    const coverage = await (handovers && this.#coverage?.portableOf(path, handovers))?.catch((error: unknown) =>
+      this.#run.notify('warning', `The coverage of ${path} could not be read: ${messageOf(error)}`),
+    );
+    return { type: 'finished', result: rewriteResult(result, this.#leave), isSettled, coverage };
+  }
+}

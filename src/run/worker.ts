@@ -1,0 +1,125 @@
+// `paralane worker`: joins a run, and takes files until that needs no more.
+import type { Config } from '../config/config.js';
+import { UsageError } from '../core/usage-error.js';
+import { asProblem } from '../engine/shell-step.js';
+import { leavingRoot } from '../protocol/relocate.js';
+import { Link } from '../queue/link.js';
+import { Member } from '../queue/member.js';
+import type { MessageOf } from '../queue/messages.js';
+import { runIdOf } from '../queue/run-id.js';
+import { underTerms } from '../queue/terms.js';
+import { waitsOf } from '../queue/waits.js';
+import { RunContext, type RunOptions } from './context.js';
+import { takeLessons } from './lessons.js';
+import { runOnPipelines } from './pipelines.js';
+import { describeSuites, planRun } from './planning.js';
+import { conclude } from './reports.js';
+import { withSetup } from './steps.js';
+import { widthOf } from './width.js';
+import { WorkerFeed } from './worker-feed.js';
+import { checkAlike, matchPlans, workerName } from './worker-plan.js';
+
+export interface WorkerOptions extends RunOptions {
+  readonly signal: AbortSignal;
+  /** The names of the flags on its command line. */
+  readonly flags: ReadonlySet<string>;
+}
+
+/** How a worker's part ended. The verdict on the tests is the coordinator's. */
+export interface WorkerEnd {
+  /** What kept it from doing its part, a sentence each. */
+  readonly problems: readonly string[];
+}
+
+type LastWords = Pick<MessageOf<'left'>, 'coverage' | 'stopsRun'>;
+
+async function takeFiles(run: RunContext, member: Member, flags: ReadonlySet<string>): Promise<LastWords> {
+  const { config } = run;
+  const own = await run.unlessInterrupted(() => planRun(run));
+  const shared = own && (await member.plan(run.signal));
+  if (!own || !shared) return {};
+  const plan = matchPlans(config.root, own, flags.has('--chunk-size') ? { ...shared, suites: [] } : shared);
+  const inUse = plan.suites.filter(({ suite }) => plan.files.some((file) => file.suite === suite.name));
+  const width = widthOf(
+    config.parallel,
+    inUse.map((suite) => suite.workerLimit),
+  );
+  run.emit({ type: 'run-started', suites: describeSuites(plan), files: plan.files, pipelines: width });
+
+  const coverage = config.coverage && (await (await import('../coverage/coverage.js')).startCoverage(config, run));
+  const feed = new WorkerFeed(run, member, coverage);
+  try {
+    await runOnPipelines(run, plan, {
+      files: plan.files.filter(({ id }) => !plan.unmet.has(id)),
+      // The feed decides how many run at once, since the engine sees no waiting file by which to widen.
+      width: { initial: width.most, most: width.most },
+      env: coverage?.env,
+      probes: { coverage: coverage?.request },
+      accept: (handovers, result) => feed.accept(handovers, result),
+      feed: (engine, queue) => feed.feed(engine, queue, width, plan.refusal),
+    });
+    return { coverage: await coverage?.export(), stopsRun: feed.hasStopped && !run.signal.aborted };
+  } finally {
+    await feed.close();
+    await coverage?.close();
+  }
+}
+
+async function serve(own: Config, member: Member, { flags, ...options }: WorkerOptions): Promise<WorkerEnd> {
+  const { link } = member.room;
+  const config = underTerms(own, member.terms, flags);
+  const run = new RunContext(config, { ...options, signal: AbortSignal.any([options.signal, link.lost, member.over]) });
+  const storeLessons = takeLessons(run);
+  const leave = leavingRoot(config.root);
+  member.epoch = run.epoch;
+  run.listen((event) => {
+    if (event.type === 'notice' && event.level === 'warning')
+      void member.send({ type: 'warning', message: leave(event.message) });
+  });
+  void member.send({ type: 'joined', name: workerName(), pipelines: widthOf(config.parallel).most });
+  try {
+    await checkAlike(run, member.terms);
+    const last = await withSetup(run, () => takeFiles(run, member, flags));
+    const why = options.signal.aborted ? `It was interrupted by ${run.interruption}.` : undefined;
+    await member.send({ type: 'left', ...last, why, problems: run.problems.map(leave) });
+  } catch (error) {
+    await member.send({ type: 'left', why: leave(asProblem(error)), problems: run.problems.map(leave) });
+    throw error;
+  } finally {
+    await run.scope.close();
+  }
+
+  const problems = [...run.problems];
+  if (link.lost.aborted) problems.push(link.lost.reason);
+  else if (member.phase === 'cancelled') problems.push('The coordinator ended the run early.');
+  storeLessons();
+  const summary = await conclude(config, {
+    ...{ problems, hints: [], startedAt: run.startedAt, durationMs: performance.now() - run.epoch },
+    // What it gave back is for another worker to run.
+    files: [...run.results.values()].filter(({ outcome }) => outcome !== 'not-run'),
+    interrupted: options.signal.aborted ? run.interruption : undefined,
+  });
+  run.emit({ type: 'run-finished', summary });
+  return summary;
+}
+
+export async function work(config: Config, options: WorkerOptions): Promise<WorkerEnd> {
+  if (!config.queue) {
+    throw new UsageError('paralane worker needs --queue.', { hint: 'For example: --queue=redis://ci-redis:6379' });
+  }
+  const runId = runIdOf(config.runId, process.env);
+  const waits = waitsOf(config.queueTimeoutMs);
+  const say = (text: string): void => options.listener({ type: 'text', text });
+  const link = await Link.open(config.queue, waits, options.signal);
+  if (!link) return { problems: [] };
+  let member: Member | undefined;
+  try {
+    say(`Waiting for the run "${runId}" on ${link.address.shown}.`);
+    member = await Member.join(link, runId, waits, options.signal);
+    if (member) return await serve(config, member, options);
+    if (!options.signal.aborted) say('That run is over.');
+    return { problems: [] };
+  } finally {
+    await (member?.leave() ?? link.close());
+  }
+}
