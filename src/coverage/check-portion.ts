@@ -1,5 +1,6 @@
 // A portion from a blob, a queue or the cache is data of unknown origin. Nothing of it is used before all has passed.
 import { UsageError } from '../core/usage-error.js';
+import { triples } from './c8/range-sum.js';
 import { type Portion, type SourcePortion, VERSION } from './portion.js';
 import { type Shape, sizeOf } from './shape.js';
 import type { Source, Sources } from './sources.js';
@@ -41,7 +42,11 @@ const shape = record({
   functions: list(record({ name: text, decl: span, loc: span, complexity: optional(count) })),
   branches: list(record({ type: text, loc: span, arms: list(nullable(span)) })),
 });
-const steps: Check = (value) => list(integer)(value) && (value as []).length > 0 && (value as []).length % 3 === 0;
+const steps: Check = (value) =>
+  list(integer)(value) &&
+  (value as []).length > 0 &&
+  (value as []).length % 3 === 0 &&
+  triples(value as number[]).every(([start, end]) => start >= 0 && start <= end);
 const lineLengths: Check = (value) =>
   list(count)(value) && (value as number[]).reduce((sum, length) => sum + length, 0) <= LONGEST_SCRIPT;
 

@@ -1,8 +1,8 @@
 import path from 'node:path';
+import { mapReference } from '../protocol/map-reference.js';
 import type { Settings } from './settings.js';
 import type { Source, Sources } from './sources.js';
 import { traceScript } from './v8/scripts.js';
-import { mapReference } from './v8/source-map.js';
 
 /** A built file stands for the sources that it was built from. */
 function originalsOf(file: Source, sources: Sources): Source[] {

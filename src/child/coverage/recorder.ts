@@ -74,11 +74,6 @@ export class Recorder {
     const length = whole?.startOffset === 0 && outermost?.functionName === '' ? whole.endOffset : undefined;
     // Such a script ran before the counting began, and has no counters for its blocks. The parent warns of it.
     if (length === undefined && !outermost?.isBlockCoverage) return { ...file, known: new Map() };
-    try {
-      return { ...this.#texts.identify({ scriptId, url, length }, file), known: new Map() };
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
-      throw error;
-    }
+    return { ...this.#texts.identify({ scriptId, url, length }, file), known: new Map() };
   }
 }

@@ -1,14 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { shipped } from '../../core/shipped.js';
 import { type Selection, Selector } from '../../protocol/coverage.js';
+import { mapReference } from '../../protocol/map-reference.js';
 
 // Tests may stub any of these.
 const { existsSync, readFileSync } = fs;
 const realpathSync = fs.realpathSync.native;
-
-const OWN_CODE = shipped('child/');
 
 export interface ScriptFile {
   readonly path: string;
@@ -17,6 +15,8 @@ export interface ScriptFile {
 
 function pathOf(url: string): string | undefined {
   if (url.startsWith('file:')) return fileURLToPath(url);
+  // On Node 20, tsx runs CommonJS that an ES module imports from a URL that holds its code.
+  if (url.startsWith('data:')) return new URL(url).searchParams.get('filePath') ?? undefined;
   return path.isAbsolute(url) ? url : undefined;
 }
 
@@ -47,13 +47,12 @@ export class ScriptFiles {
   #inspect(file: string): ScriptFile | undefined {
     const isDependency = (name: string): boolean =>
       /(?:^|[\\/])node_modules[\\/]/.test(name) && !this.#selector.asksFor(name);
-    if (file.startsWith(OWN_CODE) || isDependency(this.#selector.nameOf(file) ?? file)) return undefined;
+    if (isDependency(this.#selector.nameOf(file) ?? file)) return undefined;
     // tsx adds a query to the paths of CommonJS modules too.
     const real = realpathSync(existsSync(file) ? file : file.replace(/\?[^\\/]*$/, ''));
     const name = this.#selector.nameOf(real);
     const text = readFileSync(real, 'utf8');
-    const counts =
-      (name !== undefined && this.#selector.selects(name)) || /(?:^|[;}\s])\/[/*][#@] sourceMappingURL=/.test(text);
+    const counts = (name !== undefined && this.#selector.selects(name)) || mapReference(text) !== undefined;
     return counts ? { path: real, length: text.length } : undefined;
   }
 }

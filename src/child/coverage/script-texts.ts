@@ -21,6 +21,7 @@ export interface RanScript {
 
 /** What Node itself makes of a file: it may drop a byte-order mark, and it names what it has stripped of types. */
 function asNodeLoads({ url, length }: RanScript, file: ScriptFile): string | undefined {
+  if (!existsSync(file.path)) return undefined;
   const text = readFileSync(file.path, 'utf8');
   const endings = /\.[cm]?ts$/.test(file.path) ? [url, file.path].map((name) => `\n\n//# sourceURL=${name}`) : [];
   return [text, text.replace(/^\ufeff/, '')]
@@ -40,8 +41,9 @@ function fromSourceMapCache({ url, length }: RanScript): string | undefined {
 export class ScriptTexts {
   readonly #inspector: Inspector;
   readonly #folder: string;
-  /** Both by length and path. */
+  /** By length and path. */
   readonly #compiled = new Map<string, string>();
+  /** By length and URL. */
   readonly #known = new Map<string, Identity>();
   #isDebugging = false;
 
@@ -62,12 +64,15 @@ export class ScriptTexts {
 
   identify(script: RanScript, file: ScriptFile): Identity {
     if (script.length === file.length) return file;
-    const key = `${script.length ?? script.scriptId} ${file.path}`;
+    const key = `${script.length ?? script.scriptId} ${script.url}`;
     const known = this.#known.get(key);
     if (known) return known;
 
     const text =
-      this.#compiled.get(key) ?? fromSourceMapCache(script) ?? asNodeLoads(script, file) ?? this.#fromDebugger(script);
+      this.#compiled.get(`${script.length} ${file.path}`) ??
+      fromSourceMapCache(script) ??
+      asNodeLoads(script, file) ??
+      this.#fromDebugger(script);
     const { createHash } = createRequire(import.meta.url)('node:crypto') as typeof import('node:crypto');
     const copy = path.join(this.#folder, createHash('sha256').update(text).digest('hex'));
     if (!existsSync(copy)) writeWhole(copy, text);

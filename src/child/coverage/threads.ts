@@ -19,6 +19,7 @@ export function answerMainThread(handOver: () => void): () => void {
   };
   Object.defineProperty(globalThis, Symbol.for(HAND_OVER), {
     value: () => {
+      if (states?.[threadId % SLOTS] !== ASKED) return;
       handOver();
       become(RECORDING);
     },
@@ -33,31 +34,29 @@ export function watchThreads(inspector: Inspector): () => void {
   const states = new Int32Array(new SharedArrayBuffer(SLOTS * Int32Array.BYTES_PER_ELEMENT));
   setEnvironmentData(STATES_KEY, states);
 
-  const sessions = new Map<number, string>();
-  inspector.on<{ sessionId: string; workerInfo: { workerId: string } }>('NodeWorker.attachedToWorker', (event) => {
-    sessions.set(Number(event.workerInfo.workerId), event.sessionId);
-  });
-  const expression = `globalThis[Symbol.for('${HAND_OVER}')]()`;
+  const sessions: string[] = [];
+  inspector.on<{ sessionId: string }>('NodeWorker.attachedToWorker', ({ sessionId }) => sessions.push(sessionId));
+  const expression = `globalThis[Symbol.for('${HAND_OVER}')]?.()`;
   const message = JSON.stringify({ id: 1, method: 'Runtime.evaluate', params: { expression } });
 
-  const collect = (only?: number): void => {
-    if (only === undefined ? !states.includes(RECORDING) : states[only % SLOTS] !== RECORDING) return;
+  // The inspector doesn't tell which thread a session leads to. So all are called, and the states say who is meant.
+  const collect = (slots: Iterable<number>): void => {
+    const asked = [...slots].filter((slot) => Atomics.compareExchange(states, slot, RECORDING, ASKED) === RECORDING);
+    if (asked.length === 0) return;
     inspector.ask('NodeWorker.enable', { waitForDebuggerOnStart: false });
-    for (const [id, sessionId] of sessions) {
-      if (id !== (only ?? id) || Atomics.compareExchange(states, id % SLOTS, RECORDING, ASKED) !== RECORDING) continue;
-      inspector.ask('NodeWorker.sendMessageToWorker', { sessionId, message });
-      Atomics.wait(states, id % SLOTS, ASKED, PATIENCE_MS);
-    }
+    for (const sessionId of sessions) inspector.ask('NodeWorker.sendMessageToWorker', { sessionId, message });
+    if (sessions.splice(0).length > 0) for (const slot of asked) Atomics.wait(states, slot, ASKED, PATIENCE_MS);
     inspector.ask('NodeWorker.disable');
-    sessions.clear();
   };
 
   Worker.prototype.terminate = new Proxy(Worker.prototype.terminate, {
     apply(terminate, worker: Worker, args) {
-      collect(worker.threadId);
-      if (worker.threadId > 0) Atomics.store(states, worker.threadId % SLOTS, ABSENT);
+      if (worker.threadId > 0) {
+        collect([worker.threadId % SLOTS]);
+        Atomics.store(states, worker.threadId % SLOTS, ABSENT);
+      }
       return Reflect.apply(terminate, worker, args);
     },
   });
-  return collect;
+  return () => collect(states.includes(RECORDING) ? states.keys() : []);
 }

@@ -2,9 +2,10 @@ import fs from 'node:fs';
 import { projectPath } from '../../core/paths.js';
 import { messageOf } from '../../core/usage-error.js';
 import type { ScriptTake } from '../../protocol/coverage.js';
+import { mapReference } from '../../protocol/map-reference.js';
 import { type Source, type Sources, withoutBom } from '../sources.js';
 import { findShift } from './alignment.js';
-import { mapReference, readSourceMap, type SourceMap } from './source-map.js';
+import { readSourceMap, type SourceMap } from './source-map.js';
 
 /** How a text that V8 ran relates to the sources that count. */
 export type Origin =

@@ -1,0 +1,73 @@
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import path from 'node:path';
+import { test } from 'node:test';
+import { REPOSITORY, sandbox } from '../../support/sandbox.js';
+import { nodeTest } from '../../support/sources.js';
+import { SIGN, settingsIn } from '../support.js';
+
+test("gives the map that c8 itself gives, by the project's config and ignore comments", async (t) => {
+  const calls = (n) =>
+    nodeTest(`require('../src/sign.js').sign(${n}); require('../src/pick.js')(${n}); require('../lib/a.js');`);
+  const box = sandbox(t, {
+    '.c8rc.json': { include: ['src'], 'check-coverage': true, lines: 99 },
+    'src/sign.js': SIGN,
+    'src/pick.js': `module.exports = (n) => {
+      for (const m of [n, n]) if (m > 0 && m < 5) continue;
+      /* c8 ignore next 3 */
+      if (n > 9) {
+        throw new Error();
+      }
+      return n ? n < 0 || n : () => 0;
+    };`,
+    'lib/a.js': 'exports.a = 1;',
+    ...Object.fromEntries([1, -1, 7].map((n) => [`test/${n}.test.js`, calls(n)])),
+  });
+  const { output } = await box.run(['coverage', '--raw=raw.json', '--chunk-size=auto'], { exit: 1 });
+  assert.match(output, /Coverage of lines is .* below the threshold of 99%/);
+
+  const c8 = [path.join(REPOSITORY, 'node_modules/c8/bin/c8.js'), '--reporter=json', '--check-coverage=false'];
+  execFileSync(process.execPath, [...c8, process.execPath, '--test'], { cwd: box.root, env: box.env() });
+  const essence = (name) =>
+    Object.values(JSON.parse(box.read(name))).map(({ path, statementMap, branchMap, s, f, b }) => ({
+      path,
+      statementMap,
+      branchLines: Object.values(branchMap).map(({ line }) => line),
+      s,
+      f,
+      b,
+    }));
+  assert.deepEqual(essence('raw.json'), essence('coverage/coverage-final.json'));
+});
+
+test('a c8 config chooses the driver, and the options of paralane win over it', (t) => {
+  const box = sandbox(t, { '.nycrc': { all: true } });
+  const settings = (options) => settingsIn(box, { driver: 'auto', ...options });
+  assert.equal(settings().driver, 'ast');
+  assert.equal(settings({ driver: 'c8' }).all, true);
+
+  box.write({
+    'package.json': { c8: { 'per-file': true, include: 'lib' } },
+    'base.json': { checkCoverage: true, branches: 80, exclude: ['lib/gen'] },
+    '.c8rc': Buffer.from('\ufeff{\r\n"extends": "./base.json", "functions": 70}', 'utf16le'),
+  });
+  const { driver, perFile, include, exclude, lines, branches, functions } = settings({ branches: 50 });
+  assert.deepEqual([driver, perFile, include, lines, branches, functions], ['c8', true, ['lib'], 90, 50, 70]);
+  assert.ok(exclude.includes('lib/gen') && !exclude.includes('**/__tests__/**'));
+  assert.deepEqual(settings({ include: ['src'] }).include, ['src']);
+  assert.equal(settings({ driver: 'ast' }).lines, undefined);
+});
+
+test('a bad c8 config is refused by name', (t) => {
+  const box = sandbox(t);
+  for (const [config, message] of [
+    ['{"all":', /\.c8rc can't be read/],
+    [{ include: [1] }, /"include" in the c8 config/],
+    [{ 'check-coverage': true, lines: 'most' }, /"lines" in the c8 config/],
+    [{ extends: './gone.json' }, /extends \.\/gone\.json, which is not there/],
+    [{ extends: './.c8rc' }, /in a circle/],
+  ]) {
+    box.write({ '.c8rc': config });
+    assert.throws(() => settingsIn(box, { driver: 'auto' }), { name: 'UsageError', message });
+  }
+});
