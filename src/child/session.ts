@@ -14,6 +14,7 @@ import {
   type StartOrder,
 } from '../protocol/records.js';
 import { Control, writeLine } from './channel.js';
+import { startCodeCache } from './compiling/code-cache.js';
 import type { Probe, StartProbe } from './probe.js';
 import { afterProcessEvent } from './process-events.js';
 import { toTestError } from './test-error.js';
@@ -65,6 +66,11 @@ export class Session<Settings> {
       const probe = createRequire(import.meta.url)(shipped(`child/${name}-probe.cjs`)) as { startProbe: StartProbe };
       this.#probes.push(probe.startProbe(this.order));
     }
+  }
+
+  /** For a host whose tests load through Node's own `require`. Call it before any user code loads. */
+  cacheCode(): void {
+    if (this.order.codeCache) this.#probes.push(startCodeCache(this.order.codeCache));
   }
 
   /** The next file, or `undefined` when it is time to close. Nothing else runs in the process while it waits. */

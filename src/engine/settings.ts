@@ -42,7 +42,7 @@ export interface EngineSettings extends RetryRules {
   readonly backtrace: boolean;
   readonly pipelineSetup?: string;
   readonly pipelineTeardown?: string;
-  readonly probes: Pick<StartOrder, 'coverage' | 'inputs'>;
+  readonly probes: Pick<StartOrder, 'coverage' | 'inputs' | 'codeCache'>;
   /** What `performance.now()` was when the run started. */
   readonly epoch: number;
   readonly emit: Listener;

@@ -6,6 +6,7 @@ import type { EngineSettings, EngineSuite } from '../engine/settings.js';
 import { asProblem } from '../engine/shell-step.js';
 import { unmetAmong } from '../plan/unmet-among.js';
 import type { Handover } from '../protocol/records.js';
+import { codeCacheFolder } from './code-cache.js';
 import type { RunContext } from './context.js';
 import { keepOutput } from './kept-output.js';
 import type { PlannedSuite, RunPlan } from './planning.js';
@@ -59,7 +60,7 @@ function engineFor(run: RunContext, work: PipelineWork, started: readonly Starte
       epoch: run.epoch,
       emit: run.emit,
       env: work.env,
-      probes: work.probes,
+      probes: { ...work.probes, codeCache: work.probes.coverage ? undefined : codeCacheFolder(root) },
       pipelines: work.width,
     },
     suites: new Map(started.map((one) => [one.planned.suite.name, engineSuite(one, run)])),

@@ -12,6 +12,7 @@ function open(): NodeHost | undefined {
   process.execArgv = process.execArgv.filter((flag) => flag !== QUIET);
   if (session.order.shared) hideInternals();
   session.startProbes('coverage', 'inputs');
+  session.cacheCode();
   return new NodeHost(session);
 }
 

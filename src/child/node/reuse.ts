@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { Mending } from '../sharing/mending.js';
 import { Modules } from '../sharing/modules.js';
 import { listenersOf, watchTaint } from '../sharing/taint.js';
 import { isFamiliar } from './roots.js';
@@ -8,12 +9,15 @@ const load = createRequire(import.meta.url);
 
 export const UNFAMILIAR = 'this version of Node is not built as paralane expects';
 
+const finalListeners = (): number => listenersOf('exit') + listenersOf('beforeExit');
+
 /** Makes a process fit for another node:test file, or says why it isn't. */
 export class Reuse {
   /** Why no file at all can follow the first. */
   readonly #obstacle: string | undefined;
-  readonly #exitListeners = listenersOf('exit');
+  readonly #finalListeners = finalListeners();
   readonly #modules: Modules | undefined;
+  readonly #mending: Mending | undefined;
   readonly #findTaint: (() => string | undefined) | undefined;
 
   /** Call it when the preloads have run, with the root that they registered hooks on, if any. */
@@ -24,6 +28,7 @@ export class Reuse {
     }
     try {
       this.#modules = new Modules();
+      this.#mending = new Mending();
       this.#findTaint = watchTaint();
     } catch {
       this.#obstacle = UNFAMILIAR;
@@ -33,10 +38,12 @@ export class Reuse {
   clean(root: Root | undefined): string | undefined {
     if (this.#obstacle) return this.#obstacle;
     if (root && !isFamiliar(root)) return UNFAMILIAR;
-    // The file's own listeners of `exit` must find the mocks as the file left them.
-    if (this.#modules?.hasLoaded('internal/test_runner/mock/mock') && listenersOf('exit') === this.#exitListeners) {
+    // Such a listener must find everything as the file left it.
+    if (finalListeners() !== this.#finalListeners) return 'the file listens for the end of the process';
+    if (this.#modules?.hasLoaded('internal/test_runner/mock/mock')) {
       (load('node:test') as typeof import('node:test')).mock.reset();
     }
+    this.#mending?.mend();
     return this.#findTaint?.() ?? this.#evict(root);
   }
 

@@ -3,7 +3,6 @@ import { createRequire } from 'node:module';
 import type { Root } from './tree.js';
 
 const load = createRequire(import.meta.url);
-const { nextTick } = process;
 const { queueMicrotask } = globalThis;
 
 /** Calls `seen` with each test object as it is made, before its constructor has set any field. */
@@ -48,21 +47,43 @@ export function isFamiliar(root: Root): boolean {
   return methods.every((method) => typeof method === 'function') && Boolean(hasGate);
 }
 
-/** Node 20 registers on its first root for ever, so that one passes everything on to the root of the current file. */
-function forward(own: Root, fresh: Root): void {
-  const { createSubtest, createHook } = fresh;
-  let isOpening = false;
-  own.createHook = (name, fn, options) => createHook.call(fresh, name, fn, { ...options, parent: fresh });
-  own.createSubtest = (...args) => {
-    // As in a new process, no test starts before the code that registers it has run to its end.
-    if (!isOpening) queueMicrotask(() => nextTick(open));
-    isOpening = true;
-    return createSubtest.apply(fresh, args);
+/**
+ * A new process starts its first test some microtasks after that was registered. Suites depend on it: one of
+ * Fastify's adds routes in its first tests, and fails if the server that it has told to listen gets there first.
+ */
+const START_DELAY = { 20: 5, 22: 3 }[Number.parseInt(process.versions.node, 10)] ?? 2;
+
+function afterMicrotasks(count: number, work: () => void): void {
+  queueMicrotask(count > 1 ? () => afterMicrotasks(count - 1, work) : work);
+}
+
+/** Calls `work` as the first test is being registered. */
+function onFirstTest(root: Root, work: () => void): void {
+  root.createSubtest = (...args) => {
+    Reflect.deleteProperty(root, 'createSubtest');
+    work();
+    return root.createSubtest(...args);
   };
+}
+
+/** Node 20 registers on its first root for ever, so that one passes everything on to the root of the current file. */
+function prepareForNode20(fresh: Root, own: Root): void {
+  own.createHook = (name, fn, options) => fresh.createHook(name, fn, { ...options, parent: fresh });
+  own.createSubtest = (...args) => fresh.createSubtest(...args);
   const open = (): void => {
     Object.assign(fresh.harness, { bootstrapComplete: true, allowTestsToRun: true });
     fresh.processPendingSubtests();
   };
+  onFirstTest(fresh, () => afterMicrotasks(START_DELAY, open));
+}
+
+function prepare(fresh: Root, previous: Root, entryFile: string): void {
+  fresh.entryFile = entryFile;
+  // Node makes one manager in a process, and only a root that has it writes snapshots.
+  fresh.harness.snapshotManager = previous.harness.snapshotManager;
+  onFirstTest(fresh, () => {
+    fresh.harness.bootstrapPromise = new Promise<void>((resolve) => afterMicrotasks(START_DELAY, resolve));
+  });
 }
 
 /**
@@ -77,12 +98,7 @@ export function freshRoot(own: Root, previous: Root, entryFile: string): Root {
   (load('node:test') as typeof import('node:test')).run({ files: [], setup: () => new Promise(() => {}) });
   stop();
   if (!fresh || !isFamiliar(fresh)) throw new Error('This version of node:test gives no root for a further file.');
-  if ('allowTestsToRun' in fresh.harness) {
-    forward(own, fresh);
-  } else {
-    fresh.entryFile = entryFile;
-    // Node makes one manager in a process, and only a root that has it writes snapshots.
-    fresh.harness.snapshotManager = previous.harness.snapshotManager;
-  }
+  if ('allowTestsToRun' in fresh.harness) prepareForNode20(fresh, own);
+  else prepare(fresh, previous, entryFile);
   return fresh;
 }

@@ -31,6 +31,7 @@ export interface Root extends NodeTest {
     /** Node 22 and later. */
     config?: { readonly only?: boolean; readonly timeout?: number };
     isFilteringByOnly?: boolean;
+    bootstrapPromise?: Promise<unknown> | null;
     snapshotManager?: unknown;
   };
   timeout: number | null;

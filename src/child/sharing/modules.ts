@@ -11,7 +11,7 @@ const OWN_CODE = shipped('');
 const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
 
 /** A native addon can't load twice. */
-function isKept(file: string): boolean {
+export function isKept(file: string): boolean {
   return file.includes(`${path.sep}node_modules${path.sep}`) || file.startsWith(OWN_CODE) || file.endsWith('.node');
 }
 
@@ -24,6 +24,12 @@ export function loadCache(): LoadCache | undefined {
   if (!builtinModules().map.get('internal/modules/esm/loader')?.loaded) return undefined;
   const loader = internal<{ getOrInitializeCascadedLoader(): { loadCache: LoadCache } }>('modules/esm/loader');
   return loader.getOrInitializeCascadedLoader().loadCache;
+}
+
+export function countKeptEsModules(): number {
+  let count = 0;
+  for (const url of loadCache()?.keys() ?? []) if (url.includes('/node_modules/')) count++;
+  return count;
 }
 
 /** Between two files, makes Node forget the project's own modules, and keeps those of its dependencies. */

@@ -20,6 +20,8 @@ const GREEN = {
     before(() => calls.push('before'));
     afterEach(() => calls.push('afterEach'));
     test('second', () => assert.ok(calls.includes('before')));`,
+  'races-a-tick.js': `let hasTicked = false; queueMicrotask(() => process.nextTick(() => { hasTicked = true; }));
+    test('starts before the tick', () => assert.ok(!hasTicked));`,
   'declared-later.js': `test('reads', () => assert.equal(later, 1)); const later = 1;`,
   'main.js': `if (require.main === module) test('is main', () => assert.equal(process.argv[1], __filename));
     test('sees no flag of the host', () => {

@@ -4,7 +4,10 @@ import { sandbox } from '../../support/sandbox.js';
 import { nodeTest, nodeTestEsm, numbered } from '../../support/sources.js';
 
 const HARMFUL = [
-  'globalThis.left = 1;',
+  `require('polyfill');`,
+  `await import('polyfill/index.mjs');`,
+  `process.env.SEEN = '1'; require('dependency');`,
+  `process.on('exit', () => {});`,
   'globalThis.fetch = () => {};',
   'globalThis.Response = class {};',
   'globalThis.performance = {};',
@@ -22,15 +25,17 @@ const HARMFUL = [
   `require.extensions['.left'] = () => {};`,
   `require.cache[require.resolve('dependency')] = { exports: 'fake' };`,
   `Object.defineProperty(process, 'platform', { value: 'win32' });`,
-  `process.env.LEFT = '1';`,
   `process.chdir('..');`,
-  `process.on('warning', () => {});`,
   `require('node:async_hooks').createHook({ init() {} }).enable();`,
   `require('node:diagnostics_channel').subscribe('left', () => {});`,
   `require('node:net').createServer().listen(0, '127.0.0.1').unref();`,
 ];
 
 const HARMLESS = [
+  `globalThis.left = 1; process.env.LEFT = '1'; delete process.env.NO_COLOR;`,
+  `assert.deepEqual([globalThis.left, process.env.LEFT, process.env.NO_COLOR], [undefined, undefined, '1']);`,
+  `process.removeAllListeners('warning'); process.on('SIGUSR2', () => {});`,
+  `assert.deepEqual([process.listenerCount('warning'), process.listenerCount('SIGUSR2')], [1, 0]);`,
   `t.mock.method(fs, 'existsSync'); t.mock.method(process.stdout, 'write'); t.mock.method(console, 'log');`,
   `mock.method(Date, 'now', () => 0);`,
   `process.env.BRIEF = '1'; delete process.env.BRIEF;`,
@@ -52,7 +57,13 @@ async function processes(t, bodies, { files, flags = [] } = {}) {
     `test/${100 + i}.test.js`,
     nodeTest(`trace(process.pid); test('acts', async (t) => { ${body} });`),
   ]);
-  const box = sandbox(t, { ...Object.fromEntries(named), 'node_modules/dependency/index.js': '', ...files });
+  const box = sandbox(t, {
+    ...Object.fromEntries(named),
+    'node_modules/dependency/index.js': '',
+    'node_modules/polyfill/index.js': 'globalThis.filled = 1;',
+    'node_modules/polyfill/index.mjs': 'globalThis.filled = 1;',
+    ...files,
+  });
   const { report, output } = await box.run(['--chunk-size=auto', '--parallel=1', '--sort=name', '--debug', ...flags]);
   assert.ok(
     report.files.every((file) => file.attempts === 1),
@@ -69,7 +80,7 @@ test('a file that leaves a trace in its process is the last one there', async (t
   );
 });
 
-test('a file that cleans up, or only uses Node, keeps its process', async (t) => {
+test('a file that cleans up, only uses Node, or leaves what can be undone, keeps its process', async (t) => {
   const { pids, retired } = await processes(t, [...HARMLESS, '']);
   assert.equal(new Set(pids).size, 1, String(retired));
 });

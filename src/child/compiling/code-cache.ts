@@ -1,0 +1,110 @@
+// Compiling the same CommonJS modules for every file is a large part of a test process's life. This compiles each
+// once: from disk in a new process, and not at all when an evicted module loads again. Node 20 has no such cache,
+// and that of later versions leaves out the functions that are compiled when they are first called.
+import Module, { createRequire } from 'node:module';
+import path from 'node:path';
+import vm from 'node:vm';
+import type { Probe } from '../probe.js';
+import { type Checksum, CodeStore } from './code-store.js';
+
+type Wrapper = (exports: unknown, require: unknown, module: unknown, filename: string, dirname: string) => unknown;
+type Compile = (this: NodeJS.Module, source: string, filename: string, format?: string) => unknown;
+
+interface Loader {
+  readonly prototype: { _compile: Compile };
+  readonly _extensions: object;
+  readonly _cache: object;
+  readonly wrap: unknown;
+  readonly wrapper: readonly string[];
+  _resolveFilename(request: string, parent: NodeJS.Module, isMain: boolean, options: unknown): string;
+  _resolveLookupPaths(request: string, parent: NodeJS.Module): string[] | null;
+}
+
+const load = createRequire(import.meta.url);
+const loader = Module as unknown as Loader;
+const { Script } = vm;
+const { dirname } = path;
+
+/** Below this, reading a file takes longer than compiling. */
+const LEAST_STORED_LENGTH = 600;
+/** `import()` and V8's magic comments are left to Node, unless they are plainly inside a comment. */
+const NEEDS_NODE = /^(?![ \t]*(\*|\/\*|\/\/)).*\bimport\s*\(|^#!|sourceURL=/m;
+
+function requireFor(module: NodeJS.Module): unknown {
+  const require = (id: string): unknown => module.require(id);
+  const resolve = (request: string, options?: unknown): string =>
+    loader._resolveFilename(request, module, false, options);
+  const paths = (request: string): string[] | null => loader._resolveLookupPaths(request, module);
+  const { _extensions: extensions, _cache: cache } = loader;
+  return Object.assign(require, {
+    resolve: Object.assign(resolve, { paths }),
+    main: process.mainModule,
+    extensions,
+    cache,
+  });
+}
+
+function compile(source: string, filename: string, cachedData: Buffer | undefined): vm.Script | undefined {
+  try {
+    return new Script(`(function (exports, require, module, __filename, __dirname) {\n${source}\n})`, {
+      filename,
+      cachedData,
+      lineOffset: -1,
+      // For an `import()` in text that the module evaluates.
+      importModuleDynamically: vm.constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
+    });
+  } catch {
+    // It is an ES module or broken, and Node knows what to do with either.
+    return undefined;
+  }
+}
+
+/** Call it before any user code loads, and never under coverage: cached code has no counters. */
+export function startCodeCache(folder: string): Probe {
+  const compiled = new Map<string, { source: string; wrapper: Wrapper }>();
+  const unsaved: { filename: string; source: string; script: vm.Script }[] = [];
+  let store: CodeStore | undefined;
+
+  function wrapperFor(source: string, filename: string): Wrapper | undefined {
+    const known = compiled.get(filename);
+    if (known?.source === source) return known.wrapper;
+    const isWorthStoring = source.length >= LEAST_STORED_LENGTH;
+    if (isWorthStoring) store ??= new CodeStore(folder, (load('node:zlib') as { crc32: Checksum }).crc32);
+    const code = isWorthStoring ? store?.read(filename, source) : undefined;
+    const script = code || !NEEDS_NODE.test(source) ? compile(source, filename, code) : undefined;
+    if (!script) return undefined;
+    if (isWorthStoring && (!code || script.cachedDataRejected)) unsaved.push({ filename, source, script });
+    const wrapper = script.runInThisContext() as Wrapper;
+    compiled.set(filename, { source, wrapper });
+    return wrapper;
+  }
+
+  const { _compile: original } = loader.prototype;
+  const [wrap, wrapText] = [loader.wrap, loader.wrapper.join()];
+  loader.prototype._compile = function (source, filename, format) {
+    const isPlain =
+      (format === undefined || format === 'commonjs') &&
+      this !== process.mainModule &&
+      typeof filename === 'string' &&
+      // Tools such as rewire change the wrapper, and only Node can register a source map.
+      loader.wrap === wrap &&
+      loader.wrapper.join() === wrapText &&
+      !(process.sourceMapsEnabled && source.includes('sourceMappingURL='));
+    const wrapper = isPlain ? wrapperFor(source, filename) : undefined;
+    if (!wrapper) return original.call(this, source, filename, format);
+    return wrapper.call(this.exports, this.exports, requireFor(this), this, filename, dirname(filename));
+  };
+
+  return {
+    take() {
+      try {
+        // Only now does the code hold the functions that the tests have called.
+        for (const { filename, source, script } of unsaved.splice(0))
+          store?.write(filename, source, script.createCachedData());
+      } catch {
+        // The next process compiles them again.
+      }
+      return [];
+    },
+  };
+}

@@ -1,0 +1,70 @@
+import Module from 'node:module';
+import { countKeptEsModules, isKept } from './modules.js';
+
+type Listener = (...args: unknown[]) => void;
+
+const { ownKeys, deleteProperty } = Reflect;
+const { stringify } = JSON;
+const emitter: NodeJS.EventEmitter = process;
+
+/** Their listeners have a say in a file's verdict, so a file that adds one must end with its process. */
+const FINAL_EVENTS: readonly (string | symbol)[] = ['exit', 'beforeExit'];
+
+const sizeOfGlobals = (): string =>
+  `${ownKeys(globalThis).length} ${emitter.eventNames().map((event) => emitter.listenerCount(event))}`;
+
+/**
+ * Undoes the commonest traces of a file, so that they cost no process: new globals, variables of the environment,
+ * and listeners of the process. A dependency stays loaded, so what one did or saw as it loaded is never undone.
+ */
+export class Mending {
+  readonly #globals = new Set(ownKeys(globalThis));
+  readonly #env = { ...process.env };
+  readonly #listeners = new Map(emitter.eventNames().map((event) => [event, emitter.rawListeners(event)]));
+  #esModules = countKeptEsModules();
+  #involvesDependency = false;
+
+  /** Make it before `watchTaint` is called. */
+  constructor() {
+    const prototype = Module.prototype as unknown as { load(this: unknown, filename: string): void };
+    const { load } = prototype;
+    const envText = stringify(process.env);
+    const self = this;
+    let isInDependency = false;
+    prototype.load = function (filename) {
+      if (isInDependency || !isKept(filename)) return load.call(this, filename);
+      const before = sizeOfGlobals();
+      isInDependency = true;
+      try {
+        load.call(this, filename);
+      } finally {
+        isInDependency = false;
+        self.#involvesDependency ||= sizeOfGlobals() !== before || stringify(process.env) !== envText;
+      }
+    };
+  }
+
+  /** What it leaves is still there for the check of taint to find. */
+  mend(): void {
+    // There is no telling what an ES module did as it loaded.
+    const esModules = countKeptEsModules();
+    const mayMend = !this.#involvesDependency && esModules === this.#esModules;
+    [this.#involvesDependency, this.#esModules] = [false, esModules];
+    if (!mayMend) return;
+    for (const key of ownKeys(globalThis))
+      if (typeof key === 'string' && !this.#globals.has(key)) deleteProperty(globalThis, key);
+    const now = { ...process.env };
+    for (const name in now) if (!Object.hasOwn(this.#env, name)) delete process.env[name];
+    for (const [name, value] of Object.entries(this.#env)) if (now[name] !== value) process.env[name] = value;
+    for (const event of new Set([...this.#listeners.keys(), ...emitter.eventNames()])) {
+      if (!FINAL_EVENTS.includes(event)) this.#restoreListeners(event);
+    }
+  }
+
+  #restoreListeners(event: string | symbol): void {
+    const [before, now] = [this.#listeners.get(event) ?? [], emitter.rawListeners(event)];
+    if (before.length === now.length && before.every((listener, at) => listener === now[at])) return;
+    emitter.removeAllListeners(event);
+    for (const listener of before) emitter.on(event, listener as Listener);
+  }
+}
