@@ -27,8 +27,8 @@ const { dirname } = path;
 
 /** Below this, reading a file takes longer than compiling. */
 const LEAST_STORED_LENGTH = 600;
-/** `import()` and V8's magic comments are left to Node, unless they are plainly inside a comment. */
-const NEEDS_NODE = /^(?![ \t]*(\*|\/\*|\/\/)).*\bimport\s*\(|^#!|sourceURL=/m;
+/** Only Node can serve `import()`, also in text that a module evaluates, and V8's magic comments. */
+const NEEDS_NODE = /^(?![ \t]*(\*|\/\*|\/\/)).*\b(import|eval|(Async)?(Generator)?Function)\s*\(|^#!|sourceURL=/m;
 
 function requireFor(module: NodeJS.Module): unknown {
   const require = (id: string): unknown => module.require(id);
@@ -50,7 +50,7 @@ function compile(source: string, filename: string, cachedData: Buffer | undefine
       filename,
       cachedData,
       lineOffset: -1,
-      // For an `import()` in text that the module evaluates.
+      // For an `import()` that the pattern above has missed.
       importModuleDynamically: vm.constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
     });
   } catch {

@@ -40,7 +40,7 @@ export class Paths {
 
   constructor(order: ProbeOrder, sink: Sink) {
     this.#order = order;
-    this.#ignored = [...OWN_PACKAGE, dirname(order.scratch)];
+    this.#ignored = [...OWN_PACKAGE, dirname(order.scratch), resolve(order.root, '.paralane')];
     this.sink = sink;
   }
 

@@ -26,16 +26,35 @@ function isMadeByRun(): boolean {
   }
 }
 
+/** Has the tests and hooks that come to `from` registered on another root. The files of a `run()` stay. */
+function redirect(from: Root, to: () => Root): void {
+  const { createSubtest } = Object.getPrototypeOf(from) as Root;
+  from.createHook = (name, fn, options) => to().createHook(name, fn, { ...options, parent: to() });
+  from.createSubtest = (type, ...args) =>
+    (type as { name: string }).name === 'FileTest'
+      ? createSubtest.call(from, type, ...args)
+      : to().createSubtest(type, ...args);
+}
+
 /** Hands over the process's own root once the first test or hook is being registered on it. */
 export function catchOwnRoot(caught: (root: Root) => void): void {
   let candidate: Root | undefined;
+  let substitute: Root | undefined;
   const stop = watchTests((test) => {
     if (candidate?.parent === null) {
       stop();
       caught(candidate);
     } else if (!isMadeByRun()) {
-      // A test may call run() itself, whose root is none of ours.
       candidate = test;
+    } else {
+      // Since Node 22, the root of a file's own `run()` would get that file's later tests too, and hide them.
+      redirect(test, () => {
+        if (substitute) return substitute;
+        stop();
+        substitute = freshRoot(test, test, process.argv[1] as string);
+        caught(substitute);
+        return substitute;
+      });
     }
   });
 }
@@ -51,7 +70,7 @@ export function isFamiliar(root: Root): boolean {
  * A new process starts its first test some microtasks after that was registered. Suites depend on it: one of
  * Fastify's adds routes in its first tests, and fails if the server that it has told to listen gets there first.
  */
-const START_DELAY = { 20: 5, 22: 3 }[Number.parseInt(process.versions.node, 10)] ?? 2;
+const START_DELAY = { 20: 5, 22: 3 }[Number.parseInt(process.versions.node, 10)] ?? 4;
 
 function afterMicrotasks(count: number, work: () => void): void {
   queueMicrotask(count > 1 ? () => afterMicrotasks(count - 1, work) : work);
@@ -68,8 +87,7 @@ function onFirstTest(root: Root, work: () => void): void {
 
 /** Node 20 registers on its first root for ever, so that one passes everything on to the root of the current file. */
 function prepareForNode20(fresh: Root, own: Root): void {
-  own.createHook = (name, fn, options) => fresh.createHook(name, fn, { ...options, parent: fresh });
-  own.createSubtest = (...args) => fresh.createSubtest(...args);
+  redirect(own, () => fresh);
   const open = (): void => {
     Object.assign(fresh.harness, { bootstrapComplete: true, allowTestsToRun: true });
     fresh.processPendingSubtests();

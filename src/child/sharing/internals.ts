@@ -1,5 +1,6 @@
 // What sharing a process needs of Node's insides. The process must have been started with --expose-internals.
 import Module, { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
 
 const load = createRequire(import.meta.url);
 
@@ -29,6 +30,21 @@ export function builtinModules(): Builtins {
   type Helpers = { loadBuiltinModule(id: string): { constructor: unknown } };
   builtins ??= internal<Helpers>('modules/helpers').loadBuiltinModule('path').constructor as Builtins;
   return builtins;
+}
+
+export interface EsLoader {
+  readonly loadCache: Map<string, unknown>;
+  import(specifier: unknown, parentUrl?: string, ...rest: unknown[]): Promise<unknown>;
+}
+
+/** Node's loader of ES modules takes time to set up, so it is left alone until something else has needed it. */
+export function esLoader(): EsLoader | undefined {
+  if (!builtinModules().map.get('internal/modules/esm/loader')?.loaded) return undefined;
+  return internal<{ getOrInitializeCascadedLoader(): EsLoader }>('modules/esm/loader').getOrInitializeCascadedLoader();
+}
+
+export function fileOf(url: string): string | undefined {
+  return url.startsWith('file:') ? fileURLToPath(url) : undefined;
 }
 
 /** Tests should see the Node that they would see alone. */

@@ -1,10 +1,12 @@
 import Module from 'node:module';
 import { countKeptEsModules, isKept } from './modules.js';
+import { environment } from './taint.js';
 
 type Listener = (...args: unknown[]) => void;
 
 const { ownKeys, deleteProperty } = Reflect;
-const { stringify } = JSON;
+// As it was before the probe of inputs could watch it.
+const { env } = process;
 const emitter: NodeJS.EventEmitter = process;
 
 /** Their listeners have a say in a file's verdict, so a file that adds one must end with its process. */
@@ -19,7 +21,7 @@ const sizeOfGlobals = (): string =>
  */
 export class Mending {
   readonly #globals = new Set(ownKeys(globalThis));
-  readonly #env = { ...process.env };
+  readonly #env = { ...env };
   readonly #listeners = new Map(emitter.eventNames().map((event) => [event, emitter.rawListeners(event)]));
   #esModules = countKeptEsModules();
   #involvesDependency = false;
@@ -28,7 +30,7 @@ export class Mending {
   constructor() {
     const prototype = Module.prototype as unknown as { load(this: unknown, filename: string): void };
     const { load } = prototype;
-    const envText = stringify(process.env);
+    const envText = environment();
     const self = this;
     let isInDependency = false;
     prototype.load = function (filename) {
@@ -39,7 +41,7 @@ export class Mending {
         load.call(this, filename);
       } finally {
         isInDependency = false;
-        self.#involvesDependency ||= sizeOfGlobals() !== before || stringify(process.env) !== envText;
+        self.#involvesDependency ||= sizeOfGlobals() !== before || environment() !== envText;
       }
     };
   }
@@ -53,9 +55,9 @@ export class Mending {
     if (!mayMend) return;
     for (const key of ownKeys(globalThis))
       if (typeof key === 'string' && !this.#globals.has(key)) deleteProperty(globalThis, key);
-    const now = { ...process.env };
-    for (const name in now) if (!Object.hasOwn(this.#env, name)) delete process.env[name];
-    for (const [name, value] of Object.entries(this.#env)) if (now[name] !== value) process.env[name] = value;
+    const now = { ...env };
+    for (const name in now) if (!Object.hasOwn(this.#env, name)) delete env[name];
+    for (const [name, value] of Object.entries(this.#env)) if (now[name] !== value) env[name] = value;
     for (const event of new Set([...this.#listeners.keys(), ...emitter.eventNames()])) {
       if (!FINAL_EVENTS.includes(event)) this.#restoreListeners(event);
     }

@@ -1,10 +1,8 @@
 import Module, { createRequire } from 'node:module';
 import path from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { shipped } from '../../core/shipped.js';
-import { builtinModules, internal } from './internals.js';
-
-type LoadCache = Map<string, unknown>;
+import { builtinModules, esLoader, fileOf } from './internals.js';
+import { watchPinned } from './pinned.js';
 
 const { cache } = createRequire(import.meta.url);
 const OWN_CODE = shipped('');
@@ -15,15 +13,9 @@ export function isKept(file: string): boolean {
   return file.includes(`${path.sep}node_modules${path.sep}`) || file.startsWith(OWN_CODE) || file.endsWith('.node');
 }
 
-function fileOf(url: string): string | undefined {
-  return url.startsWith('file:') ? fileURLToPath(url) : undefined;
-}
-
-/** Node's loader of ES modules takes time to set up, so it is left alone until something else has needed it. */
-export function loadCache(): LoadCache | undefined {
-  if (!builtinModules().map.get('internal/modules/esm/loader')?.loaded) return undefined;
-  const loader = internal<{ getOrInitializeCascadedLoader(): { loadCache: LoadCache } }>('modules/esm/loader');
-  return loader.getOrInitializeCascadedLoader().loadCache;
+/** Node's cache of ES modules, by URL. */
+export function loadCache(): Map<string, unknown> | undefined {
+  return esLoader()?.loadCache;
 }
 
 export function countKeptEsModules(): number {
@@ -45,7 +37,10 @@ export class Modules {
     const urls = loadCache();
     const loaded = [...Object.keys(cache), ...[...(urls?.keys() ?? [])].flatMap((url) => fileOf(url) ?? [])];
     for (const file of loaded) if (!isKept(file)) this.#pinned.add(file);
-    if (this.#pinned.size > 0) this.#watchPinned(urls);
+    if (this.#pinned.size === 0) return;
+    watchPinned(this.#pinned, (file) => {
+      this.#usedPinned ??= file;
+    });
   }
 
   hasLoaded(builtinId: string): boolean {
@@ -86,47 +81,4 @@ export class Modules {
     }
     return Object.is(this.#exported.get(module), module.exports);
   }
-
-  #watchPinned(urls: LoadCache | undefined): void {
-    const use = (file: string): void => {
-      this.#usedPinned ??= file;
-    };
-    for (const file of this.#pinned) {
-      const module = cache[file];
-      if (!module) continue;
-      // Node looks at this field whenever it hands out a module from its cache.
-      Object.defineProperty(module, 'loaded', {
-        get: () => {
-          use(file);
-          return true;
-        },
-        set() {},
-      });
-    }
-    if (!urls) return;
-    const { get } = urls;
-    // Node imports the preloads again for every entry point, from no module's behalf, and that is no use of them.
-    const loader = internal<{ getOrInitializeCascadedLoader(): object }>('modules/esm/loader');
-    const isPreloading = preloadMarker(loader.getOrInitializeCascadedLoader());
-    urls.get = function (this: LoadCache, ...args: [string]): unknown {
-      const file = fileOf(args[0]);
-      if (file && pinned.has(file) && !isPreloading()) use(file);
-      return get.apply(this, args);
-    };
-    const pinned = this.#pinned;
-  }
-}
-
-/** Tells whether the loader is at work on an import whose parent is the working folder, as those of --import are. */
-function preloadMarker(loader: object): () => boolean {
-  const target = loader as { import(specifier: unknown, parentUrl?: string, ...rest: unknown[]): Promise<unknown> };
-  const original = target.import;
-  let atWork = 0;
-  target.import = function (this: unknown, specifier, parentUrl, ...rest) {
-    const imported = original.call(this, specifier, parentUrl, ...rest);
-    if (!parentUrl?.endsWith('/')) return imported;
-    atWork++;
-    return imported.finally(() => atWork--);
-  };
-  return () => atWork > 0;
 }

@@ -68,6 +68,8 @@ function hookCounter(): () => number {
   return () => hooks().filter((hook) => hook !== ofStorage && !before.includes(hook)).length;
 }
 
+export const environment = (): string => stringify(Object.entries(env).sort());
+
 function workingFolder(): string {
   try {
     return process.cwd();
@@ -84,7 +86,7 @@ export function watchTaint(): () => string | undefined {
   const [snapshot, hidden] = [new Snapshot(), new HiddenState()];
   watchObjects(snapshot, hidden);
   const readings = Object.entries({
-    'the environment': () => stringify(env),
+    'the environment': environment,
     'the working folder': workingFolder,
     'the listeners of the process': listeners,
     'the async hooks': hookCounter(),

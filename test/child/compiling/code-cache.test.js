@@ -23,8 +23,8 @@ test('an edit of the same length is seen, and damaged code is ignored', async (t
 test('a module from the cache is the module that Node would have made', async (t) => {
   const box = sandbox(t, {
     'facts.js': `exports.place = () => /facts\\.js:\\d+:\\d+/.exec(new Error().stack)[0];
-      exports.self = this === exports && module.parent === require.main && require.resolve('./sloppy') === __dirname + '/sloppy.js';
-      exports.evaluate = (text) => new Function(text)();${LONG}`,
+      exports.self = this === exports && module.parent === require.main && require.resolve('./sloppy') === __dirname + '/sloppy.js';${LONG}`,
+    'evaluate.js': `module.exports = (text) => new Function(text)();${LONG}`,
     'sloppy.js': `#!/usr/bin/env node\nexports.mode = (function () { return this; })() ? 'sloppy' : 'strict'; return;${LONG}`,
     'imports.js': `module.exports = () => import('./detected.js');${LONG}`,
     'detected.js': `export const kind = 'module';${LONG}`,
@@ -32,9 +32,9 @@ test('a module from the cache is the module that Node would have made', async (t
     ...numbered(
       3,
       nodeTest(`test('facts', async () => {
-      const { place, self, evaluate } = require('../facts.js');
+      const { place, self } = require('../facts.js');
       assert.deepEqual([place(), self, require('../sloppy.js').mode], ['facts.js:1:48', true, 'sloppy']);
-      assert.ok((await evaluate('return import("node:path")')).join);
+      assert.ok((await require('../evaluate.js')('return import("node:path")')).join);
       assert.deepEqual([(await require('../imports.js')()).kind, require('../detected.js').kind], ['module', 'module']);
       assert.throws(() => require('../broken.js'), { stack: /broken\\.js:2/ });
     });`),
