@@ -4,6 +4,7 @@ import type { Listener } from '../core/events.js';
 import { projectPath } from '../core/paths.js';
 import { commandLine } from '../core/text.js';
 import { createScreen } from '../reporters/screen.js';
+import type { Output } from '../reporters/terminal/printer.js';
 import { readCommandLine } from './flags.js';
 
 /** Options that choose files, write reports or spread a run: a rerun of named files has no use for them. */
@@ -28,8 +29,8 @@ export function commandFor(
 }
 
 /** The reporter on this process's stdout. */
-export function screenFor(config: Config, argv: readonly string[]): Listener {
+export function screenFor(config: Config, argv: readonly string[], stdout: Output = process.stdout): Listener {
   const { reporter, debug, root, cwd } = config;
   const rerunCommand = (paths: readonly string[]): string => commandFor(config, argv, paths);
-  return createScreen({ reporter, debug, root, cwd, stdout: process.stdout, env: process.env, rerunCommand });
+  return createScreen({ reporter, debug, root, cwd, stdout, env: process.env, rerunCommand });
 }

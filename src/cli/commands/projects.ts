@@ -1,3 +1,137 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { UsageError } from '../../core/usage-error.js';
+import { askDaemon } from '../../daemon/messages.js';
+import { changeProjects, findProject, type ListedProject, readProjects } from '../../daemon/project-list.js';
+import { removeStatus } from '../../daemon/status.js';
+import { readCommandLine } from '../flags.js';
 import type { Register } from '../invocation.js';
+import { infoLines, print, reportOn, tableLines } from '../project-report.js';
 
-export const register: Register = () => {};
+interface Edits {
+  readonly name?: string;
+  readonly path?: string;
+  readonly notify?: boolean;
+  readonly pause?: boolean;
+  readonly resume?: boolean;
+  readonly clearArgs?: boolean;
+}
+
+function realFolder(typed: string): string {
+  if (fs.existsSync(typed) && fs.statSync(typed).isDirectory()) return fs.realpathSync(typed);
+  throw new UsageError(`${path.resolve(typed)} is not a folder.`, { hint: 'Give the folder of a project.' });
+}
+
+/** A misspelt option is refused now, and not later by a daemon that no one looks at. */
+function checked(args: readonly string[]): readonly string[] {
+  readCommandLine(['watch', ...args]);
+  return args;
+}
+
+/** Commander can't tell a folder that was left out from the first word after `--`. */
+function splitOperands(operands: readonly string[]): [word: string | undefined, args: readonly string[]] {
+  const dashes = process.argv.indexOf('--');
+  const own = operands.length - (dashes < 0 ? 0 : process.argv.length - dashes - 1);
+  if (own <= 1) return [own === 1 ? operands[0] : undefined, checked(operands.slice(own))];
+  throw new UsageError(`"${operands[1]}" is one word too many.`, {
+    hint: 'Filters and options for watch go after --.',
+  });
+}
+
+async function announce(done: string): Promise<void> {
+  const daemon = await askDaemon('reload');
+  print([done, ...(daemon ? [] : ['The daemon is not running. Start it with: paralane daemon start'])]);
+}
+
+async function add(operands: string[], { name, notify = true }: Edits): Promise<void> {
+  const [typed = '.', args] = splitOperands(operands);
+  const folder = realFolder(typed);
+  const project: ListedProject = { name: name ?? path.basename(folder), path: folder, args, notify, paused: false };
+  await changeProjects((projects) => {
+    // Folders often share a name, and only a name that was asked for is worth an error.
+    const isTaken = (wanted: string): boolean => projects.some((other) => other.name === wanted);
+    let free = project.name;
+    for (let number = 2; name === undefined && isTaken(free); number++) free = `${project.name}-${number}`;
+    name = free;
+    return [...projects, { ...project, name }];
+  });
+  await announce(`Added ${name} (${folder}).`);
+}
+
+async function edit(operands: string[], edits: Edits): Promise<void> {
+  const [word, args] = splitOperands(operands);
+  if (Object.keys(edits).length === 0 && args.length === 0) {
+    throw new UsageError('Nothing was given to change.', { hint: 'See paralane projects edit --help.' });
+  }
+  const { name } = findProject(readProjects(), word);
+  const edited = (old: ListedProject): ListedProject => ({
+    name: edits.name ?? old.name,
+    path: edits.path === undefined ? old.path : realFolder(edits.path),
+    args: args.length > 0 || edits.clearArgs ? args : old.args,
+    notify: edits.notify ?? old.notify,
+    paused: edits.pause ?? (edits.resume ? false : old.paused),
+  });
+  await changeProjects((projects) => projects.map((project) => (project.name === name ? edited(project) : project)));
+  await announce(`Changed ${edits.name ?? name}.`);
+}
+
+async function remove(word: string | undefined): Promise<void> {
+  const project = findProject(readProjects(), word);
+  await changeProjects((projects) => projects.filter(({ name }) => name !== project.name));
+  await askDaemon('reload');
+  removeStatus(project.path);
+  print([`Removed ${project.name} from the list.`]);
+}
+
+const asJson = (value: object): string[] => [JSON.stringify({ version: 1, ...value }, null, 2)];
+
+export const register: Register = (command) => {
+  command
+    .command('add')
+    .usage('[folder] [options] [-- filters and options for watch]')
+    .description('put a project on the list; by default, the working folder')
+    .argument('[words...]')
+    .option('--name <name>', "what to call it (default: the folder's name)")
+    .option('--no-notify', 'show no pop-ups for it')
+    .action(add);
+
+  command
+    .command('list')
+    .description('show each project with its state and verdict')
+    .option('--json', 'as JSON')
+    .action(async ({ json }: { json?: boolean }) => {
+      const daemon = await askDaemon('status');
+      const projects = readProjects().map((project) => reportOn(project, daemon));
+      print(json ? asJson({ projects }) : tableLines(projects));
+    });
+
+  command
+    .command('info')
+    .description("show a project's settings and its last result")
+    .argument('[project]', 'a name or a folder')
+    .option('--json', 'as JSON')
+    .action(async (word: string | undefined, { json }: { json?: boolean }) => {
+      const report = reportOn(findProject(readProjects(), word), await askDaemon('status'));
+      print(json ? asJson(report) : infoLines(report));
+    });
+
+  command
+    .command('edit')
+    .usage('[project] [options] [-- filters and options for watch]')
+    .description("change a project's settings")
+    .argument('[words...]')
+    .option('--name <name>', 'rename it')
+    .option('--path <folder>', 'say where it has moved')
+    .option('--notify', 'show pop-ups for it')
+    .option('--no-notify', 'show none')
+    .option('--pause', 'keep it on the list, but unwatched')
+    .option('--resume', 'watch it again')
+    .option('--clear-args', 'drop its filters and options for watch')
+    .action(edit);
+
+  command
+    .command('remove')
+    .description('take a project off the list; its files stay as they are')
+    .argument('[project]', 'a name or a folder')
+    .action(remove);
+};

@@ -5,5 +5,6 @@ import { interruptionSignal } from '../signals.js';
 
 export const execute: Execute = async (config, { argv }) => {
   const summary = await runTests(config, { listener: screenFor(config, argv), signal: interruptionSignal(), argv });
+  if (config.notify && !summary.interrupted) await (await import('../notify.js')).notifyOfRun(config.root, summary);
   return summary.exitCode;
 };

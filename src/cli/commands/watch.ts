@@ -1,4 +1,109 @@
-import { UsageError } from '../../core/usage-error.js';
+import os from 'node:os';
+import path from 'node:path';
+import { matcherOf } from '../../cache/patterns.js';
+import type { Config } from '../../config/config.js';
+import { messageOf, UsageError } from '../../core/usage-error.js';
+import { STATUS_VARIABLE, type WatchStatus } from '../../core/watch-status.js';
+import { updateStatus } from '../../daemon/status.js';
+import { type Filters, WatchedProject } from '../../run/watched-project.js';
+import { type KeyActions, readKeys } from '../../watch/keys.js';
+import { WatchLoop } from '../../watch/loop.js';
+import { startWatcher } from '../../watch/watcher.js';
 import type { Execute } from '../invocation.js';
+import { notifyOfError, notifyOfStanding } from '../notify.js';
+import { interruptionSignal } from '../signals.js';
+import { WatchScreen } from '../watch-screen.js';
 
-export const execute: Execute = () => Promise.reject(new UsageError('paralane watch is not built yet.'));
+function refuseSpreading(config: Config): void {
+  const option = (['queue', 'shard', 'blob'] as const).find((key) => config[key] !== undefined);
+  if (!option) return;
+  throw new UsageError(`paralane watch can't be used with --${option}.`, { hint: 'It runs on this machine alone.' });
+}
+
+/** Gives the function that tells the daemon, if that has started this process. */
+function statusWriter(): (status: Omit<WatchStatus, 'version'>) => void {
+  const folder = process.env[STATUS_VARIABLE];
+  delete process.env[STATUS_VARIABLE];
+  return (status) => folder && updateStatus(folder, status);
+}
+
+/** Follows the config as it is edited. */
+function ignoring(project: WatchedProject): (name: string) => boolean {
+  let [globs, matches] = [[] as readonly string[], matcherOf([])];
+  return (name) => {
+    const { root, watch, json, junit, timeline, timings } = project.config;
+    if (watch.ignore !== globs) [globs, matches] = [watch.ignore, matcherOf(watch.ignore)];
+    return matches(name) || [json, junit, timeline, timings].includes(path.resolve(root, name));
+  };
+}
+
+function keyActions(project: WatchedProject, loop: WatchLoop, screen: WatchScreen, quit: () => void): KeyActions {
+  let typed: Filters = {};
+  const runAll = (filters: Filters): void => {
+    typed = filters;
+    project.setFilters(filters);
+    loop.ask('all');
+  };
+  return {
+    quit,
+    all: () => runAll({}),
+    failed: () => (project.failed().size > 0 ? loop.ask('failed') : screen.warn('No file is failing.')),
+    filter: (of, text) =>
+      runAll(of === 'path' ? { ...typed, filters: text ? [text] : [] } : { ...typed, filter: text || undefined }),
+    typing(line) {
+      loop.pause(line !== undefined);
+      screen.prompt(line);
+    },
+  };
+}
+
+export const execute: Execute = async (config, { argv, reload }) => {
+  refuseSpreading(config);
+  const interruption = interruptionSignal();
+  const stop = new AbortController();
+  interruption.addEventListener('abort', () => stop.abort(interruption.reason));
+  const screen = new WatchScreen(config, argv);
+  const tell = statusWriter();
+  let runs = 0;
+
+  const project: WatchedProject = new WatchedProject(config, {
+    argv,
+    reload,
+    onStart(current, order) {
+      runs++;
+      tell({ state: 'running' });
+      return screen.startRun(current, order);
+    },
+    onVerdict(standing, remarks) {
+      watcher.add(project.outsideFiles);
+      tell({ state: 'watching', last: standing });
+      screen.verdict(standing, remarks);
+      if (project.config.notify) void notifyOfStanding(config.root, standing);
+    },
+    onError(error) {
+      // Bad usage ends the command, as it would any other. What an edit has broken, another may mend.
+      if (runs === 1) throw error;
+      tell({ state: 'broken', error: messageOf(error) });
+      screen.error(error);
+      if (project.config.notify) void notifyOfError(config.root, messageOf(error));
+    },
+  });
+  const loop = new WatchLoop(project, (paths) => screen.parked(paths));
+  const watcher = await startWatcher({
+    root: config.root,
+    ignores: ignoring(project),
+    onChanges: (changes) => loop.notice(changes),
+    onError: (message) => screen.warn(`Some files are not watched: ${message}`),
+  });
+  const stopKeys = readKeys(
+    process.stdin,
+    keyActions(project, loop, screen, () => stop.abort()),
+  );
+  try {
+    await loop.work(stop.signal);
+  } finally {
+    stopKeys();
+    await Promise.all([watcher.close(), project.close()]);
+  }
+  return interruption.aborted ? 128 + os.constants.signals[interruption.reason as NodeJS.Signals] : 0;
+};

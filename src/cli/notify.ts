@@ -1,0 +1,32 @@
+import os from 'node:os';
+import path from 'node:path';
+import { isFailure } from '../core/results.js';
+import type { RunSummary } from '../core/summary.js';
+import type { Standing } from '../core/watch-status.js';
+import { showPopUp } from '../process/pop-up.js';
+import { testsLine } from '../reporters/recap/verdict.js';
+import { oneLine } from '../reporters/terminal/safe-text.js';
+
+const MOST_LINES = 3;
+const MOST_CHARACTERS = 200;
+
+function show(root: string, word: string, lines: readonly string[]): Promise<void> {
+  const body = lines.map((line) => oneLine(line).slice(0, MOST_CHARACTERS)).join('\n');
+  return showPopUp({ title: `${oneLine(path.basename(root))}: ${word}`, body, isBad: word !== 'passed' }, os.tmpdir());
+}
+
+export function notifyOfStanding(root: string, standing: Omit<Standing, 'at' | 'files'>): Promise<void> {
+  const causes = [...standing.failedFiles, ...standing.problems];
+  const more = causes.length > MOST_LINES ? [`and ${causes.length - MOST_LINES} more`] : [];
+  const lines = [testsLine(standing.counts), ...causes.slice(0, MOST_LINES), ...more];
+  return show(root, standing.ok ? 'passed' : 'failed', lines);
+}
+
+export function notifyOfRun(root: string, { exitCode, counts, files, problems }: RunSummary): Promise<void> {
+  const failedFiles = files.filter((file) => isFailure(file.outcome)).map((file) => file.path);
+  return notifyOfStanding(root, { ok: exitCode === 0, counts, failedFiles, problems });
+}
+
+export function notifyOfError(root: string, message: string): Promise<void> {
+  return show(root, 'could not run', [message]);
+}

@@ -1,0 +1,45 @@
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { UsageError } from '../core/usage-error.js';
+
+/** macOS allows the path of a socket 104 bytes, and cuts off a longer one without a word. */
+const MOST_SOCKET_BYTES = 100;
+
+const shortHash = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 16);
+
+/** The user's own folder for paralane. */
+export function configFolder({ env, platform } = process): string {
+  if (env.XDG_CONFIG_HOME && path.isAbsolute(env.XDG_CONFIG_HOME)) return path.join(env.XDG_CONFIG_HOME, 'paralane');
+  if (platform === 'win32') return path.join(env.APPDATA ?? path.join(os.homedir(), 'AppData', 'Roaming'), 'paralane');
+  return path.join(os.homedir(), platform === 'darwin' ? 'Library/Application Support' : '.config', 'paralane');
+}
+
+export const listFile = (): string => path.join(configFolder(), 'projects.json');
+export const logFile = (): string => path.join(configFolder(), 'daemon.log');
+
+/** Where the `paralane watch` of a project keeps its status. */
+export const statusFile = (root: string): string => path.join(configFolder(), 'status', `${shortHash(root)}.json`);
+
+/** Makes a folder that no other user can enter, and refuses one that someone else has put there. */
+export function ensurePrivateFolder(folder: string): void {
+  fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+  if (!process.getuid) return;
+  const stats = fs.lstatSync(folder);
+  if (!stats.isDirectory() || stats.uid !== process.getuid()) {
+    throw new UsageError(`${folder} is not a folder of your own, so the daemon can't use it.`, { hint: 'Remove it.' });
+  }
+  if (stats.mode & 0o077) fs.chmodSync(folder, 0o700);
+}
+
+/** A socket in a private folder. On Windows it is a named pipe, to which only its owner and administrators may write. */
+export function daemonAddress(): string {
+  const name = `paralane-daemon-${shortHash(configFolder())}`;
+  if (process.platform === 'win32') return `\\\\.\\pipe\\${name}`;
+  const near = path.join(configFolder(), 'daemon', 'socket');
+  // Not the temporary folder, which differs between the terminals of one user.
+  const socket = Buffer.byteLength(near) <= MOST_SOCKET_BYTES ? near : path.join('/tmp', name, 'socket');
+  ensurePrivateFolder(path.dirname(socket));
+  return socket;
+}

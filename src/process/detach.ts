@@ -1,0 +1,19 @@
+import { spawn } from 'node:child_process';
+import type { Command, ProcessExit } from '../core/command.js';
+import { messageOf } from '../core/usage-error.js';
+
+/** Starts a program that is to outlive this one, with its output in `logFd`. Resolves if it ends while this one lives. */
+export function detach({ program, args, cwd, env }: Command, logFd: number): Promise<ProcessExit> {
+  const child = spawn(program, args, {
+    cwd,
+    env: { ...process.env, ...env },
+    detached: true,
+    windowsHide: true,
+    stdio: ['ignore', logFd, logFd],
+  });
+  child.unref();
+  return new Promise((resolve) => {
+    child.once('error', (error) => resolve({ code: null, signal: null, startError: messageOf(error) }));
+    child.once('exit', (code, signal) => resolve({ code, signal }));
+  });
+}

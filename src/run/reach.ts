@@ -1,0 +1,65 @@
+import path from 'node:path';
+import { nameOf } from '../cache/digests.js';
+import { type Graph, readGraph } from '../cache/graph.js';
+import { Impact } from '../cache/impact.js';
+import { mapperOf } from '../cache/patterns.js';
+import type { Config } from '../config/config.js';
+import type { Change } from '../core/change.js';
+import { projectPath } from '../core/paths.js';
+import { isFailure } from '../core/results.js';
+import type { Role } from '../watch/triage.js';
+import type { KnownFile } from './standings.js';
+
+const SCRIPT = /\.([cm]?[jt]sx?|json|php)$/;
+
+/** What an edit reaches in watch mode, by the records as the last run has left them. */
+export class Reach {
+  readonly graph: Graph;
+  readonly #config: Config;
+  readonly #files: ReadonlyMap<string, KnownFile>;
+  readonly #inputs: ReadonlySet<string>;
+  readonly #testsFor: ReturnType<typeof mapperOf>;
+
+  /** `files` may grow while a run goes on. */
+  constructor(config: Config, files: ReadonlyMap<string, KnownFile>) {
+    this.graph = readGraph(config.root);
+    this.#config = config;
+    this.#files = files;
+    this.#inputs = new Set(this.graph.facts.map(({ input }) => input));
+    this.#testsFor = mapperOf(config.watch.map);
+  }
+
+  /** Sources that tests load from beyond the root, such as those of another package of a monorepo. */
+  get outsideFiles(): string[] {
+    const read = this.graph.facts.filter(({ input, digest }) => input[0] === 'r' && digest.length >= 32);
+    return read.map(({ input }) => input.slice(1)).filter((name) => path.isAbsolute(name) && SCRIPT.test(name));
+  }
+
+  roleOf(change: Change): Role {
+    const { root } = this.#config;
+    const name = nameOf(root, change.path);
+    if (this.#files.has(name)) return 'input';
+    for (let each = name; each !== path.posix.dirname(each); each = path.posix.dirname(each)) {
+      if (this.#inputs.has(`w${each}`) && (each === name || !this.#inputs.has(`r${name}`))) return 'output';
+    }
+    const asked = change.kind === 'changed' ? [] : [`p${name}`, `l${name}`, `l${path.posix.dirname(name)}`];
+    const isInput = [`r${name}`, ...asked].some((input) => this.#inputs.has(input));
+    return isInput || this.#testsFor(projectPath(root, change.path)) ? 'input' : 'unknown';
+  }
+
+  affectedBy(changes: readonly Change[]): Set<string> {
+    if (changes.length === 0) return new Set();
+    const files = [...this.#files.values()];
+    const impact = new Impact(this.#config, this.graph, changes, new Set(files.map((file) => file.path)));
+    const isAffected = ({ id, path: file, last }: KnownFile): boolean => {
+      const record = this.graph.entries.get(id);
+      if (impact.certain(file, record)) return true;
+      if (last?.isUnmet) return false;
+      // A rule of `watch.map` has the last word on the files whose record can't tell.
+      if (!record) return impact.unmapped.length > 0;
+      if (impact.possible(record, impact.unmapped)) return true;
+      return last !== undefined && isFailure(last.outcome) && impact.unknown.some(({ kind }) => kind === 'added');
+    };
+    return new Set(files.filter(isAffected).map(({ id }) => id));
+  }
+}
