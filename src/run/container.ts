@@ -13,7 +13,7 @@ export async function runInContainer(
   container: ContainerConfig,
   options: RunOptions,
 ): Promise<RunSummary> {
-  const { listener, signal = new AbortController().signal, ...passed } = options;
+  const { listener, signal = new AbortController().signal, argv, unaffected } = options;
   const [startedAt, epoch] = [Date.now(), performance.now()];
   const results = new Map<string, FileResult>();
   const seen: { started?: RunEvent & { type: 'run-started' }; summary?: RunSummary } = {};
@@ -29,12 +29,12 @@ export async function runInContainer(
   const end = await inContainer(
     config,
     container,
-    { kind: 'run', options: passed },
+    { kind: 'run', options: { argv, unaffected } },
     {
       signal,
       listener: relay,
       print: (line) => listener({ type: 'text', text: line }),
-      keeps: isFiltered(config) || options.argv?.[0] === 'watch',
+      keeps: isFiltered(config) || argv?.[0] === 'watch',
     },
   );
   if (end?.kind === 'lost' && !seen.started) throw startFailure(end);

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { sandbox } from '../../support/sandbox.js';
-import { meta, PASSES, PROJECT, phpClass, phpunitXml, testFiles } from './sources.js';
+import { meta, PASSES, PROJECT, phpClass, phpunitXml, SIGN, testFiles } from './sources.js';
 
 const SUITES = `
   <testsuite name="unit"><directory>tests/*/unit</directory><exclude>tests/b/unit/old</exclude></testsuite>
@@ -88,6 +88,22 @@ test('requirements are about Composer packages, PHP and its classes', async (t) 
   const passed = Object.keys(pragmas).filter((name) => files[`tests/${name}Test.php`].outcome === 'passed');
   assert.deepEqual(passed, ['Has', 'Replaced', 'Platform', 'Loadable', 'Interface']);
   assert.match(files['tests/OldTest.php'].reason, /found v2\.4\.0/);
+});
+
+test('--changed runs the files that include what was edited', async (t) => {
+  const box = sandbox(t, {
+    ...PROJECT,
+    'src/Sign.php': SIGN,
+    ...testFiles({ Apart: PASSES, Sign: `function testIt() { $this->assertSame('zero', Sign::of(0)); }` }),
+  });
+  box.git('init');
+  box.git('add', '.');
+  box.git('commit', '-m', 'start');
+  await box.run();
+  box.write({ 'src/Sign.php': `${SIGN}// edited\n` });
+  assert.deepEqual(await listed(box, '--changed'), ['tests/SignTest.php']);
+  box.write({ 'phpunit.xml': phpunitXml('failOnRisky="true"') });
+  assert.equal((await listed(box, '--changed')).length, 2);
 });
 
 test('a set-up that cannot work is refused before any test', async (t) => {
