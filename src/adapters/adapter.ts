@@ -59,6 +59,8 @@ export interface OpenSuite {
   readonly workerLimit?: number;
   /** Why these files would not keep their verdicts on different machines, as a sentence. It runs no setup. */
   readonly needEachOther?: (files: readonly TestFile[]) => Promise<string | undefined>;
+  /** The test files that load beside each of these, by absolute path. A pass stands only while they stay the same. */
+  readonly commonFiles?: (files: readonly TestFile[]) => readonly string[];
   /** Global setup. `list` never calls it. A UsageError ends the run with exit code 2. */
   start(run: RunFacts): Promise<StartedSuite>;
 }

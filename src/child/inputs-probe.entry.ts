@@ -34,7 +34,8 @@ function watch(order: ProbeOrder, paths: Paths, onResolved: Parameters<typeof wa
 export const startProbe: StartProbe = ({ root, scratch, inputs, shared }) => {
   const order = { root, scratch, inputs };
   process.env[INPUTS_VARIABLE] = stringify(order);
-  const tally = new Tally(shared ? new Heritage(root) : undefined);
+  const heritage = shared ? new Heritage(root) : undefined;
+  const tally = new Tally(heritage);
   const paths = new Paths(order, tally.add);
   const reviewDoubts = watch(order, paths, (module, way) => tally.addWay(module, way));
   const readThreads = threadReader(order);
@@ -47,6 +48,9 @@ export const startProbe: StartProbe = ({ root, scratch, inputs, shared }) => {
         tally.beginFile(file);
         reviewDoubts();
       });
+    },
+    setCommon(isCommon) {
+      if (heritage) heritage.isCommon = isCommon;
     },
     take() {
       const path = `${scratch}-inputs-probe-${++takes}.json`;

@@ -4,6 +4,8 @@ import type { Handover, RunOrder, StartOrder } from '../protocol/records.js';
 export interface Probe {
   /** Called before a host notes the state of the process, so what this changes doesn't count as taint. */
   beginFile?(file: RunOrder): void;
+  /** While this is on, what runs does so for all later files too, as a preload does. */
+  setCommon?(isCommon: boolean): void;
   /** Everything since the last call. It is also called as the process exits, so it must be synchronous. */
   take(): readonly Handover[];
 }

@@ -83,6 +83,16 @@ export class Session<Settings> {
     return this.#begin(await this.#control.read());
   }
 
+  /** For work that every later file builds on, though it comes in the turn of one, such as a root hook. */
+  async forAllFiles<Result>(work: () => Promise<Result>): Promise<Result> {
+    for (const probe of this.#probes) probe.setCommon?.(true);
+    try {
+      return await work();
+    } finally {
+      for (const probe of this.#probes) probe.setCommon?.(false);
+    }
+  }
+
   send(record: ChildRecord): void {
     writeLine(this.#records, record);
   }

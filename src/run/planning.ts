@@ -37,10 +37,10 @@ function isWanted({ name }: Suite, { suites, testsuite, excludeTestsuite }: Conf
 
 async function open(suite: Suite, run: RunContext): Promise<PlannedSuite> {
   const opened = await (await loadAdapter(suite.runner))(suite, run);
-  const { title, discovery, defaultChunkSize, workerLimit, needEachOther } = opened;
+  const { title, discovery, defaultChunkSize, workerLimit, needEachOther, commonFiles } = opened;
   const chunkSize = suite.chunkSize ?? run.config.chunkSize ?? (run.config.inOrder ? 'auto' : defaultChunkSize);
   const start: OpenSuite['start'] = (facts) => opened.start(facts);
-  return { suite, title, discovery, defaultChunkSize, workerLimit, needEachOther, chunkSize, start };
+  return { suite, title, discovery, defaultChunkSize, workerLimit, needEachOther, commonFiles, chunkSize, start };
 }
 
 /** Everything that a run decides before a test starts. */

@@ -19,7 +19,7 @@ export function suiteFacts(config: Config, plan: RunPlan): SuiteFacts[] {
     const { suite } = planned;
     const files = plan.files.filter((file) => file.suite === suite.name);
     if (files.length === 0) return [];
-    const common = commonFiles(config, suite);
+    const common = [...commonFiles(config, suite), ...(planned.commonFiles?.(files) ?? [])];
     return { planned, files, common, outline: outlineOf(config, suite, common), narrowing: narrowingOf(config, suite) };
   });
 }

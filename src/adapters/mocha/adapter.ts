@@ -5,8 +5,8 @@ import { readSource } from './module-graph.js';
 import { readOptions } from './options.js';
 import { REFUSALS } from './refusals.js';
 import { declaresTests } from './source-facts.js';
-import { extensionsOf, leadingFiles, specFiles } from './spec-files.js';
-import { reachOf, whyOneMachine } from './split.js';
+import { extensionsOf, leadingFiles, specFiles, without } from './spec-files.js';
+import { reachFinder, whyOneMachine } from './split.js';
 import { startSuite } from './start.js';
 
 export const openSuite: Adapter = async (suite, context) => {
@@ -17,7 +17,8 @@ export const openSuite: Adapter = async (suite, context) => {
   const leading = leadingFiles(options, root);
   const withTests = leading.filter((file) => declaresTests(readSource(file)));
   const files = [...new Set([...withTests, ...(await specFiles(suite, options, context))])];
-  const project = { suite, folder: mocha.folder, options, leading, files };
+  const reachOf = reachFinder(options, leading, await without(files, suite.exclude, root));
+  const project = { suite, folder: mocha.folder, options, files, reachOf };
   const jobs = Number(options.value('jobs'));
   return {
     title: `Mocha ${mocha.version}`,
@@ -27,7 +28,8 @@ export const openSuite: Adapter = async (suite, context) => {
     },
     defaultChunkSize: 'auto',
     workerLimit: Number.isNaN(jobs) ? undefined : Math.max(1, jobs),
-    needEachOther: async (planned) => whyOneMachine(await reachOf(project, planned, root), root),
+    needEachOther: async (planned) => whyOneMachine(reachOf(planned), root),
+    commonFiles: (planned) => reachOf(planned).shared,
     start: (run) => startSuite(project, run, context),
   };
 };

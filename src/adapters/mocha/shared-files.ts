@@ -3,29 +3,27 @@ import path from 'node:path';
 import { moduleGraph, readSource, withImporters } from './module-graph.js';
 import { factsOf } from './source-facts.js';
 
-export interface Reach {
-  /** What every process must load, in Mocha's order. */
+interface Reaching {
+  /** Those with root hooks, or with something else that later files find in place. */
   readonly shared: readonly string[];
   /** A file that adds a root `before` or `after`, which Mocha runs once for all files. */
   readonly withRunHook?: string;
-  /** A planned file with a `.only`. */
-  readonly withOnly?: string;
+  readonly withOnly: readonly string[];
 }
 
 const SUPPORT_NAME = /^(?:[_\d]|.*(?:setup|helper|bootstrap|common|init|global|config|env|support|hooks))/i;
 
-/** `files` are all of the suite's, in Mocha's order; `planned` tells those of this run. */
+/** `files` are all of the suite's, in Mocha's order. */
 export function findReach(
   files: readonly string[],
-  planned: (file: string) => boolean,
   options: { readonly ui: string; readonly delay: boolean },
-): Reach {
+): Reaching {
   const modules = moduleGraph(files, (text) => factsOf(text, options.ui));
   const isSpec = new Set(files);
   const shared = new Set<string>();
   const effects = new Set<string>();
   let withRunHook: string | undefined;
-  let withOnly: string | undefined;
+  const withOnly: string[] = [];
 
   for (const [file, { facts, firstEntry, importers }] of modules) {
     const specs = (): string[] => withImporters(modules, file).filter((other) => isSpec.has(other));
@@ -36,11 +34,7 @@ export function findReach(
     if (facts.rootHooks === 'maybe') {
       for (const spec of specs()) if (modules.get(spec)?.facts.calls) shared.add(spec);
     }
-    // A `.only` in a file that was not asked for would leave nothing to run.
-    for (const spec of facts.only ? specs().filter(planned) : []) {
-      shared.add(spec);
-      withOnly ??= spec;
-    }
+    if (facts.only) withOnly.push(...specs());
     // A module loads once, so its tests belong to the first file that imports it.
     const mayLoadTwice = importers.length > 0 && (isSpec.has(file) || importers.length > 1);
     if (mayLoadTwice && facts.tests && specs().length > 1) shared.add(firstEntry);

@@ -7,7 +7,7 @@ import type { AdapterContext, RunFacts, StartedSuite } from '../adapter.js';
 import { hostCommand } from '../node-command.js';
 import { FixtureService, hasGlobalFixtures } from './global-fixtures.js';
 import { checkLedger, checkSetup, isLeftSetUp, readLedger } from './ledger.js';
-import { type MochaProject, reachOf, sharedFilesOf, whyOneProcess } from './split.js';
+import { type MochaProject, sharedFilesOf, whyOneProcess } from './split.js';
 
 async function prepare(
   project: MochaProject,
@@ -17,7 +17,7 @@ async function prepare(
   const { config, notify, scratchDir } = context;
   const { root } = config;
   const { folder, options } = project;
-  const reach = await reachOf(project, run.files, root);
+  const reach = project.reachOf(run.files);
   const requires = [...options.list('require'), ...(config.bootstrap ? [config.bootstrap] : [])];
   const hasFixtures = hasGlobalFixtures(requires, root);
   const why = config.inOrder ? undefined : whyOneProcess(reach, run.chunkSize, config);

@@ -28,8 +28,9 @@ export class Heritage {
   readonly #ways = new Map<string, Set<Sighting>>();
   readonly #traces = new Map<Sighting, number>();
   #file: RunOrder | undefined;
-  /** Until the first test file is opened, all that runs is a preload. */
-  #isPreloading = true;
+  #hasOpenedTest = false;
+  /** The host says that what runs now does so for all files. */
+  isCommon = false;
 
   constructor(root: string) {
     this.#root = root;
@@ -91,13 +92,18 @@ export class Heritage {
     return lenders;
   }
 
+  /** Until the first test file is opened, all that runs is a preload. */
+  get #isPreloading(): boolean {
+    return this.isCommon || !this.#hasOpenedTest;
+  }
+
   #isProjects(file: string): boolean {
     return !file.startsWith('node:') && !file.startsWith(OWN_CODE) && !isDependency(this.#root, file);
   }
 
   #opened(file: string): boolean {
     const isTestFile = file === this.#file?.absolutePath;
-    if (isTestFile) this.#isPreloading = false;
+    if (isTestFile) this.#hasOpenedTest = true;
     return isTestFile;
   }
 

@@ -15,6 +15,7 @@ export interface Surroundings {
   readonly root: string;
   readonly verdicts: Verdicts;
   record(entry: LedgerEntry): void;
+  forAllFiles<Result>(work: () => Promise<Result>): Promise<Result>;
 }
 
 /** Resolves where Mocha would run its root suite, and leaves that to the caller. */
@@ -49,7 +50,7 @@ export class FileRunner {
       catchStrayErrors(runner, around.verdicts, () => files.#phase === 'testing' || files.#phase === 'closing');
     });
     mocha.options.delay = Boolean(delay);
-    await files.#loadShared();
+    await around.forAllFiles(() => files.#loadShared());
     return files;
   }
 
@@ -64,9 +65,9 @@ export class FileRunner {
     return this.#phase !== 'loading' && this.#rootSuite.left <= 0;
   }
 
-  /** Runs the root `before` hooks ahead of the first file, which otherwise loads first. */
-  async beginEarly(): Promise<void> {
-    await this.#rootSuite.begin();
+  /** Runs the root `before` hooks that are due, and tells whether they passed. `run` does so once its file has loaded. */
+  begin(): Promise<boolean> {
+    return this.#around.forAllFiles(() => this.#rootSuite.begin());
   }
 
   /** Resolves to why the process can take no more files, if so. */
@@ -83,7 +84,7 @@ export class FileRunner {
     record({ type: 'file', id, tests, hooks });
 
     this.#phase = 'testing';
-    const isReady = tests === 0 || (await this.#rootSuite.begin());
+    const isReady = tests === 0 || (await this.begin());
     if (isReady) await this.#rootSuite.runSelected(absolutePath);
     if (settings.hooksPerFile) {
       await this.#rootSuite.end();

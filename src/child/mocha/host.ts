@@ -50,13 +50,14 @@ export class MochaHost {
   async run(): Promise<void> {
     const { settings, root, shared, leakTimeoutMs } = this.#session.order;
     const verdicts = this.#verdicts;
-    const around = { settings, root, verdicts, record: openLedger(settings.ledger) };
+    const forAllFiles = this.#session.forAllFiles.bind(this.#session);
+    const around = { settings, root, verdicts, forAllFiles, record: openLedger(settings.ledger) };
     if (shared || settings.options.delay) trackOrigins();
     let tearDown: (() => Promise<void>) | undefined;
     try {
       const plugins = await Plugins.load(settings);
       this.#files = await FileRunner.start(plugins, around);
-      tearDown = await setUpFixtures(plugins, around);
+      tearDown = await forAllFiles(() => setUpFixtures(plugins, around));
       await this.#runFiles(this.#files);
     } catch (error) {
       verdicts.error(error);
@@ -70,7 +71,7 @@ export class MochaHost {
   async #runFiles(files: FileRunner): Promise<void> {
     const { settings, neverRetires } = this.#session.order;
     // What is loaded by now is never evicted, so root hooks keep the modules that they set up.
-    if (settings.evicts) await files.beginEarly();
+    if (settings.evicts) await files.begin();
     const modules = settings.evicts ? new Modules() : undefined;
     while (this.#open) {
       this.#retired = await files.run(this.#open);

@@ -18,13 +18,13 @@ test('the files that reach into others are told by their text', (t) => {
     'imports-hook.js': `import './support/hook.js'; ${plain}`,
     'calls-helper.js': `const db = require('./support/db').use(); ${plain}`,
     'calls-helper-too.js': `require('./support/db').use(); ${plain}`,
-    'only.js': `describe.only('x', () => {});`,
     'global.js': `global.expect = chai.expect;\n${plain}`,
     'setup.js': 'nock.disableNetConnect();',
     'imports-tests.js': `require('./support/tests'); ${plain}`,
   };
   const keeping = {
     'plain.js': plain,
+    'only.js': `describe.only('x', () => {});`,
     'mentions.js': `// after(all)\nconst text = "before(x) it.only"; ${plain}`,
     'counts.js': `var after = require('after'); function twice(done) { return after(count, done); } ${plain}`,
     'same-hook.js': `import './support/hook.js'; ${plain}`,
@@ -39,8 +39,9 @@ test('the files that reach into others are told by their text', (t) => {
   };
   const box = sandbox(t, { ...reaching, ...keeping, ...support });
   const paths = (files) => Object.keys(files).map((name) => box.path(name));
-  const reach = findReach([...paths(reaching), ...paths(keeping)], () => true, { ui: 'bdd', delay: false });
+  const reach = findReach([...paths(reaching), ...paths(keeping)], { ui: 'bdd', delay: false });
   assert.deepEqual(reach.shared, paths(reaching));
+  assert.deepEqual(reach.withOnly, [box.path('only.js')]);
   assert.equal(reach.withRunHook, box.path('support/hook.ts'));
 });
 
@@ -120,4 +121,18 @@ test('a root before that fails or skips does so for every file', async (t) => {
     'failed',
   ]);
   assert.equal((await box.run([...IN_TURN, '--', '--file=skip.js'])).report.counts.skipped, 2);
+});
+
+test('a cached pass falls when a root hook is added, or when what one reads has changed', async (t) => {
+  const box = mochaProject(t, { ...DIRT, 'rule.json': false });
+  const cached = async (exit) =>
+    (await box.run(['--cache', ...IN_TURN], { exit })).report.files.map((file) => file.cached);
+  await cached(0);
+  assert.deepEqual(await cached(0), [true, true]);
+  box.write({
+    'test/_.js': `let isStrict; before(() => { isStrict = JSON.parse(require('node:fs').readFileSync('rule.json')); }); afterEach(() => { if (isStrict && globalThis.dirty) throw new Error('dirt'); });`,
+  });
+  assert.deepEqual(await cached(0), [false, false, false]);
+  box.write({ 'rule.json': true });
+  await cached(1);
 });
