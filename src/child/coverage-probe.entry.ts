@@ -1,29 +1,36 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import type { StartOrder } from '../protocol/records.js';
 import { recordDescendants } from './coverage/descendants.js';
+import { Inspector } from './coverage/inspector.js';
 import { Recorder } from './coverage/recorder.js';
 import { watchThreads } from './coverage/threads.js';
-import type { StartProbe } from './probe.js';
+import type { Probe, StartProbe } from './probe.js';
 
 // Tests may stub it.
 const { readdirSync } = fs;
 
-export const startProbe: StartProbe = ({ coverage, scratch }) => {
+function start({ coverage, scratch }: StartOrder, recordsItself: boolean): Probe {
   const settingsFile = coverage?.probe as string;
   const folder = `${scratch}-v8`;
   fs.mkdirSync(folder, { recursive: true });
-  const recorder = new Recorder(settingsFile);
+  const recorder = recordsItself ? new Recorder(settingsFile) : undefined;
   recordDescendants(settingsFile, folder);
-  const collectThreads = watchThreads(recorder.inspector);
+  const collectThreads = watchThreads(recorder?.inspector ?? new Inspector());
   const handedOver = new Set<string>();
 
   return {
     take() {
       collectThreads();
-      recorder.takeInto(path.join(folder, `${handedOver.size}.json`));
+      const own = `${handedOver.size}.json`;
+      recorder?.takeInto(path.join(folder, own));
       const names = readdirSync(folder).filter((name) => name.endsWith('.json') && !handedOver.has(name));
       for (const name of names) handedOver.add(name);
-      return names.map((name) => ({ kind: 'v8', path: path.join(folder, name) }));
+      return names.map((name) => ({ kind: 'v8', path: path.join(folder, name), ofDescendant: name !== own }));
     },
   };
-};
+}
+
+export const startProbe: StartProbe = (order) => start(order, true);
+
+export const startDescendantsProbe: StartProbe = (order) => start(order, false);

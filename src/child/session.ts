@@ -73,6 +73,13 @@ export class Session<Settings> {
     if (this.order.codeCache) this.#probes.push(startCodeCache(this.order.codeCache));
   }
 
+  /** For a runner with coverage of its own, which misses the subprocesses and threads that tests start. */
+  coverDescendants(): void {
+    if (!this.order.coverage) return;
+    const probe = createRequire(import.meta.url)(shipped('child/coverage-probe.cjs'));
+    this.#probes.push((probe as { startDescendantsProbe: StartProbe }).startDescendantsProbe(this.order));
+  }
+
   /** The next file, or `undefined` when it is time to close. Nothing else runs in the process while it waits. */
   nextFileSync(): RunOrder | undefined {
     return this.#begin(this.#control.readSync());

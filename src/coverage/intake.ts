@@ -44,9 +44,9 @@ export class Intake {
   }
 
   read(testPath: string | undefined, handovers: readonly Handover[], into: Destination): void {
-    for (const { kind, path: place } of handovers) {
+    for (const { kind, path: place, ofDescendant } of handovers) {
       if (kind !== 'v8' && kind !== 'istanbul') continue;
-      if (testPath !== undefined) into.ledger.add({ tests: [testPath] });
+      if (testPath !== undefined && !ofDescendant) into.ledger.add({ tests: [testPath] });
       for (const file of kind === 'v8' ? filesAt(place) : [place]) this.#readFile(kind, { file, testPath }, into);
     }
   }

@@ -19,6 +19,8 @@ export interface Handover {
    */
   readonly kind: 'v8' | 'istanbul' | 'php' | 'inputs';
   readonly path: string;
+  /** It is from a subprocess or thread, so the test process still owes its own. */
+  readonly ofDescendant?: boolean;
 }
 
 /** What a child tells the parent. `file` is an id, for a record that belongs to an earlier file of the process. */

@@ -18,9 +18,13 @@ export function recordDescendants(probe: string, folder: string): void {
     if (RESTRICTED.test([...words, env.NODE_OPTIONS].join(' '))) {
       return { ...env, NODE_OPTIONS: env.NODE_OPTIONS?.replace(/--require "[^"]*coverage-preload\.cjs"/, '') };
     }
-    // A paralane that a test starts has a folder of its own for its processes.
+    // A paralane that a test starts has a folder of its own for its processes, and an empty value opts out.
     const inner = env[COVERAGE_VARIABLE];
-    return { ...env, ...recordingEnv({ probe }, folder, env), ...(inner && { [COVERAGE_VARIABLE]: inner }) };
+    return {
+      ...env,
+      ...recordingEnv({ probe }, folder, env),
+      ...(inner !== undefined && { [COVERAGE_VARIABLE]: inner }),
+    };
   };
 
   for (const [name, value] of Object.entries(recordingEnv({ probe }, folder, process.env))) {

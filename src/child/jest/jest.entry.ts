@@ -9,6 +9,7 @@ const session = Session.open<JestSettings>();
 const exit = process.exit.bind(process);
 
 async function serve(session: Session<JestSettings>): Promise<void> {
+  session.coverDescendants();
   const host = new JestHost(session);
   let file = session.nextFileSync();
   // jest-circus takes these over while tests run, so they see only what comes before or after.

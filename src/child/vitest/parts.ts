@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process';
 import type { Duplex } from 'node:stream';
 import { envFrom } from '../../core/env-changes.js';
 import { shipped } from '../../core/shipped.js';
+import { COVERAGE_VARIABLE } from '../../protocol/coverage.js';
 import { CONTROL_FD, RECORDS_VARIABLE, type RunOrder, type StartOrder } from '../../protocol/records.js';
 import type { VitestSettings } from '../../protocol/vitest.js';
 import { writeLine } from '../channel.js';
@@ -24,7 +25,7 @@ export async function runPart(
 ): Promise<void> {
   const host = shipped('child/vitest.cjs');
   const helper = spawn(process.execPath, ['--require', host, ...worker.execArgv, shipped('child/main.cjs'), host], {
-    env: { ...process.env, ...envFrom(worker.env), [RECORDS_VARIABLE]: recordsFile },
+    env: { ...process.env, ...envFrom(worker.env), [RECORDS_VARIABLE]: recordsFile, [COVERAGE_VARIABLE]: '' },
     stdio: ['ignore', 'inherit', 'inherit', 'pipe'],
   });
   const start = { ...order, scratch: `${order.scratch}-${part}`, shared: false, settings: { ...order.settings, part } };

@@ -57,6 +57,7 @@ async function serve(session: Session<VitestSettings>): Promise<void> {
       end(session);
     }
     if (!host) {
+      session.coverDescendants();
       const worker = await link.call<Worker>('worker', job.worker);
       host = new VitestHost(session, link, worker, await link.call<Habits>('habits', worker.project), leftovers);
     }
