@@ -89,6 +89,19 @@ test('filtered runs share a container, until its config changes or it is stopped
   assert.deepEqual(containers(), []);
 });
 
+test('watch sends each run into the same container', async (t) => {
+  const box = project(t, FILES);
+  const run = box.start(['watch']);
+  await waitFor('the first verdict', () => /Tests: 1 passed/.test(run.stdout));
+  const [first] = seen(box);
+  box.write({ 'src/sum.js': 'module.exports = (a, b) => a - b;\n' });
+  await waitFor('the second verdict', () => /Tests: 0 passed, 1 failed/.test(run.stdout));
+  assert.equal(seen(box)[0], first);
+  run.child.kill('SIGTERM');
+  await run.ended;
+  assert.equal(containers().length, 1);
+});
+
 test('however the run ends, nothing runs on inside', async (t) => {
   const waits = nodeTest(`test('waits', async () => {
     require('node:child_process').spawn(process.execPath, ['-e', 'setInterval(() => {}, 1000)'], { detached: true });
