@@ -20,6 +20,8 @@ function start({ coverage, scratch }: StartOrder, recordsItself: boolean): Probe
   const handedOver = new Set<string>();
 
   return {
+    counts: (filename) => recorder?.files.find(filename) !== undefined,
+    compiling: (filename, text) => recorder?.texts.note(filename, text),
     take() {
       collectThreads();
       const own = `${handedOver.size}.json`;

@@ -70,7 +70,7 @@ export class Session<Settings> {
 
   /** For a host whose tests load through Node's own `require`. Call it before any user code loads. */
   cacheCode(): void {
-    if (this.order.codeCache) this.#probes.push(startCodeCache(this.order.codeCache));
+    if (this.order.codeCache) this.#probes.push(startCodeCache(this.order.codeCache, this.#probes));
   }
 
   /** For a runner with coverage of its own, which misses the subprocesses and threads that tests start. */

@@ -64,7 +64,7 @@ export interface StartOrder<Settings = unknown> {
   readonly coverage?: CoverageRequest;
   /** `files` is enough to tell what an edit affects; `all` is what replaying a pass needs. */
   readonly inputs?: 'files' | 'all';
-  /** A folder for V8's compiled code. There is none under coverage. */
+  /** A folder for V8's compiled code. */
   readonly codeCache?: string;
   /** From the adapter, for its host. */
   readonly settings: Settings;

@@ -60,7 +60,7 @@ function engineFor(run: RunContext, work: PipelineWork, started: readonly Starte
       epoch: run.epoch,
       emit: run.emit,
       env: work.env,
-      probes: { ...work.probes, codeCache: work.probes.coverage ? undefined : codeCacheFolder(root) },
+      probes: { ...work.probes, codeCache: codeCacheFolder(root) },
       pipelines: work.width,
     },
     suites: new Map(started.map((one) => [one.planned.suite.name, engineSuite(one, run)])),

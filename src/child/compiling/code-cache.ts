@@ -44,9 +44,9 @@ function requireFor(module: NodeJS.Module): unknown {
   });
 }
 
-function compile(source: string, filename: string, cachedData: Buffer | undefined): vm.Script | undefined {
+function compile(text: string, filename: string, cachedData: Buffer | undefined): vm.Script | undefined {
   try {
-    return new Script(`(function (exports, require, module, __filename, __dirname) {\n${source}\n})`, {
+    return new Script(text, {
       filename,
       cachedData,
       lineOffset: -1,
@@ -59,8 +59,8 @@ function compile(source: string, filename: string, cachedData: Buffer | undefine
   }
 }
 
-/** Call it before any user code loads, and never under coverage: cached code has no counters. */
-export function startCodeCache(folder: string): Probe {
+/** Call it before any user code loads. What one of `probes` counts is reused in memory, but never comes from disk. */
+export function startCodeCache(folder: string, probes: readonly Probe[]): Probe {
   const compiled = new Map<string, { source: string; wrapper: Wrapper }>();
   const unsaved: { filename: string; source: string; script: vm.Script }[] = [];
   let store: CodeStore | undefined;
@@ -68,11 +68,16 @@ export function startCodeCache(folder: string): Probe {
   function wrapperFor(source: string, filename: string): Wrapper | undefined {
     const known = compiled.get(filename);
     if (known?.source === source) return known.wrapper;
-    const isWorthStoring = source.length >= LEAST_STORED_LENGTH;
+    const counter = probes.find((probe) => probe.counts?.(filename));
+    // The wrapper would move every line of a source map.
+    if (counter && source.includes('sourceMappingURL=')) return undefined;
+    const isWorthStoring = !counter && source.length >= LEAST_STORED_LENGTH;
     if (isWorthStoring) store ??= new CodeStore(folder, (load('node:zlib') as { crc32: Checksum }).crc32);
     const code = isWorthStoring ? store?.read(filename, source) : undefined;
-    const script = code || !NEEDS_NODE.test(source) ? compile(source, filename, code) : undefined;
+    const text = `(function (exports, require, module, __filename, __dirname) {\n${source}\n})`;
+    const script = code || !NEEDS_NODE.test(source) ? compile(text, filename, code) : undefined;
     if (!script) return undefined;
+    counter?.compiling?.(filename, text);
     if (isWorthStoring && (!code || script.cachedDataRejected)) unsaved.push({ filename, source, script });
     const wrapper = script.runInThisContext() as Wrapper;
     compiled.set(filename, { source, wrapper });

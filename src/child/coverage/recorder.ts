@@ -36,14 +36,14 @@ function withOmitted(functions: FunctionTake[], known: Script['known']): Functio
 /** Takes V8's block coverage of this thread. Only what is compiled after it has started has counters. */
 export class Recorder {
   readonly inspector = new Inspector();
-  readonly #texts: ScriptTexts;
-  readonly #files: ScriptFiles;
+  readonly texts: ScriptTexts;
+  readonly files: ScriptFiles;
   readonly #scripts = new Map<string, Script | undefined>();
 
   constructor(settingsFile: string) {
     const settings = JSON.parse(fs.readFileSync(settingsFile, 'utf8')) as ProbeSettings;
-    this.#files = new ScriptFiles(settings.selection);
-    this.#texts = new ScriptTexts(this.inspector, this.#files, settings.texts);
+    this.files = new ScriptFiles(settings.selection);
+    this.texts = new ScriptTexts(this.inspector, this.files, settings.texts);
     Object.defineProperty(globalThis, LATEST, { value: this, configurable: true });
     this.inspector.ask('Profiler.enable');
     this.inspector.ask('Profiler.startPreciseCoverage', { callCount: true, detailed: true });
@@ -68,12 +68,12 @@ export class Recorder {
   }
 
   #identify({ scriptId, url, functions: [outermost] }: Profiler.ScriptCoverage): Script | undefined {
-    const file = this.#files.find(url);
+    const file = this.files.find(url);
     if (!file) return undefined;
     const whole = outermost?.ranges[0];
     const length = whole?.startOffset === 0 && outermost?.functionName === '' ? whole.endOffset : undefined;
     // Such a script ran before the counting began, and has no counters for its blocks. The parent warns of it.
     if (length === undefined && !outermost?.isBlockCoverage) return { ...file, known: new Map() };
-    return { ...this.#texts.identify({ scriptId, url, length }, file), known: new Map() };
+    return { ...this.texts.identify({ scriptId, url, length }, file), known: new Map() };
   }
 }

@@ -45,9 +45,9 @@ export class ScriptFiles {
   }
 
   #inspect(file: string): ScriptFile | undefined {
-    const isDependency = (name: string): boolean =>
-      /(?:^|[\\/])node_modules[\\/]/.test(name) && !this.#selector.asksFor(name);
-    if (isDependency(this.#selector.nameOf(file) ?? file)) return undefined;
+    const given = this.#selector.nameOf(file);
+    const isWanted = given !== undefined && this.#selector.selects(given);
+    if (!isWanted && /(?:^|[\\/])node_modules[\\/]/.test(given ?? file)) return undefined;
     // tsx adds a query to the paths of CommonJS modules too.
     const real = realpathSync(existsSync(file) ? file : file.replace(/\?[^\\/]*$/, ''));
     const name = this.#selector.nameOf(real);

@@ -40,6 +40,7 @@ function fromSourceMapCache({ url, length }: RanScript): string | undefined {
 /** Finds the text that ran for a file, where a transform has changed it, and keeps a copy for the parent. */
 export class ScriptTexts {
   readonly #inspector: Inspector;
+  readonly #files: ScriptFiles;
   readonly #folder: string;
   /** By length and path. */
   readonly #compiled = new Map<string, string>();
@@ -49,17 +50,21 @@ export class ScriptTexts {
 
   constructor(inspector: Inspector, files: ScriptFiles, folder: string) {
     this.#inspector = inspector;
+    this.#files = files;
     this.#folder = folder;
     // Every transform of CommonJS ends in this method.
     const prototype = Module.prototype as unknown as { _compile(text: string, file: string): unknown };
     prototype._compile = new Proxy(prototype._compile, {
       apply: (compile, module, args: [string, string]) => {
-        const [text, name] = args;
-        const file = typeof text === 'string' && typeof name === 'string' ? files.find(name) : undefined;
-        if (file && text.length !== file.length) this.#compiled.set(`${text.length} ${file.path}`, text);
+        if (typeof args[0] === 'string' && typeof args[1] === 'string') this.note(args[1], args[0]);
         return Reflect.apply(compile, module, args);
       },
     });
+  }
+
+  note(filename: string, text: string): void {
+    const file = this.#files.find(filename);
+    if (file && text.length !== file.length) this.#compiled.set(`${text.length} ${file.path}`, text);
   }
 
   identify(script: RanScript, file: ScriptFile): Identity {

@@ -1,5 +1,5 @@
-import type { ScriptTake } from '../../protocol/coverage.js';
-import { toSteps } from '../c8/range-sum.js';
+import type { FunctionTake, ScriptTake } from '../../protocol/coverage.js';
+import { type FunctionSteps, toSteps } from '../c8/range-sum.js';
 import { outlineByLines, toLineSet } from '../lines.js';
 import type { Portion, ScriptPortion, SourcePortion } from '../portion.js';
 import type { Driver } from '../settings.js';
@@ -20,6 +20,17 @@ function gaugeByLines(source: Source, place: Place): Gauge {
   const readings = points.flatMap((point, index) => (place(point) < 0 ? [] : index));
   const statements = shape.statements.filter((_, index) => place(points[index] as (typeof points)[0]) >= 0);
   return new Gauge({ shape: { ...shape, statements }, points, readings }, place);
+}
+
+/** Ranges are moved onto the source's own text, so that those of a wrapped and a bare run of it add up. */
+function stepsOf(functions: readonly FunctionTake[], origin: Origin): FunctionSteps[] {
+  if (origin.kind === 'mapped') return functions.map((fn) => toSteps(fn, (offset) => offset));
+  const { shift, source } = origin;
+  const move = (offset: number): number => Math.min(Math.max(offset - shift, 0), source.text.length);
+  const innermostWrapper = functions.findLastIndex(
+    ([, , [start = 0, end = 0]]) => start < shift && end >= shift + source.text.length,
+  );
+  return functions.slice(Math.max(innermostWrapper, 0)).map((fn) => toSteps(fn, move));
 }
 
 /** Turns what V8 counted into portions. All that depends only on a script's text is worked out once. */
@@ -60,9 +71,7 @@ export class TakeConverter {
     });
     if (this.#driver === 'ast') return { warnings, sources };
 
-    const move = (offset: number): number =>
-      origin.kind === 'same' ? Math.min(Math.max(offset - origin.shift, 0), origin.source.text.length) : offset;
-    return { warnings, sources, scripts: [{ ...script, functions: take.functions.map((fn) => toSteps(fn, move)) }] };
+    return { warnings, sources, scripts: [{ ...script, functions: stepsOf(take.functions, origin) }] };
   }
 
   #prepare(origin: Origin): Prepared {
