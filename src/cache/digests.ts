@@ -19,7 +19,8 @@ export const UNSETTLED = '?';
 /** A larger file is known by its size and time of change, which errs on the side of running. */
 const MOST_HASHED_BYTES = 16 * 1024 ** 2;
 /** File times come from a clock that ticks coarsely, and on some file systems every two seconds. */
-const [TICK_MS, COARSE_TICK_MS] = [10, 2000];
+export const TICK_MS = 10;
+const COARSE_TICK_MS = 2000;
 
 export function isOwnVariable(name: string): boolean {
   return name.startsWith('PARALANE_') || Object.hasOwn(EnvVariables, name);
@@ -85,5 +86,5 @@ export function digestOf(root: string, input: Input, since = Infinity): string {
   if (kind === 'e') return variableDigest(name, process.env);
   const { digest, changedAt } = pathState(kind, path.resolve(root, name));
   if (changedAt === undefined) return digest;
-  return changedAt + (changedAt % 1000 === 0 ? COARSE_TICK_MS : TICK_MS) >= since ? UNSETTLED : digest;
+  return changedAt + (changedAt % 1000 === 0 ? COARSE_TICK_MS : TICK_MS) > since ? UNSETTLED : digest;
 }

@@ -28,14 +28,15 @@ export interface Finding extends Fact {
 export class Observations {
   readonly byFile = new Map<string, Observation>();
   readonly #root: string;
-  readonly #startedAt = Date.now();
+  readonly #firstReadAt: number;
   readonly #places = new Map<Input, number>();
   readonly #inputs: Input[] = [];
   readonly #findings: (Finding | undefined)[] = [];
 
-  /** Make it before any test process gets a file. */
-  constructor(root: string) {
+  /** No test reads anything before `firstReadAt`, in milliseconds since the epoch. */
+  constructor(root: string, firstReadAt: number) {
     this.#root = root;
+    this.#firstReadAt = firstReadAt;
   }
 
   /** `common` are the files that every test of its suite depends on. */
@@ -95,7 +96,7 @@ export class Observations {
     const [kind, subject] = [seen.charAt(0), seen.slice(1)];
     const input = kind === 'e' ? seen : ((kind + nameOf(this.#root, subject)) as Input);
     const isAmbient = kind === 'e' || isDependency(this.#root, subject);
-    this.#findings[at] = { input, digest: digestOf(this.#root, input, this.#startedAt), isAmbient };
+    this.#findings[at] = { input, digest: digestOf(this.#root, input, this.#firstReadAt), isAmbient };
     return this.#findings[at];
   }
 }

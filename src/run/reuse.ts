@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { TICK_MS } from '../cache/digests.js';
 import { type RanFile, readGraph, updateGraph } from '../cache/graph.js';
 import { Observations } from '../cache/observations.js';
 import type { FileResult } from '../core/results.js';
@@ -29,7 +30,8 @@ export class Reuse {
     this.depth = inOrder ? undefined : cache ? 'all' : 'files';
     this.#run = run;
     this.#plan = plan;
-    this.#observations = new Observations(root);
+    // A process takes more than a tick to start, so what a setup has just written counts as settled.
+    this.#observations = new Observations(root, Date.now() + (run.spares ? 0 : TICK_MS + 1));
     // The work that this takes is done while the first process starts.
     run.listen((event) => event.type === 'process-started' && this.depth && setImmediate(() => this.#facts));
   }

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { shipped } from '../../core/shipped.js';
 import { isDependency } from '../../protocol/inputs.js';
 import type { RunOrder } from '../../protocol/records.js';
@@ -9,6 +10,9 @@ const OWN_CODE = shipped('');
 
 /** Finding who is behind a sighting takes a stack trace. Past this many for one, it counts for every later file. */
 const MOST_TRACES = 20;
+
+const { statSync } = fs;
+const isFile = (file: string): boolean => statSync(file, { throwIfNoEntry: false })?.isFile() === true;
 
 function addTo<Key>(map: Map<Key, Set<Sighting>>, key: Key, sighting: Sighting): void {
   map.set(key, (map.get(key) ?? new Set()).add(sighting));
@@ -54,7 +58,6 @@ export class Heritage {
 
   /** Call it while the code that is behind the sighting runs. */
   charge(sighting: Sighting, lasting = false): void {
-    if (this.#common.has(sighting)) return;
     const subject = sighting.slice(1);
     const isTestFile = this.#opened(subject);
     if (sighting[0] === 'r' && this.#modules.noteIfLoading(subject, this.#isPreloading)) {
@@ -62,10 +65,12 @@ export class Heritage {
       return;
     }
     if (isTestFile) return;
+    // That a module counts for everyone says nothing yet of what it imports.
+    if (this.#common.has(sighting) && !(SCRIPT.test(subject) && this.#isProjects(subject))) return;
     const traces = (this.#traces.get(sighting) ?? 0) + 1;
     this.#traces.set(sighting, traces);
-    const isEveryones = lasting || this.#isPreloading || isDependency(this.#root, subject);
-    if (isEveryones || (traces > MOST_TRACES && sighting[0] !== 'd')) this.#common.add(sighting);
+    const isTooFrequent = traces > MOST_TRACES && sighting[0] !== 'd';
+    if (lasting || this.#isPreloading || isTooFrequent || isDependency(this.#root, subject)) this.#common.add(sighting);
     else this.#trace(sighting);
   }
 
@@ -110,7 +115,9 @@ export class Heritage {
   #trace(sighting: Sighting): void {
     const stack = callers();
     const [innermost] = stack;
-    if (innermost === IMPORT && sighting[0] === 'r') this.#modules.noteImport(sighting.slice(1));
+    const subject = sighting.slice(1);
+    // Node also looks at each folder on the way to a module.
+    if (innermost === IMPORT && sighting[0] === 'r' && isFile(subject)) this.#modules.noteImport(subject);
     if (innermost === IMPORT && sighting[0] !== 'p') return;
     if (innermost?.startsWith(OWN_CODE)) return;
     for (const file of stack) if (this.#isProjects(file)) addTo(this.#touched, file, sighting);

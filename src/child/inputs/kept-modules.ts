@@ -2,6 +2,7 @@ import { fileURLToPath } from 'node:url';
 import type { RunOrder } from '../../protocol/records.js';
 import { loadCache } from '../sharing/modules.js';
 import { load, withoutWarning } from './hooks.js';
+import { importsOf, stemOf } from './imports.js';
 
 const { cache } = load;
 const { getOwnPropertyDescriptor, defineProperty } = Reflect;
@@ -21,8 +22,12 @@ export class KeptModules {
   readonly #isProjects: (file: string) => boolean;
   /** Loaded by a preload or for a dependency, either of which may hold on to them. */
   readonly #common = new Set<NodeJS.Module>();
-  /** An import that Node answers from its cache leaves no trace, so these count for as long as they are held. */
+  /** What Node's loader of ES modules holds, and what it has come to hold during this file. */
   readonly #imported = new Set<string>();
+  readonly #newlyImported = new Set<string>();
+  /** Imported in a way that no text shows, as by a dependency. These count for every later file. */
+  readonly #unexplained = new Set<string>();
+  readonly #imports = new Map<string, readonly string[] | undefined>();
   readonly #loadedBy = new Map<string, string>();
   #loaded = new Set<NodeJS.Module>();
   #used = new Set<NodeJS.Module>();
@@ -37,6 +42,7 @@ export class KeptModules {
     for (const module of this.#loaded) if (cache[module.filename] === module) this.#noticeUse(module);
     this.#loaded = new Set();
     this.#used = new Set();
+    this.#newlyImported.clear();
   }
 
   /** Whether `require` is at work on this file of the project. */
@@ -53,25 +59,46 @@ export class KeptModules {
   }
 
   noteImport(file: string): void {
+    if (!cache[file] && !this.#imported.has(file)) this.#loadedBy.set(file, this.#file?.id ?? '');
     this.#imported.add(file);
-    if (!cache[file]) this.#loadedBy.set(file, this.#file?.id ?? '');
+    this.#newlyImported.add(file);
   }
 
   endFile(): { inherited: Set<string>; lenders: string[] } {
     const held = this.#imported.size > 0 ? heldImports(this.#isProjects) : undefined;
-    for (const file of this.#imported) if (held && !held.has(file)) this.#imported.delete(file);
-    const modules = new Set([
-      ...this.#common,
-      ...this.#used,
-      ...[...this.#imported].flatMap((file) => cache[file] ?? []),
-    ]);
-    for (const { children = [] } of modules) {
-      for (const child of children) if (child.filename && this.#isProjects(child.filename)) modules.add(child);
+    for (const files of [this.#imported, this.#newlyImported, this.#unexplained]) {
+      for (const file of files) if (held && !held.has(file)) files.delete(file);
     }
-    const inherited = new Set([...this.#imported, ...[...modules].map((module) => module.filename)]);
+    const modules = [...this.#common, ...this.#used, ...this.#loaded].filter(
+      (module) => this.#common.has(module) || cache[module.filename] === module,
+    );
+    const own = this.#file ? [this.#file.absolutePath] : [];
+    const explained = this.#reach([...own, ...this.#unexplained], modules);
+    for (const file of this.#newlyImported) if (!explained.has(file)) this.#unexplained.add(file);
+    const inherited = this.#reach([...explained, ...this.#unexplained], modules);
     const lenders = new Set([...inherited].flatMap((file) => this.#loadedBy.get(file) || []));
     lenders.delete(this.#file?.id ?? '');
     return { inherited, lenders: [...lenders] };
+  }
+
+  /** All that these lead to. An import that Node answers from its cache leaves no trace, so the text has to tell. */
+  #reach(files: readonly string[], modules: readonly NodeJS.Module[]): Set<string> {
+    const byStem = new Map<string, string[]>();
+    for (const file of this.#imported) byStem.set(stemOf(file), [...(byStem.get(stemOf(file)) ?? []), file]);
+    const held = new Map(modules.map((module) => [module.filename, module]));
+    const reached = new Set([...files, ...held.keys()]);
+    for (const file of reached) {
+      for (const child of (held.get(file) ?? cache[file])?.children ?? []) {
+        if (!child.filename || !this.#isProjects(child.filename)) continue;
+        held.set(child.filename, child);
+        reached.add(child.filename);
+      }
+      if (byStem.size === 0) continue;
+      if (!this.#imports.has(file)) this.#imports.set(file, importsOf(file, this.#isProjects));
+      const targets = this.#imports.get(file)?.flatMap((stem) => byStem.get(stem) ?? []) ?? this.#imported;
+      for (const target of targets) reached.add(target);
+    }
+    return reached;
   }
 
   /** Node looks at this field whenever it hands out a module from its cache. */
