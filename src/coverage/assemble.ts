@@ -1,4 +1,4 @@
-import libCoverage, { type FileCoverage } from 'istanbul-lib-coverage';
+import libCoverage, { type CoverageSummary, type FileCoverage } from 'istanbul-lib-coverage';
 import { convertWithC8, unloadedScript } from './c8/convert.js';
 import { outlineByLines } from './lines.js';
 import type { Portion, SourcePortion } from './portion.js';
@@ -12,16 +12,13 @@ export interface Covered {
   readonly source: Source;
   readonly shape: Shape;
   readonly coverage: FileCoverage;
+  readonly summary: CoverageSummary;
   readonly tests: SourcePortion['tests'];
 }
 
 export function toCovered(source: Source, tally: Tally, tests: Covered['tests'] = []): Covered {
-  return {
-    source,
-    shape: tally.shape,
-    coverage: libCoverage.createFileCoverage(toIstanbul(source.path, tally)),
-    tests,
-  };
+  const coverage = libCoverage.createFileCoverage(toIstanbul(source.path, tally));
+  return { source, shape: tally.shape, coverage, summary: coverage.toSummary(), tests };
 }
 
 /** The real shape of a source that no test loaded, at zero. A file of types alone has none. */

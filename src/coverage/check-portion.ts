@@ -7,8 +7,8 @@ import type { Source, Sources } from './sources.js';
 
 type Check = (value: unknown) => boolean;
 
-/** c8 rebuilds a text of this many characters for each source-mapped script. */
-const LONGEST_SCRIPT = 256 * 1024 * 1024;
+/** c8 rebuilds the text of each source-mapped script from the lengths of its lines. */
+const MOST_CHARACTERS = 512 * 1024 * 1024;
 
 const text: Check = (value) => typeof value === 'string';
 const integer: Check = Number.isSafeInteger;
@@ -47,8 +47,6 @@ const steps: Check = (value) =>
   (value as []).length > 0 &&
   (value as []).length % 3 === 0 &&
   triples(value as number[]).every(([start, end]) => start >= 0 && start <= end);
-const lineLengths: Check = (value) =>
-  list(count)(value) && (value as number[]).reduce((sum, length) => sum + length, 0) <= LONGEST_SCRIPT;
 
 const isPortion = record({
   driver: (value) => value === 'ast' || value === 'c8',
@@ -66,7 +64,7 @@ const isPortion = record({
   scripts: list(
     record({
       sources: list(nullable(text)),
-      mapping: optional(record({ lineLengths, mappings: text })),
+      mapping: optional(record({ lineLengths: list(count), mappings: text })),
       functions: list(tuple(text, (value) => typeof value === 'boolean', steps)),
     }),
   ),
@@ -106,5 +104,11 @@ export function checkPortion(data: unknown, sources: Sources): Portion {
   }
   const names = new Set<string | null>([null, ...portion.sources.map(({ name }) => name)]);
   if (!portion.scripts.every((script) => script.sources.every((name) => names.has(name)))) throw damaged();
+  const lengths = portion.scripts.flatMap(({ mapping }) => mapping?.lineLengths ?? []);
+  if (lengths.reduce((sum, length) => sum + length, 0) > MOST_CHARACTERS) {
+    throw new UsageError('The stored coverage is for more than 512 MiB of source-mapped code.', {
+      hint: 'Use --coverage-driver=ast.',
+    });
+  }
   return portion;
 }

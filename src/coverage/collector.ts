@@ -1,11 +1,12 @@
 import fs from 'node:fs';
 import { Selector } from '../protocol/coverage.js';
 import type { Handover } from '../protocol/records.js';
+import { loadC8 } from './c8/convert.js';
 import { checkPortion } from './check-portion.js';
-import type { Closing, Conclusion } from './conclude.js';
+import { type Closing, type Conclusion, conclude } from './conclude.js';
 import { type Destination, Intake } from './intake.js';
 import { Ledger } from './ledger.js';
-import type { Portion } from './portion.js';
+import { mention, type Portion } from './portion.js';
 import type { Settings } from './settings.js';
 import { digest, Sources } from './sources.js';
 import { findAllSources } from './unloaded.js';
@@ -37,9 +38,8 @@ export class Collector {
   }
 
   /** Loads what the reports need while the tests still run. */
-  async warmUp(): Promise<void> {
-    await import('./conclude.js');
-    if (this.#settings.driver === 'c8') (await import('./c8/convert.js')).loadC8();
+  warmUp(): void {
+    if (this.#settings.driver === 'c8') loadC8();
   }
 
   add(testPath: string | undefined, handovers: readonly Handover[]): void {
@@ -55,7 +55,7 @@ export class Collector {
   async export(drain: boolean): Promise<Portion> {
     if (this.#settings.all && !this.#hasAllSources) {
       const all = await findAllSources(this.#settings, this.#sources);
-      this.#run.ledger.add({ sources: all.map(({ name, hash }) => ({ name, hash, tallies: [], tests: [] })) });
+      this.#run.ledger.add({ sources: all.map(mention) });
       this.#hasAllSources = true;
     }
     const total = this.#total(this.#run);
@@ -71,7 +71,6 @@ export class Collector {
   }
 
   async finish(closing: Closing): Promise<Conclusion> {
-    const { conclude } = await import('./conclude.js');
     return conclude(await this.export(false), closing, this.#settings, this.#sources);
   }
 

@@ -59,7 +59,7 @@ export async function startCoverage(config: Config, context: CoverageContext): P
   const changes =
     settings.diff === undefined ? undefined : await findChanges(settings.diff, config.root, context.capture);
   const request = prepareRequest(settings);
-  const thread = await startThread(settings);
+  const thread = startThread(settings);
   let failure: Error | undefined;
   const remember = (error: unknown): void => {
     failure ??= new Error(`Coverage could not be merged: ${messageOf(error)}`, { cause: error });

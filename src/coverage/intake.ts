@@ -6,6 +6,7 @@ import type { Take } from '../protocol/coverage.js';
 import type { Handover } from '../protocol/records.js';
 import type { Ledger } from './ledger.js';
 import { toLineSet } from './lines.js';
+import { mention } from './portion.js';
 import type { Settings } from './settings.js';
 import { coveredLines, fromIstanbul } from './shape.js';
 import type { Sources } from './sources.js';
@@ -90,7 +91,7 @@ export class Intake {
       const tally = fromIstanbul(('data' in entry ? entry.data : entry) as FileCoverageData);
       const lines = coveredLines(tally);
       const tests = testPath === undefined || lines.length === 0 ? [] : [[testPath, toLineSet(lines)] as const];
-      ledger.add({ sources: [{ name: source.name, hash: source.hash, tallies: [tally], tests }] });
+      ledger.add({ sources: [{ ...mention(source), tallies: [tally], tests }] });
     }
   }
 }

@@ -2,6 +2,7 @@ import type { FunctionSteps } from './c8/range-sum.js';
 import type { LineSet } from './lines.js';
 import type { Driver } from './settings.js';
 import type { Shape } from './shape.js';
+import type { Source } from './sources.js';
 
 /** Raise it with any change to this layout, or to what `outline` counts. */
 export const VERSION = 1;
@@ -13,6 +14,11 @@ export interface SourcePortion {
   readonly tallies: readonly { readonly shape?: Shape; readonly counts: readonly number[] }[];
   /** The lines that each test file covers. */
   readonly tests: readonly (readonly [path: string, lines: LineSet])[];
+}
+
+/** Makes a source part of the report, and adds no counts to it. */
+export function mention({ name, hash }: Source): SourcePortion {
+  return { name, hash, tallies: [], tests: [] };
 }
 
 /** The ranges of one text that ran, for c8 to convert. */

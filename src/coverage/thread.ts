@@ -21,23 +21,25 @@ export interface CollectorThread {
 }
 
 /** One thread serves the whole run, so each source is parsed once and no counts cross between threads. */
-export async function startThread(settings: Settings): Promise<CollectorThread> {
-  const { Tinypool } = await import('tinypool');
-  const pool = new Tinypool({
-    filename: shipped('coverage/thread.mjs'),
-    minThreads: 1,
-    maxThreads: 1,
-    // Syntax trees of generated code nest deeply, and takes are garbage at once.
-    resourceLimits: { stackSizeMb: 32, maxYoungGenerationSizeMb: 8 },
+export function startThread(settings: Settings): CollectorThread {
+  const pool = import('tinypool').then(({ Tinypool }) => {
+    const started = new Tinypool({
+      filename: shipped('coverage/thread.mjs'),
+      minThreads: 1,
+      maxThreads: 1,
+      // Syntax trees of generated code nest deeply, and takes are garbage at once.
+      resourceLimits: { stackSizeMb: 32, maxYoungGenerationSizeMb: 8 },
+    });
+    // A thread that fails between tasks makes the next one fail, which is where it is reported.
+    started.on('error', () => {});
+    return started;
   });
   let last: Promise<unknown> = Promise.resolve();
   const run = (task: Task): Promise<Reply> => {
-    const reply = last.then(() => pool.run(task));
+    const reply = last.then(async () => (await pool).run(task));
     last = reply.catch(() => {});
     return reply;
   };
-  // A thread that fails between tasks makes the next one fail, which is where it is reported.
-  pool.on('error', () => {});
   const opened = run({ settings });
   return {
     async call(method, ...args) {
@@ -45,6 +47,6 @@ export async function startThread(settings: Settings): Promise<CollectorThread> 
       if (refusal) throw new UsageError(refusal.message, { hint: refusal.hint });
       return value as never;
     },
-    close: () => pool.destroy(),
+    close: async () => (await pool).destroy(),
   };
 }

@@ -16,7 +16,7 @@ export function percent({ covered, total }: Share): number {
 }
 
 export function shareOf(files: readonly Covered[], metric: keyof Thresholds): Share {
-  const shares = files.map(({ coverage }) => coverage.toSummary()[metric]);
+  const shares = files.map(({ summary }) => summary[metric]);
   const sum = (key: keyof Share): number => shares.reduce((total, share) => total + share[key], 0);
   return { covered: sum('covered'), total: sum('total') };
 }

@@ -2,15 +2,13 @@ import path from 'node:path';
 import { mapReference } from '../protocol/map-reference.js';
 import type { Settings } from './settings.js';
 import type { Source, Sources } from './sources.js';
-import { traceScript } from './v8/scripts.js';
+import { sourcesOf, traceScript } from './v8/scripts.js';
 
 /** A built file stands for the sources that it was built from. */
 function originalsOf(file: Source, sources: Sources): Source[] {
-  const origin = mapReference(file.text)
-    ? traceScript(file.path, file.text, sources).origin
-    : { kind: 'same' as const };
-  if (origin?.kind === 'mapped') return origin.sources.filter((source) => source !== undefined);
-  return origin ? [file] : [];
+  if (!mapReference(file.text)) return [file];
+  const { origin, uncounted = [] } = traceScript(file.path, file.text, sources);
+  return [...(origin ? sourcesOf(origin) : []), ...uncounted];
 }
 
 /** The sources that count among these files, whether or not a test loads them. */

@@ -32,6 +32,8 @@ export interface ScriptTake {
   readonly length: number;
   /** The path of a copy of that text, unless it was the file's own. */
   readonly text?: string;
+  /** It was compiled before the counting began, or came from a compile cache, so its counts say nothing. */
+  readonly lacksCounters?: boolean;
   /** Outer ones first. What lies in none of them did not run. */
   readonly functions: readonly FunctionTake[];
 }

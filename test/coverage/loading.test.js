@@ -103,9 +103,10 @@ for (const driver of ['ast', 'c8']) {
       assert.deepEqual(returns(hits[`src/${name}`]), ONCE_EACH, name);
     }
     assert.deepEqual(
-      Object.keys(hits).filter((name) => /dist|stale/.test(name)),
+      Object.keys(hits).filter((name) => /dist/.test(name)),
       [],
     );
+    assert.deepEqual(returns(hits['src/stale.ts'], 1), [0, 0, 0, 0]);
     assert.match(output, /source map of src\/missing\.js can't be used \(missing\.js\.map is missing\)/);
     assert.match(output, /source map of src\/broken\.js can't be used/);
     assert.match(output, /dist\/stale\.js was built from another version of src\/stale\.ts/);
@@ -159,15 +160,25 @@ test("TypeScript by Node's type stripping", {
   );
 });
 
-test('a transform with no source map is a warning, and covers nothing', async (t) => {
+test("a source whose run can't be counted gets a warning, and stays in the total at zero", async (t) => {
   const box = sandbox(t, {
-    'src/sign.js': SIGN,
-    'src/other.js': 'exports.a = 1;',
-    'test/a.test.js': nodeTest(`require('../src/other.js');
+    'src/transformed.js': SIGN,
+    'src/early.js': SIGN,
+    'test/a.test.js': nodeTest(`${callsAll('src/early.js')}
       require.extensions['.js'] = (module, file) => module._compile(fs.readFileSync(file, 'utf8').replaceAll('\\n', ''), file);
-      ${callsAll('src/sign.js')}`),
+      ${callsAll('src/transformed.js')}`),
   });
-  const { hits, output } = await cover(box);
-  assert.deepEqual(Object.keys(hits), ['src/other.js']);
-  assert.match(output, /src\/sign\.js ran as another text with no usable source map/);
+  const { output } = await box.run(['coverage', '--lcov=lcov.info'], {
+    env: { NODE_OPTIONS: '--require ./src/early.js' },
+  });
+  const hits = lineHits(box.read('lcov.info'));
+  assert.deepEqual(
+    [returns(hits['src/early.js']), returns(hits['src/transformed.js'])],
+    [
+      [0, 0, 0, 0],
+      [0, 0, 0, 0],
+    ],
+  );
+  assert.match(output, /src\/transformed\.js ran as another text with no usable source map/);
+  assert.match(output, /src\/early\.js was loaded through NODE_OPTIONS/);
 });

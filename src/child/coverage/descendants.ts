@@ -12,6 +12,13 @@ const RESTRICTED = /(?:^|\s)--(?:experimental-)?permission\b/;
 const isOptions = (value: unknown): value is { env?: unknown } =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
+/** Node passes on inherited properties too, as with `Object.create(process.env)`. */
+function flatten(env: Env): Env {
+  const flat: Record<string, string | undefined> = {};
+  for (const name in env) flat[name] = env[name];
+  return flat;
+}
+
 /** Has the subprocesses and threads that this thread starts record coverage, also those with an `env` of their own. */
 export function recordDescendants(probe: string, folder: string): void {
   const extend = (env: Env, words: readonly unknown[] = []): Env => {
@@ -37,7 +44,7 @@ export function recordDescendants(probe: string, folder: string): void {
       const words = args.flat().filter((word) => typeof word === 'string');
       const options = args.find(isOptions);
       if (!options?.env && !RESTRICTED.test(words.join(' '))) return Reflect.apply(spawn, self, args);
-      const env = extend((options?.env ?? process.env) as Env, words);
+      const env = extend(flatten((options?.env ?? process.env) as Env), words);
       const rest = args.filter((arg) => arg !== options && arg !== undefined);
       return Reflect.apply(spawn, self, [...rest, { ...options, env }]);
     };

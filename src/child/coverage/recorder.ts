@@ -71,9 +71,10 @@ export class Recorder {
     const file = this.files.find(url);
     if (!file) return undefined;
     const whole = outermost?.ranges[0];
-    const length = whole?.startOffset === 0 && outermost?.functionName === '' ? whole.endOffset : undefined;
-    // Such a script ran before the counting began, and has no counters for its blocks. The parent warns of it.
-    if (length === undefined && !outermost?.isBlockCoverage) return { ...file, known: new Map() };
-    return { ...this.texts.identify({ scriptId, url, length }, file), known: new Map() };
+    const hasCounters = whole?.startOffset === 0 && outermost?.functionName === '' && outermost.isBlockCoverage;
+    const identity = hasCounters
+      ? this.texts.identify({ scriptId, url, length: whole.endOffset }, file)
+      : { ...file, lacksCounters: true };
+    return { ...identity, known: new Map() };
   }
 }

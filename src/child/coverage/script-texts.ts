@@ -15,8 +15,8 @@ export type Identity = Omit<ScriptTake, 'functions'>;
 export interface RanScript {
   readonly scriptId: string;
   readonly url: string;
-  /** Of its text, where V8 has said. */
-  readonly length: number | undefined;
+  /** Of its text. */
+  readonly length: number;
 }
 
 /** What Node itself makes of a file: it may drop a byte-order mark, and it names what it has stripped of types. */
@@ -69,7 +69,7 @@ export class ScriptTexts {
 
   identify(script: RanScript, file: ScriptFile): Identity {
     if (script.length === file.length) return file;
-    const key = `${script.length ?? script.scriptId} ${script.url}`;
+    const key = `${script.length} ${script.url}`;
     const known = this.#known.get(key);
     if (known) return known;
 

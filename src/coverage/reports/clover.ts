@@ -2,7 +2,8 @@ import path from 'node:path';
 import type { Covered } from '../assemble.js';
 import { shareOf } from '../thresholds.js';
 import { type Element, element, xmlDocument } from './element.js';
-import { executableLines, methodsOf, packagesOf, rounded } from './figures.js';
+import { executableLines, packagesOf, rounded } from './figures.js';
+import { methodsOf } from './methods.js';
 
 function metrics(files: readonly Covered[], more: Record<string, number> = {}): Element {
   const [lines, branches, functions] = [

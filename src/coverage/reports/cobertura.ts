@@ -2,7 +2,8 @@ import path from 'node:path';
 import type { Covered } from '../assemble.js';
 import { type Share, shareOf } from '../thresholds.js';
 import { type Element, element, xmlDocument } from './element.js';
-import { executableLines, type Line, type Method, methodsOf, packagesOf, rounded } from './figures.js';
+import { executableLines, type Line, packagesOf, rounded } from './figures.js';
+import { type Method, methodsOf } from './methods.js';
 
 const rate = ({ covered, total }: Share): number => (total === 0 ? 1 : Math.floor((covered / total) * 1e4) / 1e4);
 

@@ -1,7 +1,8 @@
 import path from 'node:path';
 import type { Covered } from '../assemble.js';
 import { type Element, element, xmlDocument } from './element.js';
-import { type Method, methodsOf, packagesOf, rounded } from './figures.js';
+import { packagesOf, rounded } from './figures.js';
+import { type Method, methodsOf } from './methods.js';
 
 /** Crap4J calls a method crappy from this score on. */
 const CRAPPY = 30;

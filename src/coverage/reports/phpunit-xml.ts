@@ -4,7 +4,8 @@ import type { Covered } from '../assemble.js';
 import { linesOf } from '../lines.js';
 import { percent, shareOf } from '../thresholds.js';
 import { type Element, element, xmlDocument } from './element.js';
-import { type Method, methodsOf, rounded } from './figures.js';
+import { rounded } from './figures.js';
+import { type Method, methodsOf } from './methods.js';
 
 export interface TestFileOutcome {
   readonly path: string;

@@ -1,7 +1,7 @@
 import type { FunctionTake, ScriptTake } from '../../protocol/coverage.js';
 import { type FunctionSteps, toSteps } from '../c8/range-sum.js';
 import { outlineByLines, toLineSet } from '../lines.js';
-import type { Portion, ScriptPortion, SourcePortion } from '../portion.js';
+import { mention, type Portion, type ScriptPortion, type SourcePortion } from '../portion.js';
 import type { Driver } from '../settings.js';
 import { coveredLines } from '../shape.js';
 import type { Source, Sources } from '../sources.js';
@@ -46,32 +46,20 @@ export class TakeConverter {
 
   /** With a `testPath`, the portion says which lines that file covers. */
   convert(take: ScriptTake, testPath: string | undefined): Partial<Portion> {
-    const { origin, warnings } = this.#scripts.of(take);
-    if (!origin) return { warnings };
+    const { origin, uncounted = [], warnings } = this.#scripts.of(take);
+    if (!origin) return { warnings, sources: uncounted.map(mention) };
     const { gauges, script } = this.#prepared.get(origin) ?? this.#prepare(origin);
 
-    const [, hasBlocks = true, [, , count] = []] = take.functions[0] ?? [];
-    if (!hasBlocks && count) {
-      const names = gauges.map(([source]) => source.name).join(', ');
-      return {
-        warnings: [
-          ...warnings,
-          `${names} ran without V8's counters, as from a compile cache, so that run is not counted.`,
-        ],
-      };
-    }
-
-    const sources = gauges.map(([source, gauge]): SourcePortion => {
-      const { name, hash } = source;
-      if (this.#driver === 'c8' && testPath === undefined) return { name, hash, tallies: [], tests: [] };
+    const counted = gauges.map(([source, gauge]): SourcePortion => {
+      if (this.#driver === 'c8' && testPath === undefined) return mention(source);
       const tally = gauge.read(take.functions);
       const tests = testPath === undefined ? [] : [[testPath, toLineSet(coveredLines(tally))] as const];
-      if (this.#driver === 'c8') return { name, hash, tallies: [], tests };
-      return { name, hash, tallies: [tally.shape === source.outline?.shape ? { counts: tally.counts } : tally], tests };
+      if (this.#driver === 'c8') return { ...mention(source), tests };
+      const isOwnShape = tally.shape === source.outline?.shape;
+      return { ...mention(source), tallies: [isOwnShape ? { counts: tally.counts } : tally], tests };
     });
-    if (this.#driver === 'ast') return { warnings, sources };
-
-    return { warnings, sources, scripts: [{ ...script, functions: stepsOf(take.functions, origin) }] };
+    const scripts = this.#driver === 'c8' ? [{ ...script, functions: stepsOf(take.functions, origin) }] : [];
+    return { warnings, sources: [...counted, ...uncounted.map(mention)], scripts };
   }
 
   #prepare(origin: Origin): Prepared {

@@ -20,7 +20,13 @@ export type Origin =
 
 export interface Script {
   readonly origin?: Origin;
+  /** Sources that it ran, but can give no counts for. They must not drop out of the total, and so flatter it. */
+  readonly uncounted?: readonly Source[];
   readonly warnings: readonly string[];
+}
+
+export function sourcesOf(origin: Origin): Source[] {
+  return origin.kind === 'same' ? [origin.source] : origin.sources.filter((source) => source !== undefined);
 }
 
 const comparable = (text: string): string => withoutBom(text).replaceAll('\r\n', '\n').trimEnd();
@@ -31,7 +37,7 @@ function traceMapped(text: string, reference: string, file: string, sources: Sou
   const map = readSourceMap(reference, file, root);
   if (!map.paths.some((path) => path && fs.existsSync(path))) throw new Error('none of its sources is there');
 
-  const warnings: string[] = [];
+  const stale: Source[] = [];
   const counted = map.paths.map((path, index) => {
     const source = path === undefined ? undefined : sources.at(path);
     if (!source) return undefined;
@@ -40,10 +46,14 @@ function traceMapped(text: string, reference: string, file: string, sources: Sou
     const content = map.contents[index];
     // A loader may hand a compiler the source with a line added at the end.
     if (!content || comparable(content).startsWith(comparable(source.text))) return source;
-    warnings.push(`${name} was built from another version of ${source.name}, so it adds no coverage to it.`);
+    stale.push(source);
     return undefined;
   });
-  return { origin: counted.some(Boolean) ? { kind: 'mapped', text, map, sources: counted } : undefined, warnings };
+  return {
+    origin: counted.some(Boolean) ? { kind: 'mapped', text, map, sources: counted } : undefined,
+    uncounted: stale,
+    warnings: stale.map((source) => `${name} was built from another version of ${source.name}, and adds no coverage.`),
+  };
 }
 
 /** Traces the text that ran under a file's name back to sources. */
@@ -56,12 +66,13 @@ export function traceScript(file: string, text: string, sources: Sources): Scrip
     if (reference) return traceMapped(text, reference, file, sources);
   } catch (error) {
     const cause = error instanceof SyntaxError ? 'it is not JSON' : messageOf(error);
-    if (counts) warnings.push(`The source map of ${source.name} can't be used (${cause}).`);
+    if (source) warnings.push(`The source map of ${source.name} can't be used (${cause}).`);
   }
   if (!counts) return { warnings };
   const shift = findShift(source.text, text);
   if (shift !== undefined) return { origin: { kind: 'same', source, shift }, warnings };
-  return { warnings: [`${source.name} ran as another text with no usable source map, so that run is not counted.`] };
+  const warning = `${source.name} ran as another text with no usable source map, so that run is not counted.`;
+  return { uncounted: [source], warnings: [warning] };
 }
 
 /** Traces each text once, however many processes ran it. */
@@ -74,19 +85,22 @@ export class Scripts {
   }
 
   of(take: ScriptTake): Script {
-    const key = `${take.path}\0${take.text ?? take.length}`;
+    const key = `${take.path}\0${take.text ?? take.length}\0${take.lacksCounters}`;
     const script = this.#known.get(key) ?? this.#trace(take);
     this.#known.set(key, script);
     return script;
   }
 
-  #trace({ path, length, text: copy }: ScriptTake): Script {
+  #trace({ path, length, text: copy, lacksCounters }: ScriptTake): Script {
     // A test may write a module, load it and remove it.
     if (!fs.existsSync(copy ?? path)) return { warnings: [] };
     const text = fs.readFileSync(copy ?? path, 'utf8');
-    if (text.length === length) return traceScript(path, text, this.#sources);
-    return {
-      warnings: [`${projectPath(this.#sources.root, path)} changed while the tests ran, so it is not counted.`],
-    };
+    const script = traceScript(path, text, this.#sources);
+    if (!script.origin || (text.length === length && !lacksCounters)) return script;
+    const cause = lacksCounters
+      ? 'was loaded through NODE_OPTIONS or from a compile cache'
+      : 'changed while the tests ran';
+    const warning = `${projectPath(this.#sources.root, path)} ${cause}, so that run is not counted.`;
+    return { uncounted: sourcesOf(script.origin), warnings: [warning] };
   }
 }

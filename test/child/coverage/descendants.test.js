@@ -10,7 +10,7 @@ const TOOLS = `const cp = require('node:child_process'); const { Worker } = requ
 /** Each runs `code`, which calls the source of its own name, somewhere other than in the test's own thread. */
 const WAYS = {
   sync: `cp.execFileSync(node, ['-e', code]);`,
-  'sync-env': `cp.spawnSync(node, ['-e', code], { env: {} });`,
+  'sync-env': `assert.equal(cp.spawnSync(node, ['-p', code + 'process.env.A'], { env: Object.create({ A: 'a' }) }).stdout[0], 97);`,
   'async-env': `await once(cp.spawn(node, ['-e', code], { env: { NODE_OPTIONS: '--no-warnings' } }), 'exit');`,
   exit: `cp.spawnSync(node, ['-e', code + 'process.exit(3);']);`,
   thrown: `cp.spawnSync(node, ['-e', code + 'throw 1;']);`,
