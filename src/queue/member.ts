@@ -98,13 +98,22 @@ export class Member {
   /** Messages keep their order, and those that pile up travel together. Resolves when Redis has this one. */
   send(message: Message | Promise<Message>): Promise<void> {
     this.#outbox.push(message);
-    this.#sending = this.#sending.then(() => this.#flush());
-    return this.#sending;
+    return this.#sendAll();
+  }
+
+  /** For what only the screen waits for. It goes with the next message, or after the next beat. */
+  mention(message: Message): void {
+    this.#outbox.push(message);
   }
 
   async leave(): Promise<void> {
     const { room } = this;
     await room.link.close(() => room.close().then(() => Promise.all([room.keep('files'), room.keep('reports')])));
+  }
+
+  #sendAll(): Promise<void> {
+    this.#sending = this.#sending.then(() => this.#flush());
+    return this.#sending;
   }
 
   async #flush(): Promise<void> {
@@ -124,6 +133,7 @@ export class Member {
     const [posting] = await Promise.all([sign.read(), alive]);
     if (posting?.attempt === attempt) this.phase = posting.phase;
     else if (!isOver(this.phase)) link.lose('The coordinator of this run is gone, or Redis has lost the run.');
+    if (this.#outbox.length > 0) void this.#sendAll();
     if (this.phase === 'closing') this.#closing.abort();
     if (isOver(this.phase)) this.#over.abort();
   }

@@ -139,7 +139,7 @@ export class WorkerFeed {
       this.#settled.delete(event.file.id);
       for (const job of this.#jobs) job.hasStarted ||= job.owed.has(event.file.id);
       this.#puller.wake();
-      send({ type: 'started', id: event.file.id, pipeline: event.pipeline });
+      this.#member.mention({ type: 'started', id: event.file.id, pipeline: event.pipeline });
     } else if (event.type === 'file-slow') {
       send({ type: 'slow', id: event.file.id, elapsedMs: event.elapsedMs, running: event.running });
     } else if (event.type === 'file-requeued') {
