@@ -34,7 +34,7 @@ export type LedgerEntry =
   /** `hooks` leads from the text of each root hook that the adapter did not foresee to the file that added it. */
   | { readonly type: 'file'; readonly id: string; readonly tests: number; readonly hooks: Record<string, string> }
   | { readonly type: 'fixtures'; readonly state: 'set-up' | 'torn-down' }
-  | { readonly type: 'failed-setup'; readonly message: string };
+  | { readonly type: 'failed-setup'; readonly message: string; readonly hint: string };
 
 export type FixtureRequest = { readonly step: 'setup' | 'teardown' | 'exit'; readonly settings: MochaSettings };
 

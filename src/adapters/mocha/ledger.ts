@@ -16,16 +16,12 @@ export function isLeftSetUp(entries: readonly LedgerEntry[]): boolean {
 
 export function checkSetup(entries: readonly LedgerEntry[]): void {
   const failed = entries.find((entry) => entry.type === 'failed-setup');
-  if (failed)
-    throw new UsageError(`Mocha's global setup failed: ${failed.message.split('\n')[0]}`, { hint: 'No test has run.' });
+  if (failed) throw new UsageError(failed.message, { hint: failed.hint });
 }
 
-export function checkLedger(entries: readonly LedgerEntry[], rules: { readonly failZero: boolean }): void {
+export function checkRootHooks(entries: readonly LedgerEntry[]): void {
   const tries = entries.filter((entry) => entry.type === 'file');
   const withTests = [...new Map(tries.map((entry) => [entry.id, entry])).values()].filter(({ tests }) => tests > 0);
-  if (rules.failZero && tries.length > 0 && withTests.length === 0) {
-    throw new UsageError(`No test ran, which Mocha's --fail-zero forbids.`);
-  }
   for (const [hook, origin] of new Map(tries.flatMap(({ hooks }) => Object.entries(hooks)))) {
     const missed = withTests.filter(({ hooks }) => !Object.hasOwn(hooks, hook));
     if (missed.length === 0) continue;

@@ -6,7 +6,7 @@ import type { MochaSettings } from '../../protocol/mocha.js';
 import type { AdapterContext, RunFacts, StartedSuite } from '../adapter.js';
 import { hostCommand } from '../node-command.js';
 import { FixtureService, hasGlobalFixtures } from './global-fixtures.js';
-import { checkLedger, checkSetup, isLeftSetUp, readLedger } from './ledger.js';
+import { checkRootHooks, checkSetup, isLeftSetUp, readLedger } from './ledger.js';
 import { type MochaProject, sharedFilesOf, whyOneProcess } from './split.js';
 
 async function prepare(
@@ -63,7 +63,7 @@ export async function startSuite(project: MochaProject, run: RunFacts, context: 
       const handovers = await service?.tearDown();
       const ledger = readLedger(settings.ledger);
       if (isLeftSetUp(ledger)) await new FixtureService(fixtures, context).makeUpForTeardown();
-      checkLedger(ledger, { failZero: options.isOn('fail-zero') });
+      checkRootHooks(ledger);
       return handovers;
     },
   };

@@ -41,7 +41,7 @@ export class FileRunner {
 
   static async start(plugins: Plugins, around: Surroundings): Promise<FileRunner> {
     const { delay, ...options } = around.settings.options;
-    const ui = plugins.ui();
+    const { ui } = plugins;
     const mocha = new plugins.mocha.Mocha({ ...options, ui, rootHooks: await plugins.rootHooks() });
     const files = new FileRunner(new Specs(mocha, ui), around);
     files.#runner = await startRunner(mocha, (runner) => {

@@ -3,32 +3,12 @@ import type { RunOrder } from '../../protocol/records.js';
 import { afterProcessEvent } from '../process-events.js';
 import type { Session } from '../session.js';
 import { Modules } from '../sharing/modules.js';
-import { toTestError } from '../test-error.js';
 import { windDown } from './ending.js';
-import { FileRunner, type Surroundings } from './file-runner.js';
+import { FileRunner } from './file-runner.js';
 import { openLedger } from './ledger.js';
-import { originOf, trackOrigins } from './origins.js';
-import { Plugins } from './plugins.js';
+import { awaitShortTimers, originOf, trackOrigins } from './origins.js';
+import { loadPlugins, setUpFixtures } from './setup.js';
 import { Verdicts } from './verdicts.js';
-
-/** Resolves to their teardown, where the global fixtures run in this process. */
-async function setUpFixtures(plugins: Plugins, around: Surroundings): Promise<(() => Promise<void>) | undefined> {
-  const { settings, verdicts, record } = around;
-  if (!plugins.hasFixtures || settings.fixtures === 'service') return undefined;
-  if (settings.fixtures === 'unforeseen') {
-    verdicts.note('warning', 'Global fixtures run in every process, since no module of --require shows their names.');
-  }
-  await plugins.runFixtures('mochaGlobalSetup').catch((error: unknown) => {
-    record({ type: 'failed-setup', message: toTestError(error).message });
-    verdicts.stopRun(`Mocha's global setup failed.`);
-    throw error;
-  });
-  record({ type: 'fixtures', state: 'set-up' });
-  return () => {
-    record({ type: 'fixtures', state: 'torn-down' });
-    return plugins.runFixtures('mochaGlobalTeardown');
-  };
-}
 
 /** The life of one process. */
 export class MochaHost {
@@ -55,7 +35,7 @@ export class MochaHost {
     if (shared || settings.options.delay) trackOrigins();
     let tearDown: (() => Promise<void>) | undefined;
     try {
-      const plugins = await Plugins.load(settings);
+      const plugins = await loadPlugins(around);
       this.#files = await FileRunner.start(plugins, around);
       tearDown = await forAllFiles(() => setUpFixtures(plugins, around));
       await this.#runFiles(this.#files);
@@ -76,6 +56,7 @@ export class MochaHost {
     while (this.#open) {
       this.#retired = await files.run(this.#open);
       if ((this.#retired && !neverRetires) || this.#open.last) break;
+      await awaitShortTimers(this.#open.absolutePath);
       modules?.evict([]);
       this.#open = undefined;
       this.#session.endFile(true);

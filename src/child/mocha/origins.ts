@@ -5,10 +5,27 @@ const ORIGIN = Symbol('paralane.origin');
 
 type Marked = { [ORIGIN]?: string };
 
+interface Timer extends Marked, NodeJS.Timeout {
+  readonly _destroyed: boolean;
+  readonly _repeat: number | null;
+  readonly _idleTimeout: number;
+}
+
+const SHORT_TIMER_MS = 200;
+const POLL_MS = 10;
+const MOST_TIMERS = 10_000;
+
+// Tests may stub the clock.
+const { setTimeout } = globalThis;
+
+/** The latest ones of the current file's turn. */
+let timers: Timer[] = [];
+
 export function trackOrigins(): void {
   createHook({
-    init(_id, _type, _trigger, resource: Marked) {
+    init(_id, type, _trigger, resource: Marked) {
       resource[ORIGIN] = (executionAsyncResource() as Marked)[ORIGIN];
+      if (type === 'Timeout' && timers.push(resource as Timer) > MOST_TIMERS) timers = timers.slice(-MOST_TIMERS / 2);
     },
   }).enable();
 }
@@ -21,4 +38,18 @@ export function originOf(resource: object = executionAsyncResource()): string | 
 /** With no `file`, what `work` starts belongs to the whole process. */
 export function onBehalfOf<Result>(file: string | undefined, work: () => Result): Result {
   return Object.assign(new AsyncResource('paralane'), { [ORIGIN]: file }).runInAsyncScope(work);
+}
+
+/** Lets a file's short timers fire before the next file starts, since a crash of that one would hide their errors. */
+export async function awaitShortTimers(file: string): Promise<void> {
+  const isDue = (timer: Timer): boolean =>
+    !timer._destroyed &&
+    timer[ORIGIN] === file &&
+    timer.hasRef() &&
+    !timer._repeat &&
+    timer._idleTimeout <= SHORT_TIMER_MS;
+  for (let waited = 0; waited <= SHORT_TIMER_MS && timers.some(isDue); waited += POLL_MS) {
+    await onBehalfOf(undefined, () => new Promise((resolve) => setTimeout(resolve, POLL_MS)));
+  }
+  timers = [];
 }

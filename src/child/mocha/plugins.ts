@@ -5,6 +5,9 @@ import path from 'node:path';
 import type { MochaSettings } from '../../protocol/mocha.js';
 import { HOOK_KINDS, type HookKind, loadMocha, type MochaPackage } from './api.js';
 
+/** Mocha's command line takes every frame, which slows each `new Error`; its parallel workers take ten. */
+const STACK_FRAMES = 20;
+
 type Fixture = (this: object) => unknown;
 type RootHooks = Partial<Record<HookKind, unknown>>;
 
@@ -28,16 +31,25 @@ function locate(name: string, mochaFolder: string): string {
   return (name.startsWith('.') || !resolveFrom(mochaFolder, name) ? resolveFrom(process.cwd(), name) : name) ?? name;
 }
 
-/** The modules of `--require`, loaded. */
+/** The name of a UI that Mocha has by now, or the module of another. */
+function findUi(name: string, { Mocha }: MochaPackage): unknown {
+  if (Mocha.interfaces[name]) return name;
+  const exported = createRequire(import.meta.url)(resolveFrom(process.cwd(), name) ?? path.resolve(name));
+  return exported.default ?? exported;
+}
+
+/** The modules of `--require` and `--ui`, loaded. */
 export class Plugins {
   readonly mocha: MochaPackage;
-  readonly #settings: MochaSettings;
+  ui: unknown;
   readonly #plugins: Plugin[] = [];
   readonly #fixtureContext = {};
 
   static async load(settings: MochaSettings): Promise<Plugins> {
-    const { folder, args, configModule, requires } = settings;
-    Error.stackTraceLimit = Number.POSITIVE_INFINITY;
+    const { folder, args, configModule, requires, options } = settings;
+    Error.stackTraceLimit = options.fullTrace
+      ? Number.POSITIVE_INFINITY
+      : Math.max(Error.stackTraceLimit, STACK_FRAMES);
     process.argv.splice(1, Number.POSITIVE_INFINITY, path.join(folder, 'bin/mocha.js'), ...args);
     const loaded = new Plugins(settings);
     if (configModule) createRequire(configModule)(configModule);
@@ -45,11 +57,11 @@ export class Plugins {
       const exported = await loaded.mocha.requireOrImport(locate(name, folder));
       if (exported && typeof exported === 'object') loaded.#plugins.push(exported);
     }
+    loaded.ui = findUi(String(options.ui ?? 'bdd'), loaded.mocha);
     return loaded;
   }
 
   private constructor(settings: MochaSettings) {
-    this.#settings = settings;
     this.mocha = loadMocha(settings.folder);
   }
 
@@ -73,13 +85,5 @@ export class Plugins {
     });
     const hooks = await Promise.all(given);
     return Object.fromEntries(HOOK_KINDS.map((kind) => [kind, hooks.flatMap((one) => one?.[kind] ?? [])]));
-  }
-
-  /** The name of a UI that Mocha has by now, or the module of another. */
-  ui(): unknown {
-    const name = String(this.#settings.options.ui ?? 'bdd');
-    if (this.mocha.Mocha.interfaces[name]) return name;
-    const exported = createRequire(import.meta.url)(resolveFrom(process.cwd(), name) ?? path.resolve(name));
-    return exported.default ?? exported;
   }
 }

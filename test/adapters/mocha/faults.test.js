@@ -6,7 +6,7 @@ import { IN_TURN, mochaProject, testsOf } from './project.js';
 const later = (harm) => `it('leaves work behind', () => {
   const started = Date.now();
   const timer = setInterval(() => {
-    if (!globalThis.hasBegun && Date.now() - started < 300) return;
+    if (!globalThis.hasBegun && Date.now() - started < 250) return;
     clearInterval(timer);
     ${harm}
   }, 5);
@@ -18,7 +18,7 @@ for (const chunkSize of [1, 'auto']) {
       'test/a-throws.js': later(`throw new Error('thrown late');`),
       'test/b-rejects.js': later(`Promise.reject(new Error('rejected late'));`),
       'test/c-declares.js': later(`it('is declared late', () => {});`),
-      'test/d-done.js': `it('calls done twice', (done) => { done(); setTimeout(done, 50); });`,
+      'test/d-done.js': `it('calls done twice', (done) => { done(); setTimeout(done, 250); });`,
       'test/e-leaks.js': `it('leaks', () => { setInterval(() => {}, 12345); });`,
       'test/z.js': `it('is innocent', () => { globalThis.hasBegun = true; return delay(100); });`,
     });
@@ -48,6 +48,7 @@ for (const chunkSize of [1, 'auto']) {
         'crashed',
         `describe('x', () => { it('passes', () => {}); after(() => process.exit(0)); }); describe('y', () => it('is lost', () => {}));`,
       ],
+      'd-late': ['failed', `it('fails just before a crash', () => { delay(50).then(() => assert.fail()); });`],
       'e-exits-at-load': ['crashed', 'process.exit(0);'],
       'f-never-settles': ['failed', `it('waits', function () { this.timeout(50); return new Promise(() => {}); });`],
       'g-swallowed': ['failed', `it('forgets a promise', () => { Promise.reject(7n); return delay(20); });`],

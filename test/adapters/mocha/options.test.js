@@ -65,6 +65,7 @@ test('a config that is broken, and a file that is missing, are bad usage', async
   await box.refuses(['--', '--config=bad.yml'], /bad\.yml can't be read/);
   await box.refuses(['--', '--config=bad.cjs'], /bad\.cjs can't be read: no luck/);
   await box.refuses(['--', '--file=absent.js'], /absent\.js, which does not exist/);
+  await box.refuses(['--', '--require=absent'], /could not start: Cannot find .*'absent'/);
   await box.refuses(['--', '--jobs=2'], /--parallel=N/);
 });
 

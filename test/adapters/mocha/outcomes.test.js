@@ -41,14 +41,13 @@ test('--check-leaks allows what a file sets as it loads, and --forbid-pending an
     assert.match(output, shown);
 });
 
-test(`Mocha's --bail stops the run, and --fail-zero fails one with no tests`, async (t) => {
+test(`Mocha's --bail stops the run`, async (t) => {
   const box = mochaProject(t, {
     'test/a.js': `it('fails', () => assert.fail()); it('is not reached', () => {});`,
     'test/b.js': `it('passes', () => {});`,
   });
   const { files } = await box.run([...IN_TURN, '--', '--bail'], { exit: 1 });
   assert.deepEqual([testsOf(files['test/a.js']), files['test/b.js'].outcome], [['fails: failed'], 'not-run']);
-  assert.match((await box.run([...IN_TURN, '--', '--fail-zero', '--grep=absent'], { exit: 1 })).output, /No test ran/);
 });
 
 test('under --delay, files wait for run() and keep their own tests', async (t) => {
