@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import type { Session } from '../session.js';
-import type { Habits, Link } from './link.js';
+import type { Habits, Link, Worker } from './link.js';
 import { Modules } from './modules.js';
 import { fromVitestError, type Task } from './results.js';
 
@@ -24,12 +24,12 @@ export class MainProcess {
   readonly #unfinished = new Set<Promise<unknown>>();
   #conversions = 0;
 
-  constructor(session: Session<unknown>, link: Link, project: number, habits: Habits) {
+  constructor(session: Session<unknown>, link: Link, worker: Worker, habits: Habits) {
     this.#session = session;
     this.#link = link;
-    this.#project = project;
+    this.#project = worker.project;
     this.#habits = habits;
-    this.modules = new Modules(link, project);
+    this.modules = new Modules(link, worker);
   }
 
   readonly answer = async (method: string, args: unknown[]): Promise<unknown> => {

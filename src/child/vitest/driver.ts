@@ -38,6 +38,17 @@ export function answerCall({ m, a, i }: Message, answer: Answer, reply: Listener
   );
 }
 
+const { nextTick } = process;
+const { setImmediate } = globalThis;
+
+/** After a file, the worker waits for its output to be flushed, which never happens through a test's fakes. */
+async function unfakeOutput(): Promise<void> {
+  // The worker's last call puts a fake `nextTick` back a tick later.
+  await new Promise((resolve) => setImmediate(resolve));
+  process.nextTick = nextTick;
+  for (const stream of [process.stdout, process.stderr]) Reflect.deleteProperty(stream, 'write');
+}
+
 /** The settings that are paralane's to make. */
 export function hostedConfig({ config }: Worker): object {
   return { ...config, bail: 0 };
@@ -67,7 +78,7 @@ export async function startDriver({ vitest, worker, answer, onRunner }: DriverOp
     off: (listener: Listener) => listeners.delete(listener),
     post: (message: Message) =>
       message.__vitest_worker_response__ ? onResponse(message) : answerCall(message, answer, deliver),
-    runTests: (...args: unknown[]) => runBaseTests('run', ...args),
+    runTests: (...args: unknown[]) => runBaseTests('run', ...args).finally(unfakeOutput),
     collectTests: (...args: unknown[]) => runBaseTests('collect', ...args),
     setup: setupEnvironment,
   });

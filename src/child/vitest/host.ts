@@ -44,7 +44,7 @@ export class VitestHost {
     this.#worker = worker;
     this.#habits = habits;
     this.#leftovers = leftovers;
-    this.#main = new MainProcess(session, link, worker.project, habits);
+    this.#main = new MainProcess(session, link, worker, habits);
   }
 
   async run(file: RunOrder, context: object, prefix: TestName): Promise<void> {
@@ -52,7 +52,7 @@ export class VitestHost {
     const main = this.#main;
     const { coverage, inputs } = session.order;
     Object.assign(main, { files: [], fileId: file.id, hasCoverage: false });
-    if (coverage) main.modules.suffix = `\n//${String(++this.#files).padStart(6, '0')}\n`;
+    if (coverage) main.modules.mark = `\n//${String(++this.#files).padStart(6, '0')}\n`;
     this.#results = new Results((record) => session.send(record), prefix);
     this.#link.holdProcess(true);
     this.#driver ??= await this.#start();

@@ -8,6 +8,7 @@ const HEADER_BYTES = 4;
 
 /** The part of a worker's config that paralane reads or changes. */
 export interface WorkerConfig extends Record<string, unknown> {
+  readonly root: string;
   readonly snapshotOptions: { readonly updateSnapshot: string };
 }
 

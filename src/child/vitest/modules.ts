@@ -1,10 +1,16 @@
-import type { Link } from './link.js';
+import path from 'node:path';
+import type { Link, Worker } from './link.js';
 
 interface Fetched {
   readonly id?: string;
   readonly file?: string | null;
   readonly code?: string;
-  readonly externalize?: string;
+}
+
+/** The mark goes before the source map, since Vite may cut the code off there. */
+function marked(code: string, mark: string): string {
+  const at = code.search(/\n\/\/# sourceMapping(Source|URL)=.*(\n\/\/# .*)*\s*$/);
+  return at < 0 ? code + mark : code.slice(0, at) + mark + code.slice(at);
 }
 
 /** Asks the Vite server for each module once a process, however many files load it anew. */
@@ -12,17 +18,17 @@ export class Modules {
   /** The files behind all that was asked for. */
   readonly used = new Set<string>();
   /**
-   * Added to the code of each module. V8 reuses the compiled form of a text that it has seen, but once coverage has
+   * A comment to add to the code of each module. V8 reuses the compiled form of a text that it has seen, but once coverage has
    * been stopped and started again, that form counts only whole functions.
    */
-  suffix = '';
+  mark = '';
   readonly #known = new Map<string, Fetched>();
   readonly #link: Link;
-  readonly #project: number;
+  readonly #worker: Worker;
 
-  constructor(link: Link, project: number) {
+  constructor(link: Link, worker: Worker) {
     this.#link = link;
-    this.#project = project;
+    this.#worker = worker;
   }
 
   /** `method` is one of Vitest's for resolving and fetching, whose first argument is a specifier. */
@@ -32,12 +38,20 @@ export class Modules {
     const ignoresSecond = third !== undefined && String(specifier).startsWith('/');
     const key = `${method}\0${specifier}\0${ignoresSecond ? '' : second}\0${third}`;
     const result =
-      this.#known.get(key) ?? (await this.#link.call<Fetched | null>('vitest', this.#project, method, args));
+      this.#known.get(key) ?? (await this.#link.call<Fetched | null>('vitest', this.#worker.project, method, args));
     if (!result) return result;
     // `invalidate` tells of the server's first transform, so it holds only once.
     if (!this.#known.has(key) && !('cache' in result)) this.#known.set(key, { ...result, ...{ invalidate: false } });
-    const file = result.file ?? result.id;
-    if (file) this.used.add(file.replace(/\?.*/, ''));
-    return result.code ? { ...result, code: result.code + this.suffix } : { ...result };
+    for (const file of this.#filesOf(String(specifier), result)) this.used.add(file.replace(/\?.*/, ''));
+    return result.code && this.mark ? { ...result, code: marked(result.code, this.mark) } : { ...result };
+  }
+
+  /** Vitest 3 names no file, and fetches by a path that may be from the root. */
+  #filesOf(specifier: string, { file, id }: Fetched): string[] {
+    const named = file ?? id;
+    if (named) return [named];
+    return specifier.startsWith('/')
+      ? [specifier.replace(/^\/@fs/, ''), path.join(this.#worker.config.root, specifier)]
+      : [];
   }
 }

@@ -110,7 +110,7 @@ test('what paralane cannot run is bad usage, and a failed teardown fails the run
   const hook = (name) => `export function ${name}() { throw new Error('no database'); }`;
   const box = vitestProject(t, { 'a.test.js': PASSING, 'hook.js': hook('setup') }, `globalSetup: './hook.js'`);
   await box.refuses([], /no database/);
-  await box.refuses(['--', '--pool=elsewhere'], /a\.test\.js needs the pool "elsewhere"/);
+  await box.refuses(['--', '--pool=elsewhere'], /a\.test\.js needs the pool ".*elsewhere"/);
   await box.refuses(
     ['coverage', '--text', '--', '--coverage.provider=istanbul'],
     /npm install .* @vitest\/coverage-istanbul/,

@@ -35,6 +35,8 @@ export function chooseSources(vitest: Vitest, root: string, request: CoverageReq
   if (request.all)
     coverage.exclude = ['**/node_modules/**', ...vitest.projects.flatMap(({ config }) => config.include)];
   const allowExternal = isChosen && root !== fs.realpathSync(vitest.config.root);
+  // Without this, Vitest 3 gives maps whose shape depends on what ran, so they can't be merged exactly.
+  if (major === 3) Object.assign(coverage, { experimentalAstAwareRemapping: true });
   Object.assign(coverage, { all: hasOwnInclude && !isChosen, changed: undefined }, allowExternal && { allowExternal });
 }
 
