@@ -38,14 +38,6 @@ export interface Settings extends Omit<CoverageConfig, 'driver'> {
 }
 
 const EXTENSIONS = ['.js', '.cjs', '.mjs', '.jsx', '.ts', '.cts', '.mts', '.tsx'];
-const NO_OPTIONS: CoverageConfig = {
-  include: [],
-  exclude: [],
-  all: false,
-  perFile: false,
-  thresholds: {},
-  driver: 'auto',
-};
 
 /** An `include` that starts with `!` is an `exclude`. */
 function toGlobs(root: string, include: readonly string[], exclude: readonly string[]): Globs {
@@ -60,7 +52,7 @@ function toGlobs(root: string, include: readonly string[], exclude: readonly str
 
 export function resolveSettings(config: Config, folder: string): Settings {
   const { root } = config;
-  const options = config.coverage ?? NO_OPTIONS;
+  const options = config.coverage as CoverageConfig;
   const c8 = options.driver === 'ast' ? undefined : readC8Config(root, options.driver === 'c8');
   const driver = c8 || options.driver === 'c8' ? 'c8' : 'ast';
 

@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { Thresholds } from '../../config/config.js';
+import { readJsonObject, readManifest } from '../../config/json-file.js';
 import { projectPath } from '../../core/paths.js';
-import { decodeText } from '../../core/text.js';
-import { messageOf, UsageError } from '../../core/usage-error.js';
+import { UsageError } from '../../core/usage-error.js';
 
 export interface C8Config {
   readonly include?: readonly string[];
@@ -25,16 +25,6 @@ const HINT = 'Mend it, or use --coverage-driver=ast, which reads no c8 config.';
 /** What c8 asks of the lines where `check-coverage` names no figure. */
 const DEFAULT_LINES = 90;
 
-function readObject(file: string, root: string): Fields {
-  try {
-    const value: unknown = JSON.parse(decodeText(fs.readFileSync(file)));
-    if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value as Fields;
-    throw new Error('it holds no object');
-  } catch (error) {
-    throw new UsageError(`${projectPath(root, file)} can't be read: ${messageOf(error)}.`, { hint: HINT });
-  }
-}
-
 /** With keys in camelCase, laid over what the config extends. */
 function flatten(fields: Fields, file: string, root: string, seen: readonly string[] = []): Fields {
   const camelCase = (key: string): string => key.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
@@ -50,10 +40,7 @@ function flatten(fields: Fields, file: string, root: string, seen: readonly stri
       throw fail('which is not there');
     }
     if (seen.includes(target)) throw fail('which leads in a circle');
-    return flatten(/\.c?js$/.test(target) ? require(target) : readObject(target, root), target, root, [
-      ...seen,
-      target,
-    ]);
+    return flatten(/\.c?js$/.test(target) ? require(target) : readJsonObject(target), target, root, [...seen, target]);
   });
   return Object.assign({}, ...bases, own);
 }
@@ -95,7 +82,7 @@ function interpret(fields: Fields): C8Config {
 /** The project's c8 config, if it has one. c8 reads nyc's files too, so those count where c8 is in use. */
 export function readC8Config(root: string, isChosen: boolean): C8Config | undefined {
   const manifestFile = path.join(root, 'package.json');
-  const manifest = fs.existsSync(manifestFile) ? readObject(manifestFile, root) : {};
+  const manifest = readManifest(manifestFile) ?? {};
   const usesC8 = isChosen || [manifest.devDependencies, manifest.dependencies].some((list) => (list as Fields)?.c8);
   const file = ['.c8rc', '.c8rc.json', ...(usesC8 ? ['.nycrc', '.nycrc.json'] : [])]
     .map((name) => path.join(root, name))
@@ -103,6 +90,6 @@ export function readC8Config(root: string, isChosen: boolean): C8Config | undefi
   if (!file && !manifest.c8) return undefined;
   return interpret({
     ...flatten((manifest.c8 ?? {}) as Fields, manifestFile, root),
-    ...(file && flatten(readObject(file, root), file, root)),
+    ...(file && flatten(readJsonObject(file), file, root)),
   });
 }

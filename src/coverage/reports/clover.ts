@@ -27,13 +27,25 @@ function metrics(files: readonly Covered[], more: Record<string, number> = {}): 
   });
 }
 
+/**
+ * Clover knows only conditions with two outcomes, and Codecov takes a line for whole when both counts are above zero.
+ * So where a line has more arms than two, the second count stands for all of them having run.
+ */
+function outcomes(arms: readonly number[]): { truecount?: number; falsecount?: number } {
+  if (arms.length === 2) return { truecount: arms[0], falsecount: arms[1] };
+  const ascending = arms.toSorted((a, b) => a - b);
+  return { truecount: ascending.at(-1), falsecount: ascending[0] };
+}
+
 function fileElement(file: Covered): Element {
-  const methods = methodsOf(file).map(({ name, firstLine, calls, complexity, crap }) => {
-    return { num: firstLine, count: calls, type: 'method', name, complexity, crap: rounded(crap) };
-  });
-  const lines = executableLines(file).map(({ number, count, branches }) => {
-    const arms = branches && { truecount: branches.covered, falsecount: branches.total - branches.covered };
-    return { num: number, count, type: branches ? 'cond' : 'stmt', ...arms };
+  // As in PHPUnit's own report. Jenkins and Codecov count these as lines, which no JavaScript tool does.
+  const methods = (file.source.name.endsWith('.php') ? methodsOf(file) : []).map(
+    ({ name, firstLine, calls, complexity, crap }) => {
+      return { num: firstLine, count: calls, type: 'method', name, complexity, crap: rounded(crap) };
+    },
+  );
+  const lines = executableLines(file).map(({ number, count, arms }) => {
+    return { num: number, count, type: arms.length > 0 ? 'cond' : 'stmt', ...outcomes(arms) };
   });
   return element('file', { name: path.basename(file.source.path), path: file.source.path }, [
     metrics([file]),

@@ -7,16 +7,17 @@ import { type Method, methodsOf } from './methods.js';
 
 const rate = ({ covered, total }: Share): number => (total === 0 ? 1 : Math.floor((covered / total) * 1e4) / 1e4);
 
-function lineElement({ number, count, branches }: Line): Element {
-  const conditions = branches && `${Math.floor(rate(branches) * 100)}% (${branches.covered}/${branches.total})`;
-  return element('line', { number, hits: count, branch: String(Boolean(branches)), 'condition-coverage': conditions });
+function lineElement({ number, count, arms }: Line): Element {
+  const [covered, total] = [arms.filter(Boolean).length, arms.length];
+  const conditions = total > 0 ? `${Math.floor((covered * 100) / total)}% (${covered}/${total})` : undefined;
+  return element('line', { number, hits: count, branch: String(total > 0), 'condition-coverage': conditions });
 }
 
 function methodElement({ name, firstLine, calls, coverage, complexity }: Method, index: number): Element {
   // Jenkins refuses a class in which two methods have the same name and signature.
   const signature = `(${firstLine}:${index})V`;
   const rates = { 'line-rate': rounded(coverage, 4), 'branch-rate': rounded(coverage, 4) };
-  const lines = element('lines', {}, [lineElement({ number: firstLine, count: calls })]);
+  const lines = element('lines', {}, [lineElement({ number: firstLine, count: calls, arms: [] })]);
   return element('method', { name, signature, ...rates, complexity }, [lines]);
 }
 

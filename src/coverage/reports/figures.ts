@@ -2,32 +2,26 @@
 import path from 'node:path';
 import type { Covered } from '../assemble.js';
 import { lowerBound } from '../lines.js';
-import type { Share } from '../thresholds.js';
 
 export const rounded = (value: number, digits = 2): number => Number(value.toFixed(digits));
 
 export interface Line {
   readonly number: number;
   readonly count: number;
-  /** The arms of the branches that start on it. */
-  readonly branches?: Share;
+  /** The counts of the arms of the branches that start on it. */
+  readonly arms: readonly number[];
 }
 
 /** The lines on which a statement starts. A branch on any other line is put with the statement before it. */
 export function executableLines({ shape, coverage }: Covered): Line[] {
-  const lines = Object.entries(coverage.getLineCoverage()).map(([number, count]) => ({
-    number: Number(number),
-    count,
-  }));
-  const numbers = lines.map(({ number }) => number);
-  const branches = new Map<number, Share>();
-  shape.branches.forEach(({ loc }, index) => {
-    const number = numbers[Math.max(lowerBound(numbers, loc[0] + 1) - 1, 0)] ?? 0;
-    const { covered, total } = branches.get(number) ?? { covered: 0, total: 0 };
-    const arms = coverage.b[index] ?? [];
-    branches.set(number, { covered: covered + arms.filter(Boolean).length, total: total + arms.length });
+  const lines = Object.entries(coverage.getLineCoverage()).map(([number, count]) => {
+    return { number: Number(number), count, arms: [] as number[] };
   });
-  return lines.map((line) => ({ ...line, branches: branches.get(line.number) }));
+  const numbers = lines.map(({ number }) => number);
+  shape.branches.forEach(({ loc }, index) => {
+    lines[Math.max(lowerBound(numbers, loc[0] + 1) - 1, 0)]?.arms.push(...(coverage.b[index] ?? []));
+  });
+  return lines;
 }
 
 /** By folder, with dots for slashes as in Java. */

@@ -61,7 +61,7 @@ test('a c8 config chooses the driver, and the options of paralane win over it', 
 test('a bad c8 config is refused by name', (t) => {
   const box = sandbox(t);
   for (const [config, message] of [
-    ['{"all":', /\.c8rc can't be read/],
+    ['{"all":', /\.c8rc:1:8 is not valid JSON/],
     [{ include: [1] }, /"include" in the c8 config/],
     [{ 'check-coverage': true, lines: 'most' }, /"lines" in the c8 config/],
     [{ extends: './gone.json' }, /extends \.\/gone\.json, which is not there/],

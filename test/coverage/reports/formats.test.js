@@ -20,10 +20,11 @@ test('Clover', async (t) => {
     [box.path(ODD), box.path('src/sign.js')],
   );
   assert.deepEqual(packages[0].file.line.slice(0, 3), [
-    { num: 1, count: 1, type: 'method', name: 'sign', complexity: 3, crap: 4.94 },
-    { num: 2, count: 1, type: 'cond', truecount: 1, falsecount: 1 },
+    { num: 2, count: 1, type: 'cond', truecount: 1, falsecount: 0 },
     { num: 3, count: 1, type: 'stmt' },
+    { num: 5, count: 0, type: 'cond', truecount: 0, falsecount: 0 },
   ]);
+  assert.deepEqual(packages[1].file.line[0], { num: 2, count: 3, type: 'cond', truecount: 1, falsecount: 2 });
 });
 
 test('Cobertura', async (t) => {
