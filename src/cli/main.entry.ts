@@ -12,7 +12,9 @@ function report(error: unknown): number {
   // By name, because a config or an adapter may throw one from another bundle.
   if (error instanceof Error && error.name === 'UsageError') {
     const { message, hint } = error as UsageError;
-    process.stderr.write(`paralane: ${message}\n${hint ? `${hint}\n` : ''}`);
+    const text = `paralane: ${message}\n${hint ? `${hint}\n` : ''}`;
+    // A queue's URL that has slipped out of its flag is quoted as a filter.
+    process.stderr.write(text.replace(/(rediss?:\/\/)\S*@/g, '$1***@'));
     return 2;
   }
   console.error('paralane: An unexpected error ended the run.\n', error);

@@ -159,7 +159,7 @@ export const redisUrl: Value<string> = {
   read(value, place) {
     if (typeof value === 'string' && /^rediss?:\/\//.test(value) && URL.canParse(value)) return value;
     throw new UsageError(`${place.label(place.keys)} takes ${this.expected}.`, {
-      hint: 'For example: redis://:password@host:6379. Percent-encode any of / ? # in a password.',
+      hint: 'For example: redis://host:6379, with :password@ before the host. Percent-encode any of / ? # in a password.',
     });
   },
 };

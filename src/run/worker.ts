@@ -73,8 +73,8 @@ async function serve(own: Config, member: Member, { flags, ...options }: WorkerO
   const leave = leavingRoot(config.root);
   member.epoch = run.epoch;
   run.listen((event) => {
-    if (event.type === 'notice' && event.level === 'warning')
-      void member.send({ type: 'warning', message: leave(event.message) });
+    if (event.type !== 'notice' || event.level !== 'warning') return;
+    member.mention({ type: 'warning', message: leave(event.message) });
   });
   void member.send({ type: 'joined', name: workerName(), pipelines: widthOf(config.parallel).most });
   try {
@@ -83,7 +83,10 @@ async function serve(own: Config, member: Member, { flags, ...options }: WorkerO
     const why = options.signal.aborted ? `It was interrupted by ${run.interruption}.` : undefined;
     await member.send({ type: 'left', ...last, why, problems: run.problems.map(leave) });
   } catch (error) {
-    await member.send({ type: 'left', why: leave(asProblem(error)), problems: run.problems.map(leave) });
+    const why = leave(asProblem(error));
+    // Other workers can stand in for one that never got going, but nobody can vouch for what this one has sent.
+    const hasRunFiles = [...run.results.values()].some(({ attempts }) => attempts > 0);
+    await member.send({ type: 'left', why, problems: [...run.problems.map(leave), ...(hasRunFiles ? [why] : [])] });
     throw error;
   } finally {
     await run.scope.close();

@@ -155,3 +155,23 @@ test("Mocha's .only holds for all files, and a root hook that fails last fails t
   assert.match(output, /last hook/);
   assert.deepEqual(box.traces(), ['one']);
 });
+
+test('a setup that fails on a worker that has run files fails the run, though another worker finishes it', async (t) => {
+  const pipelineSetup = 'test $PIPELINE_NUMBER = 1 || { until test -f open-setup; do sleep 0.05; done; exit 3; }';
+  const { worker, coordinator, open } = await queueProject(t, {
+    'paralane.config.json': { pipelineSetup },
+    'test/a.test.js': gated('a'),
+    'test/b.test.js': PASSING,
+  });
+  const broken = await worker('broken', ['--parallel=2']);
+  const run = coordinator('--debug');
+  await waitFor('the second pipeline', () => run.stdout.includes('b.test.js started'));
+  open('a');
+  await waitFor('the first result', () => run.stdout.includes('a.test.js passed'));
+  open('setup');
+  assert.equal((await broken.ended).code, 2);
+  await worker('sound');
+  const { code, outcomes, report } = await run.verdict;
+  assert.deepEqual([code, outcomes], [1, { a: 'passed', b: 'passed' }]);
+  assert.match(report.problems.join(), /^Worker \S+: The pipelineSetup command .* exited with code 3/);
+});

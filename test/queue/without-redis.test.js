@@ -38,6 +38,7 @@ test('a queue that cannot work is refused before any test starts', async (t) => 
     box.start([queue, '--run-id=1', '--queue-timeout=1s']).ended,
     box.refuses([queue, '--run-id=1', '--shard=1/2'], /--shard can't be used with --queue/),
     box.refuses(['worker'], /needs --queue/),
+    box.refuses([queue.slice('--queue='.length)], /matches "redis:\/\/\*\*\*@127/),
   ]);
   assert.equal(code, 2);
   assert.match(output, /Redis at 127\.0\.0\.1:\d+ did not answer within 3s \(connect ECONNREFUSED/);
