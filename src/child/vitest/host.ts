@@ -36,7 +36,6 @@ export class VitestHost {
   #sharing: Sharing | undefined;
   #results: Results | undefined;
   #hasLoadedCode = false;
-  #files = 0;
 
   constructor(session: Session<VitestSettings>, link: Link, worker: Worker, habits: Habits, leftovers: Leftovers) {
     this.#session = session;
@@ -52,7 +51,6 @@ export class VitestHost {
     const main = this.#main;
     const { coverage, inputs } = session.order;
     Object.assign(main, { files: [], fileId: file.id, hasCoverage: false });
-    if (coverage) main.modules.mark = `\n//${String(++this.#files).padStart(6, '0')}\n`;
     this.#results = new Results((record) => session.send(record), prefix);
     this.#link.holdProcess(true);
     this.#driver ??= await this.#start();
@@ -129,6 +127,6 @@ export class VitestHost {
     this.#hasLoadedCode = true;
     this.#leftovers.watchTimers(globalThis);
     const isShared = this.#session.order.shared && this.#worker.isolates && !soleFileReason(this.#worker);
-    if (isShared) this.#sharing = new Sharing(runner);
+    if (isShared) this.#sharing = new Sharing(runner, this.#session.order.coverage !== undefined);
   }
 }

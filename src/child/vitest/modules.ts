@@ -4,24 +4,12 @@ import type { Link, Worker } from './link.js';
 interface Fetched {
   readonly id?: string;
   readonly file?: string | null;
-  readonly code?: string;
-}
-
-/** The mark goes before the source map, since Vite may cut the code off there. */
-function marked(code: string, mark: string): string {
-  const at = code.search(/\n\/\/# sourceMapping(Source|URL)=.*(\n\/\/# .*)*\s*$/);
-  return at < 0 ? code + mark : code.slice(0, at) + mark + code.slice(at);
 }
 
 /** Asks the Vite server for each module once a process, however many files load it anew. */
 export class Modules {
   /** The files behind all that was asked for. */
   readonly used = new Set<string>();
-  /**
-   * A comment to add to the code of each module. V8 reuses the compiled form of a text that it has seen, but once coverage has
-   * been stopped and started again, that form counts only whole functions.
-   */
-  mark = '';
   readonly #known = new Map<string, Fetched>();
   readonly #link: Link;
   readonly #worker: Worker;
@@ -43,7 +31,7 @@ export class Modules {
     // `invalidate` tells of the server's first transform, so it holds only once.
     if (!this.#known.has(key) && !('cache' in result)) this.#known.set(key, { ...result, ...{ invalidate: false } });
     for (const file of this.#filesOf(String(specifier), result)) this.used.add(file.replace(/\?.*/, ''));
-    return result.code && this.mark ? { ...result, code: marked(result.code, this.mark) } : { ...result };
+    return { ...result };
   }
 
   /** Vitest 3 names no file, and fetches by a path that may be from the root. */

@@ -57,18 +57,20 @@ export class Sharing {
   readonly #preloaded = new Set(requiredProjectFiles());
   readonly #dependencies = new Set<unknown>();
   #listeners = countListeners();
+  #files = 0;
   #assertions = 0;
   /** Setup files run again for each file, so what they add to `expect` is there for all alike. */
   #isInTestFile = false;
   #hasExtendedExpect = false;
 
-  constructor({ moduleRunner, __vitest_executor: executor }: Runner) {
+  constructor({ moduleRunner, __vitest_executor: executor }: Runner, takesCoverage: boolean) {
     const modules = stubbedModules();
     for (const [name, exports] of [...modules, ['process', process] as const]) this.#hidden.watch(name, exports);
     this.#state = new RestorePoint([...builtIns(), ...modules.map(([, exports]) => exports)]);
     const around = (proceed: () => unknown, [id]: unknown[]): unknown => this.#loadDependency(id, proceed);
-    if (moduleRunner?.evaluator) wrapMethod(moduleRunner.evaluator, 'runExternalModule', around);
-    if (executor) wrapMethod(executor, 'importExternalModule', around);
+    const evaluator = moduleRunner?.evaluator ?? executor ?? {};
+    wrapMethod(evaluator, executor ? 'importExternalModule' : 'runExternalModule', around);
+    if (takesCoverage) this.#compileAnew(evaluator, executor ? 'runModule' : 'runInlinedModule');
     for (const name of ['extend', 'addSnapshotSerializer', 'addEqualityTesters']) {
       wrapMethod(worker.__vitest_index__.expect, name, (proceed) => {
         this.#hasExtendedExpect ||= this.#isInTestFile;
@@ -87,6 +89,7 @@ export class Sharing {
   async reset(): Promise<string | undefined> {
     const hasNewAssertions = this.#isInTestFile && countAssertions() !== this.#assertions;
     this.#isInTestFile = false;
+    this.#files++;
     const { vi } = worker.__vitest_index__;
     vi.useRealTimers();
     vi.unstubAllGlobals();
@@ -102,6 +105,17 @@ export class Sharing {
     if (this.#hasExtendedExpect || hasNewAssertions) return 'the file extended expect';
     if (process.cwd() !== this.#cwd) return 'the file changed the working folder';
     return countListeners() === this.#listeners ? this.#hidden.findChange() : 'the file left a listener on the process';
+  }
+
+  /**
+   * V8 reuses the compiled form of a text that it has seen, but once coverage has been stopped and started again, that
+   * form counts only whole functions. The comment has a fixed length, so the offsets of a module stay the same.
+   */
+  #compileAnew(evaluator: object, method: string): void {
+    wrapMethod<[context: unknown, code: string]>(evaluator, method, (proceed, args) => {
+      args[1] += `\n//${String(this.#files).padStart(6, '0')}`;
+      return proceed();
+    });
   }
 
   #loadDependency(id: unknown, load: () => unknown): unknown {
