@@ -12,8 +12,13 @@ import { afterProcessEvent } from './process-events.js';
 function record(settingsFile: string, folder: string): void {
   const newFile = (): string => path.join(folder, `${uniqueName()}.json`);
   let file = newFile();
-  fs.mkdirSync(folder, { recursive: true });
-  fs.writeFileSync(file, '');
+  try {
+    fs.mkdirSync(folder, { recursive: true });
+    fs.writeFileSync(file, '');
+  } catch {
+    // A process that runs as another user must still run.
+    return;
+  }
 
   const recorder = new Recorder(settingsFile);
   recordDescendants(settingsFile, folder);
@@ -27,6 +32,13 @@ function record(settingsFile: string, folder: string): void {
       // The run may be over and its folder gone. If it is not, the empty file gets this process reported.
     }
   };
+  // A program that has cleaned up after a signal often ends by sending it to itself again.
+  process.kill = new Proxy(process.kill, {
+    apply(kill, self, args) {
+      if (args[0] === process.pid && args[1] !== 0) handOver();
+      return Reflect.apply(kill, self, args);
+    },
+  });
   const leave = isMainThread ? undefined : answerMainThread(handOver);
   afterProcessEvent('exit', () => {
     handOver();

@@ -14,6 +14,7 @@ const WAYS = {
   'async-env': `await once(cp.spawn(node, ['-e', code], { env: { NODE_OPTIONS: '--no-warnings' } }), 'exit');`,
   exit: `cp.spawnSync(node, ['-e', code + 'process.exit(3);']);`,
   thrown: `cp.spawnSync(node, ['-e', code + 'throw 1;']);`,
+  resignalled: `cp.spawnSync(node, ['-e', code + 'process.kill(process.pid, "SIGTERM");']);`,
   grandchild: `cp.execFileSync(node, ['-e', 'child_process.execFileSync(process.execPath, ["-e", process.argv[1]], { env: {} })', code]);`,
   thread: `await once(new Worker(code, { eval: true }), 'exit');`,
   'thread-env': `await once(new Worker(code, { eval: true, env: {}, execArgv: [] }), 'exit');`,
@@ -44,7 +45,9 @@ for (const chunkSize of [1, 'auto']) {
 test('a killed subprocess is reported, and neither stubs nor the permission model get in the way', async (t) => {
   const box = sandbox(t, {
     'src/sign.js': SIGN,
-    'test/kills.test.js': nodeTest(`${TOOLS} cp.spawnSync(node, ['-e', 'process.kill(process.pid, "SIGKILL")']);`),
+    'test/kills.test.js':
+      nodeTest(`${TOOLS} const server = cp.spawn(node, ['-e', 'console.log(setInterval(() => {}, 1e6).hasRef())']);
+      server.stdout.once('data', () => server.kill('SIGKILL'));`),
     'test/restricts.test.js': nodeTest(`${TOOLS}
       const flag = process.allowedNodeEnvironmentFlags.has('--permission') ? '--permission' : '--experimental-permission';
       assert.equal(cp.spawnSync(node, [flag, '-e', '1']).status, 0);`),
