@@ -51,7 +51,7 @@ async function evaluate(file: string, env: Env, { capture, config, scratchDir }:
 
 function parse(file: string, mocha: InstalledPackage): unknown {
   const text = decodeText(fs.readFileSync(file));
-  if (!/\.ya?ml$/.test(file)) return JSON.parse(text.replace(STRING_OR_COMMENT, (_, string) => string ?? ' '));
+  if (!/\.ya?ml$/i.test(file)) return JSON.parse(text.replace(STRING_OR_COMMENT, (_, string) => string ?? ' '));
   const yaml = createRequire(path.join(mocha.folder, 'package.json'))('js-yaml') as { load(text: string): unknown };
   return /^\s*[^#\s]/m.test(text) ? yaml.load(text) : {};
 }

@@ -22,7 +22,7 @@ export class Lines {
       const line = shorten(this.#partial.length > 0 ? Buffer.concat([this.#partial, rest]) : rest).toString();
       this.#partial = this.#partial.subarray(0, 0);
       start = end + 1;
-      this.#onLine(line.replace(/^\ufeff|\r$/g, ''));
+      this.#onLine(line.slice(line.startsWith('\ufeff') ? 1 : 0, line.endsWith('\r') ? -1 : undefined));
     }
     this.#partial = shorten(Buffer.concat([this.#partial, shorten(chunk.subarray(start))]));
   }

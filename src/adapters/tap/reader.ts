@@ -9,6 +9,8 @@ import { Results } from './results.js';
 
 const SUBTEST_INDENT = 4;
 const MOST_DEPTH = 64;
+/** A quick way past the bulk of a test's own output. */
+const MAY_BE_TAP = /^ *(?:ok|not ok|\d+\.\.|[#}]|bail out!|TAP )/i;
 const PLAN = /^(\d+)\.\.(\d+)\s*(?:#\s*(?:skip\S*\s*)?(.*))?$/is;
 
 export interface ReaderOptions {
@@ -59,6 +61,10 @@ export class TapReader implements Translator {
 
   #read(line: string): void {
     if (this.#hasBailedOut || this.#readsYaml(line)) return;
+    if (!MAY_BE_TAP.test(line)) {
+      this.#readNoise(line);
+      return;
+    }
     const indent = line.search(/[^ ]|$/);
     const text = line.slice(indent);
     const depth = indent / SUBTEST_INDENT;
@@ -134,7 +140,7 @@ export class TapReader implements Translator {
   }
 
   #readNoise(line: string): void {
-    if (!this.#isTape) return;
+    if (!this.#isTape || !line.includes('ok ')) return;
     const next = this.#results.root.count + 1;
     // Two in a row show that the first was a point.
     for (const number of this.#glued ? [next + 1, next] : [next]) {
