@@ -50,6 +50,13 @@ function toGlobs(root: string, include: readonly string[], exclude: readonly str
   };
 }
 
+/** c8's `extension` says nothing about PHP. */
+function withOnly(extensions: readonly string[] | undefined, selection: Selection): Selection {
+  if (!extensions) return selection;
+  const endings = [...extensions, '.php'].map((extension) => extension.replace(/\W/g, '\\$&'));
+  return { ...selection, exclude: [...selection.exclude, `(?<!${endings.join('|')})$`] };
+}
+
 export function resolveSettings(config: Config, folder: string): Settings {
   const { root } = config;
   const options = config.coverage as CoverageConfig;
@@ -85,7 +92,7 @@ export function resolveSettings(config: Config, folder: string): Settings {
     root,
     folder,
     driver,
-    selection: compileSelection(root, globs),
+    selection: withOnly(c8?.extension, compileSelection(root, globs)),
     explicit: compileSelection(root, asked),
     sourceFolders: (c8?.src ?? ['.']).map((source) => path.resolve(root, source)),
     extensions: c8?.extension ?? EXTENSIONS,

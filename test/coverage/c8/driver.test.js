@@ -8,9 +8,11 @@ import { SIGN, settingsIn } from '../support.js';
 
 test("gives the map that c8 itself gives, by the project's config and ignore comments", async (t) => {
   const calls = (n) =>
-    nodeTest(`require('../src/sign.js').sign(${n}); require('../src/pick.js')(${n}); require('../lib/a.js');`);
+    nodeTest(
+      `require('../src/sign.js').sign(${n}); require('../src/pick.js')(${n}); require('../lib/a.js'); require('../lib/a.cjs');`,
+    );
   const box = sandbox(t, {
-    '.c8rc.json': { include: ['src'], 'check-coverage': true, lines: 99 },
+    '.c8rc.json': { include: ['src', 'lib/*.cjs'], extension: ['.js'], 'check-coverage': true, lines: 99 },
     'src/sign.js': SIGN,
     'src/pick.js': `module.exports = (n) => {
       for (const m of [n, n]) if (m > 0 && m < 5) continue;
@@ -21,6 +23,7 @@ test("gives the map that c8 itself gives, by the project's config and ignore com
       return n ? n < 0 || n : () => 0;
     };`,
     'lib/a.js': 'exports.a = 1;',
+    'lib/a.cjs': 'exports.a = 1;',
     ...Object.fromEntries([1, -1, 7].map((n) => [`test/${n}.test.js`, calls(n)])),
   });
   const { output } = await box.run(['coverage', '--raw=raw.json', '--chunk-size=auto'], { exit: 1 });
