@@ -1,15 +1,14 @@
 // Mocha's options from all their sources, as what paralane needs of them.
-import path from 'node:path';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import type { AdapterContext, Suite } from '../adapter.js';
 import type { InstalledPackage } from '../installed.js';
 import { type GivenOptions, isNodeFlag, longName, parseArguments, RULES } from './arguments.js';
 import { isModule, locate, readConfigFile, readManifestKey } from './config-file.js';
 
-/** The strongest source first. */
 export class MochaOptions {
   readonly args: readonly string[];
   readonly configModule: string | undefined;
+  /** The strongest first. */
   readonly #sources: readonly GivenOptions[];
 
   constructor(sources: readonly GivenOptions[], args: readonly string[], configModule?: string) {
@@ -23,7 +22,7 @@ export class MochaOptions {
       .find((source) => source.has(name))
       ?.get(name)
       ?.at(-1);
-    return value === 'true' || value === 'false' ? (RULES.includes(name) ? value === 'true' : value) : value;
+    return RULES.includes(name) && (value === 'true' || value === 'false') ? value === 'true' : value;
   }
 
   isOn(name: string): boolean {
@@ -104,5 +103,5 @@ export async function readOptions(
     fromFields(configFile ? await readConfigFile(configFile, mocha, suite.env, context) : {}),
     fromFields(manifest ? readManifestKey(manifest) : {}),
   ];
-  return new MochaOptions(sources, args, configFile && isModule(configFile) ? path.resolve(configFile) : undefined);
+  return new MochaOptions(sources, args, configFile && isModule(configFile) ? configFile : undefined);
 }

@@ -40,7 +40,7 @@ async function producerOf(suite: Suite, context: AdapterContext): Promise<Produc
 function scriptHost(suite: Suite, producer: Producer, programs: Host, { config }: AdapterContext): Host {
   const { root, bootstrap } = config;
   const program = suite.script?.program;
-  const isTape = producer.title.startsWith('tape');
+  const { isTape } = producer;
   const flagsFor = (file: string): string[] => {
     const flags = [...(program === 'tsx' ? (tsxFlags(root) ?? []) : []), ...producer.flags(file)];
     const needsLoader = /\.[cm]?tsx?$/.test(file) && !flags.some((flag) => flag.includes('@tapjs/typescript'));

@@ -14,10 +14,12 @@ export interface Producer {
   readonly env?: Env;
   readonly workerLimit?: number;
   readonly selectsByName?: boolean;
+  /** The project has tape, so its files may share a process. */
+  readonly isTape?: boolean;
 }
 
 export interface Words {
-  /** Every value of each option, by its name with the dashes. A switch has an empty one. */
+  /** In the order given, with their dashes. A switch has no value. */
   readonly options: readonly (readonly [name: string, value: string | undefined])[];
   readonly files: readonly string[];
 }

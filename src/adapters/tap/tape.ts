@@ -48,6 +48,7 @@ export function tapeProducer(words: readonly string[], tape: InstalledPackage | 
   const forbidsOnly = given.options.some(([name]) => name === '--no-only');
   return {
     title: tape ? `tape ${tape.version}` : 'TAP',
+    isTape: tape !== undefined,
     files: given.files,
     ignores: (file) => matcher?.shouldIgnore(file) === true,
     flags: () => flags,
