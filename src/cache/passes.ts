@@ -27,6 +27,8 @@ export interface Pass extends FileRecord {
   readonly storedAt: number;
   /** Its results, and then any coverage. */
   readonly parts: readonly Part[];
+  /** Coverage that belongs to no one file, such as that of global fixtures. All passes of a run share it. */
+  readonly shared: readonly Part[];
   readonly lenders: readonly string[];
 }
 
@@ -43,7 +45,7 @@ export class Passes {
   }
 
   /** Gives `undefined` if any of them is damaged or gone. */
-  readParts({ parts }: Pass): unknown[] | undefined {
+  readParts(parts: readonly Part[]): unknown[] | undefined {
     try {
       const texts = parts.map(({ name }) => fs.readFileSync(statePath(this.#root, FOLDER, name), 'utf8'));
       return texts.every((text, at) => hash(text) === parts[at]?.name) ? texts.map((t) => JSON.parse(t)) : undefined;
@@ -67,7 +69,7 @@ export class Passes {
     const manners = new Map<string, number>();
     const needed = new Set([INDEX]);
     let bytes = 0;
-    for (const [key, { id, parts }] of [...records.entries].sort(([, a], [, b]) => b.storedAt - a.storedAt)) {
+    for (const [key, { id, parts, shared }] of [...records.entries].sort(([, a], [, b]) => b.storedAt - a.storedAt)) {
       const size = parts.reduce((sum, part) => sum + part.bytes, 0);
       const count = (manners.get(id) ?? 0) + 1;
       if (count > limits.manners || bytes + size > limits.bytes) {
@@ -76,7 +78,7 @@ export class Passes {
       }
       manners.set(id, count);
       bytes += size;
-      for (const { name } of parts) needed.add(name);
+      for (const { name } of [...parts, ...shared]) needed.add(name);
     }
     records.write();
     for (const name of fs.readdirSync(statePath(this.#root, FOLDER))) {

@@ -46,7 +46,7 @@ export class Collector {
     this.#intake.read(testPath, handovers, this.#run);
   }
 
-  portionOf(testPath: string, handovers: readonly Handover[]): Portion {
+  portionOf(testPath: string | undefined, handovers: readonly Handover[]): Portion {
     const alone = this.#newDestination(true);
     this.#intake.read(testPath, handovers, alone);
     return this.#total(alone);

@@ -29,7 +29,7 @@ export interface CoverageRun {
   /** Folds in what a test file's process handed over. `testPath` is from the project root. */
   add(testPath: string | undefined, handovers: readonly Handover[]): void;
   /** The coverage of one test file alone, for `--cache`. It adds nothing to the run. */
-  portableOf(testPath: string, handovers: readonly Handover[]): Promise<PortableCoverage>;
+  portableOf(testPath: string | undefined, handovers: readonly Handover[]): Promise<PortableCoverage>;
   /** All that was added so far. With `drain`, that is forgotten, so the next export holds only what is new. */
   export(options?: { readonly drain?: boolean }): Promise<PortableCoverage>;
   /** Rejects with a UsageError, and adds nothing, where the data is damaged or a source here is not the one that was covered. */

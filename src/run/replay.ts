@@ -24,7 +24,8 @@ export class Replay {
   readonly #isTrusted: Matcher;
   /** By file id. */
   readonly #keys = new Map<string, string>();
-  readonly #covered = new Map<string, Promise<Part | undefined>[]>();
+  /** By file id, and under `undefined` what belongs to no file. */
+  readonly #covered = new Map<string | undefined, Promise<Part | undefined>[]>();
 
   constructor(run: RunContext, coverage: CoverageRun | undefined) {
     this.#run = run;
@@ -49,7 +50,11 @@ export class Replay {
         if (pass && (pass.doubts.length === 0 || this.#isTrusted(path)) && !findStale(pass)) valid.set(id, pass);
       }
       dropBorrowers(valid);
-      if (isTied && files.some(({ id }) => !valid.has(id) || !this.#passes.readParts(valid.get(id) as Pass))) continue;
+      const isWhole = files.every(({ id }) => valid.has(id));
+      if (isTied && !(isWhole && [...valid.values()].every(({ parts }) => this.#passes.readParts(parts)))) continue;
+      // With no file to run, the suite's global fixtures won't run either.
+      const [{ shared = [] } = {}] = isWhole ? valid.values() : [];
+      if (!(await this.#importAll(this.#passes.readParts(shared)))) continue;
       for (const file of files) {
         const pass = valid.get(file.id);
         if (pass && !this.#run.signal.aborted) await this.#replayFile(file, pass);
@@ -58,7 +63,8 @@ export class Replay {
   }
 
   /** Saves what a file's process has handed over of coverage, while that is still there. */
-  keepCoverage({ id, path }: Pick<TestFile, 'id' | 'path'>, handovers: readonly Handover[]): void {
+  keepCoverage(file: Pick<TestFile, 'id' | 'path'> | undefined, handovers: readonly Handover[]): void {
+    const { id, path } = file ?? {};
     const portion = this.#coverage?.portableOf(path, handovers);
     const part = portion?.then((data) => this.#passes.writePart(data)).catch(() => undefined);
     if (part) this.#covered.set(id, [...(this.#covered.get(id) ?? []), part]);
@@ -70,6 +76,7 @@ export class Replay {
     const obstacles = new Map<string, string[]>();
     // A replay runs no global teardown, so it would hide one that fails.
     const isClean = this.#run.problems.length === 0 && !this.#run.interruption;
+    const shared = await Promise.all(this.#covered.get(undefined) ?? []);
     try {
       for (const result of ran) {
         const { id, path, tests, notes, durationMs } = result;
@@ -80,12 +87,13 @@ export class Replay {
         if (obstacle) (obstacles.get(obstacle) ?? obstacles.set(obstacle, []).get(obstacle))?.push(path);
         const observation = observations.byFile.get(id);
         const covered = await Promise.all(this.#covered.get(id) ?? []);
-        if (obstacle || !observation || covered.includes(undefined)) continue;
+        if (obstacle || !observation || [...covered, ...shared].includes(undefined)) continue;
         const inputs = observations.findings(observation).filter(({ input }) => input[0] !== 'w');
         records.entries.set(key, {
           ...{ id, path, source: 'recorded', doubts: observation.doubts, storedAt: this.#run.startedAt },
           facts: toRanges(inputs.map((fact) => records.place(fact))),
           parts: [this.#passes.writePart({ tests, notes, durationMs } satisfies Replayed), ...(covered as Part[])],
+          shared: shared as Part[],
           lenders: this.#coverage ? observation.lenders : [],
         });
       }
@@ -116,15 +124,19 @@ export class Replay {
     return observations.isSettled(observation) ? undefined : 'has an input that changed during the run';
   }
 
-  async #replayFile(file: TestFile, pass: Pass): Promise<void> {
-    const [replayed, ...portions] = this.#passes.readParts(pass) ?? [];
-    if (!replayed) return;
+  /** Coverage is refused where a source has changed that no test reads, such as one behind a source map. */
+  async #importAll(portions: readonly unknown[] | undefined): Promise<boolean> {
     try {
-      for (const portion of portions) await this.#coverage?.import(portion as PortableCoverage);
+      for (const portion of portions ?? []) await this.#coverage?.import(portion as PortableCoverage);
+      return portions !== undefined;
     } catch {
-      // A source behind a source map has changed, so the file runs.
-      return;
+      return false;
     }
+  }
+
+  async #replayFile(file: TestFile, pass: Pass): Promise<void> {
+    const [replayed, ...portions] = this.#passes.readParts(pass.parts) ?? [];
+    if (!replayed || !(await this.#importAll(portions))) return;
     const result = { ...unstartedResult(file, 'passed', ''), ...(replayed as Replayed), reason: undefined };
     this.#run.emit({ type: 'file-finished', result: { ...result, cached: true } });
   }

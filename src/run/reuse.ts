@@ -52,6 +52,7 @@ export class Reuse {
     const inputs = handovers.filter(({ kind }) => kind === 'inputs');
     const process = PROCESS_PREFIX.exec(inputs[0]?.path.slice(this.#run.scratchDir.length) ?? '')?.[0];
     const owner = result ?? this.#latest.get(process);
+    if (!owner && handovers.some(({ kind }) => kind === 'v8')) this.#replay?.keepCoverage(undefined, handovers);
     if (!owner || !process) return;
     this.#latest.set(process, owner);
     const { common = [] } = this.#facts.find(({ planned }) => planned.suite.name === owner.suite) ?? {};

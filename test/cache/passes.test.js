@@ -10,7 +10,14 @@ const INDEX = '.paralane/cache/passes.jsonl';
 function store(box, { id = 'a', manner = 'm', storedAt = 1, value = storedAt, limits } = {}) {
   const passes = new Passes(box.root);
   const facts = toRanges([passes.records.place({ input: `r${id}`, digest: String(storedAt) })]);
-  passes.records.entries.set(passKey(manner, id), { id, path: id, storedAt, facts, parts: [passes.writePart(value)] });
+  passes.records.entries.set(passKey(manner, id), {
+    id,
+    path: id,
+    storedAt,
+    facts,
+    shared: [],
+    parts: [passes.writePart(value)],
+  });
   passes.write(new Set(), limits);
 }
 const keys = (box) => [...new Passes(box.root).records.entries.keys()].sort();
@@ -42,9 +49,9 @@ test('damage counts as no cache, also where it leaves valid JSON', (t) => {
   store(box);
   const passes = new Passes(box.root);
   const pass = passes.records.entries.get('m a');
-  assert.deepEqual(passes.readParts(pass), [1]);
+  assert.deepEqual(passes.readParts(pass.parts), [1]);
   box.write({ [`.paralane/cache/${pass.parts[0].name}`]: '2' });
-  assert.equal(passes.readParts(pass), undefined);
+  assert.equal(passes.readParts(pass.parts), undefined);
 
   const whole = box.read(INDEX);
   for (const text of ['', 'null', whole.slice(0, -9), whole.replace('"ra"', '"rb"'), whole.replace(':1,', ':2,')]) {

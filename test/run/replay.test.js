@@ -79,6 +79,20 @@ test('replayed coverage is whole, also that of a preload, which only the first f
   assert.deepEqual(ran(await run()), ['2.js']);
 });
 
+test("the coverage of Mocha's global fixtures is replayed too", async (t) => {
+  const files = {
+    '.mocharc.json': { require: './fixtures.js' },
+    'fixtures.js': `exports.mochaGlobalSetup = () => require('./src/a.js');`,
+    'src/a.js': 'void 0;\n',
+    'test/1.js': `it('one', () => {});`,
+    'test/2.js': `it('two', () => {});`,
+  };
+  const box = sandbox(t, files, ['mocha']);
+  const run = () => box.run(['coverage', '--cache', '--parallel=2', '--text', '--include=src/**', '--all', '--100']);
+  await run();
+  assert.deepEqual(ran(await run()), []);
+});
+
 test('Mocha files that need each other are replayed all or none', async (t) => {
   const box = sandbox(t, { 'test/a.js': `it.only('a', () => {});`, 'test/b.js': `it('b', () => { throw 1; });` }, [
     'mocha',
