@@ -17,12 +17,11 @@ const COPYING = ['copyFile', 'cpSyncOverrideFile', 'link', 'rename'];
 const pathIn = ([first, second]: unknown[]): unknown =>
   typeof first === 'object' && !(first instanceof Uint8Array) ? second : first;
 
-function noteTree(paths: Paths, folder: unknown, fileKind: 'r' | undefined): void {
+function noteTree(paths: Paths, folder: string): void {
   paths.note('l', folder);
-  if (typeof folder !== 'string' || !fs.existsSync(folder)) return;
   for (const entry of readdirSync(folder, { withFileTypes: true })) {
-    if (entry.isDirectory()) noteTree(paths, join(folder, entry.name), fileKind);
-    else if (fileKind) paths.note(fileKind, join(folder, entry.name));
+    if (entry.isDirectory()) noteTree(paths, join(folder, entry.name));
+    else paths.note('r', join(folder, entry.name));
   }
 }
 
@@ -57,7 +56,7 @@ function watchWrites(native: object, paths: Paths): void {
     });
   }
   onCall(native, 'cpSyncCopyDir', ([from, to]) => {
-    noteTree(paths, from, 'r');
+    noteTree(paths, String(from));
     paths.madeFolder(to, false);
   });
   onCall(native, 'symlink', ([target, link]) => {
@@ -78,20 +77,26 @@ function watchWrites(native: object, paths: Paths): void {
 
 /** These have bindings that are out of reach. */
 function watchPublic(paths: Paths): void {
-  const opensFolder = ([folder, options]: unknown[]): void => {
-    if ((options as fs.OpenDirOptions | undefined)?.recursive) noteTree(paths, folder, undefined);
-    else paths.note('l', folder);
-  };
-  for (const name of ['opendir', 'opendirSync']) onCall(fs, name, opensFolder);
-  onCall(fs.promises, 'opendir', opensFolder);
+  const { prototype } = fs.Dir;
+  for (const name of ['read', 'readSync', 'entries', Symbol.asyncIterator]) {
+    onCall<fs.Dir>(prototype, name, (_, folder) => {
+      paths.note('l', folder.path);
+      // Without that method, there is no telling whether the folders inside are read too.
+      if (!('readSyncRecursive' in prototype)) paths.sink('dunknown');
+    });
+  }
+  onCall(prototype, 'readSyncRecursive', ([entry]) => {
+    const { parentPath, name } = entry as fs.Dirent;
+    paths.note('l', join(parentPath, name));
+  });
   onCall(fs, 'openAsBlob', ([file]) => paths.note('r', file));
   onCall(process, 'loadEnvFile', ([file = '.env']) => paths.note('r', file));
 }
 
 export function watchFileSystem(paths: Paths): void {
   const native = binding<object>('fs');
-  for (const name of READING) onCall(native, name, ([file]) => paths.note('r', file));
-  for (const name of PROBING) onCall(native, name, (args) => paths.note('p', pathIn(args)));
+  for (const name of READING) onCall(native, name, (args) => paths.isResolving || paths.note('r', args[0]));
+  for (const name of PROBING) onCall(native, name, (args) => paths.isResolving || paths.note('p', pathIn(args)));
   onCall(native, 'readlink', ([link]) => paths.note('r', link, true));
   onCall(native, 'readdir', ([folder]) => paths.note('l', folder));
   watchWrites(native, paths);

@@ -53,10 +53,10 @@ export function binding<Exports = Record<string, { prototype: object }>>(name: s
 /** What `observe` returns is called with the result, unless the call throws. A function that Node lacks is left out. */
 export function onCall<Self>(
   holder: object | undefined,
-  name: string,
+  name: string | symbol,
   observe: (args: unknown[], self: Self) => unknown,
 ): void {
-  const original = (holder as Record<string, Method> | undefined)?.[name];
+  const original = (holder as Record<string | symbol, Method> | undefined)?.[name];
   if (!holder || typeof original !== 'function') return;
   function trap(target: Method, self: Self, args: unknown[]): unknown {
     let after: unknown;

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { isInside } from '../../core/paths.js';
 import { shipped } from '../../core/shipped.js';
 import { isDependency } from '../../protocol/inputs.js';
 import type { StartOrder } from '../../protocol/records.js';
@@ -13,6 +14,7 @@ const { cwd } = process;
 
 /** Devices, the kernel's files, and the caches of transformers. */
 const NO_INPUT = /^\/(dev|proc|sys)(\/|$)|[\\/]node_modules[\\/]\.cache([\\/]|$)|[\\/]tsx-[^\\/]+([\\/]\d+-\w+)?$/;
+const NORMAL = /^(\/\.?[^/.][^/]*)+$/;
 const OWN_PACKAGE = [shipped(''), shipped('../package.json')];
 
 export type ProbeOrder = Pick<StartOrder, 'root' | 'scratch' | 'inputs'>;
@@ -21,6 +23,7 @@ function absolute(given: unknown): string | undefined {
   if (given instanceof URL) return fileURLToPath(given);
   if (typeof given !== 'string' && !(given instanceof Uint8Array)) return undefined;
   const text = (typeof given === 'string' ? given : Buffer.from(given).toString()).replace(/^\\\\\?\\(?=\w:)/, '');
+  if (sep === '/' && NORMAL.test(text)) return text;
   return isAbsolute(text) ? resolve(text) : resolve(cwd(), text);
 }
 
@@ -28,10 +31,14 @@ function absolute(given: unknown): string | undefined {
 export class Paths {
   /** Where sightings go for the time being. */
   sink: Sink;
+  /** While `require` looks for a module, its calls go unnoted: the places follow from what it finds. */
+  isResolving = false;
   readonly #order: ProbeOrder;
   readonly #ignored: readonly string[];
   /** Whether each path existed when this process first came to it. */
   readonly #existed = new Map<string, boolean>();
+  /** Most paths come again and again. */
+  readonly #judged = new Map<unknown, string | false>();
   readonly #checked = new Set<string>();
   readonly #written = new Set<string>();
   /** Folders that the file has made, and whether their name is random. */
@@ -48,6 +55,10 @@ export class Paths {
     for (const known of [this.#checked, this.#written, this.#made, this.#scoped]) known.clear();
   }
 
+  get followsDependencies(): boolean {
+    return this.#order.inputs === 'all';
+  }
+
   isDependency(file: string): boolean {
     return isDependency(this.#order.root, file);
   }
@@ -55,7 +66,7 @@ export class Paths {
   note(kind: 'r' | 'l' | 'p', given: unknown, lasting?: boolean): void {
     const file = this.#relevant(given);
     if (!file || this.#written.has(file)) return;
-    if (kind !== 'l' && `${this.#order.root}${sep}`.startsWith(file.endsWith(sep) ? file : file + sep)) return;
+    if (kind !== 'l' && this.#order.root.startsWith(file) && isInside(file, this.#order.root)) return;
     const made = this.#madeAbove(file);
     if (made) {
       // All that is in a new folder is the file's own, as long as the folder is new each time.
@@ -85,13 +96,17 @@ export class Paths {
   }
 
   #relevant(given: unknown): string | undefined {
-    const { root, inputs } = this.#order;
-    // Most calls are for dependencies, so this comes before any other work.
-    if (inputs !== 'all' && typeof given === 'string' && !given.includes('..') && this.isDependency(given)) return;
+    const known = this.#judged.get(given);
+    if (known !== undefined) return known || undefined;
     const file = absolute(given);
-    if (!file || this.#ignored.some((start) => file.startsWith(start))) return undefined;
-    const isProjects = file.startsWith(root) && !this.isDependency(file);
-    return isProjects || !NO_INPUT.test(file) ? file : undefined;
+    if (!file) return undefined;
+    const isDependencys = this.isDependency(file);
+    const isRelevant =
+      (this.followsDependencies || !isDependencys) &&
+      !this.#ignored.some((start) => file.startsWith(start)) &&
+      ((file.startsWith(this.#order.root) && !isDependencys) || !NO_INPUT.test(file));
+    if (file === given) this.#judged.set(file, isRelevant && file);
+    return isRelevant ? file : undefined;
   }
 
   #madeAbove(file: string): string | undefined {
@@ -104,7 +119,7 @@ export class Paths {
 
   /** The parent looks at the inputs after the run, and has to know if one has come or gone meanwhile. */
   #checkExistence(file: string): void {
-    if (this.#order.inputs !== 'all' || this.#checked.has(file) || this.isDependency(file)) return;
+    if (!this.followsDependencies || this.#checked.has(file) || this.isDependency(file)) return;
     this.#checked.add(file);
     const exists = existsSync(file);
     if (!exists) this.sink(`m${file}`);

@@ -7,35 +7,34 @@ import type { Sighting } from './sighting.js';
 type FindPath = (request: string, folders: string[] | null, ...rest: unknown[]) => string | false;
 
 const { apply } = Reflect;
-const { resolve, join, isAbsolute } = path;
+const { resolve, dirname, isAbsolute, sep } = path;
 const loader = Module as unknown as { _findPath: FindPath; _extensions: object };
 
+const MANIFEST = `${sep}package.json`;
 const RELATIVE = /^\.\.?([\\/]|$)/;
 const PACKAGE_NAME = /^(@[^/]+\/)?[^/]+/;
 
-/** Where `require` looks for a path, in its order. */
-function* placesFor(base: string): Generator<string> {
+/** What `require` tries for a path, in its order. */
+function endings(): string[] {
   const extensions = Object.keys(loader._extensions);
-  yield base;
-  for (const extension of extensions) yield base + extension;
-  yield join(base, 'package.json');
-  for (const extension of extensions) yield join(base, `index${extension}`);
+  return ['', ...extensions, MANIFEST, ...extensions.map((extension) => `${sep}index${extension}`)];
 }
 
 /** A file that appears in a place where Node looked in vain will be loaded in place of the one that it found. */
 function notePlaces(paths: Paths, request: string, folders: readonly string[], found: string | false): void {
   const isPath = isAbsolute(request) || RELATIVE.test(request);
   for (const folder of isAbsolute(request) ? [request] : folders) {
-    const base = resolve(folder, request);
     if (!isPath && paths.isDependency(folder)) {
-      const installed = join(folder, PACKAGE_NAME.exec(request)?.[0] ?? '');
+      if (!paths.followsDependencies) continue;
+      const installed = `${folder}${sep}${PACKAGE_NAME.exec(request)?.[0].replace('/', sep)}`;
       paths.note('p', installed);
       if (String(found).startsWith(installed)) return;
-    } else if (!found || !paths.isDependency(base)) {
-      for (const place of placesFor(base)) {
-        if (place === found) return;
-        paths.note(place.endsWith('package.json') ? 'r' : 'p', place);
-      }
+      continue;
+    }
+    const base = resolve(folder, request);
+    for (const ending of endings()) {
+      if (base + ending === found) return;
+      paths.note(ending === MANIFEST ? 'r' : 'p', base + ending);
     }
   }
 }
@@ -45,25 +44,43 @@ function notePlaces(paths: Paths, request: string, folders: readonly string[], f
  * the process. The way to no module goes to the sink.
  */
 export function watchResolution(paths: Paths, onResolved: (module: string, way: readonly Sighting[]) => void): void {
+  const ways = new Map<string, Sighting[]>();
+
+  function noteWay(request: string, folders: readonly string[], found: string | false): void {
+    const { sink } = paths;
+    const from = folders[0] ?? '';
+    if (!found) {
+      notePlaces(paths, request, folders, found);
+      return;
+    }
+    // What a package finds among its own dependencies is settled by the installation.
+    if (paths.isDependency(found) && (!paths.followsDependencies || paths.isDependency(dirname(from)))) return;
+    const key = `${request}\0${from}\0${found}`;
+    const way = ways.get(key) ?? [];
+    if (!ways.has(key)) {
+      ways.set(key, way);
+      paths.sink = (sighting) => way.push(sighting);
+      try {
+        notePlaces(paths, request, folders, found);
+        // It may be resolved and never loaded.
+        paths.note('p', found);
+      } finally {
+        paths.sink = sink;
+      }
+    }
+    onResolved(found, way);
+  }
+
   loader._findPath = new Proxy(loader._findPath, {
     apply(findPath, self, args: Parameters<FindPath>) {
-      const [request, folders] = args;
-      const { sink } = paths;
-      const way: Sighting[] = [];
       let found: string | false = false;
-      paths.sink = (sighting, lasting) => (lasting ? sink(sighting, true) : void way.push(sighting));
+      paths.isResolving = true;
       try {
         found = apply(findPath, self, args);
         return found;
       } finally {
-        // What a package finds among its own dependencies is settled by the installation.
-        const isInstalled = found && folders?.[0] && paths.isDependency(path.dirname(folders[0]));
-        if (!isInstalled || isAbsolute(request)) unseen(() => notePlaces(paths, request, folders ?? [], found));
-        paths.sink = sink;
-        unseen(() => {
-          if (found) onResolved(found, way);
-          else for (const sighting of way) sink(sighting);
-        });
+        paths.isResolving = false;
+        unseen(() => noteWay(args[0], args[1] ?? [], found));
       }
     },
   });

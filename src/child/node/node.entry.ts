@@ -11,8 +11,10 @@ function open(): NodeHost | undefined {
   if (!session) return undefined;
   process.execArgv = process.execArgv.filter((flag) => flag !== QUIET);
   if (session.order.shared) hideInternals();
-  session.startProbes('coverage', 'inputs');
+  session.startProbes('coverage');
   session.cacheCode();
+  // Every run has this probe, so its own code should come from the cache.
+  session.startProbes('inputs');
   return new NodeHost(session);
 }
 

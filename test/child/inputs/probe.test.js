@@ -26,6 +26,11 @@ const WAYS = {
     { 'in/e/x': '2' },
   ],
   'opendir.js': [`for await (const _ of await fs.promises.opendir('in/f'));`, { 'in/f/x': '' }, { 'in/f/y': '' }],
+  'deep-opendir.js': [
+    `for await (const _ of fs.opendirSync('in/o', { recursive: true }));`,
+    { 'in/o/x/y': '' },
+    { 'in/o/x/z': '' },
+  ],
   'deep.js': [`fs.readdirSync('in/g', { recursive: true });`, { 'in/g/x/y': '' }, { 'in/g/x/z': '' }],
   'shadow.js': [`require('../in/h');`, { 'in/h/index.js': '' }, { 'in/h.js': '' }],
   'optional.js': [`try { require('../in/i'); } catch {}`, {}, { 'in/i.json': '1' }],
