@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
 import type { TestError } from '../core/results.js';
 import { shipped } from '../core/shipped.js';
 import { COVERAGE_VARIABLE } from '../protocol/coverage.js';
@@ -15,6 +16,7 @@ import {
 } from '../protocol/records.js';
 import { Control, writeLine } from './channel.js';
 import { startCodeCache } from './compiling/code-cache.js';
+import { shareResolutions } from './compiling/resolutions.js';
 import type { Probe, StartProbe } from './probe.js';
 import { afterProcessEvent } from './process-events.js';
 import { toTestError } from './test-error.js';
@@ -70,7 +72,9 @@ export class Session<Settings> {
 
   /** For a host whose tests load through Node's own `require`. Call it before any user code loads. */
   cacheCode(): void {
-    if (this.order.codeCache) this.#probes.push(startCodeCache(this.order.codeCache, this.#probes));
+    const { codeCache, root, scratch } = this.order;
+    if (!codeCache) return;
+    this.#probes.push(startCodeCache(codeCache, this.#probes), shareResolutions(root, dirname(scratch)));
   }
 
   /** For a runner with coverage of its own, which misses the subprocesses and threads that tests start. */

@@ -1,0 +1,74 @@
+// Finding a dependency's own modules takes a new process about as long as compiling them. Within one run the answers
+// can't change, so each process leaves them in the run's scratch folder for the next.
+import fs from 'node:fs';
+import Module from 'node:module';
+import path from 'node:path';
+import type { Probe } from '../probe.js';
+
+type Resolve = (request: string, parent: NodeJS.Module | undefined, isMain: boolean, options?: unknown) => string;
+
+const { existsSync, readFileSync, writeFileSync, renameSync } = fs;
+const { parse, stringify } = JSON;
+const loader = Module as unknown as { _resolveFilename: Resolve };
+
+/** Too few to pay for a file. */
+const LEAST_NEW_ANSWERS = 5;
+
+/** Packages that tests may install or make lie deeper than the project's own node_modules. */
+function installedUnder(root: string): (file: string) => boolean {
+  const marker = `${path.sep}node_modules${path.sep}`;
+  return (file) => {
+    const at = file.indexOf(marker);
+    return (
+      at >= 0 &&
+      `${root}${path.sep}`.startsWith(file.slice(0, at + 1)) &&
+      !root.startsWith(file.slice(0, at + marker.length))
+    );
+  };
+}
+
+/** Call it before any user code loads. */
+export function shareResolutions(root: string, scratchDir: string): Probe {
+  const file = path.join(scratchDir, 'resolutions.json');
+  // Conditions, symlinks and search paths all come from these.
+  const manner = `${process.execArgv} ${process.env.NODE_OPTIONS} ${process.env.NODE_PATH}`;
+  const isInstalled = installedUnder(root);
+  let answers = new Map<string, string>();
+  let newAnswers = 0;
+  try {
+    const stored = existsSync(file) ? parse(readFileSync(file, 'utf8')) : undefined;
+    if (stored?.manner === manner) answers = new Map(stored.answers);
+  } catch {
+    // Node finds them itself.
+  }
+
+  const { _resolveFilename: resolve } = loader;
+  loader._resolveFilename = function (request, parent, isMain, options) {
+    const isSettled =
+      options === undefined && parent?.filename && isInstalled(parent.filename) && !path.isAbsolute(request);
+    if (!isSettled) return resolve.call(this, request, parent, isMain, options);
+    const question = `${parent.path}\0${request}\0${parent.paths?.length}`;
+    const known = answers.get(question);
+    if (known) return known;
+    const found = resolve.call(this, request, parent, isMain, options);
+    if (isInstalled(found)) {
+      answers.set(question, found);
+      newAnswers++;
+    }
+    return found;
+  };
+
+  return {
+    take() {
+      try {
+        if (newAnswers < LEAST_NEW_ANSWERS) return [];
+        newAnswers = 0;
+        writeFileSync(`${file}.${process.pid}`, stringify({ manner, answers: [...answers] }));
+        renameSync(`${file}.${process.pid}`, file);
+      } catch {
+        // The next process finds them again.
+      }
+      return [];
+    },
+  };
+}
