@@ -32,7 +32,7 @@ const REFUSALS: Refusals = {
 };
 
 const NODE_FLAG =
-  /^--(experimental-|no-experimental-|max[-_]old[-_]space|max[-_]semi[-_]space|stack[-_](size|trace)|expose[-_]gc|harmony|trace-|no-warnings|no-deprecation|throw-deprecation|disable-warning=|unhandled-rejections=|enable-source-maps|no-compilation-cache|(import|require|conditions)=)/;
+  /^--(experimental-|no-experimental-|max[-_]old[-_]space|max[-_]semi[-_]space|stack[-_](size|trace)|expose[-_]gc|harmony|cpu-prof|heap-prof|trace-|no-warnings|no-deprecation|throw-deprecation|disable-warning=|unhandled-rejections=|enable-source-maps|no-compilation-cache|(import|require|conditions)=)/;
 
 /** Vets the words for Jest, and sets apart those that are meant for Node. */
 export function jestWords(

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { EnvVariables } from '../../core/env-variables.js';
 import { shipped } from '../../core/shipped.js';
 import { RestorePoint, stubbedModules } from '../restore-point.js';
+import { reuseOwnModules } from './own-modules.js';
 import type { GlobalConfig, JestPackages, Plan, ProjectConfig } from './packages.js';
 import type { FileReport } from './results.js';
 
@@ -69,6 +70,7 @@ export async function openProject(jest: JestPackages, plan: Plan, index: number,
   async function run(file: string, onEnvironment: (environment: Environment) => void): Promise<Ending | undefined> {
     framework = async (globalConfig, projectConfig, environment, runtime, testPath) => {
       onEnvironment(environment);
+      reuseOwnModules(runtime as object);
       const restore = noteSharedState();
       try {
         return await ownFramework(globalConfig, projectConfig, environment, runtime, testPath);
