@@ -7,7 +7,7 @@ import glob from 'fast-glob';
 
 const HOME = process.env.PARALANE_BENCH_SUITES ?? path.join(os.tmpdir(), 'paralane-suites');
 
-/** `tools`, where given, replaces the package's own development dependencies. */
+/** `only` keeps those of the package's development dependencies that its tests need, and `tools` replaces them all. */
 const SUITES = {
   'find-my-way': { version: '9.10.2', files: ['test/*.test.js'] },
   'fast-json-stringify': { version: '8.0.0', files: ['test/*.test.js'] },
@@ -15,21 +15,34 @@ const SUITES = {
   aedes: {
     version: '1.2.0',
     files: ['test/*.{js,cjs}', '!test/{helper,drain-toxiproxy}.js'],
-    tools: { mqtt: '5.15.2', ws: '8.21.3' },
+    only: ['mqtt', 'ws'],
+  },
+  zod: { version: '4.6.7', tools: { vitest: '^4.1.12' } },
+  'loopback-datasource-juggler': {
+    version: '6.0.6',
+    only: ['async-iterators', 'bson', 'loopback-connector-throwing', 'mocha', 'should'],
+  },
+  qs: {
+    version: '6.17.2',
+    only: 'es-value-fixtures for-each has-bigints has-override-mistake has-property-descriptors has-proto has-symbols iconv-lite mock-property object-inspect qs-iconv safer-buffer tape'.split(
+      ' ',
+    ),
   },
 };
 
 export const NODE_SUITES = ['find-my-way', 'fast-json-stringify', 'fastify'];
 
-function install(name, { version, tools, extras = {} }, folder) {
+function install(name, { version, only, tools }, folder) {
   const draft = `${folder}.partial`;
   fs.rmSync(draft, { recursive: true, force: true });
   fs.mkdirSync(draft, { recursive: true });
   const call = (program, ...args) => execFileSync(program, args, { cwd: draft, encoding: 'utf8' });
   const tarball = call('npm', 'pack', '--silent', '--ignore-scripts', `${name}@${version}`).trim();
   call('tar', 'xzf', tarball, '--strip-components=1');
-  if (tools) call('npm', 'pkg', 'set', '--json', `devDependencies=${JSON.stringify(tools)}`);
-  for (const [file, text] of Object.entries(extras)) fs.writeFileSync(path.join(draft, file), text);
+  const manifest = JSON.parse(fs.readFileSync(path.join(draft, 'package.json'), 'utf8'));
+  const kept = Object.entries(manifest.devDependencies ?? {}).filter(([tool]) => only?.includes(tool) ?? true);
+  manifest.devDependencies = tools ?? Object.fromEntries(kept);
+  fs.writeFileSync(path.join(draft, 'package.json'), JSON.stringify(manifest, null, 2));
   call('npm', 'install', '--ignore-scripts', '--legacy-peer-deps', '--no-audit', '--no-fund', '--silent');
   fs.renameSync(draft, folder);
 }
