@@ -131,6 +131,7 @@ export class WatchedProject implements Project {
       onVerdict(this.#standings.verdict(problems), choice === 'all' ? this.#remarks(titles) : []);
       return true;
     } catch (error) {
+      order.ended();
       if (!order.signal.aborted) onError(error);
       return false;
     } finally {

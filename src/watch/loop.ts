@@ -27,6 +27,8 @@ export interface RunOrder {
   readonly reloads: boolean;
   readonly signal: AbortSignal;
   readonly listener: Listener;
+  /** Call it before the outcome is shown: whatever changes after that is the user's doing. */
+  ended(): void;
 }
 
 /** Runs what each edit affects, one run at a time. */
@@ -102,7 +104,7 @@ export class WatchLoop {
     const project = this.#project;
     const parkedBefore = this.#triage.parked.size;
     const { edits, hasNewFiles } = this.#triage.take();
-    if (this.#triage.parked.size > parkedBefore) this.#onParked([...this.#triage.parked]);
+    if (this.#triage.parked.size > parkedBefore) this.#onParked([...this.#triage.parked.keys()]);
     const asked = this.#asked;
     this.#asked = undefined;
     const reloads = project.reconfigures(edits);
@@ -124,7 +126,11 @@ export class WatchLoop {
   async #run(order: Pick<RunOrder, 'choice' | 'causes' | 'reloads'>): Promise<void> {
     const current: { cancel: AbortController; ids?: ReadonlySet<string> } = { cancel: new AbortController() };
     const enter = (phase: Phase | undefined): void => this.#triage.enter(phase);
-    let left = 0;
+    let [left, isOver] = [0, false];
+    const ended = (): void => {
+      if (!isOver) enter(undefined);
+      [isOver, current.ids] = [true, undefined];
+    };
     const listener: Listener = (event) => {
       if (event.type === 'run-started') {
         current.ids = new Set(event.files.map(({ id }) => id));
@@ -132,6 +138,8 @@ export class WatchLoop {
         enter('tests');
       } else if (event.type === 'file-finished') {
         left--;
+      } else if (event.type === 'run-finished') {
+        ended();
       }
       const isLast = left === 0 && (event.type === 'file-finished' || event.type === 'run-started');
       if (isLast && this.#project.hasTeardown) enter('teardown');
@@ -139,10 +147,9 @@ export class WatchLoop {
     this.#current = current;
     enter(this.#project.hasSetup ? 'setup' : 'tests');
     try {
-      this.#isUnfinished = !(await this.#project.run({ ...order, listener, signal: current.cancel.signal }));
+      this.#isUnfinished = !(await this.#project.run({ ...order, listener, ended, signal: current.cancel.signal }));
     } finally {
-      enter(undefined);
-      current.ids = undefined;
+      ended();
     }
     if (!this.#isUnfinished) this.#triage.completed();
   }

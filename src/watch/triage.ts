@@ -17,8 +17,8 @@ const MOST_FOLLOW_UPS = { suspect: 2, other: 20 };
 const CODE = /\.([cm]?[jt]sx?|vue|svelte|php|sh|py)$/;
 
 export class Triage {
-  /** Paths that keep changing while tests run, and so have stopped starting runs. */
-  readonly parked = new Set<string>();
+  /** By path: what keeps changing while tests run, and so waits for the user's next edit. */
+  readonly parked = new Map<string, Change>();
   readonly #roleOf: (change: Change) => Role;
   /** Paths that changed while nothing ran, and so by someone's hand. */
   readonly #edited = new Set<string>();
@@ -80,10 +80,13 @@ export class Triage {
    */
   take(): { edits: Change[]; hasNewFiles: boolean } {
     const [certain, doubtful] = [this.#edits.splice(0), this.#doubtful.splice(0)];
-    if (certain.length > 0) this.reset();
+    if (certain.length > 0) {
+      certain.push(...this.parked.values());
+      this.reset();
+    }
     const likely = doubtful.filter((change) => !this.#isOutput(change));
     const isAllowed = ({ path }: Change): boolean => this.#followUps < this.#limitFor(path);
-    for (const change of likely) if (!isAllowed(change)) this.parked.add(change.path);
+    for (const change of likely) if (!isAllowed(change)) this.parked.set(change.path, change);
     const mayGoOn = this.#followUps < MOST_FOLLOW_UPS.other;
     const hasNewFiles = mayGoOn && [...certain, ...doubtful].some(({ kind }) => kind === 'added');
     this.#isFollowUp = certain.length === 0;

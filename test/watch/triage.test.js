@@ -65,9 +65,9 @@ test('an input that every run rewrites is parked until the user acts', () => {
   const { run, note, edits, triage } = session({ 'state.json': 'input' });
   const rounds = [1, 2, 3].map(() => run(() => note('state.json')).length);
   assert.deepEqual(rounds, [1, 1, 0]);
-  assert.deepEqual([...triage.parked], ['state.json']);
+  assert.deepEqual([...triage.parked.keys()], ['state.json']);
   note('src/a.js');
-  assert.deepEqual(edits(), ['src/a.js']);
+  assert.deepEqual(edits(), ['src/a.js', 'state.json']);
   assert.equal(triage.parked.size, 0);
 });
 
