@@ -1,6 +1,7 @@
 // Turns the runner commands of the `test` script, or a suite's `adopt`, into suites.
 import { isRecord } from '../config/collections.js';
 import type { Config, SuiteConfig } from '../config/config.js';
+import { withoutPasswords } from '../core/text.js';
 import { UsageError } from '../core/usage-error.js';
 import type { Suite } from './adapter.js';
 import { splitCommands } from './script/shell-words.js';
@@ -29,7 +30,7 @@ function adopting(suite: SuiteConfig, { runner, line }: RunnerCall, source: stri
     env: { ...env, ...suite.env },
     adopt: line,
     script: { program, args },
-    origin: `from ${source}: ${line}`,
+    origin: `from ${source}: ${withoutPasswords(line)}`,
   };
 }
 
@@ -55,8 +56,12 @@ export function adoptCalls(all: readonly RunnerCall[]): Suite[] {
 }
 
 export function leftOutWarning({ calls, others }: Reading): string {
-  const shown = [...new Set(others)].map((text) => `"${text}"`).join(', ');
+  const shown = [...new Set(others)].map((text) => `"${withoutPasswords(text)}"`).join(', ');
   return calls.length > 0
     ? `The test script also runs ${shown}, which paralane does not. If the tests need that, make it "setup" in a config.`
     : `The test script can't be read as a plain runner command (${shown}), so its files and options are not adopted. Declare "suites" in a config.`;
+}
+
+export function gateWarning(gate: string): string {
+  return `The test script checks coverage, and paralane does not adopt its thresholds. To keep them, give "paralane coverage" ${gate}.`;
 }

@@ -2,11 +2,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config, SuiteConfig } from '../config/config.js';
+import { hasThreshold } from '../config/coverage-config.js';
 import { readManifest } from '../config/json-file.js';
 import { REQUIREMENT_KINDS, UNMET_FAILS_VARIABLE } from '../core/requirement.js';
 import { UsageError } from '../core/usage-error.js';
 import type { AdapterContext, Suite } from './adapter.js';
-import { adoptCalls, adoptDeclared, BLANK_SUITE, leftOutWarning, readCommands } from './adopt.js';
+import { adoptCalls, adoptDeclared, BLANK_SUITE, gateWarning, leftOutWarning, readCommands } from './adopt.js';
 import { optionName } from './refuse.js';
 import { type Choice, type Manifest, runnersBySigns } from './signs.js';
 
@@ -42,6 +43,10 @@ function detected(config: Config, manifest: Manifest, notify: Notify): Suite[] {
   // A config with a setup has dealt with the script's other steps, and another runner's script is beside the point.
   const isSettled = calls.length > 0 ? config.setup !== undefined : reading.calls.length > 0;
   if (reading.others.length > 0 && !isSettled) notify('warning', leftOutWarning(reading));
+  const { coverage, shard } = config;
+  const [gate] = reading.gates;
+  // One shard is never held to a threshold.
+  if (gate && coverage && !coverage.implied && !shard && !hasThreshold(coverage)) notify('warning', gateWarning(gate));
 
   const addsPhp = php && !config.runner && calls.every(({ runner }) => runner !== 'phpunit');
   if (calls.length > 0 || addsPhp) return [...adoptCalls(calls), ...(addsPhp ? [plain(php)] : [])];

@@ -1,4 +1,5 @@
 import { AGENT_ARGUMENT } from '../container/messages.js';
+import { withoutPasswords } from '../core/text.js';
 import type { UsageError } from '../core/usage-error.js';
 
 async function main(argv: readonly string[]): Promise<number> {
@@ -14,7 +15,7 @@ function report(error: unknown): number {
     const { message, hint } = error as UsageError;
     const text = `paralane: ${message}\n${hint ? `${hint}\n` : ''}`;
     // A queue's URL that has slipped out of its flag is quoted as a filter.
-    process.stderr.write(text.replace(/(rediss?:\/\/)\S*@/g, '$1***@'));
+    process.stderr.write(withoutPasswords(text));
     return 2;
   }
   console.error('paralane: An unexpected error ended the run.\n', error);

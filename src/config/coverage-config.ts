@@ -28,7 +28,7 @@ function hasFormat(coverage: CoverageConfig): boolean {
   return Object.keys(FORMATS).some((format) => coverage[format as keyof typeof FORMATS] !== undefined);
 }
 
-function hasThreshold(coverage: CoverageConfig): boolean {
+export function hasThreshold(coverage: CoverageConfig): boolean {
   return THRESHOLD_KEYS.some((key) => coverage[key] !== undefined) || Object.keys(coverage.thresholds).length > 0;
 }
 

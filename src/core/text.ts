@@ -23,3 +23,9 @@ export function commandLine(words: readonly string[], platform: string = process
     platform === 'win32' ? `"${word.replaceAll('"', '""')}"` : `'${word.replaceAll("'", `'\\''`)}'`;
   return words.map((word) => (/^[\w@+=:,./-]+$/.test(word) ? word : quote(word))).join(' ');
 }
+
+/** Hides the user and password of every URL in a text. Both go, as a token is often written in the user's place. */
+export function withoutPasswords(text: string): string {
+  // People leave any character unencoded in a password, so it reaches to the last @ of its word.
+  return text.replace(/(?<!\bfile):\/\/\S*@/g, '://***@');
+}

@@ -49,6 +49,36 @@ test('fills in variables for the runner, and shows none of their values', async 
   assert.doesNotMatch(origin, /a b/);
 });
 
+test('shows no password of a URL in the script, and still hands it to the runner', async (t) => {
+  const url = 'postgres://app:s3c/r@t@db:5432/test';
+  const unread = await detect(t, manifest(`make test DB=${url}`));
+  assert.match(unread.warnings.join(), /can't be read.*"make test DB=postgres:\/\/\*\*\*@db:5432\/test"/);
+  const { suites, warnings } = await detect(t, manifest(`seed https://s3c@host && DB=${url} mocha`));
+  assert.doesNotMatch(`${warnings} ${suites[0].origin}`, /s3c/);
+  assert.match(`${warnings} ${suites[0].origin}`, /seed https:\/\/\*\*\*@host.*@db:5432/);
+  assert.equal(suites[0].env.DB, url);
+});
+
+for (const [script, options] of [
+  ['c8 --100 node --test', '--coverage-driver=c8 --100'],
+  ['borp --coverage --check-coverage', '--coverage-driver=c8 --100'],
+  ['nyc --lines 95 --branches=80 --check-coverage --per-file mocha', '--lines=95 --branches=80 --per-file'],
+  ['c8 mocha && c8 check-coverage', '--coverage-driver=c8 --lines=90'],
+  ['node --test --experimental-test-coverage --test-coverage-functions=70', '--coverage-driver=c8 --functions=70'],
+  ['nyc --lines 95 mocha', undefined],
+  ['c8 --check-coverage=false node --test', undefined],
+]) {
+  test(`tells of the thresholds that coverage would lose: ${script}`, async (t) => {
+    const told = async (given) => {
+      const { warnings } = await detect(t, manifest(script), given);
+      return /give "paralane coverage" (.*)\.$/.exec(warnings.join())?.[1];
+    };
+    assert.equal(await told({ coverage: { text: true } }), options);
+    assert.equal(await told({ coverage: { text: true, lines: 50 } }), undefined);
+    assert.equal(await told({}), undefined);
+  });
+}
+
 test('--runner adopts only its own commands', async (t) => {
   const files = manifest('jest src && mocha spec');
   assert.deepEqual((await detect(t, files, { runner: 'mocha' })).suites[0].script.args, ['spec']);

@@ -1,6 +1,7 @@
 // Follows a script of package.json to the runner commands in it.
 import type { RunnerName } from '../../core/test-file.js';
 import { commandLine } from '../../core/text.js';
+import { gateOf } from './coverage-gate.js';
 import { isCheck, runnerOf } from './programs.js';
 import { scriptCalls } from './script-calls.js';
 import { type ShellCommand, splitCommands } from './shell-words.js';
@@ -19,6 +20,8 @@ export interface Reading {
   readonly calls: RunnerCall[];
   /** Commands that may test or prepare something, but are no runner's or can't be read. */
   readonly others: string[];
+  /** For each command that checks coverage, the options of paralane's that check the same. */
+  readonly gates: string[];
 }
 
 export interface ScriptContext {
@@ -51,7 +54,7 @@ function withNodeFlags(env: Frame['env'], flags: readonly string[]): Frame['env'
 
 /** Reads `line`, or else the `test` script with its `pretest` and `posttest`. */
 export function readScript(line: string | undefined, context: ScriptContext): Reading {
-  const reading: Reading = { calls: [], others: [] };
+  const reading: Reading = { calls: [], others: [], gates: [] };
   const scripts = Object.keys(context.scripts).filter((each) => typeof context.scripts[each] === 'string');
   let commandsRead = 0;
 
@@ -68,6 +71,8 @@ export function readScript(line: string | undefined, context: ScriptContext): Re
     const { program, nodeFlags } = command;
     const script = frame.names.at(-1) ?? '';
     const runner = runnerOf(command, context.plainScripts);
+    const gate = gateOf(words);
+    if (gate.length > 0) reading.gates.push(gate.join(' '));
     // These two adapters find Node's flags among the runner's, also those that NODE_OPTIONS doesn't allow.
     const takesFlags = runner === 'jest' || runner === 'mocha';
     const args = takesFlags ? [...nodeFlags, ...command.args] : command.args;

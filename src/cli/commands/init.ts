@@ -1,9 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Suite } from '../../adapters/adapter.js';
+import { gateWarning, readCommands } from '../../adapters/adopt.js';
 import { detectSuites } from '../../adapters/detect.js';
+import { readManifest } from '../../config/json-file.js';
 import type { Options } from '../../config/options.js';
 import { projectPath } from '../../core/paths.js';
+import { withoutPasswords } from '../../core/text.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import type { Execute } from '../invocation.js';
 
@@ -24,7 +27,11 @@ export const execute: Execute = async (config) => {
       hint: 'Edit it, or remove it and try again.',
     });
   }
-  const suites = detectSuites(config, (_, message) => process.stderr.write(`paralane: ${message}\n`));
+  const warn = (message: string): unknown => process.stderr.write(`paralane: ${message}\n`);
+  const suites = detectSuites(config, (_, message) => warn(message));
+  // The script is about to be replaced, and its thresholds would go with it.
+  const [gate] = readCommands(config, readManifest(path.join(config.root, 'package.json')) ?? {}).gates;
+  if (gate) warn(gateWarning(gate));
   const file = path.join(config.root, 'paralane.config.json');
   const text = JSON.stringify({ $schema: './node_modules/paralane/dist/schema.json', ...optionsFor(suites) }, null, 2);
   try {
@@ -34,7 +41,7 @@ export const execute: Execute = async (config) => {
   }
   const lines = [
     ...suites.map(({ runner, origin }) => `Runner: ${runner} (${origin})`),
-    `Wrote ${projectPath(config.cwd, file)}:\n\n${text}\n`,
+    `Wrote ${projectPath(config.cwd, file)}:\n\n${withoutPasswords(text)}\n`,
     'Next: "npx paralane list" shows the files, and "npx paralane" runs them.',
   ];
   process.stdout.write(`${lines.join('\n')}\n`);
