@@ -70,6 +70,12 @@ function hookCounter(): () => number {
 
 export const environment = (): string => stringify(Object.entries(env).sort());
 
+function changedVariable(before: NodeJS.ProcessEnv): string | undefined {
+  const now = { ...env };
+  const name = Object.keys({ ...before, ...now }).find((each) => before[each] !== now[each]);
+  return name === undefined ? undefined : `process.env.${name}`;
+}
+
 function workingFolder(): string {
   try {
     return process.cwd();
@@ -85,8 +91,8 @@ function workingFolder(): string {
 export function watchTaint(): () => string | undefined {
   const [snapshot, hidden] = [new Snapshot(), new HiddenState()];
   watchObjects(snapshot, hidden);
+  const envBefore = { ...env };
   const readings = Object.entries({
-    'the environment': environment,
     'the working folder': workingFolder,
     'the listeners of the process': listeners,
     'the async hooks': hookCounter(),
@@ -96,7 +102,10 @@ export function watchTaint(): () => string | undefined {
 
   return () => {
     try {
-      const changed = snapshot.findChange() ?? readings.find(({ read, before }) => read() !== before)?.what;
+      const changed =
+        snapshot.findChange() ??
+        changedVariable(envBefore) ??
+        readings.find(({ read, before }) => read() !== before)?.what;
       if (changed) return `the file changed ${changed}`;
       return hidden.findChange() ?? (rss() > MOST_MEMORY_BYTES ? 'the process has grown past 1 GiB' : undefined);
     } catch {
