@@ -1,6 +1,7 @@
 import type { Listener } from '../core/events.js';
 import { type FileResult, isFailure, type TestOutcome, type TestResult } from '../core/results.js';
 import { formatDuration, plural } from '../core/text.js';
+import { ownOutput } from './failure/output.js';
 import { quoted } from './failure/report.js';
 import type { Palette } from './terminal/palette.js';
 import type { Printer } from './terminal/printer.js';
@@ -62,7 +63,7 @@ function fileLines(file: FileResult, view: View): string[] {
   return [
     withAside(`${palette[color](symbol)} ${palette.bold(view.fileName(file))}`, facts, palette),
     ...indent(treeOf(file.tests).flatMap((branch) => branchLines(branch, palette))),
-    ...indent(isFailure(file.outcome) ? [] : quoted('Output', file.output, view)),
+    ...indent(isFailure(file.outcome) ? [] : quoted('Output', ownOutput(file), view)),
   ];
 }
 

@@ -3,6 +3,7 @@ import { isFailure } from '../../core/results.js';
 import type { Printer } from '../terminal/printer.js';
 import type { View } from '../view.js';
 import { lateFailure } from './causes.js';
+import { ownOutput } from './output.js';
 import { failureLines, quoted } from './report.js';
 
 /** Prints each failure at once. Whoever runs one file is working on it, and sees its output even if it passes. */
@@ -14,7 +15,7 @@ export function failures(printer: Printer, view: View, { showsPassingOutput = tr
     } else if (event.type === 'file-finished') {
       const { result } = event;
       if (isFailure(result.outcome)) printer.block(failureLines(result, view));
-      else if (isOneFile && showsPassingOutput) printer.block(quoted('Output', result.output, view));
+      else if (isOneFile && showsPassingOutput) printer.block(quoted('Output', ownOutput(result), view));
     } else if (event.type === 'file-revised') {
       const late = lateFailure(event.result, event.previous);
       if (late) printer.block(failureLines(late, view));

@@ -6,6 +6,7 @@ import { badge, details, indent, LOOKS, spaced, testTitle, type View, withAside 
 import { failedTests, failedWithFile } from './causes.js';
 import { errorLines } from './error.js';
 import { headline } from './headline.js';
+import { ownOutput } from './output.js';
 
 type SameError = [TestResult, ...TestResult[]];
 
@@ -77,7 +78,7 @@ export function failureLines(file: FileResult, view: View): string[] {
     ...testParagraphs(file, view),
     ...file.errors.map((error) => spaced([[title(OUTSIDE, view)], indent(errorLines(error, view))])),
     quoted('Native stack', file.backtrace, view),
-    quoted('Output', file.output, view),
+    quoted('Output', ownOutput(file), view),
   ]);
   return spaced([[withAside(heading, facts, view.palette)], indent(body)]);
 }
