@@ -69,10 +69,10 @@ function read<Message>(socket: net.Socket, receive: (message: Message) => void):
   });
 }
 
-export function listen(address: string, calls: Calls): Promise<void> {
+export function listen(address: string, calls: Calls): Promise<net.Server> {
   const server = net.createServer((socket) => {
     // A host may die at any moment, and the engine reports that.
-    socket.on('error', () => {});
+    socket.unref().on('error', () => {});
     read<Request>(socket, async ([id, method, args]) => {
       try {
         write(socket, [id, true, await calls[method]?.(...args)]);
@@ -85,7 +85,7 @@ export function listen(address: string, calls: Calls): Promise<void> {
       }
     });
   });
-  return new Promise((resolve, reject) => server.on('error', reject).listen(address, resolve));
+  return new Promise((resolve, reject) => server.on('error', reject).listen(address, () => resolve(server)));
 }
 
 /** A host's end. */

@@ -109,7 +109,7 @@ test('type tests run once for all their files', async (t) => {
 test('what paralane cannot run is bad usage, and a failed teardown fails the run', async (t) => {
   const hook = (name) => `export function ${name}() { throw new Error('no database'); }`;
   const box = vitestProject(t, { 'a.test.js': PASSING, 'hook.js': hook('setup') }, `globalSetup: './hook.js'`);
-  await box.refuses([], /no database/);
+  await box.refuses([], /setup threw: no database/);
   await box.refuses(['--', '--pool=elsewhere'], /a\.test\.js needs the pool ".*elsewhere"/);
   await box.refuses(
     ['coverage', '--text', '--', '--coverage.provider=istanbul'],

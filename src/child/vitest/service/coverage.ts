@@ -46,6 +46,7 @@ export class Converter {
   readonly #generate: Provider['generateCoverage'];
   /** Most modules only load, and so look the same to every test file. */
   readonly #remembered = new Map<string, Entries>();
+  readonly #loaded = new Set<string>();
   #rememberedBytes = 0;
   #queue: Promise<unknown> = Promise.resolve();
 
@@ -72,6 +73,7 @@ export class Converter {
     const maps: Map<string, string>[] = [new Map()];
     for (const piece of pieces) {
       for (const [source, json] of await this.#entriesOf(project, environment, piece)) {
+        this.#loaded.add(source);
         if (maps.every((map) => map.has(source))) maps.push(new Map());
         maps.find((map) => !map.has(source))?.set(source, json);
       }
@@ -83,9 +85,10 @@ export class Converter {
     });
   }
 
-  /** Zero counts for all that the project's `coverage.include` names. */
-  unloaded(): Promise<CoverageData> {
-    return this.#run(async () => {}, true);
+  /** Zero counts for the sources in the project's `coverage.include` that no test loaded. */
+  async unloaded(): Promise<CoverageData> {
+    const all = await this.#run(async () => {}, true);
+    return Object.fromEntries(Object.entries(all).filter(([source]) => !this.#loaded.has(source)));
   }
 
   async #entriesOf(project: Project, environment: string, piece: object): Promise<Entries> {

@@ -5,6 +5,7 @@ import { EnvVariables } from '../../../core/env-variables.js';
 import type { Handover } from '../../../protocol/records.js';
 import type { VitestRequest, VitestSetup, VitestSetupReply } from '../../../protocol/vitest.js';
 import { serveRequests } from '../../service.js';
+import { toTestError } from '../../test-error.js';
 import { listen } from '../link.js';
 import { TYPECHECK_POOL } from './api.js';
 import { assignForVitest3 } from './assignments-3.js';
@@ -20,6 +21,11 @@ const MOST_ADDRESS_BYTES = 100;
 
 let opened: Opened;
 let converter: Converter | undefined;
+
+function failureOf(step: string, thrown: unknown): Error {
+  const { message, stack } = toTestError(thrown);
+  return Object.assign(new Error(`its ${step} threw: ${message}`), { stack });
+}
 
 function socketAddress(scratch: string): string {
   const name = `paralane-${path.basename(scratch)}`;
@@ -45,7 +51,7 @@ async function setUp({ root, files, pipelineCount, bootstrap, coverage }: Vitest
   const assignments = await assigning.catch(async (error: unknown) => {
     // As in Vitest, what an earlier setup file started is torn down.
     await tearDown().catch(() => {});
-    throw error;
+    throw failureOf('setup', error);
   });
   const jobs = new Jobs(vitest);
   for (const assignment of assignments) jobs.assign(assignment);
@@ -67,7 +73,7 @@ async function tearDown(): Promise<void> {
     project._teardownGlobalSetup = async () => {};
   }
   await vitest.close();
-  if (errors.length > 0) throw errors[0];
+  if (errors.length > 0) throw failureOf('teardown', errors[0]);
 }
 
 /** To Vitest, `coverage.include` means that every such source counts. */
