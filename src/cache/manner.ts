@@ -10,6 +10,9 @@ const LOCKFILE = /^(package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock
 const TOOL_CONFIG =
   /^(package\.json|composer\.json|tsconfig.*\.json|phpunit.*\.xml.*|\.(mocharc|borp|c8rc|nycrc)\b.*|(jest|vite|vitest)\.(config|workspace)\.\w+)$/;
 
+const CHOOSES_TESTS =
+  /^(-[tgfi]|--(test-(only|name-pattern|skip-pattern)|f?grep|invert|testNamePattern|filter|(exclude-)?group))(=|$)/;
+
 /** Options that choose files, order them or report on them. Every other one may change a verdict. */
 const BESIDE_THE_POINT: readonly (keyof Config)[] = [
   ...(['cwd', 'suites', 'filters', 'testsuite', 'excludeTestsuite', 'testSuffix', 'passWithNoTests'] as const),
@@ -57,18 +60,29 @@ export function commonFiles(config: Config, suite: RunSuite): string[] {
   return [...new Set([...found, configFile, phpunitFile, bootstrap].flat())].filter((file) => fs.existsSync(file));
 }
 
+/** Splits the options for the runner into those that choose among a file's tests, with their values, and the rest. */
+function passedThrough(config: Config, suite: RunSuite): { choosing: string[]; others: string[] } {
+  const split = { choosing: [] as string[], others: [] as string[] };
+  let isChoosing = false;
+  for (const word of [...suite.passThrough, ...config.passThrough]) {
+    if (word.startsWith('-')) isChoosing = CHOOSES_TESTS.test(word);
+    split[isChoosing ? 'choosing' : 'others'].push(word);
+  }
+  return split;
+}
+
 /** Under another outline, a file may load other things. It holds no path of this checkout. */
 export function outlineOf(config: Config, suite: RunSuite, common: readonly string[]): string {
   const { runner, env, command, script } = suite;
   const names = common.map((file) => path.relative(config.root, file)).sort();
   const chosenEnv = Object.entries(env).filter(([name]) => !name.startsWith('PARALANE_'));
-  return hash(JSON.stringify([runner, chosenEnv, command, script, names]));
+  return hash(JSON.stringify([runner, chosenEnv, command, script, names, passedThrough(config, suite).others]));
 }
 
 /** Empty, unless options may have kept some of a file's tests from running. */
-export function narrowingOf(config: Config, { runner, passThrough }: RunSuite): string {
-  const groups = runner === 'phpunit' ? [...config.group, ...config.excludeGroup.map((name) => `!${name}`)] : [];
-  const words = [config.filter ?? [], groups, passThrough, config.passThrough].flat();
+export function narrowingOf(config: Config, suite: RunSuite): string {
+  const groups = suite.runner === 'phpunit' ? [...config.group, ...config.excludeGroup.map((name) => `!${name}`)] : [];
+  const words = [config.filter ?? [], groups, passedThrough(config, suite).choosing].flat();
   return words.length > 0 ? hash(JSON.stringify(words)) : '';
 }
 

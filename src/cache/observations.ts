@@ -45,8 +45,8 @@ export class Observations {
     try {
       const seen = JSON.parse(fs.readFileSync(handoverPath, 'utf8')) as Inputs;
       fs.unlinkSync(handoverPath);
-      const { source, files, folders = [], probed = [], written = [], env = [], missing = [] } = seen;
-      const variables = env.length > 0 ? [...NATIVE_VARIABLES, ...env.filter((name) => !isOwnVariable(name))] : [];
+      const { source, files, folders = [], probed = [], written = [], missing = [] } = seen;
+      const variables = seen.env ? [...NATIVE_VARIABLES, ...seen.env.filter((name) => !isOwnVariable(name))] : [];
       const outputs = written.filter((file) => file.startsWith(this.#root)).slice(0, MOST_WRITTEN);
       const lists = { r: [...common, ...files], l: folders, p: probed, e: variables, w: outputs };
       const places = (isWanted: (name: string) => boolean): number[] =>

@@ -59,7 +59,8 @@ export const startProbe: StartProbe = ({ root, scratch, inputs, shared }) => {
         reviewDoubts();
         for (const sighting of readThreads()) tally.addFromThread(sighting);
         if (hasGaps()) tally.add('dunknown');
-        writeFileSync(path, stringify(tally.take() satisfies Inputs));
+        const seen = tally.take();
+        writeFileSync(path, stringify({ ...seen, env: inputs === 'all' ? seen.env : undefined } satisfies Inputs));
         isWritten = true;
       });
       return isWritten ? [{ kind: 'inputs', path }] : [];

@@ -1,8 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf, UsageError } from '../core/usage-error.js';
-import { configFolder } from './places.js';
+import { configFolder, unwritable } from './places.js';
 
 /** No holder needs this long, so an older lock was left by one that was killed. */
 const STALE_MS = 10_000;
@@ -16,9 +15,7 @@ function tryLock(lock: string): boolean {
   } catch (error) {
     const { code, path: where } = error as NodeJS.ErrnoException;
     if (code === 'EEXIST' && where === lock) return false;
-    throw new UsageError(`${path.dirname(lock)} can't be written: ${messageOf(error)}.`, {
-      hint: 'Set XDG_CONFIG_HOME to a folder that can.',
-    });
+    throw unwritable(error);
   }
 }
 

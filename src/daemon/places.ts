@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { UsageError } from '../core/usage-error.js';
+import { messageOf, UsageError } from '../core/usage-error.js';
 
 /** macOS allows the path of a socket 104 bytes, and cuts off a longer one without a word. */
 const MOST_SOCKET_BYTES = 100;
@@ -22,9 +22,19 @@ export const logFile = (): string => path.join(configFolder(), 'daemon.log');
 /** Where the `paralane watch` of a project keeps its status. */
 export const statusFile = (root: string): string => path.join(configFolder(), 'status', `${shortHash(root)}.json`);
 
+export function unwritable(error: unknown): UsageError {
+  return new UsageError(`${configFolder()} can't be written: ${messageOf(error)}.`, {
+    hint: 'Set XDG_CONFIG_HOME to a folder that can.',
+  });
+}
+
 /** Makes a folder that no other user can enter, and refuses one that someone else has put there. */
-export function ensurePrivateFolder(folder: string): void {
-  fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+function ensurePrivateFolder(folder: string): void {
+  try {
+    fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+  } catch (error) {
+    throw unwritable(error);
+  }
   if (!process.getuid) return;
   const stats = fs.lstatSync(folder);
   if (!stats.isDirectory() || stats.uid !== process.getuid()) {

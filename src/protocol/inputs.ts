@@ -19,7 +19,7 @@ export interface Inputs {
   readonly missing?: readonly string[];
   /** Files and folders that it wrote. They are no inputs. */
   readonly written?: readonly string[];
-  /** Names of the environment variables read. */
+  /** Names of the environment variables read. Absent where they were not followed. */
   readonly env?: readonly string[];
   /** The ids of earlier files of its process that loaded modules for it, and so hold a part of its coverage. */
   readonly lenders?: readonly string[];

@@ -5,6 +5,7 @@ import { commandLine } from '../core/text.js';
 import { type JsonReport, jsonReport } from '../reporters/json.js';
 import { createScreen } from '../reporters/screen.js';
 import { runTests } from '../run.js';
+import { notifyOfRun } from './notify.js';
 
 export async function runFromApi(options: CallOptions, folder: string, signal?: AbortSignal): Promise<JsonReport> {
   const config = await loadConfig(options, folder);
@@ -13,5 +14,7 @@ export async function runFromApi(options: CallOptions, folder: string, signal?: 
   const listener = options.reporter
     ? createScreen({ reporter, debug, root, cwd, stdout: process.stdout, env: process.env, rerunCommand })
     : () => {};
-  return jsonReport(await runTests(config, { listener, signal }));
+  const summary = await runTests(config, { listener, signal });
+  await notifyOfRun(config, summary);
+  return jsonReport(summary);
 }

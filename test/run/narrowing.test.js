@@ -36,7 +36,7 @@ test('--changed chooses by the records, and list says why', async (t) => {
   assert.equal((await reasons(box, '--changed'))['module.js'], 'it has no record');
 
   await box.run([]);
-  await box.run(['-t', 'other', 'module']);
+  await box.run(['module', '--', '--test-name-pattern', 'other']);
   assert.match((await box.run(['--changed'])).stdout, /No test file is affected by the changes since HEAD/);
   box.write({ 'test/new.js': PASSING });
   assert.deepEqual(await reasons(box, '--changed'), { 'new.js': 'it is new' });

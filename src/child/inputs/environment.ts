@@ -36,7 +36,7 @@ export function watchEnvironment(sink: Sink): void {
       sink(`e${name}`);
     });
 
-  process.env = new Proxy(process.env, {
+  const watched = new Proxy(process.env, {
     get(env, name) {
       read(name, true);
       return env[name as string];
@@ -59,5 +59,10 @@ export function watchEnvironment(sink: Sink): void {
     },
     // With the proxy as the receiver, an assignment would become a definition, which Node refuses.
     set: (env, name, value) => Reflect.set(env, name, value),
+  });
+  process.env = watched;
+  // It would refuse a proxy, and tests use it to save the environment.
+  globalThis.structuredClone = new Proxy(structuredClone, {
+    apply: (clone, self, args) => Reflect.apply(clone, self, args[0] === watched ? args.with(0, { ...watched }) : args),
   });
 }

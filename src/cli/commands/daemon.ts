@@ -3,8 +3,8 @@ import { launchDaemon } from '../../daemon/launch.js';
 import { askDaemon } from '../../daemon/messages.js';
 import { readProjects } from '../../daemon/project-list.js';
 import { Daemon } from '../../daemon/server.js';
+import { notifyOfError } from '../../run/notify.js';
 import type { Register } from '../invocation.js';
-import { notifyOfError } from '../notify.js';
 import { print, reportOn, tableLines } from '../project-report.js';
 import { interruptionSignal } from '../signals.js';
 

@@ -1,4 +1,5 @@
 import { mergeBlobs } from '../../run/merge.js';
+import { notifyOfRun } from '../../run/notify.js';
 import { readCommandLine } from '../flags.js';
 import type { Execute } from '../invocation.js';
 import { screenFor } from '../screen.js';
@@ -6,5 +7,7 @@ import { screenFor } from '../screen.js';
 /** The flags of `merge` are not those of a run, so the command that reruns a failure takes only the config. */
 export const execute: Execute = async (config, { argv }) => {
   const forRerun = readCommandLine(argv).flags.filter((flag) => flag.startsWith('--configuration='));
-  return (await mergeBlobs(config, { listener: screenFor(config, forRerun), argv })).exitCode;
+  const summary = await mergeBlobs(config, { listener: screenFor(config, forRerun), argv });
+  await notifyOfRun(config, summary);
+  return summary.exitCode;
 };

@@ -5,12 +5,12 @@ import type { Config } from '../../config/config.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import { STATUS_VARIABLE, type WatchStatus } from '../../core/watch-status.js';
 import { updateStatus } from '../../daemon/status.js';
+import { notifyOfError, notifyOfStanding } from '../../run/notify.js';
 import { type Filters, WatchedProject } from '../../run/watched-project.js';
 import { type KeyActions, readKeys } from '../../watch/keys.js';
 import { WatchLoop } from '../../watch/loop.js';
 import { startWatcher } from '../../watch/watcher.js';
 import type { Execute } from '../invocation.js';
-import { notifyOfError, notifyOfStanding } from '../notify.js';
 import { interruptionSignal } from '../signals.js';
 import { WatchScreen } from '../watch-screen.js';
 

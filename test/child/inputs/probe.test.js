@@ -116,7 +116,7 @@ test('tests find Node as it is, and the process stays fit to share', async (t) =
     assert.deepEqual(spies.map((spy) => spy.mock.callCount()), [0, 0, 0]);
     t.mock.restoreAll();
     process.env.NUMBER = 1;
-    assert.equal(process.env.NUMBER, '1');
+    assert.equal(structuredClone(process.env).NUMBER, '1');
     delete process.env.NUMBER;
     trace(process.pid);`;
   const box = sandbox(t, asTests({ 'a.js': body, 'b.js': body }));

@@ -1,5 +1,6 @@
 import os from 'node:os';
 import path from 'node:path';
+import type { Config } from '../config/config.js';
 import { isFailure } from '../core/results.js';
 import type { RunSummary } from '../core/summary.js';
 import type { Standing } from '../core/watch-status.js';
@@ -22,9 +23,12 @@ export function notifyOfStanding(root: string, standing: Omit<Standing, 'at' | '
   return show(root, standing.ok ? 'passed' : 'failed', lines);
 }
 
-export function notifyOfRun(root: string, { exitCode, counts, files, problems }: RunSummary): Promise<void> {
+/** Only under `--notify`, and not for a run that the user has ended. */
+export async function notifyOfRun({ root, notify }: Config, summary: RunSummary): Promise<void> {
+  const { exitCode, counts, files, problems, interrupted } = summary;
+  if (!notify || interrupted) return;
   const failedFiles = files.filter((file) => isFailure(file.outcome)).map((file) => file.path);
-  return notifyOfStanding(root, { ok: exitCode === 0, counts, failedFiles, problems });
+  await notifyOfStanding(root, { ok: exitCode === 0, counts, failedFiles, problems });
 }
 
 export function notifyOfError(root: string, message: string): Promise<void> {
