@@ -1,4 +1,5 @@
 import type { ProcessExit } from '../core/command.js';
+import { isFailure } from '../core/results.js';
 import type { TestFile } from '../core/test-file.js';
 import type { Launch, Translator } from '../protocol/host.js';
 import type { ChildRecord, Handover, Order } from '../protocol/records.js';
@@ -30,7 +31,11 @@ export interface Try extends Verdict {
 }
 
 /** Gets what came to light about a file after its end. */
-export type Reviser = (tryKey: object, late: Verdict & { readonly output: string }) => void;
+export interface Hindsight {
+  revise(tryKey: object, late: Verdict & { readonly output: string }): void;
+  /** The process ended before this file's leftover work did. Absent where no file may run alone. */
+  readonly recheck?: (tryKey: object) => void;
+}
 
 /** The time from an order to the child's answer or exit. */
 interface Turn {
@@ -55,18 +60,19 @@ export class Chunk {
   exit: ProcessExit | undefined;
   #retired: string | undefined;
   #turn: Turn | undefined;
+  #unsettled: readonly string[] = [];
   #isClosed = false;
   #wasInterrupted = false;
   readonly #tryKeys = new Map<TestFile, object>();
   readonly #pipeline: number;
   readonly #settings: EngineSettings;
-  readonly #revise: Reviser;
+  readonly #hindsight: Hindsight;
 
-  constructor(process: TestProcess, pipeline: number, settings: EngineSettings, revise: Reviser) {
+  constructor(process: TestProcess, pipeline: number, settings: EngineSettings, hindsight: Hindsight) {
     this.process = process;
     this.#pipeline = pipeline;
     this.#settings = settings;
-    this.#revise = revise;
+    this.#hindsight = hindsight;
     settings.emit({ type: 'process-started', pipeline, pid: process.group.pid, command: process.command });
     process.onRing = () => this.#read();
     void process.group.exited.then((exit) => {
@@ -100,14 +106,19 @@ export class Chunk {
     };
   }
 
-  /** Lets the process run its last hooks and exit. Whatever goes wrong now belongs to its last file. */
+  /** Lets the process run its last hooks and exit. What goes wrong now belongs to its last file, unless another is still at work. */
   async close(): Promise<void> {
     const last = this.files.at(-1);
     if (this.#isClosed || !last) return;
     const { attempt, end } = await this.#take(last, [{ type: 'close' }]);
     const output = this.#takeOutput(last, attempt);
     if (attempt.handovers.length > 0) this.#settings.accept(attempt.handovers, undefined);
-    if (end.kind !== 'interrupted') this.#reviseWith(last, attempt, end, output);
+    const { outcome, reason } = judge(last.path, newAttempt(), end, false);
+    if (isFailure(outcome) && this.#unsettled.some((id) => id !== last.id)) {
+      this.#unsettled = [...this.#unsettled, last.id];
+      attempt.notes.push({ kind: 'warning', message: `${reason} Each file that may be the cause is run again alone.` });
+      this.#reviseWith(last, attempt, { kind: 'finished' }, output);
+    } else if (end.kind !== 'interrupted') this.#reviseWith(last, attempt, end, output);
     if (this.exit) this.#dispose(this.exit);
   }
 
@@ -151,6 +162,8 @@ export class Chunk {
       const attempt = newAttempt();
       addRecord(attempt, record);
       this.#reviseWith(earlier, attempt, { kind: 'finished' }, '');
+    } else if (record.type === 'unsettled') {
+      if (this.#hindsight.recheck) this.#unsettled = record.files;
     } else if (record.type === 'file-end') {
       turn.endedAt = performance.now();
       this.#retired ??= record.retired;
@@ -224,7 +237,8 @@ export class Chunk {
   #reviseWith(file: TestFile, attempt: Attempt, end: FileEnd, output: string): void {
     const verdict = judge(file.path, attempt, end, this.#settings.failOnLeak);
     const key = this.#tryKeys.get(file);
-    if (key && (verdict.outcome !== 'passed' || verdict.notes.length > 0)) this.#revise(key, { ...verdict, output });
+    if (key && (verdict.outcome !== 'passed' || verdict.notes.length > 0))
+      this.#hindsight.revise(key, { ...verdict, output });
   }
 
   #takeOutput(file: TestFile, attempt: Attempt): string {
@@ -241,6 +255,8 @@ export class Chunk {
     this.process.dispose();
     const files = this.files.map((file) => file.id);
     const { pid } = this.process.group;
+    const doubtful = files.length > 1 ? this.#unsettled : [];
+    for (const [file, key] of this.#tryKeys) if (doubtful.includes(file.id)) this.#hindsight.recheck?.(key);
     this.#settings.emit({ type: 'process-ended', pipeline: this.#pipeline, pid, exit, files, retired: this.#retired });
   }
 }

@@ -2,11 +2,12 @@ import { type FileResult, isFailure, unstartedResult } from '../core/results.js'
 import type { TestFile } from '../core/test-file.js';
 import { plural } from '../core/text.js';
 import { hasSpareMemory, idleMeter } from '../process/capacity.js';
-import type { Reviser, Try } from './chunk.js';
+import type { Hindsight, Try } from './chunk.js';
+import { CountedTries } from './counted-tries.js';
 import { conclude, earlierAttempt, type Job, newJob, nextStep, revised } from './job.js';
 import { Pipeline } from './pipeline.js';
 import { nextStart, nextWidth } from './schedule.js';
-import type { EngineSettings, EngineSuite } from './settings.js';
+import { type EngineSettings, type EngineSuite, rerunsAlone } from './settings.js';
 import { asProblem } from './shell-step.js';
 
 const IDLE_READING_MS = 100;
@@ -18,8 +19,7 @@ export class Engine {
   readonly #queue: Job[] = [];
   readonly #running = new Map<Pipeline, Job>();
   readonly #results = new Map<string, FileResult>();
-  /** The file id for each try that gave a result. */
-  readonly #countedTries = new WeakMap<object, string>();
+  readonly #counted = new CountedTries();
   #width: number;
   #widthTimer: NodeJS.Timeout | undefined;
   #failedFiles = 0;
@@ -33,7 +33,7 @@ export class Engine {
     this.#width = settings.pipelines.initial;
     this.#pipelines = Array.from(
       { length: settings.pipelines.most },
-      (_, i) => new Pipeline(i + 1, settings, this.#revise),
+      (_, i) => new Pipeline(i + 1, settings, this.#hindsight),
     );
   }
 
@@ -51,12 +51,15 @@ export class Engine {
 
   /** Waits for every file, closes the pipelines and tears them down. Resolves to the teardowns that failed. */
   async finish(): Promise<string[]> {
-    await new Promise<void>((resolve) => {
-      this.#onIdle = resolve;
-      this.#dispatch();
-    });
-    clearInterval(this.#widthTimer);
-    await Promise.all(this.#pipelines.map((pipeline) => pipeline.close()));
+    // A process that dies as it closes puts files back on the queue.
+    do {
+      await new Promise<void>((resolve) => {
+        this.#onIdle = resolve;
+        this.#dispatch();
+      });
+      clearInterval(this.#widthTimer);
+      await Promise.all(this.#pipelines.map((pipeline) => pipeline.close()));
+    } while (this.#queue.length > 0);
     const teardowns = await Promise.allSettled(this.#pipelines.map((pipeline) => pipeline.tearDown()));
     if (this.#fault) throw this.#fault.error;
     return teardowns.flatMap((teardown) => (teardown.status === 'rejected' ? asProblem(teardown.reason) : []));
@@ -94,7 +97,7 @@ export class Engine {
     try {
       const { file } = job;
       const suite = this.#suite(file.suite);
-      this.#settings.emit({ type: 'file-started', file, pipeline: pipeline.number });
+      if (!job.rechecks) this.#settings.emit({ type: 'file-started', file, pipeline: pipeline.number });
       const tried = await pipeline.run(file, suite, job.alone && !suite.host.together);
       if (tried) await this.#afterTry(pipeline, job, suite, tried);
       else this.#abandon(job);
@@ -109,9 +112,11 @@ export class Engine {
   }
 
   async #afterTry(pipeline: Pipeline, job: Job, suite: EngineSuite, tried: Try): Promise<void> {
-    const { isolatesFiles, together } = suite.host;
-    const rerunAlone = !this.#settings.inOrder && !isolatesFiles && !together;
-    const next = nextStep(job, tried, this.#settings, rerunAlone);
+    if (job.rechecks) {
+      if (isFailure(tried.outcome)) this.#hindsight.revise(job.rechecks, tried);
+      return;
+    }
+    const next = nextStep(job, tried, this.#settings, rerunsAlone(suite, this.#settings));
     // A failure that gets another try has not happened yet.
     if (tried.stopsRun && (!next || next === 'repeat')) this.#stopped ??= 'The runner was told to stop early.';
     if (!next) return this.#finishFile(job, await pipeline.explainCrash(job.file, suite, tried));
@@ -119,13 +124,14 @@ export class Engine {
     this.#settings.emit({ type: 'file-requeued', file: job.file, attempt: earlierAttempt(tried, next) });
     const again: Job = { file: job.file, alone: true, tries: [...job.tries, { tried, next }] };
     // The host of files that need each other can run one of them again only in a new process.
-    if (together) await pipeline.close();
+    if (suite.host.together) await pipeline.close();
     if (next === 'repeat') this.#queue.push(again);
     else this.#queue.unshift(again);
   }
 
   /** A file that was waiting for another try keeps the failure that it has. */
   #abandon(job: Job): void {
+    if (job.rechecks) return;
     const last = job.tries.at(-1)?.tried;
     const hasFailed = job.tries.some(({ tried }) => isFailure(tried.outcome));
     if (last && hasFailed) this.#finishFile({ ...job, tries: job.tries.slice(0, -1) }, last);
@@ -134,9 +140,10 @@ export class Engine {
 
   #finishFile(job: Job, last: Try): void {
     const { result, counted } = conclude(job, last);
-    this.#countedTries.set(counted.key, result.id);
     this.#settings.accept(counted.handovers, result);
     this.#publish(result);
+    const rounds = job.tries.filter(({ next }) => next === 'repeat').map(({ tried }) => tried);
+    for (const { key } of [...rounds, last]) this.#counted.add(key, job.file);
   }
 
   #publish(result: FileResult): void {
@@ -144,13 +151,19 @@ export class Engine {
     this.#settings.emit({ type: 'file-finished', result });
   }
 
-  readonly #revise: Reviser = (tryKey, late) => {
-    // Any other try was replaced by one in a process of its own, which shows the file's own faults.
-    const previous = this.#results.get(this.#countedTries.get(tryKey) ?? '');
-    if (!previous) return;
-    const result = revised(previous, late);
-    this.#remember(result, previous);
-    this.#settings.emit({ type: 'file-revised', result, previous });
+  readonly #hindsight: Hindsight = {
+    revise: (tryKey, late) =>
+      this.#counted.once(tryKey, ({ id }) => {
+        const previous = this.#results.get(id) as FileResult;
+        const result = revised(previous, late);
+        this.#remember(result, previous);
+        this.#settings.emit({ type: 'file-revised', result, previous });
+      }),
+    recheck: (tryKey) =>
+      this.#counted.once(tryKey, (file) => {
+        if (this.#results.get(file.id)?.outcome !== 'passed') return;
+        this.#queue.unshift({ file, alone: true, tries: [], rechecks: tryKey });
+      }),
   };
 
   #remember(result: FileResult, previous: FileResult | undefined): void {

@@ -20,6 +20,8 @@ export const DEFAULT_RETRY_ON: readonly string[] = [
 export interface Job {
   readonly file: TestFile;
   readonly alone: boolean;
+  /** The file has passed already, as this try. It runs once more only to show what its leftover work does. */
+  readonly rechecks?: object;
   /** Every try so far, with what followed it. */
   readonly tries: readonly { readonly tried: Try; readonly next: EarlierAttempt['next'] }[];
 }
@@ -50,6 +52,8 @@ export function nextStep(
     const retries = thisRound.filter(({ next }) => next === 'retry').length;
     const allowed = Math.max(rules.retries, matchesAny(rules.retryOn, tried) ? RETRY_ON_TRIES : 0);
     if (retries < allowed) return 'retry';
+    // Further rounds can't save the file, and would put off the stop.
+    if (rules.bail) return undefined;
   }
   const rounds = job.tries.filter(({ next }) => next === 'repeat').length + 1;
   return rounds < rules.repeat ? 'repeat' : undefined;

@@ -3,9 +3,9 @@ import type { TestFile } from '../core/test-file.js';
 import type { Launch } from '../protocol/host.js';
 import type { Order, RunOrder, StartOrder } from '../protocol/records.js';
 import { NATIVE_SIGNALS, nativeStack } from './backtrace.js';
-import { Chunk, type Reviser, type Try } from './chunk.js';
+import { Chunk, type Hindsight, type Try } from './chunk.js';
 import { newProcessId, pipelineEnv } from './environment.js';
-import type { EngineSettings, EngineSuite } from './settings.js';
+import { type EngineSettings, type EngineSuite, rerunsAlone } from './settings.js';
 import { runShellStep, stepTimeoutMs } from './shell-step.js';
 import { TestProcess } from './test-process.js';
 
@@ -13,16 +13,16 @@ import { TestProcess } from './test-process.js';
 export class Pipeline {
   readonly number: number;
   readonly #settings: EngineSettings;
-  readonly #revise: Reviser;
+  readonly #hindsight: Hindsight;
   readonly #interruption = new AbortController();
   #chunk: Chunk | undefined;
   #wasUsed = false;
   #isFull = false;
 
-  constructor(number: number, settings: EngineSettings, revise: Reviser) {
+  constructor(number: number, settings: EngineSettings, hindsight: Hindsight) {
     this.number = number;
     this.#settings = settings;
-    this.#revise = revise;
+    this.#hindsight = hindsight;
   }
 
   /** The suite whose process waits here for another file. */
@@ -93,7 +93,8 @@ export class Pipeline {
     const process =
       (translate ? undefined : spares?.take(recipe)) ??
       new TestProcess(scope, command, { ...this.#env(), ...suite.env }, { readsStdout: Boolean(translate) });
-    return new Chunk(process, this.number, this.#settings, this.#revise);
+    const hindsight = rerunsAlone(suite, this.#settings) ? this.#hindsight : { revise: this.#hindsight.revise };
+    return new Chunk(process, this.number, this.#settings, hindsight);
   }
 
   #startOrder(suite: EngineSuite, scratch: string, shared: boolean): StartOrder {

@@ -15,8 +15,14 @@ export interface EngineSuite {
   readonly limit: number;
 }
 
+/** Whether a process of its own can tell more about a file of this suite than a shared one has. */
+export function rerunsAlone({ host }: EngineSuite, { inOrder }: EngineSettings): boolean {
+  return !inOrder && !host.isolatesFiles && !host.together;
+}
+
 export interface RetryRules {
   readonly repeat: number;
+  readonly bail?: number;
   readonly retries: number;
   readonly retryOn: readonly RegExp[];
 }
@@ -35,7 +41,6 @@ export interface EngineSettings extends RetryRules {
   readonly keepOrder: boolean;
   /** One file's harm to the next is to be seen: no process is retired, and no file is rerun alone. */
   readonly inOrder: boolean;
-  readonly bail?: number;
   readonly timeoutMs: number;
   readonly leakTimeoutMs: number;
   readonly failOnLeak: boolean;

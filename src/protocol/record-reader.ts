@@ -17,6 +17,7 @@ const SHAPES: Readonly<Record<ChildRecord['type'], (record: Fields) => boolean>>
   error: ({ error }) => hasMessage(error),
   note: ({ note }) => hasMessage(note),
   handover: ({ handover }) => isObject(handover) && typeof handover.path === 'string',
+  unsettled: ({ files }) => isName(files),
   'file-end': ({ reusable }) => typeof reusable === 'boolean',
 };
 

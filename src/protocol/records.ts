@@ -35,6 +35,11 @@ export type ChildRecord =
   | { readonly type: 'note'; readonly note: Note; readonly file?: string; readonly stopsRun?: boolean }
   | { readonly type: 'handover'; readonly handover: Handover }
   /**
+   * The ids of the files whose tests are over, but whose work goes on and may yet fail them. Each such record
+   * replaces the last. Those that are still named when the process ends are run again alone.
+   */
+  | { readonly type: 'unsettled'; readonly files: readonly string[] }
+  /**
    * The final record of a file: without it, the file has crashed. With `reusable`, the verdict stands at once and
    * the child awaits an order. Without, the child exits, and an exit code other than 0 fails the file.
    */

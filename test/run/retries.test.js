@@ -66,3 +66,8 @@ test('--bail=N stops after N failed files', async (t) => {
   const run = await box.run(['--bail=2', '--parallel=1', '--sort=name'], { exit: 1 });
   assert.deepEqual(tallies(run), ['failed 1', 'passed 1', 'failed 1', 'not-run 0']);
 });
+
+test('--bail ends --repeat at the first round that fails', async (t) => {
+  const run = await sandbox(t, numbered(1, failsOn([2]))).run(['--repeat=50', '--bail'], { exit: 1 });
+  assert.deepEqual(tallies(run), ['failed 2']);
+});

@@ -46,7 +46,7 @@ export class FileRunner {
     const files = new FileRunner(new Specs(mocha, ui), around);
     files.#runner = await startRunner(mocha, (runner) => {
       files.#rootSuite = new RootSuite(runner);
-      report(runner, files.#specs, around.verdicts, () => files.#phase === 'closing' || files.#phase === 'closed');
+      report(runner, files.#specs, around.verdicts, () => files.isClosing);
       catchStrayErrors(runner, around.verdicts, () => files.#phase === 'testing' || files.#phase === 'closing');
     });
     mocha.options.delay = Boolean(delay);
@@ -63,6 +63,10 @@ export class FileRunner {
   /** Every test of the current file has ended, though hooks may still run. */
   get hasEndedTests(): boolean {
     return this.#phase !== 'loading' && this.#rootSuite.left <= 0;
+  }
+
+  get isClosing(): boolean {
+    return this.#phase === 'closing' || this.#phase === 'closed';
   }
 
   /** Runs the root `before` hooks that are due, and tells whether they passed. `run` does so once its file has loaded. */

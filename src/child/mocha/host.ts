@@ -6,7 +6,7 @@ import { Modules } from '../sharing/modules.js';
 import { windDown } from './ending.js';
 import { FileRunner } from './file-runner.js';
 import { openLedger } from './ledger.js';
-import { awaitShortTimers, originOf, trackOrigins } from './origins.js';
+import { awaitShortTimers, filesAtWork, originOf, trackOrigins } from './origins.js';
 import { loadPlugins, setUpFixtures } from './setup.js';
 import { Verdicts } from './verdicts.js';
 
@@ -55,8 +55,10 @@ export class MochaHost {
     const modules = settings.evicts ? new Modules() : undefined;
     while (this.#open) {
       this.#retired = await files.run(this.#open);
-      if ((this.#retired && !neverRetires) || this.#open.last) break;
-      await awaitShortTimers(this.#open.absolutePath);
+      const isLast = (this.#retired && !neverRetires) || this.#open.last;
+      if (!isLast) await awaitShortTimers(this.#open.absolutePath);
+      this.#verdicts.unsettled(filesAtWork());
+      if (isLast) break;
       modules?.evict([]);
       this.#open = undefined;
       this.#session.endFile(true);
@@ -76,6 +78,8 @@ export class MochaHost {
     if (code && this.#verdicts.isEarlier(origin)) {
       this.#verdicts.error(new Error(`It made the process exit with code ${code} after its tests.`), origin);
     }
+    // An end that no file has brought about is the one that each would have met alone.
+    if (!code && origin === undefined && (this.#isOver || this.#files?.isClosing)) this.#verdicts.unsettled(new Set());
     if (this.#open && (this.#isOver || this.#files?.hasEndedTests)) this.#session.endFile(false, this.#retired);
     else this.#session.flushProbes();
   }

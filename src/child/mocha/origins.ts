@@ -13,19 +13,29 @@ interface Timer extends Marked, NodeJS.Timeout {
 
 const SHORT_TIMER_MS = 200;
 const POLL_MS = 10;
-const MOST_TIMERS = 10_000;
+const LEAST_PRUNED = 1000;
 
 // Tests may stub the clock.
 const { setTimeout } = globalThis;
+const { _getActiveHandles: activeHandles, _getActiveRequests: activeRequests } = process as unknown as {
+  _getActiveHandles(): { fd?: number; _handle?: Marked }[];
+  _getActiveRequests(): Marked[];
+};
 
-/** The latest ones of the current file's turn. */
+/** Every live timer, among some that are over. */
 let timers: Timer[] = [];
+let pruneAt = LEAST_PRUNED;
+
+function prune(): void {
+  timers = timers.filter((timer) => !timer._destroyed);
+  pruneAt = Math.max(LEAST_PRUNED, timers.length * 2);
+}
 
 export function trackOrigins(): void {
   createHook({
     init(_id, type, _trigger, resource: Marked) {
       resource[ORIGIN] = (executionAsyncResource() as Marked)[ORIGIN];
-      if (type === 'Timeout' && timers.push(resource as Timer) > MOST_TIMERS) timers = timers.slice(-MOST_TIMERS / 2);
+      if (type === 'Timeout' && timers.push(resource as Timer) > pruneAt) prune();
     },
   }).enable();
 }
@@ -40,7 +50,7 @@ export function onBehalfOf<Result>(file: string | undefined, work: () => Result)
   return Object.assign(new AsyncResource('paralane'), { [ORIGIN]: file }).runInAsyncScope(work);
 }
 
-/** Lets a file's short timers fire before the next file starts, since a crash of that one would hide their errors. */
+/** Lets a file's short timers fire before the next file starts, so that they can't disturb it. */
 export async function awaitShortTimers(file: string): Promise<void> {
   const isDue = (timer: Timer): boolean =>
     !timer._destroyed &&
@@ -51,5 +61,13 @@ export async function awaitShortTimers(file: string): Promise<void> {
   for (let waited = 0; waited <= SHORT_TIMER_MS && timers.some(isDue); waited += POLL_MS) {
     await onBehalfOf(undefined, () => new Promise((resolve) => setTimeout(resolve, POLL_MS)));
   }
-  timers = [];
+}
+
+/** The files behind whatever holds the event loop open. */
+export function filesAtWork(): Set<string | undefined> {
+  prune();
+  const handles = activeHandles().flatMap(({ fd, _handle }) => (fd !== 1 && fd !== 2 && _handle) || []);
+  return new Set(
+    [...timers.filter((timer) => timer.hasRef()), ...handles, ...activeRequests()].map((one) => one[ORIGIN]),
+  );
 }

@@ -70,6 +70,12 @@ export class Verdicts {
     this.#session.send({ type: 'note', note: { kind, message }, file: this.#files.get(file)?.id });
   }
 
+  /** Names the files whose verdicts would be in doubt if the process died now. */
+  unsettled(atWork: ReadonlySet<string | undefined>): void {
+    const files = [...this.#files].filter(([file]) => atWork.has(file)).map(([, { id }]) => id);
+    this.#session.send({ type: 'unsettled', files });
+  }
+
   stopRun(message: string): void {
     this.#session.send({ type: 'note', note: { kind: 'warning', message }, stopsRun: true });
   }
