@@ -5,9 +5,15 @@ import { CONTROL_FD } from '../protocol/records.js';
 // Tests may stub any of these.
 const { readSync, writeSync } = fs;
 const { parse, stringify } = JSON;
+const bytesOf = Buffer.from.bind(Buffer);
+
+/** Overrules a `toJSON` that a test has put on every array or object. */
+function asItIs(this: Record<string, unknown>, key: string): unknown {
+  return this[key];
+}
 
 export function writeLine(fd: number, value: unknown): void {
-  const bytes = Buffer.from(`${stringify(value)}\n`);
+  const bytes = bytesOf(`${stringify(value, 'toJSON' in [] ? asItIs : undefined)}\n`);
   for (let written = 0; written < bytes.length; ) {
     try {
       written += writeSync(fd, bytes, written);

@@ -25,7 +25,8 @@ function install(): void {
         return wasHandled;
       } finally {
         if (event === 'uncaughtException' && !wasHandled) notify(FATAL_ERROR, args);
-        notify(event, args);
+        // A test may emit `exit` itself, to try out its listeners.
+        if (event !== 'exit' || (process as { _exiting?: boolean })._exiting) notify(event, args);
       }
     },
   });

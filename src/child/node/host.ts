@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { projectPath } from '../../core/paths.js';
@@ -10,8 +11,8 @@ import { watchLingering } from './lingering.js';
 import { Results } from './results.js';
 import { Reuse, UNFAMILIAR } from './reuse.js';
 import { catchOwnRoot, freshRoot } from './roots.js';
-import { hasOpenTest, type Root } from './tree.js';
-import { hasFailed, hasTests, isAtWork, type Turn, wouldCutShort } from './turn.js';
+import { hasOpenHook, hasOpenTest, hookFailure, type Root } from './tree.js';
+import { hasFailed, hasTests, isAtWork, isInLeftover, type Turn, wouldCutShort } from './turn.js';
 
 const { setImmediate, queueMicrotask } = globalThis;
 const { bigint: now } = process.hrtime;
@@ -25,11 +26,19 @@ export class NodeHost {
   /** The root that Node made itself, and the one used last. */
   #roots: { readonly own: Root; latest: Root } | undefined;
   #lateErrors = 0;
+  /** The process ends by a call, and not for want of work. */
+  #wasToldToExit = false;
 
   constructor(session: Session<NodeSettings>) {
     this.#session = session;
     // Before the user's preloads, which may register hooks or throw.
     this.#begin();
+    process.exit = new Proxy(process.exit, {
+      apply: (target, self, args) => {
+        this.#wasToldToExit = true;
+        return Reflect.apply(target, self, args);
+      },
+    });
     catchOwnRoot((root) => this.#adopt(root));
     afterProcessEvent('uncaughtException', (error) => this.#afterUncaught(error));
     afterProcessEvent('unhandledRejection', (error) => this.#afterUncaught(error));
@@ -61,7 +70,8 @@ export class NodeHost {
 
   #begin(): Turn {
     const order = this.#session.nextFileSync() ?? exit(0);
-    this.#turn = { order, entry: new EntryPoint(order.absolutePath), startedAt: now() };
+    const firstAsyncId = this.#reuse ? new AsyncResource('paralane').asyncId() : 0;
+    this.#turn = { order, entry: new EntryPoint(order.absolutePath), startedAt: now(), firstAsyncId };
     return this.#turn;
   }
 
@@ -124,6 +134,7 @@ export class NodeHost {
       setImmediate(() => {});
       return;
     }
+    this.#reportHookFailure(turn);
     if (isAtWork(turn)) turn.retired = 'the file never came to its end';
     else if (this.#session.order.neverRetires) reuse.forceClean(turn.root);
     else turn.retired = hasFailed(turn) || process.exitCode ? 'the file failed' : reuse.clean(turn.root);
@@ -151,12 +162,21 @@ export class NodeHost {
     const turn = this.#turn;
     if (!turn) return;
     turn.results?.reportHeldBack();
-    if (wouldCutShort(turn)) {
+    if (wouldCutShort(turn) || isInLeftover(turn)) {
       this.#abandon();
       return;
     }
+    this.#reportHookFailure(turn);
+    if (!this.#wasToldToExit && !hasFailed(turn) && turn.root && hasOpenHook(turn.root)) {
+      this.#fail('A top-level hook never ended: it waits for a promise or a callback, and nothing is left to run.');
+    }
     if (!Number(code)) this.#countScript(turn);
     this.#end(false);
+  }
+
+  #reportHookFailure(turn: Turn): void {
+    const failure = !hasFailed(turn) && turn.root && hookFailure(turn.root);
+    if (failure) this.#fail((failure as Error).cause ?? failure);
   }
 
   /** To `node --test`, a script that registers no test is one. */

@@ -52,10 +52,18 @@ export function hasOpenTest(parent: NodeTest): boolean {
   );
 }
 
+const isAtWork = (hook: NodeTest): boolean => hook.startTime !== null && !hasVerdict(hook);
+
+const topHooks = (root: Root): NodeTest[] => [...root.hooks.before, ...root.hooks.after];
+
+export const hasOpenHook = (root: Root): boolean => topHooks(root).some(isAtWork);
+
+/** Node reports the failure of a top-level `before` only through the tests that follow it. */
+export const hookFailure = (root: Root): unknown => topHooks(root).find((hook) => hook.error)?.error;
+
 /** Whether any test or hook is at work or waits for its turn. */
 export function isBusy(root: Root): boolean {
-  const isAtWork = (hook: NodeTest): boolean => hook.startTime !== null && !hasVerdict(hook);
-  return root.subtests.some((test) => !test.finished) || [...root.hooks.before, ...root.hooks.after].some(isAtWork);
+  return root.subtests.some((test) => !test.finished) || hasOpenHook(root);
 }
 
 /** The tests and suites that have a verdict which Node has not reported, the innermost first. */

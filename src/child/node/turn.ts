@@ -1,3 +1,4 @@
+import { executionAsyncId } from 'node:async_hooks';
 import type { RunOrder } from '../../protocol/records.js';
 import type { EntryPoint } from './entry-point.js';
 import type { Results } from './results.js';
@@ -10,6 +11,8 @@ export interface Turn {
   readonly order: RunOrder;
   readonly entry: EntryPoint;
   readonly startedAt: bigint;
+  /** A timer or handle with a lower async id is older than this turn. It is 0 for the first file. */
+  readonly firstAsyncId: number;
   /** Absent until the first file of a process registers something. */
   root?: Root;
   results?: Results;
@@ -32,6 +35,12 @@ export function hasTests({ root }: Turn): boolean {
 /** The file is still loading, or a test or hook of it is not over. */
 export function isAtWork({ entry, root }: Turn): boolean {
   return entry.isLoading || (root !== undefined && isBusy(root));
+}
+
+/** Whether the code that runs now was called back by something that an earlier file had left behind. */
+export function isInLeftover({ firstAsyncId }: Turn): boolean {
+  const id = executionAsyncId();
+  return id > 1 && id < firstAsyncId;
 }
 
 /** Whether an exit at this moment would keep tests from running or from ending. */

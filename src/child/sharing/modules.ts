@@ -8,9 +8,15 @@ const { cache } = createRequire(import.meta.url);
 const OWN_CODE = shipped('');
 const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
 
+/** The project may itself lie below a `node_modules`. */
+const ROOT = `${process.cwd()}${path.sep}`;
+
 /** A native addon can't load twice. */
 export function isKept(file: string): boolean {
-  return file.includes(`${path.sep}node_modules${path.sep}`) || file.startsWith(OWN_CODE) || file.endsWith('.node');
+  const from = file.startsWith(ROOT) ? ROOT.length - 1 : 0;
+  return (
+    file.includes(`${path.sep}node_modules${path.sep}`, from) || file.startsWith(OWN_CODE) || file.endsWith('.node')
+  );
 }
 
 /** Node's cache of ES modules, by URL. */

@@ -52,6 +52,23 @@ const ENDINGS = {
     ['passed', 'failed'],
     /cleanup/,
   ],
+  'after-hook-never-ends.js': [
+    `test('a', () => {}); after(() => new Promise(() => {}));`,
+    'failed',
+    ['passed', 'failed'],
+    /never ended/,
+  ],
+  'lone-hook-throws.js': [`before(() => { throw new Error('no database'); });`, 'failed', ['failed'], /no database/],
+  'emits-exit.js': [
+    `test('a', () => { process.emit('exit', 0); }); test('b', () => {});`,
+    'passed',
+    ['passed', 'passed'],
+  ],
+  'stubs-what-records-need.js': [
+    `test('a', async (t) => { t.mock.method(Buffer, 'from', () => Buffer.alloc(0)); Array.prototype.toJSON = () => 'x'; await t.test('b', () => {}); delete Array.prototype.toJSON; });`,
+    'passed',
+    ['passed', 'passed'],
+  ],
   'suite-hook-throws.js': [
     `describe('s', () => { test('a', () => {}); after(() => { throw new Error('cleanup'); }); });`,
     'failed',
@@ -149,4 +166,15 @@ test('--fail-on-leak fails a file that leaks, and a timer is waited for no longe
   const { outcomes, output } = await box.run(['--fail-on-leak', '--leak-timeout=100ms'], { exit: 1 });
   assert.deepEqual(outcomes, { 'test/leaks.js': 'failed', 'test/waits.js': 'timed-out' });
   assert.match(output, /timer of 600000 ms/);
+});
+
+test("an earlier file's timer that ends the process does not pass for the exit of a plain script", async (t) => {
+  const box = sandbox(t, {
+    'test/a.js': nodeTest(`test('a', () => {});
+      setInterval(() => fs.existsSync('begun') && process.exit(0), 5).unref();`),
+    'test/b.js': nodeTest(`fs.writeFileSync('begun', '');
+      setTimeout(() => test('is late', () => assert.fail('seen')), 200);`),
+  });
+  const { files } = await box.run(['--chunk-size=auto', '--parallel=1', '--sort=name'], { exit: 1 });
+  assert.equal(files['test/b.js'].tests[0].error.message, 'seen');
 });

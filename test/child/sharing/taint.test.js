@@ -156,3 +156,18 @@ test('a file that fails for state in a dependency is rerun alone, says so, and i
     [1, false],
   ]);
 });
+
+test('a project that lies below a node_modules still gets its own modules anew for each file', async (t) => {
+  const file = nodeTest(`test('counts', () => { trace([process.pid, ++require('../counter.js').count]); });`);
+  const files = { 'package.json': {}, 'counter.js': 'exports.count = 0;', 'test/a.js': file, 'test/b.js': file };
+  const box = sandbox(
+    t,
+    Object.fromEntries(Object.entries(files).map(([name, text]) => [`node_modules/own/${name}`, text])),
+  );
+  await box.run(['--chunk-size=auto', '--parallel=1'], { cwd: 'node_modules/own' });
+  const [[pid]] = box.traces();
+  assert.deepEqual(box.traces(), [
+    [pid, 1],
+    [pid, 1],
+  ]);
+});
