@@ -2,15 +2,15 @@ import type { Config } from './config/config.js';
 import { unstartedResult } from './core/results.js';
 import type { RunSummary } from './core/summary.js';
 import type { CoverageRun } from './coverage/coverage.js';
+import { Reuse } from './run/cache/reuse.js';
 import { RunContext, type RunOptions } from './run/context.js';
 import { chunkSizeHints } from './run/hints.js';
 import { takeLessons } from './run/lessons.js';
 import { refuseIfNothingRan } from './run/nothing-ran.js';
 import { runOnPipelines } from './run/pipelines.js';
 import { describeSuites, planRun, type RunPlan } from './run/planning.js';
-import type { SharedQueue } from './run/queue.js';
+import type { SharedQueue } from './run/queue/queue.js';
 import { conclude } from './run/reports.js';
-import { Reuse } from './run/reuse.js';
 import { withSetup } from './run/steps.js';
 import { widthOf } from './run/width.js';
 
@@ -61,12 +61,12 @@ export async function runTests(config: Config, options: RunOptions): Promise<Run
   if (config.container) return (await import('./run/container.js')).runInContainer(config, config.container, options);
   const run = new RunContext(config, options);
   const storeLessons = takeLessons(run);
-  const blobs = config.blob ? await import('./run/shard.js') : undefined;
+  const blobs = config.blob ? await import('./run/shards/shard.js') : undefined;
   let coverage: CoverageRun | undefined;
   let queue: SharedQueue | undefined;
   try {
     blobs?.discardBlob(config);
-    if (config.queue) queue = await (await import('./run/queue.js')).openQueue(run, config.queue);
+    if (config.queue) queue = await (await import('./run/queue/queue.js')).openQueue(run, config.queue);
     const plan = await withSetup(run, async () => {
       const planned = await run.unlessInterrupted(() => planRun(run));
       if (!planned) return undefined;

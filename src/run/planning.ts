@@ -8,7 +8,7 @@ import { checkOutputs } from '../plan/outputs.js';
 import { makePlan } from '../plan/plan.js';
 import { readHistory } from '../storage/history.js';
 import type { RunContext } from './context.js';
-import type { ShardOfPlan } from './shard.js';
+import type { ShardOfPlan } from './shards/shard.js';
 
 export interface PlannedSuite extends OpenSuite {
   readonly suite: Suite;
@@ -50,7 +50,7 @@ export async function planRun(run: RunContext): Promise<RunPlan> {
   const suites = await Promise.all(
     detected.filter((suite) => isWanted(suite, config)).map((suite) => open(suite, run)),
   );
-  const sharding = config.shard || config.blob || config.timings ? await import('./shard.js') : undefined;
+  const sharding = config.shard || config.blob || config.timings ? await import('./shards/shard.js') : undefined;
   const timings = sharding?.timingsFor(run);
   const history = readHistory(config.root);
   const plan = await makePlan(config, suites, sharding?.withTimings(history, timings) ?? history);
@@ -59,7 +59,7 @@ export async function planRun(run: RunContext): Promise<RunPlan> {
   const whole = { suites, files: plan.files, unmet: plan.unmet };
   const share = await (sharding?.takeShard(run, whole, timings) ?? whole);
   const isNarrowed = config.changed || config.failed || run.unaffected;
-  return isNarrowed ? (await import('./narrowing.js')).narrowPlan(run, share) : share;
+  return isNarrowed ? (await import('./cache/narrowing.js')).narrowPlan(run, share) : share;
 }
 
 export function describeSuites(plan: RunPlan): SuiteInfo[] {

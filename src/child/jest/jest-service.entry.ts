@@ -5,7 +5,7 @@ import { envChanges } from '../../core/env-changes.js';
 import { EnvVariables } from '../../core/env-variables.js';
 import type { JestDiscovery, JestOpening, JestRequest, JestSetup, JestSetupReply } from '../../protocol/jest.js';
 import type { Handover } from '../../protocol/records.js';
-import { requiredProjectFiles } from '../module-inputs.js';
+import { requiredProjectFiles } from '../jest-vitest/module-inputs.js';
 import { serveRequests } from '../service.js';
 import { type Configs, readConfigs } from './configs.js';
 import { coverageOptions, unloadedCoverage, withCoveredSources } from './coverage.js';

@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { TestError, TestName, TestOutcome, TestResult } from '../../core/results.js';
 import type { ChildRecord } from '../../protocol/records.js';
-import { joinErrors } from '../several-errors.js';
+import { joinErrors } from '../jest-vitest/several-errors.js';
 import { toTestError } from '../test-error.js';
 
 /** A test, a suite or a file, as Vitest's runner keeps it. */

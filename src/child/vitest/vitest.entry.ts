@@ -1,6 +1,6 @@
 import type { RunOrder } from '../../protocol/records.js';
 import { PROCESS_VARIABLE, type VitestSettings } from '../../protocol/vitest.js';
-import { Leftovers } from '../leftovers.js';
+import { Leftovers } from '../jest-vitest/leftovers.js';
 import { Session } from '../session.js';
 import { VitestHost } from './host.js';
 import { type Habits, type Job, Link, type Worker } from './link.js';

@@ -1,5 +1,5 @@
-import { mergeBlobs } from '../../run/merge.js';
 import { notifyOfRun } from '../../run/notify.js';
+import { mergeBlobs } from '../../run/shards/merge.js';
 import { readCommandLine } from '../flags.js';
 import type { Execute } from '../invocation.js';
 import { screenFor } from '../screen.js';

@@ -6,7 +6,7 @@ import { messageOf, UsageError } from '../../core/usage-error.js';
 import { STATUS_VARIABLE, type WatchStatus } from '../../core/watch-status.js';
 import { updateStatus } from '../../daemon/status.js';
 import { notifyOfError, notifyOfStanding } from '../../run/notify.js';
-import { type Filters, WatchedProject } from '../../run/watched-project.js';
+import { type Filters, WatchedProject } from '../../run/watch/watched-project.js';
 import { type KeyActions, readKeys } from '../../watch/keys.js';
 import { WatchLoop } from '../../watch/loop.js';
 import { startWatcher } from '../../watch/watcher.js';

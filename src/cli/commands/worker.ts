@@ -1,5 +1,5 @@
 import { summarize } from '../../core/summary.js';
-import { work } from '../../run/worker.js';
+import { work } from '../../run/queue/worker.js';
 import { readCommandLine } from '../flags.js';
 import type { Execute } from '../invocation.js';
 import { screenFor } from '../screen.js';

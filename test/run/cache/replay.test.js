@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { sandbox, waitFor } from '../support/sandbox.js';
-import { FAILING, nodeTest, PASSING } from '../support/sources.js';
+import { sandbox, waitFor } from '../../support/sandbox.js';
+import { FAILING, nodeTest, PASSING } from '../../support/sources.js';
 
 const ran = ({ report }) => report.files.filter((file) => !file.cached).map((file) => file.path.slice(5));
 

@@ -1,16 +1,16 @@
 import fs from 'node:fs';
-import { INPUTS_VARIABLE, type Inputs, isDependency } from '../protocol/inputs.js';
-import { watchDoubts } from './inputs/doubts.js';
-import { watchEnvironment } from './inputs/environment.js';
-import { watchFileSystem } from './inputs/file-system.js';
-import { Heritage } from './inputs/heritage.js';
-import { hasGaps, load, unseen } from './inputs/hooks.js';
-import { Paths, type ProbeOrder } from './inputs/paths.js';
-import { watchResolution } from './inputs/resolution.js';
-import type { Sighting, Sink } from './inputs/sighting.js';
-import { Tally } from './inputs/tally.js';
-import { threadReader, threadSink } from './inputs/threads.js';
-import type { StartProbe } from './probe.js';
+import { INPUTS_VARIABLE, type Inputs, isDependency } from '../../protocol/inputs.js';
+import type { StartProbe } from '../probe.js';
+import { watchDoubts } from './doubts.js';
+import { watchEnvironment } from './environment.js';
+import { watchFileSystem } from './file-system.js';
+import { Heritage } from './heritage.js';
+import { hasGaps, load, unseen } from './hooks.js';
+import { Paths, type ProbeOrder } from './paths.js';
+import { watchResolution } from './resolution.js';
+import type { Sighting, Sink } from './sighting.js';
+import { Tally } from './tally.js';
+import { threadReader, threadSink } from './threads.js';
 
 // Tests may stub these.
 const { writeFileSync } = fs;

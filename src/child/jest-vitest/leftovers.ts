@@ -1,4 +1,4 @@
-import { findHolders, type Holder } from './leaks.js';
+import { findHolders, type Holder } from '../leaks.js';
 
 const { setTimeout, setImmediate, clearTimeout } = globalThis;
 const activeResources = process.getActiveResourcesInfo.bind(process);

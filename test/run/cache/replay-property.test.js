@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { sandbox } from '../support/sandbox.js';
-import { nodeTest } from '../support/sources.js';
+import { sandbox } from '../../support/sandbox.js';
+import { nodeTest } from '../../support/sources.js';
 
 const SEED = Number(process.env.REPLAY_SEED ?? 6);
 const RUNS = Number(process.env.REPLAY_RUNS ?? 1);

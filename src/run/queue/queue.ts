@@ -1,18 +1,18 @@
 // A run whose files go to workers, through Redis.
-import type { Config } from '../config/config.js';
-import { unstartedResult } from '../core/results.js';
-import { UsageError } from '../core/usage-error.js';
-import type { CoverageRun, PortableCoverage } from '../coverage/coverage.js';
-import { Claim } from '../queue/claim.js';
-import { Coordinator } from '../queue/coordinator.js';
-import { Link } from '../queue/link.js';
-import { runIdOf } from '../queue/run-id.js';
-import { termsOf } from '../queue/terms.js';
-import { waitsOf } from '../queue/waits.js';
-import { contentDigest, runnerOptionsDigest, sourcesDigest } from '../shards/fingerprint.js';
-import { bundlesOf } from './bundles.js';
-import type { RunContext } from './context.js';
-import { describeSuites, type RunPlan } from './planning.js';
+import type { Config } from '../../config/config.js';
+import { unstartedResult } from '../../core/results.js';
+import { UsageError } from '../../core/usage-error.js';
+import type { CoverageRun, PortableCoverage } from '../../coverage/coverage.js';
+import { Claim } from '../../queue/claim.js';
+import { Coordinator } from '../../queue/coordinator.js';
+import { Link } from '../../queue/link.js';
+import { runIdOf } from '../../queue/run-id.js';
+import { termsOf } from '../../queue/terms.js';
+import { waitsOf } from '../../queue/waits.js';
+import { contentDigest, runnerOptionsDigest, sourcesDigest } from '../../shards/fingerprint.js';
+import type { RunContext } from '../context.js';
+import { describeSuites, type RunPlan } from '../planning.js';
+import { bundlesOf } from '../shards/bundles.js';
 
 export interface SharedQueue {
   /** Gives every file a result. Requirements are for the workers to judge, each on its own machine. */

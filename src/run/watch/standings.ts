@@ -1,7 +1,7 @@
-import type { RunEvent } from '../core/events.js';
-import { type FileOutcome, isFailure } from '../core/results.js';
-import { type Counts, countTests } from '../core/summary.js';
-import type { Standing } from '../core/watch-status.js';
+import type { RunEvent } from '../../core/events.js';
+import { type FileOutcome, isFailure } from '../../core/results.js';
+import { type Counts, countTests } from '../../core/summary.js';
+import type { Standing } from '../../core/watch-status.js';
 
 export interface KnownFile {
   readonly id: string;

@@ -1,4 +1,4 @@
-import type { TestError } from '../core/results.js';
+import type { TestError } from '../../core/results.js';
 
 const MOST_SHOWN = 10;
 

@@ -2,12 +2,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isMainThread, parentPort } from 'node:worker_threads';
-import { COVERAGE_VARIABLE } from '../protocol/coverage.js';
-import { recordDescendants } from './coverage/descendants.js';
-import { Recorder } from './coverage/recorder.js';
-import { answerMainThread, watchThreads } from './coverage/threads.js';
-import { uniqueName } from './coverage/write-whole.js';
-import { afterProcessEvent } from './process-events.js';
+import { COVERAGE_VARIABLE } from '../../protocol/coverage.js';
+import { afterProcessEvent } from '../process-events.js';
+import { recordDescendants } from './descendants.js';
+import { Recorder } from './recorder.js';
+import { answerMainThread, watchThreads } from './threads.js';
+import { uniqueName } from './write-whole.js';
 
 function record(settingsFile: string, folder: string): void {
   const newFile = (): string => path.join(folder, `${uniqueName()}.json`);

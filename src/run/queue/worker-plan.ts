@@ -1,11 +1,11 @@
 // A job is only a name. What runs is this machine's own file of that name, and only if it is the coordinator's too.
 import os from 'node:os';
-import { type FileResult, unstartedResult } from '../core/results.js';
-import { UsageError } from '../core/usage-error.js';
-import type { SharedPlan, Terms } from '../queue/terms.js';
-import { contentDigest, runnerOptionsDigest, sourcesDigest } from '../shards/fingerprint.js';
-import type { RunContext } from './context.js';
-import type { RunPlan } from './planning.js';
+import { type FileResult, unstartedResult } from '../../core/results.js';
+import { UsageError } from '../../core/usage-error.js';
+import type { SharedPlan, Terms } from '../../queue/terms.js';
+import { contentDigest, runnerOptionsDigest, sourcesDigest } from '../../shards/fingerprint.js';
+import type { RunContext } from '../context.js';
+import type { RunPlan } from '../planning.js';
 
 export interface WorkerPlan extends RunPlan {
   /** The result of a file that can't run here. */

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { StartOrder } from '../protocol/records.js';
-import { recordDescendants } from './coverage/descendants.js';
-import { Inspector } from './coverage/inspector.js';
-import { Recorder } from './coverage/recorder.js';
-import { watchThreads } from './coverage/threads.js';
-import type { Probe, StartProbe } from './probe.js';
+import type { StartOrder } from '../../protocol/records.js';
+import type { Probe, StartProbe } from '../probe.js';
+import { recordDescendants } from './descendants.js';
+import { Inspector } from './inspector.js';
+import { Recorder } from './recorder.js';
+import { watchThreads } from './threads.js';
 
 // Tests may stub it.
 const { readdirSync } = fs;
