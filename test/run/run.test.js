@@ -99,3 +99,8 @@ test('without a debugger, --backtrace says what to install', { skip: process.pla
   const { output } = await sandbox(t, SEGFAULT).run(['--backtrace'], { exit: 1, env: { PATH: '/nowhere' } });
   assert.match(output, /SIGSEGV[\s\S]*Install gdb or lldb/);
 });
+
+test('a helper among the tests does not hide a name filter that matches nothing', async (t) => {
+  const box = sandbox(t, { 'test/a.js': PASSING, 'test/helper.js': 'exports.unused = true;' });
+  await box.refuses(['--filter=misspelt'], /matches "misspelt"/);
+});

@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { LooseTimers } from '../sharing/loose-timers.js';
 import { Mending } from '../sharing/mending.js';
 import { Modules } from '../sharing/modules.js';
 import { listenersOf, watchTaint } from '../sharing/taint.js';
@@ -17,6 +18,7 @@ export class Reuse {
   readonly #obstacle: string | undefined;
   readonly #finalListeners = finalListeners();
   readonly #modules: Modules | undefined;
+  readonly #timers: LooseTimers | undefined;
   readonly #mending: Mending | undefined;
   readonly #findTaint: (() => string | undefined) | undefined;
 
@@ -27,7 +29,9 @@ export class Reuse {
       return;
     }
     try {
-      this.#modules = new Modules();
+      const modules = new Modules();
+      this.#modules = modules;
+      this.#timers = new LooseTimers((file) => modules.isForgotten(file));
       this.#mending = new Mending();
       this.#findTaint = watchTaint();
     } catch {
@@ -43,6 +47,7 @@ export class Reuse {
     if (this.#modules?.hasLoaded('internal/test_runner/mock/mock')) {
       (load('node:test') as typeof import('node:test')).mock.reset();
     }
+    this.#timers?.cancel();
     this.#mending?.mend();
     return this.#findTaint?.() ?? this.#evict(root);
   }

@@ -1,5 +1,6 @@
 import { createHook } from 'node:async_hooks';
 import { createRequire } from 'node:module';
+import { callerFiles } from '../callers.js';
 import type { Root } from './tree.js';
 
 const load = createRequire(import.meta.url);
@@ -16,14 +17,7 @@ function watchTests(seen: (test: Root) => void): () => void {
 }
 
 function isMadeByRun(): boolean {
-  const { stackTraceLimit, prepareStackTrace } = Error;
-  Error.stackTraceLimit = 20;
-  Error.prepareStackTrace = (_error, frames) => frames.map((frame) => frame.getFileName()).join();
-  try {
-    return String(new Error().stack).includes('test_runner/runner');
-  } finally {
-    Object.assign(Error, { stackTraceLimit, prepareStackTrace });
-  }
+  return callerFiles(20, isMadeByRun).some((file) => file.includes('test_runner/runner'));
 }
 
 /** Has the tests and hooks that come to `from` registered on another root. The files of a `run()` stay. */

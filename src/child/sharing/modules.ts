@@ -49,6 +49,12 @@ export class Modules {
     });
   }
 
+  /** Whether the code at this path or URL loads anew for the next file. */
+  isForgotten(place: string): boolean {
+    const file = fileOf(place) ?? place;
+    return path.isAbsolute(file) && !isKept(file) && !this.#pinned.has(file);
+  }
+
   hasLoaded(builtinId: string): boolean {
     return builtinModules().map.get(builtinId)?.loaded === true;
   }

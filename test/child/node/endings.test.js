@@ -171,7 +171,8 @@ test('--fail-on-leak fails a file that leaks, and a timer is waited for no longe
 test("an earlier file's timer that ends the process does not pass for the exit of a plain script", async (t) => {
   const box = sandbox(t, {
     'test/a.js': nodeTest(`test('a', () => {});
-      setInterval(() => fs.existsSync('begun') && process.exit(0), 5).unref();`),
+      require('poll')(() => fs.existsSync('begun') && process.exit(0));`),
+    'node_modules/poll/index.js': 'module.exports = (work) => setInterval(work, 5).unref();',
     'test/b.js': nodeTest(`fs.writeFileSync('begun', '');
       setTimeout(() => test('is late', () => assert.fail('seen')), 200);`),
   });

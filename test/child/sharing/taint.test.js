@@ -171,3 +171,26 @@ test('a project that lies below a node_modules still gets its own modules anew f
     [pid, 1],
   ]);
 });
+
+test('a timer that would not have held the process ends with its file, unless a dependency has set it', async (t) => {
+  const box = sandbox(t, {
+    'node_modules/clock/index.js': 'setInterval(() => exports.onTick?.(), 5).unref();',
+    'test/a.js': nodeTest(`require('clock');
+      test('a', () => trace(process.pid));
+      setInterval(() => fs.existsSync('begun') && test('ghost', () => {}), 1).unref();`),
+    'test/b.js': nodeTest(`fs.writeFileSync('begun', '');
+      test('b', async () => {
+        const hold = setInterval(() => {}, 1000);
+        await new Promise((resolve) => { require('clock').onTick = resolve; });
+        await delay(5);
+        clearInterval(hold);
+        trace(process.pid);
+      });`),
+  });
+  const { report } = await box.run(['--chunk-size=auto', '--parallel=1', '--sort=name']);
+  assert.deepEqual(
+    report.files.flatMap((file) => file.tests.map(({ name }) => name[0])),
+    ['a', 'b'],
+  );
+  assert.equal(new Set(box.traces()).size, 1);
+});

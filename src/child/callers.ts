@@ -1,0 +1,20 @@
+const { Error: NativeError } = globalThis;
+const { captureStackTrace } = Error;
+
+/** The files, or URLs, of at most `count` calls that led to `callee`, the latest first. */
+export function callerFiles(count: number, callee: (...args: never[]) => unknown): string[] {
+  const { stackTraceLimit, prepareStackTrace } = NativeError;
+  const holder: { stack?: unknown } = {};
+  // Reflect doesn't throw where a test has frozen `Error`.
+  Reflect.set(NativeError, 'stackTraceLimit', count);
+  Reflect.set(NativeError, 'prepareStackTrace', (_error: Error, frames: NodeJS.CallSite[]) =>
+    frames.flatMap((frame) => frame.getFileName() ?? []),
+  );
+  try {
+    captureStackTrace(holder, callee);
+    return Array.isArray(holder.stack) ? holder.stack : [];
+  } finally {
+    Reflect.set(NativeError, 'stackTraceLimit', stackTraceLimit);
+    Reflect.set(NativeError, 'prepareStackTrace', prepareStackTrace);
+  }
+}
