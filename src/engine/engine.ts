@@ -4,7 +4,7 @@ import { plural } from '../core/text.js';
 import { hasSpareMemory, idleMeter } from '../process/capacity.js';
 import type { Hindsight, Try } from './chunk.js';
 import { CountedTries } from './counted-tries.js';
-import { conclude, earlierAttempt, type Job, newJob, nextStep, revised } from './job.js';
+import { conclude, earlierAttempt, hasStandingFailure, type Job, newJob, nextStep, revised } from './job.js';
 import { Pipeline } from './pipeline.js';
 import { nextStart, nextWidth } from './schedule.js';
 import { type EngineSettings, type EngineSuite, rerunsAlone } from './settings.js';
@@ -116,6 +116,7 @@ export class Engine {
       if (isFailure(tried.outcome)) this.#hindsight.revise(job.rechecks, tried);
       return;
     }
+    if (tried.outcome === 'not-run' && hasStandingFailure(job)) return this.#abandon(job);
     const next = nextStep(job, tried, this.#settings, rerunsAlone(suite, this.#settings));
     // A failure that gets another try has not happened yet.
     if (tried.stopsRun && (!next || next === 'repeat')) this.#stopped ??= 'The runner was told to stop early.';
@@ -133,8 +134,7 @@ export class Engine {
   #abandon(job: Job): void {
     if (job.rechecks) return;
     const last = job.tries.at(-1)?.tried;
-    const hasFailed = job.tries.some(({ tried }) => isFailure(tried.outcome));
-    if (last && hasFailed) this.#finishFile({ ...job, tries: job.tries.slice(0, -1) }, last);
+    if (last && hasStandingFailure(job)) this.#finishFile({ ...job, tries: job.tries.slice(0, -1) }, last);
     else this.#publish(unstartedResult(job.file, 'not-run', this.#stopped ?? 'The run was interrupted.'));
   }
 

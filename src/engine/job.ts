@@ -30,6 +30,13 @@ export function newJob(file: TestFile): Job {
   return { file, alone: file.isolate, tries: [] };
 }
 
+/** A round has failed, or the latest try has. Any other failure was made good by the try after it. */
+export function hasStandingFailure({ tries }: Job): boolean {
+  return tries.some(
+    ({ tried, next }, at) => isFailure(tried.outcome) && (next === 'repeat' || at === tries.length - 1),
+  );
+}
+
 function matchesAny(patterns: readonly RegExp[], tried: Try): boolean {
   const errors = [...tried.tests.flatMap((test) => (test.outcome === 'failed' && test.error) || []), ...tried.errors];
   const texts = errors.flatMap((error) => [error.message, error.stack ?? '']);

@@ -71,3 +71,13 @@ test('--bail ends --repeat at the first round that fails', async (t) => {
   const run = await sandbox(t, numbered(1, failsOn([2]))).run(['--repeat=50', '--bail'], { exit: 1 });
   assert.deepEqual(tallies(run), ['failed 2']);
 });
+
+test('a file whose retry is interrupted keeps its failure', async (t) => {
+  const file = nodeTest(`test('fails, then waits', async () => {
+    if (fs.existsSync('tried')) { process.kill(process.ppid, 'SIGINT'); await delay(60_000); }
+    fs.writeFileSync('tried', '');
+    assert.fail('first try');
+  });`);
+  const run = await sandbox(t, numbered(1, file)).run(['--retries=1'], { exit: 130 });
+  assert.deepEqual(tallies(run), ['failed 1']);
+});

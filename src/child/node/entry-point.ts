@@ -8,7 +8,7 @@ const { realpathSync } = fs;
 /** A test file, loaded as the program's main module, just as `node FILE` would. */
 export class EntryPoint {
   readonly #file: string;
-  #state: 'unasked' | 'loading' | 'loaded' = 'loading';
+  #state: 'waiting' | 'unasked' | 'loading' | 'loaded' = 'waiting';
 
   constructor(file: string) {
     this.#file = file;
@@ -19,7 +19,13 @@ export class EntryPoint {
     return this.#state !== 'loaded';
   }
 
+  /** Until then, only preloads have run. */
+  get hasBegun(): boolean {
+    return this.#state !== 'waiting';
+  }
+
   load(): void {
+    this.#state = 'loading';
     process.argv[1] = this.#file;
     process.mainModule = undefined;
     (Module as unknown as { runMain(file: string): void }).runMain(this.#file);

@@ -46,6 +46,7 @@ export function isInLeftover({ firstAsyncId }: Turn): boolean {
 /** Whether an exit at this moment would keep tests from running or from ending. */
 export function wouldCutShort(turn: Turn): boolean {
   const { root, entry } = turn;
+  if (!entry.hasBegun) return true;
   if (!root || !hasTests(turn)) return false;
   if (hasOpenTest(root)) return true;
   // More may follow a top-level `await`. Behind a loader the end of loading is known late, so a hook there is trusted.

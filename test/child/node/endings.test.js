@@ -179,3 +179,14 @@ test("an earlier file's timer that ends the process does not pass for the exit o
   const { files } = await box.run(['--chunk-size=auto', '--parallel=1', '--sort=name'], { exit: 1 });
   assert.equal(files['test/b.js'].tests[0].error.message, 'seen');
 });
+
+test('a file that a preload keeps from loading has not passed', async (t) => {
+  const box = sandbox(t, {
+    'test/a.js': PASSING,
+    'exits.js': 'process.exit(0);',
+    'waits.mjs': 'await new Promise(() => {});',
+  });
+  for (const args of [['--bootstrap=exits.js'], ['--bootstrap=waits.mjs'], ['--', '--import=./exits.js']]) {
+    assert.deepEqual((await box.run(args, { exit: 1 })).outcomes, { 'test/a.js': 'crashed' });
+  }
+});
