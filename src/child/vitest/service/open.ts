@@ -3,6 +3,7 @@ import { isInside } from '../../../core/paths.js';
 import type { VitestDiscovery, VitestOpening } from '../../../protocol/vitest.js';
 import { importVitest } from '../dist.js';
 import { type NodeApi, type Project, type Specification, TYPECHECK_POOL, type Vitest } from './api.js';
+import { refuseUnknownOptions } from './unknown-options.js';
 
 export interface Opened {
   readonly opening: VitestOpening;
@@ -33,6 +34,7 @@ export async function openVitest(opening: VitestOpening): Promise<Opened> {
   Object.assign(process.env, { TEST: 'true', VITEST: 'true', NODE_ENV: process.env.NODE_ENV ?? 'test' });
   const api = await importVitest<NodeApi>(opening.vitest, 'node');
   const { filter: filters, options: parsed } = api.parseCLI(['vitest', ...opening.args]);
+  await refuseUnknownOptions(opening.vitest, opening.args);
   const { exclude, reporter: _reporter, shard: _shard, coverage, ...options } = parsed;
   const ownCoverage = coverage as { enabled?: boolean } | undefined;
   const vitest = await api.createVitest('test', {
