@@ -72,3 +72,14 @@ export async function findFiles(
   }
   return [...new Set(files)].sort().map((absolutePath) => ({ absolutePath }));
 }
+
+/** The files that a runner has found itself, unless the suite has an `include` that takes their place. */
+export async function includedOr(
+  found: readonly string[],
+  include: readonly string[],
+  root: string,
+  accepts: (file: string) => boolean,
+): Promise<FoundFile[]> {
+  if (include.length === 0) return found.map((absolutePath) => ({ absolutePath }));
+  return (await findFiles(root, include)).filter(({ absolutePath }) => accepts(absolutePath));
+}

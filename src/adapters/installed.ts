@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { foldersUpFrom } from '../core/paths.js';
 import { decodeText } from '../core/text.js';
 import { UsageError } from '../core/usage-error.js';
 
@@ -15,13 +16,6 @@ const INSTALLERS = [
   ['yarn.lock', 'yarn add --dev'],
   ['bun.lock', 'bun add --dev'],
 ] as const;
-
-export function* foldersUpFrom(start: string): Generator<string> {
-  for (let folder = start; ; folder = path.dirname(folder)) {
-    yield folder;
-    if (folder === path.dirname(folder)) return;
-  }
-}
 
 /** The package as code in `from` would find it, whether or not it exports its package.json. */
 export function findPackage(name: string, from: string): InstalledPackage | undefined {

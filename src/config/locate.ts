@@ -1,6 +1,7 @@
 // Finds the project's root and its config.
 import fs from 'node:fs';
 import path from 'node:path';
+import { foldersUpFrom } from '../core/paths.js';
 import { UsageError } from '../core/usage-error.js';
 import { isRecord } from './collections.js';
 import { readManifest } from './json-file.js';
@@ -20,9 +21,9 @@ const present = (folder: string, names: readonly string[]): string[] =>
   names.map((name) => path.join(folder, name)).filter((file) => fs.existsSync(file));
 
 function* upward(start: string): Generator<string> {
-  for (let folder = start; ; folder = path.dirname(folder)) {
+  for (const folder of foldersUpFrom(start)) {
     yield folder;
-    if (folder === path.dirname(folder) || fs.existsSync(path.join(folder, '.git'))) return;
+    if (fs.existsSync(path.join(folder, '.git'))) return;
   }
 }
 

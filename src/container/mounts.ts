@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { isInside } from '../core/paths.js';
+import { foldersUpFrom, isInside } from '../core/paths.js';
 import { shipped } from '../core/shipped.js';
 import { UsageError } from '../core/usage-error.js';
 
@@ -14,19 +14,18 @@ export interface Mount {
   readonly isReadOnly: boolean;
 }
 
-function foldersUpFrom(folder: string): string[] {
-  return folder === path.dirname(folder) ? [] : [folder, ...foldersUpFrom(path.dirname(folder))];
-}
+/** The root of the file system is left out, since the image has its own. */
+const mountableFrom = (folder: string): string[] => [...foldersUpFrom(folder)].slice(0, -1);
 
 /** The git checkout that holds the project, with its other workspaces. A home folder is never mounted whole. */
 export function projectFolder(root: string): string {
-  const candidates = foldersUpFrom(root).filter((folder) => !isInside(folder, os.homedir()));
+  const candidates = mountableFrom(root).filter((folder) => !isInside(folder, os.homedir()));
   return candidates.find((folder) => fs.existsSync(path.join(folder, '.git'))) ?? root;
 }
 
 /** Where Node looks for the packages of code in `folder`, both as it finds them and with links resolved. */
 function packageFolders(folder: string): string[] {
-  const found = foldersUpFrom(folder).map((parent) => path.join(parent, 'node_modules'));
+  const found = mountableFrom(folder).map((parent) => path.join(parent, 'node_modules'));
   return found.filter((place) => fs.existsSync(place)).map((place) => fs.realpathSync(place));
 }
 

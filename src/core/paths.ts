@@ -9,3 +9,11 @@ export function isInside(folder: string, absolutePath: string): boolean {
   const relative = path.relative(folder, absolutePath);
   return relative !== '..' && !relative.startsWith(`..${path.sep}`) && !path.isAbsolute(relative);
 }
+
+/** `start`, and then each folder above it, up to the root of the file system. */
+export function* foldersUpFrom(start: string): Generator<string> {
+  for (let folder = start; ; folder = path.dirname(folder)) {
+    yield folder;
+    if (folder === path.dirname(folder)) return;
+  }
+}

@@ -1,71 +1,50 @@
 // A portion from a blob, a queue or the cache is data of unknown origin. Nothing of it is used before all has passed.
 import { UsageError } from '../core/usage-error.js';
+import * as is from '../protocol/shape.js';
 import { triples } from './c8/range-sum.js';
 import { type Portion, type SourcePortion, VERSION } from './portion.js';
-import { type Shape, sizeOf } from './shape.js';
+import { type Shape, type Span, sizeOf } from './shape.js';
 import type { Source, Sources } from './sources.js';
-
-type Check = (value: unknown) => boolean;
 
 /** c8 rebuilds the text of each source-mapped script from the lengths of its lines. */
 const MOST_CHARACTERS = 512 * 1024 * 1024;
 
-const text: Check = (value) => typeof value === 'string';
-const integer: Check = Number.isSafeInteger;
-const count: Check = (value) => integer(value) && (value as number) >= 0;
-const optional =
-  (check: Check): Check =>
-  (value) =>
-    value === undefined || check(value);
-const nullable =
-  (check: Check): Check =>
-  (value) =>
-    value === null || check(value);
-const list =
-  (check: Check): Check =>
-  (value) =>
-    Array.isArray(value) && value.every((item) => check(item));
-const tuple =
-  (...checks: Check[]): Check =>
-  (value) =>
-    Array.isArray(value) && value.length === checks.length && checks.every((check, index) => check(value[index]));
-const record =
-  (fields: Record<string, Check>): Check =>
-  (value) =>
-    typeof value === 'object' &&
-    value !== null &&
-    Object.entries(fields).every(([key, check]) => check(value[key as keyof object]));
+const count = is.whole();
+const texts = is.listOf(is.text);
+const integers = is.listOf(is.whole(Number.MIN_SAFE_INTEGER));
 
-const span = tuple(count, count, count, nullable(count));
-const shape = record({
-  statements: list(span),
-  functions: list(record({ name: text, decl: span, loc: span, complexity: optional(count) })),
-  branches: list(record({ type: text, loc: span, arms: list(nullable(span)) })),
+const span: is.Shape<Span> = is.tuple(count, count, count, is.nullable(count));
+const shape = is.record<Shape>({
+  statements: is.listOf(span),
+  functions: is.listOf(is.record({ name: is.text, decl: span, loc: span, complexity: is.optional(count) })),
+  branches: is.listOf(is.record({ type: is.text, loc: span, arms: is.listOf(is.nullable(span)) })),
 });
-const steps: Check = (value) =>
-  list(integer)(value) &&
-  (value as []).length > 0 &&
-  (value as []).length % 3 === 0 &&
-  triples(value as number[]).every(([start, end]) => start >= 0 && start <= end);
+const steps = (value: unknown): value is readonly number[] =>
+  integers(value) &&
+  value.length > 0 &&
+  value.length % 3 === 0 &&
+  triples(value).every(([start, end]) => start >= 0 && start <= end);
 
-const isPortion = record({
-  driver: (value) => value === 'ast' || value === 'c8',
-  tests: list(text),
-  warnings: list(text),
-  problems: list(text),
-  sources: list(
-    record({
-      name: text,
-      hash: text,
-      tallies: list(record({ shape: optional(shape), counts: list(count) })),
-      tests: list(tuple(text, text)),
+const isPortion = is.record<Portion>({
+  version: is.oneOf(VERSION),
+  driver: is.oneOf('ast', 'c8'),
+  filter: is.optional(is.text),
+  tests: texts,
+  warnings: texts,
+  problems: texts,
+  sources: is.listOf(
+    is.record({
+      name: is.text,
+      hash: is.text,
+      tallies: is.listOf(is.record({ shape: is.optional(shape), counts: is.listOf(count) })),
+      tests: is.listOf(is.tuple(is.text, is.text)),
     }),
   ),
-  scripts: list(
-    record({
-      sources: list(nullable(text)),
-      mapping: optional(record({ lineLengths: list(count), mappings: text })),
-      functions: list(tuple(text, (value) => typeof value === 'boolean', steps)),
+  scripts: is.listOf(
+    is.record({
+      sources: is.listOf(is.nullable(is.text)),
+      mapping: is.optional(is.record({ lineLengths: is.listOf(count), mappings: is.text })),
+      functions: is.listOf(is.tuple(is.text, is.flag, steps)),
     }),
   ),
 });
@@ -79,15 +58,14 @@ function fits({ tallies }: SourcePortion, source: Source): boolean {
   });
 }
 
-export function checkPortion(data: unknown, sources: Sources): Portion {
-  const version = (data as Partial<Portion> | null)?.version;
+export function checkPortion(portion: unknown, sources: Sources): Portion {
+  const version = (portion as Partial<Portion> | null)?.version;
   if (typeof version === 'number' && version !== VERSION) {
     throw new UsageError(`The stored coverage has format ${version}, and this paralane reads format ${VERSION}.`, {
       hint: 'Use the same version of paralane everywhere.',
     });
   }
-  if (version !== VERSION || !isPortion(data)) throw damaged();
-  const portion = data as Portion;
+  if (!isPortion(portion)) throw damaged();
 
   const hint = 'Use a checkout of the commit that was tested, with the same generated files.';
   for (const covered of portion.sources) {

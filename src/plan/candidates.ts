@@ -1,6 +1,7 @@
 // The files of the suites that a run asks for, before filters and pragmas narrow them.
 import path from 'node:path';
 import type { Config, SuiteConfig } from '../config/config.js';
+import { globMatcher } from '../config/globs.js';
 import type { Discovery, FoundFile } from '../core/discovery.js';
 import { projectPath } from '../core/paths.js';
 import { suggest } from '../core/suggest.js';
@@ -40,16 +41,8 @@ export function isAskedFor(config: Config, { suite }: DiscoveredSuite, file?: Fo
   return file.suites.some((name) => wanted(name) || (wanted(suite.name) && !config.excludeTestsuite.includes(name)));
 }
 
-/** A pattern that names a folder covers all that is in it. */
-export async function matcher(globs: readonly string[]): Promise<(path: string) => boolean> {
-  if (globs.length === 0) return () => false;
-  const { default: picomatch } = await import('picomatch');
-  const plain = globs.map((glob) => glob.replace(/^\.\/|\/+$/g, ''));
-  return picomatch([...plain, ...plain.map((glob) => `${glob}/**`)], { dot: true });
-}
-
 export async function candidatesOf(config: Config, from: DiscoveredSuite): Promise<Candidate[]> {
-  const isExcluded = await matcher(from.suite.exclude);
+  const isExcluded = await globMatcher(from.suite.exclude);
   return from.discovery.files
     .filter((file) => isAskedFor(config, from, file))
     .map((file) => candidate(config.root, file.absolutePath, from))

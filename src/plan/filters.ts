@@ -2,9 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../config/config.js';
+import { globMatcher } from '../config/globs.js';
 import { projectPath } from '../core/paths.js';
 import { UsageError } from '../core/usage-error.js';
-import { type Candidate, candidate, type DiscoveredSuite, isAskedFor, matcher } from './candidates.js';
+import { type Candidate, candidate, type DiscoveredSuite, isAskedFor } from './candidates.js';
 
 const folded = (text: string): string => text.normalize().toLowerCase();
 
@@ -38,7 +39,7 @@ async function matching(all: readonly Candidate[], filter: string, config: Confi
   const found = all.filter((file) => folded(file.path).includes(part));
   if (found.length > 0 || !filter.includes('*')) return found;
   // A glob arrives unexpanded where it was quoted, and always on Windows.
-  const matches = await matcher([slashed, projectPath(config.root, path.resolve(config.cwd, filter))]);
+  const matches = await globMatcher([slashed, projectPath(config.root, path.resolve(config.cwd, filter))]);
   return all.filter((file) => matches(file.path));
 }
 

@@ -25,8 +25,19 @@ export function optional<Value>(shape: Shape<Value>): Shape<Value | undefined> {
   return (value): value is Value | undefined => value === undefined || shape(value);
 }
 
+export function nullable<Value>(shape: Shape<Value>): Shape<Value | null> {
+  return (value): value is Value | null => value === null || shape(value);
+}
+
 export function listOf<Item>(shape: Shape<Item>): Shape<readonly Item[]> {
   return (value): value is Item[] => Array.isArray(value) && value.every((item) => shape(item));
+}
+
+export function tuple<const Values extends readonly unknown[]>(
+  ...shapes: { readonly [Index in keyof Values]: Shape<Values[Index]> }
+): Shape<Values> {
+  return (value): value is Values =>
+    Array.isArray(value) && value.length === shapes.length && shapes.every((shape, index) => shape(value[index]));
 }
 
 export type Fields<Value> = { readonly [Key in keyof Required<Value>]: Shape<Value[Key]> };

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import path from 'node:path';
+import { foldersUpFrom } from '../core/paths.js';
 import type { Finding } from '../core/requirement.js';
 import { decodeText } from '../core/text.js';
 import { UsageError } from '../core/usage-error.js';
@@ -15,10 +16,7 @@ interface Installed {
 const MOST_NAMED = 3;
 
 function moduleFolders({ folder, env }: Asker): string[] {
-  const folders = [path.join(folder, 'node_modules')];
-  for (let at = folder; at !== path.dirname(at); at = path.dirname(at)) {
-    folders.push(path.join(path.dirname(at), 'node_modules'));
-  }
+  const folders = [...foldersUpFrom(folder)].map((above) => path.join(above, 'node_modules'));
   return [...folders, ...(env.NODE_PATH?.split(path.delimiter).filter(Boolean) ?? [])];
 }
 

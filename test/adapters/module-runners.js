@@ -31,3 +31,5 @@ export async function affectedBy(box, files) {
 export function commitAll(box) {
   for (const args of [['init'], ['add', '.'], ['commit', '-m', 'Start']]) box.git(...args);
 }
+
+export const named = (file) => file.tests.map((one) => `${one.name.join(' > ')}: ${one.outcome}`);

@@ -1,10 +1,9 @@
 // @requires-command chromium
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
 import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
 import { timelinePage } from '#src/reporters/timeline.js';
+import { browserPage } from '../support/browser.js';
 import { sandbox } from '../support/sandbox.js';
 import { attempt, cutShort, result, summaryOf } from './runs.js';
 
@@ -27,12 +26,7 @@ test('the timeline in a browser', async (t) => {
     'few.html': timelinePage(summaryOf(few, { durationMs: 1000 })),
     'many.html': timelinePage(summaryOf(many, { durationMs: 62_500 })),
   });
-  const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
-  const browser = await chromium.launch({ executablePath, timeout: 0 });
-  t.after(() => browser.close());
-  const page = await browser.newPage();
-  // The run's own timeout is enough, and a loaded machine can exceed Playwright's.
-  page.setDefaultTimeout(0);
+  const page = await browserPage(t);
   const [errors, requests] = [[], []];
   page.on('pageerror', (error) => errors.push(error));
   page.on('console', (message) => errors.push(message.text()));

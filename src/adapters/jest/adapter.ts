@@ -6,7 +6,7 @@ import { shipped } from '../../core/shipped.js';
 import type { JestDiscovery, JestRequest, JestSettings, JestSetupReply } from '../../protocol/jest.js';
 import type { Handover } from '../../protocol/records.js';
 import type { Adapter } from '../adapter.js';
-import { findFiles } from '../find-files.js';
+import { includedOr } from '../find-files.js';
 import { installedRunner } from '../installed.js';
 import { hostCommand } from '../node-command.js';
 import { jestWords } from './words.js';
@@ -27,13 +27,7 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
 
   return {
     title: `Jest ${jest.version}`,
-    discovery: {
-      files:
-        suite.include.length > 0
-          ? (await findFiles(root, suite.include)).filter(({ absolutePath }) => accepts(absolutePath))
-          : found.files.map((absolutePath) => ({ absolutePath })),
-      accepts,
-    },
+    discovery: { files: await includedOr(found.files, suite.include, root, accepts), accepts },
     defaultChunkSize: 'auto',
     workerLimit: found.workerLimit,
 

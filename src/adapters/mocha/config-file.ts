@@ -4,11 +4,12 @@ import path from 'node:path';
 import { isRecord } from '../../config/collections.js';
 import { readJsonObject } from '../../config/json-file.js';
 import { describeExit, type Env } from '../../core/command.js';
+import { foldersUpFrom } from '../../core/paths.js';
 import { shipped } from '../../core/shipped.js';
 import { decodeText } from '../../core/text.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import type { AdapterContext } from '../adapter.js';
-import { foldersUpFrom, type InstalledPackage } from '../installed.js';
+import type { InstalledPackage } from '../installed.js';
 
 type Fields = Readonly<Record<string, unknown>>;
 

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { globMatcher } from '../../config/globs.js';
 import { projectPath } from '../../core/paths.js';
 import { UsageError } from '../../core/usage-error.js';
 import type { AdapterContext, Suite } from '../adapter.js';
@@ -15,12 +16,7 @@ const isFile = (file: string): boolean => fs.statSync(file, { throwIfNoEntry: fa
 
 /** Leaves out the files that match a glob, or lie in a folder that does. */
 export async function without(files: readonly string[], globs: readonly string[], root: string): Promise<string[]> {
-  if (globs.length === 0) return [...files];
-  const { default: picomatch } = await import('picomatch');
-  const plain = globs.map((glob) =>
-    path.isAbsolute(glob) ? projectPath(root, glob) : glob.replace(/^\.\/|\/+$/g, ''),
-  );
-  const matches = picomatch([...plain, ...plain.map((glob) => `${glob}/**`)], { dot: true });
+  const matches = await globMatcher(globs.map((glob) => (path.isAbsolute(glob) ? projectPath(root, glob) : glob)));
   return files.filter((file) => !matches(projectPath(root, file)));
 }
 

@@ -14,7 +14,7 @@ import {
   type VitestSetupReply,
 } from '../../protocol/vitest.js';
 import type { Adapter } from '../adapter.js';
-import { findFiles } from '../find-files.js';
+import { includedOr } from '../find-files.js';
 import { findPackage, type InstalledPackage, installCommand, installedRunner } from '../installed.js';
 import { hostCommand } from '../node-command.js';
 import { vitestWords } from './words.js';
@@ -71,13 +71,7 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
 
   return {
     title: `Vitest ${vitest.version}`,
-    discovery: {
-      files:
-        suite.include.length > 0
-          ? (await findFiles(root, suite.include)).filter(({ absolutePath }) => accepts(absolutePath))
-          : found.files.map((absolutePath) => ({ absolutePath })),
-      accepts,
-    },
+    discovery: { files: await includedOr(found.files, suite.include, root, accepts), accepts },
     defaultChunkSize: found.isolates ? 1 : 'auto',
     workerLimit: found.workerLimit,
 

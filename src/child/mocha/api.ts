@@ -53,7 +53,6 @@ export interface Mocha {
   files: string[];
   ui(ui: unknown): void;
   reporter(reporter: (runner: Runner) => void): void;
-  cleanReferencesAfterRun(clean: boolean): void;
   loadFilesAsync(): Promise<void>;
   run(): Runner;
 }

@@ -7,7 +7,7 @@ import { writeAtomically } from '../../storage/atomic-write.js';
 import type { Execute } from '../invocation.js';
 
 /** Only paths go to stdout, so that it can be piped. */
-export const warnOnStderr: Listener = (event) => {
+const warnOnStderr: Listener = (event) => {
   if (event.type === 'notice' && event.level === 'warning') process.stderr.write(`paralane: ${event.message}\n`);
 };
 

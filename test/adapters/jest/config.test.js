@@ -2,10 +2,10 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { sandbox } from '../../support/sandbox.js';
 import { commonJs, numbered } from '../../support/sources.js';
+import { named } from '../module-runners.js';
 import { jestProject, jestTest } from './dialect.js';
 
 const PASSING = `test('passes', () => expect(1).toBe(1));`;
-const named = (file) => file.tests.map((one) => `${one.name.join(' > ')}: ${one.outcome}`);
 
 test('the global setup and teardown run once, and what they and the config set reaches the tests', async (t) => {
   const box = sandbox(

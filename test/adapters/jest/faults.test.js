@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { named } from '../module-runners.js';
 import { jestProject, jestTest } from './dialect.js';
 
 const inTests = (sources) =>
   Object.fromEntries(Object.entries(sources).map(([name, body]) => [`${name}.test.js`, jestTest(body)]));
-const named = (file) => file.tests.map((one) => `${one.name.join(' > ')}: ${one.outcome}`);
 const ONE_PROCESS = ['--parallel=1', '--sort=name'];
 
 test("every kind of result is Jest's own", async (t) => {

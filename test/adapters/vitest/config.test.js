@@ -3,10 +3,10 @@ import fs from 'node:fs';
 import { test } from 'node:test';
 import { sandbox } from '../../support/sandbox.js';
 import { esModule, numbered } from '../../support/sources.js';
+import { named } from '../module-runners.js';
 import { vitestProject, vitestTest } from './dialect.js';
 
 const PASSING = vitestTest(`test('passes', () => {});`);
-const named = (file) => file.tests.map((one) => `${one.name.join(' > ')}: ${one.outcome}`);
 
 test('the global setup runs once, and each module is transformed once', async (t) => {
   const config = esModule(`export default {
@@ -110,6 +110,7 @@ test('what paralane cannot run is bad usage, and a failed teardown fails the run
   const hook = (name) => `export function ${name}() { throw new Error('no database'); }`;
   const box = vitestProject(t, { 'a.test.js': PASSING, 'hook.js': hook('setup') }, `globalSetup: './hook.js'`);
   await box.refuses([], /setup threw: no database/);
+  await box.refuses(['--', '--no-such-thing'], /Unknown option `--suchThing`/);
   await box.refuses(['--', '--pool=elsewhere'], /a\.test\.js needs the pool ".*elsewhere"/);
   await box.refuses(
     ['coverage', '--text', '--', '--coverage.provider=istanbul'],

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { named } from '../module-runners.js';
 import { vitestProject, vitestTest } from './dialect.js';
 
 const inTests = (sources) =>
   Object.fromEntries(Object.entries(sources).map(([name, body]) => [`${name}.test.js`, vitestTest(body)]));
-const named = (file) => file.tests.map((one) => `${one.name.join(' > ')}: ${one.outcome}`);
 // This keeps the one process whatever happens, and reruns no failure alone.
 const ONE_PROCESS = ['--in-order', '--chunk-size=auto'];
 

@@ -1,18 +1,13 @@
 // @requires-command chromium
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
 import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
+import { browserPage } from '../../support/browser.js';
 import { ODD, reportOn } from './project.js';
 
 test('in a browser, every link leads somewhere, missed code is marked, and names stay text', async (t) => {
   const { box } = await reportOn(t, { html: 'out/html' });
-  const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
-  const browser = await chromium.launch({ executablePath, timeout: 0 });
-  t.after(() => browser.close());
-  const page = await browser.newPage();
-  page.setDefaultTimeout(0);
+  const page = await browserPage(t);
   const faults = [];
   page.on('pageerror', (error) => faults.push(error.message));
   page.on('requestfailed', (request) => faults.push(request.url()));
