@@ -12,7 +12,6 @@ export interface BuiltinModule {
   readonly exportKeys?: readonly string[];
   compileForInternalLoader(): unknown;
   compileForPublicLoader(): unknown;
-  syncExports(): void;
 }
 
 export function internal<Exports>(id: string): Exports {

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { messageOf } from '../../../core/usage-error.js';
 import { importVitest } from '../dist.js';
 
 interface Cli {
@@ -22,6 +23,6 @@ export async function refuseUnknownOptions(vitest: string, args: readonly string
   try {
     cli?.matchedCommand?.checkUnknownOptions?.();
   } catch (error) {
-    throw new Error(`${(error as Error).message}.\n\`npx vitest --help\` lists its options.`);
+    throw new Error(`${messageOf(error)}.\n\`npx vitest --help\` lists its options.`);
   }
 }
