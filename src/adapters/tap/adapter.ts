@@ -32,7 +32,7 @@ async function producerOf(suite: Suite, context: AdapterContext): Promise<Produc
   const words = [...(suite.script?.args ?? []), ...suite.passThrough, ...passThrough];
   const manifest = readManifest(path.join(root, 'package.json')) ?? {};
   const program = suite.script?.program ?? ['tape', 'tap'].find((name) => dependsOn(manifest, name));
-  if (program === 'tap') return nodeTapProducer(words, installedRunner('tap', root, 15), context);
+  if (program === 'tap') return nodeTapProducer(words, installedRunner('tap', root, 12), context);
   return tapeProducer(words, program === 'tape' ? installedRunner('tape', root, 4) : findPackage('tape', root), root);
 }
 

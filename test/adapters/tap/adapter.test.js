@@ -88,3 +88,12 @@ test('any program can be a producer', async (t) => {
   assert.deepEqual(outcomesOf(run), ['passed', 'failed', 'failed', 'crashed', 'failed']);
   assert.equal(run.report.counts.passed, 4);
 });
+
+test('an old node-tap runs, since its files need only Node', async (t) => {
+  const box = sandbox(t, {
+    'package.json': { scripts: { test: 'tap -R min test' } },
+    'node_modules/tap/package.json': { name: 'tap', version: '12.7.0' },
+    'test/index.js': `console.log('TAP version 13\\nok 1 - first\\nok 2 - second\\n1..2');`,
+  });
+  assert.equal((await box.run()).report.counts.passed, 2);
+});
