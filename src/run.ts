@@ -4,7 +4,7 @@ import type { RunSummary } from './core/summary.js';
 import type { CoverageRun } from './coverage/coverage.js';
 import { Reuse } from './run/cache/reuse.js';
 import { RunContext, type RunOptions } from './run/context.js';
-import { chunkSizeHints } from './run/hints.js';
+import { hintsFor } from './run/hints.js';
 import { takeLessons } from './run/lessons.js';
 import { refuseIfNothingRan } from './run/nothing-ran.js';
 import { runOnPipelines } from './run/pipelines.js';
@@ -86,7 +86,7 @@ export async function runTests(config: Config, options: RunOptions): Promise<Run
     const ended = {
       files,
       problems: run.problems,
-      hints: plan && !run.interruption ? chunkSizeHints(plan, files) : [],
+      hints: plan && !run.interruption ? hintsFor(plan, files) : [],
       interrupted: run.interruption,
       startedAt: run.startedAt,
       durationMs: performance.now() - run.epoch,

@@ -1,9 +1,11 @@
-import type { FileResult } from '../core/results.js';
+import { type FileResult, isFailure } from '../core/results.js';
+import type { RunnerName } from '../core/test-file.js';
 import type { RunPlan } from './planning.js';
 
 const LEAST_FILES = 8;
 const LEAST_START_UP_MS = 600;
 const LEAST_START_UP_SHARE = 0.4;
+const USUALLY_SERIAL: readonly RunnerName[] = ['mocha', 'tap', 'phpunit', 'command'];
 
 /** Where one test holds another, both report the inner one's time, so this may count too much, but never too little. */
 function testingMs({ tests, durationMs }: FileResult): number {
@@ -13,15 +15,43 @@ function testingMs({ tests, durationMs }: FileResult): number {
   );
 }
 
+/** tape times no test, but every file needs what the quickest one did to start. */
+function startUpMsOf(files: readonly FileResult[], isTape: boolean): number {
+  if (isTape)
+    return files.length * files.reduce((least, file) => Math.min(least, file.durationMs), files[0]?.durationMs ?? 0);
+  return files.reduce((sum, file) => sum + file.durationMs - testingMs(file), 0);
+}
+
 /** Recommends `--chunk-size=auto` where processes of one file each spent much of their lives getting ready. */
-export function chunkSizeHints(plan: RunPlan, results: Iterable<FileResult>): string[] {
-  const couldShare = plan.suites
-    .filter(({ suite, chunkSize }) => chunkSize === 1 && suite.runner !== 'tap' && suite.runner !== 'command')
-    .map(({ suite }) => suite.name);
-  const ran = [...results].filter((file) => couldShare.includes(file.suite) && file.attempts > 0 && !file.cached);
+function chunkSizeHints(plan: RunPlan, results: readonly FileResult[]): string[] {
+  const couldShare = plan.suites.flatMap(({ suite, title, chunkSize }) => {
+    const isTape = title.startsWith('tape ');
+    if (chunkSize !== 1 || suite.runner === 'command' || (suite.runner === 'tap' && !isTape)) return [];
+    const files = results.filter((file) => file.suite === suite.name);
+    return { files, startUpMs: startUpMsOf(files, isTape) };
+  });
+  const ran = couldShare.flatMap(({ files }) => files);
   const totalMs = ran.reduce((sum, file) => sum + file.durationMs, 0);
-  const startUpMs = totalMs - ran.reduce((sum, file) => sum + testingMs(file), 0);
+  const startUpMs = couldShare.reduce((sum, each) => sum + each.startUpMs, 0);
   if (ran.length < LEAST_FILES || startUpMs < Math.max(LEAST_START_UP_MS, LEAST_START_UP_SHARE * totalMs)) return [];
   const share = Math.round((100 * startUpMs) / totalMs);
   return [`${share}% of the time went to starting processes and loading modules; try --chunk-size=auto.`];
+}
+
+/** Files that have only ever run in turn may collide. Past the first run, a failure more likely has another cause. */
+function collisionHints(plan: RunPlan, results: readonly FileResult[]): string[] {
+  const isFirstRun = plan.files.every((file) => file.expectedMs === undefined);
+  if (!isFirstRun || new Set(results.map((file) => file.pipeline)).size < 2) return [];
+  const inTurn = plan.suites
+    .filter(({ suite }) => USUALLY_SERIAL.includes(suite.runner))
+    .map(({ suite }) => suite.name);
+  if (!results.some((file) => isFailure(file.outcome) && inTurn.includes(file.suite))) return [];
+  return [
+    'Files ran side by side. If the failures pass with --parallel=1, they share a folder, a port or a database: put "@paralane-lock NAME" in a comment at the top of each.',
+  ];
+}
+
+export function hintsFor(plan: RunPlan, results: readonly FileResult[]): string[] {
+  const ran = results.filter((file) => file.attempts > 0 && !file.cached);
+  return [...collisionHints(plan, ran), ...chunkSizeHints(plan, ran)];
 }

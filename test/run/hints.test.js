@@ -1,0 +1,27 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { hintsFor } from '#src/run/hints.js';
+
+/** The hints for a suite whose files took these times, on two pipelines unless `file` says otherwise. */
+function hints(runner, title, times, { file, expectedMs } = {}) {
+  const plan = { suites: [{ suite: { name: 's', runner }, title, chunkSize: 1 }], files: [{ expectedMs }] };
+  const results = times.map((durationMs, i) => {
+    return { suite: 's', outcome: 'passed', tests: [], attempts: 1, pipeline: 1 + (i % 2), durationMs, ...file };
+  });
+  return hintsFor(plan, results).join('\n');
+}
+
+test('recommends sharing for tape by its quickest file, and never for a producer that cannot share', () => {
+  assert.match(hints('tap', 'tape 5.11.0', [...Array(9).fill(100), 1100]), /^50% .*--chunk-size=auto/);
+  assert.equal(hints('tap', 'tape 5.11.0', [100, ...Array(9).fill(1000)]), '');
+  assert.equal(hints('tap', 'node-tap 21.8.0', Array(10).fill(100)), '');
+});
+
+test('suspects a collision only where files that used to take turns fail side by side on a first run', () => {
+  const file = { outcome: 'failed' };
+  assert.match(hints('mocha', 'Mocha', [1, 1], { file }), /--parallel=1.*@paralane-lock/);
+  assert.equal(hints('mocha', 'Mocha', [1, 1]), '');
+  assert.equal(hints('mocha', 'Mocha', [1, 1], { file, expectedMs: 1 }), '');
+  assert.equal(hints('mocha', 'Mocha', [1, 1], { file: { ...file, pipeline: 1 } }), '');
+  assert.equal(hints('jest', 'Jest', [1, 1], { file }), '');
+});
