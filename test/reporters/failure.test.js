@@ -175,3 +175,9 @@ test('a code frame reads any encoding, follows a far column, and is absent where
   assert.equal(frame('wide.js', 1, 9)[1], `    │ ${' '.repeat(10)}^`);
   assert.deepEqual([frame('plain.js', 99), frame('gone.js', 1), frame('.', 1)], [[], [], []]);
 });
+
+test('an error that recurs outside the tests shows once', () => {
+  const errors = [{ message: 'too slow' }, { message: 'too slow' }, { message: 'closed' }];
+  const report = reportOf({ ...result('test/a.test.js'), outcome: 'failed', errors });
+  assert.deepEqual(report.match(/too slow|closed/g), ['too slow', 'closed']);
+});

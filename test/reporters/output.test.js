@@ -12,7 +12,7 @@ test('of a TAP stream, the screen shows what the tests printed and what failed',
   assert.deepEqual(quotedIn(await box.run(['test/good.js'])), ['# loud', 'a remark']);
   const bad = await box.run(['test/bad.js'], { exit: 1 });
   assert.match(bad.stdout, /│ a remark\n +│ not ok 3 third/);
-  assert.doesNotMatch(bad.stdout, /│ ok /);
+  assert.doesNotMatch(bad.stdout, /│ (ok | +stack:| +at Test)/);
   assert.match(bad.files['test/bad.js'].output, /^ok 1 first/m);
 });
 

@@ -4,7 +4,9 @@ import { type FileResult, isFailure, type TestError } from '../../core/results.j
 /** What Node prints of an uncaught error: its place, that line, a caret, the error, and Node's version. */
 const CRASH_DUMP = /(?<=^|\n)\S.*:\d+\n.*\n[ \t]*\^+\n\n?((?:(?!\n[ \t]*\^+\n)[\s\S])*)\nNode\.js v\S+\s*$/;
 const TAP_HEADER = /^\s*TAP version \d+\r?\n/;
-const TAP_ROUTINE = /^ *(?:ok \d+\b|# (?:(?:tests|pass|fail|skip|todo) +\d+|ok)\s*$)/;
+const TAP_ROUTINE = /^ *(?:ok \d+\b|# (?:(?:tests|pass|fail|skip|todo) +\d+|ok|time=\S+)\s*$)/;
+/** In the YAML below a failed point. */
+const TAP_STACK = /^( +)stack: [|>]-?\r?\n(?:\1 .*\r?\n)+/gm;
 const TAP_PLAN = /^ *\d+\.\.\d+\s*$/;
 
 function withoutCrashDump(output: string, errors: readonly (TestError | undefined)[]): string {
@@ -20,7 +22,7 @@ function withoutCrashDump(output: string, errors: readonly (TestError | undefine
 /** The name of a test stays where something is left below it. A plan stays where it may be the fault. */
 function withoutPassingTap(output: string, keepsPlan: boolean): string {
   if (!TAP_HEADER.test(output)) return output;
-  const lines = output.replace(TAP_HEADER, '').split('\n');
+  const lines = output.replace(TAP_HEADER, '').replace(TAP_STACK, '').split('\n');
   const kept: string[] = [];
   let heading: string | undefined;
   for (const [at, line] of lines.entries()) {

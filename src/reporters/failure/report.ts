@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { type FileResult, fullName, type TestResult } from '../../core/results.js';
+import { type FileResult, fullName, type TestError, type TestResult } from '../../core/results.js';
 import { formatDuration, plural } from '../../core/text.js';
 import { splitLines } from '../terminal/safe-text.js';
 import { badge, details, indent, LOOKS, spaced, testTitle, type View, withAside } from '../view.js';
@@ -24,6 +24,10 @@ function byError(tests: readonly TestResult[]): SameError[] {
     if (!groups.get(key)?.push(test)) groups.set(key, [test]);
   }
   return [...groups.values()];
+}
+
+function distinct(errors: readonly TestError[]): TestError[] {
+  return [...new Map(errors.map((error) => [JSON.stringify(error), error])).values()];
 }
 
 function testParagraphs(file: FileResult, view: View): string[][] {
@@ -76,7 +80,7 @@ export function failureLines(file: FileResult, view: View): string[] {
   const body = spaced([
     reasonLines(file),
     ...testParagraphs(file, view),
-    ...file.errors.map((error) => spaced([[title(OUTSIDE, view)], indent(errorLines(error, view))])),
+    ...distinct(file.errors).map((error) => spaced([[title(OUTSIDE, view)], indent(errorLines(error, view))])),
     quoted('Native stack', file.backtrace, view),
     quoted('Output', ownOutput(file), view),
   ]);
