@@ -28,7 +28,16 @@ const { dirname } = path;
 /** Below this, reading a file takes longer than compiling. */
 const LEAST_STORED_LENGTH = 600;
 /** Only Node can serve `import()`, also in text that a module evaluates, and V8's magic comments. */
-const NEEDS_NODE = /^(?![ \t]*(\*|\/\*|\/\/)).*\b(import|eval|(Async)?(Generator)?Function)\s*\(|^#!|sourceURL=/m;
+const NEEDS_NODE = /\b(import|eval|(Async)?(Generator)?Function)\s*\(|\bimport\s*\/\*/;
+const MAGIC_COMMENT = /^#!|sourceURL=/m;
+/** The types of JSDoc are full of `import()`. Only a comment that begins its line is safely known for one. */
+const LEADING_COMMENT = /^[ \t]*(\/\/.*|\/\*[\s\S]*?\*\/)/gm;
+
+function needsNode(source: string): boolean {
+  return (
+    MAGIC_COMMENT.test(source) || (NEEDS_NODE.test(source) && NEEDS_NODE.test(source.replace(LEADING_COMMENT, '')))
+  );
+}
 
 function requireFor(module: NodeJS.Module): unknown {
   const require = (id: string): unknown => module.require(id);
@@ -75,7 +84,7 @@ export function startCodeCache(folder: string, probes: readonly Probe[]): Probe 
     if (isWorthStoring) store ??= new CodeStore(folder, (load('node:zlib') as { crc32: Checksum }).crc32);
     const code = isWorthStoring ? store?.read(filename, source) : undefined;
     const text = `(function (exports, require, module, __filename, __dirname) {\n${source}\n})`;
-    const script = code || !NEEDS_NODE.test(source) ? compile(text, filename, code) : undefined;
+    const script = code || !needsNode(source) ? compile(text, filename, code) : undefined;
     if (!script) return undefined;
     counter?.compiling?.(filename, text);
     if (isWorthStoring && (!code || script.cachedDataRejected)) unsaved.push({ filename, source, script });

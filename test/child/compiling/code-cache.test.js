@@ -5,8 +5,12 @@ import { sandbox } from '../../support/sandbox.js';
 import { nodeTest, numbered } from '../../support/sources.js';
 
 const LONG = `\n// ${'padding '.repeat(100)}\n`;
+/** Less that of paralane's own probe, which every process loads. */
 const cacheFiles = (box) =>
-  fs.readdirSync(box.path('.paralane/code')).map((name) => box.path(`.paralane/code/${name}`));
+  fs
+    .readdirSync(box.path('.paralane/code'))
+    .map((name) => box.path(`.paralane/code/${name}`))
+    .filter((file) => !fs.readFileSync(file).includes('startProbe'));
 
 test('an edit of the same length is seen, and damaged code is ignored', async (t) => {
   const box = sandbox(t, numbered(1, nodeTest(`test('reads', () => trace(require('../value.js')()));`)));
@@ -42,4 +46,15 @@ test('a module from the cache is the module that Node would have made', async (t
   });
   await box.run(['--chunk-size=2', '--parallel=1', '--fail-on-flaky']);
   assert.equal(cacheFiles(box).length, 1);
+});
+
+test('an import() on a line that begins like a comment still works in the next process', async (t) => {
+  const padding = `\n// ${'x'.repeat(700)}`;
+  const box = sandbox(t, {
+    'one.mjs': 'export default 1;',
+    'typed.js': `/** @type {Function} */ exports.load = () => import('./one.mjs');${padding}`,
+    'product.js': `exports.load = async () => 2\n  * (await import('./one.mjs')).default;${padding}`,
+    ...numbered(2, nodeTest(`for (const name of ['typed', 'product']) test(name, require('../' + name).load);`)),
+  });
+  assert.equal((await box.run(['--parallel=1'])).report.counts.passed, 4);
 });
