@@ -45,6 +45,8 @@ export type RunEvent =
       readonly running?: TestName;
     }
   | { readonly type: 'file-slow'; readonly file: TestFile; readonly elapsedMs: number; readonly running?: TestName }
+  /** Its process was asleep for most of the try that is ending. */
+  | { readonly type: 'file-slept'; readonly file: TestFile }
   /** The file goes back on the queue, and its pipeline is free. */
   | { readonly type: 'file-requeued'; readonly file: TestFile; readonly attempt: EarlierAttempt }
   | { readonly type: 'file-finished'; readonly result: FileResult }

@@ -20,11 +20,14 @@ export interface TestFile {
   readonly timeoutMs?: number;
   /** How long it took last time. */
   readonly expectedMs?: number;
+  /** Most of that time was spent asleep. */
+  readonly sleeps?: boolean;
 }
 
 /** What earlier runs in this checkout learned about a file. */
 export interface FileHistory {
   readonly durationMs?: number;
+  readonly sleeps?: boolean;
   readonly failed?: boolean;
   /** It failed in a shared process and passed alone. */
   readonly isolate?: boolean;

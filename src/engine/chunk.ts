@@ -1,6 +1,7 @@
 import type { ProcessExit } from '../core/command.js';
 import { isFailure } from '../core/results.js';
 import type { TestFile } from '../core/test-file.js';
+import { sleepMeter } from '../process/capacity.js';
 import type { Launch, Translator } from '../protocol/host.js';
 import type { ChildRecord, Handover, Order } from '../protocol/records.js';
 import { type Attempt, addRecord, type FileEnd, judge, newAttempt, type Verdict } from './attempt.js';
@@ -48,6 +49,9 @@ interface Turn {
   progressAt: number;
   endedAt?: number;
   wasNamedSlow?: boolean;
+  readonly hasSlept: () => boolean;
+  isAsleep?: boolean;
+  sleptMs: number;
   /** Why the engine killed the process. */
   killedAs?: (exit: ProcessExit) => FileEnd;
 }
@@ -86,8 +90,9 @@ export class Chunk {
     const key = {};
     this.files.push(file);
     this.#tryKeys.set(file, key);
-    const { attempt, end, startedAt } = await this.#take(file, orders, launch);
+    const { attempt, end, startedAt, sleptMs } = await this.#take(file, orders, launch);
     const durationMs = performance.now() - startedAt;
+    if (sleptMs > durationMs / 2) this.#settings.emit({ type: 'file-slept', file });
     const output = this.#takeOutput(file, attempt);
     const isOutOfMemory = end.kind === 'crashed' && output.includes('heap out of memory');
     const explained = isOutOfMemory ? { ...end, cause: 'It ran out of memory.' } : end;
@@ -122,6 +127,10 @@ export class Chunk {
     if (this.exit) this.#dispose(this.exit);
   }
 
+  get isAsleep(): boolean {
+    return this.#turn?.isAsleep === true;
+  }
+
   get isClosed(): boolean {
     return this.#isClosed;
   }
@@ -142,6 +151,8 @@ export class Chunk {
         isClosing: !launch,
         startedAt: now,
         progressAt: now,
+        hasSlept: sleepMeter(this.process.group.pid),
+        sleptMs: 0,
         killedAs: this.#wasInterrupted ? () => ({ kind: 'interrupted' }) : undefined,
         finish: (end) => {
           clearInterval(timer);
@@ -193,6 +204,8 @@ export class Chunk {
     this.#read();
     if (this.#turn !== turn) return;
 
+    turn.isAsleep = turn.hasSlept();
+    if (turn.isAsleep) turn.sleptMs += POLL_MS;
     const now = performance.now();
     const [testsDone, running] = [attempt.tests.length, attempt.running.at(-1)];
     if (!turn.isClosing && (testsDone !== before[0] || running !== before[1])) {

@@ -81,6 +81,7 @@ export class Engine {
         running: [...this.#running.values()],
         free,
         width: this.#width,
+        pipelines: this.#settings.pipelines,
         keepOrder: this.#settings.keepOrder,
         limitOf: (suite) => this.#suite(suite).limit,
       });
@@ -178,7 +179,8 @@ export class Engine {
     if (this.#widthTimer || pipelines.most === pipelines.initial) return;
     const idleCores = idleMeter();
     this.#widthTimer = setInterval(() => {
-      const reading = { idleCores: idleCores(), running: this.#running.size, hasSpareMemory: hasSpareMemory() };
+      const asleep = this.#pipelines.filter((pipeline) => pipeline.isAsleep).length;
+      const reading = { idleCores: idleCores(), running: this.#running.size, asleep, hasSpareMemory: hasSpareMemory() };
       this.#width = nextWidth(this.#width, reading, pipelines);
       this.#dispatch();
     }, IDLE_READING_MS);

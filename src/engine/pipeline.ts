@@ -30,6 +30,10 @@ export class Pipeline {
     return this.#chunk?.isClosed ? undefined : this.#chunk?.files[0]?.suite;
   }
 
+  get isAsleep(): boolean {
+    return this.#chunk?.isAsleep === true;
+  }
+
   /** Resolves to `undefined` if the run was interrupted before the file could start. */
   async run(file: TestFile, suite: EngineSuite, alone: boolean): Promise<Try | undefined> {
     if (!this.#wasUsed) {

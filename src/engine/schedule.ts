@@ -2,7 +2,7 @@ import type { TestFile } from '../core/test-file.js';
 
 /** What scheduling needs to know of a job. */
 export interface Schedulable {
-  readonly file: Pick<TestFile, 'suite' | 'locks' | 'serial'>;
+  readonly file: Pick<TestFile, 'suite' | 'locks' | 'serial' | 'sleeps' | 'expectedMs'>;
   /** It can't use a process that is already there. */
   readonly alone: boolean;
 }
@@ -19,12 +19,36 @@ export interface Board {
   readonly free: readonly FreePipeline[];
   /** How many files may run at once. */
   readonly width: number;
+  readonly pipelines: { readonly initial: number; readonly most: number };
   readonly keepOrder: boolean;
   limitOf(suite: string): number;
 }
 
 /** How far past the head of the queue a pipeline looks for a file that fits its process. */
 const LOOK_AHEAD = 64;
+
+/**
+ * The longest files tend to be those that sleep, and on all pipelines at once they would leave the CPU idle. So once
+ * they fill the extra pipelines, a file that works goes first, as long as enough work is left to hide the sleep behind.
+ */
+function pastSleepers(
+  { queue, running, pipelines, keepOrder }: Board,
+  index: number,
+  canStart: (job: Schedulable) => boolean,
+): number {
+  const { sleeps, expectedMs = 0 } = (queue[index] as Schedulable).file;
+  const extra = pipelines.most - pipelines.initial;
+  if (!sleeps || keepOrder || extra === 0 || running.filter(({ file }) => file.sleeps).length < extra) return index;
+  let [working, workMs] = [-1, 0];
+  for (let at = index + 1; at < queue.length; at++) {
+    const job = queue[at] as Schedulable;
+    if (job.file.sleeps || !canStart(job)) continue;
+    if (working < 0) working = at;
+    else workMs += job.file.expectedMs ?? 0;
+    if (workMs > expectedMs * pipelines.initial) return working;
+  }
+  return index;
+}
 
 /**
  * The next file to start, by its place in the queue, and its pipeline. A file takes all of its locks at once or
@@ -44,9 +68,10 @@ export function nextStart(board: Board): { index: number; pipeline: number } | u
     (busy.get(file.suite) ?? 0) < board.limitOf(file.suite);
   const warmFor = ({ file }: Schedulable): FreePipeline | undefined => free.find((p) => p.warmSuite === file.suite);
 
-  const index = queue.findIndex(canStart);
-  const first = queue[index];
-  if (!first) return undefined;
+  const head = queue.findIndex(canStart);
+  if (head < 0) return undefined;
+  const index = pastSleepers(board, head, canStart);
+  const first = queue[index] as Schedulable;
   const cold = free.find((pipeline) => !pipeline.warmSuite);
   const best = first.alone ? cold : (warmFor(first) ?? cold);
   if (best) return { index, pipeline: best.number };
@@ -67,11 +92,18 @@ const NARROW_AT_IDLE_CORES = 0.1;
 /** How many files may run at once after this reading. Extra files on a busy CPU break tests with tight timers. */
 export function nextWidth(
   width: number,
-  reading: { readonly idleCores: number; readonly running: number; readonly hasSpareMemory: boolean },
+  reading: {
+    readonly idleCores: number;
+    readonly running: number;
+    readonly asleep?: number;
+    readonly hasSpareMemory: boolean;
+  },
   pipelines: { readonly initial: number; readonly most: number },
 ): number {
-  if (reading.idleCores < NARROW_AT_IDLE_CORES || !reading.hasSpareMemory)
-    return Math.max(pipelines.initial, width - 1);
+  if (!reading.hasSpareMemory) return Math.max(pipelines.initial, width - 1);
+  // A pipeline whose file sleeps takes nothing from the others.
+  if (reading.idleCores < NARROW_AT_IDLE_CORES)
+    return Math.max(Math.min(width, pipelines.initial + (reading.asleep ?? 0)), width - 1);
   if (reading.idleCores < WIDEN_AT_IDLE_CORES || reading.running < width) return width;
   return Math.min(pipelines.most, width + Math.max(1, Math.floor(reading.idleCores)));
 }

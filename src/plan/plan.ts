@@ -73,8 +73,9 @@ export async function makePlan(config: Config, suites: readonly DiscoveredSuite[
     const { locks, serial, timeoutMs } = pragmas;
     const past = history.get(id);
     const isolate = pragmas.isolate || (past?.isolate === true && !config.inOrder);
-    const expectedMs = past?.durationMs;
-    return { id, path, absolutePath, suite: from.suite.name, size, locks, serial, isolate, timeoutMs, expectedMs };
+    const { durationMs: expectedMs, sleeps } = past ?? {};
+    const suite = from.suite.name;
+    return { id, path, absolutePath, suite, size, locks, serial, isolate, timeoutMs, expectedMs, sleeps };
   });
   const requiring = chosen
     .filter(({ pragmas }) => pragmas.requirements.length > 0)

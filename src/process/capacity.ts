@@ -67,3 +67,18 @@ export function idleMeter(): () => number {
     return Math.min((now.idle - before.idle) / elapsed, quota - ((now.busy - before.busy) / elapsed || 0));
   };
 }
+
+/** Gives a function that says whether a process has all but slept since it was last called. Only Linux can tell. */
+export function sleepMeter(pid: number): () => boolean {
+  let lastTicks = Number.NEGATIVE_INFINITY;
+  return () => {
+    try {
+      const [state, ...fields] = fs.readFileSync(`/proc/${pid}/stat`, 'latin1').split(') ').at(-1)?.split(' ') ?? [];
+      const [before, ticks] = [lastTicks, Number(fields[10]) + Number(fields[11])];
+      lastTicks = ticks;
+      return state === 'S' && ticks - before <= 1;
+    } catch {
+      return false;
+    }
+  };
+}

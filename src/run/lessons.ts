@@ -5,7 +5,9 @@ import type { RunContext } from './context.js';
 /** Follows a run, and gives the function that stores what the next one should know. */
 export function takeLessons(run: RunContext): () => void {
   const chunks = new Map<string, HistoryUpdate['chunk']>();
+  const sleepers = new Set<string>();
   run.listen((event) => {
+    if (event.type === 'file-slept') sleepers.add(event.file.id);
     if (event.type !== 'process-ended' || event.files.length < 2) return;
     const process = `${run.startedAt.toString(36)}-${event.pid.toString(36)}`;
     for (const [position, id] of event.files.entries()) chunks.set(id, { process, position });
@@ -18,9 +20,11 @@ export function takeLessons(run: RunContext): () => void {
       if (outcome === 'not-run') continue;
       // A part of a file says nothing of how long the whole takes, nor that the whole passes.
       const isWhole = filter === undefined;
+      const isTimed = isWhole && attempts > 0 && !cached;
       updates.set(id, {
         path,
-        durationMs: isWhole && attempts > 0 && !cached ? Math.round(durationMs) : undefined,
+        durationMs: isTimed ? Math.round(durationMs) : undefined,
+        sleeps: isTimed ? sleepers.has(id) : undefined,
         failed: isFailure(outcome) || (isWhole ? false : undefined),
         isolate: rerunAlone && outcome === 'passed',
         chunk: chunks.get(id),

@@ -40,9 +40,9 @@ function changedAt(root: string, file: string): number | undefined {
 
 export function readHistory(root: string): History {
   const history = new Map<string, FileHistory>();
-  for (const [id, { durationMs, failed, chunk, path = id, isolatedAt }] of readEntries(root) ?? []) {
+  for (const [id, { durationMs, sleeps, failed, chunk, path = id, isolatedAt }] of readEntries(root) ?? []) {
     const isolate = isolatedAt !== undefined && isolatedAt === changedAt(root, path);
-    history.set(id, { durationMs, failed: failed === true, chunk, isolate });
+    history.set(id, { durationMs, sleeps: sleeps === true, failed: failed === true, chunk, isolate });
   }
   return history;
 }
@@ -59,6 +59,7 @@ export function updateHistory(root: string, updates: ReadonlyMap<string, History
     entries.set(id, {
       path: update.path === id ? undefined : update.path,
       durationMs: update.durationMs ?? stored?.durationMs,
+      sleeps: (update.sleeps ?? stored?.sleeps) || undefined,
       failed: (update.failed ?? stored?.failed) || undefined,
       chunk: update.chunk ?? stored?.chunk,
       isolatedAt: update.isolate ? changedAt(root, update.path) : stored?.isolatedAt,

@@ -8,9 +8,11 @@ const TIMINGS = '.paralane/timings.json';
 const update = (box, path, fields) => updateHistory(box.root, new Map([[path, { path, ...fields }]]));
 
 test('format version 1 opens whole', (t) => {
-  const stored = '{"version":1,"files":{"a.js":{"durationMs":12,"failed":true,"chunk":{"process":"p","position":3}}}}';
+  const stored =
+    '{"version":1,"files":{"a.js":{"durationMs":12,"sleeps":true,"failed":true,"chunk":{"process":"p","position":3}}}}';
   assert.deepEqual(readHistory(sandbox(t, { [TIMINGS]: stored }).root).get('a.js'), {
     durationMs: 12,
+    sleeps: true,
     failed: true,
     chunk: { process: 'p', position: 3 },
     isolate: false,

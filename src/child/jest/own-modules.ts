@@ -2,7 +2,7 @@
 // file. They have to be evaluated there, but need not be read and compiled each time.
 import vm from 'node:vm';
 import { isProjectFile } from '../jest-vitest/module-inputs.js';
-import { wrapMethod } from '../jest-vitest/wrap-method.js';
+import { wrapMethod } from '../wrap-method.js';
 
 const { Script, compileFunction } = vm;
 

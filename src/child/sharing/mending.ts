@@ -1,8 +1,16 @@
+import { Channel } from 'node:diagnostics_channel';
 import Module from 'node:module';
+import { wrapMethod } from '../wrap-method.js';
 import { countKeptEsModules, isKept } from './modules.js';
 import { environment } from './taint.js';
 
 type Listener = (...args: unknown[]) => void;
+
+/** A channel that has subscribers, as Node holds it. */
+interface Active {
+  readonly _subscribers?: readonly Listener[];
+  unsubscribe(subscriber: Listener): void;
+}
 
 const { ownKeys, deleteProperty } = Reflect;
 // As it was before the probe of inputs could watch it.
@@ -17,12 +25,15 @@ const sizeOfGlobals = (): string =>
 
 /**
  * Undoes the commonest traces of a file, so that they cost no process: new globals, variables of the environment,
- * and listeners of the process. A dependency stays loaded, so what one did or saw as it loaded is never undone.
+ * listeners of the process and subscribers of diagnostics channels. A dependency stays loaded, so what one did or saw
+ * as it loaded is never undone.
  */
 export class Mending {
   readonly #globals = new Set(ownKeys(globalThis));
   readonly #env = { ...env };
   readonly #listeners = new Map(emitter.eventNames().map((event) => [event, emitter.rawListeners(event)]));
+  /** Those that had no subscriber when the file began. */
+  readonly #channels = new Set<Active>();
   #esModules = countKeptEsModules();
   #involvesDependency = false;
 
@@ -33,6 +44,11 @@ export class Mending {
     const envText = environment();
     const self = this;
     let isInDependency = false;
+    wrapMethod(Channel.prototype, 'subscribe', (proceed, _args, channel) => {
+      this.#channels.add(channel as Active);
+      this.#involvesDependency ||= isInDependency;
+      return proceed();
+    });
     prototype.load = function (filename) {
       if (isInDependency || !isKept(filename)) return load.call(this, filename);
       const before = sizeOfGlobals();
@@ -53,6 +69,9 @@ export class Mending {
     const mayMend = !this.#involvesDependency && esModules === this.#esModules;
     [this.#involvesDependency, this.#esModules] = [false, esModules];
     if (!mayMend) return;
+    for (const channel of this.#channels)
+      for (const subscriber of [...(channel._subscribers ?? [])]) channel.unsubscribe(subscriber);
+    this.#channels.clear();
     for (const key of ownKeys(globalThis))
       if (typeof key === 'string' && !this.#globals.has(key)) deleteProperty(globalThis, key);
     const now = { ...env };

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { requiredProjectFiles } from '../jest-vitest/module-inputs.js';
 import { RestorePoint, stubbedModules } from '../jest-vitest/restore-point.js';
-import { wrapMethod } from '../jest-vitest/wrap-method.js';
 import { HiddenState } from '../sharing/hidden-state.js';
+import { wrapMethod } from '../wrap-method.js';
 
 interface VitestIndex {
   readonly vi: Record<'useRealTimers' | 'unstubAllGlobals' | 'unstubAllEnvs', () => void>;

@@ -27,11 +27,13 @@ const HARMFUL = [
   `Object.defineProperty(process, 'platform', { value: 'win32' });`,
   `process.chdir('..');`,
   `require('node:async_hooks').createHook({ init() {} }).enable();`,
-  `require('node:diagnostics_channel').subscribe('left', () => {});`,
+  `require('node:diagnostics_channel').channel('left').bindStore(new (require('node:async_hooks').AsyncLocalStorage)());`,
   `require('node:net').createServer().listen(0, '127.0.0.1').unref();`,
 ];
 
 const HARMLESS = [
+  `require('node:diagnostics_channel').subscribe('left', () => {});`,
+  `assert.ok(!require('node:diagnostics_channel').hasSubscribers('left'));`,
   `globalThis.left = 1; process.env.LEFT = '1'; delete process.env.NO_COLOR;`,
   `assert.deepEqual([globalThis.left, process.env.LEFT, process.env.NO_COLOR], [undefined, undefined, '1']);`,
   `process.removeAllListeners('warning'); process.on('SIGUSR2', () => {});`,
