@@ -27,6 +27,15 @@ function startTicks(pid: string): number {
   return Number(stat.slice(stat.lastIndexOf(')')).split(' ')[20]);
 }
 
+/** In so short a time the system's process ids can't have come full circle. */
+const BRIEF_SECONDS = 2;
+
+/** The lowest id that a descendant can have. It spares a short run a look at every process of the machine. */
+function lowestDescendant(): number {
+  const latest = Number(fs.readFileSync('/proc/loadavg', 'latin1').split(' ').at(-1));
+  return process.uptime() < BRIEF_SECONDS && latest > process.pid ? process.pid + 1 : 0;
+}
+
 /** Ends the descendants that left their process group, such as detached children. Only Linux can list them. */
 export function killMarked(token: string): void {
   if (process.platform !== 'linux') return;
@@ -38,9 +47,9 @@ export function killMarked(token: string): void {
       return false;
     }
   };
-  if (!fs.existsSync('/proc/self/stat')) return;
-  const since = startTicks('self');
+  if (!fs.existsSync('/proc/loadavg')) return;
+  const [since, lowest] = [startTicks('self'), lowestDescendant()];
   for (const pid of fs.readdirSync('/proc')) {
-    if (/^\d+$/.test(pid) && isOurs(pid, since)) signalQuietly(Number(pid), 'SIGKILL');
+    if (Number(pid) >= lowest && isOurs(pid, since)) signalQuietly(Number(pid), 'SIGKILL');
   }
 }
