@@ -1,11 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import libCoverage from 'istanbul-lib-coverage';
-import libReport, { type Context, type ReportNode } from 'istanbul-lib-report';
+import libReport, { type Context, type ReportNode, type Visitor } from 'istanbul-lib-report';
 import reports from 'istanbul-reports';
 import { escapeText } from '../../core/xml.js';
 import type { Covered } from '../assemble.js';
 import type { Settings } from '../settings.js';
+import { sparingLongLines } from './long-lines.js';
 
 /** Files by their path in a report. */
 export type Pages = Map<string, string | Uint8Array>;
@@ -74,7 +75,14 @@ export class IstanbulReports {
     const report = reports.create('html', {
       linkMapper: { getPath: pageOf, relativePath: linkTo, assetPath: linkTo } as never,
     });
-    return this.#render(Object.assign(report, { getBreadcrumbHtml: breadcrumb }));
+    const { onDetail } = report as unknown as Required<Pick<Visitor<ReportNode>, 'onDetail'>>;
+    return this.#render(
+      Object.assign(report, {
+        getBreadcrumbHtml: breadcrumb,
+        onDetail: (node: ReportNode, context: Context) =>
+          onDetail.call(report, sparingLongLines(node, context), context),
+      }),
+    );
   }
 
   /** With a `screen`, a text report fits it. */
