@@ -17,6 +17,7 @@ import {
 import { Control, writeLine } from './channel.js';
 import { startCodeCache } from './compiling/code-cache.js';
 import { shareResolutions } from './compiling/resolutions.js';
+import { tuneOptimizer } from './compiling/tuning.js';
 import type { Probe, StartProbe } from './probe.js';
 import { afterProcessEvent } from './process-events.js';
 import { toTestError } from './test-error.js';
@@ -30,6 +31,7 @@ export class Session<Settings> {
   readonly #records: number;
   readonly #control = new Control<Order>();
   readonly #probes: Probe[] = [];
+  readonly #v8Flags: readonly string[];
   #handovers = 0;
 
   /**
@@ -56,6 +58,7 @@ export class Session<Settings> {
     const order = this.#control.readSync();
     if (order?.type !== 'start') process.exit(0);
     this.order = order as StartOrder<Settings>;
+    this.#v8Flags = this.order.shared ? tuneOptimizer() : [];
     afterProcessEvent('warning', (warning) => {
       if (!(warning instanceof Error) || !warning.name.includes('Deprecation')) return;
       this.send({ type: 'note', note: { kind: 'deprecation', message: warning.message } });
@@ -74,7 +77,7 @@ export class Session<Settings> {
   cacheCode(): void {
     const { codeCache, root, scratch } = this.order;
     if (!codeCache) return;
-    this.#probes.push(startCodeCache(codeCache, this.#probes), shareResolutions(root, dirname(scratch)));
+    this.#probes.push(startCodeCache(codeCache, this.#v8Flags, this.#probes), shareResolutions(root, dirname(scratch)));
   }
 
   /** For a runner with coverage of its own, which misses the subprocesses and threads that tests start. */

@@ -69,7 +69,7 @@ function compile(text: string, filename: string, cachedData: Buffer | undefined)
 }
 
 /** Call it before any user code loads. What one of `probes` counts is reused in memory, but never comes from disk. */
-export function startCodeCache(folder: string, probes: readonly Probe[]): Probe {
+export function startCodeCache(folder: string, v8Flags: readonly string[], probes: readonly Probe[]): Probe {
   const compiled = new Map<string, { source: string; wrapper: Wrapper }>();
   const unsaved: { filename: string; source: string; script: vm.Script }[] = [];
   let store: CodeStore | undefined;
@@ -81,7 +81,7 @@ export function startCodeCache(folder: string, probes: readonly Probe[]): Probe 
     // The wrapper would move every line of a source map.
     if (counter && source.includes('sourceMappingURL=')) return undefined;
     const isWorthStoring = !counter && source.length >= LEAST_STORED_LENGTH;
-    if (isWorthStoring) store ??= new CodeStore(folder, (load('node:zlib') as { crc32: Checksum }).crc32);
+    if (isWorthStoring) store ??= new CodeStore(folder, v8Flags, (load('node:zlib') as { crc32: Checksum }).crc32);
     const code = isWorthStoring ? store?.read(filename, source) : undefined;
     const text = `(function (exports, require, module, __filename, __dirname) {\n${source}\n})`;
     const script = code || !needsNode(source) ? compile(text, filename, code) : undefined;

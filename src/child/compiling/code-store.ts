@@ -23,10 +23,12 @@ export class CodeStore {
   /** V8 refuses code that was compiled under other flags, so each set of flags has its own files. */
   readonly #seed: number;
 
-  constructor(folder: string, checksum: Checksum) {
+  /** `v8Flags` are those that were set after the process had started. */
+  constructor(folder: string, v8Flags: readonly string[], checksum: Checksum) {
     this.#folder = folder;
     this.#checksum = checksum;
-    this.#seed = checksum(`${process.version} ${process.arch} ${process.execArgv} ${process.env.NODE_OPTIONS}`);
+    const flags = [...process.execArgv, ...v8Flags, process.env.NODE_OPTIONS];
+    this.#seed = checksum(`${process.version} ${process.arch} ${flags}`);
   }
 
   /** V8 itself would take stale code for a source of the same length, and crash on damaged code. */
