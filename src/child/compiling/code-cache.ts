@@ -24,6 +24,7 @@ const load = createRequire(import.meta.url);
 const loader = Module as unknown as Loader;
 const { Script } = vm;
 const { dirname } = path;
+const textOf: (fn: Wrapper) => string = Function.prototype.call.bind(Function.prototype.toString);
 
 /** Below this, reading a file takes longer than compiling. */
 const LEAST_STORED_LENGTH = 600;
@@ -68,6 +69,16 @@ function compile(text: string, filename: string, cachedData: Buffer | undefined)
   }
 }
 
+/** A source with a misplaced `})` closes its wrapper early and may still compile. Node will refuse it. */
+function evaluate(script: vm.Script, text: string): Wrapper | undefined {
+  try {
+    const wrapper = script.runInThisContext() as Wrapper;
+    return textOf(wrapper).length === text.length - '()'.length ? wrapper : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Call it before any user code loads. What one of `probes` counts is reused in memory, but never comes from disk. */
 export function startCodeCache(folder: string, v8Flags: readonly string[], probes: readonly Probe[]): Probe {
   const compiled = new Map<string, { source: string; wrapper: Wrapper }>();
@@ -87,8 +98,9 @@ export function startCodeCache(folder: string, v8Flags: readonly string[], probe
     const script = code || !needsNode(source) ? compile(text, filename, code) : undefined;
     if (!script) return undefined;
     counter?.compiling?.(filename, text);
+    const wrapper = evaluate(script, text);
+    if (!wrapper) return undefined;
     if (isWorthStoring && (!code || script.cachedDataRejected)) unsaved.push({ filename, source, script });
-    const wrapper = script.runInThisContext() as Wrapper;
     compiled.set(filename, { source, wrapper });
     return wrapper;
   }

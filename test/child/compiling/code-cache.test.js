@@ -32,6 +32,7 @@ test('a module from the cache is the module that Node would have made', async (t
     'sloppy.js': `#!/usr/bin/env node\nexports.mode = (function () { return this; })() ? 'sloppy' : 'strict'; return;${LONG}`,
     'imports.js': `module.exports = () => import('./detected.js');${LONG}`,
     'detected.js': `export const kind = 'module';${LONG}`,
+    'unbalanced.js': `exports.a = 1; }); (function () { exports.b = 2;${LONG}`,
     'broken.js': `\nconst = 1;${LONG}`,
     ...numbered(
       3,
@@ -40,6 +41,7 @@ test('a module from the cache is the module that Node would have made', async (t
       assert.deepEqual([place(), self, require('../sloppy.js').mode], ['facts.js:1:48', true, 'sloppy']);
       assert.ok((await require('../evaluate.js')('return import("node:path")')).join);
       assert.deepEqual([(await require('../imports.js')()).kind, require('../detected.js').kind], ['module', 'module']);
+      assert.throws(() => require('../unbalanced.js'), SyntaxError);
       assert.throws(() => require('../broken.js'), { stack: /broken\\.js:2/ });
     });`),
     ),
