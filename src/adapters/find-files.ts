@@ -17,6 +17,20 @@ function kindOf(file: string): 'file' | 'folder' | undefined {
   }
 }
 
+/** An accent is one character or two, by the system that wrote it. The spelling that was given comes first. */
+const spellingsOf = (word: string): string[] => [...new Set([word, word.normalize('NFC'), word.normalize('NFD')])];
+
+function placeOf(root: string, word: string): string | undefined {
+  return spellingsOf(word)
+    .map((spelling) => path.resolve(root, spelling))
+    .find((file) => kindOf(file));
+}
+
+/** The words that are no pattern and name nothing. */
+export function missingAmong(root: string, words: readonly string[]): string[] {
+  return words.filter((word) => !isPattern(word) && !placeOf(root, word));
+}
+
 /** Every file below a folder, leaving out node_modules and hidden names. A link to a folder is followed once. */
 export function filesBelow(folder: string, entered = new Set<string>(), found: string[] = []): string[] {
   for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
@@ -53,10 +67,8 @@ export async function findFiles(
   const found: string[][] = [];
   const patterns: string[] = [];
   for (const word of words) {
-    const file = path.resolve(root, word);
-    const kind = kindOf(file);
-    if (kind === 'file') found.push([file]);
-    else if (kind === 'folder') found.push([...(options.inFolder ?? filesBelow)(file)]);
+    const file = placeOf(root, word);
+    if (file) found.push(kindOf(file) === 'file' ? [file] : [...(options.inFolder ?? filesBelow)(file)]);
     else if (isPattern(word)) patterns.push(word);
     else options.onMissing?.(word);
   }
@@ -65,8 +77,13 @@ export async function findFiles(
   if (patterns.length > 0) {
     const { default: glob } = await import('fast-glob');
     const ignore = patterns.some((pattern) => pattern.includes('node_modules')) ? [] : ['**/node_modules/**'];
-    const match = (globs: string[]): string[] =>
-      glob.sync(globs, { cwd: root, ignore, suppressErrors: true }).map((name) => path.resolve(root, name));
+    const search = (globs: string | string[]): string[] =>
+      glob.sync(globs, { cwd: root, ignore, suppressErrors: true });
+    const spelled = (pattern: string): string => {
+      const spellings = spellingsOf(pattern);
+      return (spellings.length > 1 && spellings.find((spelling) => search(spelling).length > 0)) || pattern;
+    };
+    const match = (globs: string[]): string[] => search(globs.map(spelled)).map((name) => path.resolve(root, name));
     const left = new Set(match(patterns.filter(isNegation).map((pattern) => pattern.slice(1))));
     files = [...files, ...match(patterns.filter((pattern) => !isNegation(pattern)))].filter((file) => !left.has(file));
   }

@@ -2,6 +2,7 @@
 export async function globMatcher(globs: readonly string[]): Promise<(path: string) => boolean> {
   if (globs.length === 0) return () => false;
   const { default: picomatch } = await import('picomatch');
-  const plain = globs.map((glob) => glob.replace(/^\.\/|\/+$/g, ''));
-  return picomatch([...plain, ...plain.map((glob) => `${glob}/**`)], { dot: true });
+  const plain = globs.map((glob) => glob.normalize().replace(/^\.\/|\/+$/g, ''));
+  const matches = picomatch([...plain, ...plain.map((glob) => `${glob}/**`)], { dot: true });
+  return (path) => matches(path.normalize());
 }

@@ -1,5 +1,6 @@
 import type { OpenSuite, Suite } from '../adapters/adapter.js';
 import { detectSuites } from '../adapters/detect.js';
+import { missingAmong } from '../adapters/find-files.js';
 import { loadAdapter } from '../adapters/runners.js';
 import type { Config } from '../config/config.js';
 import type { SuiteInfo } from '../core/events.js';
@@ -37,6 +38,9 @@ function isWanted({ name }: Suite, { suites, testsuite, excludeTestsuite }: Conf
 
 async function open(suite: Suite, run: RunContext): Promise<PlannedSuite> {
   const opened = await (await loadAdapter(suite.runner))(suite, run);
+  for (const word of opened.discovery.files.length > 0 ? missingAmong(run.config.root, suite.include) : []) {
+    run.notify('warning', `The suite "${suite.name}" includes ${word}, which does not exist.`);
+  }
   const { title, discovery, defaultChunkSize, workerLimit, needEachOther, commonFiles } = opened;
   const chunkSize = suite.chunkSize ?? run.config.chunkSize ?? (run.config.inOrder ? 'auto' : defaultChunkSize);
   const start: OpenSuite['start'] = (facts) => opened.start(facts);
