@@ -20,10 +20,13 @@ function kindOf(file: string): 'file' | 'folder' | undefined {
 /** An accent is one character or two, by the system that wrote it. The spelling that was given comes first. */
 const spellingsOf = (word: string): string[] => [...new Set([word, word.normalize('NFC'), word.normalize('NFD')])];
 
-function placeOf(root: string, word: string): string | undefined {
-  return spellingsOf(word)
-    .map((spelling) => path.resolve(root, spelling))
-    .find((file) => kindOf(file));
+function placeOf(root: string, word: string): { path: string; kind: 'file' | 'folder' } | undefined {
+  for (const spelling of spellingsOf(word)) {
+    const file = path.resolve(root, spelling);
+    const kind = kindOf(file);
+    if (kind) return { path: file, kind };
+  }
+  return undefined;
 }
 
 /** The words that are no pattern and name nothing. */
@@ -67,8 +70,9 @@ export async function findFiles(
   const found: string[][] = [];
   const patterns: string[] = [];
   for (const word of words) {
-    const file = placeOf(root, word);
-    if (file) found.push(kindOf(file) === 'file' ? [file] : [...(options.inFolder ?? filesBelow)(file)]);
+    const place = placeOf(root, word);
+    if (place?.kind === 'file') found.push([place.path]);
+    else if (place?.kind === 'folder') found.push([...(options.inFolder ?? filesBelow)(place.path)]);
     else if (isPattern(word)) patterns.push(word);
     else options.onMissing?.(word);
   }

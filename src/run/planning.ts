@@ -38,8 +38,11 @@ function isWanted({ name }: Suite, { suites, testsuite, excludeTestsuite }: Conf
 
 async function open(suite: Suite, run: RunContext): Promise<PlannedSuite> {
   const opened = await (await loadAdapter(suite.runner))(suite, run);
-  for (const word of opened.discovery.files.length > 0 ? missingAmong(run.config.root, suite.include) : []) {
-    run.notify('warning', `The suite "${suite.name}" includes ${word}, which does not exist.`);
+  // A suite that finds no file has a message of its own.
+  if (opened.discovery.files.length > 0) {
+    for (const word of missingAmong(run.config.root, suite.include)) {
+      run.notify('warning', `The suite "${suite.name}" includes ${word}, which does not exist.`);
+    }
   }
   const { title, discovery, defaultChunkSize, workerLimit, needEachOther, commonFiles } = opened;
   const chunkSize = suite.chunkSize ?? run.config.chunkSize ?? (run.config.inOrder ? 'auto' : defaultChunkSize);
