@@ -1,7 +1,7 @@
 // How even the shards of a real suite are, and how merging grows with the number of blobs.
 import fs from 'node:fs';
 import path from 'node:path';
-import { openBlob, readBody, writeBlob } from '#src/shards/blob.js';
+import { openBlob, readBody, writeBlob } from '#src/features/shards/blob.js';
 import { alternate, medianOf, megabytes, percent, seconds, times } from './figures.js';
 
 const SHARD_COUNTS = [4, 8];

@@ -4,8 +4,8 @@ import { EnvVariables } from './core/env-variables.js';
 import { shipped } from './core/shipped.js';
 import type { JsonFile, JsonReport } from './reporters/json.js';
 
-export type { Condition } from './requirements/condition.js';
-export { forbids, requires } from './requirements/requires.js';
+export type { Condition } from './features/requirements/condition.js';
+export { forbids, requires } from './features/requirements/requires.js';
 export type { JsonFile, JsonReport, Options };
 export { EnvVariables };
 

@@ -1,7 +1,7 @@
-import { FORMATS, MEASURING } from '../config/coverage-options.js';
 import type { OptionTable } from '../config/option.js';
 import { CALLING, CHOOSING, COVERING, FAILING, REPORTING, RUNNING, SPREADING } from '../config/options.js';
-import { PHPUNIT } from '../config/phpunit-options.js';
+import { FORMATS, MEASURING } from '../features/coverage/options.js';
+import { PHPUNIT } from '../runners/phpunit/flags.js';
 import type { Execute, Register } from './invocation.js';
 
 interface Described {
@@ -74,14 +74,14 @@ export const COMMANDS = {
     operands: '[filter...]',
     options: RUN_OPTIONS,
     examples: [['watch --notify', 'show each verdict on the desktop']],
-    load: () => import('./commands/watch.js'),
+    load: () => import('../features/watch/command.js'),
   },
   bisect: {
     about: 'name the file that makes this one fail',
     operands: '<file>',
     options: RUN_OPTIONS,
     examples: [['bisect test/order.test.js', 'search the files that ran before it']],
-    load: () => import('./commands/bisect.js'),
+    load: () => import('../features/bisect/command.js'),
   },
   merge: {
     about: 'join shards into one verdict, report and coverage',
@@ -93,13 +93,13 @@ export const COMMANDS = {
     },
     examples: [['merge blobs --junit=junit.xml --lcov=lcov.info', 'every blob in a folder']],
     local: true,
-    load: () => import('./commands/merge.js'),
+    load: () => import('../features/shards/command.js'),
   },
   worker: {
     about: 'take files from a shared queue',
     options: { ...RUN_OPTIONS, ...COVERAGE_OPTIONS },
     examples: [['worker --queue=redis://ci-redis:6379', 'join the run of this CI build']],
-    load: () => import('./commands/worker.js'),
+    load: () => import('../features/queue/command.js'),
   },
   init: {
     about: 'detect the runner and write a minimal config',
@@ -110,11 +110,11 @@ export const COMMANDS = {
   },
   projects: {
     about: 'manage the projects that the daemon watches',
-    loadSubcommands: () => import('./commands/projects.js'),
+    loadSubcommands: () => import('../features/daemon/projects-command.js'),
   },
   daemon: {
     about: 'watch several projects in the background',
-    loadSubcommands: () => import('./commands/daemon.js'),
+    loadSubcommands: () => import('../features/daemon/command.js'),
   },
 } as const satisfies Record<string, ProjectCommand | ParentCommand>;
 

@@ -35,6 +35,6 @@ export async function dispatch(argv: readonly string[]): Promise<number> {
   const reload = () => loadConfig(options, cwd, name);
   const config = await reload();
   const inContainer = !('local' in definition) && (config.container !== undefined || config.containerStop);
-  const { execute } = await (inContainer ? import('./commands/container.js') : definition.load());
+  const { execute } = await (inContainer ? import('../features/container/command.js') : definition.load());
   return execute(config, { argv, reload }).catch((error) => Promise.reject(withCommandHint(error, line)));
 }

@@ -1,5 +1,5 @@
-import { COVERAGE } from '../config/coverage-options.js';
 import type { CallOptions } from '../config/options.js';
+import { COVERAGE } from '../features/coverage/options.js';
 import { COMMANDS } from './command-table.js';
 import { type CommandLine, flagsOf, splitFlag } from './flags.js';
 

@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import { REQUIREMENT_KINDS } from '../core/requirement.js';
 import { UsageError } from '../core/usage-error.js';
+import { coverageConfig, gitRef } from '../features/coverage/config.js';
+import { FORWARDED, STOP_ON } from '../runners/phpunit/flags.js';
 import type { Config, ContainerConfig, SuiteConfig } from './config.js';
-import { coverageConfig, gitRef } from './coverage-config.js';
 import { locateProject } from './locate.js';
 import { flagOf } from './option.js';
 import { type CallOptions, callOptions, type Settings } from './options.js';
-import { FORWARDED, STOP_ON } from './phpunit-options.js';
 import { readValue } from './values.js';
 
 function freeze<Value>(value: Value): Value {

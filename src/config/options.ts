@@ -1,10 +1,10 @@
 // Every option, once. Flags, --help, the checks on a config, the Options type and the JSON Schema all come from here.
 import { REQUIREMENT_KINDS, type RequirementKind } from '../core/requirement.js';
 import { RUNNERS } from '../core/test-file.js';
+import { COVERAGE, driver, MEASURING } from '../features/coverage/options.js';
+import { PHPUNIT } from '../runners/phpunit/flags.js';
 import { listOf, mapOf, objectOf, oneOrMore } from './collections.js';
-import { COVERAGE, driver, MEASURING } from './coverage-options.js';
 import { globs, names, type OptionTable, toggle } from './option.js';
-import { PHPUNIT } from './phpunit-options.js';
 import * as is from './values.js';
 
 const runner = is.oneOf(...RUNNERS);

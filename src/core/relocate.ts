@@ -1,7 +1,7 @@
 // Stacks and messages hold absolute paths, which mean nothing in another checkout.
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { EarlierAttempt, FileResult, TestError, TestResult } from '../core/results.js';
+import type { EarlierAttempt, FileResult, TestError, TestResult } from './results.js';
 
 export type Rewrite = (text: string) => string;
 

@@ -1,4 +1,5 @@
 import { describeExit, type ProcessExit } from '../core/command.js';
+import type { ChildRecord, Handover } from '../core/protocol/records.js';
 import {
   type FileOutcome,
   fullName,
@@ -8,7 +9,6 @@ import {
   type TestResult,
 } from '../core/results.js';
 import { formatDuration } from '../core/text.js';
-import type { ChildRecord, Handover } from '../protocol/records.js';
 
 /** How a test file ended. A crash is any end without the child's final record. */
 export type FileEnd =

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import type { Command } from '../core/command.js';
+import { CONTROL_FD, type Order, RECORDS_VARIABLE } from '../core/protocol/records.js';
 import type { Scope } from '../process/scope.js';
-import { CONTROL_FD, type Order, RECORDS_VARIABLE } from '../protocol/records.js';
 import { Log } from './log.js';
 
 export const NATIVE_SIGNALS: readonly string[] = ['SIGSEGV', 'SIGBUS', 'SIGILL', 'SIGFPE', 'SIGABRT', 'SIGTRAP'];

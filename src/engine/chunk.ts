@@ -1,9 +1,9 @@
 import type { ProcessExit } from '../core/command.js';
+import type { Launch, Translator } from '../core/protocol/host.js';
+import type { ChildRecord, Handover, Order } from '../core/protocol/records.js';
 import { isFailure } from '../core/results.js';
 import type { TestFile } from '../core/test-file.js';
 import { sleepMeter } from '../process/capacity.js';
-import type { Launch, Translator } from '../protocol/host.js';
-import type { ChildRecord, Handover, Order } from '../protocol/records.js';
 import { type Attempt, addRecord, type FileEnd, judge, newAttempt, type Verdict } from './attempt.js';
 import type { EngineSettings } from './settings.js';
 import type { TestProcess } from './test-process.js';

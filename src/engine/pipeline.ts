@@ -1,7 +1,7 @@
 import type { Env } from '../core/command.js';
+import type { Launch } from '../core/protocol/host.js';
+import type { Order, RunOrder, StartOrder } from '../core/protocol/records.js';
 import type { TestFile } from '../core/test-file.js';
-import type { Launch } from '../protocol/host.js';
-import type { Order, RunOrder, StartOrder } from '../protocol/records.js';
 import { NATIVE_SIGNALS, nativeStack } from './backtrace.js';
 import { Chunk, type Hindsight, type Try } from './chunk.js';
 import { newProcessId, pipelineEnv } from './environment.js';

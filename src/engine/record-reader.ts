@@ -1,4 +1,4 @@
-import type { ChildRecord } from './records.js';
+import type { ChildRecord } from '../core/protocol/records.js';
 
 type Fields = Record<string, unknown>;
 

@@ -1,10 +1,10 @@
 import type { Duplex } from 'node:stream';
 import { type Command, describeExit } from '../core/command.js';
+import { CONTROL_FD } from '../core/protocol/records.js';
+import type { Service, ServiceReply } from '../core/protocol/service.js';
 import { formatDuration } from '../core/text.js';
 import { UsageError } from '../core/usage-error.js';
 import type { Scope } from '../process/scope.js';
-import { CONTROL_FD } from '../protocol/records.js';
-import type { Service, ServiceReply } from '../protocol/service.js';
 import { Log } from './log.js';
 import { outputHint, stepTimeoutMs } from './shell-step.js';
 

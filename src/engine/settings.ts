@@ -1,10 +1,10 @@
 import type { Env } from '../core/command.js';
 import type { Listener } from '../core/events.js';
+import type { Host } from '../core/protocol/host.js';
+import type { Handover, StartOrder } from '../core/protocol/records.js';
 import type { FileResult } from '../core/results.js';
 import type { ChunkSize, TestFile } from '../core/test-file.js';
 import type { Scope } from '../process/scope.js';
-import type { Host } from '../protocol/host.js';
-import type { Handover, StartOrder } from '../protocol/records.js';
 import type { Spares } from './spares.js';
 
 export interface EngineSuite {

@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import type { Duplex } from 'node:stream';
 import type { Command, Env, ProcessExit } from '../core/command.js';
+import type { Translator } from '../core/protocol/host.js';
+import { type ChildRecord, CONTROL_FD, type Order, RECORDS_VARIABLE } from '../core/protocol/records.js';
 import type { Group } from '../process/group.js';
 import type { Scope } from '../process/scope.js';
-import type { Translator } from '../protocol/host.js';
-import { RecordReader } from '../protocol/record-reader.js';
-import { type ChildRecord, CONTROL_FD, type Order, RECORDS_VARIABLE } from '../protocol/records.js';
 import { Log } from './log.js';
+import { RecordReader } from './record-reader.js';
 
 /**
  * A child and its channels. Its output goes straight to files, so no amount of it costs the parent memory,

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import { CONTROL_FD } from '../protocol/records.js';
+import { CONTROL_FD } from '../core/protocol/records.js';
 
 // Tests may stub any of these.
 const { readSync, writeSync } = fs;

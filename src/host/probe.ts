@@ -1,4 +1,4 @@
-import type { Handover, RunOrder, StartOrder } from '../protocol/records.js';
+import type { Handover, RunOrder, StartOrder } from '../core/protocol/records.js';
 
 /** Watches a test process from the inside, for coverage or for what a file depends on. */
 export interface Probe {

@@ -1,5 +1,5 @@
-import { CONTROL_FD } from '../protocol/records.js';
-import type { ServiceReply } from '../protocol/service.js';
+import { CONTROL_FD } from '../core/protocol/records.js';
+import type { ServiceReply } from '../core/protocol/service.js';
 import { Control, writeLine } from './channel.js';
 import { toTestError } from './test-error.js';
 

@@ -1,10 +1,6 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
-import type { TestError } from '../core/results.js';
-import { shipped } from '../core/shipped.js';
-import { COVERAGE_VARIABLE } from '../protocol/coverage.js';
-import { INPUTS_VARIABLE } from '../protocol/inputs.js';
 import {
   type ChildRecord,
   CONTROL_FD,
@@ -13,7 +9,11 @@ import {
   RECORDS_VARIABLE,
   type RunOrder,
   type StartOrder,
-} from '../protocol/records.js';
+} from '../core/protocol/records.js';
+import type { TestError } from '../core/results.js';
+import { shipped } from '../core/shipped.js';
+import { INPUTS_VARIABLE } from '../features/cache/protocol.js';
+import { COVERAGE_VARIABLE } from '../features/coverage/protocol.js';
 import { Control, writeLine } from './channel.js';
 import { startCodeCache } from './compiling/code-cache.js';
 import { shareResolutions } from './compiling/resolutions.js';

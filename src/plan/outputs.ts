@@ -2,11 +2,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../config/config.js';
-import { FORMATS } from '../config/coverage-options.js';
 import { flagOf } from '../config/option.js';
 import type { FoundFile } from '../core/discovery.js';
 import { isInside, projectPath } from '../core/paths.js';
 import { UsageError } from '../core/usage-error.js';
+import { FORMATS } from '../features/coverage/options.js';
 import { endangeredIn, isSource } from './sources.js';
 
 interface Output {

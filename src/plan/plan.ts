@@ -1,14 +1,14 @@
 import type { Config } from '../config/config.js';
 import type { FoundFile } from '../core/discovery.js';
 import type { History, TestFile } from '../core/test-file.js';
-import type { Unmet } from '../requirements/judge.js';
+import type { Unmet } from '../features/requirements/judge.js';
+import { findUnmet } from '../features/requirements/unmet.js';
 import { type Candidate, candidatesOf, checkSuiteNames, type DiscoveredSuite, isAskedFor } from './candidates.js';
 import { readHead } from './file-head.js';
 import { applyFilters } from './filters.js';
 import { noTestsError } from './no-tests.js';
 import { inQueueOrder } from './order.js';
 import { type Pragmas, parsePragmas } from './pragmas.js';
-import { findUnmet } from './unmet.js';
 
 export type { DiscoveredSuite, Unmet };
 

@@ -2,7 +2,7 @@ import { parseDuration } from '../config/values.js';
 import { REQUIREMENT_KINDS, type Requirement, type UnmetOutcome } from '../core/requirement.js';
 import { closest, suggest } from '../core/suggest.js';
 import { UsageError } from '../core/usage-error.js';
-import { KINDS } from '../requirements/kinds.js';
+import { KINDS } from '../features/requirements/kinds.js';
 import type { CommentLine } from './file-head.js';
 
 export interface WrittenRequirement extends Requirement {

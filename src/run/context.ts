@@ -1,4 +1,3 @@
-import type { AdapterContext } from '../adapters/adapter.js';
 import type { Config } from '../config/config.js';
 import type { Listener } from '../core/events.js';
 import { type FileResult, isFailure } from '../core/results.js';
@@ -7,6 +6,7 @@ import { startService } from '../engine/service.js';
 import type { Spares } from '../engine/spares.js';
 import { capture } from '../process/capture.js';
 import { Scope } from '../process/scope.js';
+import type { AdapterContext } from '../runners/runner.js';
 
 export interface RunOptions {
   readonly listener: Listener;

@@ -1,16 +1,16 @@
-import type { StartedSuite } from '../adapters/adapter.js';
+import type { Handover } from '../core/protocol/records.js';
 import type { TestFile } from '../core/test-file.js';
 import { Engine } from '../engine/engine.js';
 import { DEFAULT_RETRY_ON } from '../engine/job.js';
 import type { EngineSettings, EngineSuite } from '../engine/settings.js';
 import { asProblem } from '../engine/shell-step.js';
-import { unmetAmong } from '../plan/unmet-among.js';
-import type { Handover } from '../protocol/records.js';
+import { unmetAmong } from '../features/requirements/unmet-among.js';
+import type { StartedSuite } from '../runners/runner.js';
 import { codeCacheFolder } from './code-cache.js';
 import type { RunContext } from './context.js';
 import { keepOutput } from './kept-output.js';
+import type { Width } from './pipeline-count.js';
 import type { PlannedSuite, RunPlan } from './planning.js';
-import type { Width } from './width.js';
 
 export interface PipelineWork extends Pick<EngineSettings, 'env' | 'probes' | 'accept'> {
   /** Those that may come to run here, in queue order. */

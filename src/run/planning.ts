@@ -1,15 +1,15 @@
-import type { OpenSuite, Suite } from '../adapters/adapter.js';
-import { detectSuites } from '../adapters/detect.js';
-import { missingAmong } from '../adapters/find-files.js';
-import { loadAdapter } from '../adapters/runners.js';
 import type { Config } from '../config/config.js';
 import type { SuiteInfo } from '../core/events.js';
 import type { ChunkSize, TestFile } from '../core/test-file.js';
+import type { ShardOfPlan } from '../features/shards/shard.js';
 import { checkOutputs } from '../plan/outputs.js';
 import { makePlan } from '../plan/plan.js';
+import { detectSuites } from '../runners/detect.js';
+import { missingAmong } from '../runners/find-files.js';
+import { loadAdapter } from '../runners/index.js';
+import type { OpenSuite, Suite } from '../runners/runner.js';
 import { readHistory } from '../storage/history.js';
 import type { RunContext } from './context.js';
-import type { ShardOfPlan } from './shards/shard.js';
 
 export interface PlannedSuite extends OpenSuite {
   readonly suite: Suite;
@@ -57,7 +57,8 @@ export async function planRun(run: RunContext): Promise<RunPlan> {
   const suites = await Promise.all(
     detected.filter((suite) => isWanted(suite, config)).map((suite) => open(suite, run)),
   );
-  const sharding = config.shard || config.blob || config.timings ? await import('./shards/shard.js') : undefined;
+  const sharding =
+    config.shard || config.blob || config.timings ? await import('../features/shards/shard.js') : undefined;
   const timings = sharding?.timingsFor(run);
   const history = readHistory(config.root);
   const plan = await makePlan(config, suites, sharding?.withTimings(history, timings) ?? history);
@@ -66,7 +67,7 @@ export async function planRun(run: RunContext): Promise<RunPlan> {
   const whole = { suites, files: plan.files, unmet: plan.unmet };
   const share = await (sharding?.takeShard(run, whole, timings) ?? whole);
   const isNarrowed = config.changed || config.failed || run.unaffected;
-  return isNarrowed ? (await import('./cache/narrowing.js')).narrowPlan(run, share) : share;
+  return isNarrowed ? (await import('../features/cache/narrowing.js')).narrowPlan(run, share) : share;
 }
 
 export function describeSuites(plan: RunPlan): SuiteInfo[] {

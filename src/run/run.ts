@@ -1,18 +1,18 @@
-import type { Config } from './config/config.js';
-import { unstartedResult } from './core/results.js';
-import type { RunSummary } from './core/summary.js';
-import type { CoverageRun } from './coverage/coverage.js';
-import { Reuse } from './run/cache/reuse.js';
-import { RunContext, type RunOptions } from './run/context.js';
-import { hintsFor } from './run/hints.js';
-import { takeLessons } from './run/lessons.js';
-import { refuseIfNothingRan } from './run/nothing-ran.js';
-import { runOnPipelines } from './run/pipelines.js';
-import { describeSuites, planRun, type RunPlan } from './run/planning.js';
-import type { SharedQueue } from './run/queue/queue.js';
-import { conclude } from './run/reports.js';
-import { withSetup } from './run/steps.js';
-import { widthOf } from './run/width.js';
+import type { Config } from '../config/config.js';
+import { unstartedResult } from '../core/results.js';
+import type { RunSummary } from '../core/summary.js';
+import { Reuse } from '../features/cache/reuse.js';
+import type { CoverageRun } from '../features/coverage/coverage.js';
+import type { SharedQueue } from '../features/queue/queue.js';
+import { RunContext, type RunOptions } from './context.js';
+import { hintsFor } from './hints.js';
+import { refuseIfNothingRan } from './nothing-ran.js';
+import { widthOf } from './pipeline-count.js';
+import { runOnPipelines } from './pipelines.js';
+import { describeSuites, planRun, type RunPlan } from './planning.js';
+import { takeLessons } from './record-history.js';
+import { conclude } from './reports.js';
+import { withSetup } from './steps.js';
 
 export type { RunOptions };
 
@@ -58,19 +58,21 @@ function accountFor(run: RunContext, plan: RunPlan): void {
 
 /** Plans a run, runs it, and writes its reports. Bad usage rejects with a UsageError. */
 export async function runTests(config: Config, options: RunOptions): Promise<RunSummary> {
-  if (config.container) return (await import('./run/container.js')).runInContainer(config, config.container, options);
+  if (config.container)
+    return (await import('../features/container/run.js')).runInContainer(config, config.container, options);
   const run = new RunContext(config, options);
   const storeLessons = takeLessons(run);
-  const blobs = config.blob ? await import('./run/shards/shard.js') : undefined;
+  const blobs = config.blob ? await import('../features/shards/shard.js') : undefined;
   let coverage: CoverageRun | undefined;
   let queue: SharedQueue | undefined;
   try {
     blobs?.discardBlob(config);
-    if (config.queue) queue = await (await import('./run/queue/queue.js')).openQueue(run, config.queue);
+    if (config.queue) queue = await (await import('../features/queue/queue.js')).openQueue(run, config.queue);
     const plan = await withSetup(run, async () => {
       const planned = await run.unlessInterrupted(() => planRun(run));
       if (!planned) return undefined;
-      coverage = config.coverage && (await (await import('./coverage/coverage.js')).startCoverage(config, run));
+      coverage =
+        config.coverage && (await (await import('../features/coverage/coverage.js')).startCoverage(config, run));
       await (queue ? queue.runPlan(planned, coverage) : runPlan(run, planned, coverage));
       accountFor(run, planned);
       return planned;

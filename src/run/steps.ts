@@ -1,7 +1,7 @@
 import { EnvVariables } from '../core/env-variables.js';
 import { asProblem, runShellStep } from '../engine/shell-step.js';
 import type { RunContext } from './context.js';
-import { widthOf } from './width.js';
+import { widthOf } from './pipeline-count.js';
 
 /**
  * Does `work` between the config's `setup` and `teardown`. The setup comes before discovery, since it may build

@@ -3,12 +3,12 @@ import { isRecord } from '../config/collections.js';
 import type { Config, SuiteConfig } from '../config/config.js';
 import { withoutPasswords } from '../core/text.js';
 import { UsageError } from '../core/usage-error.js';
-import type { Suite } from './adapter.js';
-import { splitCommands } from './script/shell-words.js';
-import { type Reading, type RunnerCall, readScript } from './script/test-script.js';
-import { filling } from './script/variables.js';
-import { unwrap } from './script/wrappers.js';
-import { dependsOn, type Manifest, nycPreloads } from './signs.js';
+import { splitCommands } from '../script/shell-words.js';
+import { type Reading, type RunnerCall, readScript } from '../script/test-script.js';
+import { filling } from '../script/variables.js';
+import { unwrap } from '../script/wrappers.js';
+import { dependsOn, type Manifest, nycPreloads } from './detection.js';
+import type { Suite } from './runner.js';
 
 export const BLANK_SUITE = { include: [], exclude: [], env: {}, passThrough: [] } as const;
 

@@ -2,14 +2,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config, SuiteConfig } from '../config/config.js';
-import { hasThreshold } from '../config/coverage-config.js';
 import { readManifest } from '../config/json-file.js';
 import { REQUIREMENT_KINDS, UNMET_FAILS_VARIABLE } from '../core/requirement.js';
 import { UsageError } from '../core/usage-error.js';
-import type { AdapterContext, Suite } from './adapter.js';
+import { hasThreshold } from '../features/coverage/config.js';
 import { adoptCalls, adoptDeclared, BLANK_SUITE, gateWarning, leftOutWarning, readCommands } from './adopt.js';
+import { type Choice, type Manifest, runnersBySigns } from './detection.js';
 import { optionName } from './refuse.js';
-import { type Choice, type Manifest, runnersBySigns } from './signs.js';
+import type { AdapterContext, Suite } from './runner.js';
 
 type Notify = AdapterContext['notify'];
 

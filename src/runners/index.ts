@@ -1,14 +1,14 @@
 import type { RunnerName } from '../core/test-file.js';
-import type { Adapter } from './adapter.js';
+import type { Adapter } from './runner.js';
 
 const ADAPTERS: Readonly<Record<RunnerName, () => Promise<{ openSuite: Adapter }>>> = {
-  node: () => import('./node/adapter.js'),
-  mocha: () => import('./mocha/adapter.js'),
-  jest: () => import('./jest/adapter.js'),
-  vitest: () => import('./vitest/adapter.js'),
-  phpunit: () => import('./phpunit/adapter.js'),
-  tap: () => import('./tap/adapter.js'),
-  command: () => import('./command/adapter.js'),
+  node: () => import('./node/runner.js'),
+  mocha: () => import('./mocha/runner.js'),
+  jest: () => import('./jest/runner.js'),
+  vitest: () => import('./vitest/runner.js'),
+  phpunit: () => import('./phpunit/runner.js'),
+  tap: () => import('./tap/runner.js'),
+  command: () => import('./command/runner.js'),
 };
 
 export async function loadAdapter(runner: RunnerName): Promise<Adapter> {

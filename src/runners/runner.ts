@@ -1,11 +1,10 @@
 import type { Config, SuiteConfig } from '../config/config.js';
 import type { Capture, Command, Env } from '../core/command.js';
 import type { Discovery } from '../core/discovery.js';
-
+import type { Host } from '../core/protocol/host.js';
+import type { CoverageRequest, Handover } from '../core/protocol/records.js';
+import type { Service } from '../core/protocol/service.js';
 import type { ChunkSize, RunnerName, TestFile } from '../core/test-file.js';
-import type { Host } from '../protocol/host.js';
-import type { CoverageRequest, Handover } from '../protocol/records.js';
-import type { Service } from '../protocol/service.js';
 
 /** A suite whose runner is known. */
 export interface Suite extends SuiteConfig {

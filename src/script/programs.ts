@@ -1,5 +1,5 @@
 // What the programs in a `test` script are: runners, checks that are no tests, or unknown.
-import type { RunnerName } from '../../core/test-file.js';
+import type { RunnerName } from '../core/test-file.js';
 import { firstOperand, NODE_VALUES, type Unwrapped } from './wrappers.js';
 
 const RUNNERS: ReadonlyMap<string, RunnerName> = new Map([

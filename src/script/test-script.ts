@@ -1,6 +1,6 @@
 // Follows a script of package.json to the runner commands in it.
-import type { RunnerName } from '../../core/test-file.js';
-import { commandLine } from '../../core/text.js';
+import type { RunnerName } from '../core/test-file.js';
+import { commandLine } from '../core/text.js';
 import { gateOf } from './coverage-gate.js';
 import { isCheck, runnerOf } from './programs.js';
 import { scriptCalls } from './script-calls.js';

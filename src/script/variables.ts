@@ -1,7 +1,7 @@
 // A variable of the environment may hold a secret, and may differ on the next run. So it stays a reference in
 // the line that is shown and that `init` writes, and is filled in only for the runner.
-import type { Env } from '../../core/command.js';
-import { commandLine } from '../../core/text.js';
+import type { Env } from '../core/command.js';
+import { commandLine } from '../core/text.js';
 
 /** Gives the text for a reference such as `$NAME`, or undefined where only a shell could. */
 export type Expand = (reference: string, isQuoted: boolean) => string | undefined;

@@ -1,7 +1,7 @@
 // @forbids-os win32
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { enteringRoot, leavingRoot } from '#src/protocol/relocate.js';
+import { enteringRoot, leavingRoot } from '#src/core/relocate.js';
 
 test('paths and URLs below the root move to the other checkout, and no others do', () => {
   const move = (text) => enteringRoot('/ci/my $& app')(leavingRoot('/app (1)')(text));

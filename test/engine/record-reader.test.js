@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { RecordReader } from '#src/protocol/record-reader.js';
+import { RecordReader } from '#src/engine/record-reader.js';
 
 const records = fc.array(fc.array(fc.string({ unit: 'binary' })).map((name) => ({ type: 'test-start', name })));
 const encode = (list) => Buffer.from(list.map((record) => `${JSON.stringify(record)}\n`).join(''));

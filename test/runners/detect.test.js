@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { detectSuites } from '#src/adapters/detect.js';
 import { loadConfig } from '#src/config/load.js';
+import { detectSuites } from '#src/runners/detect.js';
 import { sandbox } from '../support/sandbox.js';
 
 async function detect(t, files, options = {}) {

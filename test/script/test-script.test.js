@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { splitCommands } from '#src/adapters/script/shell-words.js';
-import { readScript } from '#src/adapters/script/test-script.js';
-import { filling } from '#src/adapters/script/variables.js';
 import { commandLine } from '#src/core/text.js';
+import { splitCommands } from '#src/script/shell-words.js';
+import { readScript } from '#src/script/test-script.js';
+import { filling } from '#src/script/variables.js';
 
 function read(line, scripts = {}, preloads = []) {
   const context = { scripts: { ...scripts, test: line }, plainScripts: 'node' };

@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Suite } from '../../adapters/adapter.js';
-import { gateWarning, readCommands } from '../../adapters/adopt.js';
-import { detectSuites } from '../../adapters/detect.js';
 import { readManifest } from '../../config/json-file.js';
 import type { Options } from '../../config/options.js';
 import { projectPath } from '../../core/paths.js';
 import { withoutPasswords } from '../../core/text.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
+import { gateWarning, readCommands } from '../../runners/adopt.js';
+import { detectSuites } from '../../runners/detect.js';
+import type { Suite } from '../../runners/runner.js';
 import type { Execute } from '../invocation.js';
 
 /** The script's command is kept, since the script is about to become `paralane`. */

@@ -1,5 +1,5 @@
 import { notifyOfRun } from '../../run/notify.js';
-import { runTests } from '../../run.js';
+import { runTests } from '../../run/run.js';
 import type { Execute } from '../invocation.js';
 import { screenFor } from '../screen.js';
 import { interruptionSignal } from '../signals.js';

@@ -1,5 +1,5 @@
-import type { Command, ProcessExit } from '../core/command.js';
-import type { TestFile } from '../core/test-file.js';
+import type { Command, ProcessExit } from '../command.js';
+import type { TestFile } from '../test-file.js';
 import type { ChildRecord } from './records.js';
 
 /** Turns what a program prints, and how it ends, into records. There is one for each file. */

@@ -1,4 +1,4 @@
-import type { Note, TestError, TestName, TestResult } from '../core/results.js';
+import type { Note, TestError, TestName, TestResult } from '../results.js';
 
 /**
  * A child appends its records, a JSON line each, to the file that this variable names. A file can't fill up or

@@ -1,4 +1,4 @@
-import type { TestError } from '../core/results.js';
+import type { TestError } from '../results.js';
 
 /** A service answers each request on the control descriptor with one of these, as a JSON line. */
 export type ServiceReply =

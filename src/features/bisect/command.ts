@@ -1,4 +1,6 @@
-import { type Finding, findCulprits, ranBefore } from '../../bisect/search.js';
+import type { Execute } from '../../cli/invocation.js';
+import { commandFor } from '../../cli/screen.js';
+import { interruptionSignal } from '../../cli/signals.js';
 import type { Config } from '../../config/config.js';
 import { type FileResult, fullName } from '../../core/results.js';
 import { compareText } from '../../core/summary.js';
@@ -7,11 +9,9 @@ import { plural } from '../../core/text.js';
 import { UsageError } from '../../core/usage-error.js';
 import { RunContext } from '../../run/context.js';
 import { planRun } from '../../run/planning.js';
-import { runTests } from '../../run.js';
+import { runTests } from '../../run/run.js';
 import { readHistory } from '../../storage/history.js';
-import type { Execute } from '../invocation.js';
-import { commandFor } from '../screen.js';
-import { interruptionSignal } from '../signals.js';
+import { type Finding, findCulprits, ranBefore } from './search.js';
 
 const say = (line: string): unknown => process.stdout.write(`${line}\n`);
 

@@ -1,5 +1,5 @@
-import { type FileResult, isFailure } from '../core/results.js';
-import type { History, TestFile } from '../core/test-file.js';
+import { type FileResult, isFailure } from '../../core/results.js';
+import type { History, TestFile } from '../../core/test-file.js';
 import { shrink } from './shrink.js';
 
 /** Runs these files in order, and then the victim. Gives the victim's result. */

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Env } from '../core/command.js';
-import { EnvVariables } from '../core/env-variables.js';
-import { ALL_NAMES } from '../protocol/inputs.js';
-import { STATE_FOLDER } from '../storage/state-folder.js';
+import type { Env } from '../../core/command.js';
+import { EnvVariables } from '../../core/env-variables.js';
+import { STATE_FOLDER } from '../../storage/state-folder.js';
 import { hash } from './hash.js';
+import { ALL_NAMES } from './protocol.js';
 
 /**
  * What a file depends on, as a letter and a name: a path that it has `r`ead, `l`isted or `p`robed, or a variable of

@@ -1,4 +1,4 @@
-import type { Doubt } from '../protocol/inputs.js';
+import type { Doubt } from './protocol.js';
 
 const DEEDS: Readonly<Record<Doubt, string>> = {
   subprocess: 'starts a subprocess',

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Change } from '../core/change.js';
-import type { Capture } from '../core/command.js';
-import { UsageError } from '../core/usage-error.js';
+import type { Change } from '../../core/change.js';
+import type { Capture } from '../../core/command.js';
+import { UsageError } from '../../core/usage-error.js';
 
 const KINDS: Readonly<Record<string, Change['kind']>> = { A: 'added', D: 'removed' };
 

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Config } from '../config/config.js';
-import type { Change } from '../core/change.js';
-import { projectPath } from '../core/paths.js';
+import type { Config } from '../../config/config.js';
+import type { Change } from '../../core/change.js';
+import { projectPath } from '../../core/paths.js';
 import { MISSING, nameOf } from './digests.js';
 import { describeDoubt } from './doubts.js';
 import type { Graph } from './graph.js';

@@ -1,10 +1,10 @@
-import { gitChanges } from '../../cache/git-changes.js';
-import { type Graph, readGraph, serves } from '../../cache/graph.js';
-import { Impact } from '../../cache/impact.js';
 import type { History, TestFile } from '../../core/test-file.js';
+import type { RunContext } from '../../run/context.js';
+import type { RunPlan } from '../../run/planning.js';
 import { readHistory } from '../../storage/history.js';
-import type { RunContext } from '../context.js';
-import type { RunPlan } from '../planning.js';
+import { gitChanges } from './git-changes.js';
+import { type Graph, readGraph, serves } from './graph.js';
+import { Impact } from './impact.js';
 import { type SuiteFacts, suiteFacts, tieOf } from './suite-facts.js';
 
 /** Says why a file is to run, if it is. */

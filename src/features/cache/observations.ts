@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { type Doubt, type Inputs, isDependency } from '../protocol/inputs.js';
 import { digestOf, type Input, isOwnVariable, MISSING, nameOf, UNSETTLED } from './digests.js';
+import { type Doubt, type Inputs, isDependency } from './protocol.js';
 import { fromRanges, type Ranges, toRanges } from './ranges.js';
 import type { Fact } from './records.js';
 

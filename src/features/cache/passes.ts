@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { writeAtomically } from '../storage/atomic-write.js';
-import { ensureStateFolder, statePath } from '../storage/state-folder.js';
+import { writeAtomically } from '../../storage/atomic-write.js';
+import { ensureStateFolder, statePath } from '../../storage/state-folder.js';
 import { hash } from './hash.js';
 import { type FileRecord, Records } from './records.js';
 

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import type { Config } from '../config/config.js';
+import type { Config } from '../../config/config.js';
 
 const picomatch = (): typeof import('picomatch') => createRequire(import.meta.url)('picomatch');
 const plain = (glob: string): string => glob.replace(/^\.\/|\/+$/g, '');

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Doubt, Inputs } from '../protocol/inputs.js';
-import { writeAtomically } from '../storage/atomic-write.js';
-import { ensureStateFolder, statePath } from '../storage/state-folder.js';
+import { writeAtomically } from '../../storage/atomic-write.js';
+import { ensureStateFolder, statePath } from '../../storage/state-folder.js';
 import { digestOf, type Input, UNSETTLED } from './digests.js';
 import { hash } from './hash.js';
+import type { Doubt, Inputs } from './protocol.js';
 import { fromRanges, type Ranges, toRanges } from './ranges.js';
 
 const VERSION = 1;

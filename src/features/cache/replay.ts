@@ -1,17 +1,17 @@
-import { describeDoubt } from '../../cache/doubts.js';
-import { mannerOf } from '../../cache/manner.js';
-import type { Observations } from '../../cache/observations.js';
-import { type Part, type Pass, Passes, passKey } from '../../cache/passes.js';
-import { type Matcher, matcherOf } from '../../cache/patterns.js';
-import { toRanges } from '../../cache/ranges.js';
+import type { Handover } from '../../core/protocol/records.js';
 import { type FileResult, unstartedResult } from '../../core/results.js';
 import type { TestFile } from '../../core/test-file.js';
 import { plural } from '../../core/text.js';
 import { messageOf } from '../../core/usage-error.js';
-import type { CoverageRun, PortableCoverage } from '../../coverage/coverage.js';
-import type { Handover } from '../../protocol/records.js';
+import type { RunContext } from '../../run/context.js';
 import { readHistory } from '../../storage/history.js';
-import type { RunContext } from '../context.js';
+import type { CoverageRun, PortableCoverage } from '../coverage/coverage.js';
+import { describeDoubt } from './doubts.js';
+import type { Observations } from './observations.js';
+import { type Part, type Pass, Passes, passKey } from './passes.js';
+import { type Matcher, matcherOf } from './patterns.js';
+import { toRanges } from './ranges.js';
+import { mannerOf } from './settings-key.js';
 import { type SuiteFacts, tieOf } from './suite-facts.js';
 
 type Replayed = Pick<FileResult, 'tests' | 'notes' | 'durationMs'>;

@@ -1,12 +1,12 @@
 import path from 'node:path';
-import { TICK_MS } from '../../cache/digests.js';
-import { type RanFile, readGraph, updateGraph } from '../../cache/graph.js';
-import { Observations } from '../../cache/observations.js';
+import type { Handover, StartOrder } from '../../core/protocol/records.js';
 import type { FileResult } from '../../core/results.js';
-import type { CoverageRun } from '../../coverage/coverage.js';
-import type { Handover, StartOrder } from '../../protocol/records.js';
-import type { RunContext } from '../context.js';
-import type { RunPlan } from '../planning.js';
+import type { RunContext } from '../../run/context.js';
+import type { RunPlan } from '../../run/planning.js';
+import type { CoverageRun } from '../coverage/coverage.js';
+import { TICK_MS } from './digests.js';
+import { type RanFile, readGraph, updateGraph } from './graph.js';
+import { Observations } from './observations.js';
 import type { Replay } from './replay.js';
 import { type SuiteFacts, suiteFacts } from './suite-facts.js';
 

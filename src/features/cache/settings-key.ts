@@ -1,8 +1,8 @@
 // What bears on every file of a suite, beside what each one reads.
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Config, SuiteConfig } from '../config/config.js';
-import { shipped } from '../core/shipped.js';
+import type { Config, SuiteConfig } from '../../config/config.js';
+import { shipped } from '../../core/shipped.js';
 import { hash } from './hash.js';
 
 const LOCKFILE = /^(package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?|composer\.lock)$/;

@@ -1,7 +1,7 @@
-import { commonFiles, narrowingOf, outlineOf } from '../../cache/manner.js';
 import type { Config } from '../../config/config.js';
 import type { TestFile } from '../../core/test-file.js';
-import type { PlannedSuite, RunPlan } from '../planning.js';
+import type { PlannedSuite, RunPlan } from '../../run/planning.js';
+import { commonFiles, narrowingOf, outlineOf } from './settings-key.js';
 
 /** What the records of a suite's files have in common. */
 export interface SuiteFacts {

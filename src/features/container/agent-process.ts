@@ -1,10 +1,10 @@
 import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
-import { describeExit } from '../core/command.js';
-import type { Listener } from '../core/events.js';
-import { shipped } from '../core/shipped.js';
-import { UsageError } from '../core/usage-error.js';
-import { startGroup } from '../process/group.js';
+import { describeExit } from '../../core/command.js';
+import type { Listener } from '../../core/events.js';
+import { shipped } from '../../core/shipped.js';
+import { UsageError } from '../../core/usage-error.js';
+import { startGroup } from '../../process/group.js';
 import type { ContainerEngine } from './engine.js';
 import { AGENT_ARGUMENT, type AgentMessage, type Assignment, type Interrupt, MESSAGE_MARK } from './messages.js';
 import { SPARE_NODE } from './mounts.js';

@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline';
-import { type AgentMessage, type Assignment, type Interrupt, MESSAGE_MARK } from '../container/messages.js';
-import type { UsageError } from '../core/usage-error.js';
-import { COMMANDS, type CommandName, type ProjectCommand } from './command-table.js';
+import { COMMANDS, type CommandName, type ProjectCommand } from '../../cli/command-table.js';
+import type { UsageError } from '../../core/usage-error.js';
+import { type AgentMessage, type Assignment, type Interrupt, MESSAGE_MARK } from './messages.js';
 
 function tell(message: AgentMessage): void {
   process.stdout.write(`${MESSAGE_MARK}${JSON.stringify(message)}\n`);
@@ -11,7 +11,7 @@ async function work({ config, env, task }: Assignment, signal: AbortSignal): Pro
   Object.assign(process.env, env);
   process.chdir(config.root);
   if (task.kind === 'run') {
-    const { runTests } = await import('../run.js');
+    const { runTests } = await import('../../run/run.js');
     return (await runTests(config, { ...task.options, signal, listener: (event) => tell({ type: 'event', event }) }))
       .exitCode;
   }

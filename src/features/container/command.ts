@@ -1,10 +1,10 @@
 import os from 'node:os';
-import { inContainer, startFailure, stopContainer } from '../../container/container.js';
+import { COMMANDS } from '../../cli/command-table.js';
+import { readCommandLine } from '../../cli/flags.js';
+import type { Execute } from '../../cli/invocation.js';
+import { interruptionSignal } from '../../cli/signals.js';
 import { checkOutputs } from '../../plan/outputs.js';
-import { COMMANDS } from '../command-table.js';
-import { readCommandLine } from '../flags.js';
-import type { Execute } from '../invocation.js';
-import { interruptionSignal } from '../signals.js';
+import { inContainer, startFailure, stopContainer } from './container.js';
 
 /** Stands in for a command when the config has a container, or `--container-stop` is given. */
 export const execute: Execute = async (config, invocation) => {

@@ -1,5 +1,5 @@
-import type { Config, ContainerConfig } from '../config/config.js';
-import { UsageError } from '../core/usage-error.js';
+import type { Config, ContainerConfig } from '../../config/config.js';
+import { UsageError } from '../../core/usage-error.js';
 import { type AgentEnd, type AgentWatch, runAgent } from './agent-process.js';
 import { ContainerEngine } from './engine.js';
 import { KeptContainer, removeContainers } from './kept-container.js';

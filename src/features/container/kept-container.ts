@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import type { ContainerConfig } from '../config/config.js';
-import { UsageError } from '../core/usage-error.js';
+import type { ContainerConfig } from '../../config/config.js';
+import { UsageError } from '../../core/usage-error.js';
 import type { ContainerEngine } from './engine.js';
 import { mountsOf, volumeOption } from './mounts.js';
 

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { ensureStateFolder, statePath } from '../storage/state-folder.js';
+import { ensureStateFolder, statePath } from '../../storage/state-folder.js';
 
 function isAlive(pid: number): boolean {
   try {

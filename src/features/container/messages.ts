@@ -1,6 +1,6 @@
-import type { Config } from '../config/config.js';
-import type { RunEvent } from '../core/events.js';
-import type { Interruption } from '../core/summary.js';
+import type { Config } from '../../config/config.js';
+import type { RunEvent } from '../../core/events.js';
+import type { Interruption } from '../../core/summary.js';
 
 /** The argument that makes paralane the agent, which works inside a container for a paralane outside. */
 export const AGENT_ARGUMENT = '--container-agent';

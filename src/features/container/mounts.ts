@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { foldersUpFrom, isInside } from '../core/paths.js';
-import { shipped } from '../core/shipped.js';
-import { UsageError } from '../core/usage-error.js';
+import { foldersUpFrom, isInside } from '../../core/paths.js';
+import { shipped } from '../../core/shipped.js';
+import { UsageError } from '../../core/usage-error.js';
 
 /** Where the host's Node is mounted, for an image that has none. */
 export const SPARE_NODE = '/paralane/node';

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Config } from '../config/config.js';
-import { FORMATS } from '../config/coverage-options.js';
-import { isInside } from '../core/paths.js';
-import { writeAtomically } from '../storage/atomic-write.js';
+import type { Config } from '../../config/config.js';
+import { isInside } from '../../core/paths.js';
+import { writeAtomically } from '../../storage/atomic-write.js';
+import { FORMATS } from '../coverage/options.js';
 import { projectFolder } from './mounts.js';
 
 export interface StagedReports {

@@ -1,11 +1,11 @@
-import type { Config, ContainerConfig } from '../config/config.js';
-import { inContainer, isFiltered, startFailure } from '../container/container.js';
-import type { Listener, RunEvent } from '../core/events.js';
-import { type FileResult, unstartedResult } from '../core/results.js';
-import type { Interruption, RunSummary } from '../core/summary.js';
-import { checkOutputs } from '../plan/outputs.js';
-import type { RunOptions } from './context.js';
-import { conclude } from './reports.js';
+import type { Config, ContainerConfig } from '../../config/config.js';
+import type { Listener, RunEvent } from '../../core/events.js';
+import { type FileResult, unstartedResult } from '../../core/results.js';
+import type { Interruption, RunSummary } from '../../core/summary.js';
+import { checkOutputs } from '../../plan/outputs.js';
+import type { RunOptions } from '../../run/context.js';
+import { conclude } from '../../run/reports.js';
+import { inContainer, isFiltered, startFailure } from './container.js';
 
 /** Runs the tests in the project's container. Its events reach the listener as those of a run on this machine do. */
 export async function runInContainer(

@@ -1,5 +1,5 @@
-import type { Capture } from '../core/command.js';
-import { UsageError } from '../core/usage-error.js';
+import type { Capture } from '../../core/command.js';
+import { UsageError } from '../../core/usage-error.js';
 
 /** By path from the project root: the stretches of lines that are new or changed, as first and last line. */
 export type Changes = ReadonlyMap<string, readonly (readonly [number, number])[]>;

@@ -1,6 +1,6 @@
 // A portion from a blob, a queue or the cache is data of unknown origin. Nothing of it is used before all has passed.
-import { UsageError } from '../core/usage-error.js';
-import * as is from '../protocol/shape.js';
+import { UsageError } from '../../core/usage-error.js';
+import * as is from '../../storage/shape.js';
 import { triples } from './c8/range-sum.js';
 import { type Portion, type SourcePortion, VERSION } from './portion.js';
 import { type Shape, type Span, sizeOf } from './shape.js';

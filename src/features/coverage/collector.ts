@@ -1,12 +1,12 @@
 import fs from 'node:fs';
-import { Selector } from '../protocol/coverage.js';
-import type { Handover } from '../protocol/records.js';
+import type { Handover } from '../../core/protocol/records.js';
 import { loadC8 } from './c8/convert.js';
 import { checkPortion } from './check-portion.js';
 import { type Closing, type Conclusion, conclude } from './conclude.js';
 import { type Destination, Intake } from './intake.js';
 import { Ledger } from './ledger.js';
 import { mention, type Portion } from './portion.js';
+import { Selector } from './protocol.js';
 import type { Settings } from './settings.js';
 import { digest, Sources } from './sources.js';
 import { findAllSources } from './unloaded.js';

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { plural } from '../core/text.js';
+import { plural } from '../../core/text.js';
 import { assemble, type Covered, toCovered, unloadedTally } from './assemble.js';
 import type { Changes } from './changes.js';
 import type { Portion } from './portion.js';

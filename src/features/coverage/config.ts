@@ -1,7 +1,7 @@
-import { UsageError } from '../core/usage-error.js';
-import type { CoverageConfig } from './config.js';
-import { FORMATS } from './coverage-options.js';
-import type { Settings } from './options.js';
+import type { CoverageConfig } from '../../config/config.js';
+import type { Settings } from '../../config/options.js';
+import { UsageError } from '../../core/usage-error.js';
+import { FORMATS } from './options.js';
 
 const THRESHOLD_KEYS = ['lines', 'branches', 'functions', 'statements', 'diff', 'diffLines'] as const;
 

@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Config } from '../config/config.js';
-import type { Capture, Env } from '../core/command.js';
-import type { FileResult } from '../core/results.js';
-import { messageOf } from '../core/usage-error.js';
-import { NO_COMPILE_CACHE, type ProbeSettings } from '../protocol/coverage.js';
-import type { CoverageRequest, Handover } from '../protocol/records.js';
+import type { Config } from '../../config/config.js';
+import type { Capture, Env } from '../../core/command.js';
+import type { CoverageRequest, Handover } from '../../core/protocol/records.js';
+import type { FileResult } from '../../core/results.js';
+import { messageOf } from '../../core/usage-error.js';
 import { findChanges } from './changes.js';
+import { NO_COMPILE_CACHE, type ProbeSettings } from './protocol.js';
 import type { Screen } from './reports/istanbul.js';
 import { resolveSettings, type Settings } from './settings.js';
 import { startThread } from './thread.js';

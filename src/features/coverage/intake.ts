@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { CoverageMapData, FileCoverageData } from 'istanbul-lib-coverage';
-import { messageOf } from '../core/usage-error.js';
-import type { Take } from '../protocol/coverage.js';
-import type { Handover } from '../protocol/records.js';
+import type { Handover } from '../../core/protocol/records.js';
+import { messageOf } from '../../core/usage-error.js';
 import type { Ledger } from './ledger.js';
 import { toLineSet } from './lines.js';
 import { mention } from './portion.js';
+import type { Take } from './protocol.js';
 import type { Settings } from './settings.js';
 import { coveredLines, fromIstanbul } from './shape.js';
 import type { Sources } from './sources.js';

@@ -1,4 +1,4 @@
-import { compareText } from '../core/summary.js';
+import { compareText } from '../../core/summary.js';
 import { RangeSum } from './c8/range-sum.js';
 import { type LineSet, linesOf, toLineSet } from './lines.js';
 import { type Portion, type ScriptPortion, type SourcePortion, VERSION } from './portion.js';

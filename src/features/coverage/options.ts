@@ -1,7 +1,7 @@
 // The options under "coverage" in a config.
-import { mapOf, objectOf } from './collections.js';
-import { globs, type OptionTable, toggle } from './option.js';
-import { either, filePath, oneOf, onOff, percentage, text } from './values.js';
+import { mapOf, objectOf } from '../../config/collections.js';
+import { globs, type OptionTable, toggle } from '../../config/option.js';
+import { either, filePath, oneOf, onOff, percentage, text } from '../../config/values.js';
 
 const report = (argument: 'FILE' | 'DIR', about: string) => ({ value: filePath, argument, about });
 const shown = (about: string) => ({ value: either(onOff, filePath), argument: 'FILE', bare: true, about }) as const;

@@ -1,8 +1,8 @@
 import path from 'node:path';
-import type { Env } from '../core/command.js';
-import { isInside, projectPath } from '../core/paths.js';
-import { shipped } from '../core/shipped.js';
-import type { CoverageRequest } from './records.js';
+import type { Env } from '../../core/command.js';
+import { isInside, projectPath } from '../../core/paths.js';
+import type { CoverageRequest } from '../../core/protocol/records.js';
+import { shipped } from '../../core/shipped.js';
 
 /** Which sources count. Patterns are regular expressions, so that a child needs no glob library. */
 export interface Selection {

@@ -1,6 +1,6 @@
 // Two tools draw the statements and branches of one source a little differently, and a union of their maps would
 // count much of it twice. So one shape is reported, and the others add their counts to what they have in common.
-import { compareText } from '../core/summary.js';
+import { compareText } from '../../core/summary.js';
 import { type Shape, type Span, sizeOf, type Tally } from './shape.js';
 
 /** A statement, function or branch: its kind, where it starts, and where its counts lie in the tally. */

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import picomatch from 'picomatch';
-import { isInside, projectPath } from '../core/paths.js';
-import type { Selection } from '../protocol/coverage.js';
+import { isInside, projectPath } from '../../core/paths.js';
+import type { Selection } from './protocol.js';
 
 const SCRIPT = '{js,cjs,mjs,jsx,ts,cts,mts,tsx}';
 

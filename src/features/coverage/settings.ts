@@ -1,9 +1,9 @@
 import path from 'node:path';
-import type { Config, CoverageConfig } from '../config/config.js';
-import { isInside, projectPath } from '../core/paths.js';
-import type { Selection } from '../protocol/coverage.js';
-import { STATE_FOLDER } from '../storage/state-folder.js';
+import type { Config, CoverageConfig } from '../../config/config.js';
+import { isInside, projectPath } from '../../core/paths.js';
+import { STATE_FOLDER } from '../../storage/state-folder.js';
 import { readC8Config } from './c8/config.js';
+import type { Selection } from './protocol.js';
 import {
   C8_EXCLUDE,
   compileSelection,

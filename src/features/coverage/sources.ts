@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { type Selection, Selector } from '../protocol/coverage.js';
 import { type Outline, outline } from './ast/outline.js';
 import { parseSource } from './ast/parse.js';
 import { lineStarts } from './lines.js';
+import { type Selection, Selector } from './protocol.js';
 
 export function digest(text: string): string {
   return createHash('sha256').update(text).digest('base64url').slice(0, 22);

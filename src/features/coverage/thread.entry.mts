@@ -1,4 +1,4 @@
-import { UsageError } from '../core/usage-error.js';
+import { UsageError } from '../../core/usage-error.js';
 import { Collector } from './collector.js';
 import type { Reply, Task } from './thread.js';
 

@@ -1,5 +1,5 @@
-import { shipped } from '../core/shipped.js';
-import { UsageError } from '../core/usage-error.js';
+import { shipped } from '../../core/shipped.js';
+import { UsageError } from '../../core/usage-error.js';
 import type { Collector } from './collector.js';
 import type { Settings } from './settings.js';
 

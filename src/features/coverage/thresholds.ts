@@ -1,4 +1,4 @@
-import type { Thresholds } from '../config/config.js';
+import type { Thresholds } from '../../config/config.js';
 import type { Covered } from './assemble.js';
 import { normalizeGlob, toPattern } from './selection.js';
 import type { Settings } from './settings.js';

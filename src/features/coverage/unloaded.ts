@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { mapReference } from '../protocol/map-reference.js';
+import { mapReference } from './host/map-reference.js';
 import type { Settings } from './settings.js';
 import type { Source, Sources } from './sources.js';
 import { sourcesOf, traceScript } from './v8/scripts.js';

@@ -1,12 +1,12 @@
+import type { Register } from '../../cli/invocation.js';
+import { interruptionSignal } from '../../cli/signals.js';
 import { formatDuration, plural } from '../../core/text.js';
-import { launchDaemon } from '../../daemon/launch.js';
-import { askDaemon } from '../../daemon/messages.js';
-import { readProjects } from '../../daemon/project-list.js';
-import { Daemon } from '../../daemon/server.js';
 import { notifyOfError } from '../../run/notify.js';
-import type { Register } from '../invocation.js';
-import { print, reportOn, tableLines } from '../project-report.js';
-import { interruptionSignal } from '../signals.js';
+import { launchDaemon } from './launch.js';
+import { askDaemon } from './messages.js';
+import { readProjects } from './project-list.js';
+import { print, reportOn, tableLines } from './project-report.js';
+import { Daemon } from './server.js';
 
 const NOT_RUNNING = 'The daemon is not running.';
 

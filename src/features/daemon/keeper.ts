@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import type { Readable } from 'node:stream';
-import { describeExit } from '../core/command.js';
-import { shipped } from '../core/shipped.js';
-import { STATUS_VARIABLE } from '../core/watch-status.js';
-import { type Group, startGroup } from '../process/group.js';
+import { describeExit } from '../../core/command.js';
+import { shipped } from '../../core/shipped.js';
+import { STATUS_VARIABLE } from '../../core/watch-status.js';
+import { type Group, startGroup } from '../../process/group.js';
 import type { ListedProject } from './project-list.js';
 import { readStatus, updateStatus } from './status.js';
 

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { messageOf, UsageError } from '../core/usage-error.js';
+import { messageOf, UsageError } from '../../core/usage-error.js';
 
 /** macOS allows the path of a socket 104 bytes, and cuts off a longer one without a word. */
 const MOST_SOCKET_BYTES = 100;

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { readJsonObject } from '../config/json-file.js';
-import { suggest } from '../core/suggest.js';
-import { UsageError } from '../core/usage-error.js';
-import { writeAtomically } from '../storage/atomic-write.js';
+import { readJsonObject } from '../../config/json-file.js';
+import { suggest } from '../../core/suggest.js';
+import { UsageError } from '../../core/usage-error.js';
+import { writeAtomically } from '../../storage/atomic-write.js';
 import { withLock } from './lock.js';
 import { listFile } from './places.js';
 

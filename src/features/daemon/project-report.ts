@@ -1,10 +1,10 @@
-import { commandLine, formatDuration, plural } from '../core/text.js';
-import type { Standing } from '../core/watch-status.js';
-import type { Reply } from '../daemon/messages.js';
-import type { ListedProject } from '../daemon/project-list.js';
-import { readStatus } from '../daemon/status.js';
-import { testsLine } from '../reporters/recap/verdict.js';
-import { oneLine, splitLines } from '../reporters/terminal/safe-text.js';
+import { commandLine, formatDuration, plural } from '../../core/text.js';
+import type { Standing } from '../../core/watch-status.js';
+import { testsLine } from '../../reporters/recap/verdict.js';
+import { oneLine, splitLines } from '../../reporters/terminal/safe-text.js';
+import type { Reply } from './messages.js';
+import type { ListedProject } from './project-list.js';
+import { readStatus } from './status.js';
 
 /** A project as `projects list` and `projects info` show it, and as they write it with `--json`. */
 export interface ProjectReport extends ListedProject {

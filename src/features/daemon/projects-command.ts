@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { readCommandLine } from '../../cli/flags.js';
+import type { Register } from '../../cli/invocation.js';
 import { UsageError } from '../../core/usage-error.js';
-import { askDaemon } from '../../daemon/messages.js';
-import { changeProjects, findProject, type ListedProject, readProjects } from '../../daemon/project-list.js';
-import { removeStatus } from '../../daemon/status.js';
-import { readCommandLine } from '../flags.js';
-import type { Register } from '../invocation.js';
-import { infoLines, print, reportOn, tableLines } from '../project-report.js';
+import { askDaemon } from './messages.js';
+import { changeProjects, findProject, type ListedProject, readProjects } from './project-list.js';
+import { infoLines, print, reportOn, tableLines } from './project-report.js';
+import { removeStatus } from './status.js';
 
 interface Edits {
   readonly name?: string;

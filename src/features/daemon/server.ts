@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import fs from 'node:fs';
 import net from 'node:net';
-import { messageOf, UsageError } from '../core/usage-error.js';
+import { messageOf, UsageError } from '../../core/usage-error.js';
 import { Keeper } from './keeper.js';
 import { withLock } from './lock.js';
 import { askDaemon, type Reply } from './messages.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import type { WatchStatus } from '../core/watch-status.js';
-import { writeAtomically } from '../storage/atomic-write.js';
+import type { WatchStatus } from '../../core/watch-status.js';
+import { writeAtomically } from '../../storage/atomic-write.js';
 import { statusFile } from './places.js';
 
 /** What a project's watch has last said. It outlives the daemon. */

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { UsageError } from '../core/usage-error.js';
+import { UsageError } from '../../core/usage-error.js';
 import type { Link } from './link.js';
 import { Room } from './room.js';
 import { type Phase, Sign } from './sign.js';

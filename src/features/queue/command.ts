@@ -1,9 +1,9 @@
+import { readCommandLine } from '../../cli/flags.js';
+import type { Execute } from '../../cli/invocation.js';
+import { screenFor } from '../../cli/screen.js';
+import { interruptionSignal } from '../../cli/signals.js';
 import { summarize } from '../../core/summary.js';
-import { work } from '../../run/queue/worker.js';
-import { readCommandLine } from '../flags.js';
-import type { Execute } from '../invocation.js';
-import { screenFor } from '../screen.js';
-import { interruptionSignal } from '../signals.js';
+import { work } from './worker.js';
 
 /** A failed test fails the coordinator. A worker fails only where it could not do its part. */
 export const execute: Execute = async (config, { argv }) => {

@@ -1,5 +1,5 @@
 import type { Queue } from 'bullmq';
-import { formatDuration, plural } from '../core/text.js';
+import { formatDuration, plural } from '../../core/text.js';
 import { Backlog, type Work } from './backlog.js';
 import type { Claim } from './claim.js';
 import { Crew, type Mate } from './crew.js';

@@ -1,4 +1,4 @@
-import { UsageError } from '../core/usage-error.js';
+import { UsageError } from '../../core/usage-error.js';
 
 export interface Libraries {
   readonly bullmq: typeof import('bullmq');

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
-import { formatDuration } from '../core/text.js';
-import { messageOf, UsageError } from '../core/usage-error.js';
+import { formatDuration } from '../../core/text.js';
+import { messageOf, UsageError } from '../../core/usage-error.js';
 import { type Address, addressOf } from './address.js';
 import { type Libraries, loadLibraries } from './libraries.js';
 import { BEAT_MS, type Waits } from './waits.js';

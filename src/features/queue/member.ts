@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Queue } from 'bullmq';
-import { formatDuration } from '../core/text.js';
-import { UsageError } from '../core/usage-error.js';
-import * as is from '../protocol/shape.js';
+import { formatDuration } from '../../core/text.js';
+import { UsageError } from '../../core/usage-error.js';
+import * as is from '../../storage/shape.js';
 import type { Link } from './link.js';
 import type { Message, Report } from './messages.js';
 import { Room } from './room.js';

@@ -1,7 +1,7 @@
 // What travels through the two queues.
-import type { EarlierAttempt, FileResult, TestName } from '../core/results.js';
-import { earlierAttempt, fileResult, pipelineNumber } from '../protocol/result-shape.js';
-import * as is from '../protocol/shape.js';
+import type { EarlierAttempt, FileResult, TestName } from '../../core/results.js';
+import { earlierAttempt, fileResult, pipelineNumber } from '../../storage/result-shape.js';
+import * as is from '../../storage/shape.js';
 
 /** A job is the ids of files in the plan: one, or all of a suite whose files need each other. */
 export interface FilesJob {

@@ -2,17 +2,17 @@
 import type { Config } from '../../config/config.js';
 import { unstartedResult } from '../../core/results.js';
 import { UsageError } from '../../core/usage-error.js';
-import type { CoverageRun, PortableCoverage } from '../../coverage/coverage.js';
-import { Claim } from '../../queue/claim.js';
-import { Coordinator } from '../../queue/coordinator.js';
-import { Link } from '../../queue/link.js';
-import { runIdOf } from '../../queue/run-id.js';
-import { termsOf } from '../../queue/terms.js';
-import { waitsOf } from '../../queue/waits.js';
-import { contentDigest, runnerOptionsDigest, sourcesDigest } from '../../shards/fingerprint.js';
-import type { RunContext } from '../context.js';
-import { describeSuites, type RunPlan } from '../planning.js';
+import type { RunContext } from '../../run/context.js';
+import { describeSuites, type RunPlan } from '../../run/planning.js';
+import type { CoverageRun, PortableCoverage } from '../coverage/coverage.js';
 import { bundlesOf } from '../shards/bundles.js';
+import { contentDigest, runnerOptionsDigest, sourcesDigest } from '../shards/fingerprint.js';
+import { Claim } from './claim.js';
+import { Coordinator } from './coordinator.js';
+import { Link } from './link.js';
+import { runIdOf } from './run-id.js';
+import { termsOf } from './terms.js';
+import { waitsOf } from './waits.js';
 
 export interface SharedQueue {
   /** Gives every file a result. Requirements are for the workers to judge, each on its own machine. */

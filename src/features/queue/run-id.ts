@@ -1,5 +1,5 @@
-import type { Env } from '../core/command.js';
-import { UsageError } from '../core/usage-error.js';
+import type { Env } from '../../core/command.js';
+import { UsageError } from '../../core/usage-error.js';
 
 /** For each CI, the variable that all jobs of one build share, then those that tell its attempts or projects apart. */
 const BUILD_IDS: readonly (readonly [string, ...string[]])[] = [

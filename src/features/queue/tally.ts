@@ -1,9 +1,9 @@
-import type { Listener } from '../core/events.js';
-import { type FileResult, isFailure } from '../core/results.js';
-import type { TestFile } from '../core/test-file.js';
-import { plural } from '../core/text.js';
-import { messageOf } from '../core/usage-error.js';
-import { enteringRoot, type Rewrite, rewriteResult, shiftResult } from '../protocol/relocate.js';
+import type { Listener } from '../../core/events.js';
+import { enteringRoot, type Rewrite, rewriteResult, shiftResult } from '../../core/relocate.js';
+import { type FileResult, isFailure } from '../../core/results.js';
+import type { TestFile } from '../../core/test-file.js';
+import { plural } from '../../core/text.js';
+import { messageOf } from '../../core/usage-error.js';
 import type { Backlog } from './backlog.js';
 import type { Crew, Mate } from './crew.js';
 import type { Message, MessageOf } from './messages.js';

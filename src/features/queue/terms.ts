@@ -1,10 +1,10 @@
 // What a coordinator tells its workers. It is all data: an option that can name code must be given to each worker.
-import type { Config, CoverageConfig } from '../config/config.js';
-import { flagOf } from '../config/option.js';
-import { REQUIREMENT_KINDS } from '../core/requirement.js';
-import type { ChunkSize } from '../core/test-file.js';
-import { enteringRoot, leavingRoot, type Rewrite } from '../protocol/relocate.js';
-import * as is from '../protocol/shape.js';
+import type { Config, CoverageConfig } from '../../config/config.js';
+import { flagOf } from '../../config/option.js';
+import { enteringRoot, leavingRoot, type Rewrite } from '../../core/relocate.js';
+import { REQUIREMENT_KINDS } from '../../core/requirement.js';
+import type { ChunkSize } from '../../core/test-file.js';
+import * as is from '../../storage/shape.js';
 
 /** Raise it with any change to the terms, the plan, the jobs or the reports. */
 const VERSION = 1;

@@ -1,18 +1,18 @@
 import type { RunEvent } from '../../core/events.js';
+import type { Handover } from '../../core/protocol/records.js';
+import { leavingRoot, type Rewrite, rewriteResult } from '../../core/relocate.js';
 import { type FileResult, unstartedResult } from '../../core/results.js';
 import type { TestFile } from '../../core/test-file.js';
 import { messageOf } from '../../core/usage-error.js';
-import type { CoverageRun } from '../../coverage/coverage.js';
 import type { Engine } from '../../engine/engine.js';
 import { nextWidth } from '../../engine/schedule.js';
 import { hasSpareMemory, idleMeter } from '../../process/capacity.js';
-import type { Handover } from '../../protocol/records.js';
-import { leavingRoot, type Rewrite, rewriteResult } from '../../protocol/relocate.js';
-import type { Member } from '../../queue/member.js';
-import type { Message } from '../../queue/messages.js';
-import { Puller, type Taken } from '../../queue/puller.js';
-import type { RunContext } from '../context.js';
-import type { Width } from '../width.js';
+import type { RunContext } from '../../run/context.js';
+import type { Width } from '../../run/pipeline-count.js';
+import type { CoverageRun } from '../coverage/coverage.js';
+import type { Member } from './member.js';
+import type { Message } from './messages.js';
+import { Puller, type Taken } from './puller.js';
 
 /** A file has crashed when this many workers were lost while they ran it. It runs alone on the last of them. */
 const MOST_LOST_WORKERS = 3;

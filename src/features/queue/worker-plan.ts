@@ -2,10 +2,10 @@
 import os from 'node:os';
 import { type FileResult, unstartedResult } from '../../core/results.js';
 import { UsageError } from '../../core/usage-error.js';
-import type { SharedPlan, Terms } from '../../queue/terms.js';
-import { contentDigest, runnerOptionsDigest, sourcesDigest } from '../../shards/fingerprint.js';
-import type { RunContext } from '../context.js';
-import type { RunPlan } from '../planning.js';
+import type { RunContext } from '../../run/context.js';
+import type { RunPlan } from '../../run/planning.js';
+import { contentDigest, runnerOptionsDigest, sourcesDigest } from '../shards/fingerprint.js';
+import type { SharedPlan, Terms } from './terms.js';
 
 export interface WorkerPlan extends RunPlan {
   /** The result of a file that can't run here. */

@@ -1,21 +1,21 @@
 // `paralane worker`: joins a run, and takes files until that needs no more.
 import type { Config } from '../../config/config.js';
+import { leavingRoot } from '../../core/relocate.js';
 import { UsageError } from '../../core/usage-error.js';
 import { asProblem } from '../../engine/shell-step.js';
-import { leavingRoot } from '../../protocol/relocate.js';
-import { Link } from '../../queue/link.js';
-import { Member } from '../../queue/member.js';
-import type { MessageOf } from '../../queue/messages.js';
-import { runIdOf } from '../../queue/run-id.js';
-import { underTerms } from '../../queue/terms.js';
-import { waitsOf } from '../../queue/waits.js';
-import { RunContext, type RunOptions } from '../context.js';
-import { takeLessons } from '../lessons.js';
-import { runOnPipelines } from '../pipelines.js';
-import { describeSuites, planRun } from '../planning.js';
-import { conclude } from '../reports.js';
-import { withSetup } from '../steps.js';
-import { widthOf } from '../width.js';
+import { RunContext, type RunOptions } from '../../run/context.js';
+import { widthOf } from '../../run/pipeline-count.js';
+import { runOnPipelines } from '../../run/pipelines.js';
+import { describeSuites, planRun } from '../../run/planning.js';
+import { takeLessons } from '../../run/record-history.js';
+import { conclude } from '../../run/reports.js';
+import { withSetup } from '../../run/steps.js';
+import { Link } from './link.js';
+import { Member } from './member.js';
+import type { MessageOf } from './messages.js';
+import { runIdOf } from './run-id.js';
+import { underTerms } from './terms.js';
+import { waitsOf } from './waits.js';
 import { WorkerFeed } from './worker-feed.js';
 import { checkAlike, matchPlans, workerName } from './worker-plan.js';
 
@@ -46,7 +46,7 @@ async function takeFiles(run: RunContext, member: Member, flags: ReadonlySet<str
   );
   run.emit({ type: 'run-started', suites: describeSuites(plan), files: plan.files, pipelines: width });
 
-  const coverage = config.coverage && (await (await import('../../coverage/coverage.js')).startCoverage(config, run));
+  const coverage = config.coverage && (await (await import('../coverage/coverage.js')).startCoverage(config, run));
   const feed = new WorkerFeed(run, member, coverage);
   try {
     await runOnPipelines(run, plan, {

@@ -1,7 +1,7 @@
 // Loads one module to see what it exports. It has a process of its own, since a module may print, hang or exit.
 import fs from 'node:fs';
 import Module, { createRequire } from 'node:module';
-import { messageOf } from '../core/usage-error.js';
+import { messageOf } from '../../core/usage-error.js';
 import { type Export, exportOf } from './export.js';
 
 const [importer = '', specifier = '', name = ''] = process.argv.slice(2);

@@ -1,7 +1,7 @@
 import path from 'node:path';
-import { shipped } from '../core/shipped.js';
-import { UsageError } from '../core/usage-error.js';
-import { outputOf } from '../process/output-of.js';
+import { shipped } from '../../core/shipped.js';
+import { UsageError } from '../../core/usage-error.js';
+import { outputOf } from '../../process/output-of.js';
 import { type Export, holds } from './export.js';
 import type { Asker, Kind } from './kind.js';
 import { findPackage } from './package.js';

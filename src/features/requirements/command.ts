@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { outputOf } from '../process/output-of.js';
+import { outputOf } from '../../process/output-of.js';
 import type { Asker, Kind } from './kind.js';
 import { checkRange, inRange } from './version.js';
 

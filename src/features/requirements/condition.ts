@@ -1,7 +1,12 @@
 // What a test hands to requires() and forbids().
-import { REQUIREMENT_KINDS, type Requirement, type RequirementKind, type UnmetOutcome } from '../core/requirement.js';
-import { suggest } from '../core/suggest.js';
-import { UsageError } from '../core/usage-error.js';
+import {
+  REQUIREMENT_KINDS,
+  type Requirement,
+  type RequirementKind,
+  type UnmetOutcome,
+} from '../../core/requirement.js';
+import { suggest } from '../../core/suggest.js';
+import { UsageError } from '../../core/usage-error.js';
 import { KINDS } from './kinds.js';
 
 export interface Condition {

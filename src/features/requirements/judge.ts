@@ -1,4 +1,4 @@
-import type { Finding, Requirement, RequirementKind, UnmetOutcome } from '../core/requirement.js';
+import type { Finding, Requirement, RequirementKind, UnmetOutcome } from '../../core/requirement.js';
 
 export interface Unmet {
   readonly outcome: 'skipped' | 'failed';

@@ -1,5 +1,5 @@
-import type { Env } from '../core/command.js';
-import type { Finding, Requirement } from '../core/requirement.js';
+import type { Env } from '../../core/command.js';
+import type { Finding, Requirement } from '../../core/requirement.js';
 
 /** Where a requirement is asked. */
 export interface Asker {

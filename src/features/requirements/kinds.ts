@@ -1,4 +1,4 @@
-import type { RequirementKind } from '../core/requirement.js';
+import type { RequirementKind } from '../../core/requirement.js';
 import { classKind } from './class.js';
 import { commandKind } from './command.js';
 import type { Kind } from './kind.js';

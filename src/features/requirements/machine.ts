@@ -1,7 +1,7 @@
 // The kinds that a process can answer about itself.
-import type { Requirement } from '../core/requirement.js';
-import { suggest } from '../core/suggest.js';
-import { UsageError } from '../core/usage-error.js';
+import type { Requirement } from '../../core/requirement.js';
+import { suggest } from '../../core/suggest.js';
+import { UsageError } from '../../core/usage-error.js';
 import type { Kind } from './kind.js';
 import { checkRange, inRange } from './version.js';
 

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import path from 'node:path';
-import { foldersUpFrom } from '../core/paths.js';
-import type { Finding } from '../core/requirement.js';
-import { decodeText } from '../core/text.js';
-import { UsageError } from '../core/usage-error.js';
+import { foldersUpFrom } from '../../core/paths.js';
+import type { Finding } from '../../core/requirement.js';
+import { decodeText } from '../../core/text.js';
+import { UsageError } from '../../core/usage-error.js';
 import type { Asker, Kind } from './kind.js';
 import { checkRange, inRange } from './version.js';
 

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { type Requirement, UNMET_FAILS_VARIABLE } from '../core/requirement.js';
-import { UsageError } from '../core/usage-error.js';
+import { type Requirement, UNMET_FAILS_VARIABLE } from '../../core/requirement.js';
+import { UsageError } from '../../core/usage-error.js';
 import { type Condition, requirementsOf } from './condition.js';
 import { type Answer, judge } from './judge.js';
 import { KINDS } from './kinds.js';

@@ -1,7 +1,7 @@
-import type { Config } from '../config/config.js';
-import { candidate, type DiscoveredSuite } from './candidates.js';
-import { readHead } from './file-head.js';
-import { parsePragmas } from './pragmas.js';
+import type { Config } from '../../config/config.js';
+import { candidate, type DiscoveredSuite } from '../../plan/candidates.js';
+import { readHead } from '../../plan/file-head.js';
+import { parsePragmas } from '../../plan/pragmas.js';
 import { findUnmet } from './unmet.js';
 
 /** For an adapter that would load files outside the plan: those of them whose requirements are unmet. */

@@ -1,13 +1,13 @@
 // Answers the requirements of all planned files, each distinct question once.
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Config } from '../config/config.js';
-import type { Finding, RequirementFinder } from '../core/requirement.js';
-import { type Answer, judge, type Unmet } from '../requirements/judge.js';
-import type { Asker } from '../requirements/kind.js';
-import { KINDS } from '../requirements/kinds.js';
-import type { Candidate } from './candidates.js';
-import { atPlace, type WrittenRequirement } from './pragmas.js';
+import type { Config } from '../../config/config.js';
+import type { Finding, RequirementFinder } from '../../core/requirement.js';
+import type { Candidate } from '../../plan/candidates.js';
+import { atPlace, type WrittenRequirement } from '../../plan/pragmas.js';
+import { type Answer, judge, type Unmet } from './judge.js';
+import type { Asker } from './kind.js';
+import { KINDS } from './kinds.js';
 
 export interface Requiring extends Candidate {
   readonly id: string;

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { UsageError } from '../core/usage-error.js';
+import { UsageError } from '../../core/usage-error.js';
 
 type Semver = typeof import('semver');
 

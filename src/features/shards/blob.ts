@@ -3,12 +3,12 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import zlib from 'node:zlib';
-import type { FileResult } from '../core/results.js';
-import type { Interruption } from '../core/summary.js';
-import { messageOf, UsageError } from '../core/usage-error.js';
-import { fileResult } from '../protocol/result-shape.js';
-import * as is from '../protocol/shape.js';
-import { writeAtomically } from '../storage/atomic-write.js';
+import type { FileResult } from '../../core/results.js';
+import type { Interruption } from '../../core/summary.js';
+import { messageOf, UsageError } from '../../core/usage-error.js';
+import { writeAtomically } from '../../storage/atomic-write.js';
+import { fileResult } from '../../storage/result-shape.js';
+import * as is from '../../storage/shape.js';
 
 const FORMAT = 'paralane-blob';
 const VERSION = 1;

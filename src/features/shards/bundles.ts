@@ -1,6 +1,6 @@
-import type { Bundle } from '../../shards/split.js';
-import type { RunContext } from '../context.js';
-import type { RunPlan } from '../planning.js';
+import type { RunContext } from '../../run/context.js';
+import type { RunPlan } from '../../run/planning.js';
+import type { Bundle } from './split.js';
 
 /** The plan in the smallest parts that machines can share out, in queue order: single files, or a whole suite. */
 export async function bundlesOf(run: RunContext, plan: RunPlan): Promise<Bundle[]> {

@@ -1,8 +1,8 @@
+import { readCommandLine } from '../../cli/flags.js';
+import type { Execute } from '../../cli/invocation.js';
+import { screenFor } from '../../cli/screen.js';
 import { notifyOfRun } from '../../run/notify.js';
-import { mergeBlobs } from '../../run/shards/merge.js';
-import { readCommandLine } from '../flags.js';
-import type { Execute } from '../invocation.js';
-import { screenFor } from '../screen.js';
+import { mergeBlobs } from './merge.js';
 
 /** The flags of `merge` are not those of a run, so the command that reruns a failure takes only the config. */
 export const execute: Execute = async (config, { argv }) => {

@@ -2,8 +2,8 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Config } from '../config/config.js';
-import type { Capture } from '../core/command.js';
+import type { Config } from '../../config/config.js';
+import type { Capture } from '../../core/command.js';
 import { keyOf } from './split.js';
 
 const CODE = ['js', 'cjs', 'mjs', 'jsx', 'ts', 'cts', 'mts', 'tsx', 'vue', 'svelte', 'php', 'sh'];

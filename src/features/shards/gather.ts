@@ -1,9 +1,9 @@
 // From the arguments of `merge` to exactly one blob for each shard of one run.
 import fs from 'node:fs';
 import path from 'node:path';
-import { isInside, projectPath } from '../core/paths.js';
-import { plural } from '../core/text.js';
-import { messageOf, UsageError } from '../core/usage-error.js';
+import { isInside, projectPath } from '../../core/paths.js';
+import { plural } from '../../core/text.js';
+import { messageOf, UsageError } from '../../core/usage-error.js';
 import { type Blob, type Identity, openBlob, opensLikeBlob } from './blob.js';
 
 const MOST_NAMED = 10;

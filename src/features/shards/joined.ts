@@ -1,7 +1,7 @@
 import path from 'node:path';
-import type { FileResult } from '../core/results.js';
-import { UsageError } from '../core/usage-error.js';
-import { enteringRoot, type Rewrite, rewriteResult, shiftResult } from '../protocol/relocate.js';
+import { enteringRoot, type Rewrite, rewriteResult, shiftResult } from '../../core/relocate.js';
+import type { FileResult } from '../../core/results.js';
+import { UsageError } from '../../core/usage-error.js';
 import { type Blob, type Body, unusable } from './blob.js';
 import { planDigest } from './fingerprint.js';
 import { shardName } from './gather.js';

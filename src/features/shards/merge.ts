@@ -8,15 +8,15 @@ import type { RunSummary } from '../../core/summary.js';
 import type { TestFile } from '../../core/test-file.js';
 import { plural } from '../../core/text.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
-import type { CoverageRun, PortableCoverage } from '../../coverage/coverage.js';
 import { checkOutputs } from '../../plan/outputs.js';
-import { type Blob, readBody } from '../../shards/blob.js';
-import { gatherBlobs, shardName } from '../../shards/gather.js';
-import { Joined } from '../../shards/joined.js';
-import { writeTimings } from '../../shards/timings.js';
-import { RunContext, type RunOptions } from '../context.js';
-import { refuseIfNothingRan } from '../nothing-ran.js';
-import { conclude } from '../reports.js';
+import { RunContext, type RunOptions } from '../../run/context.js';
+import { refuseIfNothingRan } from '../../run/nothing-ran.js';
+import { conclude } from '../../run/reports.js';
+import type { CoverageRun, PortableCoverage } from '../coverage/coverage.js';
+import { type Blob, readBody } from './blob.js';
+import { gatherBlobs, shardName } from './gather.js';
+import { Joined } from './joined.js';
+import { writeTimings } from './timings.js';
 
 function checkBlobsAreSpared(config: Config, blobs: readonly Blob[]): void {
   const { json, junit, timeline, timings, coverage } = config;
@@ -89,7 +89,7 @@ export async function mergeBlobs(given: Config, options: RunOptions): Promise<Ru
   let coverage: CoverageRun | undefined;
   try {
     if (wantsCoverage(config, blobs)) {
-      coverage = await (await import('../../coverage/coverage.js')).startCoverage(config, run);
+      coverage = await (await import('../coverage/coverage.js')).startCoverage(config, run);
     }
     const joined = await join(run, blobs, coverage);
     const files = joined.results.map((result) => asPlanned(config.root, result));

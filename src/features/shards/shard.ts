@@ -1,18 +1,18 @@
 // A run as one shard of a whole: which files are its own, and the blob that it leaves for `merge`.
 import fs from 'node:fs';
 import type { Config } from '../../config/config.js';
+import { leavingRoot, rewriteResult } from '../../core/relocate.js';
 import { type RunSummary, summarize } from '../../core/summary.js';
 import type { History } from '../../core/test-file.js';
 import { messageOf } from '../../core/usage-error.js';
-import type { CoverageRun } from '../../coverage/coverage.js';
-import { leavingRoot, rewriteResult } from '../../protocol/relocate.js';
-import { type Identity, opensLikeBlob, writeBlob } from '../../shards/blob.js';
-import { digest, filesDigest, planDigest, runnerOptionsDigest, sourcesDigest } from '../../shards/fingerprint.js';
-import { keyOf, split, type Timings } from '../../shards/split.js';
-import { readTimings } from '../../shards/timings.js';
-import type { RunContext } from '../context.js';
-import type { RunPlan } from '../planning.js';
+import type { RunContext } from '../../run/context.js';
+import type { RunPlan } from '../../run/planning.js';
+import type { CoverageRun } from '../coverage/coverage.js';
+import { type Identity, opensLikeBlob, writeBlob } from './blob.js';
 import { bundlesOf } from './bundles.js';
+import { digest, filesDigest, planDigest, runnerOptionsDigest, sourcesDigest } from './fingerprint.js';
+import { keyOf, split, type Timings } from './split.js';
+import { readTimings } from './timings.js';
 
 /** A run with no `--shard` is the only shard of its blob. */
 const WHOLE = { index: 1, count: 1 };

@@ -1,5 +1,5 @@
 // Every machine computes the whole split by itself, so it uses whole numbers, and no order but that of code units.
-import { compareText } from '../core/summary.js';
+import { compareText } from '../../core/summary.js';
 
 /** Durations in whole milliseconds, by the key of a file's id. */
 export type Timings = ReadonlyMap<string, number>;

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
-import type { FileResult } from '../core/results.js';
-import { compareText } from '../core/summary.js';
-import { decodeText } from '../core/text.js';
-import { messageOf, UsageError } from '../core/usage-error.js';
-import { writeAtomically } from '../storage/atomic-write.js';
+import type { FileResult } from '../../core/results.js';
+import { compareText } from '../../core/summary.js';
+import { decodeText } from '../../core/text.js';
+import { messageOf, UsageError } from '../../core/usage-error.js';
+import { writeAtomically } from '../../storage/atomic-write.js';
 import { keyOf, type Timings } from './split.js';
 
 const FORMAT = 'paralane-timings';

@@ -1,18 +1,18 @@
 import os from 'node:os';
 import path from 'node:path';
-import { matcherOf } from '../../cache/patterns.js';
+import type { Execute } from '../../cli/invocation.js';
+import { interruptionSignal } from '../../cli/signals.js';
 import type { Config } from '../../config/config.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import { STATUS_VARIABLE, type WatchStatus } from '../../core/watch-status.js';
-import { updateStatus } from '../../daemon/status.js';
 import { notifyOfError, notifyOfStanding } from '../../run/notify.js';
-import { type Filters, WatchedProject } from '../../run/watch/watched-project.js';
-import { type KeyActions, readKeys } from '../../watch/keys.js';
-import { WatchLoop } from '../../watch/loop.js';
-import { startWatcher } from '../../watch/watcher.js';
-import type { Execute } from '../invocation.js';
-import { interruptionSignal } from '../signals.js';
-import { WatchScreen } from '../watch-screen.js';
+import { matcherOf } from '../cache/patterns.js';
+import { updateStatus } from '../daemon/status.js';
+import { type KeyActions, readKeys } from './keys.js';
+import { WatchLoop } from './loop.js';
+import { WatchScreen } from './screen.js';
+import { type Filters, WatchedProject } from './watched-project.js';
+import { startWatcher } from './watcher.js';
 
 function refuseSpreading(config: Config): void {
   const option = (['queue', 'shard', 'blob'] as const).find((key) => config[key] !== undefined);

@@ -1,5 +1,5 @@
-import type { Change } from '../core/change.js';
-import type { Listener } from '../core/events.js';
+import type { Change } from '../../core/change.js';
+import type { Listener } from '../../core/events.js';
 import { type Phase, type Role, Triage } from './triage.js';
 import type { TimedChange } from './watcher.js';
 

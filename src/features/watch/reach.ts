@@ -1,14 +1,14 @@
 import path from 'node:path';
-import { nameOf } from '../../cache/digests.js';
-import { type Graph, readGraph } from '../../cache/graph.js';
-import { Impact } from '../../cache/impact.js';
-import { mapperOf } from '../../cache/patterns.js';
 import type { Config } from '../../config/config.js';
 import type { Change } from '../../core/change.js';
 import { projectPath } from '../../core/paths.js';
 import { isFailure } from '../../core/results.js';
-import type { Role } from '../../watch/triage.js';
+import { nameOf } from '../cache/digests.js';
+import { type Graph, readGraph } from '../cache/graph.js';
+import { Impact } from '../cache/impact.js';
+import { mapperOf } from '../cache/patterns.js';
 import type { KnownFile } from './standings.js';
+import type { Role } from './triage.js';
 
 const SCRIPT = /\.([cm]?[jt]sx?|json|php)$/;
 

@@ -1,15 +1,15 @@
-import type { Config } from '../config/config.js';
-import type { Listener } from '../core/events.js';
-import { projectPath } from '../core/paths.js';
-import { plural } from '../core/text.js';
-import { messageOf, type UsageError } from '../core/usage-error.js';
-import type { Standing } from '../core/watch-status.js';
-import { choosePalette } from '../reporters/terminal/palette.js';
-import type { Output } from '../reporters/terminal/printer.js';
-import { oneLine } from '../reporters/terminal/safe-text.js';
-import { KEYS, type KeyActions } from '../watch/keys.js';
-import type { RunOrder } from '../watch/loop.js';
-import { screenFor } from './screen.js';
+import { screenFor } from '../../cli/screen.js';
+import type { Config } from '../../config/config.js';
+import type { Listener } from '../../core/events.js';
+import { projectPath } from '../../core/paths.js';
+import { plural } from '../../core/text.js';
+import { messageOf, type UsageError } from '../../core/usage-error.js';
+import type { Standing } from '../../core/watch-status.js';
+import { choosePalette } from '../../reporters/terminal/palette.js';
+import type { Output } from '../../reporters/terminal/printer.js';
+import { oneLine } from '../../reporters/terminal/safe-text.js';
+import { KEYS, type KeyActions } from './keys.js';
+import type { RunOrder } from './loop.js';
 
 const CLEAR_SCREEN = '\x1b[2J\x1b[H';
 const ERASE_BELOW = '\r\x1b[J';

@@ -1,5 +1,5 @@
 // Tells the user's edits from what a run writes itself, which no file system says.
-import type { Change } from '../core/change.js';
+import type { Change } from '../../core/change.js';
 import type { TimedChange } from './watcher.js';
 
 /** What the records say of a path: a test reads it, a test writes it, or neither. */

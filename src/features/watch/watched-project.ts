@@ -6,14 +6,14 @@ import type { Listener } from '../../core/events.js';
 import type { TestFile } from '../../core/test-file.js';
 import type { Standing } from '../../core/watch-status.js';
 import { Spares } from '../../engine/spares.js';
-import { runTests } from '../../run.js';
-import type { Choice, Project, RunOrder } from '../../watch/loop.js';
-import type { Role } from '../../watch/triage.js';
+import { RunContext } from '../../run/context.js';
+import { planRun } from '../../run/planning.js';
+import { runTests } from '../../run/run.js';
 import { explainChoice } from '../cache/narrowing.js';
-import { RunContext } from '../context.js';
-import { planRun } from '../planning.js';
+import type { Choice, Project, RunOrder } from './loop.js';
 import { Reach } from './reach.js';
 import { Standings } from './standings.js';
+import type { Role } from './triage.js';
 
 /** Files in the root that decide which suites there are, and which files they hold. */
 const CONFIG_NAME =

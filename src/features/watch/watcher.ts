@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Change } from '../core/change.js';
-import { isInside, projectPath } from '../core/paths.js';
-import { messageOf } from '../core/usage-error.js';
+import type { Change } from '../../core/change.js';
+import { isInside, projectPath } from '../../core/paths.js';
+import { messageOf } from '../../core/usage-error.js';
 
 /** One save can be several events, and one checkout thousands. */
 const QUIET_MS = 10;

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { shipped } from '../../core/shipped.js';
-import type { Inputs } from '../../protocol/inputs.js';
+import type { Inputs } from '../../features/cache/protocol.js';
 
 const { existsSync } = fs;
 const OWN_FOLDER = shipped('');

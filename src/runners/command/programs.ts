@@ -2,11 +2,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import type { Host, Translator } from '../../core/protocol/host.js';
+import type { ChildRecord } from '../../core/protocol/records.js';
 import { UsageError } from '../../core/usage-error.js';
-import { recordingEnv } from '../../protocol/coverage.js';
-import type { Host, Translator } from '../../protocol/host.js';
-import type { ChildRecord } from '../../protocol/records.js';
-import type { AdapterContext, RunFacts, Suite } from '../adapter.js';
+import { recordingEnv } from '../../features/coverage/protocol.js';
+import type { AdapterContext, RunFacts, Suite } from '../runner.js';
 import { fileCommand } from './file-command.js';
 
 function checkProgram(program: string | undefined, root: string, searchPath: string, suite: string): void {

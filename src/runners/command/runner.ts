@@ -1,9 +1,9 @@
 import { describeExit } from '../../core/command.js';
+import type { Translator } from '../../core/protocol/host.js';
+import type { ChildRecord } from '../../core/protocol/records.js';
 import { UsageError } from '../../core/usage-error.js';
-import type { Translator } from '../../protocol/host.js';
-import type { ChildRecord } from '../../protocol/records.js';
-import type { Adapter } from '../adapter.js';
 import { findFiles } from '../find-files.js';
+import type { Adapter } from '../runner.js';
 import { programHost, warnOfFilter } from './programs.js';
 
 /** A file is one test. A program that never started, or that a signal ended, has crashed. */

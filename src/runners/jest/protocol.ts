@@ -1,5 +1,5 @@
-import type { EnvChanges } from '../core/env-changes.js';
-import type { CoverageRequest } from './records.js';
+import type { EnvChanges } from '../../core/env-changes.js';
+import type { CoverageRequest } from '../../core/protocol/records.js';
 
 /** What the Jest adapter asks its service, in this order. */
 export type JestRequest = JestOpening | JestSetup | { readonly type: 'teardown' } | { readonly type: 'unloaded' };

@@ -2,14 +2,14 @@ import { randomUUID } from 'node:crypto';
 import path from 'node:path';
 import { envFrom } from '../../core/env-changes.js';
 import { EnvVariables } from '../../core/env-variables.js';
+import type { Handover } from '../../core/protocol/records.js';
 import { shipped } from '../../core/shipped.js';
-import type { JestDiscovery, JestRequest, JestSettings, JestSetupReply } from '../../protocol/jest.js';
-import type { Handover } from '../../protocol/records.js';
-import type { Adapter } from '../adapter.js';
 import { includedOr } from '../find-files.js';
 import { installedRunner } from '../installed.js';
 import { hostCommand } from '../node-command.js';
-import { jestWords } from './words.js';
+import type { Adapter } from '../runner.js';
+import { jestWords } from './args.js';
+import type { JestDiscovery, JestRequest, JestSettings, JestSetupReply } from './protocol.js';
 
 export const openSuite: Adapter = async (suite, { config, scratchDir, startService, notify }) => {
   const { root, bootstrap, failOnLeak } = config;

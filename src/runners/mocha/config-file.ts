@@ -8,8 +8,8 @@ import { foldersUpFrom } from '../../core/paths.js';
 import { shipped } from '../../core/shipped.js';
 import { decodeText } from '../../core/text.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
-import type { AdapterContext } from '../adapter.js';
 import type { InstalledPackage } from '../installed.js';
+import type { AdapterContext } from '../runner.js';
 
 type Fields = Readonly<Record<string, unknown>>;
 

@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Command, Env } from '../../core/command.js';
+import type { CoverageRequest, Handover } from '../../core/protocol/records.js';
 import { shipped } from '../../core/shipped.js';
 import { messageOf } from '../../core/usage-error.js';
-import { recordingEnv } from '../../protocol/coverage.js';
-import type { FixtureRequest, MochaSettings, SetupChanges } from '../../protocol/mocha.js';
-import type { CoverageRequest, Handover } from '../../protocol/records.js';
-import type { AdapterContext, Service } from '../adapter.js';
+import { recordingEnv } from '../../features/coverage/protocol.js';
+import type { AdapterContext, Service } from '../runner.js';
 import { moduleGraph, resolveImport } from './module-graph.js';
+import type { FixtureRequest, MochaSettings, SetupChanges } from './protocol.js';
 import { importsOf } from './source-facts.js';
 
 /** Whether the text of these modules, or of what they import, names a global fixture. */

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { commandLine, plural } from '../../core/text.js';
 import { UsageError } from '../../core/usage-error.js';
-import type { LedgerEntry } from '../../protocol/mocha.js';
+import type { LedgerEntry } from './protocol.js';
 
 export function readLedger(file: string): LedgerEntry[] {
   const lines = fs.existsSync(file) ? fs.readFileSync(file, 'utf8').split('\n').slice(0, -1) : [];

@@ -1,7 +1,7 @@
 // Mocha's options from all their sources, as what paralane needs of them.
 import { messageOf, UsageError } from '../../core/usage-error.js';
-import type { AdapterContext, Suite } from '../adapter.js';
 import type { InstalledPackage } from '../installed.js';
+import type { AdapterContext, Suite } from '../runner.js';
 import { type GivenOptions, isNodeFlag, longName, parseArguments, RULES } from './arguments.js';
 import { isModule, locate, readConfigFile, readManifestKey } from './config-file.js';
 

@@ -1,6 +1,6 @@
-import type { Adapter } from '../adapter.js';
 import { installedRunner } from '../installed.js';
 import { refusePassThrough } from '../refuse.js';
+import type { Adapter } from '../runner.js';
 import { readSource } from './module-graph.js';
 import { readOptions } from './options.js';
 import { REFUSALS } from './refusals.js';

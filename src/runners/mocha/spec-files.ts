@@ -3,8 +3,8 @@ import path from 'node:path';
 import { globMatcher } from '../../config/globs.js';
 import { projectPath } from '../../core/paths.js';
 import { UsageError } from '../../core/usage-error.js';
-import type { AdapterContext, Suite } from '../adapter.js';
 import { filesBelow, findFiles } from '../find-files.js';
+import type { AdapterContext, Suite } from '../runner.js';
 import type { MochaOptions } from './options.js';
 
 export function extensionsOf(options: MochaOptions): string[] {

@@ -3,9 +3,9 @@
 import type { Config } from '../../config/config.js';
 import { projectPath } from '../../core/paths.js';
 import type { ChunkSize, TestFile } from '../../core/test-file.js';
-import type { SharedFile } from '../../protocol/mocha.js';
-import type { RunFacts, Suite } from '../adapter.js';
+import type { RunFacts, Suite } from '../runner.js';
 import type { MochaOptions } from './options.js';
+import type { SharedFile } from './protocol.js';
 import { findReach } from './shared-files.js';
 
 /** How the files of one run reach into each other. */

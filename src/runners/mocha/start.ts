@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { EnvVariables } from '../../core/env-variables.js';
-import type { Host } from '../../protocol/host.js';
-import type { MochaSettings } from '../../protocol/mocha.js';
-import type { AdapterContext, RunFacts, StartedSuite } from '../adapter.js';
+import type { Host } from '../../core/protocol/host.js';
 import { hostCommand } from '../node-command.js';
+import type { AdapterContext, RunFacts, StartedSuite } from '../runner.js';
 import { FixtureService, hasGlobalFixtures } from './global-fixtures.js';
 import { checkRootHooks, checkSetup, isLeftSetUp, readLedger } from './ledger.js';
+import type { MochaSettings } from './protocol.js';
 import { type MochaProject, sharedFilesOf, whyOneProcess } from './split.js';
 
 async function prepare(

@@ -5,12 +5,12 @@ import { projectPath } from '../../core/paths.js';
 import { shipped } from '../../core/shipped.js';
 import { plural } from '../../core/text.js';
 import { UsageError } from '../../core/usage-error.js';
-import type { NodeSettings, NodeSetupRequest } from '../../protocol/node-host.js';
-import type { Adapter, AdapterContext, StartedSuite } from '../adapter.js';
 import { installCommand } from '../installed.js';
 import { hostCommand } from '../node-command.js';
+import type { Adapter, AdapterContext, StartedSuite } from '../runner.js';
 import { canRun, findNodeFiles, isTypeScript } from './files.js';
 import { readNodeOptions } from './options.js';
+import type { NodeSettings, NodeSetupRequest } from './protocol.js';
 import { tsxFlags, typeScriptFlags } from './typescript.js';
 
 const typeScriptHint = (root: string): string =>

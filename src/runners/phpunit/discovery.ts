@@ -2,8 +2,8 @@ import path from 'node:path';
 import type { Discovery, FoundFile } from '../../core/discovery.js';
 import { projectPath } from '../../core/paths.js';
 import { UsageError } from '../../core/usage-error.js';
-import type { AdapterContext, Suite } from '../adapter.js';
 import { filesBelow, findFiles } from '../find-files.js';
+import type { AdapterContext, Suite } from '../runner.js';
 import type { Options } from './options.js';
 import type { Project, XmlSuite } from './project.js';
 

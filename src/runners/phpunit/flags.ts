@@ -1,6 +1,6 @@
 // The flags that Paraunit takes, so that its users keep their command line.
-import { type OptionTable, toggle } from './option.js';
-import { filePath, text } from './values.js';
+import { type OptionTable, toggle } from '../../config/option.js';
+import { filePath, text } from '../../config/values.js';
 
 const stopOn = (what: string) => toggle(`PHPUnit: stop at the first ${what}`);
 

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../../config/config.js';
-import type { Suite } from '../adapter.js';
 import { optionName, type Refusals, refusePassThrough } from '../refuse.js';
+import type { Suite } from '../runner.js';
 
 const each = (names: string, hint: string) => names.split(' ').map((name) => [`--${name}`, hint]);
 

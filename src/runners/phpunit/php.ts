@@ -3,7 +3,7 @@ import path from 'node:path';
 import { type Command, describeExit, type Env } from '../../core/command.js';
 import { shipped } from '../../core/shipped.js';
 import { UsageError } from '../../core/usage-error.js';
-import type { AdapterContext } from '../adapter.js';
+import type { AdapterContext } from '../runner.js';
 
 /** PHP's own settings, as `-d` takes them. */
 export type Ini = Readonly<Record<string, string>>;

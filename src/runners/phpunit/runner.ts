@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { FoundFile } from '../../core/discovery.js';
-import type { Adapter } from '../adapter.js';
+import type { Adapter } from '../runner.js';
 import { prepareCoverage, requireDriver } from './coverage.js';
 import { discover } from './discovery.js';
 import { vendorFolder } from './install.js';

@@ -3,8 +3,8 @@ import path from 'node:path';
 import type { FoundFile } from '../../core/discovery.js';
 import { projectPath } from '../../core/paths.js';
 import { UsageError } from '../../core/usage-error.js';
-import type { Suite } from '../adapter.js';
 import { filesBelow, findFiles } from '../find-files.js';
+import type { Suite } from '../runner.js';
 import type { Producer } from './producer.js';
 
 const BY_CONVENTION = /(?:^|\/)(?:(?:tests?|__tests?__)\/.*|tests?\.\w+|[^/]*\.(?:tests?|spec)\.\w+)$/;

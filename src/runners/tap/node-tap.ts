@@ -7,8 +7,8 @@ import { isRecord } from '../../config/collections.js';
 import { readManifest } from '../../config/json-file.js';
 import { decodeText } from '../../core/text.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
-import type { AdapterContext } from '../adapter.js';
 import { findPackage, type InstalledPackage } from '../installed.js';
+import type { AdapterContext } from '../runner.js';
 import { type Producer, splitWords } from './producer.js';
 
 const WITH_VALUE =

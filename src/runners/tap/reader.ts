@@ -1,8 +1,8 @@
 // Reads TAP 12 to 14 as it arrives. tap-parser would hold each result back until the next line, stall for good at a
 // lone carriage return, and keep every line, so a test that hangs or prints junk would lose results or fill memory.
 import type { ProcessExit } from '../../core/command.js';
-import type { Translator } from '../../protocol/host.js';
-import type { ChildRecord } from '../../protocol/records.js';
+import type { Translator } from '../../core/protocol/host.js';
+import type { ChildRecord } from '../../core/protocol/records.js';
 import { Lines } from './lines.js';
 import { type Point, parsePoint, unescaped } from './point.js';
 import { Results } from './results.js';

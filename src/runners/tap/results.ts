@@ -1,6 +1,7 @@
 // From the points of a TAP stream to results. Only innermost points count as tests, as they do for their producers.
+
+import type { ChildRecord } from '../../core/protocol/records.js';
 import type { TestName, TestResult } from '../../core/results.js';
-import type { ChildRecord } from '../../protocol/records.js';
 import { errorOf } from './diagnostics.js';
 import { Level } from './level.js';
 import type { Point } from './point.js';

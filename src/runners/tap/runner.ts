@@ -1,18 +1,18 @@
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { readManifest } from '../../config/json-file.js';
-import type { Host } from '../../protocol/host.js';
-import type { TapSettings } from '../../protocol/tap.js';
-import type { Adapter, AdapterContext, Suite } from '../adapter.js';
+import type { Host } from '../../core/protocol/host.js';
 import { programHost, warnOfFilter } from '../command/programs.js';
+import { dependsOn } from '../detection.js';
 import { findPackage, installedRunner } from '../installed.js';
 import { tsxFlags, typeScriptFlags } from '../node/typescript.js';
 import { hostCommand } from '../node-command.js';
 import { type Refusals, refusePassThrough } from '../refuse.js';
-import { dependsOn } from '../signs.js';
+import type { Adapter, AdapterContext, Suite } from '../runner.js';
 import { isScript, tapFiles } from './files.js';
 import { nodeTapProducer } from './node-tap.js';
 import type { Producer } from './producer.js';
+import type { TapSettings } from './protocol.js';
 import { TapReader } from './reader.js';
 import { tapeProducer } from './tape.js';
 

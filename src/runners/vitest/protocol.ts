@@ -1,5 +1,5 @@
-import type { EnvChanges } from '../core/env-changes.js';
-import type { CoverageRequest } from './records.js';
+import type { EnvChanges } from '../../core/env-changes.js';
+import type { CoverageRequest } from '../../core/protocol/records.js';
 
 /** What the Vitest adapter asks its service, in this order. */
 export type VitestRequest = VitestOpening | VitestSetup | { readonly type: 'teardown' } | { readonly type: 'unloaded' };

@@ -2,22 +2,22 @@ import { randomUUID } from 'node:crypto';
 import path from 'node:path';
 import { envFrom } from '../../core/env-changes.js';
 import { EnvVariables } from '../../core/env-variables.js';
+import type { Host } from '../../core/protocol/host.js';
+import type { Handover } from '../../core/protocol/records.js';
 import { shipped } from '../../core/shipped.js';
 import { UsageError } from '../../core/usage-error.js';
-import type { Host } from '../../protocol/host.js';
-import type { Handover } from '../../protocol/records.js';
+import { includedOr } from '../find-files.js';
+import { findPackage, type InstalledPackage, installCommand, installedRunner } from '../installed.js';
+import { hostCommand } from '../node-command.js';
+import type { Adapter } from '../runner.js';
+import { vitestWords } from './args.js';
 import {
   PROCESS_VARIABLE,
   type VitestDiscovery,
   type VitestRequest,
   type VitestSettings,
   type VitestSetupReply,
-} from '../../protocol/vitest.js';
-import type { Adapter } from '../adapter.js';
-import { includedOr } from '../find-files.js';
-import { findPackage, type InstalledPackage, installCommand, installedRunner } from '../installed.js';
-import { hostCommand } from '../node-command.js';
-import { vitestWords } from './words.js';
+} from './protocol.js';
 
 const accepts = (file: string): boolean => /\.[cm]?[jt]sx?$/.test(file);
 

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { shrink } from '#src/bisect/shrink.js';
-import { sandbox } from '../support/sandbox.js';
-import { FAILING, nodeTest, numbered, PASSING } from '../support/sources.js';
+import { shrink } from '#src/features/bisect/shrink.js';
+import { sandbox } from '../../support/sandbox.js';
+import { FAILING, nodeTest, numbered, PASSING } from '../../support/sources.js';
 
 const bisect = (box, ...args) => box.start(['bisect', ...args]).ended;
 

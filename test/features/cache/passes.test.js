@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { Passes, passKey } from '#src/cache/passes.js';
-import { toRanges } from '#src/cache/ranges.js';
-import { sandbox } from '../support/sandbox.js';
+import { Passes, passKey } from '#src/features/cache/passes.js';
+import { toRanges } from '#src/features/cache/ranges.js';
+import { sandbox } from '../../support/sandbox.js';
 
 const INDEX = '.paralane/cache/passes.jsonl';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { mapperOf } from '#src/cache/patterns.js';
+import { mapperOf } from '#src/features/cache/patterns.js';
 
 const TESTS = ['test/a.test.js', 'test/[id].test.js', 'test/i.test.js', 'test/deep/er/a.test.js', 'e2e/x.sh'];
 const mapped = (map, source) => {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { fromRanges, toRanges } from '#src/cache/ranges.js';
+import { fromRanges, toRanges } from '#src/features/cache/ranges.js';
 
 test('ranges hold exactly their numbers', () => {
   const property = fc.property(fc.array(fc.nat(40)), (numbers) => {

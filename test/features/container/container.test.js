@@ -4,8 +4,8 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { after, before, test } from 'node:test';
-import { sandbox, waitFor } from '../support/sandbox.js';
-import { nodeTest } from '../support/sources.js';
+import { sandbox, waitFor } from '../../support/sandbox.js';
+import { nodeTest } from '../../support/sources.js';
 import { importImage, podman, RUN_ARGS } from './image.js';
 
 const IMAGE = `localhost/paralane-test-${process.pid}`;

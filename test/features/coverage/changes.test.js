@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { parseDiff } from '#src/coverage/changes.js';
-import { sandbox } from '../support/sandbox.js';
-import { nodeTest } from '../support/sources.js';
+import { parseDiff } from '#src/features/coverage/changes.js';
+import { sandbox } from '../../support/sandbox.js';
+import { nodeTest } from '../../support/sources.js';
 import { SIGN } from './support.js';
 
 test('reads odd names, and takes no added line for a header', () => {

@@ -3,8 +3,8 @@ import fs from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { UsageError } from '#src/core/usage-error.js';
-import { digest } from '#src/coverage/sources.js';
-import { sandbox } from '../support/sandbox.js';
+import { digest } from '#src/features/coverage/sources.js';
+import { sandbox } from '../../support/sandbox.js';
 import { takeOf } from './programs.js';
 import { collectorIn, finish, handover, SIGN } from './support.js';
 

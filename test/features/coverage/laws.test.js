@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { sandbox } from '../support/sandbox.js';
+import { sandbox } from '../../support/sandbox.js';
 import { runInstrumented } from './ast/istanbul.js';
 import { inputs, program, takeOf } from './programs.js';
 import { collectorIn, finish, handover } from './support.js';

@@ -3,8 +3,8 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import { buildSync, transformSync } from 'esbuild';
-import { sandbox } from '../support/sandbox.js';
-import { nodeTest, nodeTestEsm } from '../support/sources.js';
+import { sandbox } from '../../support/sandbox.js';
+import { nodeTest, nodeTestEsm } from '../../support/sources.js';
 import { lineHits, returns, SIGN, SIGN_ESM } from './support.js';
 
 const SIGN_TS = SIGN_ESM.replace('sign(n)', 'sign(n: number): string');

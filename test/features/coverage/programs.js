@@ -1,7 +1,7 @@
 // Random programs, and what V8 counts when they run in this process.
 import vm from 'node:vm';
 import fc from 'fast-check';
-import { Inspector } from '#src/child/coverage/inspector.js';
+import { Inspector } from '#src/features/coverage/host/inspector.js';
 
 const bit = fc.nat(3).map((index) => `(n & ${1 << index})`);
 

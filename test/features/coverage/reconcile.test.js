@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { reconcile } from '#src/coverage/reconcile.js';
-import { fromIstanbul } from '#src/coverage/shape.js';
+import { reconcile } from '#src/features/coverage/reconcile.js';
+import { fromIstanbul } from '#src/features/coverage/shape.js';
 import { runInstrumented } from './ast/istanbul.js';
 import { SIGN } from './support.js';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { sandbox } from '../support/sandbox.js';
-import { nodeTest } from '../support/sources.js';
+import { sandbox } from '../../support/sandbox.js';
+import { nodeTest } from '../../support/sources.js';
 import { SIGN } from './support.js';
 
 const call = (n) => `require('../src/sign.js').sign(${n})`;

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { Collector } from '#src/coverage/collector.js';
-import { resolveSettings } from '#src/coverage/settings.js';
+import { Collector } from '#src/features/coverage/collector.js';
+import { resolveSettings } from '#src/features/coverage/settings.js';
 
 /** Its `return`s on lines 3, 6 and 8 need one call each, and that on line 11 is never reached. */
 export const SIGN = `function sign(n) {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { transformSync } from 'esbuild';
-import { sandbox } from '../support/sandbox.js';
+import { sandbox } from '../../support/sandbox.js';
 import { collectorIn, finish, SIGN } from './support.js';
 
 const FILES = {

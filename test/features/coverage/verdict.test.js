@@ -1,8 +1,8 @@
 // Coverage that is short says so, and fails the run.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { sandbox } from '../support/sandbox.js';
-import { nodeTest, PASSING } from '../support/sources.js';
+import { sandbox } from '../../support/sandbox.js';
+import { nodeTest, PASSING } from '../../support/sources.js';
 import { lineHits, returns, SIGN } from './support.js';
 
 const calls = (n, rest = '') => nodeTest(`test('signs', () => { require('../src/sign.js').sign(${n}); ${rest} });`);

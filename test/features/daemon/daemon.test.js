@@ -2,9 +2,9 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { fakeDesktop } from '../support/desktop.js';
-import { isRunning, sandbox, waitFor } from '../support/sandbox.js';
-import { FAILING, PASSING } from '../support/sources.js';
+import { fakeDesktop } from '../../support/desktop.js';
+import { isRunning, sandbox, waitFor } from '../../support/sandbox.js';
+import { FAILING, PASSING } from '../../support/sources.js';
 import { traced } from '../watch/watching.js';
 
 const LIST = '../config/paralane/projects.json';

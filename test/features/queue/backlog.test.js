@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { Backlog } from '#src/queue/backlog.js';
+import { Backlog } from '#src/features/queue/backlog.js';
 
 const shapes = fc.array(fc.record({ size: fc.integer({ min: 1, max: 3 }), locks: fc.subarray(['a', 'b', 'c']) }), {
   maxLength: 30,

@@ -2,8 +2,8 @@
 // @forbids-os win32
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { isRunning, waitFor } from '../support/sandbox.js';
-import { FAILING, PASSING } from '../support/sources.js';
+import { isRunning, waitFor } from '../../support/sandbox.js';
+import { FAILING, PASSING } from '../../support/sources.js';
 import { gated, QUICK, queueProject, startRedis } from './support.js';
 
 async function midRun(t, ...args) {

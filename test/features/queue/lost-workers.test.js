@@ -2,9 +2,9 @@
 // @forbids-os win32
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { isRunning, waitFor } from '../support/sandbox.js';
-import { SIGN_COVERAGE } from '../support/sign.js';
-import { nodeTest, PASSING } from '../support/sources.js';
+import { isRunning, waitFor } from '../../support/sandbox.js';
+import { SIGN_COVERAGE } from '../../support/sign.js';
+import { nodeTest, PASSING } from '../../support/sources.js';
 import { gated, QUICK, queueProject } from './support.js';
 
 describe('a worker that goes away', { concurrency: true }, () => {

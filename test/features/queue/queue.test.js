@@ -2,8 +2,8 @@
 // @forbids-os win32
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { sandbox, waitFor } from '../support/sandbox.js';
-import { commonJs, FAILING, nodeTest, PASSING } from '../support/sources.js';
+import { sandbox, waitFor } from '../../support/sandbox.js';
+import { commonJs, FAILING, nodeTest, PASSING } from '../../support/sources.js';
 import { gated, queueProject } from './support.js';
 
 test('workers in other checkouts run the files, on the terms of the coordinator, and no password shows', async (t) => {

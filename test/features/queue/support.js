@@ -3,8 +3,8 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import net from 'node:net';
 import os from 'node:os';
-import { sandbox, waitFor } from '../support/sandbox.js';
-import { nodeTest } from '../support/sources.js';
+import { sandbox, waitFor } from '../../support/sandbox.js';
+import { nodeTest } from '../../support/sources.js';
 
 /** A worker is given up after 3 s of silence, the least there is. */
 export const QUICK = '--queue-timeout=9s';

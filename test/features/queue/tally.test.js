@@ -2,10 +2,10 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { unstartedResult } from '#src/core/results.js';
-import { Backlog } from '#src/queue/backlog.js';
-import { Crew, Mate } from '#src/queue/crew.js';
-import { report } from '#src/queue/messages.js';
-import { Tally } from '#src/queue/tally.js';
+import { Backlog } from '#src/features/queue/backlog.js';
+import { Crew, Mate } from '#src/features/queue/crew.js';
+import { report } from '#src/features/queue/messages.js';
+import { Tally } from '#src/features/queue/tally.js';
 
 const FILE = { id: 'a.test.js', path: 'a.test.js', suite: 'all' };
 

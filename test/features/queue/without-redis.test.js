@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { addressOf } from '#src/queue/address.js';
-import { runIdOf } from '#src/queue/run-id.js';
-import { sandbox } from '../support/sandbox.js';
-import { PASSING } from '../support/sources.js';
+import { addressOf } from '#src/features/queue/address.js';
+import { runIdOf } from '#src/features/queue/run-id.js';
+import { sandbox } from '../../support/sandbox.js';
+import { PASSING } from '../../support/sources.js';
 import { freePort } from './support.js';
 
 /** Makes the optional packages look as if they were not installed, and traces each try at loading one. */

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { requires } from '#src/requirements/requires.js';
-import { sandbox } from '../support/sandbox.js';
+import { requires } from '#src/features/requirements/requires.js';
+import { sandbox } from '../../support/sandbox.js';
 
 const CONDITIONS = `
   const met = { package: 'near', range: '^1' };

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import { UsageError } from '#src/core/usage-error.js';
-import { sandbox } from '../support/sandbox.js';
-import { planIn } from './planner.js';
+import { planIn } from '../../plan/planner.js';
+import { sandbox } from '../../support/sandbox.js';
 
 const INSTALLED = {
   'node_modules/pg/package.json': { version: '8.11.3', exports: { '.': './index.js' } },

@@ -5,11 +5,11 @@ import { test } from 'node:test';
 import { fileURLToPath } from 'node:url';
 import zlib from 'node:zlib';
 import { unstartedResult } from '#src/core/results.js';
-import { openBlob, readBody, writeBlob } from '#src/shards/blob.js';
-import { planDigest } from '#src/shards/fingerprint.js';
-import { gatherBlobs } from '#src/shards/gather.js';
-import { Joined } from '#src/shards/joined.js';
-import { sandbox } from '../support/sandbox.js';
+import { openBlob, readBody, writeBlob } from '#src/features/shards/blob.js';
+import { planDigest } from '#src/features/shards/fingerprint.js';
+import { gatherBlobs } from '#src/features/shards/gather.js';
+import { Joined } from '#src/features/shards/joined.js';
+import { sandbox } from '../../support/sandbox.js';
 
 const LABEL = { index: 1, count: 1, plan: planDigest(['a']), options: 'o', split: 's', tests: 't' };
 const passed = (id, path = id) => unstartedResult({ id, path, suite: 'all' }, 'passed', '');

@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import zlib from 'node:zlib';
-import { sandbox, waitFor } from '../support/sandbox.js';
-import { SIGN_COVERAGE } from '../support/sign.js';
-import { commonJs, FAILING, nodeTest, numbered, PASSING } from '../support/sources.js';
+import { sandbox, waitFor } from '../../support/sandbox.js';
+import { SIGN_COVERAGE } from '../../support/sign.js';
+import { commonJs, FAILING, nodeTest, numbered, PASSING } from '../../support/sources.js';
 
 const shard = (box, name, args = [], options = {}) =>
   box.run([...args, `--shard=${name}`, `--blob=../blobs/${name[0]}/shard.blob`], options);

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { split } from '#src/shards/split.js';
+import { split } from '#src/features/shards/split.js';
 
 const files = fc.uniqueArray(fc.tuple(fc.string({ minLength: 1 }), fc.option(fc.nat(5000), { nil: undefined })), {
   selector: ([id]) => id,

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { fileURLToPath } from 'node:url';
-import { readTimings, writeTimings } from '#src/shards/timings.js';
-import { sandbox } from '../support/sandbox.js';
+import { readTimings, writeTimings } from '#src/features/shards/timings.js';
+import { sandbox } from '../../support/sandbox.js';
 
 const holding = (files, version = 1) => JSON.stringify({ format: 'paralane-timings', version, files });
 

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { test } from 'node:test';
 import { commandLine } from '#src/core/text.js';
-import { BIN, sandbox, waitFor } from '../support/sandbox.js';
+import { BIN, sandbox, waitFor } from '../../support/sandbox.js';
 import { traced } from './watching.js';
 
 function terminal(t, files) {

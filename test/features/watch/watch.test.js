@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { isRunning, sandbox, waitFor } from '../support/sandbox.js';
+import { isRunning, sandbox, waitFor } from '../../support/sandbox.js';
 import { traced, watching } from './watching.js';
 
 test('it follows saves, new and deleted files and the config, with failed files first', async (t) => {

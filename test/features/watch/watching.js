@@ -1,5 +1,5 @@
-import { waitFor } from '../support/sandbox.js';
-import { nodeTest } from '../support/sources.js';
+import { waitFor } from '../../support/sandbox.js';
+import { nodeTest } from '../../support/sources.js';
 
 /** A test file that traces its name, and then does `body`. */
 export const traced = (name, body = '') => nodeTest(`test('${name}', async () => { trace('${name}'); ${body} });`);

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { parseArguments } from '#src/adapters/mocha/arguments.js';
-import { MochaOptions } from '#src/adapters/mocha/options.js';
+import { parseArguments } from '#src/runners/mocha/arguments.js';
+import { MochaOptions } from '#src/runners/mocha/options.js';
 import { esModule } from '../../support/sources.js';
 import { mochaProject, testsOf } from './project.js';
 

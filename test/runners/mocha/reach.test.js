@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { findReach } from '#src/adapters/mocha/shared-files.js';
+import { findReach } from '#src/runners/mocha/shared-files.js';
 import { sandbox } from '../../support/sandbox.js';
 import { IN_TURN, mochaProject, testsOf } from './project.js';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { satisfies } from '#src/adapters/phpunit/composer-range.js';
+import { satisfies } from '#src/runners/phpunit/composer-range.js';
 
 test('a constraint means what it does to Composer', () => {
   const cases = [

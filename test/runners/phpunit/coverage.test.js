@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { findEntry } from '#src/adapters/phpunit/install.js';
+import { findEntry } from '#src/runners/phpunit/install.js';
 import { sandbox } from '../../support/sandbox.js';
 import { nodeTest } from '../../support/sources.js';
 import { meta, PROJECT, phpunitXml, SIGN, testFiles } from './sources.js';

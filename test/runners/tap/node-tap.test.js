@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { nodeTapProducer } from '#src/adapters/tap/node-tap.js';
+import { nodeTapProducer } from '#src/runners/tap/node-tap.js';
 import { sandbox } from '../../support/sandbox.js';
 
 test(`node-tap's command line wins over its config, and both reach each file`, async (t) => {

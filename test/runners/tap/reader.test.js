@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { TapReader } from '#src/adapters/tap/reader.js';
+import { TapReader } from '#src/runners/tap/reader.js';
 
 function read(chunks, { exit = { code: 0, signal: null }, ...options } = {}) {
   const records = [];

@@ -1,5 +1,5 @@
-import { shipped } from '../../core/shipped.js';
-import { ALL_NAMES } from '../../protocol/inputs.js';
+import { shipped } from '../../../core/shipped.js';
+import { ALL_NAMES } from '../protocol.js';
 import { callers, isWorkOf, TSX } from './callers.js';
 import { unseen } from './hooks.js';
 import type { Sink } from './sighting.js';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
-import { shipped } from '../../core/shipped.js';
-import { isDependency } from '../../protocol/inputs.js';
-import type { RunOrder } from '../../protocol/records.js';
+import type { RunOrder } from '../../../core/protocol/records.js';
+import { shipped } from '../../../core/shipped.js';
+import { isDependency } from '../protocol.js';
 import { callers, IMPORT, REQUIRE } from './callers.js';
 import { KeptModules } from './kept-modules.js';
 import { SCRIPT, type Sighting } from './sighting.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { INPUTS_VARIABLE, type Inputs, isDependency } from '../../protocol/inputs.js';
-import type { StartProbe } from '../probe.js';
+import type { StartProbe } from '../../../host/probe.js';
+import { INPUTS_VARIABLE, type Inputs, isDependency } from '../protocol.js';
 import { watchDoubts } from './doubts.js';
 import { watchEnvironment } from './environment.js';
 import { watchFileSystem } from './file-system.js';

@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
-import type { RunOrder } from '../../protocol/records.js';
-import { loadCache } from '../sharing/modules.js';
+import type { RunOrder } from '../../../core/protocol/records.js';
+import { loadCache } from '../../../host/sharing/modules.js';
 import { load, withoutWarning } from './hooks.js';
 import { importsOf, stemOf } from './imports.js';
 

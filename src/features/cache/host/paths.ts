@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isInside } from '../../core/paths.js';
-import { shipped } from '../../core/shipped.js';
-import { isDependency } from '../../protocol/inputs.js';
-import type { StartOrder } from '../../protocol/records.js';
+import { isInside } from '../../../core/paths.js';
+import type { StartOrder } from '../../../core/protocol/records.js';
+import { shipped } from '../../../core/shipped.js';
+import { isDependency } from '../protocol.js';
 import { SCRIPT, type Sink } from './sighting.js';
 
 // Tests may stub any of these.

@@ -1,5 +1,5 @@
-import type { Doubt, Inputs } from '../../protocol/inputs.js';
-import type { RunOrder } from '../../protocol/records.js';
+import type { RunOrder } from '../../../core/protocol/records.js';
+import type { Doubt, Inputs } from '../protocol.js';
 import type { Heritage } from './heritage.js';
 import type { Sighting, Sink } from './sighting.js';
 

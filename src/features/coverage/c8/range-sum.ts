@@ -1,6 +1,6 @@
 // c8 derives branches from V8's ranges, and merging those step by step gives other ranges in another order.
 // So each range is kept as how far its count differs from that of the range around it. Such steps simply add up.
-import type { FunctionTake } from '../../protocol/coverage.js';
+import type { FunctionTake } from '../protocol.js';
 
 /** Like a `FunctionTake`, but each range after the first has its step in place of its count. */
 export type FunctionSteps = readonly [name: string, hasBlocks: boolean, steps: readonly number[]];

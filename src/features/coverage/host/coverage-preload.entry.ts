@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isMainThread, parentPort } from 'node:worker_threads';
-import { COVERAGE_VARIABLE } from '../../protocol/coverage.js';
-import { afterProcessEvent } from '../process-events.js';
+import { afterProcessEvent } from '../../../host/process-events.js';
+import { COVERAGE_VARIABLE } from '../protocol.js';
 import { recordDescendants } from './descendants.js';
 import { Recorder } from './recorder.js';
 import { answerMainThread, watchThreads } from './threads.js';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { StartOrder } from '../../protocol/records.js';
-import type { Probe, StartProbe } from '../probe.js';
+import type { StartOrder } from '../../../core/protocol/records.js';
+import type { Probe, StartProbe } from '../../../host/probe.js';
 import { recordDescendants } from './descendants.js';
 import { Inspector } from './inspector.js';
 import { Recorder } from './recorder.js';

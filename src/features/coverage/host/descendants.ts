@@ -1,8 +1,8 @@
 import childProcess from 'node:child_process';
 import { syncBuiltinESMExports } from 'node:module';
 import workerThreads from 'node:worker_threads';
-import type { Env } from '../../core/command.js';
-import { COVERAGE_VARIABLE, recordingEnv } from '../../protocol/coverage.js';
+import type { Env } from '../../../core/command.js';
+import { COVERAGE_VARIABLE, recordingEnv } from '../protocol.js';
 
 const SPAWNERS = ['spawnSync', 'execSync', 'execFileSync'] as const;
 

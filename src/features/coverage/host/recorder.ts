@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import type { Profiler } from 'node:inspector';
-import type { FunctionTake, ProbeSettings, ScriptTake, Take } from '../../protocol/coverage.js';
+import type { FunctionTake, ProbeSettings, ScriptTake, Take } from '../protocol.js';
 import { Inspector } from './inspector.js';
 import { ScriptFiles } from './script-files.js';
 import { type Identity, ScriptTexts } from './script-texts.js';

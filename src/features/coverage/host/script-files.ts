@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { type Selection, Selector } from '../../protocol/coverage.js';
-import { mapReference } from '../../protocol/map-reference.js';
+import { type Selection, Selector } from '../protocol.js';
+import { mapReference } from './map-reference.js';
 
 // Tests may stub any of these.
 const { existsSync, readFileSync } = fs;

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import Module, { createRequire } from 'node:module';
 import path from 'node:path';
-import type { ScriptTake } from '../../protocol/coverage.js';
+import type { ScriptTake } from '../protocol.js';
 import type { Inspector } from './inspector.js';
 import type { ScriptFile, ScriptFiles } from './script-files.js';
 import { writeWhole } from './write-whole.js';

@@ -1,4 +1,4 @@
-import { escapeAttribute, escapeText } from '../../core/xml.js';
+import { escapeAttribute, escapeText } from '../../../core/xml.js';
 
 /** An XML element as its lines, not yet indented. */
 export type Element = readonly string[];

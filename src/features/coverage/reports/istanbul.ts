@@ -3,7 +3,7 @@ import path from 'node:path';
 import libCoverage from 'istanbul-lib-coverage';
 import libReport, { type Context, type ReportNode, type Visitor } from 'istanbul-lib-report';
 import reports from 'istanbul-reports';
-import { escapeText } from '../../core/xml.js';
+import { escapeText } from '../../../core/xml.js';
 import type { Covered } from '../assemble.js';
 import type { Settings } from '../settings.js';
 import { sparingLongLines } from './long-lines.js';

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { FileOutcome } from '../../core/results.js';
+import type { FileOutcome } from '../../../core/results.js';
 import type { Covered } from '../assemble.js';
 import { linesOf } from '../lines.js';
 import { percent, shareOf } from '../thresholds.js';

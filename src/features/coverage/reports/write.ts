@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { messageOf } from '../../core/usage-error.js';
-import { writeAtomically } from '../../storage/atomic-write.js';
+import { messageOf } from '../../../core/usage-error.js';
+import { writeAtomically } from '../../../storage/atomic-write.js';
 import type { Covered } from '../assemble.js';
 import type { Settings } from '../settings.js';
 import { cloverReport } from './clover.js';

@@ -1,7 +1,7 @@
-import type { FunctionTake, ScriptTake } from '../../protocol/coverage.js';
 import { type FunctionSteps, toSteps } from '../c8/range-sum.js';
 import { outlineByLines, toLineSet } from '../lines.js';
 import { mention, type Portion, type ScriptPortion, type SourcePortion } from '../portion.js';
+import type { FunctionTake, ScriptTake } from '../protocol.js';
 import type { Driver } from '../settings.js';
 import { coveredLines } from '../shape.js';
 import type { Source, Sources } from '../sources.js';

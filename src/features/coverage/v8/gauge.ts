@@ -1,6 +1,6 @@
-import type { FunctionTake } from '../../protocol/coverage.js';
 import type { Outline } from '../ast/outline.js';
 import { lowerBound } from '../lines.js';
+import type { FunctionTake } from '../protocol.js';
 import type { Tally } from '../shape.js';
 import type { Place } from './placement.js';
 

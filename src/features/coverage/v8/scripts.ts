@@ -1,8 +1,8 @@
 import fs from 'node:fs';
-import { projectPath } from '../../core/paths.js';
-import { messageOf } from '../../core/usage-error.js';
-import type { ScriptTake } from '../../protocol/coverage.js';
-import { mapReference } from '../../protocol/map-reference.js';
+import { projectPath } from '../../../core/paths.js';
+import { messageOf } from '../../../core/usage-error.js';
+import { mapReference } from '../host/map-reference.js';
+import type { ScriptTake } from '../protocol.js';
 import { type Source, type Sources, withoutBom } from '../sources.js';
 import { findShift } from './alignment.js';
 import { readSourceMap, type SourceMap } from './source-map.js';

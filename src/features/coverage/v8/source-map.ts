@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { decodedMappings, encodedMappings, FlattenMap, type SourceMapSegment } from '@jridgewell/trace-mapping';
-import { decodeText } from '../../core/text.js';
+import { decodeText } from '../../../core/text.js';
 
 export interface SourceMap {
   /** The path of each source, where it is a file. */

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import type { JestOpening } from '../../protocol/jest.js';
+import type { JestOpening } from '../protocol.js';
 import type { GlobalConfig, JestPackages, ProjectConfig } from './packages.js';
 
 interface Argv extends Record<string, unknown> {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { messageOf } from '../../core/usage-error.js';
-import type { CoverageRequest } from '../../protocol/records.js';
+import type { CoverageRequest } from '../../../core/protocol/records.js';
+import { messageOf } from '../../../core/usage-error.js';
 import type { Project } from './discovery.js';
 import type { GlobalConfig, JestPackages, ProjectConfig } from './packages.js';
 

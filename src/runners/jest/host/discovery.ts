@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { isInside } from '../../core/paths.js';
+import { isInside } from '../../../core/paths.js';
 import type { GlobalConfig, JestPackages, ProjectConfig } from './packages.js';
 
 export interface Context {

@@ -1,6 +1,6 @@
 import { inspect, stripVTControlCharacters } from 'node:util';
-import type { TestError } from '../../core/results.js';
-import { toTestError } from '../test-error.js';
+import type { TestError } from '../../../core/results.js';
+import { toTestError } from '../../../host/test-error.js';
 
 /** Jest puts the stack of some errors into their message. */
 export function fromText(text: string): TestError {

@@ -1,4 +1,4 @@
-import { toTestError } from '../test-error.js';
+import { toTestError } from '../../../host/test-error.js';
 import type { GlobalConfig, JestPackages, ProjectConfig } from './packages.js';
 
 type Hook = (globalConfig: GlobalConfig, config: ProjectConfig) => unknown;

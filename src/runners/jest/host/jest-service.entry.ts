@@ -1,12 +1,12 @@
 // Plays the part of Jest's main process: the config, the search for files, and the global setup and teardown.
 import fs from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
-import { envChanges } from '../../core/env-changes.js';
-import { EnvVariables } from '../../core/env-variables.js';
-import type { JestDiscovery, JestOpening, JestRequest, JestSetup, JestSetupReply } from '../../protocol/jest.js';
-import type { Handover } from '../../protocol/records.js';
-import { requiredProjectFiles } from '../jest-vitest/module-inputs.js';
-import { serveRequests } from '../service.js';
+import { envChanges } from '../../../core/env-changes.js';
+import { EnvVariables } from '../../../core/env-variables.js';
+import type { Handover } from '../../../core/protocol/records.js';
+import { requiredProjectFiles } from '../../../host/module-runner/module-inputs.js';
+import { serveRequests } from '../../../host/service.js';
+import type { JestDiscovery, JestOpening, JestRequest, JestSetup, JestSetupReply } from '../protocol.js';
 import { type Configs, readConfigs } from './configs.js';
 import { coverageOptions, unloadedCoverage, withCoveredSources } from './coverage.js';
 import { discover, type Project, projectsOf } from './discovery.js';

@@ -1,5 +1,5 @@
-import type { JestSettings } from '../../protocol/jest.js';
-import { Session } from '../session.js';
+import { Session } from '../../../host/session.js';
+import type { JestSettings } from '../protocol.js';
 import { fromThrown } from './errors.js';
 import { JestHost } from './host.js';
 

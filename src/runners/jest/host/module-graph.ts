@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { wrapMethod } from '../wrap-method.js';
+import { wrapMethod } from '../../../host/wrap-method.js';
 import type { JestPackages, ProjectConfig } from './packages.js';
 
 const TOOL_CONFIGS = [

@@ -1,8 +1,8 @@
 // Jest loads jest-circus, expect and their dependencies into each file's sandbox, which is half the work of a small
 // file. They have to be evaluated there, but need not be read and compiled each time.
 import vm from 'node:vm';
-import { isProjectFile } from '../jest-vitest/module-inputs.js';
-import { wrapMethod } from '../wrap-method.js';
+import { isProjectFile } from '../../../host/module-runner/module-inputs.js';
+import { wrapMethod } from '../../../host/wrap-method.js';
 
 const { Script, compileFunction } = vm;
 

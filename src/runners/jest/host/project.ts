@@ -1,7 +1,7 @@
 import path from 'node:path';
-import { EnvVariables } from '../../core/env-variables.js';
-import { shipped } from '../../core/shipped.js';
-import { RestorePoint, stubbedModules } from '../jest-vitest/restore-point.js';
+import { EnvVariables } from '../../../core/env-variables.js';
+import { shipped } from '../../../core/shipped.js';
+import { RestorePoint, stubbedModules } from '../../../host/module-runner/restore-point.js';
 import { reuseOwnModules } from './own-modules.js';
 import type { GlobalConfig, JestPackages, Plan, ProjectConfig } from './packages.js';
 import type { FileReport } from './results.js';

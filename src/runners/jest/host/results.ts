@@ -1,6 +1,6 @@
-import type { TestName, TestOutcome, TestResult } from '../../core/results.js';
-import type { ChildRecord } from '../../protocol/records.js';
-import { joinErrors } from '../jest-vitest/several-errors.js';
+import type { ChildRecord } from '../../../core/protocol/records.js';
+import type { TestName, TestOutcome, TestResult } from '../../../core/results.js';
+import { joinErrors } from '../../../host/module-runner/several-errors.js';
 import { fromCircus, fromText, fromThrown } from './errors.js';
 
 interface Block {

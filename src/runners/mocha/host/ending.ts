@@ -1,5 +1,5 @@
 // How the process ends once its last hooks have run.
-import { describeLeak, findHolders, type Holder } from '../leaks.js';
+import { describeLeak, findHolders, type Holder } from '../../../host/leaks.js';
 import { originOf } from './origins.js';
 import type { Verdicts } from './verdicts.js';
 

@@ -1,7 +1,7 @@
 // One Mocha for the whole process, fed a file at a time.
-import { projectPath } from '../../core/paths.js';
-import type { LedgerEntry, MochaSettings } from '../../protocol/mocha.js';
-import type { RunOrder } from '../../protocol/records.js';
+import { projectPath } from '../../../core/paths.js';
+import type { RunOrder } from '../../../core/protocol/records.js';
+import type { LedgerEntry, MochaSettings } from '../protocol.js';
 import type { Mocha, Runnable, Runner, Suite } from './api.js';
 import type { Plugins } from './plugins.js';
 import { report } from './reporter.js';

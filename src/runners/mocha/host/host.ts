@@ -1,8 +1,8 @@
-import type { MochaSettings } from '../../protocol/mocha.js';
-import type { RunOrder } from '../../protocol/records.js';
-import { afterProcessEvent } from '../process-events.js';
-import type { Session } from '../session.js';
-import { Modules } from '../sharing/modules.js';
+import type { RunOrder } from '../../../core/protocol/records.js';
+import { afterProcessEvent } from '../../../host/process-events.js';
+import type { Session } from '../../../host/session.js';
+import { Modules } from '../../../host/sharing/modules.js';
+import type { MochaSettings } from '../protocol.js';
 import { windDown } from './ending.js';
 import { FileRunner } from './file-runner.js';
 import { openLedger } from './ledger.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import type { LedgerEntry } from '../../protocol/mocha.js';
-import { writeLine } from '../channel.js';
+import { writeLine } from '../../../host/channel.js';
+import type { LedgerEntry } from '../protocol.js';
 
 /** Opens the file at once, since tests may stub `fs`. */
 export function openLedger(path: string): (entry: LedgerEntry) => void {

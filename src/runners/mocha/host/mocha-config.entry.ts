@@ -1,7 +1,7 @@
 // Evaluates a Mocha config that is a module, and writes its options as JSON.
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import { messageOf } from '../../core/usage-error.js';
+import { messageOf } from '../../../core/usage-error.js';
 
 const [file, answer] = process.argv.splice(2) as [string, string];
 

@@ -1,6 +1,7 @@
 // The service that holds Mocha's global fixtures while the pipelines run.
-import type { FixtureRequest, SetupChanges } from '../../protocol/mocha.js';
-import { serveRequests } from '../service.js';
+
+import { serveRequests } from '../../../host/service.js';
+import type { FixtureRequest, SetupChanges } from '../protocol.js';
 import { Plugins } from './plugins.js';
 
 async function setUp(plugins: Plugins): Promise<SetupChanges> {

@@ -1,6 +1,6 @@
-import type { MochaSettings } from '../../protocol/mocha.js';
-import { Session } from '../session.js';
-import { hideInternals } from '../sharing/internals.js';
+import { Session } from '../../../host/session.js';
+import { hideInternals } from '../../../host/sharing/internals.js';
+import type { MochaSettings } from '../protocol.js';
 import { MochaHost } from './host.js';
 
 const session = Session.open<MochaSettings>();

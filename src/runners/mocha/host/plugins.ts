@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import type { MochaSettings } from '../../protocol/mocha.js';
+import type { MochaSettings } from '../protocol.js';
 import { HOOK_KINDS, type HookKind, loadMocha, type MochaPackage } from './api.js';
 
 /** Mocha's command line takes every frame, which slows each `new Error`; its parallel workers take ten. */

@@ -1,5 +1,5 @@
-import type { TestResult } from '../../core/results.js';
-import { toTestError } from '../test-error.js';
+import type { TestResult } from '../../../core/results.js';
+import { toTestError } from '../../../host/test-error.js';
 import type { Runnable, Runner } from './api.js';
 import type { Specs } from './specs.js';
 import type { Verdicts } from './verdicts.js';

@@ -1,5 +1,5 @@
 // What comes before a process's first file.
-import { toTestError } from '../test-error.js';
+import { toTestError } from '../../../host/test-error.js';
 import type { Surroundings } from './file-runner.js';
 import { Plugins } from './plugins.js';
 

@@ -1,5 +1,5 @@
 // Loads spec files into one Mocha, and keeps what each has declared apart.
-import type { SharedFile } from '../../protocol/mocha.js';
+import type { SharedFile } from '../protocol.js';
 import { HOOK_KINDS, type Mocha, type Runnable, type Suite } from './api.js';
 import { onBehalfOf, originOf } from './origins.js';
 

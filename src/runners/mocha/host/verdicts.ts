@@ -1,9 +1,10 @@
 // Sends results and errors, each to the file that it belongs to.
-import { fullName, type TestName, type TestResult } from '../../core/results.js';
-import type { MochaSettings } from '../../protocol/mocha.js';
-import type { RunOrder } from '../../protocol/records.js';
-import type { Session } from '../session.js';
-import { toTestError } from '../test-error.js';
+
+import type { RunOrder } from '../../../core/protocol/records.js';
+import { fullName, type TestName, type TestResult } from '../../../core/results.js';
+import type { Session } from '../../../host/session.js';
+import { toTestError } from '../../../host/test-error.js';
+import type { MochaSettings } from '../protocol.js';
 
 export class Verdicts {
   readonly #session: Session<MochaSettings>;

@@ -1,11 +1,11 @@
 import { AsyncResource } from 'node:async_hooks';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import { projectPath } from '../../core/paths.js';
-import type { NodeSettings } from '../../protocol/node-host.js';
-import type { ChildRecord } from '../../protocol/records.js';
-import { afterProcessEvent, FATAL_ERROR } from '../process-events.js';
-import type { Session } from '../session.js';
+import { projectPath } from '../../../core/paths.js';
+import type { ChildRecord } from '../../../core/protocol/records.js';
+import { afterProcessEvent, FATAL_ERROR } from '../../../host/process-events.js';
+import type { Session } from '../../../host/session.js';
+import type { NodeSettings } from '../protocol.js';
 import { EntryPoint } from './entry-point.js';
 import { watchLingering } from './lingering.js';
 import { Results } from './results.js';

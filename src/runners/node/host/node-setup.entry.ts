@@ -1,7 +1,7 @@
 // Holds the module of Node's --test-global-setup for a whole run.
 import { pathToFileURL } from 'node:url';
-import type { NodeSetupRequest } from '../../protocol/node-host.js';
-import { serveRequests } from '../service.js';
+import { serveRequests } from '../../../host/service.js';
+import type { NodeSetupRequest } from '../protocol.js';
 
 type Fixture = Partial<Record<'globalSetup' | 'globalTeardown', () => unknown>>;
 

@@ -1,6 +1,6 @@
-import type { NodeSettings } from '../../protocol/node-host.js';
-import { Session } from '../session.js';
-import { hideInternals } from '../sharing/internals.js';
+import { Session } from '../../../host/session.js';
+import { hideInternals } from '../../../host/sharing/internals.js';
+import type { NodeSettings } from '../protocol.js';
 import { NodeHost } from './host.js';
 
 /** The adapter adds this to quieten Node's own reporter. A process that a test forks should have its own. */

@@ -1,6 +1,6 @@
-import type { TestError, TestName, TestOutcome, TestResult } from '../../core/results.js';
-import type { ChildRecord } from '../../protocol/records.js';
-import { toTestError } from '../test-error.js';
+import type { ChildRecord } from '../../../core/protocol/records.js';
+import type { TestError, TestName, TestOutcome, TestResult } from '../../../core/results.js';
+import { toTestError } from '../../../host/test-error.js';
 import { isSuite, nameOf, type Root, unreported } from './tree.js';
 
 interface Failure {

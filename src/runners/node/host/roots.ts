@@ -1,6 +1,6 @@
 import { createHook } from 'node:async_hooks';
 import { createRequire } from 'node:module';
-import { callerFiles } from '../callers.js';
+import { callerFiles } from '../../../host/callers.js';
 import type { Root } from './tree.js';
 
 const load = createRequire(import.meta.url);

@@ -1,10 +1,10 @@
 import { createRequire } from 'node:module';
-import type { RunOrder } from '../../protocol/records.js';
-import type { TapSettings } from '../../protocol/tap.js';
-import { EntryPoint } from '../node/entry-point.js';
-import { watchLingering } from '../node/lingering.js';
-import { afterProcessEvent, FATAL_ERROR } from '../process-events.js';
-import type { Session } from '../session.js';
+import type { RunOrder } from '../../../core/protocol/records.js';
+import { afterProcessEvent, FATAL_ERROR } from '../../../host/process-events.js';
+import type { Session } from '../../../host/session.js';
+import { EntryPoint } from '../../node/host/entry-point.js';
+import { watchLingering } from '../../node/host/lingering.js';
+import type { TapSettings } from '../protocol.js';
 import { Printed } from './printed.js';
 import { Reuse } from './reuse.js';
 import { loadedTape } from './tape.js';

@@ -1,5 +1,5 @@
-import { Modules } from '../sharing/modules.js';
-import { watchTaint } from '../sharing/taint.js';
+import { Modules } from '../../../host/sharing/modules.js';
+import { watchTaint } from '../../../host/sharing/taint.js';
 import type { Tape } from './tape.js';
 
 type Listener = (...args: unknown[]) => void;

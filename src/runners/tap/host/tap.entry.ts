@@ -1,6 +1,6 @@
-import type { TapSettings } from '../../protocol/tap.js';
-import { Session } from '../session.js';
-import { hideInternals } from '../sharing/internals.js';
+import { Session } from '../../../host/session.js';
+import { hideInternals } from '../../../host/sharing/internals.js';
+import type { TapSettings } from '../protocol.js';
 import { TapHost } from './host.js';
 
 const session = Session.open<TapSettings>();

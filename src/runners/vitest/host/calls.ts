@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import type { Session } from '../session.js';
+import type { Session } from '../../../host/session.js';
 import type { Habits, Link, Worker } from './link.js';
 import { Modules } from './modules.js';
 import { fromVitestError, type Task } from './results.js';

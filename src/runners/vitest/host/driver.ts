@@ -1,4 +1,4 @@
-import { EnvVariables } from '../../core/env-variables.js';
+import { EnvVariables } from '../../../core/env-variables.js';
 import { importVitest } from './dist.js';
 import type { Worker } from './link.js';
 

@@ -1,7 +1,7 @@
 // The connection between a host and the service that holds the Vite server.
 import net from 'node:net';
 import v8 from 'node:v8';
-import type { VitestProcess } from '../../protocol/vitest.js';
+import type { VitestProcess } from '../protocol.js';
 
 const { serialize, deserialize } = v8;
 const HEADER_BYTES = 4;

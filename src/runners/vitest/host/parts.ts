@@ -1,12 +1,12 @@
 // A file that several projects run. A process can be Vitest's worker for one project only, so each gets a helper.
 import { spawn } from 'node:child_process';
 import type { Duplex } from 'node:stream';
-import { envFrom } from '../../core/env-changes.js';
-import { shipped } from '../../core/shipped.js';
-import { COVERAGE_VARIABLE } from '../../protocol/coverage.js';
-import { CONTROL_FD, RECORDS_VARIABLE, type RunOrder, type StartOrder } from '../../protocol/records.js';
-import type { VitestSettings } from '../../protocol/vitest.js';
-import { writeLine } from '../channel.js';
+import { envFrom } from '../../../core/env-changes.js';
+import { CONTROL_FD, RECORDS_VARIABLE, type RunOrder, type StartOrder } from '../../../core/protocol/records.js';
+import { shipped } from '../../../core/shipped.js';
+import { COVERAGE_VARIABLE } from '../../../features/coverage/protocol.js';
+import { writeLine } from '../../../host/channel.js';
+import type { VitestSettings } from '../protocol.js';
 import type { Worker } from './link.js';
 
 const recordsFile = process.env[RECORDS_VARIABLE];

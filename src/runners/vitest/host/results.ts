@@ -1,8 +1,8 @@
 import { stripVTControlCharacters } from 'node:util';
-import type { TestError, TestName, TestOutcome, TestResult } from '../../core/results.js';
-import type { ChildRecord } from '../../protocol/records.js';
-import { joinErrors } from '../jest-vitest/several-errors.js';
-import { toTestError } from '../test-error.js';
+import type { ChildRecord } from '../../../core/protocol/records.js';
+import type { TestError, TestName, TestOutcome, TestResult } from '../../../core/results.js';
+import { joinErrors } from '../../../host/module-runner/several-errors.js';
+import { toTestError } from '../../../host/test-error.js';
 
 /** A test, a suite or a file, as Vitest's runner keeps it. */
 export interface Task {

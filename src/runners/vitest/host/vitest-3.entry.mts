@@ -1,5 +1,5 @@
 // The driver for Vitest 3, whose worker imports a module by URL for its channel. That module is this one.
-import { EnvVariables } from '../../core/env-variables.js';
+import { EnvVariables } from '../../../core/env-variables.js';
 import { importVitest } from './dist.js';
 import { answerCall, type Driver, type DriverOptions, hostedConfig } from './driver.js';
 

@@ -1,7 +1,7 @@
-import type { RunOrder } from '../../protocol/records.js';
-import { PROCESS_VARIABLE, type VitestSettings } from '../../protocol/vitest.js';
-import { Leftovers } from '../jest-vitest/leftovers.js';
-import { Session } from '../session.js';
+import type { RunOrder } from '../../../core/protocol/records.js';
+import { Leftovers } from '../../../host/module-runner/leftovers.js';
+import { Session } from '../../../host/session.js';
+import { PROCESS_VARIABLE, type VitestSettings } from '../protocol.js';
 import { VitestHost } from './host.js';
 import { type Habits, type Job, Link, type Worker } from './link.js';
 import { endPart, runPart } from './parts.js';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { sandbox } from '../../support/sandbox.js';
-import { commonJs, nodeTest } from '../../support/sources.js';
+import { sandbox } from '../../../support/sandbox.js';
+import { commonJs, nodeTest } from '../../../support/sources.js';
 
 const ONCE = `let kept; module.exports = (file) => (kept ??= require('node:fs').readFileSync(file));`;
 

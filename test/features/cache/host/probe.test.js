@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { sandbox } from '../../support/sandbox.js';
-import { nodeTest, nodeTestEsm } from '../../support/sources.js';
+import { sandbox } from '../../../support/sandbox.js';
+import { nodeTest, nodeTestEsm } from '../../../support/sources.js';
 
 const asTests = (bodies) =>
   Object.fromEntries(

@@ -1,6 +1,6 @@
 import vm from 'node:vm';
 import { createInstrumenter } from 'istanbul-lib-instrument';
-import { fromIstanbul } from '#src/coverage/shape.js';
+import { fromIstanbul } from '#src/features/coverage/shape.js';
 
 export function instrument(text, name, options) {
   const instrumenter = createInstrumenter({ esModules: true, autoWrap: true, ...options });

@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { outline } from '#src/coverage/ast/outline.js';
-import { parseSource } from '#src/coverage/ast/parse.js';
-import { REPOSITORY } from '../../support/sandbox.js';
+import { outline } from '#src/features/coverage/ast/outline.js';
+import { parseSource } from '#src/features/coverage/ast/parse.js';
+import { REPOSITORY } from '../../../support/sandbox.js';
 import { instrument, itemsOf, listItems } from './istanbul.js';
 
 const shapeOf = (text, name = 'a.js') => outline(parseSource(name, text)).shape;

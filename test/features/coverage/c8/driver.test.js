@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import path from 'node:path';
 import { test } from 'node:test';
-import { REPOSITORY, sandbox } from '../../support/sandbox.js';
-import { nodeTest } from '../../support/sources.js';
+import { REPOSITORY, sandbox } from '../../../support/sandbox.js';
+import { nodeTest } from '../../../support/sources.js';
 import { SIGN, settingsIn } from '../support.js';
 
 test("gives the map that c8 itself gives, by the project's config and ignore comments", async (t) => {

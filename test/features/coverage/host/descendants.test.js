@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { lineHits, returns, SIGN } from '../../coverage/support.js';
-import { sandbox } from '../../support/sandbox.js';
-import { nodeTest } from '../../support/sources.js';
+import { sandbox } from '../../../support/sandbox.js';
+import { nodeTest } from '../../../support/sources.js';
+import { lineHits, returns, SIGN } from '../support.js';
 
 const TOOLS = `const cp = require('node:child_process'); const { Worker } = require('node:worker_threads');
   const { once } = require('node:events'); const node = process.execPath;`;

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 import { test } from 'node:test';
-import { Recorder } from '#src/child/coverage/recorder.js';
-import { collectorIn, finish, lineHits, settingsIn } from '../../coverage/support.js';
-import { sandbox } from '../../support/sandbox.js';
+import { Recorder } from '#src/features/coverage/host/recorder.js';
+import { sandbox } from '../../../support/sandbox.js';
+import { collectorIn, finish, lineHits, settingsIn } from '../support.js';
 
 test('takes add up to one long take, also where a function waits across them', async (t) => {
   const box = sandbox(t, {

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
-import { browserPage } from '../../support/browser.js';
+import { browserPage } from '../../../support/browser.js';
 import { ODD, reportOn } from './project.js';
 
 test('in a browser, every link leads somewhere, missed code is marked, and names stay text', async (t) => {

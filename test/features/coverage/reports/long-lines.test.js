@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { sandbox } from '../../support/sandbox.js';
+import { sandbox } from '../../../support/sandbox.js';
 import { runInstrumented } from '../ast/istanbul.js';
 import { collectorIn, finish, handover } from '../support.js';
 

@@ -1,4 +1,4 @@
-import { sandbox } from '../../support/sandbox.js';
+import { sandbox } from '../../../support/sandbox.js';
 import { runInstrumented } from '../ast/istanbul.js';
 import { collectorIn, finish, handover, SIGN } from '../support.js';
 

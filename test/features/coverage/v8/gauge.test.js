@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { outline } from '#src/coverage/ast/outline.js';
-import { parseSource } from '#src/coverage/ast/parse.js';
-import { Gauge } from '#src/coverage/v8/gauge.js';
+import { outline } from '#src/features/coverage/ast/outline.js';
+import { parseSource } from '#src/features/coverage/ast/parse.js';
+import { Gauge } from '#src/features/coverage/v8/gauge.js';
 import { itemsOf, listItems, runInstrumented } from '../ast/istanbul.js';
 import { inputs, program, takeOf } from '../programs.js';
 

@@ -1,8 +1,8 @@
 // The ways in which a node:test file can end, well or badly.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { BIN, sandbox } from '../../support/sandbox.js';
-import { FAILING, nodeTest, nodeTestEsm, PASSING } from '../../support/sources.js';
+import { BIN, sandbox } from '../../../support/sandbox.js';
+import { FAILING, nodeTest, nodeTestEsm, PASSING } from '../../../support/sources.js';
 
 const RECORDS = `fs.readdirSync('/proc/self/fd').find((fd) => { try { return /records$/.test(fs.readlinkSync('/proc/self/fd/' + fd)); } catch {} })`;
 const CHILD = `const { spawnSync } = require('node:child_process');`;

@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { test } from 'node:test';
-import { sandbox } from '../../support/sandbox.js';
-import { nodeTest, nodeTestEsm, PASSING } from '../../support/sources.js';
+import { sandbox } from '../../../support/sandbox.js';
+import { nodeTest, nodeTestEsm, PASSING } from '../../../support/sources.js';
 
 const GREEN = {
   'nested.js': `describe('outer', () => { describe('inner', () => { test('a', () => {}); }); test.skip('b'); test.todo('c'); });

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import type { CoverageRequest } from '../../../protocol/records.js';
+import type { CoverageRequest } from '../../../../core/protocol/records.js';
 import type { Project, Vitest } from './api.js';
 
 type CoverageData = Record<string, unknown>;

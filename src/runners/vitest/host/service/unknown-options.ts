@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { messageOf } from '../../../core/usage-error.js';
+import { messageOf } from '../../../../core/usage-error.js';
 import { importVitest } from '../dist.js';
 
 interface Cli {

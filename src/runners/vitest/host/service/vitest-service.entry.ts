@@ -1,11 +1,11 @@
 // Plays the part of Vitest's main process: the config, the global setup, and the one Vite server of the run.
 import fs from 'node:fs';
 import path from 'node:path';
-import { EnvVariables } from '../../../core/env-variables.js';
-import type { Handover } from '../../../protocol/records.js';
-import type { VitestRequest, VitestSetup, VitestSetupReply } from '../../../protocol/vitest.js';
-import { serveRequests } from '../../service.js';
-import { toTestError } from '../../test-error.js';
+import { EnvVariables } from '../../../../core/env-variables.js';
+import type { Handover } from '../../../../core/protocol/records.js';
+import { serveRequests } from '../../../../host/service.js';
+import { toTestError } from '../../../../host/test-error.js';
+import type { VitestRequest, VitestSetup, VitestSetupReply } from '../../protocol.js';
 import { listen } from '../link.js';
 import { TYPECHECK_POOL } from './api.js';
 import { assignForVitest3 } from './assignments-3.js';
