@@ -1,7 +1,8 @@
 // Builds dist/, which ships, and .build/, which mirrors src/ module by module for the unit tests.
 //
 // What ships is bundled, because loading modules one by one is most of a short process's life.
-// src/<folder>/**/<name>.entry.ts becomes dist/<folder>/<name>.cjs, and .entry.mts becomes .mjs.
+// src/<folder>/**/<name>.entry.ts becomes dist/<folder>/<name>.cjs, and .entry.mts becomes .mjs. An entry in any
+// folder named host goes to dist/host/.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -15,9 +16,10 @@ const common = { platform: 'node', target: 'node20', logLevel: 'warning' };
 const bundled = { ...common, bundle: true, packages: 'external', outdir: 'dist' };
 
 function entries(suffix) {
+  const folderOf = (name) => (name.includes('/host/') ? 'host' : name.split('/')[0]);
   return sources
     .filter((name) => name.endsWith(suffix))
-    .map((name) => ({ in: `src/${name}`, out: `${name.split('/')[0]}/${path.basename(name, suffix)}` }));
+    .map((name) => ({ in: `src/${name}`, out: `${folderOf(name)}/${path.basename(name, suffix)}` }));
 }
 
 const api = { in: 'src/index.ts', out: 'api/index' };

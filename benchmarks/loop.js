@@ -71,7 +71,7 @@ async function recordingCost(bench) {
   for (const name of ['bin', 'dist', 'package.json'])
     fs.cpSync(path.join(ours, name), path.join(copy, name), { recursive: true });
   fs.symlinkSync(path.join(ours, 'node_modules'), path.join(copy, 'node_modules'), 'junction');
-  fs.writeFileSync(path.join(copy, 'dist/child/inputs-probe.cjs'), 'exports.startProbe = () => ({ take: () => [] });');
+  fs.writeFileSync(path.join(copy, 'dist/host/inputs-probe.cjs'), 'exports.startProbe = () => ({ take: () => [] });');
   const { folder, files, title } = await bench.suite('fast-json-stringify');
   const firstRun =
     (bin, ...more) =>

@@ -42,9 +42,9 @@ export class Session<Settings> {
     const path = process.env[RECORDS_VARIABLE];
     if (!path) {
       // A thread inherits the preloads that its process started with, and no later change to NODE_OPTIONS.
-      if (process.env[COVERAGE_VARIABLE]) createRequire(import.meta.url)(shipped('child/coverage-preload.cjs'));
+      if (process.env[COVERAGE_VARIABLE]) createRequire(import.meta.url)(shipped('host/coverage-preload.cjs'));
       if (process.env[INPUTS_VARIABLE])
-        createRequire(import.meta.url)(shipped('child/inputs-probe.cjs')).followThread();
+        createRequire(import.meta.url)(shipped('host/inputs-probe.cjs')).followThread();
       return undefined;
     }
     delete process.env[RECORDS_VARIABLE];
@@ -68,7 +68,7 @@ export class Session<Settings> {
   /** Starts those of the named probes that this run wants. A runner with coverage of its own leaves that one out. */
   startProbes(...names: readonly ('coverage' | 'inputs')[]): void {
     for (const name of names.filter((wanted) => this.order[wanted])) {
-      const probe = createRequire(import.meta.url)(shipped(`child/${name}-probe.cjs`)) as { startProbe: StartProbe };
+      const probe = createRequire(import.meta.url)(shipped(`host/${name}-probe.cjs`)) as { startProbe: StartProbe };
       this.#probes.push(probe.startProbe(this.order));
     }
   }
@@ -83,7 +83,7 @@ export class Session<Settings> {
   /** For a runner with coverage of its own, which misses the subprocesses and threads that tests start. */
   coverDescendants(): void {
     if (!this.order.coverage) return;
-    const probe = createRequire(import.meta.url)(shipped('child/coverage-probe.cjs'));
+    const probe = createRequire(import.meta.url)(shipped('host/coverage-probe.cjs'));
     this.#probes.push((probe as { startDescendantsProbe: StartProbe }).startDescendantsProbe(this.order));
   }
 

@@ -6,10 +6,10 @@ import { shipped } from '../core/shipped.js';
  * `flags` preloads, so that coverage sees those too, and its exported `main` is called after them.
  */
 export function hostCommand(host: string, options: { cwd: string; flags?: readonly string[]; env?: Env }): Command {
-  const file = shipped(`child/${host}.cjs`);
+  const file = shipped(`host/${host}.cjs`);
   return {
     program: process.execPath,
-    args: ['--require', file, ...(options.flags ?? []), shipped('child/main.cjs'), file],
+    args: ['--require', file, ...(options.flags ?? []), shipped('host/main.cjs'), file],
     cwd: options.cwd,
     env: options.env,
   };

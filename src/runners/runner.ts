@@ -23,7 +23,7 @@ export interface AdapterContext {
   /** A folder that is removed after the run. */
   readonly scratchDir: string;
   readonly capture: Capture;
-  /** Starts a program that answers through `serveRequests` of child/service.ts. `title` names it in errors. */
+  /** Starts a program that answers through `serveRequests` of host/service.ts. `title` names it in errors. */
   startService(title: string, command: Command): Service;
   notify(level: 'info' | 'warning', message: string): void;
 }

@@ -54,7 +54,7 @@ export const NO_COMPILE_CACHE: Env = { NODE_DISABLE_COMPILE_CACHE: '1', NODE_COM
 
 /** What to lay over `env` so that every Node process that inherits it leaves its coverage in `folder`. */
 export function recordingEnv(request: Pick<CoverageRequest, 'probe'>, folder: string, env: Env): Env {
-  const preload = `--require "${shipped('child/coverage-preload.cjs').replace(/["\\]/g, '\\$&')}"`;
+  const preload = `--require "${shipped('host/coverage-preload.cjs').replace(/["\\]/g, '\\$&')}"`;
   const options = env.NODE_OPTIONS ?? '';
   return {
     ...NO_COMPILE_CACHE,

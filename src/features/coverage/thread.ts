@@ -24,7 +24,7 @@ export interface CollectorThread {
 export function startThread(settings: Settings): CollectorThread {
   const pool = import('tinypool').then(({ Tinypool }) => {
     const started = new Tinypool({
-      filename: shipped('coverage/thread.mjs'),
+      filename: shipped('features/thread.mjs'),
       minThreads: 1,
       maxThreads: 1,
       // Syntax trees of generated code nest deeply, and takes are garbage at once.

@@ -16,7 +16,7 @@ function split(subject: string): { module?: string; name: string } {
 const packageOf = (module = ''): string | undefined => /^(?:node:.*|(?:@[^/]+\/)?\w[^/]*)/.exec(module)?.[0];
 
 function probe(module: string, name: string, { folder, root, env }: Asker): Export {
-  const args = [shipped('requirements/class-probe.cjs'), path.join(folder, 'test.cjs'), module, name];
+  const args = [shipped('features/class-probe.cjs'), path.join(folder, 'test.cjs'), module, name];
   const answer = /\0(\{[^\0]*\})\0/.exec(outputOf({ program: process.execPath, args, cwd: root, env }) ?? '')?.[1];
   return answer ? JSON.parse(answer) : { exists: false, loadError: 'it ends its process, or never finishes loading' };
 }

@@ -17,7 +17,7 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
   const jest = installedRunner('jest', root, 29);
   const service = startService('Jest', {
     program: process.execPath,
-    args: [...nodeFlags, shipped('child/jest-service.cjs')],
+    args: [...nodeFlags, shipped('host/jest-service.cjs')],
     cwd: root,
     env: suite.env,
   });

@@ -37,7 +37,7 @@ export class FixtureService {
   constructor({ settings, flags, env, coverage }: FixtureProcess, context: AdapterContext) {
     this.#takes = coverage && fs.mkdtempSync(path.join(context.scratchDir, 'takes-'));
     const recording = coverage && recordingEnv(coverage, this.#takes as string, { ...process.env, ...env });
-    const args = [...flags, shipped('child/mocha-fixtures.cjs')];
+    const args = [...flags, shipped('host/mocha-fixtures.cjs')];
     const command: Command = {
       program: process.execPath,
       args,

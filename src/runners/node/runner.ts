@@ -46,7 +46,7 @@ async function startGlobalSetup(
   context: AdapterContext,
 ): Promise<Omit<StartedSuite, 'host'>> {
   const cwd = context.config.root;
-  const args = [...flags, shipped('child/node-setup.cjs')];
+  const args = [...flags, shipped('host/node-setup.cjs')];
   const service = context.startService('The global setup', { program: process.execPath, args, cwd });
   return {
     env: await service.ask<Env>({ type: 'setup', file: path.resolve(cwd, file) } satisfies NodeSetupRequest),

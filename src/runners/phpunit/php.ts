@@ -10,7 +10,7 @@ export type Ini = Readonly<Record<string, string>>;
 
 const MOST_QUOTED_CHARACTERS = 500;
 
-/** The PHP of one suite, and the scripts of ./php that it runs. */
+/** The PHP of one suite, and the scripts of ./host that it runs. */
 export class Php {
   /** A folder of this suite's own in the run's scratch folder. */
   readonly scratchDir: string;
@@ -31,7 +31,7 @@ export class Php {
     ]);
     return {
       program: this.#env.PHP_BINARY || process.env.PHP_BINARY || 'php',
-      args: [...settings, shipped(`adapters/phpunit/php/${script}.php`)],
+      args: [...settings, shipped(`runners/phpunit/host/${script}.php`)],
       cwd: this.#context.config.root,
       env,
     };

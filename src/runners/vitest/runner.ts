@@ -53,7 +53,7 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
   const runner = { vitest: vitest.folder, major: vitest.major };
   const service = startService('Vitest', {
     program: process.execPath,
-    args: [shipped('child/vitest-service.cjs')],
+    args: [shipped('host/vitest-service.cjs')],
     cwd: root,
     env: suite.env,
   });

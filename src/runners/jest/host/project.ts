@@ -32,7 +32,7 @@ export const runFramework: Framework = (...args) => framework(...args);
  */
 function hosted(config: ProjectConfig, setupFile: string | undefined): ProjectConfig {
   const setupFiles = [...(setupFile ? [setupFile] : []), ...config.setupFiles];
-  const changed = { ...config, setupFiles, testRunner: shipped('child/jest.cjs'), verbose: true };
+  const changed = { ...config, setupFiles, testRunner: shipped('host/jest.cjs'), verbose: true };
   return Object.defineProperty(changed, 'toJSON', { value: () => config });
 }
 

@@ -96,7 +96,7 @@ export class VitestHost {
 
   async #start(): Promise<Driver> {
     const { vitest, major } = this.#session.order.settings;
-    const version3 = pathToFileURL(shipped('child/vitest-3.mjs')).href;
+    const version3 = pathToFileURL(shipped('host/vitest-3.mjs')).href;
     const start = major === 3 ? ((await import(version3)).startDriver as typeof startDriver) : startDriver;
     const onRunner = ({ prototype }: { prototype: object }): void => this.#hookInto(prototype);
     return start({ vitest, worker: this.#worker, answer: this.#main.answer, onRunner });

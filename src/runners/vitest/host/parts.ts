@@ -23,8 +23,8 @@ export async function runPart(
   part: number,
   worker: Worker,
 ): Promise<void> {
-  const host = shipped('child/vitest.cjs');
-  const helper = spawn(process.execPath, ['--require', host, ...worker.execArgv, shipped('child/main.cjs'), host], {
+  const host = shipped('host/vitest.cjs');
+  const helper = spawn(process.execPath, ['--require', host, ...worker.execArgv, shipped('host/main.cjs'), host], {
     env: { ...process.env, ...envFrom(worker.env), [RECORDS_VARIABLE]: recordsFile, [COVERAGE_VARIABLE]: '' },
     stdio: ['ignore', 'inherit', 'inherit', 'pipe'],
   });
