@@ -43,8 +43,7 @@ export class Session<Settings> {
     if (!path) {
       // A thread inherits the preloads that its process started with, and no later change to NODE_OPTIONS.
       if (process.env[COVERAGE_VARIABLE]) createRequire(import.meta.url)(shipped('host/coverage-preload.cjs'));
-      if (process.env[INPUTS_VARIABLE])
-        createRequire(import.meta.url)(shipped('host/inputs-probe.cjs')).followThread();
+      if (process.env[INPUTS_VARIABLE]) createRequire(import.meta.url)(shipped('host/inputs-probe.cjs')).followThread();
       return undefined;
     }
     delete process.env[RECORDS_VARIABLE];

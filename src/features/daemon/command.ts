@@ -1,6 +1,6 @@
 import type { Register } from '../../cli/invocation.js';
-import { interruptionSignal } from '../../cli/signals.js';
 import { formatDuration, plural } from '../../core/text.js';
+import { interruptionSignal } from '../../process/signals.js';
 import { notifyOfError } from '../../run/notify.js';
 import { launchDaemon } from './launch.js';
 import { askDaemon } from './messages.js';

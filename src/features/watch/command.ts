@@ -1,10 +1,10 @@
 import os from 'node:os';
 import path from 'node:path';
 import type { Execute } from '../../cli/invocation.js';
-import { interruptionSignal } from '../../cli/signals.js';
 import type { Config } from '../../config/config.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import { STATUS_VARIABLE, type WatchStatus } from '../../core/watch-status.js';
+import { interruptionSignal } from '../../process/signals.js';
 import { notifyOfError, notifyOfStanding } from '../../run/notify.js';
 import { matcherOf } from '../cache/patterns.js';
 import { updateStatus } from '../daemon/status.js';
