@@ -1,6 +1,6 @@
 import { EnvVariables } from '../../../core/env-variables.js';
-import { importVitest } from './dist.js';
-import type { Worker } from './link.js';
+import { importVitest } from './import-vitest.js';
+import type { Worker } from './rpc.js';
 
 /** A call that Vitest's worker makes to what it takes for the main process. */
 export type Answer = (method: string, args: unknown[]) => Promise<unknown>;

@@ -9,11 +9,11 @@ import { moduleGraphInputs } from '../../../host/module-runner/module-inputs.js'
 import type { Session } from '../../../host/session.js';
 import { wrapMethod } from '../../../host/wrap-method.js';
 import type { VitestSettings } from '../protocol.js';
-import { MainProcess } from './calls.js';
 import { type Driver, startDriver } from './driver.js';
-import type { Habits, Link, Worker } from './link.js';
+import { MainProcess } from './main-process.js';
+import { type Runner, Sharing } from './process-reset.js';
 import { fromVitestError, Results, type Task } from './results.js';
-import { type Runner, Sharing } from './sharing.js';
+import type { Habits, Link, Worker } from './rpc.js';
 
 /** Why a process of this kind can take only one file. */
 function soleFileReason({ isolates, environment, config }: Worker): string | undefined {

@@ -7,7 +7,7 @@ import { shipped } from '../../../core/shipped.js';
 import { COVERAGE_VARIABLE } from '../../../features/coverage/protocol.js';
 import { writeLine } from '../../../host/channel.js';
 import type { VitestSettings } from '../protocol.js';
-import type { Worker } from './link.js';
+import type { Worker } from './rpc.js';
 
 const recordsFile = process.env[RECORDS_VARIABLE];
 

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import type { Session } from '../../../host/session.js';
-import type { Habits, Link, Worker } from './link.js';
-import { Modules } from './modules.js';
+import { Modules } from './module-fetcher.js';
 import { fromVitestError, type Task } from './results.js';
+import type { Habits, Link, Worker } from './rpc.js';
 
 const { writeSync } = fs;
 const { setImmediate } = globalThis;

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { Link, Worker } from './link.js';
+import type { Link, Worker } from './rpc.js';
 
 interface Fetched {
   readonly id?: string;

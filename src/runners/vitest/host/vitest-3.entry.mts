@@ -1,7 +1,7 @@
 // The driver for Vitest 3, whose worker imports a module by URL for its channel. That module is this one.
 import { EnvVariables } from '../../../core/env-variables.js';
-import { importVitest } from './dist.js';
 import { answerCall, type Driver, type DriverOptions, hostedConfig } from './driver.js';
+import { importVitest } from './import-vitest.js';
 
 interface Workers {
   runVitestWorker(context: object): Promise<void>;

@@ -3,9 +3,9 @@ import { Leftovers } from '../../../host/module-runner/leftovers.js';
 import { Session } from '../../../host/session.js';
 import { PROCESS_VARIABLE, type VitestSettings } from '../protocol.js';
 import { VitestHost } from './host.js';
-import { type Habits, type Job, Link, type Worker } from './link.js';
-import { endPart, runPart } from './parts.js';
+import { endPart, runPart } from './job-process.js';
 import { fromVitestError, Results, type Task } from './results.js';
+import { type Habits, type Job, Link, type Worker } from './rpc.js';
 
 const session = Session.open<VitestSettings>();
 // Vitest replaces it with a function that throws.

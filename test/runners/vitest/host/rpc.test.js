@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { Link, listen } from '#src/runners/vitest/host/link.js';
+import { Link, listen } from '#src/runners/vitest/host/rpc.js';
 import { sandbox } from '../../../support/sandbox.js';
 
 test('calls of any size come back whole and to their own caller, and so do errors', async (t) => {

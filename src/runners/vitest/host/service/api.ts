@@ -1,5 +1,5 @@
 // Vitest's types are not a dependency and differ between its majors, so these name the little that is used.
-import type { Calls, WorkerConfig } from '../link.js';
+import type { Calls, WorkerConfig } from '../rpc.js';
 
 interface PoolOptions {
   readonly isolate?: boolean;

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import type { Env } from '../../../../core/command.js';
-import type { Worker } from '../link.js';
+import type { Worker } from '../rpc.js';
 import type { Project, Specification, Vitest } from './api.js';
 import type { Assignment } from './jobs.js';
 

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { Calls, Habits } from '../link.js';
+import type { Calls, Habits } from '../rpc.js';
 import type { Project, Specification } from './api.js';
 import type { Converter, Taken } from './coverage.js';
 import type { Jobs } from './jobs.js';

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Env } from '../../../../core/command.js';
 import { envChanges } from '../../../../core/env-changes.js';
-import type { Job, Worker } from '../link.js';
+import type { Job, Worker } from '../rpc.js';
 import type { Project, Vitest } from './api.js';
 import { isolates } from './open.js';
 

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { isInside } from '../../../../core/paths.js';
 import type { VitestDiscovery, VitestOpening } from '../../protocol.js';
-import { importVitest } from '../dist.js';
+import { importVitest } from '../import-vitest.js';
 import { type NodeApi, type Project, type Specification, TYPECHECK_POOL, type Vitest } from './api.js';
 import { refuseUnknownOptions } from './unknown-options.js';
 

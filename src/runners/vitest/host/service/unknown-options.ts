@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { messageOf } from '../../../../core/usage-error.js';
-import { importVitest } from '../dist.js';
+import { importVitest } from '../import-vitest.js';
 
 interface Cli {
   readonly matchedCommand?: { checkUnknownOptions?(): void };

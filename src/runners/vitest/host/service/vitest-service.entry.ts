@@ -6,14 +6,14 @@ import type { Handover } from '../../../../core/protocol/records.js';
 import { serveRequests } from '../../../../host/service.js';
 import { toTestError } from '../../../../host/test-error.js';
 import type { VitestRequest, VitestSetup, VitestSetupReply } from '../../protocol.js';
-import { listen } from '../link.js';
+import { listen } from '../rpc.js';
 import { TYPECHECK_POOL } from './api.js';
 import { assignForVitest3 } from './assignments-3.js';
 import { Converter, chooseSources } from './coverage.js';
+import { rehearse } from './dry-run.js';
 import { hostCalls } from './host-calls.js';
 import { Jobs } from './jobs.js';
 import { describe, type Opened, openVitest, specificationsOf } from './open.js';
-import { rehearse } from './rehearsal.js';
 import { typecheckLabel } from './typecheck.js';
 
 /** The path of a Unix socket has room for about 104 bytes. */
