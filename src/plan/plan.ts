@@ -1,7 +1,7 @@
 import type { Config } from '../config/config.js';
 import type { FoundFile } from '../core/discovery.js';
 import type { History, TestFile } from '../core/test-file.js';
-import type { Unmet } from '../features/requirements/judge.js';
+import type { Unmet } from '../features/requirements/evaluate.js';
 import { findUnmet } from '../features/requirements/unmet.js';
 import { type Candidate, candidatesOf, checkSuiteNames, type DiscoveredSuite, isAskedFor } from './candidates.js';
 import { readHead } from './file-head.js';

@@ -1,6 +1,6 @@
 import type { Observation, Observations } from './observations.js';
 import { fromRanges, toRanges } from './ranges.js';
-import { type FileRecord, Records } from './records.js';
+import { type FileRecord, Records } from './record-store.js';
 
 export interface GraphRecord extends FileRecord {
   readonly outline: string;

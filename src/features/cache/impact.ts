@@ -4,10 +4,10 @@ import type { Config } from '../../config/config.js';
 import type { Change } from '../../core/change.js';
 import { projectPath } from '../../core/paths.js';
 import { MISSING, nameOf } from './digests.js';
-import { describeDoubt } from './doubts.js';
 import type { Graph } from './graph.js';
 import { type Matcher, mapperOf, matcherOf } from './patterns.js';
-import type { Fact, FileRecord } from './records.js';
+import type { Fact, FileRecord } from './record-store.js';
+import { describeDoubt } from './untracked-effects.js';
 
 const VERBS: Readonly<Record<Change['kind'], string>> = { added: 'is new', changed: 'changed', removed: 'is gone' };
 

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { digestOf, type Input, isOwnVariable, MISSING, nameOf, UNSETTLED } from './digests.js';
 import { type Doubt, type Inputs, isDependency } from './protocol.js';
 import { fromRanges, type Ranges, toRanges } from './ranges.js';
-import type { Fact } from './records.js';
+import type { Fact } from './record-store.js';
 
 /** Node, V8 and the C library read these without asking `process.env`. */
 const NATIVE_VARIABLES = `NODE_OPTIONS NODE_PATH NODE_DEBUG NODE_EXTRA_CA_CERTS NODE_ICU_DATA NODE_NO_WARNINGS

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { writeAtomically } from '../../storage/atomic-write.js';
 import { ensureStateFolder, statePath } from '../../storage/state-folder.js';
 import { hash } from './hash.js';
-import { type FileRecord, Records } from './records.js';
+import { type FileRecord, Records } from './record-store.js';
 
 const FOLDER = 'cache';
 const INDEX = 'passes.jsonl';

@@ -6,13 +6,13 @@ import { messageOf } from '../../core/usage-error.js';
 import type { RunContext } from '../../run/context.js';
 import { readHistory } from '../../storage/history.js';
 import type { CoverageRun, PortableCoverage } from '../coverage/coverage.js';
-import { describeDoubt } from './doubts.js';
 import type { Observations } from './observations.js';
-import { type Part, type Pass, Passes, passKey } from './passes.js';
+import { type Part, type Pass, Passes, passKey } from './pass-store.js';
 import { type Matcher, matcherOf } from './patterns.js';
 import { toRanges } from './ranges.js';
 import { mannerOf } from './settings-key.js';
 import { type SuiteFacts, tieOf } from './suite-facts.js';
+import { describeDoubt } from './untracked-effects.js';
 
 type Replayed = Pick<FileResult, 'tests' | 'notes' | 'durationMs'>;
 

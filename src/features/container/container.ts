@@ -2,9 +2,9 @@ import type { Config, ContainerConfig } from '../../config/config.js';
 import { UsageError } from '../../core/usage-error.js';
 import { type AgentEnd, type AgentWatch, runAgent } from './agent-process.js';
 import { ContainerEngine } from './engine.js';
-import { KeptContainer, removeContainers } from './kept-container.js';
 import { Lease } from './leases.js';
 import type { Task } from './messages.js';
+import { KeptContainer, removeContainers } from './project-container.js';
 import { stageReports } from './reports.js';
 
 /** The only variables of the host that the container gets unasked. */

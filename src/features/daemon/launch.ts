@@ -8,7 +8,7 @@ import { UsageError } from '../../core/usage-error.js';
 import { detach } from '../../process/detach.js';
 import { withLock } from './lock.js';
 import { askDaemon, type Reply } from './messages.js';
-import { logFile } from './places.js';
+import { logFile } from './paths.js';
 
 const PATIENCE_MS = 30_000;
 const RETRY_MS = 25;

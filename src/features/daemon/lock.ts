@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { configFolder, unwritable } from './places.js';
+import { configFolder, unwritable } from './paths.js';
 
 /** No holder needs this long, so an older lock was left by one that was killed. */
 const STALE_MS = 10_000;

@@ -1,7 +1,7 @@
 // A client sends one word and a line end, and the daemon answers with a `Reply` as JSON.
 import net from 'node:net';
 import { messageOf, UsageError } from '../../core/usage-error.js';
-import { daemonAddress } from './places.js';
+import { daemonAddress } from './paths.js';
 
 const PATIENCE_MS = 30_000;
 

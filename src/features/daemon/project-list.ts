@@ -5,7 +5,7 @@ import { suggest } from '../../core/suggest.js';
 import { UsageError } from '../../core/usage-error.js';
 import { writeAtomically } from '../../storage/atomic-write.js';
 import { withLock } from './lock.js';
-import { listFile } from './places.js';
+import { listFile } from './paths.js';
 
 const VERSION = 1;
 const MOST_PROJECTS = 100;

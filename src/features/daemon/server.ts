@@ -2,11 +2,11 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import net from 'node:net';
 import { messageOf, UsageError } from '../../core/usage-error.js';
-import { Keeper } from './keeper.js';
 import { withLock } from './lock.js';
 import { askDaemon, type Reply } from './messages.js';
-import { daemonAddress } from './places.js';
+import { daemonAddress } from './paths.js';
 import { type ListedProject, readProjects } from './project-list.js';
+import { Keeper } from './watch-supervisor.js';
 
 const LONGEST_REQUEST = 16;
 /** How often it makes sure that it can still be reached, and so stopped. */

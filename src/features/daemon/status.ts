@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import type { WatchStatus } from '../../core/watch-status.js';
 import { writeAtomically } from '../../storage/atomic-write.js';
-import { statusFile } from './places.js';
+import { statusFile } from './paths.js';
 
 /** What a project's watch has last said. It outlives the daemon. */
 export function readStatus(root: string): WatchStatus | undefined {

@@ -4,7 +4,7 @@ import { formatDuration } from '../../core/text.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import { type Address, addressOf } from './address.js';
 import { type Libraries, loadLibraries } from './libraries.js';
-import { BEAT_MS, type Waits } from './waits.js';
+import { BEAT_MS, type Waits } from './timeouts.js';
 
 const RECONNECT_MS = 200;
 /** A Redis that starts with the job is up by then, and a wrong address shouldn't cost more. */

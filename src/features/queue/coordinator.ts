@@ -1,11 +1,11 @@
 import type { Queue } from 'bullmq';
 import { formatDuration, plural } from '../../core/text.js';
 import { Backlog, type Work } from './backlog.js';
-import type { Claim } from './claim.js';
-import { Crew, type Mate } from './crew.js';
 import { type FilesJob, report } from './messages.js';
-import type { Room } from './room.js';
-import { type Books, Tally } from './tally.js';
+import { type Books, Tally } from './result-collector.js';
+import type { Claim } from './run-lease.js';
+import type { Room } from './run-queues.js';
+import { Crew, type Mate } from './worker-registry.js';
 
 /** How many jobs wait in Redis, besides two for each pipeline. */
 const LEAST_WINDOW = 256;

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job, Worker } from 'bullmq';
 import { filesJob } from './messages.js';
-import type { Room } from './room.js';
-import { BEAT_MS } from './waits.js';
+import type { Room } from './run-queues.js';
+import { BEAT_MS } from './timeouts.js';
 
 export interface Taken {
   readonly ids: readonly string[];

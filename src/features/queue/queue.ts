@@ -7,12 +7,12 @@ import { describeSuites, type RunPlan } from '../../run/planning.js';
 import type { CoverageRun, PortableCoverage } from '../coverage/coverage.js';
 import { bundlesOf } from '../shards/bundles.js';
 import { contentDigest, runnerOptionsDigest, sourcesDigest } from '../shards/fingerprint.js';
-import { Claim } from './claim.js';
+import { Link } from './connection.js';
 import { Coordinator } from './coordinator.js';
-import { Link } from './link.js';
 import { runIdOf } from './run-id.js';
+import { Claim } from './run-lease.js';
 import { termsOf } from './terms.js';
-import { waitsOf } from './waits.js';
+import { waitsOf } from './timeouts.js';
 
 export interface SharedQueue {
   /** Gives every file a result. Requirements are for the workers to judge, each on its own machine. */

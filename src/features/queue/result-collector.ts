@@ -5,8 +5,8 @@ import type { TestFile } from '../../core/test-file.js';
 import { plural } from '../../core/text.js';
 import { messageOf } from '../../core/usage-error.js';
 import type { Backlog } from './backlog.js';
-import type { Crew, Mate } from './crew.js';
 import type { Message, MessageOf } from './messages.js';
+import type { Crew, Mate } from './worker-registry.js';
 
 /** The coordinator's run, into which the workers' results go. */
 export interface Books {

@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UsageError } from '../../core/usage-error.js';
-import type { Link } from './link.js';
-import { Room } from './room.js';
-import { type Phase, Sign } from './sign.js';
+import type { Link } from './connection.js';
+import { Room } from './run-queues.js';
+import { type Phase, Sign } from './run-status.js';
 import type { SharedPlan, Terms } from './terms.js';
-import { BEAT_MS, type Waits } from './waits.js';
+import { BEAT_MS, type Waits } from './timeouts.js';
 
 /** A coordinator's hold on a run id. It lapses when the coordinator dies, which is how workers know. */
 export class Claim {

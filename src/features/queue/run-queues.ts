@@ -1,6 +1,6 @@
 import type { Queue, Worker, WorkerOptions } from 'bullmq';
-import type { Link } from './link.js';
-import type { Waits } from './waits.js';
+import type { Link } from './connection.js';
+import type { Waits } from './timeouts.js';
 
 /** Jobs for the workers go into `files`, and what they have to say comes back through `reports`. */
 export type QueueName = 'files' | 'reports';

@@ -10,9 +10,9 @@ import { hasSpareMemory, idleMeter } from '../../process/capacity.js';
 import type { RunContext } from '../../run/context.js';
 import type { Width } from '../../run/pipeline-count.js';
 import type { CoverageRun } from '../coverage/coverage.js';
-import type { Member } from './member.js';
+import { Puller, type Taken } from './job-puller.js';
 import type { Message } from './messages.js';
-import { Puller, type Taken } from './puller.js';
+import type { Member } from './worker-session.js';
 
 /** A file has crashed when this many workers were lost while they ran it. It runs alone on the last of them. */
 const MOST_LOST_WORKERS = 3;

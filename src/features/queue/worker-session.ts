@@ -4,12 +4,12 @@ import type { Queue } from 'bullmq';
 import { formatDuration } from '../../core/text.js';
 import { UsageError } from '../../core/usage-error.js';
 import * as is from '../../storage/shape.js';
-import type { Link } from './link.js';
+import type { Link } from './connection.js';
 import type { Message, Report } from './messages.js';
-import { Room } from './room.js';
-import { isOver, type Phase, Sign } from './sign.js';
+import { Room } from './run-queues.js';
+import { isOver, type Phase, Sign } from './run-status.js';
 import { type SharedPlan, sharedPlan, type Terms, terms as termsShape } from './terms.js';
-import { BEAT_MS, type Waits, waitsOf } from './waits.js';
+import { BEAT_MS, type Waits, waitsOf } from './timeouts.js';
 
 /** The sign of a coordinator that was killed stands for a while, but it grows older than this. */
 const FRESH_SIGN_MS = 5 * BEAT_MS;

@@ -10,14 +10,14 @@ import { describeSuites, planRun } from '../../run/planning.js';
 import { takeLessons } from '../../run/record-history.js';
 import { conclude } from '../../run/reports.js';
 import { withSetup } from '../../run/steps.js';
-import { Link } from './link.js';
-import { Member } from './member.js';
+import { Link } from './connection.js';
 import type { MessageOf } from './messages.js';
 import { runIdOf } from './run-id.js';
 import { underTerms } from './terms.js';
-import { waitsOf } from './waits.js';
+import { waitsOf } from './timeouts.js';
 import { WorkerFeed } from './worker-feed.js';
 import { checkAlike, matchPlans, workerName } from './worker-plan.js';
+import { Member } from './worker-session.js';
 
 export interface WorkerOptions extends RunOptions {
   readonly signal: AbortSignal;

@@ -3,9 +3,9 @@ import { fileURLToPath } from 'node:url';
 import { type Requirement, UNMET_FAILS_VARIABLE } from '../../core/requirement.js';
 import { UsageError } from '../../core/usage-error.js';
 import { type Condition, requirementsOf } from './condition.js';
-import { type Answer, judge } from './judge.js';
+import { type Answer, judge } from './evaluate.js';
 import { KINDS } from './kinds.js';
-import { type Register, registerFailed, registerSkipped } from './stand-in.js';
+import { type Register, registerFailed, registerSkipped } from './placeholder.js';
 
 type Guard = <Test extends (...args: never[]) => unknown>(
   test: Test,

@@ -5,7 +5,7 @@ import type { Config } from '../../config/config.js';
 import type { Finding, RequirementFinder } from '../../core/requirement.js';
 import type { Candidate } from '../../plan/candidates.js';
 import { atPlace, type WrittenRequirement } from '../../plan/pragmas.js';
-import { type Answer, judge, type Unmet } from './judge.js';
+import { type Answer, judge, type Unmet } from './evaluate.js';
 import type { Asker } from './kind.js';
 import { KINDS } from './kinds.js';
 

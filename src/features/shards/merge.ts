@@ -14,8 +14,8 @@ import { refuseIfNothingRan } from '../../run/nothing-ran.js';
 import { conclude } from '../../run/reports.js';
 import type { CoverageRun, PortableCoverage } from '../coverage/coverage.js';
 import { type Blob, readBody } from './blob.js';
-import { gatherBlobs, shardName } from './gather.js';
-import { Joined } from './joined.js';
+import { gatherBlobs, shardName } from './find-blobs.js';
+import { Joined } from './merged-results.js';
 import { writeTimings } from './timings.js';
 
 function checkBlobsAreSpared(config: Config, blobs: readonly Blob[]): void {

@@ -3,8 +3,8 @@ import { enteringRoot, type Rewrite, rewriteResult, shiftResult } from '../../co
 import type { FileResult } from '../../core/results.js';
 import { UsageError } from '../../core/usage-error.js';
 import { type Blob, type Body, unusable } from './blob.js';
+import { shardName } from './find-blobs.js';
 import { planDigest } from './fingerprint.js';
-import { shardName } from './gather.js';
 import { keyOf } from './split.js';
 
 function leavesProject(file: string): boolean {

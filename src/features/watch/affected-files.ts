@@ -7,8 +7,8 @@ import { nameOf } from '../cache/digests.js';
 import { type Graph, readGraph } from '../cache/graph.js';
 import { Impact } from '../cache/impact.js';
 import { mapperOf } from '../cache/patterns.js';
-import type { KnownFile } from './standings.js';
-import type { Role } from './triage.js';
+import type { Role } from './edit-classifier.js';
+import type { KnownFile } from './latest-results.js';
 
 const SCRIPT = /\.([cm]?[jt]sx?|json|php)$/;
 

@@ -1,6 +1,6 @@
 import type { Change } from '../../core/change.js';
 import type { Listener } from '../../core/events.js';
-import { type Phase, type Role, Triage } from './triage.js';
+import { type Phase, type Role, Triage } from './edit-classifier.js';
 import type { TimedChange } from './watcher.js';
 
 /** Which files a run takes, beside new ones and those that an earlier run still owes. */

@@ -10,10 +10,10 @@ import { RunContext } from '../../run/context.js';
 import { planRun } from '../../run/planning.js';
 import { runTests } from '../../run/run.js';
 import { explainChoice } from '../cache/narrowing.js';
+import { Reach } from './affected-files.js';
+import type { Role } from './edit-classifier.js';
+import { Standings } from './latest-results.js';
 import type { Choice, Project, RunOrder } from './loop.js';
-import { Reach } from './reach.js';
-import { Standings } from './standings.js';
-import type { Role } from './triage.js';
 
 /** Files in the root that decide which suites there are, and which files they hold. */
 const CONFIG_NAME =

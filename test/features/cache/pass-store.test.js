@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { Passes, passKey } from '#src/features/cache/passes.js';
+import { Passes, passKey } from '#src/features/cache/pass-store.js';
 import { toRanges } from '#src/features/cache/ranges.js';
 import { sandbox } from '../../support/sandbox.js';
 

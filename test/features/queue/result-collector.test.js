@@ -3,9 +3,9 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { unstartedResult } from '#src/core/results.js';
 import { Backlog } from '#src/features/queue/backlog.js';
-import { Crew, Mate } from '#src/features/queue/crew.js';
 import { report } from '#src/features/queue/messages.js';
-import { Tally } from '#src/features/queue/tally.js';
+import { Tally } from '#src/features/queue/result-collector.js';
+import { Crew, Mate } from '#src/features/queue/worker-registry.js';
 
 const FILE = { id: 'a.test.js', path: 'a.test.js', suite: 'all' };
 

@@ -6,9 +6,9 @@ import { fileURLToPath } from 'node:url';
 import zlib from 'node:zlib';
 import { unstartedResult } from '#src/core/results.js';
 import { openBlob, readBody, writeBlob } from '#src/features/shards/blob.js';
+import { gatherBlobs } from '#src/features/shards/find-blobs.js';
 import { planDigest } from '#src/features/shards/fingerprint.js';
-import { gatherBlobs } from '#src/features/shards/gather.js';
-import { Joined } from '#src/features/shards/joined.js';
+import { Joined } from '#src/features/shards/merged-results.js';
 import { sandbox } from '../../support/sandbox.js';
 
 const LABEL = { index: 1, count: 1, plan: planDigest(['a']), options: 'o', split: 's', tests: 't' };

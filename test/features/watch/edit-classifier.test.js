@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { Triage } from '#src/features/watch/triage.js';
+import { Triage } from '#src/features/watch/edit-classifier.js';
 
 /** Drives a triage as the loop does, on a clock of its own. */
 function session(roles = {}) {

@@ -1,7 +1,7 @@
 import type { RunOrder } from '../../../core/protocol/records.js';
 import type { Doubt, Inputs } from '../protocol.js';
-import type { Heritage } from './heritage.js';
-import type { Sighting, Sink } from './sighting.js';
+import type { Sighting, Sink } from './access.js';
+import type { Heritage } from './inherited-inputs.js';
 
 /** Gathers the sightings of the current file. */
 export class Tally {

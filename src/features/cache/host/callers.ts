@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import { whileSet } from './hooks.js';
+import { whileSet } from './intercept.js';
 
 const { captureStackTrace } = Error;
 const MOST_FRAMES = 24;

@@ -1,8 +1,8 @@
 import { shipped } from '../../../core/shipped.js';
 import { ALL_NAMES } from '../protocol.js';
+import type { Sink } from './access.js';
 import { callers, isWorkOf, TSX } from './callers.js';
-import { unseen } from './hooks.js';
-import type { Sink } from './sighting.js';
+import { unseen } from './intercept.js';
 
 const { ownKeys, getOwnPropertyDescriptor } = Reflect;
 const OWN_CODE = shipped('');

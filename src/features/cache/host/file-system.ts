@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { binding, onCall } from './hooks.js';
-import type { Paths } from './paths.js';
+import { binding, onCall } from './intercept.js';
+import type { Paths } from './path-tracker.js';
 
 const { readdirSync } = fs;
 const { join } = path;

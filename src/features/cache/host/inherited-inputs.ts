@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import type { RunOrder } from '../../../core/protocol/records.js';
 import { shipped } from '../../../core/shipped.js';
 import { isDependency } from '../protocol.js';
+import { SCRIPT, type Sighting } from './access.js';
 import { callers, IMPORT, REQUIRE } from './callers.js';
-import { KeptModules } from './kept-modules.js';
-import { SCRIPT, type Sighting } from './sighting.js';
+import { KeptModules } from './loaded-modules.js';
 
 const OWN_CODE = shipped('');
 

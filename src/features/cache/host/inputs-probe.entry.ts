@@ -1,16 +1,16 @@
 import fs from 'node:fs';
 import type { StartProbe } from '../../../host/probe.js';
 import { INPUTS_VARIABLE, type Inputs, isDependency } from '../protocol.js';
-import { watchDoubts } from './doubts.js';
+import type { Sighting, Sink } from './access.js';
+import { Tally } from './access-log.js';
 import { watchEnvironment } from './environment.js';
 import { watchFileSystem } from './file-system.js';
-import { Heritage } from './heritage.js';
-import { hasGaps, load, unseen } from './hooks.js';
-import { Paths, type ProbeOrder } from './paths.js';
+import { Heritage } from './inherited-inputs.js';
+import { hasGaps, load, unseen } from './intercept.js';
+import { Paths, type ProbeOrder } from './path-tracker.js';
 import { watchResolution } from './resolution.js';
-import type { Sighting, Sink } from './sighting.js';
-import { Tally } from './tally.js';
 import { threadReader, threadSink } from './threads.js';
+import { watchDoubts } from './untracked-effects.js';
 
 // Tests may stub these.
 const { writeFileSync } = fs;

@@ -1,8 +1,8 @@
 import { fileURLToPath } from 'node:url';
 import type { RunOrder } from '../../../core/protocol/records.js';
 import { loadCache } from '../../../host/sharing/modules.js';
-import { load, withoutWarning } from './hooks.js';
 import { importsOf, stemOf } from './imports.js';
+import { load, withoutWarning } from './intercept.js';
 
 const { cache } = load;
 const { getOwnPropertyDescriptor, defineProperty } = Reflect;

@@ -5,7 +5,7 @@ import { isInside } from '../../../core/paths.js';
 import type { StartOrder } from '../../../core/protocol/records.js';
 import { shipped } from '../../../core/shipped.js';
 import { isDependency } from '../protocol.js';
-import { SCRIPT, type Sink } from './sighting.js';
+import { SCRIPT, type Sink } from './access.js';
 
 // Tests may stub any of these.
 const { existsSync } = fs;

@@ -1,8 +1,8 @@
 import Module from 'node:module';
 import path from 'node:path';
-import { unseen } from './hooks.js';
-import type { Paths } from './paths.js';
-import type { Sighting } from './sighting.js';
+import type { Sighting } from './access.js';
+import { unseen } from './intercept.js';
+import type { Paths } from './path-tracker.js';
 
 type FindPath = (request: string, folders: string[] | null, ...rest: unknown[]) => string | false;
 

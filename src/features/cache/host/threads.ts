@@ -1,8 +1,8 @@
 // A worker thread, such as that of a loader, has a probe of its own, which writes to a file that the main one reads.
 import fs from 'node:fs';
 import { writeLine } from '../../../host/channel.js';
-import type { ProbeOrder } from './paths.js';
-import type { Sighting, Sink } from './sighting.js';
+import type { Sighting, Sink } from './access.js';
+import type { ProbeOrder } from './path-tracker.js';
 
 const { existsSync, readFileSync } = fs;
 const { parse } = JSON;

@@ -1,7 +1,7 @@
+import type { Sink } from './access.js';
 import { isWorkOf, TSX } from './callers.js';
-import { binding, load, onCall, unseen } from './hooks.js';
-import type { Paths } from './paths.js';
-import type { Sink } from './sighting.js';
+import { binding, load, onCall, unseen } from './intercept.js';
+import type { Paths } from './path-tracker.js';
 
 interface Handle {
   getsockname(out: { port?: number }): number;
