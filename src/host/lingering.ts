@@ -1,5 +1,5 @@
-import type { Note } from '../../../core/results.js';
-import { describeLeak, findHolders } from '../../../host/leaks.js';
+import type { Note } from '../core/results.js';
+import { describeLeak, findHolders } from './leaks.js';
 
 const { setInterval } = globalThis;
 const { bigint: now } = process.hrtime;

@@ -1,7 +1,7 @@
 // The command of a suite, for one of its files.
 import path from 'node:path';
-import type { Command } from '../../core/command.js';
-import { commandLine } from '../../core/text.js';
+import type { Command } from '../core/command.js';
+import { commandLine } from '../core/text.js';
 
 const PLACEHOLDER = '{file}';
 const SHELL = /^(?:ba|da|z|k|a)?sh(?:\.exe)?$/;

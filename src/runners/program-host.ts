@@ -2,12 +2,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Host, Translator } from '../../core/protocol/host.js';
-import type { ChildRecord } from '../../core/protocol/records.js';
-import { UsageError } from '../../core/usage-error.js';
-import { recordingEnv } from '../../features/coverage/protocol.js';
-import type { AdapterContext, RunFacts, Suite } from '../runner.js';
-import { fileCommand } from './file-command.js';
+import type { Host, Translator } from '../core/protocol/host.js';
+import type { ChildRecord } from '../core/protocol/records.js';
+import { UsageError } from '../core/usage-error.js';
+import { recordingEnv } from '../features/coverage/protocol.js';
+import { fileCommand } from './program-args.js';
+import type { AdapterContext, RunFacts, Suite } from './runner.js';
 
 function checkProgram(program: string | undefined, root: string, searchPath: string, suite: string): void {
   if (program === undefined || program.includes('{file}')) return;

@@ -1,4 +1,4 @@
-import { findPackage } from '../installed.js';
+import { findPackage } from './installed.js';
 
 /** Whether these flags, or NODE_OPTIONS, teach Node to load TypeScript already. */
 function hasLoader(flags: readonly string[]): boolean {

@@ -2,7 +2,7 @@ import Module, { createRequire } from 'node:module';
 import path from 'node:path';
 import { shipped } from '../../core/shipped.js';
 import { builtinModules, esLoader, fileOf } from './internals.js';
-import { watchPinned } from './pinned.js';
+import { watchPinned } from './preloaded.js';
 
 const { cache } = createRequire(import.meta.url);
 const OWN_CODE = shipped('');

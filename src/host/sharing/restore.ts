@@ -1,8 +1,8 @@
 import { Channel } from 'node:diagnostics_channel';
 import Module from 'node:module';
 import { wrapMethod } from '../wrap-method.js';
-import { countKeptEsModules, isKept } from './modules.js';
-import { environment } from './taint.js';
+import { countKeptEsModules, isKept } from './module-cache.js';
+import { environment } from './pollution.js';
 
 type Listener = (...args: unknown[]) => void;
 

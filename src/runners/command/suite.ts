@@ -3,8 +3,8 @@ import type { Translator } from '../../core/protocol/host.js';
 import type { ChildRecord } from '../../core/protocol/records.js';
 import { UsageError } from '../../core/usage-error.js';
 import { findFiles } from '../find-files.js';
+import { programHost, warnOfFilter } from '../program-host.js';
 import type { Adapter } from '../runner.js';
-import { programHost, warnOfFilter } from './programs.js';
 
 /** A file is one test. A program that never started, or that a signal ended, has crashed. */
 function byExitCode(path: string, emit: (record: ChildRecord) => void): Translator {

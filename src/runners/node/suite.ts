@@ -8,10 +8,10 @@ import { UsageError } from '../../core/usage-error.js';
 import { installCommand } from '../installed.js';
 import { hostCommand } from '../node-command.js';
 import type { Adapter, AdapterContext, StartedSuite } from '../runner.js';
+import { tsxFlags, typeScriptFlags } from '../typescript-flags.js';
 import { canRun, findNodeFiles, isTypeScript } from './files.js';
 import { readNodeOptions } from './options.js';
 import type { NodeSettings, NodeSetupRequest } from './protocol.js';
-import { tsxFlags, typeScriptFlags } from './typescript.js';
 
 const typeScriptHint = (root: string): string =>
   `Install tsx with \`${installCommand(root, 'tsx')}\`, or use Node 22.18 or later.`;

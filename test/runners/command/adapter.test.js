@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { fileCommand } from '#src/runners/command/file-command.js';
+import { fileCommand } from '#src/runners/program-args.js';
 import { sandbox } from '../../support/sandbox.js';
 
 const configFor = (suite) => ({

@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import type { RunOrder } from '../../../core/protocol/records.js';
-import { loadCache } from '../../../host/sharing/modules.js';
+import { loadCache } from '../../../host/sharing/module-cache.js';
 import { importsOf, stemOf } from './imports.js';
 import { load, withoutWarning } from './intercept.js';
 

@@ -1,7 +1,7 @@
 import type { RunOrder } from '../../../core/protocol/records.js';
 import { afterProcessEvent } from '../../../host/process-events.js';
 import type { Session } from '../../../host/session.js';
-import { Modules } from '../../../host/sharing/modules.js';
+import { Modules } from '../../../host/sharing/module-cache.js';
 import type { MochaSettings } from '../protocol.js';
 import { windDown } from './ending.js';
 import { FileRunner } from './file-runner.js';

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
-import { LooseTimers } from '../../../host/sharing/loose-timers.js';
-import { Mending } from '../../../host/sharing/mending.js';
-import { Modules } from '../../../host/sharing/modules.js';
-import { listenersOf, watchTaint } from '../../../host/sharing/taint.js';
+import { Modules } from '../../../host/sharing/module-cache.js';
+import { listenersOf, watchTaint } from '../../../host/sharing/pollution.js';
+import { Mending } from '../../../host/sharing/restore.js';
+import { LooseTimers } from '../../../host/sharing/unref-timers.js';
 import { isFamiliar } from './roots.js';
 import { type Root, registrars } from './tree.js';
 

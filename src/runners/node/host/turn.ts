@@ -1,6 +1,6 @@
 import { executionAsyncId } from 'node:async_hooks';
 import type { RunOrder } from '../../../core/protocol/records.js';
-import type { EntryPoint } from './entry-point.js';
+import type { EntryPoint } from '../../../host/main-module.js';
 import type { Results } from './results.js';
 import { hasOpenTest, isBusy, type Root } from './tree.js';
 

@@ -1,9 +1,9 @@
 import { createRequire } from 'node:module';
 import type { RunOrder } from '../../../core/protocol/records.js';
+import { watchLingering } from '../../../host/lingering.js';
+import { EntryPoint } from '../../../host/main-module.js';
 import { afterProcessEvent, FATAL_ERROR } from '../../../host/process-events.js';
 import type { Session } from '../../../host/session.js';
-import { EntryPoint } from '../../node/host/entry-point.js';
-import { watchLingering } from '../../node/host/lingering.js';
 import type { TapSettings } from '../protocol.js';
 import { Printed } from './printed.js';
 import { Reuse } from './reuse.js';

@@ -1,5 +1,5 @@
-import { Modules } from '../../../host/sharing/modules.js';
-import { watchTaint } from '../../../host/sharing/taint.js';
+import { Modules } from '../../../host/sharing/module-cache.js';
+import { watchTaint } from '../../../host/sharing/pollution.js';
 import type { Tape } from './tape.js';
 
 type Listener = (...args: unknown[]) => void;
