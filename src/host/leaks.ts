@@ -25,8 +25,8 @@ interface Handle {
 }
 
 /** Something that keeps the event loop alive. */
-export interface Holder {
-  readonly what: string;
+export interface OpenHandle {
+  readonly description: string;
   /** It will call back once and be done, so it may yet add a test or fail one. */
   readonly pending: boolean;
   /** What async hooks saw of it. */
@@ -63,34 +63,40 @@ function liveTimers(): Timer[] {
   return slot.timers.filter((timer) => timer._destroyed === false && timer.hasRef());
 }
 
-function timerHolders(count: number): Holder[] {
+function timerHolders(count: number): OpenHandle[] {
   const timers = count > 0 && process.features.inspector ? liveTimers() : [];
-  if (count > 0 && timers.length === 0) return [{ what: 'a timer', pending: true }];
+  if (count > 0 && timers.length === 0) return [{ description: 'a timer', pending: true }];
   return timers.map((timer) => ({
-    what: `${timer._repeat ? 'an interval' : 'a timer'} of ${timer._idleTimeout} ms`,
+    description: `${timer._repeat ? 'an interval' : 'a timer'} of ${timer._idleTimeout} ms`,
     pending: !timer._repeat,
     resource: timer,
   }));
 }
 
-function handleHolder(handle: Handle): Holder {
+function handleHolder(handle: Handle): OpenHandle {
   if (handle.spawnfile) {
     const awaited = ['exit', 'close'].some((event) => handle.listenerCount?.(event));
-    return { what: `the child process ${handle.spawnfile}`, pending: awaited };
+    return { description: `the child process ${handle.spawnfile}`, pending: awaited };
   }
   if (handle.listening) {
     const address = handle.address?.();
-    return { what: `a server on ${typeof address === 'string' ? address : `port ${address?.port}`}`, pending: false };
+    return {
+      description: `a server on ${typeof address === 'string' ? address : `port ${address?.port}`}`,
+      pending: false,
+    };
   }
   if (handle.remoteAddress) {
     const pending = Boolean(handle._httpMessage?.method);
-    return { what: `a ${pending ? 'request' : 'socket'} to ${handle.remoteAddress}:${handle.remotePort}`, pending };
+    return {
+      description: `a ${pending ? 'request' : 'socket'} to ${handle.remoteAddress}:${handle.remotePort}`,
+      pending,
+    };
   }
-  return { what: `a ${handle.constructor.name}`, pending: handle.connecting === true };
+  return { description: `a ${handle.constructor.name}`, pending: handle.connecting === true };
 }
 
 /** What keeps this process from exiting. */
-export function findHolders(): Holder[] {
+export function findOpenHandles(): OpenHandle[] {
   const internal = process as unknown as { _getActiveHandles(): Handle[]; _getActiveRequests(): object[] };
   const timers = process.getActiveResourcesInfo().filter((type) => type === 'Timeout').length;
   return [
@@ -99,12 +105,14 @@ export function findHolders(): Holder[] {
       ._getActiveHandles()
       .filter((handle) => handle.fd !== 1 && handle.fd !== 2)
       .map((handle) => ({ ...handleHolder(handle), resource: handle._handle })),
-    ...internal._getActiveRequests().map((request) => ({ what: `a ${request.constructor.name}`, pending: true })),
+    ...internal
+      ._getActiveRequests()
+      .map((request) => ({ description: `a ${request.constructor.name}`, pending: true })),
   ];
 }
 
 /** The message of a `leak` note. */
-export function describeLeak(holders: readonly Holder[]): string {
-  const names = [...new Set(holders.map((holder) => holder.what))];
+export function describeLeak(holders: readonly OpenHandle[]): string {
+  const names = [...new Set(holders.map((holder) => holder.description))];
   return `The process outlived its tests, held by ${names.join(', ') || 'something that Node does not list'}.`;
 }

@@ -1,5 +1,5 @@
 import type { Note } from '../core/results.js';
-import { describeLeak, findHolders } from './leaks.js';
+import { describeLeak, findOpenHandles } from './leaks.js';
 
 const { setInterval } = globalThis;
 const { bigint: now } = process.hrtime;
@@ -20,10 +20,13 @@ export function watchLingering(timeoutMs: number, { idleState, note, end }: Ling
     state = idleState();
     if (state === undefined || state !== previous) since = now();
     if (state === undefined || Number(now() - since) / 1e6 < timeoutMs) return;
-    const holders = findHolders();
+    const holders = findOpenHandles();
     const awaited = holders.find((holder) => holder.pending);
     if (awaited) {
-      note({ kind: 'warning', message: `The tests were done, but ${awaited.what} could still add one or fail one.` });
+      note({
+        kind: 'warning',
+        message: `The tests were done, but ${awaited.description} could still add one or fail one.`,
+      });
       since = now();
     } else if (holders.length > 0 || state === previous) {
       note({ kind: 'leak', message: describeLeak(holders) });

@@ -6,7 +6,7 @@ const { cache } = createRequire(import.meta.url);
 const { realpathSync } = fs;
 
 /** A test file, loaded as the program's main module, just as `node FILE` would. */
-export class EntryPoint {
+export class MainModule {
   readonly #file: string;
   #state: 'waiting' | 'unasked' | 'loading' | 'loaded' = 'waiting';
 

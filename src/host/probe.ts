@@ -5,13 +5,13 @@ export interface Probe {
   /** Called before a host notes the state of the process, so what this changes doesn't count as taint. */
   beginFile?(file: RunOrder): void;
   /** While this is on, what runs does so for all later files too, as a preload does. */
-  setCommon?(isCommon: boolean): void;
+  setForAllFiles?(isCommon: boolean): void;
   /** Whether a module must be compiled from its source in this process, as code from a disk has no counters. */
-  counts?(filename: string): boolean;
+  isCovered?(filename: string): boolean;
   /** Is told the text of a script that is compiled for a module without Node's help. */
-  compiling?(filename: string, text: string): void;
+  onCompile?(filename: string, text: string): void;
   /** Everything since the last call. It is also called as the process exits, so it must be synchronous. */
-  take(): readonly Handover[];
+  flush(): readonly Handover[];
 }
 
 /** What a `*-probe.entry.ts` exports as `startProbe`. It is called before any user code has loaded. */

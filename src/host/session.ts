@@ -98,11 +98,11 @@ export class Session<Settings> {
 
   /** For work that every later file builds on, though it comes in the turn of one, such as a root hook. */
   async forAllFiles<Result>(work: () => Promise<Result>): Promise<Result> {
-    for (const probe of this.#probes) probe.setCommon?.(true);
+    for (const probe of this.#probes) probe.setForAllFiles?.(true);
     try {
       return await work();
     } finally {
-      for (const probe of this.#probes) probe.setCommon?.(false);
+      for (const probe of this.#probes) probe.setForAllFiles?.(false);
     }
   }
 
@@ -124,7 +124,7 @@ export class Session<Settings> {
 
   /** Hands over what the probes have seen. `endFile` does so too; this is for a crash, and for work after the last file. */
   flushProbes(): void {
-    for (const handover of this.#probes.flatMap((probe) => probe.take())) this.send({ type: 'handover', handover });
+    for (const handover of this.#probes.flatMap((probe) => probe.flush())) this.send({ type: 'handover', handover });
   }
 
   /** Writes the file's final record. `retired` says why a process that could have been shared takes no more. */

@@ -88,7 +88,7 @@ export function startCodeCache(folder: string, v8Flags: readonly string[], probe
   function wrapperFor(source: string, filename: string): Wrapper | undefined {
     const known = compiled.get(filename);
     if (known?.source === source) return known.wrapper;
-    const counter = probes.find((probe) => probe.counts?.(filename));
+    const counter = probes.find((probe) => probe.isCovered?.(filename));
     // The wrapper would move every line of a source map.
     if (counter && source.includes('sourceMappingURL=')) return undefined;
     const isWorthStoring = !counter && source.length >= LEAST_STORED_LENGTH;
@@ -97,7 +97,7 @@ export function startCodeCache(folder: string, v8Flags: readonly string[], probe
     const text = `(function (exports, require, module, __filename, __dirname) {\n${source}\n})`;
     const script = code || !needsNode(source) ? compile(text, filename, code) : undefined;
     if (!script) return undefined;
-    counter?.compiling?.(filename, text);
+    counter?.onCompile?.(filename, text);
     const wrapper = evaluate(script, text);
     if (!wrapper) return undefined;
     if (isWorthStoring && (!code || script.cachedDataRejected)) unsaved.push({ filename, source, script });
@@ -122,7 +122,7 @@ export function startCodeCache(folder: string, v8Flags: readonly string[], probe
   };
 
   return {
-    take() {
+    flush() {
       try {
         // Only now does the code hold the functions that the tests have called.
         for (const { filename, source, script } of unsaved.splice(0))

@@ -59,7 +59,7 @@ export function shareResolutions(root: string, scratchDir: string): Probe {
   };
 
   return {
-    take() {
+    flush() {
       try {
         if (newAnswers < LEAST_NEW_ANSWERS) return [];
         newAnswers = 0;

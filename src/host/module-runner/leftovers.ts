@@ -1,4 +1,4 @@
-import { findHolders, type Holder } from '../leaks.js';
+import { findOpenHandles, type OpenHandle } from '../leaks.js';
 
 const { setTimeout, setImmediate, clearTimeout } = globalThis;
 const activeResources = process.getActiveResourcesInfo.bind(process);
@@ -64,18 +64,18 @@ export class Leftovers {
   }
 
   /** The timers that would hold the process for longer than `limitMs`. */
-  lastingTimers(limitMs: number): Holder[] {
+  lastingTimers(limitMs: number): OpenHandle[] {
     return this.#holding()
       .filter((timer) => timer._repeat || timer._idleTimeout > limitMs)
       .map(({ _repeat, _idleTimeout }) => ({
-        what: `${_repeat ? 'an interval' : 'a timer'} of ${_idleTimeout} ms`,
+        description: `${_repeat ? 'an interval' : 'a timer'} of ${_idleTimeout} ms`,
         pending: !_repeat,
       }));
   }
 
   /** What still holds the process and won't end by itself. */
-  lastingOthers(): Holder[] {
-    return findHolders().filter((holder) => !holder.pending || holder.what.includes('child process'));
+  lastingOthers(): OpenHandle[] {
+    return findOpenHandles().filter((holder) => !holder.pending || holder.description.includes('child process'));
   }
 
   cancelTimers(): void {

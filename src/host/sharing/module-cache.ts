@@ -20,18 +20,18 @@ export function isKept(file: string): boolean {
 }
 
 /** Node's cache of ES modules, by URL. */
-export function loadCache(): Map<string, unknown> | undefined {
+export function esModuleCache(): Map<string, unknown> | undefined {
   return esLoader()?.loadCache;
 }
 
 export function countKeptEsModules(): number {
   let count = 0;
-  for (const url of loadCache()?.keys() ?? []) if (url.includes('/node_modules/')) count++;
+  for (const url of esModuleCache()?.keys() ?? []) if (url.includes('/node_modules/')) count++;
   return count;
 }
 
 /** Between two files, makes Node forget the project's own modules, and keeps those of its dependencies. */
-export class Modules {
+export class ModuleCache {
   /** The project's modules that a preload has loaded. They can't load again, since the preload won't run again. */
   readonly #pinned = new Set<string>();
   #usedPinned: string | undefined;
@@ -40,7 +40,7 @@ export class Modules {
   readonly #keptUrls = new Set<string>();
 
   constructor() {
-    const urls = loadCache();
+    const urls = esModuleCache();
     const loaded = [...Object.keys(cache), ...[...(urls?.keys() ?? [])].flatMap((url) => fileOf(url) ?? [])];
     for (const file of loaded) if (!isKept(file)) this.#pinned.add(file);
     if (this.#pinned.size === 0) return;
@@ -72,7 +72,7 @@ export class Modules {
       if (path.isAbsolute(file) && goes(file)) delete cache[file];
       else if (!this.#isGenuine(module)) faked = file;
     }
-    const urls = loadCache();
+    const urls = esModuleCache();
     if (packages.length > 0) this.#keptUrls.clear();
     for (const url of urls?.keys() ?? []) {
       if (this.#keptUrls.has(url)) continue;

@@ -88,7 +88,7 @@ function workingFolder(): string {
  * Remembers the state of the process. The function that it gives says what a file has changed since, and so why no
  * other file may run here. State inside a dependency is beyond its sight.
  */
-export function watchTaint(): () => string | undefined {
+export function watchPollution(): () => string | undefined {
   const [snapshot, hidden] = [new Snapshot(), new HiddenState()];
   watchObjects(snapshot, hidden);
   const envBefore = { ...env };

@@ -28,7 +28,7 @@ const sizeOfGlobals = (): string =>
  * listeners of the process and subscribers of diagnostics channels. A dependency stays loaded, so what one did or saw
  * as it loaded is never undone.
  */
-export class Mending {
+export class Restorer {
   readonly #globals = new Set(ownKeys(globalThis));
   readonly #env = { ...env };
   readonly #listeners = new Map(emitter.eventNames().map((event) => [event, emitter.rawListeners(event)]));
@@ -37,7 +37,7 @@ export class Mending {
   #esModules = countKeptEsModules();
   #involvesDependency = false;
 
-  /** Make it before `watchTaint` is called. */
+  /** Make it before `watchPollution` is called. */
   constructor() {
     const prototype = Module.prototype as unknown as { load(this: unknown, filename: string): void };
     const { load } = prototype;

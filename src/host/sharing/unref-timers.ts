@@ -10,10 +10,10 @@ const FRAMES = 5;
  * The timers that a file has told not to hold the process. Alone it would exit before they fire, so they must not
  * fire in the next file, to add a test there or change what it sees.
  */
-export class LooseTimers {
+export class UnrefTimers {
   readonly #timers = new Set<NodeJS.Timeout>();
 
-  /** Only the timers of code that is about to be forgotten are ended. Make it before `watchTaint` is called. */
+  /** Only the timers of code that is about to be forgotten are ended. Make it before `watchPollution` is called. */
   constructor(isForgotten: (file: string) => boolean) {
     const sample = setTimeout(() => {}, 0);
     clearTimeout(sample);

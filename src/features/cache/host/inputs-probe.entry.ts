@@ -49,10 +49,10 @@ export const startProbe: StartProbe = ({ root, scratch, inputs, shared }) => {
         reviewDoubts();
       });
     },
-    setCommon(isCommon) {
+    setForAllFiles(isCommon) {
       if (heritage) heritage.isCommon = isCommon;
     },
-    take() {
+    flush() {
       const path = `${scratch}-inputs-probe-${++takes}.json`;
       let isWritten = false;
       unseen(() => {

@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import type { RunOrder } from '../../../core/protocol/records.js';
-import { loadCache } from '../../../host/sharing/module-cache.js';
+import { esModuleCache } from '../../../host/sharing/module-cache.js';
 import { importsOf, stemOf } from './imports.js';
 import { load, withoutWarning } from './intercept.js';
 
@@ -10,7 +10,7 @@ const { getOwnPropertyDescriptor, defineProperty } = Reflect;
 /** The files of the ES modules that Node holds, where it can be asked. A host that can't ask evicts none. */
 function heldImports(isWanted: (url: string) => boolean): Set<string> | undefined {
   try {
-    const urls = [...(loadCache()?.keys() ?? [])].filter((url) => url.startsWith('file:') && isWanted(url));
+    const urls = [...(esModuleCache()?.keys() ?? [])].filter((url) => url.startsWith('file:') && isWanted(url));
     return new Set(urls.map((url) => fileURLToPath(url)));
   } catch {
     return undefined;

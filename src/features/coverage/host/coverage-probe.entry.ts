@@ -20,9 +20,9 @@ function start({ coverage, scratch }: StartOrder, recordsItself: boolean): Probe
   const handedOver = new Set<string>();
 
   return {
-    counts: (filename) => recorder?.files.find(filename) !== undefined,
-    compiling: (filename, text) => recorder?.texts.note(filename, text),
-    take() {
+    isCovered: (filename) => recorder?.files.find(filename) !== undefined,
+    onCompile: (filename, text) => recorder?.texts.note(filename, text),
+    flush() {
       collectThreads();
       const own = `${handedOver.size}.json`;
       recorder?.takeInto(path.join(folder, own));

@@ -1,5 +1,5 @@
 // How the process ends once its last hooks have run.
-import { describeLeak, findHolders, type Holder } from '../../../host/leaks.js';
+import { describeLeak, findOpenHandles, type OpenHandle } from '../../../host/leaks.js';
 import { originOf } from './origins.js';
 import type { Verdicts } from './verdicts.js';
 
@@ -8,8 +8,8 @@ const { setTimeout } = globalThis;
 const exit = process.exit.bind(process);
 
 function reportLeaks(verdicts: Verdicts): void {
-  const byFile = new Map<string, Holder[]>();
-  for (const holder of findHolders()) {
+  const byFile = new Map<string, OpenHandle[]>();
+  for (const holder of findOpenHandles()) {
     const origin = holder.resource && originOf(holder.resource);
     const file = origin === verdicts.current || verdicts.isEarlier(origin) ? origin : verdicts.lastPassed;
     byFile.set(file, [...(byFile.get(file) ?? []), holder]);

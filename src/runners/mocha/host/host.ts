@@ -1,7 +1,7 @@
 import type { RunOrder } from '../../../core/protocol/records.js';
 import { afterProcessEvent } from '../../../host/process-events.js';
 import type { Session } from '../../../host/session.js';
-import { Modules } from '../../../host/sharing/module-cache.js';
+import { ModuleCache } from '../../../host/sharing/module-cache.js';
 import type { MochaSettings } from '../protocol.js';
 import { windDown } from './ending.js';
 import { FileRunner } from './file-runner.js';
@@ -52,7 +52,7 @@ export class MochaHost {
     const { settings, neverRetires } = this.#session.order;
     // What is loaded by now is never evicted, so root hooks keep the modules that they set up.
     if (settings.evicts) await files.begin();
-    const modules = settings.evicts ? new Modules() : undefined;
+    const modules = settings.evicts ? new ModuleCache() : undefined;
     while (this.#open) {
       this.#retired = await files.run(this.#open);
       const isLast = (this.#retired && !neverRetires) || this.#open.last;

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { projectPath } from '../../../core/paths.js';
 import type { ChildRecord } from '../../../core/protocol/records.js';
 import { watchLingering } from '../../../host/lingering.js';
-import { EntryPoint } from '../../../host/main-module.js';
+import { MainModule } from '../../../host/main-module.js';
 import { afterProcessEvent, FATAL_ERROR } from '../../../host/process-events.js';
 import type { Session } from '../../../host/session.js';
 import type { NodeSettings } from '../protocol.js';
@@ -71,7 +71,7 @@ export class NodeHost {
   #begin(): Turn {
     const order = this.#session.nextFileSync() ?? exit(0);
     const firstAsyncId = this.#reuse ? new AsyncResource('paralane').asyncId() : 0;
-    this.#turn = { order, entry: new EntryPoint(order.absolutePath), startedAt: now(), firstAsyncId };
+    this.#turn = { order, entry: new MainModule(order.absolutePath), startedAt: now(), firstAsyncId };
     return this.#turn;
   }
 

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
-import { Modules } from '../../../host/sharing/module-cache.js';
-import { listenersOf, watchTaint } from '../../../host/sharing/pollution.js';
-import { Mending } from '../../../host/sharing/restore.js';
-import { LooseTimers } from '../../../host/sharing/unref-timers.js';
+import { ModuleCache } from '../../../host/sharing/module-cache.js';
+import { listenersOf, watchPollution } from '../../../host/sharing/pollution.js';
+import { Restorer } from '../../../host/sharing/restore.js';
+import { UnrefTimers } from '../../../host/sharing/unref-timers.js';
 import { isFamiliar } from './roots.js';
 import { type Root, registrars } from './tree.js';
 
@@ -17,9 +17,9 @@ export class Reuse {
   /** Why no file at all can follow the first. */
   readonly #obstacle: string | undefined;
   readonly #finalListeners = finalListeners();
-  readonly #modules: Modules | undefined;
-  readonly #timers: LooseTimers | undefined;
-  readonly #mending: Mending | undefined;
+  readonly #modules: ModuleCache | undefined;
+  readonly #timers: UnrefTimers | undefined;
+  readonly #mending: Restorer | undefined;
   readonly #findTaint: (() => string | undefined) | undefined;
 
   /** Call it when the preloads have run, with the root that they registered hooks on, if any. */
@@ -29,11 +29,11 @@ export class Reuse {
       return;
     }
     try {
-      const modules = new Modules();
+      const modules = new ModuleCache();
       this.#modules = modules;
-      this.#timers = new LooseTimers((file) => modules.isForgotten(file));
-      this.#mending = new Mending();
-      this.#findTaint = watchTaint();
+      this.#timers = new UnrefTimers((file) => modules.isForgotten(file));
+      this.#mending = new Restorer();
+      this.#findTaint = watchPollution();
     } catch {
       this.#obstacle = UNFAMILIAR;
     }

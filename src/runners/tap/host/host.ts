@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type { RunOrder } from '../../../core/protocol/records.js';
 import { watchLingering } from '../../../host/lingering.js';
-import { EntryPoint } from '../../../host/main-module.js';
+import { MainModule } from '../../../host/main-module.js';
 import { afterProcessEvent, FATAL_ERROR } from '../../../host/process-events.js';
 import type { Session } from '../../../host/session.js';
 import type { TapSettings } from '../protocol.js';
@@ -16,7 +16,7 @@ const exit = process.exit.bind(process);
 /** The current file. */
 interface Turn {
   readonly order: RunOrder;
-  readonly entry: EntryPoint;
+  readonly entry: MainModule;
   readonly printed: Printed;
   hasDrained?: boolean;
   /** The process was told to exit while a test of tape's was unfinished. */
@@ -60,7 +60,7 @@ export class TapHost {
       this.#isClosed = true;
       return exit(0);
     }
-    return { order, entry: new EntryPoint(order.absolutePath), printed: new Printed() };
+    return { order, entry: new MainModule(order.absolutePath), printed: new Printed() };
   }
 
   #idleState(): string | undefined {

@@ -1,5 +1,5 @@
-import { Modules } from '../../../host/sharing/module-cache.js';
-import { watchTaint } from '../../../host/sharing/pollution.js';
+import { ModuleCache } from '../../../host/sharing/module-cache.js';
+import { watchPollution } from '../../../host/sharing/pollution.js';
 import type { Tape } from './tape.js';
 
 type Listener = (...args: unknown[]) => void;
@@ -10,8 +10,8 @@ const emitter: NodeJS.EventEmitter = process;
 
 /** Makes a process fit for another tape file, or says why it isn't. Make it when the preloads have run. */
 export class Reuse {
-  readonly #modules = new Modules();
-  readonly #findTaint = watchTaint();
+  readonly #modules = new ModuleCache();
+  readonly #findTaint = watchPollution();
   readonly #listeners = new Set(EVENTS.flatMap((event) => emitter.listeners(event)));
 
   /** With `force`, whatever the file has done to the process stays for the next. */
