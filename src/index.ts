@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type { CallOptions, Options } from './config/options.js';
+import { distPath } from './core/dist-path.js';
 import { EnvVariables } from './core/env-variables.js';
-import { shipped } from './core/shipped.js';
 import type { JsonFile, JsonReport } from './reporters/json.js';
 
 export type { Condition } from './features/requirements/condition.js';
@@ -28,5 +28,5 @@ export function defineConfig(options: Options): Options {
 
 /** Runs the tests, and prints only where `reporter` is given. Bad usage rejects; a failed test does not. */
 export async function run({ cwd = process.cwd(), signal, ...options }: RunOptions = {}): Promise<JsonReport> {
-  return createRequire(import.meta.url)(shipped('run/api.cjs')).runFromApi(options, cwd, signal);
+  return createRequire(import.meta.url)(distPath('run/api.cjs')).runFromApi(options, cwd, signal);
 }

@@ -2,7 +2,7 @@
 // so V8's compiled code is kept beside the bundle. Where that folder is read-only, the command is only slower.
 import fs from 'node:fs';
 import { Script } from 'node:vm';
-import { shipped } from '../core/shipped.js';
+import { distPath } from '../core/dist-path.js';
 import { writeAtomically } from '../storage/atomic-write.js';
 
 const [, , first = ''] = process.argv;
@@ -20,7 +20,7 @@ function ignoringErrors<Value>(action: () => Value): Value | undefined {
 function launch(bundle: string): void {
   // V8 tells sources apart only by their length.
   const key = [first === 'list' ? first : 'run', process.version, process.arch, fs.statSync(bundle).mtimeMs].join('-');
-  const cacheFile = shipped(`cli/${key}.cache`);
+  const cacheFile = distPath(`cli/${key}.cache`);
   const cachedData = ignoringErrors(() => fs.readFileSync(cacheFile));
   const source = `(function (require, module, __filename) {${fs.readFileSync(bundle, 'utf8')}\n})`;
   const script = new Script(source, { filename: bundle, cachedData });
@@ -28,7 +28,7 @@ function launch(bundle: string): void {
     process.once('exit', (code) => {
       if (code > 1 || BRIEF.includes(first)) return;
       ignoringErrors(() => {
-        fs.accessSync(shipped('cli'), fs.constants.W_OK);
+        fs.accessSync(distPath('cli'), fs.constants.W_OK);
         writeAtomically(cacheFile, script.createCachedData());
       });
     });
@@ -38,7 +38,7 @@ function launch(bundle: string): void {
 }
 
 if (['--version', '-V', '-v'].includes(first)) {
-  fs.writeSync(1, `${JSON.parse(fs.readFileSync(shipped('../package.json'), 'utf8')).version}\n`);
+  fs.writeSync(1, `${JSON.parse(fs.readFileSync(distPath('../package.json'), 'utf8')).version}\n`);
 } else {
-  launch(shipped('cli/main.cjs'));
+  launch(distPath('cli/main.cjs'));
 }

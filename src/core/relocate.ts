@@ -14,7 +14,7 @@ function formsOf(root: string): { folder: string; url: string } {
 }
 
 /** Puts a placeholder for the project root. */
-export function leavingRoot(root: string): Rewrite {
+export function rootToPlaceholder(root: string): Rewrite {
   const { folder, url } = formsOf(root);
   // A root of /app must not match in /usr/src/app/.
   const atStartOfPath = new RegExp(`(?<![\\w./\\\\-])${folder.replace(/[.*+?^${}()|[\]\\]/g, '\\$&')}(?!/)`, 'g');
@@ -22,7 +22,7 @@ export function leavingRoot(root: string): Rewrite {
 }
 
 /** Puts this project root for the placeholder. */
-export function enteringRoot(root: string): Rewrite {
+export function placeholderToRoot(root: string): Rewrite {
   const { folder, url } = formsOf(root);
   return (text) => text.replaceAll(ROOT_URL, () => url).replaceAll(ROOT_PATH, () => folder);
 }

@@ -4,7 +4,7 @@ import type { Counts } from './summary.js';
 export const STATUS_VARIABLE = 'PARALANE_WATCH_STATUS';
 
 /** The verdict on a whole project, from the latest result of each of its files. */
-export interface Standing {
+export interface ProjectVerdict {
   readonly ok: boolean;
   readonly files: number;
   readonly counts: Counts;
@@ -21,5 +21,5 @@ export interface WatchStatus {
   readonly state: 'running' | 'watching' | 'broken';
   /** Why it is broken. */
   readonly error?: string;
-  readonly last?: Standing;
+  readonly last?: ProjectVerdict;
 }

@@ -1,5 +1,5 @@
 import { describeExit, type ProcessExit } from '../core/command.js';
-import type { ChildRecord, Handover } from '../core/protocol/records.js';
+import type { Artifact, ChildRecord } from '../core/protocol/records.js';
 import {
   type FileOutcome,
   fullName,
@@ -22,7 +22,7 @@ export interface Attempt {
   readonly tests: TestResult[];
   readonly errors: { readonly error: TestError; readonly name?: TestName }[];
   readonly notes: Note[];
-  readonly handovers: Handover[];
+  readonly artifacts: Artifact[];
   /** Started and not ended, the innermost last. */
   readonly running: TestName[];
   stopsRun: boolean;
@@ -40,7 +40,7 @@ export interface Verdict {
 const MOST_REMARKS = 100;
 
 export function newAttempt(): Attempt {
-  return { tests: [], errors: [], notes: [], handovers: [], running: [], stopsRun: false };
+  return { tests: [], errors: [], notes: [], artifacts: [], running: [], stopsRun: false };
 }
 
 function leave({ running }: Attempt, name: TestName): void {
@@ -63,8 +63,8 @@ export function addRecord(attempt: Attempt, record: ChildRecord): void {
     const isNew = !attempt.notes.some((note) => note.kind === kind && note.message === message);
     if (isNew && (attempt.notes.length < MOST_REMARKS || kind === 'leak')) attempt.notes.push(record.note);
     attempt.stopsRun ||= record.stopsRun === true;
-  } else if (record.type === 'handover') {
-    attempt.handovers.push(record.handover);
+  } else if (record.type === 'artifact') {
+    attempt.artifacts.push(record.artifact);
   }
 }
 

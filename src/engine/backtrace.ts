@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import type { Command } from '../core/command.js';
-import { CONTROL_FD, type Order, RECORDS_VARIABLE } from '../core/protocol/records.js';
+import { CONTROL_FD, type ParentMessage, RECORDS_VARIABLE } from '../core/protocol/records.js';
 import type { Scope } from '../process/scope.js';
 import { Log } from './log.js';
 
@@ -36,7 +36,7 @@ const DEBUGGERS = [
 export async function nativeStack(
   scope: Scope,
   command: Command,
-  orders: (scratch: string) => readonly Order[],
+  orders: (scratch: string) => readonly ParentMessage[],
   limit: { readonly timeoutMs: number; readonly signal: AbortSignal },
 ): Promise<{ backtrace?: string; remark?: string }> {
   const scratch = scope.scratchPath();

@@ -1,6 +1,6 @@
 import type { ProcessExit } from '../core/command.js';
 import type { Launch, Translator } from '../core/protocol/host.js';
-import type { ChildRecord, Handover, Order } from '../core/protocol/records.js';
+import type { Artifact, ChildRecord, ParentMessage } from '../core/protocol/records.js';
 import { isFailure } from '../core/results.js';
 import type { TestFile } from '../core/test-file.js';
 import { sleepMeter } from '../process/capacity.js';
@@ -21,7 +21,7 @@ export interface Try extends Verdict {
   readonly key: object;
   readonly output: string;
   readonly backtrace?: string;
-  readonly handovers: readonly Handover[];
+  readonly artifacts: readonly Artifact[];
   readonly signal?: string;
   readonly stopsRun: boolean;
   /** Other files ran before it in its process. */
@@ -85,7 +85,7 @@ export class Chunk {
     });
   }
 
-  async run(file: TestFile, launch: Launch, orders: readonly Order[]): Promise<Try> {
+  async run(file: TestFile, launch: Launch, orders: readonly ParentMessage[]): Promise<Try> {
     const followedOthers = this.files.length > 0;
     const key = {};
     this.files.push(file);
@@ -101,7 +101,7 @@ export class Chunk {
       ...judge(file.path, attempt, explained, this.#settings.failOnLeak),
       key,
       output,
-      handovers: attempt.handovers,
+      artifacts: attempt.artifacts,
       signal: ('exit' in end && end.exit?.signal) || undefined,
       stopsRun: attempt.stopsRun,
       followedOthers,
@@ -117,7 +117,7 @@ export class Chunk {
     if (this.#isClosed || !last) return;
     const { attempt, end } = await this.#take(last, [{ type: 'close' }]);
     const output = this.#takeOutput(last, attempt);
-    if (attempt.handovers.length > 0) this.#settings.accept(attempt.handovers, undefined);
+    if (attempt.artifacts.length > 0) this.#settings.accept(attempt.artifacts, undefined);
     const { outcome, reason } = judge(last.path, newAttempt(), end, false);
     if (isFailure(outcome) && this.#unsettled.some((id) => id !== last.id)) {
       this.#unsettled = [...this.#unsettled, last.id];
@@ -141,7 +141,7 @@ export class Chunk {
     void this.process.stop(STOP_GRACE_MS);
   }
 
-  #take(file: TestFile, orders: readonly Order[], launch?: Launch): Promise<Turn & { end: FileEnd }> {
+  #take(file: TestFile, orders: readonly ParentMessage[], launch?: Launch): Promise<Turn & { end: FileEnd }> {
     return new Promise((resolve) => {
       const timer = setInterval(() => this.#watch(turn), POLL_MS);
       const now = performance.now();

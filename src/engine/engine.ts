@@ -6,7 +6,7 @@ import type { Hindsight, Try } from './chunk.js';
 import { CountedTries } from './counted-tries.js';
 import { conclude, earlierAttempt, hasStandingFailure, type Job, newJob, nextStep, revised } from './job.js';
 import { Pipeline } from './pipeline.js';
-import { nextStart, nextWidth } from './schedule.js';
+import { nextConcurrency, nextStart } from './schedule.js';
 import { type EngineSettings, type EngineSuite, rerunsAlone } from './settings.js';
 import { asProblem } from './shell-step.js';
 
@@ -99,7 +99,7 @@ export class Engine {
       const { file } = job;
       const suite = this.#suite(file.suite);
       if (!job.rechecks) this.#settings.emit({ type: 'file-started', file, pipeline: pipeline.number });
-      const tried = await pipeline.run(file, suite, job.alone && !suite.host.together);
+      const tried = await pipeline.run(file, suite, job.alone && !suite.host.needsOneProcess);
       if (tried) await this.#afterTry(pipeline, job, suite, tried);
       else this.#abandon(job);
     } catch (error) {
@@ -126,7 +126,7 @@ export class Engine {
     this.#settings.emit({ type: 'file-requeued', file: job.file, attempt: earlierAttempt(tried, next) });
     const again: Job = { file: job.file, alone: true, tries: [...job.tries, { tried, next }] };
     // The host of files that need each other can run one of them again only in a new process.
-    if (suite.host.together) await pipeline.close();
+    if (suite.host.needsOneProcess) await pipeline.close();
     if (next === 'repeat') this.#queue.push(again);
     else this.#queue.unshift(again);
   }
@@ -141,7 +141,7 @@ export class Engine {
 
   #finishFile(job: Job, last: Try): void {
     const { result, counted } = conclude(job, last);
-    this.#settings.accept(counted.handovers, result);
+    this.#settings.accept(counted.artifacts, result);
     this.#publish(result);
     const rounds = job.tries.filter(({ next }) => next === 'repeat').map(({ tried }) => tried);
     for (const { key } of [...rounds, last]) this.#counted.add(key, job.file);
@@ -181,7 +181,7 @@ export class Engine {
     this.#widthTimer = setInterval(() => {
       const asleep = this.#pipelines.filter((pipeline) => pipeline.isAsleep).length;
       const reading = { idleCores: idleCores(), running: this.#running.size, asleep, hasSpareMemory: hasSpareMemory() };
-      this.#width = nextWidth(this.#width, reading, pipelines);
+      this.#width = nextConcurrency(this.#width, reading, pipelines);
       this.#dispatch();
     }, IDLE_READING_MS);
   }

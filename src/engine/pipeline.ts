@@ -1,6 +1,6 @@
 import type { Env } from '../core/command.js';
 import type { Launch } from '../core/protocol/host.js';
-import type { Order, RunOrder, StartOrder } from '../core/protocol/records.js';
+import type { ParentMessage, RunMessage, StartMessage } from '../core/protocol/records.js';
 import type { TestFile } from '../core/test-file.js';
 import { NATIVE_SIGNALS, nativeStack } from './backtrace.js';
 import { Chunk, type Hindsight, type Try } from './chunk.js';
@@ -48,7 +48,8 @@ export class Pipeline {
     const chunk = this.#chunk ?? this.#startChunk(suite, launch);
     this.#chunk = chunk;
     const last = !shared || chunk.files.length + 1 === suite.chunkSize;
-    const orders: Order[] = chunk.files.length > 0 ? [] : [this.#startOrder(suite, chunk.process.scratch, shared)];
+    const orders: ParentMessage[] =
+      chunk.files.length > 0 ? [] : [this.#startOrder(suite, chunk.process.scratch, shared)];
     const tried = await chunk.run(file, launch, [...orders, runOrder(file, last)]);
     this.#isFull = last;
     return tried;
@@ -101,7 +102,7 @@ export class Pipeline {
     return new Chunk(process, this.number, this.#settings, hindsight);
   }
 
-  #startOrder(suite: EngineSuite, scratch: string, shared: boolean): StartOrder {
+  #startOrder(suite: EngineSuite, scratch: string, shared: boolean): StartMessage {
     const { root, leakTimeoutMs, probes, inOrder: neverRetires } = this.#settings;
     return {
       type: 'start',
@@ -126,6 +127,6 @@ export class Pipeline {
   }
 }
 
-function runOrder({ id, absolutePath }: TestFile, last: boolean): RunOrder {
+function runOrder({ id, absolutePath }: TestFile, last: boolean): RunMessage {
   return { type: 'run', id, absolutePath, last };
 }

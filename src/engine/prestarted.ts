@@ -23,13 +23,13 @@ function canWait({ command, runEnv, suiteEnv }: Recipe): boolean {
 }
 
 /** The scope of a run that is yet to come, with processes like those that the last run began with. */
-export class Spares {
+export class PrestartedProcesses {
   readonly scope = new Scope();
   readonly #recipes: Map<number, Recipe>;
   readonly #waiting = new Map<number, TestProcess>();
   readonly #asked = new Set<number>();
 
-  constructor(last?: Spares) {
+  constructor(last?: PrestartedProcesses) {
     this.#recipes = new Map(last ? last.#recipes : []);
     for (const { pipeline, pipelineCount, command, runEnv, suiteEnv } of this.#recipes.values()) {
       const env = { ...runEnv, ...pipelineEnv(pipeline, pipelineCount, newProcessId(this.scope.token)), ...suiteEnv };

@@ -16,7 +16,7 @@ const SHAPES: Readonly<Record<ChildRecord['type'], (record: Fields) => boolean>>
   alive: ({ left }) => left === undefined || isName(left),
   error: ({ error }) => hasMessage(error),
   note: ({ note }) => hasMessage(note),
-  handover: ({ handover }) => isObject(handover) && typeof handover.path === 'string',
+  artifact: ({ artifact }) => isObject(artifact) && typeof artifact.path === 'string',
   unsettled: ({ files }) => isName(files),
   'file-end': ({ reusable }) => typeof reusable === 'boolean',
 };

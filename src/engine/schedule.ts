@@ -90,7 +90,7 @@ const WIDEN_AT_IDLE_CORES = 0.5;
 const NARROW_AT_IDLE_CORES = 0.1;
 
 /** How many files may run at once after this reading. Extra files on a busy CPU break tests with tight timers. */
-export function nextWidth(
+export function nextConcurrency(
   width: number,
   reading: {
     readonly idleCores: number;

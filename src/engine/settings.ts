@@ -1,11 +1,11 @@
 import type { Env } from '../core/command.js';
 import type { Listener } from '../core/events.js';
 import type { Host } from '../core/protocol/host.js';
-import type { Handover, StartOrder } from '../core/protocol/records.js';
+import type { Artifact, StartMessage } from '../core/protocol/records.js';
 import type { FileResult } from '../core/results.js';
 import type { ChunkSize, TestFile } from '../core/test-file.js';
 import type { Scope } from '../process/scope.js';
-import type { Spares } from './spares.js';
+import type { PrestartedProcesses } from './prestarted.js';
 
 export interface EngineSuite {
   readonly host: Host;
@@ -17,7 +17,7 @@ export interface EngineSuite {
 
 /** Whether a process of its own can tell more about a file of this suite than a shared one has. */
 export function rerunsAlone({ host }: EngineSuite, { inOrder }: EngineSettings): boolean {
-  return !inOrder && !host.isolatesFiles && !host.together;
+  return !inOrder && !host.isolatesFiles && !host.needsOneProcess;
 }
 
 export interface RetryRules {
@@ -30,7 +30,7 @@ export interface RetryRules {
 export interface EngineSettings extends RetryRules {
   readonly root: string;
   readonly scope: Scope;
-  readonly spares?: Spares;
+  readonly spares?: PrestartedProcesses;
   /** For every test process and shell step. */
   readonly env?: Env;
   /** By name. */
@@ -47,12 +47,12 @@ export interface EngineSettings extends RetryRules {
   readonly backtrace: boolean;
   readonly pipelineSetup?: string;
   readonly pipelineTeardown?: string;
-  readonly probes: Pick<StartOrder, 'coverage' | 'inputs' | 'codeCache'>;
+  readonly probes: Pick<StartMessage, 'coverage' | 'inputs' | 'codeCache'>;
   /** What `performance.now()` was when the run started. */
   readonly epoch: number;
   readonly emit: Listener;
-  /** Gets the handovers of the attempt that counts, just before its `file-finished`. Those of a closing process have no result. */
-  accept(handovers: readonly Handover[], result: FileResult | undefined): void;
+  /** Gets the artifacts of the attempt that counts, just before its `file-finished`. Those of a closing process have no result. */
+  accept(artifacts: readonly Artifact[], result: FileResult | undefined): void;
   /** Saves a log that is too long to show, and says where. */
   keepOutput(file: TestFile, logPath: string): string | undefined;
 }

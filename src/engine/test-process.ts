@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import type { Duplex } from 'node:stream';
 import type { Command, Env, ProcessExit } from '../core/command.js';
 import type { Translator } from '../core/protocol/host.js';
-import { type ChildRecord, CONTROL_FD, type Order, RECORDS_VARIABLE } from '../core/protocol/records.js';
+import { type ChildRecord, CONTROL_FD, type ParentMessage, RECORDS_VARIABLE } from '../core/protocol/records.js';
 import type { Group } from '../process/group.js';
 import type { Scope } from '../process/scope.js';
 import { Log } from './log.js';
@@ -44,7 +44,7 @@ export class TestProcess {
     this.#control?.on('data', () => this.onRing?.());
   }
 
-  send(...orders: readonly Order[]): void {
+  send(...orders: readonly ParentMessage[]): void {
     this.#control?.write(orders.map((order) => `${JSON.stringify(order)}\n`).join(''));
   }
 

@@ -1,17 +1,17 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
+import { distPath } from '../core/dist-path.js';
 import {
+  type Artifact,
   type ChildRecord,
   CONTROL_FD,
-  type Handover,
-  type Order,
+  type ParentMessage,
   RECORDS_VARIABLE,
-  type RunOrder,
-  type StartOrder,
+  type RunMessage,
+  type StartMessage,
 } from '../core/protocol/records.js';
 import type { TestError } from '../core/results.js';
-import { shipped } from '../core/shipped.js';
 import { INPUTS_VARIABLE } from '../features/cache/protocol.js';
 import { COVERAGE_VARIABLE } from '../features/coverage/protocol.js';
 import { Control, writeLine } from './channel.js';
@@ -27,12 +27,12 @@ const { stringify } = JSON;
 
 /** A host's side of the protocol. */
 export class Session<Settings> {
-  readonly order: StartOrder<Settings>;
+  readonly order: StartMessage<Settings>;
   readonly #records: number;
-  readonly #control = new Control<Order>();
+  readonly #control = new Control<ParentMessage>();
   readonly #probes: Probe[] = [];
   readonly #v8Flags: readonly string[];
-  #handovers = 0;
+  #artifacts = 0;
 
   /**
    * Blocks until the first file is on its way, so a process that is started ahead of need has loaded no user code.
@@ -42,8 +42,9 @@ export class Session<Settings> {
     const path = process.env[RECORDS_VARIABLE];
     if (!path) {
       // A thread inherits the preloads that its process started with, and no later change to NODE_OPTIONS.
-      if (process.env[COVERAGE_VARIABLE]) createRequire(import.meta.url)(shipped('host/coverage-preload.cjs'));
-      if (process.env[INPUTS_VARIABLE]) createRequire(import.meta.url)(shipped('host/inputs-probe.cjs')).followThread();
+      if (process.env[COVERAGE_VARIABLE]) createRequire(import.meta.url)(distPath('host/coverage-preload.cjs'));
+      if (process.env[INPUTS_VARIABLE])
+        createRequire(import.meta.url)(distPath('host/inputs-probe.cjs')).followThread();
       return undefined;
     }
     delete process.env[RECORDS_VARIABLE];
@@ -56,7 +57,7 @@ export class Session<Settings> {
     this.#records = fs.openSync(path, 'a');
     const order = this.#control.readSync();
     if (order?.type !== 'start') process.exit(0);
-    this.order = order as StartOrder<Settings>;
+    this.order = order as StartMessage<Settings>;
     this.#v8Flags = this.order.shared ? tuneOptimizer() : [];
     afterProcessEvent('warning', (warning) => {
       if (!(warning instanceof Error) || !warning.name.includes('Deprecation')) return;
@@ -67,7 +68,7 @@ export class Session<Settings> {
   /** Starts those of the named probes that this run wants. A runner with coverage of its own leaves that one out. */
   startProbes(...names: readonly ('coverage' | 'inputs')[]): void {
     for (const name of names.filter((wanted) => this.order[wanted])) {
-      const probe = createRequire(import.meta.url)(shipped(`host/${name}-probe.cjs`)) as { startProbe: StartProbe };
+      const probe = createRequire(import.meta.url)(distPath(`host/${name}-probe.cjs`)) as { startProbe: StartProbe };
       this.#probes.push(probe.startProbe(this.order));
     }
   }
@@ -82,17 +83,17 @@ export class Session<Settings> {
   /** For a runner with coverage of its own, which misses the subprocesses and threads that tests start. */
   coverDescendants(): void {
     if (!this.order.coverage) return;
-    const probe = createRequire(import.meta.url)(shipped('host/coverage-probe.cjs'));
+    const probe = createRequire(import.meta.url)(distPath('host/coverage-probe.cjs'));
     this.#probes.push((probe as { startDescendantsProbe: StartProbe }).startDescendantsProbe(this.order));
   }
 
   /** The next file, or `undefined` when it is time to close. Nothing else runs in the process while it waits. */
-  nextFileSync(): RunOrder | undefined {
+  nextFileSync(): RunMessage | undefined {
     return this.#begin(this.#control.readSync());
   }
 
   /** Like `nextFileSync`, for a runner whose event loop must keep turning between files. */
-  async nextFile(): Promise<RunOrder | undefined> {
+  async nextFile(): Promise<RunMessage | undefined> {
     return this.#begin(await this.#control.read());
   }
 
@@ -116,15 +117,15 @@ export class Session<Settings> {
     this.send({ type: 'error', error, file });
   }
 
-  handOver(kind: Handover['kind'], data: unknown): void {
-    const path = `${this.order.scratch}-${kind}-${++this.#handovers}.json`;
+  handOver(kind: Artifact['kind'], data: unknown): void {
+    const path = `${this.order.scratch}-${kind}-${++this.#artifacts}.json`;
     writeFileSync(path, stringify(data));
-    this.send({ type: 'handover', handover: { kind, path } });
+    this.send({ type: 'artifact', artifact: { kind, path } });
   }
 
   /** Hands over what the probes have seen. `endFile` does so too; this is for a crash, and for work after the last file. */
   flushProbes(): void {
-    for (const handover of this.#probes.flatMap((probe) => probe.flush())) this.send({ type: 'handover', handover });
+    for (const artifact of this.#probes.flatMap((probe) => probe.flush())) this.send({ type: 'artifact', artifact });
   }
 
   /** Writes the file's final record. `retired` says why a process that could have been shared takes no more. */
@@ -134,7 +135,7 @@ export class Session<Settings> {
     if (reusable) writeLine(CONTROL_FD, 0);
   }
 
-  #begin(order: Order | undefined): RunOrder | undefined {
+  #begin(order: ParentMessage | undefined): RunMessage | undefined {
     if (order?.type !== 'run') return undefined;
     for (const probe of this.#probes) probe.beginFile?.(order);
     return order;

@@ -1,7 +1,7 @@
 // Tells a project's own files from the reports of an earlier run, which may be replaced.
 import fs from 'node:fs';
 import path from 'node:path';
-import { outputOf } from '../process/output-of.js';
+import { captureSync } from '../process/capture-sync.js';
 
 const CODE = /\.(?:[cm]?[jt]sx?|vue|svelte|astro|coffee|phpt?|sh|bash|py|rb|sql|snap|s?css)$/i;
 const MANIFEST =
@@ -42,7 +42,7 @@ function isReplaceable(file: string, key: string): boolean {
 
 function isTracked(file: string): boolean {
   const args = ['--literal-pathspecs', 'ls-files', '--error-unmatch', '--', path.basename(file)];
-  return outputOf({ program: 'git', args, cwd: path.dirname(file) }) !== undefined;
+  return captureSync({ program: 'git', args, cwd: path.dirname(file) }) !== undefined;
 }
 
 export function isSource(file: string, key: string): boolean {

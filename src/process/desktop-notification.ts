@@ -23,7 +23,7 @@ const POWERSHELL_SCRIPT = [
 ].join('; ');
 
 /** The programs that can show it, best first. Its text is an argument or a variable, and never part of a script. */
-export function popUpCommands({ title, body, isBad }: PopUp, platform: string, env: Env): Omit<Command, 'cwd'>[] {
+export function notifierCommands({ title, body, isBad }: PopUp, platform: string, env: Env): Omit<Command, 'cwd'>[] {
   if (platform === 'darwin') {
     return [{ program: 'osascript', args: [...APPLE_SCRIPT.flatMap((line) => ['-e', line]), '--', title, body] }];
   }
@@ -48,8 +48,8 @@ export function popUpCommands({ title, body, isBad }: PopUp, platform: string, e
 }
 
 /** Shows a pop-up where there is a desktop, and does nothing where there is none. */
-export async function showPopUp(popUp: PopUp, cwd: string): Promise<void> {
-  for (const command of popUpCommands(popUp, process.platform, process.env)) {
+export async function showNotification(popUp: PopUp, cwd: string): Promise<void> {
+  for (const command of notifierCommands(popUp, process.platform, process.env)) {
     const { startError } = await capture({ ...command, cwd }, { timeoutMs: PATIENCE_MS });
     if (!startError) return;
   }

@@ -2,8 +2,8 @@ import type { Config } from '../config/config.js';
 import type { Listener } from '../core/events.js';
 import { type FileResult, isFailure } from '../core/results.js';
 import type { Interruption } from '../core/summary.js';
+import type { PrestartedProcesses } from '../engine/prestarted.js';
 import { startService } from '../engine/service.js';
-import type { Spares } from '../engine/spares.js';
 import { capture } from '../process/capture.js';
 import { Scope } from '../process/scope.js';
 import type { AdapterContext } from '../runners/runner.js';
@@ -16,7 +16,7 @@ export interface RunOptions {
   readonly argv?: readonly string[];
   /** From watch mode: the ids of files that needn't run, and processes that it has started ahead. */
   readonly unaffected?: readonly string[];
-  readonly spares?: Spares;
+  readonly spares?: PrestartedProcesses;
 }
 
 const INTERRUPTIONS: readonly Interruption[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGPIPE'];
@@ -26,7 +26,7 @@ export class RunContext implements AdapterContext {
   readonly config: Config;
   readonly signal: AbortSignal;
   readonly unaffected: RunOptions['unaffected'];
-  readonly spares: Spares | undefined;
+  readonly spares: PrestartedProcesses | undefined;
   readonly scope: Scope;
   readonly scratchDir: string;
   readonly capture = capture;

@@ -3,8 +3,8 @@ import path from 'node:path';
 import type { Config } from '../config/config.js';
 import { isFailure } from '../core/results.js';
 import type { RunSummary } from '../core/summary.js';
-import type { Standing } from '../core/watch-status.js';
-import { showPopUp } from '../process/pop-up.js';
+import type { ProjectVerdict } from '../core/watch-status.js';
+import { showNotification } from '../process/desktop-notification.js';
 import { testsLine } from '../reporters/recap/verdict.js';
 import { oneLine } from '../reporters/terminal/safe-text.js';
 
@@ -13,10 +13,13 @@ const MOST_CHARACTERS = 200;
 
 function show(root: string, word: string, lines: readonly string[]): Promise<void> {
   const body = lines.map((line) => oneLine(line).slice(0, MOST_CHARACTERS)).join('\n');
-  return showPopUp({ title: `${oneLine(path.basename(root))}: ${word}`, body, isBad: word !== 'passed' }, os.tmpdir());
+  return showNotification(
+    { title: `${oneLine(path.basename(root))}: ${word}`, body, isBad: word !== 'passed' },
+    os.tmpdir(),
+  );
 }
 
-export function notifyOfStanding(root: string, standing: Omit<Standing, 'at' | 'files'>): Promise<void> {
+export function notifyOfStanding(root: string, standing: Omit<ProjectVerdict, 'at' | 'files'>): Promise<void> {
   const causes = [...standing.failedFiles, ...standing.problems];
   const more = causes.length > MOST_LINES ? [`and ${causes.length - MOST_LINES} more`] : [];
   const lines = [testsLine(standing.counts), ...causes.slice(0, MOST_LINES), ...more];

@@ -1,4 +1,4 @@
-import type { Handover } from '../core/protocol/records.js';
+import type { Artifact } from '../core/protocol/records.js';
 import type { TestFile } from '../core/test-file.js';
 import { Engine } from '../engine/engine.js';
 import { DEFAULT_RETRY_ON } from '../engine/job.js';
@@ -24,13 +24,13 @@ interface Started {
   readonly planned: PlannedSuite;
   readonly suite: StartedSuite;
   /** What only its adapter can merge. */
-  readonly handovers: Handover[];
+  readonly artifacts: Artifact[];
 }
 
 function engineSuite({ planned, suite }: Started, run: RunContext): EngineSuite {
   const { host } = suite;
   const env = { ...planned.suite.env, ...suite.env };
-  if (host.together) return { host, env, chunkSize: 'auto', limit: 1 };
+  if (host.needsOneProcess) return { host, env, chunkSize: 'auto', limit: 1 };
   const limit = run.config.parallel === 'auto' ? planned.workerLimit : undefined;
   return { host, env, chunkSize: planned.chunkSize, limit: Math.max(1, limit ?? Infinity) };
 }
@@ -38,7 +38,7 @@ function engineSuite({ planned, suite }: Started, run: RunContext): EngineSuite 
 /** Files that need each other keep the order of discovery, and share their process whatever they ask for. */
 function queueOf(files: readonly TestFile[], started: readonly Started[]): readonly TestFile[] {
   return started
-    .filter(({ suite }) => suite.host.together)
+    .filter(({ suite }) => suite.host.needsOneProcess)
     .reduce((queue, { planned }) => {
       const place = new Map(planned.discovery.files.map(({ absolutePath }, index) => [absolutePath, index]));
       const placeOf = (file: TestFile): number => place.get(file.absolutePath) ?? place.size;
@@ -70,9 +70,9 @@ function engineFor(run: RunContext, work: PipelineWork, started: readonly Starte
     inOrder: config.inOrder,
     keepOrder: config.sort !== 'longest' || config.inOrder,
     keepOutput: (file, logPath) => keepOutput(root, file, logPath),
-    accept(handovers, result) {
-      for (const suite of phpSuites) suite.handovers.push(...handovers.filter(({ kind }) => kind === 'php'));
-      work.accept(handovers, result);
+    accept(artifacts, result) {
+      for (const suite of phpSuites) suite.artifacts.push(...artifacts.filter(({ kind }) => kind === 'php'));
+      work.accept(artifacts, result);
     },
   });
 }
@@ -92,7 +92,7 @@ export async function runOnPipelines(run: RunContext, plan: RunPlan, work: Pipel
         findUnmet: (paths: readonly string[]) => unmetAmong(run.config, planned, paths),
       };
       const suite = await run.unlessInterrupted(() => planned.start(facts));
-      if (suite) started.push({ planned, suite, handovers: [] });
+      if (suite) started.push({ planned, suite, artifacts: [] });
     }
     const engine = engineFor(run, work, started);
     const interrupt = (): void => engine.interrupt();
@@ -110,9 +110,9 @@ export async function runOnPipelines(run: RunContext, plan: RunPlan, work: Pipel
     }
     for (const { suite } of started) suite.checkSetup?.();
   } finally {
-    for (const { suite, handovers } of started.reverse()) {
+    for (const { suite, artifacts } of started.reverse()) {
       try {
-        work.accept((await suite.stop?.(handovers)) ?? [], undefined);
+        work.accept((await suite.stop?.(artifacts)) ?? [], undefined);
       } catch (error) {
         run.problems.push(asProblem(error));
       }

@@ -41,9 +41,9 @@ async function runPlan(run: RunContext, plan: RunPlan, coverage: CoverageRun | u
     width,
     env: coverage?.env,
     probes: { coverage: coverage?.request, inputs: reuse.depth },
-    accept(handovers, result) {
-      reuse.accept(handovers, result);
-      coverage?.add(result?.path, handovers);
+    accept(artifacts, result) {
+      reuse.accept(artifacts, result);
+      coverage?.add(result?.path, artifacts);
     },
   });
   await reuse.store();

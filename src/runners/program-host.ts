@@ -51,7 +51,7 @@ export function programHost(
       return {
         command: { ...command, env: { ...command.env, ...recording, NODE_OPTIONS: options || undefined } },
         translate(emit) {
-          if (folder) emit({ type: 'handover', handover: { kind: 'v8', path: folder } });
+          if (folder) emit({ type: 'artifact', artifact: { kind: 'v8', path: folder } });
           return translate(file.path, emit);
         },
       };

@@ -2,7 +2,7 @@ import type { Config, SuiteConfig } from '../config/config.js';
 import type { Capture, Command, Env } from '../core/command.js';
 import type { Discovery } from '../core/discovery.js';
 import type { Host } from '../core/protocol/host.js';
-import type { CoverageRequest, Handover } from '../core/protocol/records.js';
+import type { Artifact, CoverageRequest } from '../core/protocol/records.js';
 import type { Service } from '../core/protocol/service.js';
 import type { ChunkSize, RunnerName, TestFile } from '../core/test-file.js';
 
@@ -45,7 +45,7 @@ export interface StartedSuite {
   /** For a global setup that ran in a test process: once the files are done, throws a UsageError if it failed. */
   checkSetup?(): void;
   /** Global teardown, also after a failure or a signal. A rejection fails the run. It may hand over more coverage. */
-  stop?(handovers: readonly Handover[]): Promise<readonly Handover[] | undefined>;
+  stop?(artifacts: readonly Artifact[]): Promise<readonly Artifact[] | undefined>;
 }
 
 export interface OpenSuite {

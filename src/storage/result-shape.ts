@@ -1,58 +1,60 @@
 import type { EarlierAttempt, FileResult, Note, TestError, TestResult } from '../core/results.js';
-import { finite, flag, listOf, oneOf, optional, record, type Shape, text, whole } from './shape.js';
+import * as is from './shape.js';
 
-const fileOutcome = oneOf('passed', 'failed', 'crashed', 'timed-out', 'skipped', 'not-run');
-export const pipelineNumber = whole(0, 1_000_000);
+const fileOutcome = is.oneOf('passed', 'failed', 'crashed', 'timed-out', 'skipped', 'not-run');
+export const pipelineNumber = is.integer(0, 1_000_000);
 
-const testError = record<TestError>({
-  message: text,
-  stack: optional(text),
-  expected: optional(text),
-  actual: optional(text),
+const testError = is.object<TestError>({
+  message: is.string,
+  stack: is.optional(is.string),
+  expected: is.optional(is.string),
+  actual: is.optional(is.string),
 });
 
-const testResult = record<TestResult>({
-  name: listOf(text),
-  outcome: oneOf('passed', 'failed', 'skipped', 'todo'),
-  durationMs: finite,
-  error: optional(testError),
-  reason: optional(text),
-  line: optional(finite),
-  flaky: optional(flag),
+const testResult = is.object<TestResult>({
+  name: is.array(is.string),
+  outcome: is.oneOf('passed', 'failed', 'skipped', 'todo'),
+  durationMs: is.number,
+  error: is.optional(testError),
+  reason: is.optional(is.string),
+  line: is.optional(is.number),
+  flaky: is.optional(is.boolean),
 });
 
-export const earlierAttempt = record<EarlierAttempt>({
+export const earlierAttempt = is.object<EarlierAttempt>({
   outcome: fileOutcome,
-  next: oneOf('retry', 'rerun-alone', 'repeat'),
-  reason: optional(text),
-  failures: listOf(testResult),
+  next: is.oneOf('retry', 'rerun-alone', 'repeat'),
+  reason: is.optional(is.string),
+  failures: is.array(testResult),
   pipeline: pipelineNumber,
-  startMs: finite,
-  durationMs: finite,
+  startMs: is.number,
+  durationMs: is.number,
 });
 
-const fields = record<FileResult>({
-  id: text,
-  path: text,
-  suite: text,
+const fields = is.object<FileResult>({
+  id: is.string,
+  path: is.string,
+  suite: is.string,
   outcome: fileOutcome,
-  reason: optional(text),
-  tests: listOf(testResult),
-  errors: listOf(testError),
-  notes: listOf(record<Note>({ kind: oneOf('deprecation', 'leak', 'warning', 'risky', 'incomplete'), message: text })),
-  output: text,
-  backtrace: optional(text),
+  reason: is.optional(is.string),
+  tests: is.array(testResult),
+  errors: is.array(testError),
+  notes: is.array(
+    is.object<Note>({ kind: is.oneOf('deprecation', 'leak', 'warning', 'risky', 'incomplete'), message: is.string }),
+  ),
+  output: is.string,
+  backtrace: is.optional(is.string),
   pipeline: pipelineNumber,
-  attempts: whole(),
-  earlier: listOf(earlierAttempt),
-  startMs: finite,
-  durationMs: finite,
-  flaky: flag,
-  cached: flag,
-  rerunAlone: flag,
+  attempts: is.integer(),
+  earlier: is.array(earlierAttempt),
+  startMs: is.number,
+  durationMs: is.number,
+  flaky: is.boolean,
+  cached: is.boolean,
+  rerunAlone: is.boolean,
 });
 
 /** The verdict goes by files, so one that hides a failed test behind a pass is no result. */
-export const fileResult: Shape<FileResult> = (value): value is FileResult =>
+export const fileResult: is.Shape<FileResult> = (value): value is FileResult =>
   fields(value) &&
   !(['passed', 'skipped'].includes(value.outcome) && value.tests.some((test) => test.outcome === 'failed'));

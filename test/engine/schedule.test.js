@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { nextStart, nextWidth } from '#src/engine/schedule.js';
+import { nextConcurrency, nextStart } from '#src/engine/schedule.js';
 
 const job = fc.record({
   file: fc.record({
@@ -82,7 +82,7 @@ test('a file goes to the pipeline whose process it can use, and one that must be
 
 test('pipelines are added only while the CPU is idle and memory is free, and taken back when it is busy', () => {
   const widthAfter = (width, reading) =>
-    nextWidth(width, { running: width, asleep: 0, hasSpareMemory: true, ...reading }, { initial: 2, most: 4 });
+    nextConcurrency(width, { running: width, asleep: 0, hasSpareMemory: true, ...reading }, { initial: 2, most: 4 });
   assert.equal(widthAfter(2, { idleCores: 1 }), 3);
   assert.equal(widthAfter(4, { idleCores: 2 }), 4);
   assert.equal(widthAfter(2, { idleCores: 1, running: 1 }), 2);

@@ -1,7 +1,7 @@
 // @requires-os linux
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { popUpCommands } from '#src/process/pop-up.js';
+import { notifierCommands } from '#src/process/desktop-notification.js';
 import { fakeDesktop } from '../support/desktop.js';
 import { sandbox } from '../support/sandbox.js';
 import { FAILING, PASSING } from '../support/sources.js';
@@ -21,8 +21,8 @@ test('with no desktop the run passes, and says nothing of it', async (t) => {
 
 test('on macOS and Windows the text is no part of the script', () => {
   const popUp = { title: '-e "title"', body: `'; body` };
-  assert.deepEqual(popUpCommands(popUp, 'darwin', {})[0].args.slice(-3), ['--', popUp.title, popUp.body]);
-  const [{ args, env }] = popUpCommands(popUp, 'win32', {});
+  assert.deepEqual(notifierCommands(popUp, 'darwin', {})[0].args.slice(-3), ['--', popUp.title, popUp.body]);
+  const [{ args, env }] = notifierCommands(popUp, 'win32', {});
   assert.deepEqual(Object.values(env), [popUp.title, popUp.body]);
   assert.doesNotMatch(args.join(), /title|body/);
 });

@@ -24,5 +24,5 @@ export interface Host {
   /** The runner isolates files itself, so one that fails in a shared process is not rerun alone. */
   readonly isolatesFiles?: boolean;
   /** The files need each other: they run in one process, in the order of discovery, and none is rerun alone. */
-  readonly together?: boolean;
+  readonly needsOneProcess?: boolean;
 }

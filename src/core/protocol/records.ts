@@ -10,7 +10,7 @@ export const RECORDS_VARIABLE = 'PARALANE_RECORDS';
 export const CONTROL_FD = 3;
 
 /** Bulky data that a child has written to a file in the run's scratch folder. */
-export interface Handover {
+export interface Artifact {
   /**
    * - `v8`: what the coverage probe takes.
    * - `istanbul`: an Istanbul coverage map as JSON, keyed by the absolute paths of original sources.
@@ -33,7 +33,7 @@ export type ChildRecord =
   | { readonly type: 'error'; readonly error: TestError; readonly name?: TestName; readonly file?: string }
   /** With `stopsRun`, no further file starts, as under PHPUnit's `--stop-on-risky`. */
   | { readonly type: 'note'; readonly note: Note; readonly file?: string; readonly stopsRun?: boolean }
-  | { readonly type: 'handover'; readonly handover: Handover }
+  | { readonly type: 'artifact'; readonly artifact: Artifact }
   /**
    * The ids of the files whose tests are over, but whose work goes on and may yet fail them. Each such record
    * replaces the last. Those that are still named when the process ends are run again alone.
@@ -56,10 +56,10 @@ export interface CoverageRequest {
   readonly probe: string;
 }
 
-export interface StartOrder<Settings = unknown> {
+export interface StartMessage<Settings = unknown> {
   readonly type: 'start';
   readonly root: string;
-  /** A path prefix of this process's own in the scratch folder, for handovers. */
+  /** A path prefix of this process's own in the scratch folder, for artifacts. */
   readonly scratch: string;
   /** More than one file may come. */
   readonly shared: boolean;
@@ -75,7 +75,7 @@ export interface StartOrder<Settings = unknown> {
   readonly settings: Settings;
 }
 
-export interface RunOrder {
+export interface RunMessage {
   readonly type: 'run';
   readonly id: string;
   readonly absolutePath: string;
@@ -87,4 +87,4 @@ export interface RunOrder {
  * What the parent tells a child, a JSON line each: `start`, then `run` for each file, then `close` if the child
  * is still there. An error or a bad exit after `close` fails the file that it names, or else the last one.
  */
-export type Order = StartOrder | RunOrder | { readonly type: 'close' };
+export type ParentMessage = StartMessage | RunMessage | { readonly type: 'close' };

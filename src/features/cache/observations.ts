@@ -40,11 +40,11 @@ export class Observations {
   }
 
   /** `common` are the files that every test of its suite depends on. */
-  add(id: string, handoverPath: string, common: readonly string[]): void {
+  add(id: string, artifactPath: string, common: readonly string[]): void {
     const earlier = this.byFile.get(id);
     try {
-      const seen = JSON.parse(fs.readFileSync(handoverPath, 'utf8')) as Inputs;
-      fs.unlinkSync(handoverPath);
+      const seen = JSON.parse(fs.readFileSync(artifactPath, 'utf8')) as Inputs;
+      fs.unlinkSync(artifactPath);
       const { source, files, folders = [], probed = [], written = [], missing = [] } = seen;
       const variables = seen.env ? [...NATIVE_VARIABLES, ...seen.env.filter((name) => !isOwnVariable(name))] : [];
       const outputs = written.filter((file) => file.startsWith(this.#root)).slice(0, MOST_WRITTEN);

@@ -1,4 +1,4 @@
-import type { Handover } from '../../core/protocol/records.js';
+import type { Artifact } from '../../core/protocol/records.js';
 import { type FileResult, unstartedResult } from '../../core/results.js';
 import type { TestFile } from '../../core/test-file.js';
 import { plural } from '../../core/text.js';
@@ -63,9 +63,9 @@ export class Replay {
   }
 
   /** Saves what a file's process has handed over of coverage, while that is still there. */
-  keepCoverage(file: Pick<TestFile, 'id' | 'path'> | undefined, handovers: readonly Handover[]): void {
+  keepCoverage(file: Pick<TestFile, 'id' | 'path'> | undefined, artifacts: readonly Artifact[]): void {
     const { id, path } = file ?? {};
-    const portion = this.#coverage?.portableOf(path, handovers);
+    const portion = this.#coverage?.portableOf(path, artifacts);
     const part = portion?.then((data) => this.#passes.writePart(data)).catch(() => undefined);
     if (part) this.#covered.set(id, [...(this.#covered.get(id) ?? []), part]);
   }

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { Handover, StartOrder } from '../../core/protocol/records.js';
+import type { Artifact, StartMessage } from '../../core/protocol/records.js';
 import type { FileResult } from '../../core/results.js';
 import type { RunContext } from '../../run/context.js';
 import type { RunPlan } from '../../run/planning.js';
@@ -10,13 +10,13 @@ import { Observations } from './observations.js';
 import type { Replay } from './replay.js';
 import { type SuiteFacts, suiteFacts } from './suite-facts.js';
 
-/** The scratch prefix of the process that made a handover. */
+/** The scratch prefix of the process that made an artifact. */
 const PROCESS_PREFIX = /[\\/]p\d+_/;
 
 /** Records what each file depends on, so that a later run can leave it out, and under `--cache` replays passes. */
 export class Reuse {
   /** What the probes are to record. */
-  readonly depth: StartOrder['inputs'];
+  readonly depth: StartMessage['inputs'];
   readonly #run: RunContext;
   readonly #plan: RunPlan;
   readonly #observations: Observations;
@@ -48,18 +48,18 @@ export class Reuse {
     await this.#replay.replay(this.#facts);
   }
 
-  accept(handovers: readonly Handover[], result: FileResult | undefined): void {
-    const inputs = handovers.filter(({ kind }) => kind === 'inputs');
+  accept(artifacts: readonly Artifact[], result: FileResult | undefined): void {
+    const inputs = artifacts.filter(({ kind }) => kind === 'inputs');
     const process = PROCESS_PREFIX.exec(inputs[0]?.path.slice(this.#run.scratchDir.length) ?? '')?.[0];
     const owner = result ?? this.#latest.get(process);
-    if (!owner && handovers.some(({ kind }) => kind === 'v8')) this.#replay?.keepCoverage(undefined, handovers);
+    if (!owner && artifacts.some(({ kind }) => kind === 'v8')) this.#replay?.keepCoverage(undefined, artifacts);
     if (!owner || !process) return;
     this.#latest.set(process, owner);
     const { common = [] } = this.#facts.find(({ planned }) => planned.suite.name === owner.suite) ?? {};
     const own = path.resolve(this.#run.config.root, owner.path);
-    for (const handover of inputs) this.#observations.add(owner.id, handover.path, [...common, own]);
+    for (const artifact of inputs) this.#observations.add(owner.id, artifact.path, [...common, own]);
     const isReplayable = this.#observations.byFile.get(owner.id)?.source === 'recorded' && owner.outcome === 'passed';
-    if (isReplayable) this.#replay?.keepCoverage(owner, handovers);
+    if (isReplayable) this.#replay?.keepCoverage(owner, artifacts);
   }
 
   /** Call it when the pipelines have ended, and before a teardown removes what the tests have read. */

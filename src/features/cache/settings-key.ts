@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config, SuiteConfig } from '../../config/config.js';
-import { shipped } from '../../core/shipped.js';
+import { distPath } from '../../core/dist-path.js';
 import { hash } from './hash.js';
 
 const LOCKFILE = /^(package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?|composer\.lock)$/;
@@ -89,6 +89,6 @@ export function narrowingOf(config: Config, suite: RunSuite): string {
 /** A pass stands only for the manner in which it was run. `more` is whatever else the caller knows to matter. */
 export function mannerOf(config: Config, suite: RunSuite, more: unknown): string {
   const options = Object.entries(config).filter(([key]) => !BESIDE_THE_POINT.includes(key as keyof Config));
-  const { version } = JSON.parse(fs.readFileSync(shipped('../package.json'), 'utf8'));
+  const { version } = JSON.parse(fs.readFileSync(distPath('../package.json'), 'utf8'));
   return hash(JSON.stringify([version, process.version, process.platform, process.arch, options, suite, more]));
 }

@@ -1,8 +1,8 @@
 import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
 import { describeExit } from '../../core/command.js';
+import { distPath } from '../../core/dist-path.js';
 import type { Listener } from '../../core/events.js';
-import { shipped } from '../../core/shipped.js';
 import { UsageError } from '../../core/usage-error.js';
 import { startGroup } from '../../process/group.js';
 import type { ContainerEngine } from './engine.js';
@@ -42,7 +42,7 @@ export async function runAgent(
   assignment: Assignment,
   { listener, print, signal }: AgentWatch,
 ): Promise<AgentEnd> {
-  const inside = ['sh', '-c', START_NODE, 'paralane', shipped('cli/main.cjs'), AGENT_ARGUMENT];
+  const inside = ['sh', '-c', START_NODE, 'paralane', distPath('cli/main.cjs'), AGENT_ARGUMENT];
   const group = startGroup(engine.command(['exec', '--interactive', containerName, ...inside]), { stdio: 'pipe' });
   const [stdin, stdout, stderr] = group.stdio as [Writable?, Readable?, Readable?];
   const send = (message: Assignment | Interrupt): unknown => stdin?.write(`${JSON.stringify(message)}\n`);

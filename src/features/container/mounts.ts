@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { distPath } from '../../core/dist-path.js';
 import { foldersUpFrom, isInside } from '../../core/paths.js';
-import { shipped } from '../../core/shipped.js';
 import { UsageError } from '../../core/usage-error.js';
 
 /** Where the host's Node is mounted, for an image that has none. */
@@ -48,7 +48,7 @@ function fromConfig(root: string, text: string): Mount {
 /** The project and paralane itself keep their paths, so that every path in a result is the host's. */
 export function mountsOf(root: string, configured: readonly string[]): Mount[] {
   const project = projectFolder(root);
-  const own = fs.realpathSync(shipped('..'));
+  const own = fs.realpathSync(distPath('..'));
   const folders = [...new Set([project, own, ...packageFolders(own), ...packageFolders(root)])];
   const isCovered = (folder: string): boolean =>
     folder !== project && folders.some((other) => other !== folder && isInside(other, folder));

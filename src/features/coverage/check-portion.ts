@@ -9,15 +9,15 @@ import type { Source, Sources } from './sources.js';
 /** c8 rebuilds the text of each source-mapped script from the lengths of its lines. */
 const MOST_CHARACTERS = 512 * 1024 * 1024;
 
-const count = is.whole();
-const texts = is.listOf(is.text);
-const integers = is.listOf(is.whole(Number.MIN_SAFE_INTEGER));
+const count = is.integer();
+const texts = is.array(is.string);
+const integers = is.array(is.integer(Number.MIN_SAFE_INTEGER));
 
 const span: is.Shape<Span> = is.tuple(count, count, count, is.nullable(count));
-const shape = is.record<Shape>({
-  statements: is.listOf(span),
-  functions: is.listOf(is.record({ name: is.text, decl: span, loc: span, complexity: is.optional(count) })),
-  branches: is.listOf(is.record({ type: is.text, loc: span, arms: is.listOf(is.nullable(span)) })),
+const shape = is.object<Shape>({
+  statements: is.array(span),
+  functions: is.array(is.object({ name: is.string, decl: span, loc: span, complexity: is.optional(count) })),
+  branches: is.array(is.object({ type: is.string, loc: span, arms: is.array(is.nullable(span)) })),
 });
 const steps = (value: unknown): value is readonly number[] =>
   integers(value) &&
@@ -25,26 +25,26 @@ const steps = (value: unknown): value is readonly number[] =>
   value.length % 3 === 0 &&
   triples(value).every(([start, end]) => start >= 0 && start <= end);
 
-const isPortion = is.record<Portion>({
+const isPortion = is.object<Portion>({
   version: is.oneOf(VERSION),
   driver: is.oneOf('ast', 'c8'),
-  filter: is.optional(is.text),
+  filter: is.optional(is.string),
   tests: texts,
   warnings: texts,
   problems: texts,
-  sources: is.listOf(
-    is.record({
-      name: is.text,
-      hash: is.text,
-      tallies: is.listOf(is.record({ shape: is.optional(shape), counts: is.listOf(count) })),
-      tests: is.listOf(is.tuple(is.text, is.text)),
+  sources: is.array(
+    is.object({
+      name: is.string,
+      hash: is.string,
+      tallies: is.array(is.object({ shape: is.optional(shape), counts: is.array(count) })),
+      tests: is.array(is.tuple(is.string, is.string)),
     }),
   ),
-  scripts: is.listOf(
-    is.record({
-      sources: is.listOf(is.nullable(is.text)),
-      mapping: is.optional(is.record({ lineLengths: is.listOf(count), mappings: is.text })),
-      functions: is.listOf(is.tuple(is.text, is.flag, steps)),
+  scripts: is.array(
+    is.object({
+      sources: is.array(is.nullable(is.string)),
+      mapping: is.optional(is.object({ lineLengths: is.array(count), mappings: is.string })),
+      functions: is.array(is.tuple(is.string, is.boolean, steps)),
     }),
   ),
 });

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import type { Handover } from '../../core/protocol/records.js';
+import type { Artifact } from '../../core/protocol/records.js';
 import { loadC8 } from './c8/convert.js';
 import { checkPortion } from './check-portion.js';
 import { type Closing, type Conclusion, conclude } from './conclude.js';
@@ -42,13 +42,13 @@ export class Collector {
     if (this.#settings.driver === 'c8') loadC8();
   }
 
-  add(testPath: string | undefined, handovers: readonly Handover[]): void {
-    this.#intake.read(testPath, handovers, this.#run);
+  add(testPath: string | undefined, artifacts: readonly Artifact[]): void {
+    this.#intake.read(testPath, artifacts, this.#run);
   }
 
-  portionOf(testPath: string | undefined, handovers: readonly Handover[]): Portion {
+  portionOf(testPath: string | undefined, artifacts: readonly Artifact[]): Portion {
     const alone = this.#newDestination(true);
-    this.#intake.read(testPath, handovers, alone);
+    this.#intake.read(testPath, artifacts, alone);
     return this.#total(alone);
   }
 

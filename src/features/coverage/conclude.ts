@@ -24,7 +24,7 @@ export interface Conclusion {
   readonly warnings: readonly string[];
 }
 
-function missingHandovers({ tests }: Closing, total: Portion): string[] {
+function missingArtifacts({ tests }: Closing, total: Portion): string[] {
   const handedOver = new Set(total.tests);
   const missing = [...new Set(tests.filter((test) => test.ran && !handedOver.has(test.path)).map((test) => test.path))];
   if (missing.length === 0) return [];
@@ -66,7 +66,7 @@ export async function conclude(
   const written = writeReports(files, tests, settings, screen);
   const diff = changes && diffReport(withUnloaded(files, closing, settings, sources), changes, settings.diff ?? 'HEAD');
 
-  const problems = [...total.problems, ...missingHandovers(closing, total), ...written.problems];
+  const problems = [...total.problems, ...missingArtifacts(closing, total), ...written.problems];
   if (!settings.isShard) {
     const cause = settings.include.length > 0 ? `matches ${settings.include.join(', ')}` : 'counts for coverage';
     if (files.length === 0) problems.push(`There is no coverage: no source that the tests loaded ${cause}.`);

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../../config/config.js';
 import type { Capture, Env } from '../../core/command.js';
-import type { CoverageRequest, Handover } from '../../core/protocol/records.js';
+import type { Artifact, CoverageRequest } from '../../core/protocol/records.js';
 import type { FileResult } from '../../core/results.js';
 import { messageOf } from '../../core/usage-error.js';
 import { findChanges } from './changes.js';
@@ -27,9 +27,9 @@ export interface CoverageRun {
   /** For every test process. */
   readonly env: Env;
   /** Folds in what a test file's process handed over. `testPath` is from the project root. */
-  add(testPath: string | undefined, handovers: readonly Handover[]): void;
+  add(testPath: string | undefined, artifacts: readonly Artifact[]): void;
   /** The coverage of one test file alone, for `--cache`. It adds nothing to the run. */
-  portableOf(testPath: string | undefined, handovers: readonly Handover[]): Promise<PortableCoverage>;
+  portableOf(testPath: string | undefined, artifacts: readonly Artifact[]): Promise<PortableCoverage>;
   /** All that was added so far. With `drain`, that is forgotten, so the next export holds only what is new. */
   export(options?: { readonly drain?: boolean }): Promise<PortableCoverage>;
   /** Rejects with a UsageError, and adds nothing, where the data is damaged or a source here is not the one that was covered. */
@@ -69,8 +69,8 @@ export async function startCoverage(config: Config, context: CoverageContext): P
   return {
     request,
     env: NO_COMPILE_CACHE,
-    add: (testPath, handovers) => void thread.call('add', testPath, handovers).catch(remember),
-    portableOf: (testPath, handovers) => thread.call('portionOf', testPath, handovers),
+    add: (testPath, artifacts) => void thread.call('add', testPath, artifacts).catch(remember),
+    portableOf: (testPath, artifacts) => thread.call('portionOf', testPath, artifacts),
     async export({ drain = false } = {}) {
       const portion = await thread.call('export', drain);
       return failure ? { ...portion, problems: [...portion.problems, failure.message] } : portion;

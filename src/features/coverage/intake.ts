@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { CoverageMapData, FileCoverageData } from 'istanbul-lib-coverage';
-import type { Handover } from '../../core/protocol/records.js';
+import type { Artifact } from '../../core/protocol/records.js';
 import { messageOf } from '../../core/usage-error.js';
 import type { Ledger } from './ledger.js';
 import { toLineSet } from './lines.js';
@@ -32,7 +32,7 @@ function filesAt(place: string): string[] {
   return fs.readdirSync(place).flatMap((name) => (name.endsWith('.json') ? path.join(place, name) : []));
 }
 
-/** Reads handovers into a ledger. */
+/** Reads artifacts into a ledger. */
 export class Intake {
   readonly #settings: Settings;
   readonly #sources: Sources;
@@ -44,8 +44,8 @@ export class Intake {
     this.#converter = new TakeConverter(settings.driver, sources);
   }
 
-  read(testPath: string | undefined, handovers: readonly Handover[], into: Destination): void {
-    for (const { kind, path: place, ofDescendant } of handovers) {
+  read(testPath: string | undefined, artifacts: readonly Artifact[], into: Destination): void {
+    for (const { kind, path: place, ofDescendant } of artifacts) {
       if (kind !== 'v8' && kind !== 'istanbul') continue;
       if (testPath !== undefined && !ofDescendant) into.ledger.add({ tests: [testPath] });
       for (const file of kind === 'v8' ? filesAt(place) : [place]) this.#readFile(kind, { file, testPath }, into);
@@ -76,7 +76,7 @@ export class Intake {
       else
         for (const script of (JSON.parse(json) as Take).scripts)
           into.ledger.add(this.#converter.convert(script, attributed));
-      if (!this.#settings.keepsHandovers) fs.rmSync(file, { force: true });
+      if (!this.#settings.keepsArtifacts) fs.rmSync(file, { force: true });
     } catch (error) {
       into.ledger.add({
         problems: [`The coverage of ${testPath ?? 'a closing process'} can't be read: ${messageOf(error)}.`],

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import type { Env } from '../../core/command.js';
+import { distPath } from '../../core/dist-path.js';
 import { isInside, projectPath } from '../../core/paths.js';
 import type { CoverageRequest } from '../../core/protocol/records.js';
-import { shipped } from '../../core/shipped.js';
 
 /** Which sources count. Patterns are regular expressions, so that a child needs no glob library. */
 export interface Selection {
@@ -39,7 +39,7 @@ export interface ScriptTake {
 }
 
 /**
- * A `v8` handover is a file that holds one of these, or a folder of such files. A subprocess or thread makes its
+ * A `v8` artifact is a file that holds one of these, or a folder of such files. A subprocess or thread makes its
  * file empty as it starts, so one that was killed leaves a trace.
  */
 export interface Take {
@@ -54,7 +54,7 @@ export const NO_COMPILE_CACHE: Env = { NODE_DISABLE_COMPILE_CACHE: '1', NODE_COM
 
 /** What to lay over `env` so that every Node process that inherits it leaves its coverage in `folder`. */
 export function recordingEnv(request: Pick<CoverageRequest, 'probe'>, folder: string, env: Env): Env {
-  const preload = `--require "${shipped('host/coverage-preload.cjs').replace(/["\\]/g, '\\$&')}"`;
+  const preload = `--require "${distPath('host/coverage-preload.cjs').replace(/["\\]/g, '\\$&')}"`;
   const options = env.NODE_OPTIONS ?? '';
   return {
     ...NO_COMPILE_CACHE,

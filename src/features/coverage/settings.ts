@@ -32,7 +32,7 @@ export interface Settings extends Omit<CoverageConfig, 'driver'> {
   readonly attributes: boolean;
   /** Only a part of the suite runs here, so no threshold applies. */
   readonly isShard: boolean;
-  readonly keepsHandovers: boolean;
+  readonly keepsArtifacts: boolean;
   readonly skipFull: boolean;
   readonly watermarks?: object;
 }
@@ -98,7 +98,7 @@ export function resolveSettings(config: Config, folder: string): Settings {
     extensions: c8?.extension ?? EXTENSIONS,
     attributes: Boolean(options.xml ?? config.blob ?? config.queue),
     isShard: config.shard !== undefined,
-    keepsHandovers: config.cache,
+    keepsArtifacts: config.cache,
     skipFull: c8?.skipFull === true,
     watermarks: c8?.watermarks,
   };

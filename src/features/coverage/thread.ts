@@ -1,4 +1,4 @@
-import { shipped } from '../../core/shipped.js';
+import { distPath } from '../../core/dist-path.js';
 import { UsageError } from '../../core/usage-error.js';
 import type { Collector } from './collector.js';
 import type { Settings } from './settings.js';
@@ -24,7 +24,7 @@ export interface CollectorThread {
 export function startThread(settings: Settings): CollectorThread {
   const pool = import('tinypool').then(({ Tinypool }) => {
     const started = new Tinypool({
-      filename: shipped('features/thread.mjs'),
+      filename: distPath('features/thread.mjs'),
       minThreads: 1,
       maxThreads: 1,
       // Syntax trees of generated code nest deeply, and takes are garbage at once.

@@ -3,7 +3,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describeExit, type ProcessExit } from '../../core/command.js';
-import { shipped } from '../../core/shipped.js';
+import { distPath } from '../../core/dist-path.js';
 import { UsageError } from '../../core/usage-error.js';
 import { detach } from '../../process/detach.js';
 import { withLock } from './lock.js';
@@ -16,7 +16,7 @@ const RETRY_MS = 25;
 /** Starts the daemon in the background, and waits until it answers. */
 export async function launchDaemon(): Promise<Reply> {
   const log = await withLock('daemon', () => fs.openSync(logFile(), 'w', 0o600));
-  const args = [shipped('../bin/paralane.js'), 'daemon', 'start', '--foreground'];
+  const args = [distPath('../bin/paralane.js'), 'daemon', 'start', '--foreground'];
   let exit: ProcessExit | undefined;
   // It must hold no folder that the user may want to remove.
   void detach({ program: process.execPath, args, cwd: path.parse(os.homedir()).root }, log).then((ended) => {

@@ -1,5 +1,5 @@
 import { commandLine, formatDuration, plural } from '../../core/text.js';
-import type { Standing } from '../../core/watch-status.js';
+import type { ProjectVerdict } from '../../core/watch-status.js';
 import { testsLine } from '../../reporters/recap/verdict.js';
 import { oneLine, splitLines } from '../../reporters/terminal/safe-text.js';
 import type { Reply } from './messages.js';
@@ -10,7 +10,7 @@ import { readStatus } from './status.js';
 export interface ProjectReport extends ListedProject {
   readonly state: 'running' | 'watching' | 'broken' | 'paused' | 'stopped';
   readonly error?: string;
-  readonly last?: Standing;
+  readonly last?: ProjectVerdict;
 }
 
 export function reportOn(project: ListedProject, daemon: Reply | undefined): ProjectReport {
@@ -32,7 +32,7 @@ function aligned(rows: readonly (readonly string[])[]): string[] {
   );
 }
 
-const verdictOf = (last: Standing | undefined): string => (last ? (last.ok ? 'passed' : 'failed') : 'no result');
+const verdictOf = (last: ProjectVerdict | undefined): string => (last ? (last.ok ? 'passed' : 'failed') : 'no result');
 
 export function tableLines(reports: readonly ProjectReport[]): string[] {
   if (reports.length === 0) return ['There are no projects. Add one with: paralane projects add FOLDER'];

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import type { Readable } from 'node:stream';
 import { describeExit } from '../../core/command.js';
-import { shipped } from '../../core/shipped.js';
+import { distPath } from '../../core/dist-path.js';
 import { STATUS_VARIABLE } from '../../core/watch-status.js';
 import { type Group, startGroup } from '../../process/group.js';
 import type { ListedProject } from './project-list.js';
@@ -48,7 +48,7 @@ export class Keeper {
       return;
     }
     const startedAt = Date.now();
-    const words = [shipped('../bin/paralane.js'), 'watch', `--notify=${notify}`, ...args];
+    const words = [distPath('../bin/paralane.js'), 'watch', `--notify=${notify}`, ...args];
     const env = { [STATUS_VARIABLE]: path, NO_COLOR: '1', FORCE_COLOR: undefined };
     const group = startGroup(
       { program: process.execPath, args: words, cwd: path, env },

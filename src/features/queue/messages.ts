@@ -45,33 +45,33 @@ function shapeOf<Type extends Message['type']>(
   type: Type,
   fields: is.Fields<Omit<MessageOf<Type>, 'type'>>,
 ): is.Shape<Message> {
-  return is.record<object>({ type: is.oneOf(type), ...fields }) as is.Shape<Message>;
+  return is.object<object>({ type: is.oneOf(type), ...fields }) as is.Shape<Message>;
 }
 
-const words = is.listOf(is.text);
+const words = is.array(is.string);
 
 const message = is.either(
-  shapeOf('joined', { name: is.text, pipelines: pipelineNumber }),
-  shapeOf('warning', { message: is.text }),
-  shapeOf('started', { id: is.text, pipeline: pipelineNumber }),
-  shapeOf('slow', { id: is.text, elapsedMs: is.finite, running: is.optional(words) }),
-  shapeOf('requeued', { id: is.text, attempt: earlierAttempt }),
-  shapeOf('finished', { result: fileResult, isSettled: is.flag, coverage: is.anything }),
+  shapeOf('joined', { name: is.string, pipelines: pipelineNumber }),
+  shapeOf('warning', { message: is.string }),
+  shapeOf('started', { id: is.string, pipeline: pipelineNumber }),
+  shapeOf('slow', { id: is.string, elapsedMs: is.number, running: is.optional(words) }),
+  shapeOf('requeued', { id: is.string, attempt: earlierAttempt }),
+  shapeOf('finished', { result: fileResult, isSettled: is.boolean, coverage: is.anything }),
   shapeOf('revised', { result: fileResult }),
   shapeOf('settled', { ids: words }),
   shapeOf('left', {
     problems: words,
-    why: is.optional(is.text),
-    stopsRun: is.optional(is.flag),
+    why: is.optional(is.string),
+    stopsRun: is.optional(is.boolean),
     coverage: is.anything,
   }),
 );
 
-export const filesJob = is.record<FilesJob>({ ids: words });
+export const filesJob = is.object<FilesJob>({ ids: words });
 
-export const report = is.record<Report>({
-  worker: is.text,
-  sequence: is.whole(),
-  sentMs: is.finite,
-  messages: is.listOf(message),
+export const report = is.object<Report>({
+  worker: is.string,
+  sequence: is.integer(),
+  sentMs: is.number,
+  messages: is.array(message),
 });

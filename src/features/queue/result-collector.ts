@@ -1,5 +1,5 @@
 import type { Listener } from '../../core/events.js';
-import { enteringRoot, type Rewrite, rewriteResult, shiftResult } from '../../core/relocate.js';
+import { placeholderToRoot, type Rewrite, rewriteResult, shiftResult } from '../../core/relocate.js';
 import { type FileResult, isFailure } from '../../core/results.js';
 import type { TestFile } from '../../core/test-file.js';
 import { plural } from '../../core/text.js';
@@ -43,7 +43,7 @@ export class Tally {
     this.#backlog = backlog;
     this.#crew = crew;
     this.#files = new Map(books.files.map((file) => [file.id, file]));
-    this.#enter = enteringRoot(books.root);
+    this.#enter = placeholderToRoot(books.root);
   }
 
   async read(mate: Mate, message: Message): Promise<void> {

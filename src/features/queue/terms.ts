@@ -1,7 +1,7 @@
 // What a coordinator tells its workers. It is all data: an option that can name code must be given to each worker.
 import type { Config, CoverageConfig } from '../../config/config.js';
 import { flagOf } from '../../config/option.js';
-import { enteringRoot, leavingRoot, type Rewrite } from '../../core/relocate.js';
+import { placeholderToRoot, type Rewrite, rootToPlaceholder } from '../../core/relocate.js';
 import { REQUIREMENT_KINDS } from '../../core/requirement.js';
 import type { ChunkSize } from '../../core/test-file.js';
 import * as is from '../../storage/shape.js';
@@ -40,27 +40,27 @@ export interface SharedPlan {
   readonly suites: readonly { readonly name: string; readonly chunkSize: ChunkSize }[];
 }
 
-const words = is.listOf(is.text);
+const words = is.array(is.string);
 const unmetByKind = Object.fromEntries(REQUIREMENT_KINDS.map((kind) => [kind, is.oneOf('skip', 'fail')]));
 
-export const terms = is.record<Terms>({
+export const terms = is.object<Terms>({
   version: is.oneOf(VERSION),
-  options: is.record<Options>({
-    ...{ filter: is.optional(is.text), testsuite: words, excludeTestsuite: words, group: words, excludeGroup: words },
-    ...{ repeat: is.whole(1), retries: is.whole(), retryOn: is.optional(words), bail: is.optional(is.whole()) },
-    ...{ timeoutMs: is.finite, leakTimeoutMs: is.finite, queueTimeoutMs: is.finite },
-    ...{ failOnLeak: is.flag, backtrace: is.flag, unmet: is.record(unmetByKind) as is.Shape<Config['unmet']> },
+  options: is.object<Options>({
+    ...{ filter: is.optional(is.string), testsuite: words, excludeTestsuite: words, group: words, excludeGroup: words },
+    ...{ repeat: is.integer(1), retries: is.integer(), retryOn: is.optional(words), bail: is.optional(is.integer()) },
+    ...{ timeoutMs: is.number, leakTimeoutMs: is.number, queueTimeoutMs: is.number },
+    ...{ failOnLeak: is.boolean, backtrace: is.boolean, unmet: is.object(unmetByKind) as is.Shape<Config['unmet']> },
   }),
   coverage: is.optional(
-    is.record<Measuring>({ include: words, exclude: words, all: is.flag, driver: is.oneOf('auto', 'ast', 'c8') }),
+    is.object<Measuring>({ include: words, exclude: words, all: is.boolean, driver: is.oneOf('auto', 'ast', 'c8') }),
   ),
-  runnerOptions: is.text,
-  sources: is.optional(is.text),
+  runnerOptions: is.string,
+  sources: is.optional(is.string),
 });
 
-export const sharedPlan = is.record<SharedPlan>({
-  files: is.listOf(is.record({ id: is.text, digest: is.text })),
-  suites: is.listOf(is.record({ name: is.text, chunkSize: is.either(is.whole(1), is.oneOf('auto')) })),
+export const sharedPlan = is.object<SharedPlan>({
+  files: is.array(is.object({ id: is.string, digest: is.string })),
+  suites: is.array(is.object({ name: is.string, chunkSize: is.either(is.integer(1), is.oneOf('auto')) })),
 });
 
 /** Copies by name, so that no other key can come along. */
@@ -74,7 +74,7 @@ function measuringOf({ include, exclude, all, driver }: Measuring, rewrite: Rewr
 
 export function termsOf(config: Config, digests: Pick<Terms, 'runnerOptions' | 'sources'>): Terms {
   const options = pick(config, [...CHOOSING, ...RUNNING, 'queueTimeoutMs']);
-  const coverage = config.coverage && measuringOf(config.coverage, leavingRoot(config.root));
+  const coverage = config.coverage && measuringOf(config.coverage, rootToPlaceholder(config.root));
   return { version: VERSION, options, coverage, ...digests };
 }
 
@@ -90,6 +90,6 @@ export function underTerms(own: Config, { options, coverage }: Terms, flags: Rea
     ...{ json: ifTyped('json'), junit: ifTyped('junit'), timeline: ifTyped('timeline') },
     ...{ shard: undefined, blob: undefined, timings: undefined, changed: undefined, failed: false, cache: false },
     ...{ testSuffix: [], inOrder: false, failOnFlaky: false, passWithNoTests: false },
-    coverage: coverage && { ...measuringOf(coverage, enteringRoot(own.root)), perFile: false, thresholds: {} },
+    coverage: coverage && { ...measuringOf(coverage, placeholderToRoot(own.root)), perFile: false, thresholds: {} },
   };
 }

@@ -1,11 +1,11 @@
 import type { RunEvent } from '../../core/events.js';
-import type { Handover } from '../../core/protocol/records.js';
-import { leavingRoot, type Rewrite, rewriteResult } from '../../core/relocate.js';
+import type { Artifact } from '../../core/protocol/records.js';
+import { type Rewrite, rewriteResult, rootToPlaceholder } from '../../core/relocate.js';
 import { type FileResult, unstartedResult } from '../../core/results.js';
 import type { TestFile } from '../../core/test-file.js';
 import { messageOf } from '../../core/usage-error.js';
 import type { Engine } from '../../engine/engine.js';
-import { nextWidth } from '../../engine/schedule.js';
+import { nextConcurrency } from '../../engine/schedule.js';
 import { hasSpareMemory, idleMeter } from '../../process/capacity.js';
 import type { RunContext } from '../../run/context.js';
 import type { Width } from '../../run/pipeline-count.js';
@@ -44,7 +44,7 @@ export class WorkerFeed {
   /** The files that are with the engine, and whether each one's result was sent. */
   readonly #pending = new Map<string, { sent: Promise<boolean>; settle: (sent: Promise<boolean>) => void }>();
   readonly #jobs = new Set<Held>();
-  readonly #handovers = new Map<string, readonly Handover[]>();
+  readonly #artifacts = new Map<string, readonly Artifact[]>();
   /** The files whose last process has ended. */
   readonly #settled = new Set<string>();
 
@@ -53,7 +53,7 @@ export class WorkerFeed {
     this.#member = member;
     this.#coverage = coverage;
     this.#puller = new Puller(member.room);
-    this.#leave = leavingRoot(run.config.root);
+    this.#leave = rootToPlaceholder(run.config.root);
     run.listen((event) => this.#relay(event));
     for (const signal of [run.signal, member.closing]) {
       signal.addEventListener('abort', () => this.#puller.stop());
@@ -62,9 +62,9 @@ export class WorkerFeed {
   }
 
   /** A file's coverage travels with its result, so that both count or neither does. */
-  accept(handovers: readonly Handover[], result: FileResult | undefined): void {
-    if (result) this.#handovers.set(result.id, handovers);
-    else this.#coverage?.add(undefined, handovers);
+  accept(artifacts: readonly Artifact[], result: FileResult | undefined): void {
+    if (result) this.#artifacts.set(result.id, artifacts);
+    else this.#coverage?.add(undefined, artifacts);
   }
 
   /** Resolves when no more files are to come. `refusal` gives the result of a file that is not in `queue`. */
@@ -79,7 +79,7 @@ export class WorkerFeed {
     let room = width.initial;
     const follow = (): void => {
       const reading = { idleCores: idleCores(), running: this.#jobs.size, hasSpareMemory: hasSpareMemory() };
-      room = nextWidth(room, reading, width);
+      room = nextConcurrency(room, reading, width);
       this.#puller.wake();
     };
     const timer = width.most > width.initial ? setInterval(follow, IDLE_READING_MS) : undefined;
@@ -171,10 +171,10 @@ export class WorkerFeed {
   async #messageOf(result: FileResult): Promise<Message> {
     const { id, path, pipeline } = result;
     const isSettled = this.#settled.has(id) || pipeline === 0;
-    const handovers = this.#handovers.get(id);
-    this.#handovers.delete(id);
+    const artifacts = this.#artifacts.get(id);
+    this.#artifacts.delete(id);
     // Where this fails, the coordinator names the file as one whose coverage is missing.
-    const coverage = await (handovers && this.#coverage?.portableOf(path, handovers))?.catch((error: unknown) =>
+    const coverage = await (artifacts && this.#coverage?.portableOf(path, artifacts))?.catch((error: unknown) =>
       this.#run.notify('warning', `The coverage of ${path} could not be read: ${messageOf(error)}`),
     );
     return { type: 'finished', result: rewriteResult(result, this.#leave), isSettled, coverage };

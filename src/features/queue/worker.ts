@@ -1,6 +1,6 @@
 // `paralane worker`: joins a run, and takes files until that needs no more.
 import type { Config } from '../../config/config.js';
-import { leavingRoot } from '../../core/relocate.js';
+import { rootToPlaceholder } from '../../core/relocate.js';
 import { UsageError } from '../../core/usage-error.js';
 import { asProblem } from '../../engine/shell-step.js';
 import { RunContext, type RunOptions } from '../../run/context.js';
@@ -55,7 +55,7 @@ async function takeFiles(run: RunContext, member: Member, flags: ReadonlySet<str
       width: { initial: width.most, most: width.most },
       env: coverage?.env,
       probes: { coverage: coverage?.request },
-      accept: (handovers, result) => feed.accept(handovers, result),
+      accept: (artifacts, result) => feed.accept(artifacts, result),
       feed: (engine, queue) => feed.feed(engine, queue, width, plan.refusal),
     });
     return { coverage: await coverage?.export(), stopsRun: feed.hasStopped && !run.signal.aborted };
@@ -70,7 +70,7 @@ async function serve(own: Config, member: Member, { flags, ...options }: WorkerO
   const config = underTerms(own, member.terms, flags);
   const run = new RunContext(config, { ...options, signal: AbortSignal.any([options.signal, link.lost, member.over]) });
   const storeLessons = takeLessons(run);
-  const leave = leavingRoot(config.root);
+  const leave = rootToPlaceholder(config.root);
   member.epoch = run.epoch;
   run.listen((event) => {
     if (event.type !== 'notice' || event.level !== 'warning') return;

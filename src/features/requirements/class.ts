@@ -1,7 +1,7 @@
 import path from 'node:path';
-import { shipped } from '../../core/shipped.js';
+import { distPath } from '../../core/dist-path.js';
 import { UsageError } from '../../core/usage-error.js';
-import { outputOf } from '../../process/output-of.js';
+import { captureSync } from '../../process/capture-sync.js';
 import { type Export, holds } from './export.js';
 import type { Asker, Kind } from './kind.js';
 import { findPackage } from './package.js';
@@ -16,8 +16,8 @@ function split(subject: string): { module?: string; name: string } {
 const packageOf = (module = ''): string | undefined => /^(?:node:.*|(?:@[^/]+\/)?\w[^/]*)/.exec(module)?.[0];
 
 function probe(module: string, name: string, { folder, root, env }: Asker): Export {
-  const args = [shipped('features/class-probe.cjs'), path.join(folder, 'test.cjs'), module, name];
-  const answer = /\0(\{[^\0]*\})\0/.exec(outputOf({ program: process.execPath, args, cwd: root, env }) ?? '')?.[1];
+  const args = [distPath('features/class-probe.cjs'), path.join(folder, 'test.cjs'), module, name];
+  const answer = /\0(\{[^\0]*\})\0/.exec(captureSync({ program: process.execPath, args, cwd: root, env }) ?? '')?.[1];
   return answer ? JSON.parse(answer) : { exists: false, loadError: 'it ends its process, or never finishes loading' };
 }
 

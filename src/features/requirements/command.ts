@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { outputOf } from '../../process/output-of.js';
+import { captureSync } from '../../process/capture-sync.js';
 import type { Asker, Kind } from './kind.js';
 import { checkRange, inRange } from './version.js';
 
@@ -22,7 +22,7 @@ function locate(name: string, { root, env }: Asker): string | undefined {
 function versionOf(program: string, { root, env }: Asker): string | undefined {
   for (const flag of ['--version', '-version']) {
     const [, major, minor, patch = '0'] =
-      /(\d+)\.(\d+)(?:\.(\d+))?/.exec(outputOf({ program, args: [flag], cwd: root, env }) ?? '') ?? [];
+      /(\d+)\.(\d+)(?:\.(\d+))?/.exec(captureSync({ program, args: [flag], cwd: root, env }) ?? '') ?? [];
     if (major) return [major, minor, patch].map(Number).join('.');
   }
   return undefined;

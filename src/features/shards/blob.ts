@@ -69,22 +69,22 @@ export interface Blob extends Header {
   readonly headerBytes: number;
 }
 
-const header = is.record<Header>({
-  ...{ plan: is.text, options: is.text, split: is.text, tests: is.text, sources: is.optional(is.text) },
-  ...{ index: is.whole(1, 999_999), count: is.whole(1, 999_999), measuring: is.optional(is.text) },
-  ...{ packedBytes: is.whole(1), unpackedBytes: is.whole(1), checksum: is.text },
+const header = is.object<Header>({
+  ...{ plan: is.string, options: is.string, split: is.string, tests: is.string, sources: is.optional(is.string) },
+  ...{ index: is.integer(1, 999_999), count: is.integer(1, 999_999), measuring: is.optional(is.string) },
+  ...{ packedBytes: is.integer(1), unpackedBytes: is.integer(1), checksum: is.string },
 });
 
-const body = is.record<Body>({
-  assigned: is.listOf(is.text),
-  passedOver: is.listOf(is.text),
-  results: is.listOf(fileResult),
-  problems: is.listOf(is.text),
+const body = is.object<Body>({
+  assigned: is.array(is.string),
+  passedOver: is.array(is.string),
+  results: is.array(fileResult),
+  problems: is.array(is.string),
   interrupted: is.optional(is.oneOf('SIGINT', 'SIGTERM', 'SIGHUP', 'SIGPIPE')),
-  filter: is.optional(is.text),
-  mayBeEmpty: is.flag,
-  startedAt: is.whole(0, 2 ** 46),
-  durationMs: is.finite,
+  filter: is.optional(is.string),
+  mayBeEmpty: is.boolean,
+  startedAt: is.integer(0, 2 ** 46),
+  durationMs: is.number,
   coverage: is.anything,
 });
 
@@ -144,7 +144,7 @@ export function openBlob(file: string, name: string): Blob {
   const headerBytes = start.indexOf('\n') + 1;
   if (headerBytes === 0) throw unusable(name, size < MOST_HEADER_BYTES ? 'is cut off' : 'is damaged');
   const line = start.toString('utf8', 0, headerBytes);
-  const version = is.parseAs(is.record<{ version: number }>({ version: is.finite }), line)?.version;
+  const version = is.parseAs(is.object<{ version: number }>({ version: is.number }), line)?.version;
   if (version !== undefined && version !== VERSION) {
     const why = `has format ${version}, and this paralane reads format ${VERSION}`;
     throw unusable(name, why, 'Use the same version of paralane everywhere.');

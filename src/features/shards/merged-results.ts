@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { enteringRoot, type Rewrite, rewriteResult, shiftResult } from '../../core/relocate.js';
+import { placeholderToRoot, type Rewrite, rewriteResult, shiftResult } from '../../core/relocate.js';
 import type { FileResult } from '../../core/results.js';
 import { UsageError } from '../../core/usage-error.js';
 import { type Blob, type Body, unusable } from './blob.js';
@@ -28,7 +28,7 @@ export class Joined {
   readonly #enter: Rewrite;
 
   constructor(root: string) {
-    this.#enter = enteringRoot(root);
+    this.#enter = placeholderToRoot(root);
   }
 
   add(blob: Blob, body: Body): void {

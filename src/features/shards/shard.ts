@@ -1,7 +1,7 @@
 // A run as one shard of a whole: which files are its own, and the blob that it leaves for `merge`.
 import fs from 'node:fs';
 import type { Config } from '../../config/config.js';
-import { leavingRoot, rewriteResult } from '../../core/relocate.js';
+import { rewriteResult, rootToPlaceholder } from '../../core/relocate.js';
 import { type RunSummary, summarize } from '../../core/summary.js';
 import type { History } from '../../core/test-file.js';
 import { messageOf } from '../../core/usage-error.js';
@@ -43,7 +43,7 @@ export function withTimings(history: History, timings: Timings = new Map()): His
 /** Taken before any test starts, since tests may write to the checkout. */
 async function identify(run: RunContext, plan: RunPlan, shards: readonly string[][]): Promise<Identity> {
   const { root, filter, group, excludeGroup, coverage } = run.config;
-  const globs = [coverage?.include, coverage?.exclude].map((list) => list?.map(leavingRoot(root)).sort());
+  const globs = [coverage?.include, coverage?.exclude].map((list) => list?.map(rootToPlaceholder(root)).sort());
   return {
     plan: planDigest(plan.files.map(({ id }) => id)),
     options: digest([filter, group.toSorted(), excludeGroup.toSorted(), runnerOptionsDigest(run.config)]),
@@ -93,7 +93,7 @@ export async function storeBlob(
   const { assigned, identity } = plan.shard;
   const { files, problems, interrupted, startedAt, durationMs } = summarize(ended, config);
   const planned = new Set(plan.files.map(({ id }) => id));
-  const leave = leavingRoot(root);
+  const leave = rootToPlaceholder(root);
   try {
     writeBlob(
       blob,

@@ -1,7 +1,7 @@
 import type { RunEvent } from '../../core/events.js';
 import { type FileOutcome, isFailure } from '../../core/results.js';
 import { type Counts, countTests } from '../../core/summary.js';
-import type { Standing } from '../../core/watch-status.js';
+import type { ProjectVerdict } from '../../core/watch-status.js';
 
 export interface KnownFile {
   readonly id: string;
@@ -45,7 +45,7 @@ export class Standings {
     return [...this.files.values()].filter(({ last }) => last && isFailure(last.outcome));
   }
 
-  verdict(problems: readonly string[]): Standing {
+  verdict(problems: readonly string[]): ProjectVerdict {
     const counts = countTests([]);
     for (const { last } of this.files.values()) {
       for (const key of Object.keys(counts) as (keyof Counts)[]) counts[key] += last?.counts[key] ?? 0;

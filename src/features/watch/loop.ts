@@ -18,10 +18,10 @@ export interface Project {
   hasNewTests(): Promise<boolean>;
   failed(): Set<string>;
   /** Resolves to whether it came to a verdict. It shows its own errors. */
-  run(order: RunOrder): Promise<boolean>;
+  run(order: RunMessage): Promise<boolean>;
 }
 
-export interface RunOrder {
+export interface RunMessage {
   readonly choice: Choice;
   readonly causes: readonly Change[];
   readonly reloads: boolean;
@@ -123,7 +123,7 @@ export class WatchLoop {
     await this.#run({ choice: asked === 'all' || reloads ? 'all' : ids, causes: edits, reloads });
   }
 
-  async #run(order: Pick<RunOrder, 'choice' | 'causes' | 'reloads'>): Promise<void> {
+  async #run(order: Pick<RunMessage, 'choice' | 'causes' | 'reloads'>): Promise<void> {
     const current: { cancel: AbortController; ids?: ReadonlySet<string> } = { cancel: new AbortController() };
     const enter = (phase: Phase | undefined): void => this.#triage.enter(phase);
     let [left, isOver] = [0, false];

@@ -4,12 +4,12 @@ import type { Listener } from '../../core/events.js';
 import { projectPath } from '../../core/paths.js';
 import { plural } from '../../core/text.js';
 import { messageOf, type UsageError } from '../../core/usage-error.js';
-import type { Standing } from '../../core/watch-status.js';
+import type { ProjectVerdict } from '../../core/watch-status.js';
 import { choosePalette } from '../../reporters/terminal/palette.js';
 import type { Output } from '../../reporters/terminal/printer.js';
 import { oneLine } from '../../reporters/terminal/safe-text.js';
 import { KEYS, type KeyActions } from './keys.js';
-import type { RunOrder } from './loop.js';
+import type { RunMessage } from './loop.js';
 
 const CLEAR_SCREEN = '\x1b[2J\x1b[H';
 const ERASE_BELOW = '\r\x1b[J';
@@ -34,7 +34,7 @@ export class WatchScreen {
   }
 
   /** Nothing more of a run is shown once it is cancelled. */
-  startRun(config: Config, { causes, signal }: RunOrder): Listener {
+  startRun(config: Config, { causes, signal }: RunMessage): Listener {
     const stdout = this.#stdout;
     this.#config = config;
     if (this.#hasRun) stdout.write(this.#isTerminal && !config.debug ? CLEAR_SCREEN : '\n');
@@ -51,7 +51,7 @@ export class WatchScreen {
     return screenFor(config, this.#argv, Object.create(stdout, { write: { value: write } }) as Output);
   }
 
-  verdict({ ok, files, failedFiles }: Standing, remarks: readonly string[]): void {
+  verdict({ ok, files, failedFiles }: ProjectVerdict, remarks: readonly string[]): void {
     const { green, red, bold } = this.#palette;
     const failing = `${failedFiles.length} of ${plural(files, 'file')} failing: ${andMore(failedFiles)}`;
     const word = ok ? green(bold('PASS')) : red(bold('FAIL'));

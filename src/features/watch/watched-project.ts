@@ -4,8 +4,8 @@ import type { Config } from '../../config/config.js';
 import type { Change } from '../../core/change.js';
 import type { Listener } from '../../core/events.js';
 import type { TestFile } from '../../core/test-file.js';
-import type { Standing } from '../../core/watch-status.js';
-import { Spares } from '../../engine/spares.js';
+import type { ProjectVerdict } from '../../core/watch-status.js';
+import { PrestartedProcesses } from '../../engine/prestarted.js';
 import { RunContext } from '../../run/context.js';
 import { planRun } from '../../run/planning.js';
 import { runTests } from '../../run/run.js';
@@ -13,7 +13,7 @@ import { explainChoice } from '../cache/narrowing.js';
 import { Reach } from './affected-files.js';
 import type { Role } from './edit-classifier.js';
 import { Standings } from './latest-results.js';
-import type { Choice, Project, RunOrder } from './loop.js';
+import type { Choice, Project, RunMessage } from './loop.js';
 
 /** Files in the root that decide which suites there are, and which files they hold. */
 const CONFIG_NAME =
@@ -26,9 +26,9 @@ export interface WatchOptions {
   readonly argv: readonly string[];
   reload(): Promise<Config>;
   /** Gives the listener that shows a run. */
-  onStart(config: Config, order: RunOrder): Listener;
+  onStart(config: Config, order: RunMessage): Listener;
   /** `remarks` say where the choice of files rests on less than a record. */
-  onVerdict(standing: Standing, remarks: readonly string[]): void;
+  onVerdict(standing: ProjectVerdict, remarks: readonly string[]): void;
   onError(error: unknown): void;
 }
 
@@ -39,7 +39,7 @@ export class WatchedProject implements Project {
   #filters: Filters = {};
   readonly #standings = new Standings();
   #reach: Reach;
-  #spares: Spares | undefined;
+  #spares: PrestartedProcesses | undefined;
   #isFirstRun = true;
   #mustReload = false;
 
@@ -47,7 +47,7 @@ export class WatchedProject implements Project {
     this.#config = config;
     this.#options = options;
     this.#reach = new Reach(config, this.#standings.files);
-    this.#spares = config.container ? undefined : new Spares();
+    this.#spares = config.container ? undefined : new PrestartedProcesses();
   }
 
   get config(): Config {
@@ -102,7 +102,7 @@ export class WatchedProject implements Project {
     return new Set(this.#standings.failed().map(({ id }) => id));
   }
 
-  async run(order: RunOrder): Promise<boolean> {
+  async run(order: RunMessage): Promise<boolean> {
     const { onStart, onVerdict, onError, reload, argv } = this.#options;
     const titles = new Map<string, string>();
     const planned = new Set<string>();
@@ -136,7 +136,7 @@ export class WatchedProject implements Project {
       return false;
     } finally {
       await spares?.scope.close();
-      this.#spares = this.#config.container ? undefined : new Spares(spares);
+      this.#spares = this.#config.container ? undefined : new PrestartedProcesses(spares);
     }
   }
 

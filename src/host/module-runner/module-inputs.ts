@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { shipped } from '../../core/shipped.js';
+import { distPath } from '../../core/dist-path.js';
 import type { Inputs } from '../../features/cache/protocol.js';
 
 const { existsSync } = fs;
-const OWN_FOLDER = shipped('');
+const OWN_FOLDER = distPath('');
 
 /** Neither a dependency's file, which the lockfile stands for, nor one of paralane's. */
 export function isProjectFile(file: string): boolean {

@@ -1,11 +1,11 @@
 import Module, { createRequire } from 'node:module';
 import path from 'node:path';
-import { shipped } from '../../core/shipped.js';
+import { distPath } from '../../core/dist-path.js';
 import { builtinModules, esLoader, fileOf } from './internals.js';
 import { watchPinned } from './preloaded.js';
 
 const { cache } = createRequire(import.meta.url);
-const OWN_CODE = shipped('');
+const OWN_CODE = distPath('');
 const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
 
 /** The project may itself lie below a `node_modules`. */

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { distPath } from '../../core/dist-path.js';
 import { isInside, projectPath } from '../../core/paths.js';
 import type { TestError } from '../../core/results.js';
-import { shipped } from '../../core/shipped.js';
 import { splitLines, withoutEscapes } from '../terminal/safe-text.js';
 
 export interface Place {
@@ -45,7 +45,7 @@ function toPath(location: string, root: string): string | undefined {
 function parseFrame(text: string, root: string): Frame | undefined {
   const [, callee, location, line, column] = FRAME.exec(text) ?? BARE_FRAME.exec(text) ?? [];
   const file = location && toPath(location, root);
-  if (!file || RUNNER.test(file) || isInside(shipped(''), file)) return undefined;
+  if (!file || RUNNER.test(file) || isInside(distPath(''), file)) return undefined;
   const isNamed = callee && !callee.endsWith('<anonymous>');
   return {
     file,

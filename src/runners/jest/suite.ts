@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import path from 'node:path';
+import { distPath } from '../../core/dist-path.js';
 import { envFrom } from '../../core/env-changes.js';
 import { EnvVariables } from '../../core/env-variables.js';
-import type { Handover } from '../../core/protocol/records.js';
-import { shipped } from '../../core/shipped.js';
+import type { Artifact } from '../../core/protocol/records.js';
 import { includedOr } from '../find-files.js';
 import { installedRunner } from '../installed.js';
 import { hostCommand } from '../node-command.js';
@@ -17,7 +17,7 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
   const jest = installedRunner('jest', root, 29);
   const service = startService('Jest', {
     program: process.execPath,
-    args: [...nodeFlags, shipped('host/jest-service.cjs')],
+    args: [...nodeFlags, distPath('host/jest-service.cjs')],
     cwd: root,
     env: suite.env,
   });
@@ -51,7 +51,7 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
         host: { settings, isolatesFiles: true, launch: (_file, { pipeline }) => ({ command: launch(pipeline) }) },
         async stop() {
           await ask({ type: 'teardown' });
-          return coverage && ask<Handover[]>({ type: 'unloaded' });
+          return coverage && ask<Artifact[]>({ type: 'unloaded' });
         },
       };
     },

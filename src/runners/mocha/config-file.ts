@@ -4,8 +4,8 @@ import path from 'node:path';
 import { isRecord } from '../../config/collections.js';
 import { readJsonObject } from '../../config/json-file.js';
 import { describeExit, type Env } from '../../core/command.js';
+import { distPath } from '../../core/dist-path.js';
 import { foldersUpFrom } from '../../core/paths.js';
-import { shipped } from '../../core/shipped.js';
 import { decodeText } from '../../core/text.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import type { InstalledPackage } from '../installed.js';
@@ -42,7 +42,7 @@ export function readManifestKey(file: string): Fields {
 /** A module may do anything as it loads, so it gets a process of its own. */
 async function evaluate(file: string, env: Env, { capture, config, scratchDir }: AdapterContext): Promise<unknown> {
   const answer = path.join(fs.mkdtempSync(path.join(scratchDir, 'mocha-')), 'config.json');
-  const args = [shipped('host/mocha-config.cjs'), file, answer];
+  const args = [distPath('host/mocha-config.cjs'), file, answer];
   const ended = await capture({ program: process.execPath, args, cwd: config.root, env }, { timeoutMs: 60_000 });
   if (!fs.existsSync(answer)) throw new Error(`it ${describeExit(ended)} as it loaded`);
   const { value, error } = JSON.parse(fs.readFileSync(answer, 'utf8')) as { value?: unknown; error?: string };

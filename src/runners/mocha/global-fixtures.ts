@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Command, Env } from '../../core/command.js';
-import type { CoverageRequest, Handover } from '../../core/protocol/records.js';
-import { shipped } from '../../core/shipped.js';
+import { distPath } from '../../core/dist-path.js';
+import type { Artifact, CoverageRequest } from '../../core/protocol/records.js';
 import { messageOf } from '../../core/usage-error.js';
 import { recordingEnv } from '../../features/coverage/protocol.js';
 import type { AdapterContext, Service } from '../runner.js';
@@ -37,7 +37,7 @@ export class FixtureService {
   constructor({ settings, flags, env, coverage }: FixtureProcess, context: AdapterContext) {
     this.#takes = coverage && fs.mkdtempSync(path.join(context.scratchDir, 'takes-'));
     const recording = coverage && recordingEnv(coverage, this.#takes as string, { ...process.env, ...env });
-    const args = [...flags, shipped('host/mocha-fixtures.cjs')];
+    const args = [...flags, distPath('host/mocha-fixtures.cjs')];
     const command: Command = {
       program: process.execPath,
       args,
@@ -60,7 +60,7 @@ export class FixtureService {
   }
 
   /** Resolves to the coverage of the fixtures, which their process writes as it exits. */
-  async tearDown(): Promise<Handover[]> {
+  async tearDown(): Promise<Artifact[]> {
     await this.#ask('teardown');
     if (!this.#takes) return [];
     await this.#ask('exit').catch(() => {});

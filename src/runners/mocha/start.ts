@@ -39,7 +39,7 @@ async function prepare(
   const flags = [...(settings.evicts ? ['--expose-internals'] : []), ...options.nodeFlags()];
   return {
     settings,
-    together: isOneProcess && !config.inOrder,
+    needsOneProcess: isOneProcess && !config.inOrder,
     launch(_file, { pipeline }) {
       const env = { [EnvVariables.MOCHA_WORKER_ID]: String(pipeline - 1) };
       return { command: hostCommand('mocha', { cwd: root, flags, env }) };
@@ -60,11 +60,11 @@ export async function startSuite(project: MochaProject, run: RunFacts, context: 
     env: await service?.setUp(),
     checkSetup: () => checkSetup(readLedger(settings.ledger)),
     async stop() {
-      const handovers = await service?.tearDown();
+      const artifacts = await service?.tearDown();
       const ledger = readLedger(settings.ledger);
       if (isLeftSetUp(ledger)) await new FixtureService(fixtures, context).makeUpForTeardown();
       checkRootHooks(ledger);
-      return handovers;
+      return artifacts;
     },
   };
 }

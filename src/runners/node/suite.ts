@@ -1,8 +1,8 @@
 import path from 'node:path';
 import type { Env } from '../../core/command.js';
 import type { FoundFile } from '../../core/discovery.js';
+import { distPath } from '../../core/dist-path.js';
 import { projectPath } from '../../core/paths.js';
-import { shipped } from '../../core/shipped.js';
 import { plural } from '../../core/text.js';
 import { UsageError } from '../../core/usage-error.js';
 import { installCommand } from '../installed.js';
@@ -46,7 +46,7 @@ async function startGlobalSetup(
   context: AdapterContext,
 ): Promise<Omit<StartedSuite, 'host'>> {
   const cwd = context.config.root;
-  const args = [...flags, shipped('host/node-setup.cjs')];
+  const args = [...flags, distPath('host/node-setup.cjs')];
   const service = context.startService('The global setup', { program: process.execPath, args, cwd });
   return {
     env: await service.ask<Env>({ type: 'setup', file: path.resolve(cwd, file) } satisfies NodeSetupRequest),

@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Config } from '../../config/config.js';
 import type { Env } from '../../core/command.js';
 import { isInside, projectPath } from '../../core/paths.js';
-import type { CoverageRequest, Handover } from '../../core/protocol/records.js';
+import type { Artifact, CoverageRequest } from '../../core/protocol/records.js';
 import { UsageError } from '../../core/usage-error.js';
 import { filesBelow } from '../find-files.js';
 import { vendorFolder } from './install.js';
@@ -19,7 +19,7 @@ export interface PhpCoverage {
   readonly env: Env;
   /** More folders and files for PHPUnit's filter. */
   readonly paths: readonly string[];
-  conclude(handovers: readonly Handover[]): Promise<readonly Handover[]>;
+  conclude(artifacts: readonly Artifact[]): Promise<readonly Artifact[]>;
 }
 
 export function requireDriver(project: Project): void {
@@ -82,14 +82,14 @@ export async function prepareCoverage(
   const env = project.driver === 'xdebug' ? { XDEBUG_MODE: xdebugMode() } : {};
   const countsUnloaded = request.all || (named.length > 0 && project.countsUnloaded !== false);
 
-  async function conclude(handovers: readonly Handover[]): Promise<readonly Handover[]> {
+  async function conclude(artifacts: readonly Artifact[]): Promise<readonly Artifact[]> {
     const phpFile = config.coverage?.php;
     if (!countsUnloaded && !phpFile) return [];
     const unloadedFile = path.join(php.scratchDir, 'unloaded.json');
     const question = {
       topic: 'coverage',
       entry: project.entry,
-      handovers: handovers.map((handover) => handover.path),
+      artifacts: artifacts.map((artifact) => artifact.path),
       sources: countsUnloaded ? sources : [],
       unloadedFile,
       phpFile,

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type Command, describeExit, type Env } from '../../core/command.js';
-import { shipped } from '../../core/shipped.js';
+import { distPath } from '../../core/dist-path.js';
 import { UsageError } from '../../core/usage-error.js';
 import type { AdapterContext } from '../runner.js';
 
@@ -31,7 +31,7 @@ export class Php {
     ]);
     return {
       program: this.#env.PHP_BINARY || process.env.PHP_BINARY || 'php',
-      args: [...settings, shipped(`runners/phpunit/host/${script}.php`)],
+      args: [...settings, distPath(`runners/phpunit/host/${script}.php`)],
       cwd: this.#context.config.root,
       env,
     };

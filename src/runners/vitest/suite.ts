@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import path from 'node:path';
+import { distPath } from '../../core/dist-path.js';
 import { envFrom } from '../../core/env-changes.js';
 import { EnvVariables } from '../../core/env-variables.js';
 import type { Host } from '../../core/protocol/host.js';
-import type { Handover } from '../../core/protocol/records.js';
-import { shipped } from '../../core/shipped.js';
+import type { Artifact } from '../../core/protocol/records.js';
 import { UsageError } from '../../core/usage-error.js';
 import { includedOr } from '../find-files.js';
 import { findPackage, type InstalledPackage, installCommand, installedRunner } from '../installed.js';
@@ -53,7 +53,7 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
   const runner = { vitest: vitest.folder, major: vitest.major };
   const service = startService('Vitest', {
     program: process.execPath,
-    args: [shipped('host/vitest-service.cjs')],
+    args: [distPath('host/vitest-service.cjs')],
     cwd: root,
     env: suite.env,
   });
@@ -94,7 +94,7 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
       return {
         host: hostFor(root, reply, { ...runner, address: reply.address, failOnLeak }),
         async stop() {
-          const unloaded = coverage && ask<Handover[]>({ type: 'unloaded' });
+          const unloaded = coverage && ask<Artifact[]>({ type: 'unloaded' });
           await Promise.all([unloaded, ask({ type: 'teardown' })]);
           return unloaded;
         },

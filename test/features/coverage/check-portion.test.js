@@ -6,14 +6,14 @@ import { UsageError } from '#src/core/usage-error.js';
 import { digest } from '#src/features/coverage/sources.js';
 import { sandbox } from '../../support/sandbox.js';
 import { takeOf } from './programs.js';
-import { collectorIn, finish, handover, SIGN } from './support.js';
+import { artifact, collectorIn, finish, SIGN } from './support.js';
 
 const NAME = 'src/a.subject.js';
 
 async function exported(t, driver) {
   const box = sandbox(t, { [NAME]: SIGN, '../outside.js': SIGN });
   const collector = collectorIn(box, { driver }, { blob: 'blob' });
-  collector.add('test/a.test.js', [handover(box, 'v8', takeOf(box.path(NAME), SIGN, []))]);
+  collector.add('test/a.test.js', [artifact(box, 'v8', takeOf(box.path(NAME), SIGN, []))]);
   return { box, portion: await collector.export(false) };
 }
 

@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { sandbox } from '../../support/sandbox.js';
 import { runInstrumented } from './ast/istanbul.js';
 import { inputs, program, takeOf } from './programs.js';
-import { collectorIn, finish, handover } from './support.js';
+import { artifact, collectorIn, finish } from './support.js';
 
 const NAME = 'src/a.subject.js';
 const processes = fc.array(
@@ -23,7 +23,7 @@ for (const driver of ['ast', 'c8']) {
     };
     const fold = (runs) => {
       const collector = open(box);
-      for (const { testPath, handovers } of runs) collector.add(testPath, handovers);
+      for (const { testPath, artifacts } of runs) collector.add(testPath, artifacts);
       return collector;
     };
     const coveredLines = ({ statementMap, s }) =>
@@ -35,13 +35,13 @@ for (const driver of ['ast', 'c8']) {
         // Under c8 a map from Jest brings another set of lines with it, so there is no line-by-line comparison.
         const data =
           spec.isJest && driver === 'ast'
-            ? handover(
+            ? artifact(
                 box,
                 'istanbul',
                 runInstrumented(text, box.path(NAME), (run) => spec.numbers.map((n) => run(n))),
               )
-            : handover(box, 'v8', takeOf(box.path(NAME), text, spec.numbers));
-        return { ...spec, testPath: `test/${index}.test.js`, handovers: [data] };
+            : artifact(box, 'v8', takeOf(box.path(NAME), text, spec.numbers));
+        return { ...spec, testPath: `test/${index}.test.js`, artifacts: [data] };
       });
       const whole = await report(fold(runs));
 
@@ -58,7 +58,7 @@ for (const driver of ['ast', 'c8']) {
       const send = (portion, to) => to.import(JSON.parse(JSON.stringify(portion)));
       for (const shard of [0, 1, 2]) send(await fold(runs.filter((run) => run.shard === shard)).export(false), merged);
       assert.deepEqual(await report(merged, checkout), whole, 'sharded equals unsharded');
-      for (const { testPath, handovers } of runs) send(open(box).portionOf(testPath, handovers), replayed);
+      for (const { testPath, artifacts } of runs) send(open(box).portionOf(testPath, artifacts), replayed);
       assert.deepEqual(await report(replayed, checkout), whole, 'replayed equals run');
     });
     await fc.assert(property, { seed: 5, numRuns: 15 });

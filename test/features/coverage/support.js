@@ -40,10 +40,10 @@ export function settingsIn(box, options = {}, config = {}) {
 
 export const collectorIn = (box, options, config) => new Collector(settingsIn(box, options, config));
 
-let handovers = 0;
+let artifacts = 0;
 
-export function handover(box, kind, data) {
-  const file = `../handover-${++handovers}.json`;
+export function artifact(box, kind, data) {
+  const file = `../artifact-${++artifacts}.json`;
   box.write({ [file]: data });
   return { kind, path: box.path(file) };
 }

@@ -1,4 +1,4 @@
-import type { RunOrder } from '../../../core/protocol/records.js';
+import type { RunMessage } from '../../../core/protocol/records.js';
 import type { Doubt, Inputs } from '../protocol.js';
 import type { Sighting, Sink } from './access.js';
 import type { Heritage } from './inherited-inputs.js';
@@ -16,7 +16,7 @@ export class Tally {
     this.#heritage = heritage;
   }
 
-  beginFile(file: RunOrder): void {
+  beginFile(file: RunMessage): void {
     this.#heritage?.beginFile(file);
   }
 

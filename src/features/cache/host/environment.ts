@@ -1,11 +1,11 @@
-import { shipped } from '../../../core/shipped.js';
+import { distPath } from '../../../core/dist-path.js';
 import { ALL_NAMES } from '../protocol.js';
 import type { Sink } from './access.js';
 import { callers, isWorkOf, TSX } from './callers.js';
 import { unseen } from './intercept.js';
 
 const { ownKeys, getOwnPropertyDescriptor } = Reflect;
-const OWN_CODE = shipped('');
+const OWN_CODE = distPath('');
 
 /** `debug` walks the names only to find the `DEBUG_*` options that shape its lines. */
 const DEBUG = /[\\/]node_modules[\\/]debug[\\/]/;

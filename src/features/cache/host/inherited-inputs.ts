@@ -1,12 +1,12 @@
 import fs from 'node:fs';
-import type { RunOrder } from '../../../core/protocol/records.js';
-import { shipped } from '../../../core/shipped.js';
+import { distPath } from '../../../core/dist-path.js';
+import type { RunMessage } from '../../../core/protocol/records.js';
 import { isDependency } from '../protocol.js';
 import { SCRIPT, type Sighting } from './access.js';
 import { callers, IMPORT, REQUIRE } from './callers.js';
 import { KeptModules } from './loaded-modules.js';
 
-const OWN_CODE = shipped('');
+const OWN_CODE = distPath('');
 
 /** Finding who is behind a sighting takes a stack trace. Past this many for one, it counts for every later file. */
 const MOST_TRACES = 20;
@@ -31,7 +31,7 @@ export class Heritage {
   readonly #touched = new Map<string, Set<Sighting>>();
   readonly #ways = new Map<string, Set<Sighting>>();
   readonly #traces = new Map<Sighting, number>();
-  #file: RunOrder | undefined;
+  #file: RunMessage | undefined;
   #hasOpenedTest = false;
   /** The host says that what runs now does so for all files. */
   isCommon = false;
@@ -41,7 +41,7 @@ export class Heritage {
     this.#modules = new KeptModules((file) => this.#isProjects(file));
   }
 
-  beginFile(file: RunOrder): void {
+  beginFile(file: RunMessage): void {
     this.#file = file;
     this.#traces.clear();
     this.#modules.beginFile(file);

@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import type { RunOrder } from '../../../core/protocol/records.js';
+import type { RunMessage } from '../../../core/protocol/records.js';
 import { esModuleCache } from '../../../host/sharing/module-cache.js';
 import { importsOf, stemOf } from './imports.js';
 import { load, withoutWarning } from './intercept.js';
@@ -31,13 +31,13 @@ export class KeptModules {
   readonly #loadedBy = new Map<string, string>();
   #loaded = new Set<NodeJS.Module>();
   #used = new Set<NodeJS.Module>();
-  #file: RunOrder | undefined;
+  #file: RunMessage | undefined;
 
   constructor(isProjects: (file: string) => boolean) {
     this.#isProjects = isProjects;
   }
 
-  beginFile(file: RunOrder): void {
+  beginFile(file: RunMessage): void {
     this.#file = file;
     for (const module of this.#loaded) if (cache[module.filename] === module) this.#noticeUse(module);
     this.#loaded = new Set();

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { distPath } from '../../../core/dist-path.js';
 import { isInside } from '../../../core/paths.js';
-import type { StartOrder } from '../../../core/protocol/records.js';
-import { shipped } from '../../../core/shipped.js';
+import type { StartMessage } from '../../../core/protocol/records.js';
 import { isDependency } from '../protocol.js';
 import { SCRIPT, type Sink } from './access.js';
 
@@ -15,9 +15,9 @@ const { cwd } = process;
 /** Devices, the kernel's files, and the caches of transformers. */
 const NO_INPUT = /^\/(dev|proc|sys)(\/|$)|[\\/]node_modules[\\/]\.cache([\\/]|$)|[\\/]tsx-[^\\/]+([\\/]\d+-\w+)?$/;
 const NORMAL = /^(\/\.?[^/.][^/]*)+$/;
-const OWN_PACKAGE = [shipped(''), shipped('../package.json')];
+const OWN_PACKAGE = [distPath(''), distPath('../package.json')];
 
-export type ProbeOrder = Pick<StartOrder, 'root' | 'scratch' | 'inputs'>;
+export type ProbeOrder = Pick<StartMessage, 'root' | 'scratch' | 'inputs'>;
 
 function absolute(given: unknown): string | undefined {
   if (given instanceof URL) return fileURLToPath(given);

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { StartOrder } from '../../../core/protocol/records.js';
+import type { StartMessage } from '../../../core/protocol/records.js';
 import type { Probe, StartProbe } from '../../../host/probe.js';
 import { recordDescendants } from './descendants.js';
 import { Inspector } from './inspector.js';
@@ -10,7 +10,7 @@ import { watchThreads } from './threads.js';
 // Tests may stub it.
 const { readdirSync } = fs;
 
-function start({ coverage, scratch }: StartOrder, recordsItself: boolean): Probe {
+function start({ coverage, scratch }: StartMessage, recordsItself: boolean): Probe {
   const settingsFile = coverage?.probe as string;
   const folder = `${scratch}-v8`;
   fs.mkdirSync(folder, { recursive: true });

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import type { RunOrder } from '../../../core/protocol/records.js';
+import type { RunMessage } from '../../../core/protocol/records.js';
 import { plural } from '../../../core/text.js';
 import { describeLeak } from '../../../host/leaks.js';
 import { Leftovers } from '../../../host/module-runner/leftovers.js';
@@ -53,7 +53,7 @@ export class JestHost {
   }
 
   /** Resolves to the reason why this process should take no other file, if there is one. */
-  async run({ absolutePath: file }: RunOrder): Promise<string | undefined> {
+  async run({ absolutePath: file }: RunMessage): Promise<string | undefined> {
     const { inputs, settings } = this.#session.order;
     const indexes = this.#plan.files[file] ?? [0];
     const projects: Project[] = [];

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
 import { envChanges } from '../../../core/env-changes.js';
 import { EnvVariables } from '../../../core/env-variables.js';
-import type { Handover } from '../../../core/protocol/records.js';
+import type { Artifact } from '../../../core/protocol/records.js';
 import { requiredProjectFiles } from '../../../host/module-runner/module-inputs.js';
 import { serveRequests } from '../../../host/service.js';
 import type { JestDiscovery, JestOpening, JestRequest, JestSetup, JestSetupReply } from '../protocol.js';
@@ -83,7 +83,7 @@ async function tearDown(): Promise<void> {
   if (run.plan.globalConfig.updateSnapshot === 'all') await removeObsoleteSnapshotFiles();
 }
 
-async function handOverUnloaded(): Promise<Handover[]> {
+async function handOverUnloaded(): Promise<Artifact[]> {
   const { setup, plan } = run;
   // To Jest, `collectCoverageFrom` means that every such source counts.
   if (plan.globalConfig.collectCoverageFrom.length === 0) return [];

@@ -1,6 +1,6 @@
 import path from 'node:path';
+import { distPath } from '../../../core/dist-path.js';
 import { EnvVariables } from '../../../core/env-variables.js';
-import { shipped } from '../../../core/shipped.js';
 import { RestorePoint, stubbedModules } from '../../../host/module-runner/restore-point.js';
 import { reuseOwnModules } from './own-modules.js';
 import type { GlobalConfig, JestPackages, Plan, ProjectConfig } from './packages.js';
@@ -32,7 +32,7 @@ export const runFramework: Framework = (...args) => framework(...args);
  */
 function hosted(config: ProjectConfig, setupFile: string | undefined): ProjectConfig {
   const setupFiles = [...(setupFile ? [setupFile] : []), ...config.setupFiles];
-  const changed = { ...config, setupFiles, testRunner: shipped('host/jest.cjs'), verbose: true };
+  const changed = { ...config, setupFiles, testRunner: distPath('host/jest.cjs'), verbose: true };
   return Object.defineProperty(changed, 'toJSON', { value: () => config });
 }
 

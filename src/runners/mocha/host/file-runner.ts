@@ -1,6 +1,6 @@
 // One Mocha for the whole process, fed a file at a time.
 import { projectPath } from '../../../core/paths.js';
-import type { RunOrder } from '../../../core/protocol/records.js';
+import type { RunMessage } from '../../../core/protocol/records.js';
 import type { LedgerEntry, MochaSettings } from '../protocol.js';
 import type { Mocha, Runnable, Runner, Suite } from './api.js';
 import type { Plugins } from './plugins.js';
@@ -75,7 +75,7 @@ export class FileRunner {
   }
 
   /** Resolves to why the process can take no more files, if so. */
-  async run({ id, absolutePath }: RunOrder): Promise<string | undefined> {
+  async run({ id, absolutePath }: RunMessage): Promise<string | undefined> {
     const { settings, root, verdicts, record } = this.#around;
     this.#phase = 'loading';
     const spec = await this.#allowingGlobals(() => this.#specs.load(absolutePath));

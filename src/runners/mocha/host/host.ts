@@ -1,4 +1,4 @@
-import type { RunOrder } from '../../../core/protocol/records.js';
+import type { RunMessage } from '../../../core/protocol/records.js';
 import { afterProcessEvent } from '../../../host/process-events.js';
 import type { Session } from '../../../host/session.js';
 import { ModuleCache } from '../../../host/sharing/module-cache.js';
@@ -16,7 +16,7 @@ export class MochaHost {
   readonly #verdicts: Verdicts;
   #files: FileRunner | undefined;
   /** The file whose final record is still to be sent. */
-  #open: RunOrder | undefined;
+  #open: RunMessage | undefined;
   #retired: string | undefined;
   #isOver = false;
 
@@ -67,7 +67,7 @@ export class MochaHost {
     await files.close();
   }
 
-  #begin(order: RunOrder | undefined): void {
+  #begin(order: RunMessage | undefined): void {
     this.#open = order;
     if (order) this.#verdicts.begin(order);
   }

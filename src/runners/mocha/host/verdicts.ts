@@ -1,6 +1,6 @@
 // Sends results and errors, each to the file that it belongs to.
 
-import type { RunOrder } from '../../../core/protocol/records.js';
+import type { RunMessage } from '../../../core/protocol/records.js';
 import { fullName, type TestName, type TestResult } from '../../../core/results.js';
 import type { Session } from '../../../host/session.js';
 import { toTestError } from '../../../host/test-error.js';
@@ -19,7 +19,7 @@ export class Verdicts {
     this.#session = session;
   }
 
-  begin({ id, absolutePath }: RunOrder): void {
+  begin({ id, absolutePath }: RunMessage): void {
     this.#files.set(absolutePath, { id, failed: false });
     this.#current = absolutePath;
     this.faults = 0;

@@ -1,5 +1,5 @@
 import { executionAsyncId } from 'node:async_hooks';
-import type { RunOrder } from '../../../core/protocol/records.js';
+import type { RunMessage } from '../../../core/protocol/records.js';
 import type { MainModule } from '../../../host/main-module.js';
 import type { Results } from './results.js';
 import { hasOpenTest, isBusy, type Root } from './tree.js';
@@ -8,7 +8,7 @@ const HAS_LOADER = /--(import|(experimental-)?loader)\b/.test(`${process.execArg
 
 /** The file that a process is at. */
 export interface Turn {
-  readonly order: RunOrder;
+  readonly order: RunMessage;
   readonly entry: MainModule;
   readonly startedAt: bigint;
   /** A timer or handle with a lower async id is older than this turn. It is 0 for the first file. */

@@ -66,7 +66,7 @@ final class Host
     {
         $this->report->endFile($this->runner->hasFailed(), $this->runner->hasStopped());
         if (isset($this->session->order['coverage'])) {
-            Coverage\Handover::send($this->session, $this->runner->coverage(), $this->settings['keepsPhpCoverage']);
+            Coverage\Artifact::send($this->session, $this->runner->coverage(), $this->settings['keepsPhpCoverage']);
         }
         if (isset($this->session->order['inputs'])) {
             Inputs::send($this->session, $this->file['absolutePath']);

@@ -61,7 +61,7 @@ final class Session
         if (file_put_contents($path, $data) !== strlen($data)) {
             throw new \RuntimeException("Could not write {$path}.");
         }
-        $this->send(['type' => 'handover', 'handover' => ['kind' => $kind, 'path' => $path]]);
+        $this->send(['type' => 'artifact', 'artifact' => ['kind' => $kind, 'path' => $path]]);
     }
 
     public function endFile(bool $reusable, ?string $retired): void

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import type { RunOrder } from '../../../core/protocol/records.js';
+import type { RunMessage } from '../../../core/protocol/records.js';
 import { watchLingering } from '../../../host/lingering.js';
 import { MainModule } from '../../../host/main-module.js';
 import { afterProcessEvent, FATAL_ERROR } from '../../../host/process-events.js';
@@ -15,7 +15,7 @@ const exit = process.exit.bind(process);
 
 /** The current file. */
 interface Turn {
-  readonly order: RunOrder;
+  readonly order: RunMessage;
   readonly entry: MainModule;
   readonly printed: Printed;
   hasDrained?: boolean;

@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url';
-import type { RunOrder } from '../../../core/protocol/records.js';
+import { distPath } from '../../../core/dist-path.js';
+import type { RunMessage } from '../../../core/protocol/records.js';
 import type { TestName } from '../../../core/results.js';
-import { shipped } from '../../../core/shipped.js';
 import { describeLeak } from '../../../host/leaks.js';
 import type { Leftovers } from '../../../host/module-runner/leftovers.js';
 import { memoryReason } from '../../../host/module-runner/memory.js';
@@ -46,7 +46,7 @@ export class VitestHost {
     this.#main = new MainProcess(session, link, worker, habits);
   }
 
-  async run(file: RunOrder, context: object, prefix: TestName): Promise<void> {
+  async run(file: RunMessage, context: object, prefix: TestName): Promise<void> {
     const session = this.#session;
     const main = this.#main;
     const { coverage, inputs } = session.order;
@@ -96,7 +96,7 @@ export class VitestHost {
 
   async #start(): Promise<Driver> {
     const { vitest, major } = this.#session.order.settings;
-    const version3 = pathToFileURL(shipped('host/vitest-3.mjs')).href;
+    const version3 = pathToFileURL(distPath('host/vitest-3.mjs')).href;
     const start = major === 3 ? ((await import(version3)).startDriver as typeof startDriver) : startDriver;
     const onRunner = ({ prototype }: { prototype: object }): void => this.#hookInto(prototype);
     return start({ vitest, worker: this.#worker, answer: this.#main.answer, onRunner });

@@ -1,9 +1,9 @@
 // A file that several projects run. A process can be Vitest's worker for one project only, so each gets a helper.
 import { spawn } from 'node:child_process';
 import type { Duplex } from 'node:stream';
+import { distPath } from '../../../core/dist-path.js';
 import { envFrom } from '../../../core/env-changes.js';
-import { CONTROL_FD, RECORDS_VARIABLE, type RunOrder, type StartOrder } from '../../../core/protocol/records.js';
-import { shipped } from '../../../core/shipped.js';
+import { CONTROL_FD, RECORDS_VARIABLE, type RunMessage, type StartMessage } from '../../../core/protocol/records.js';
 import { COVERAGE_VARIABLE } from '../../../features/coverage/protocol.js';
 import { writeLine } from '../../../host/channel.js';
 import type { VitestSettings } from '../protocol.js';
@@ -18,13 +18,13 @@ export function endPart(): void {
 
 /** The helper appends to this process's records and output. If it dies, this process dies the same way. */
 export async function runPart(
-  order: StartOrder<VitestSettings>,
-  file: RunOrder,
+  order: StartMessage<VitestSettings>,
+  file: RunMessage,
   part: number,
   worker: Worker,
 ): Promise<void> {
-  const host = shipped('host/vitest.cjs');
-  const helper = spawn(process.execPath, ['--require', host, ...worker.execArgv, shipped('host/main.cjs'), host], {
+  const host = distPath('host/vitest.cjs');
+  const helper = spawn(process.execPath, ['--require', host, ...worker.execArgv, distPath('host/main.cjs'), host], {
     env: { ...process.env, ...envFrom(worker.env), [RECORDS_VARIABLE]: recordsFile, [COVERAGE_VARIABLE]: '' },
     stdio: ['ignore', 'inherit', 'inherit', 'pipe'],
   });

@@ -99,7 +99,7 @@ export class MainProcess {
   async #handOverCoverage(taken: unknown): Promise<void> {
     const prefix = `${this.#session.order.scratch}-vitest-${++this.#conversions}`;
     for (const path of await this.#link.call<string[]>('coverage', this.#project, taken, prefix)) {
-      this.#session.send({ type: 'handover', handover: { kind: 'istanbul', path } });
+      this.#session.send({ type: 'artifact', artifact: { kind: 'istanbul', path } });
     }
     this.hasCoverage = true;
   }

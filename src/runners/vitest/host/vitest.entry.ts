@@ -1,4 +1,4 @@
-import type { RunOrder } from '../../../core/protocol/records.js';
+import type { RunMessage } from '../../../core/protocol/records.js';
 import { Leftovers } from '../../../host/module-runner/leftovers.js';
 import { Session } from '../../../host/session.js';
 import { PROCESS_VARIABLE, type VitestSettings } from '../protocol.js';
@@ -24,7 +24,7 @@ function fail(session: Session<VitestSettings>, thrown: unknown): never {
 }
 
 /** For a file that is more than one job, or a type check. */
-async function runEach(session: Session<VitestSettings>, link: Link, file: RunOrder, jobs: Job[]): Promise<void> {
+async function runEach(session: Session<VitestSettings>, link: Link, file: RunMessage, jobs: Job[]): Promise<void> {
   for (const [part, { worker, label }] of jobs.entries()) {
     if (worker !== undefined) {
       await runPart(session.order, file, part, await link.call<Worker>('worker', worker));

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { sandbox } from '../../../support/sandbox.js';
 import { runInstrumented } from '../ast/istanbul.js';
-import { collectorIn, finish, handover } from '../support.js';
+import { artifact, collectorIn, finish } from '../support.js';
 
 test('a minified line gets no marks in the HTML, and still counts', async (t) => {
   const minified = Array.from({ length: 300 }, (_, i) => `var f${i}=function(){return ${i}};`).join('');
@@ -10,7 +10,7 @@ test('a minified line gets no marks in the HTML, and still counts', async (t) =>
   const box = sandbox(t, { 'bundle.js': text });
   const collector = collectorIn(box, { html: box.path('html') });
   const map = runInstrumented(text, box.path('bundle.js'), () => {});
-  collector.add('a.test.js', [handover(box, 'istanbul', map)]);
+  collector.add('a.test.js', [artifact(box, 'istanbul', map)]);
   await finish(collector, { tests: [{ path: 'a.test.js', outcome: 'passed', ran: true }] });
 
   const page = box.read('html/bundle.js.html');

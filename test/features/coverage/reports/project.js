@@ -1,6 +1,6 @@
 import { sandbox } from '../../../support/sandbox.js';
 import { runInstrumented } from '../ast/istanbul.js';
-import { collectorIn, finish, handover, SIGN } from '../support.js';
+import { artifact, collectorIn, finish, SIGN } from '../support.js';
 
 /** Windows allows fewer characters in a name. */
 export const ODD =
@@ -13,7 +13,7 @@ export async function reportOn(t, formats) {
   const targets = Object.entries(formats).map(([format, name]) => [format, name === true || box.path(name)]);
   const collector = collectorIn(box, Object.fromEntries(targets));
   const run = (name, numbers) =>
-    handover(
+    artifact(
       box,
       'istanbul',
       runInstrumented(SIGN, box.path(name), ({ sign }) => numbers.map(sign)),

@@ -7,7 +7,7 @@ namespace Paralane\Coverage;
 use Paralane\Session;
 
 /** Hands over the coverage of one test file. */
-final class Handover
+final class Artifact
 {
     /** With `$keepsPhp`, PHPUnit's own data goes along for `--php`. Otherwise the files' names are enough. */
     public static function send(Session $session, ?object $coverage, bool $keepsPhp): void

@@ -21,12 +21,12 @@ final class Conclusion
         $coverage = PhpUnit::make(self::LIBRARY . 'CodeCoverage', $driver, $filter);
 
         $loaded = $tests = [];
-        foreach ($question['handovers'] as $path) {
-            $handover = unserialize(file_get_contents($path));
-            $loaded += array_flip($handover['files']);
-            if (isset($handover['data'])) {
-                $coverage->getData(true)->merge($handover['data']);
-                $tests += $handover['tests'];
+        foreach ($question['artifacts'] as $path) {
+            $artifact = unserialize(file_get_contents($path));
+            $loaded += array_flip($artifact['files']);
+            if (isset($artifact['data'])) {
+                $coverage->getData(true)->merge($artifact['data']);
+                $tests += $artifact['tests'];
             }
         }
         $coverage->setTests($tests);

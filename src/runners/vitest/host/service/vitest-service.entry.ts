@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { EnvVariables } from '../../../../core/env-variables.js';
-import type { Handover } from '../../../../core/protocol/records.js';
+import type { Artifact } from '../../../../core/protocol/records.js';
 import { serveRequests } from '../../../../host/service.js';
 import { toTestError } from '../../../../host/test-error.js';
 import type { VitestRequest, VitestSetup, VitestSetupReply } from '../../protocol.js';
@@ -77,7 +77,7 @@ async function tearDown(): Promise<void> {
 }
 
 /** To Vitest, `coverage.include` means that every such source counts. */
-async function handOverUnloaded(): Promise<Handover[]> {
+async function handOverUnloaded(): Promise<Artifact[]> {
   if (!converter) return [];
   const file = `${opened.opening.scratch}-unloaded.json`;
   fs.writeFileSync(file, JSON.stringify(await converter.unloaded()));
