@@ -4,6 +4,7 @@ import { readJsonObject } from '../../config/json-file.js';
 import { suggest } from '../../core/suggest.js';
 import { UsageError } from '../../core/usage-error.js';
 import { writeAtomically } from '../../storage/atomic-write.js';
+import * as is from '../../storage/shape.js';
 import { withLock } from './lock.js';
 import { listFile } from './paths.js';
 
@@ -20,16 +21,18 @@ export interface ListedProject {
   readonly paused: boolean;
 }
 
-function toProject(entry: unknown, at: number): ListedProject {
-  const { name, path: folder, args = [], notify = true, paused = false } = (entry ?? {}) as Partial<ListedProject>;
-  const isValid =
-    typeof name === 'string' &&
-    typeof folder === 'string' &&
-    path.isAbsolute(folder) &&
-    Array.isArray(args) &&
-    args.every((word) => typeof word === 'string') &&
-    [notify, paused].every((flag) => typeof flag === 'boolean');
-  if (isValid) return { name, path: folder, args, notify, paused };
+const isProject = is.object<ListedProject>({
+  name: is.string,
+  path: is.string,
+  args: is.array(is.string),
+  notify: is.boolean,
+  paused: is.boolean,
+});
+
+function toProject(entry: Partial<ListedProject> | null, at: number): ListedProject {
+  const { name, path: folder, args = [], notify = true, paused = false } = entry ?? {};
+  const project = { name, path: folder, args, notify, paused };
+  if (isProject(project) && path.isAbsolute(project.path)) return project;
   throw new UsageError(`Project ${at + 1} in ${listFile()} is not valid.`, {
     hint: 'It needs a "name" and an absolute "path". "args" is a list of words, "notify" and "paused" are true or false.',
   });

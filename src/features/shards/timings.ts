@@ -4,6 +4,7 @@ import { compareText } from '../../core/summary.js';
 import { decodeText } from '../../core/text.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import { writeAtomically } from '../../storage/atomic-write.js';
+import * as is from '../../storage/shape.js';
 import { keyOf, type Timings } from './split.js';
 
 const FORMAT = 'paralane-timings';
@@ -45,10 +46,10 @@ export function readTimings(file: string): Timings | undefined {
     const why = `has format ${JSON.stringify(version)}, and this paralane reads format ${VERSION}`;
     throw unusable(file, why, 'Use the same version of paralane everywhere, or delete the file.');
   }
-  if (typeof files !== 'object' || files === null || Array.isArray(files)) throw unusable(file, 'lists no files');
+  if (!is.dictionary(files)) throw unusable(file, 'lists no files');
   return new Map(
     Object.entries(files).map(([id, ms]) => {
-      if (typeof ms === 'number' && ms >= 0 && ms <= LONGEST_MS) return [keyOf(id), Math.round(ms)];
+      if (is.number(ms) && ms >= 0 && ms <= LONGEST_MS) return [keyOf(id), Math.round(ms)];
       throw unusable(file, `has no number of milliseconds for ${JSON.stringify(id)}`);
     }),
   );
