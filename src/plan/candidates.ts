@@ -42,7 +42,7 @@ export function isAskedFor(config: Config, { suite }: DiscoveredSuite, file?: Fo
 }
 
 export async function candidatesOf(config: Config, from: DiscoveredSuite): Promise<Candidate[]> {
-  const isExcluded = await globMatcher(from.suite.exclude);
+  const isExcluded = globMatcher(from.suite.exclude, config.root);
   return from.discovery.files
     .filter((file) => isAskedFor(config, from, file))
     .map((file) => candidate(config.root, file.absolutePath, from))

@@ -33,13 +33,13 @@ function adopt(config: Config, suites: readonly DiscoveredSuite[], file: string)
   return nearest ? [candidate(config.root, file, nearest)] : [];
 }
 
-async function matching(all: readonly Candidate[], filter: string, config: Config): Promise<readonly Candidate[]> {
+function matching(all: readonly Candidate[], filter: string, config: Config): readonly Candidate[] {
   const slashed = filter.replaceAll(path.sep, '/');
   const part = folded(slashed.replace(/^\.\//, ''));
   const found = all.filter((file) => folded(file.path).includes(part));
   if (found.length > 0 || !filter.includes('*')) return found;
   // A glob arrives unexpanded where it was quoted, and always on Windows.
-  const matches = await globMatcher([slashed, projectPath(config.root, path.resolve(config.cwd, filter))]);
+  const matches = globMatcher([filter, path.resolve(config.cwd, filter)], config.root);
   return all.filter((file) => matches(file.path));
 }
 
@@ -57,7 +57,7 @@ export async function applyFilters(
       from.discovery.files.some((each) => each.absolutePath === file && !isAskedFor(config, from, each)),
     );
 
-  const select = (filter: string): readonly Candidate[] | Promise<readonly Candidate[]> => {
+  const select = (filter: string): readonly Candidate[] => {
     const typed = path.resolve(config.cwd, filter);
     if (!fs.existsSync(typed)) return matching(all, filter, config);
     const real = fs.realpathSync(typed);

@@ -1,7 +1,7 @@
 // Tells a project's own files from the reports of an earlier run, which may be replaced.
 import fs from 'node:fs';
 import path from 'node:path';
-import { captureSync } from '../process/capture-sync.js';
+import { isTracked } from '../process/git.js';
 
 const CODE = /\.(?:[cm]?[jt]sx?|vue|svelte|astro|coffee|phpt?|sh|bash|py|rb|sql|snap|s?css)$/i;
 const MANIFEST =
@@ -38,11 +38,6 @@ function isReplaceable(file: string, key: string): boolean {
   } catch {
     return false;
   }
-}
-
-function isTracked(file: string): boolean {
-  const args = ['--literal-pathspecs', 'ls-files', '--error-unmatch', '--', path.basename(file)];
-  return captureSync({ program: 'git', args, cwd: path.dirname(file) }) !== undefined;
 }
 
 export function isSource(file: string, key: string): boolean {

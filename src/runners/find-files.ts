@@ -1,12 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { isGlob, searchGlobs, spellingsOf } from '../config/globs.js';
 import type { FoundFile } from '../core/discovery.js';
-
-const PATTERN_SYNTAX = /[*?[\]{}()!]/;
-
-export function isPattern(word: string): boolean {
-  return PATTERN_SYNTAX.test(word);
-}
 
 function kindOf(file: string): 'file' | 'folder' | undefined {
   try {
@@ -16,9 +11,6 @@ function kindOf(file: string): 'file' | 'folder' | undefined {
     return undefined;
   }
 }
-
-/** An accent is one character or two, by the system that wrote it. The spelling that was given comes first. */
-const spellingsOf = (word: string): string[] => [...new Set([word, word.normalize('NFC'), word.normalize('NFD')])];
 
 function placeOf(root: string, word: string): { path: string; kind: 'file' | 'folder' } | undefined {
   for (const spelling of spellingsOf(word)) {
@@ -31,7 +23,7 @@ function placeOf(root: string, word: string): { path: string; kind: 'file' | 'fo
 
 /** The words that are no pattern and name nothing. */
 export function missingAmong(root: string, words: readonly string[]): string[] {
-  return words.filter((word) => !isPattern(word) && !placeOf(root, word));
+  return words.filter((word) => !isGlob(word) && !placeOf(root, word));
 }
 
 /** Every file below a folder, leaving out node_modules and hidden names. A link to a folder is followed once. */
@@ -73,21 +65,14 @@ export async function findFiles(
     const place = placeOf(root, word);
     if (place?.kind === 'file') found.push([place.path]);
     else if (place?.kind === 'folder') found.push([...(options.inFolder ?? filesBelow)(place.path)]);
-    else if (isPattern(word)) patterns.push(word);
+    else if (isGlob(word)) patterns.push(word);
     else options.onMissing?.(word);
   }
   const isNegation = (pattern: string): boolean => /^!(?!\()/.test(pattern);
   let files = found.flat();
   if (patterns.length > 0) {
-    const { default: glob } = await import('fast-glob');
     const ignore = patterns.some((pattern) => pattern.includes('node_modules')) ? [] : ['**/node_modules/**'];
-    const search = (globs: string | string[]): string[] =>
-      glob.sync(globs, { cwd: root, ignore, suppressErrors: true });
-    const spelled = (pattern: string): string => {
-      const spellings = spellingsOf(pattern);
-      return (spellings.length > 1 && spellings.find((spelling) => search(spelling).length > 0)) || pattern;
-    };
-    const match = (globs: string[]): string[] => search(globs.map(spelled)).map((name) => path.resolve(root, name));
+    const match = (globs: string[]): string[] => searchGlobs(globs, root, { ignore });
     const left = new Set(match(patterns.filter(isNegation).map((pattern) => pattern.slice(1))));
     files = [...files, ...match(patterns.filter((pattern) => !isNegation(pattern)))].filter((file) => !left.has(file));
   }

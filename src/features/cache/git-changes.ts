@@ -3,25 +3,23 @@ import path from 'node:path';
 import type { Change } from '../../core/change.js';
 import type { Capture } from '../../core/command.js';
 import { UsageError } from '../../core/usage-error.js';
+import { gitFields, runGit } from '../../process/git.js';
 
 const KINDS: Readonly<Record<string, Change['kind']>> = { A: 'added', D: 'removed' };
 
 /** What differs in the working tree, untracked files too, from the commit where it branched off from `ref`. */
 export async function gitChanges(root: string, ref: string, capture: Capture): Promise<Change[]> {
-  const git = (cwd: string, ...args: string[]) =>
-    capture({ program: 'git', args, cwd, env: { GIT_OPTIONAL_LOCKS: '0' } });
   const [toplevel, commit, base] = await Promise.all([
-    git(root, 'rev-parse', '--show-toplevel'),
-    git(root, 'rev-parse', '--verify', '--quiet', `${ref}^{commit}`),
-    ref === 'HEAD' ? undefined : git(root, 'merge-base', ref, 'HEAD'),
+    runGit(capture, root, 'rev-parse', '--show-toplevel'),
+    runGit(capture, root, 'rev-parse', '--verify', '--quiet', `${ref}^{commit}`),
+    ref === 'HEAD' ? undefined : runGit(capture, root, 'merge-base', ref, 'HEAD'),
   ]);
-  if (toplevel.code !== 0) {
-    const cause = toplevel.startError ? 'git is not installed' : toplevel.stderr.trim().split('\n')[0];
-    throw new UsageError(`--changed needs a git repository (${cause?.replace(/^fatal: /, '')}).`, {
+  if (toplevel.failure !== undefined) {
+    throw new UsageError(`--changed needs a git repository (${toplevel.failure}).`, {
       hint: '--cache skips what has not changed, and needs no git.',
     });
   }
-  if (commit.code !== 0 && ref !== 'HEAD') {
+  if (commit.failure !== undefined && ref !== 'HEAD') {
     throw new UsageError(`git knows no commit "${ref}".`, {
       hint: 'Name a branch, tag or commit. A shallow clone may have to fetch it first.',
     });
@@ -29,12 +27,12 @@ export async function gitChanges(root: string, ref: string, capture: Capture): P
 
   const top = fs.realpathSync(toplevel.stdout.replace(/\r?\n$/, ''));
   const fields = async (...args: string[]): Promise<string[]> => {
-    const { code, stdout, stderr } = await git(top, ...args);
-    if (code !== 0) throw new UsageError(`git ${args[0]} failed: ${stderr.trim().split('\n')[0]}`);
-    return stdout.split('\0').slice(0, -1);
+    const { stdout, failure } = await runGit(capture, top, ...args);
+    if (failure !== undefined) throw new UsageError(`git ${args[0]} failed: ${failure}`);
+    return gitFields(stdout);
   };
   // Before the first commit, everything is new.
-  const since = (base?.code === 0 ? base : commit).stdout.trim();
+  const since = (base?.stdout || commit.stdout).trim();
   const [differences, added] = await Promise.all([
     since ? fields('diff', '--name-status', '--no-renames', '--no-ext-diff', '-z', since, '--') : [],
     fields('ls-files', '-z', '--others', '--exclude-standard', ...(since ? [] : ['--cached'])),

@@ -1,11 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../../config/config.js';
+import { globMatcher, type Matcher } from '../../config/globs.js';
 import type { Change } from '../../core/change.js';
 import { projectPath } from '../../core/paths.js';
 import { MISSING, nameOf } from './digests.js';
 import type { Graph } from './graph.js';
-import { type Matcher, mapperOf, matcherOf } from './patterns.js';
+import { mapperOf } from './patterns.js';
 import type { Fact, FileRecord } from './record-store.js';
 import { describeDoubt } from './untracked-effects.js';
 
@@ -37,9 +38,9 @@ export class Impact {
   /** `tests` holds the paths of the test files, from the root. */
   constructor(config: Config, graph: Graph, changes: readonly Change[], tests: ReadonlySet<string>) {
     const { root } = config;
-    const testsFor = mapperOf(config.watch.map);
+    const testsFor = mapperOf(config.watch.map, root);
     this.#root = root;
-    this.#isTrusted = matcherOf(config.cacheTrust);
+    this.#isTrusted = globMatcher(config.cacheTrust, root);
     for (const change of changes) {
       const name = nameOf(root, change.path);
       this.#byName.set(name, change);

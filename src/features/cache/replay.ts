@@ -1,3 +1,4 @@
+import { globMatcher, type Matcher } from '../../config/globs.js';
 import type { Artifact } from '../../core/protocol/records.js';
 import { type FileResult, unstartedResult } from '../../core/results.js';
 import type { TestFile } from '../../core/test-file.js';
@@ -8,7 +9,6 @@ import { readHistory } from '../../storage/history.js';
 import type { CoverageRun, PortableCoverage } from '../coverage/coverage.js';
 import type { Observations } from './observations.js';
 import { type Part, type Pass, Passes, passKey } from './pass-store.js';
-import { type Matcher, matcherOf } from './patterns.js';
 import { toRanges } from './ranges.js';
 import { mannerOf } from './settings-key.js';
 import { type SuiteFacts, tieOf } from './suite-facts.js';
@@ -31,7 +31,7 @@ export class Replay {
     this.#run = run;
     this.#coverage = coverage;
     this.#passes = new Passes(run.config.root);
-    this.#isTrusted = matcherOf(run.config.cacheTrust);
+    this.#isTrusted = globMatcher(run.config.cacheTrust, run.config.root);
   }
 
   async replay(suites: readonly SuiteFacts[]): Promise<void> {

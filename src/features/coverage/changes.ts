@@ -1,5 +1,6 @@
 import type { Capture } from '../../core/command.js';
 import { UsageError } from '../../core/usage-error.js';
+import { gitFields, runGit } from '../../process/git.js';
 
 /** By path from the project root: the stretches of lines that are new or changed, as first and last line. */
 export type Changes = ReadonlyMap<string, readonly (readonly [number, number])[]>;
@@ -35,20 +36,9 @@ export function parseDiff(diff: string): Map<string, [number, number][]> {
 /** What the working tree has changed since it parted from `ref`, with the files that git doesn't track yet. */
 export async function findChanges(ref: string, root: string, capture: Capture): Promise<Changes> {
   const git = async (...args: string[]): Promise<string> => {
-    const { code, stdout, stderr, startError } = await capture({
-      program: 'git',
-      args: ['-c', 'core.quotePath=false', ...args],
-      cwd: root,
-    });
-    if (code === 0) return stdout;
-    const cause =
-      startError ??
-      (stderr
-        .trim()
-        .split('\n')[0]
-        ?.replace(/^fatal: /, '') ||
-        'no history in common');
-    throw new UsageError(`--diff can't compare with ${ref} (git: ${cause}).`, {
+    const { stdout, failure } = await runGit(capture, root, ...args);
+    if (failure === undefined) return stdout;
+    throw new UsageError(`--diff can't compare with ${ref} (git: ${failure || 'no history in common'}).`, {
       hint: 'It needs git and a commit of this repository. In a shallow clone, fetch the history first.',
     });
   };
@@ -59,6 +49,6 @@ export async function findChanges(ref: string, root: string, capture: Capture): 
     git('ls-files', '--others', '--exclude-standard', '-z'),
   ]);
   const changes = parseDiff(diff);
-  for (const name of untracked.split('\0').filter(Boolean)) changes.set(name, [[1, Infinity]]);
+  for (const name of gitFields(untracked)) changes.set(name, [[1, Infinity]]);
   return changes;
 }

@@ -54,7 +54,7 @@ export class Collector {
 
   async export(drain: boolean): Promise<Portion> {
     if (this.#settings.all && !this.#hasAllSources) {
-      const all = await findAllSources(this.#settings, this.#sources);
+      const all = findAllSources(this.#settings, this.#sources);
       this.#run.ledger.add({ sources: all.map(mention) });
       this.#hasAllSources = true;
     }

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import picomatch from 'picomatch';
+import { globBase, globPattern, normalizeGlob } from '../../config/globs.js';
 import { isInside, projectPath } from '../../core/paths.js';
 import type { Selection } from './protocol.js';
 
@@ -29,31 +29,14 @@ export const DEFAULT_EXCLUDE = [
 
 export const DEPENDENCIES = '**/node_modules/**';
 
-/** A glob from the project root, however it was typed. */
-export function normalizeGlob(glob: string, root: string): string {
-  const relative = path.isAbsolute(glob) ? projectPath(root, glob) : glob;
-  const slashed = path.sep === '\\' ? relative.replaceAll('\\', '/') : relative;
-  return slashed
-    .replace(/^(?:\.\/)+/, '')
-    .replace(/\/+$/, '')
-    .replace(/^\.?$/, '**');
-}
-
-/** A regular expression for what a glob matches and all that is below that, where `[id]` may also be a plain name. */
-export function toPattern(glob: string): string {
-  const literal = glob.replace(/[[\]()]/g, '\\$&');
-  const globs = new Set([glob, literal].flatMap((form) => [form, `${form}/**`]));
-  return [...globs].map((form) => picomatch.makeRe(form, { dot: true, windows: false }).source).join('|');
-}
-
 /** Those of the default globs that don't rule out all of what one of `include` asks for. */
 export function unlessAskedFor(defaults: readonly string[], include: readonly string[]): string[] {
-  return defaults.filter((glob) => !include.some((wanted) => new RegExp(toPattern(glob)).test(wanted)));
+  return defaults.filter((glob) => !include.some((wanted) => new RegExp(globPattern(glob)).test(wanted)));
 }
 
 /** The symlinks that the fixed start of a glob passes through or ends in, and those right below a folder there. */
 function linksAt(glob: string, root: string): [name: string, target: string][] {
-  const { base } = picomatch.scan(glob);
+  const base = globBase(glob);
   const start = path.join(root, base);
   if (!fs.existsSync(start) || !isInside(root, start)) return [];
   const entries = base && fs.statSync(start).isDirectory() ? fs.readdirSync(start, { withFileTypes: true }) : [];
@@ -79,9 +62,9 @@ export function compileSelection(root: string, { include, exclude }: Globs): Sel
     );
   return {
     root,
-    include: [...include, ...resolved].map((glob) => toPattern(normalizeGlob(glob, root))),
-    exclude: exclude.filter((glob) => !glob.startsWith('!')).map(toPattern),
-    keep: exclude.filter((glob) => glob.startsWith('!')).map((glob) => toPattern(glob.slice(1))),
+    include: [...include, ...resolved].map((glob) => globPattern(normalizeGlob(glob, root))),
+    exclude: exclude.filter((glob) => !glob.startsWith('!')).map(globPattern),
+    keep: exclude.filter((glob) => glob.startsWith('!')).map((glob) => globPattern(glob.slice(1))),
     links: links.filter(({ target }) => !isInside(root, target)).map(({ name, target }) => [name, target]),
   };
 }

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { Config, CoverageConfig } from '../../config/config.js';
+import { normalizeGlob } from '../../config/globs.js';
 import { isInside, projectPath } from '../../core/paths.js';
 import { STATE_FOLDER } from '../../storage/state-folder.js';
 import { readC8Config } from './c8/config.js';
@@ -10,7 +11,6 @@ import {
   DEFAULT_EXCLUDE,
   DEPENDENCIES,
   type Globs,
-  normalizeGlob,
   unlessAskedFor,
 } from './selection.js';
 

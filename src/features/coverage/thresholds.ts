@@ -1,6 +1,6 @@
 import type { Thresholds } from '../../config/config.js';
+import { globMatcher } from '../../config/globs.js';
 import type { Covered } from './assemble.js';
-import { normalizeGlob, toPattern } from './selection.js';
 import type { Settings } from './settings.js';
 
 const METRICS = ['statements', 'branches', 'functions', 'lines'] as const;
@@ -40,8 +40,8 @@ function check(files: readonly Covered[], where: string, wanted: Thresholds & { 
 /** A sentence for each threshold that is missed. */
 export function checkThresholds(files: readonly Covered[], settings: Settings): string[] {
   const byGlob = Object.entries(settings.thresholds).flatMap(([glob, wanted]) => {
-    const pattern = new RegExp(toPattern(normalizeGlob(glob, settings.root)), 's');
-    const matching = files.filter(({ source }) => pattern.test(source.name));
+    const matches = globMatcher([glob], settings.root);
+    const matching = files.filter(({ source }) => matches(source.name));
     if (matching.length === 0) return [`No covered file matches ${glob}, which has a coverage threshold.`];
     return check(matching, ` in ${glob}`, wanted);
   });

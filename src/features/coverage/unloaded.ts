@@ -1,4 +1,4 @@
-import path from 'node:path';
+import { searchGlobs } from '../../config/globs.js';
 import { mapReference } from './host/map-reference.js';
 import type { Settings } from './settings.js';
 import type { Source, Sources } from './sources.js';
@@ -23,21 +23,14 @@ export function sourcesAmong(files: readonly string[], settings: Settings, sourc
 }
 
 /** What `--all` adds. Folders whose name starts with a dot are searched only where an include glob names them. */
-export async function findAllSources(settings: Settings, sources: Sources): Promise<Source[]> {
-  const { default: glob } = await import('fast-glob');
+export function findAllSources(settings: Settings, sources: Sources): Source[] {
   const { root, include, exclude, selection } = settings;
   const hasExceptions = selection.keep.length > 0;
   const ignore = exclude.filter(
     (pattern) => pattern.endsWith('/**') && (!hasExceptions || pattern.includes('node_modules')),
   );
   const search = (cwd: string, patterns: readonly string[]): string[] =>
-    glob.sync([...patterns], {
-      cwd,
-      ignore: cwd === root ? ignore : ['**/node_modules/**'],
-      absolute: true,
-      followSymbolicLinks: false,
-      suppressErrors: true,
-    });
+    searchGlobs(patterns, cwd, { ignore: cwd === root ? ignore : ['**/node_modules/**'], followSymbolicLinks: false });
 
   const hidden = include.filter((pattern) => /(?:^|\/)\.[^./]/.test(pattern));
   const files = [
@@ -50,9 +43,5 @@ export async function findAllSources(settings: Settings, sources: Sources): Prom
     ),
     ...selection.links.map(([, target]) => target),
   ];
-  return sourcesAmong(
-    files.map((file) => path.normalize(file)),
-    settings,
-    sources,
-  );
+  return sourcesAmong(files, settings, sources);
 }

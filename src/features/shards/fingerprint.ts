@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../../config/config.js';
 import type { Capture } from '../../core/command.js';
+import { gitFields, runGit } from '../../process/git.js';
 import { keyOf } from './split.js';
 
 const CODE = ['js', 'cjs', 'mjs', 'jsx', 'ts', 'cts', 'mts', 'tsx', 'vue', 'svelte', 'php', 'sh'];
@@ -35,8 +36,7 @@ export function filesDigest(root: string, paths: readonly string[]): string {
 /** Of the code that git tracks below the root, as it is on disk. Without git, nothing tells code from build output. */
 export async function sourcesDigest(root: string, capture: Capture): Promise<string | undefined> {
   const args = ['ls-files', '-z', '--', ...CODE.map((extension) => `*.${extension}`)];
-  const { code, stdout } = await capture({ program: 'git', args, cwd: root });
-  const paths = code === 0 ? stdout.split('\0').filter(Boolean) : [];
+  const paths = gitFields((await runGit(capture, root, ...args)).stdout);
   return paths.length > 0 ? filesDigest(root, paths) : undefined;
 }
 

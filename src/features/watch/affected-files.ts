@@ -26,7 +26,7 @@ export class Reach {
     this.#config = config;
     this.#files = files;
     this.#inputs = new Set(this.graph.facts.map(({ input }) => input));
-    this.#testsFor = mapperOf(config.watch.map);
+    this.#testsFor = mapperOf(config.watch.map, config.root);
   }
 
   /** Sources that tests load from beyond the root, such as those of another package of a monorepo. */

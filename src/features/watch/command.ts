@@ -2,11 +2,11 @@ import os from 'node:os';
 import path from 'node:path';
 import type { Execute } from '../../cli/invocation.js';
 import type { Config } from '../../config/config.js';
+import { compileGlobs, globMatcher } from '../../config/globs.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import { STATUS_VARIABLE, type WatchStatus } from '../../core/watch-status.js';
 import { interruptionSignal } from '../../process/signals.js';
 import { notifyOfError, notifyOfStanding } from '../../run/notify.js';
-import { matcherOf } from '../cache/patterns.js';
 import { updateStatus } from '../daemon/status.js';
 import { type KeyActions, readKeys } from './keys.js';
 import { WatchLoop } from './loop.js';
@@ -29,10 +29,10 @@ function statusWriter(): (status: Omit<WatchStatus, 'version'>) => void {
 
 /** Follows the config as it is edited. */
 function ignoring(project: WatchedProject): (name: string) => boolean {
-  let [globs, matches] = [[] as readonly string[], matcherOf([])];
+  let [globs, matches] = [[] as readonly string[], compileGlobs([])];
   return (name) => {
     const { root, watch, json, junit, timeline, timings } = project.config;
-    if (watch.ignore !== globs) [globs, matches] = [watch.ignore, matcherOf(watch.ignore)];
+    if (watch.ignore !== globs) [globs, matches] = [watch.ignore, globMatcher(watch.ignore, root)];
     return matches(name) || [json, junit, timeline, timings].includes(path.resolve(root, name));
   };
 }

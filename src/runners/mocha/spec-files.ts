@@ -16,7 +16,7 @@ const isFile = (file: string): boolean => fs.statSync(file, { throwIfNoEntry: fa
 
 /** Leaves out the files that match a glob, or lie in a folder that does. */
 export async function without(files: readonly string[], globs: readonly string[], root: string): Promise<string[]> {
-  const matches = await globMatcher(globs.map((glob) => (path.isAbsolute(glob) ? projectPath(root, glob) : glob)));
+  const matches = globMatcher(globs, root);
   return files.filter((file) => !matches(projectPath(root, file)));
 }
 

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../../config/config.js';
+import { globBase } from '../../config/globs.js';
 import type { Env } from '../../core/command.js';
 import { isInside, projectPath } from '../../core/paths.js';
 import type { Artifact, CoverageRequest } from '../../core/protocol/records.js';
@@ -35,15 +36,14 @@ function sourcesIn(place: string): string[] {
 }
 
 /** What `--include` adds to phpunit.xml's sources, or the project's own folders where nothing names any. */
-async function addedPaths(root: string, include: readonly string[], hasSources: boolean): Promise<string[]> {
+function addedPaths(root: string, include: readonly string[], hasSources: boolean): string[] {
   const ownFolders = fs
     .readdirSync(root)
     .filter((name) => !NOT_SOURCES.test(name))
     .map((name) => path.join(root, name))
     .filter((place) => place !== vendorFolder(root));
   if (include.length === 0) return hasSources ? [] : ownFolders;
-  const { default: picomatch } = await import('picomatch');
-  const bases = include.map((glob) => path.resolve(root, picomatch.scan(glob).base));
+  const bases = include.map((glob) => path.resolve(root, globBase(glob)));
   return bases.flatMap((base) => (base === root ? ownFolders : base));
 }
 
@@ -67,7 +67,7 @@ export async function prepareCoverage(
 ): Promise<PhpCoverage> {
   const { root } = config;
   const named = [...(project.sources ?? []), ...options.coveragePaths.flatMap(sourcesIn)];
-  const added = await addedPaths(root, request.include, named.length > 0);
+  const added = addedPaths(root, request.include, named.length > 0);
   const paths = [...new Set([...options.coveragePaths, ...added])].filter((place) => sourcesIn(place).length > 0);
   const sources = [...new Set([...named, ...paths.flatMap(sourcesIn).map((file) => fs.realpathSync(file))])];
   if (sources.length === 0) {

@@ -4,7 +4,7 @@ import { mapperOf } from '#src/features/cache/patterns.js';
 
 const TESTS = ['test/a.test.js', 'test/[id].test.js', 'test/i.test.js', 'test/deep/er/a.test.js', 'e2e/x.sh'];
 const mapped = (map, source) => {
-  const matches = mapperOf(map)(source);
+  const matches = mapperOf(map, import.meta.dirname)(source);
   return matches && TESTS.filter(matches);
 };
 
