@@ -1,10 +1,10 @@
 import type { RequirementKind, UnmetOutcome } from '../core/requirement.js';
-import type { ChunkSize, RunnerName } from '../core/test-file.js';
+import type { ChunkSize } from '../core/test-file.js';
 
 export interface SuiteConfig {
   readonly name: string;
   /** Detected when absent. */
-  readonly runner?: RunnerName;
+  readonly runner?: string;
   /** Globs from the project root. With none, the runner finds its own files. */
   readonly include: readonly string[];
   readonly exclude: readonly string[];
@@ -79,7 +79,7 @@ export interface Config {
 
   /** As declared. With none, they are detected. */
   readonly suites: readonly SuiteConfig[];
-  readonly runner?: RunnerName;
+  readonly runner?: string;
   /** The positional arguments, as typed. */
   readonly filters: readonly string[];
   readonly testsuite: readonly string[];

@@ -1,13 +1,13 @@
 // Every option, once. Flags, --help, the checks on a config, the Options type and the JSON Schema all come from here.
 import { REQUIREMENT_KINDS, type RequirementKind } from '../core/requirement.js';
-import { RUNNERS } from '../core/test-file.js';
 import { COVERAGE, driver, MEASURING } from '../features/coverage/options.js';
 import { PHPUNIT } from '../runners/phpunit/flags.js';
+import { RUNNER_NAMES } from '../runners/registry.js';
 import { listOf, mapOf, objectOf, oneOrMore } from './collections.js';
 import { globs, names, type OptionTable, toggle } from './option.js';
 import * as is from './values.js';
 
-const runner = is.oneOf(...RUNNERS);
+const runner = is.oneOf(...RUNNER_NAMES);
 const chunkSize = is.either(is.count(1), is.oneOf('auto'));
 const word: is.Value<string> = {
   ...is.text('text'),
@@ -57,7 +57,7 @@ const watch = objectOf({
 
 export const CHOOSING = {
   suites: { value: mapOf(suite), about: 'suites by name; detected when absent' },
-  runner: { value: runner, argument: 'NAME', about: `${RUNNERS.join(', ')} (default: detected)` },
+  runner: { value: runner, argument: 'NAME', about: `${RUNNER_NAMES.join(', ')} (default: detected)` },
   testsuite: nameList('NAMES', 'only these suites'),
   excludeTestsuite: nameList('NAMES', 'all but these suites'),
   group: nameList('NAMES', 'only files in one of these groups'),

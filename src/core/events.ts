@@ -1,11 +1,11 @@
 import type { Command, ProcessExit } from './command.js';
 import type { EarlierAttempt, FileResult, TestName } from './results.js';
 import type { RunSummary } from './summary.js';
-import type { ChunkSize, RunnerName, TestFile } from './test-file.js';
+import type { ChunkSize, TestFile } from './test-file.js';
 
 export interface SuiteInfo {
   readonly name: string;
-  readonly runner: RunnerName;
+  readonly runner: string;
   /** The runner as people know it, such as `Mocha 11.7.1`. */
   readonly title: string;
   /** Why this runner was chosen, and what was adopted: `from the test script: mocha --require env.js test/`. */

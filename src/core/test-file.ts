@@ -1,6 +1,3 @@
-export const RUNNERS = ['node', 'mocha', 'jest', 'vitest', 'phpunit', 'tap', 'command'] as const;
-export type RunnerName = (typeof RUNNERS)[number];
-
 /** The most files that one process may run. */
 export type ChunkSize = number | 'auto';
 

@@ -1,11 +1,10 @@
 import { type FileResult, isFailure } from '../core/results.js';
-import type { RunnerName } from '../core/test-file.js';
+import { runnerNamed } from '../runners/registry.js';
 import type { RunPlan } from './planning.js';
 
 const LEAST_FILES = 8;
 const LEAST_START_UP_MS = 600;
 const LEAST_START_UP_SHARE = 0.4;
-const USUALLY_SERIAL: readonly RunnerName[] = ['mocha', 'tap', 'phpunit', 'command'];
 
 /** Where one test holds another, both report the inner one's time, so this may count too much, but never too little. */
 function testingMs({ tests, durationMs }: FileResult): number {
@@ -43,7 +42,7 @@ function collisionHints(plan: RunPlan, results: readonly FileResult[]): string[]
   const isFirstRun = plan.files.every((file) => file.expectedMs === undefined);
   if (!isFirstRun || new Set(results.map((file) => file.pipeline)).size < 2) return [];
   const inTurn = plan.suites
-    .filter(({ suite }) => USUALLY_SERIAL.includes(suite.runner))
+    .filter(({ suite }) => runnerNamed(suite.runner).isSerialByDefault)
     .map(({ suite }) => suite.name);
   if (!results.some((file) => isFailure(file.outcome) && inTurn.includes(file.suite))) return [];
   return [

@@ -6,7 +6,7 @@ import { checkOutputs } from '../plan/outputs.js';
 import { makePlan } from '../plan/plan.js';
 import { detectSuites } from '../runners/detect.js';
 import { missingAmong } from '../runners/find-files.js';
-import { loadAdapter } from '../runners/index.js';
+import { runnerNamed } from '../runners/registry.js';
 import type { OpenSuite, Suite } from '../runners/runner.js';
 import { readHistory } from '../storage/history.js';
 import type { RunContext } from './context.js';
@@ -37,7 +37,7 @@ function isWanted({ name }: Suite, { suites, testsuite, excludeTestsuite }: Conf
 }
 
 async function open(suite: Suite, run: RunContext): Promise<PlannedSuite> {
-  const opened = await (await loadAdapter(suite.runner))(suite, run);
+  const opened = await (await runnerNamed(suite.runner).open()).openSuite(suite, run);
   // A suite that finds no file has a message of its own.
   if (opened.discovery.files.length > 0) {
     for (const word of missingAmong(run.config.root, suite.include)) {

@@ -8,16 +8,20 @@ import { type Reading, type RunnerCall, readScript } from '../script/test-script
 import { filling } from '../script/variables.js';
 import { unwrap } from '../script/wrappers.js';
 import { dependsOn, type Manifest, nycPreloads } from './detection.js';
+import { DEFAULT_RUNNER, RUNNERS } from './registry.js';
 import type { Suite } from './runner.js';
 
 export const BLANK_SUITE = { include: [], exclude: [], env: {}, passThrough: [] } as const;
 
 /** Reads `line`, or else the `test` script. */
 export function readCommands(config: Config, manifest: Manifest, line?: string): Reading {
-  const usesTap = config.runner ? config.runner === 'tap' : dependsOn(manifest, 'tape') || dependsOn(manifest, 'tap');
+  const forPlainScripts = RUNNERS.filter(({ script }) => script?.runsPlainScripts).find(({ name, detection }) =>
+    config.runner ? config.runner === name : detection?.packages.some((each) => dependsOn(manifest, each)),
+  );
   return readScript(line, {
     scripts: isRecord(manifest.scripts) ? manifest.scripts : {},
-    plainScripts: usesTap ? 'tap' : 'node',
+    runners: RUNNERS,
+    plainScripts: forPlainScripts?.name ?? DEFAULT_RUNNER,
     nycPreloads: () => nycPreloads(config.root, manifest),
   });
 }

@@ -1,5 +1,4 @@
 // Decides which suites a project has, and which runner each one uses.
-import fs from 'node:fs';
 import path from 'node:path';
 import type { Config, SuiteConfig } from '../config/config.js';
 import { readManifest } from '../config/json-file.js';
@@ -7,37 +6,46 @@ import { REQUIREMENT_KINDS, UNMET_FAILS_VARIABLE } from '../core/requirement.js'
 import { UsageError } from '../core/usage-error.js';
 import { hasThreshold } from '../features/coverage/config.js';
 import { adoptCalls, adoptDeclared, BLANK_SUITE, gateWarning, leftOutWarning, readCommands } from './adopt.js';
-import { type Choice, type Manifest, runnersBySigns } from './detection.js';
+import { type Choice, detectRunners, type Manifest } from './detection.js';
 import { optionName } from './refuse.js';
+import { COMMAND_RUNNER, DEFAULT_RUNNER, RUNNERS, runnerNamed } from './registry.js';
 import type { AdapterContext, Suite } from './runner.js';
 
 type Notify = AdapterContext['notify'];
 
-const DEFAULT: Choice = { runner: 'node', origin: 'the default, as nothing names another runner' };
+const DEFAULT: Choice = { runner: DEFAULT_RUNNER, origin: 'the default, as nothing names another runner' };
 
-function phpunitChoice({ root, phpunitFile }: Config): Choice | undefined {
-  if (phpunitFile) return { runner: 'phpunit', origin: `from ${path.basename(phpunitFile)}` };
-  const required = fs.existsSync(path.join(root, 'vendor/phpunit/phpunit'));
-  return required ? { runner: 'phpunit', origin: 'from the dependency on phpunit/phpunit' } : undefined;
+/** The runners of other languages that the project has. */
+function otherLanguages(config: Config): Choice[] {
+  return RUNNERS.flatMap(({ name, otherLanguage }) => {
+    const origin = otherLanguage?.detect(config);
+    return origin ? { runner: name, origin } : [];
+  });
 }
 
 function declared(suite: SuiteConfig, config: Config, manifest: Manifest): Suite {
   if (suite.adopt !== undefined) return adoptDeclared(suite, config, manifest);
-  const named = suite.runner ?? (suite.command && config.runner !== 'tap' ? 'command' : config.runner);
+  const canRun = !suite.command || (config.runner && runnerNamed(config.runner).runsCommands);
+  const named = suite.runner ?? (canRun ? config.runner : COMMAND_RUNNER);
   if (named) return { ...suite, runner: named };
-  if (suite.include.length > 0 && suite.include.every((glob) => glob.endsWith('.php'))) {
-    return { ...suite, runner: 'phpunit', origin: 'from its PHP files' };
+  for (const { name, otherLanguage: language } of RUNNERS) {
+    if (language && suite.include.length > 0 && suite.include.every((glob) => glob.endsWith(language.extension))) {
+      return { ...suite, runner: name, origin: `from its ${language.name} files` };
+    }
   }
   const [call] = readCommands(config, manifest).calls;
   const scripted = call && { runner: call.runner, origin: 'the runner of the test script' };
-  const forPhp = suite.include.some((glob) => /[jt]sx?\W*$/.test(glob)) ? undefined : phpunitChoice(config);
-  return { ...suite, ...(scripted ?? runnersBySigns(config.root, manifest)[0] ?? forPhp ?? DEFAULT) };
+  const other = suite.include.some((glob) => /[jt]sx?\W*$/.test(glob)) ? undefined : otherLanguages(config)[0];
+  return { ...suite, ...(scripted ?? detectRunners(config.root, manifest)[0] ?? other ?? DEFAULT) };
 }
 
 function detected(config: Config, manifest: Manifest, notify: Notify): Suite[] {
   const plain = (choice: Choice): Suite => ({ ...BLANK_SUITE, name: choice.runner, ...choice });
-  const php = phpunitChoice(config);
-  if (config.runner === 'phpunit') return [plain(php ?? { runner: 'phpunit', origin: 'as asked' })];
+  const others = otherLanguages(config);
+  const asked = config.runner && { runner: config.runner, origin: 'as asked' };
+  if (asked && runnerNamed(asked.runner).otherLanguage) {
+    return [plain(others.find(({ runner }) => runner === asked.runner) ?? asked)];
+  }
   const reading = readCommands(config, manifest);
   const calls = reading.calls.filter(({ runner }) => runner === (config.runner ?? runner));
   // A config with a setup has dealt with the script's other steps, and another runner's script is beside the point.
@@ -48,10 +56,10 @@ function detected(config: Config, manifest: Manifest, notify: Notify): Suite[] {
   // One shard is never held to a threshold.
   if (gate && coverage && !coverage.implied && !shard && !hasThreshold(coverage)) notify('warning', gateWarning(gate));
 
-  const addsPhp = php && !config.runner && calls.every(({ runner }) => runner !== 'phpunit');
-  if (calls.length > 0 || addsPhp) return [...adoptCalls(calls), ...(addsPhp ? [plain(php)] : [])];
-  if (config.runner) return [plain({ runner: config.runner, origin: 'as asked' })];
-  const [choice = DEFAULT, ...rest] = runnersBySigns(config.root, manifest);
+  const added = asked ? [] : others.filter((other) => calls.every(({ runner }) => runner !== other.runner));
+  if (calls.length + added.length > 0) return [...adoptCalls(calls), ...added.map(plain)];
+  if (asked) return [plain(asked)];
+  const [choice = DEFAULT, ...rest] = detectRunners(config.root, manifest);
   const rivals = [...new Set(rest.map(({ runner }) => runner))].filter((runner) => runner !== choice.runner);
   if (rivals.length > 0) {
     notify(

@@ -1,16 +1,8 @@
-import type { RunnerName } from '../core/test-file.js';
-import type { Adapter } from './runner.js';
-
-const ADAPTERS: Readonly<Record<RunnerName, () => Promise<{ openSuite: Adapter }>>> = {
-  node: () => import('./node/suite.js'),
-  mocha: () => import('./mocha/suite.js'),
-  jest: () => import('./jest/suite.js'),
-  vitest: () => import('./vitest/suite.js'),
-  phpunit: () => import('./phpunit/suite.js'),
-  tap: () => import('./tap/suite.js'),
-  command: () => import('./command/suite.js'),
-};
-
-export async function loadAdapter(runner: RunnerName): Promise<Adapter> {
-  return (await ADAPTERS[runner]()).openSuite;
-}
+// The table of runners. A new runner is a folder with a runner.ts, and a line here.
+export { command } from './command/runner.js';
+export { jest } from './jest/runner.js';
+export { mocha } from './mocha/runner.js';
+export { node } from './node/runner.js';
+export { phpunit } from './phpunit/runner.js';
+export { tap } from './tap/runner.js';
+export { vitest } from './vitest/runner.js';

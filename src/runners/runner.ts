@@ -4,12 +4,44 @@ import type { Discovery } from '../core/discovery.js';
 import type { Host } from '../core/protocol/host.js';
 import type { Artifact, CoverageRequest } from '../core/protocol/records.js';
 import type { Service } from '../core/protocol/service.js';
-import type { ChunkSize, RunnerName, TestFile } from '../core/test-file.js';
+import type { ChunkSize, TestFile } from '../core/test-file.js';
+import type { RunnerSyntax } from '../script/programs.js';
+
+/** All that is known of a runner before a suite is opened. Every run loads each of these, so they import little. */
+export interface Runner {
+  /** How a `test` script calls the runner. */
+  readonly script?: RunnerSyntax;
+  /** The command that runs it with no options, if that is not its name. */
+  readonly plainCommand?: string;
+  /** How it is detected where no script names a runner. Of two runners with equal evidence, the lower rank wins. */
+  readonly detection?: { readonly rank: number; readonly packages: readonly string[]; readonly manifestKey?: string };
+  /** Set if its tests are not JavaScript. Where `detect` gives a reason, it gets a suite beside the script's. */
+  readonly otherLanguage?: {
+    readonly name: string;
+    readonly extension: string;
+    detect(config: Config): string | undefined;
+  };
+  /** Matches the name of its config file, which also counts for `detection`. */
+  readonly configFile?: RegExp;
+  /** Matches the names of other files in the root from which it may take settings. */
+  readonly relatedFiles?: RegExp;
+  /** The variables that it sets in test processes. Values left by an outer test run are removed. */
+  readonly variables?: readonly string[];
+  /** The folders of its own code, whose stack frames are hidden. `*` stands for the rest of a name. */
+  readonly ownPackages?: readonly string[];
+  /** On its own it runs one file at a time, so a project's files may never have run side by side. */
+  readonly isSerialByDefault?: boolean;
+  /** It applies `--group` and `--exclude-group` itself, to single tests. */
+  readonly hasOwnGroups?: boolean;
+  /** It can run a suite's `command`. */
+  readonly runsCommands?: boolean;
+  open(): Promise<{ openSuite: Adapter }>;
+}
 
 /** A suite whose runner is known. */
 export interface Suite extends SuiteConfig {
-  readonly runner: RunnerName;
-  /** The runner's command in the `test` script, where that is adopted: unquoted words, with globs unexpanded. */
+  readonly runner: string;
+  /** The runner's command in the `test` script, where that is adopted: unquoted arguments, with globs unexpanded. */
   readonly script?: { readonly program: string; readonly args: readonly string[] };
   /** Why this runner was chosen. */
   readonly origin?: string;

@@ -1,16 +1,22 @@
 // What the programs in a `test` script are: runners, checks that are no tests, or unknown.
-import type { RunnerName } from '../core/test-file.js';
 import { firstOperand, NODE_VALUES, type Unwrapped } from './wrappers.js';
 
-const RUNNERS: ReadonlyMap<string, RunnerName> = new Map([
-  ['borp', 'node'],
-  ['mocha', 'mocha'],
-  ['jest', 'jest'],
-  ['vitest', 'vitest'],
-  ['tape', 'tap'],
-  ['tap', 'tap'],
-  ['phpunit', 'phpunit'],
-]);
+/** How a script calls a runner. */
+export interface RunnerSyntax {
+  readonly programs: readonly string[];
+  /** The flag that makes Node itself this runner. */
+  readonly nodeFlag?: string;
+  /** It finds Node's flags among its own arguments, also those that NODE_OPTIONS doesn't allow. */
+  readonly takesNodeFlags?: boolean;
+  /** In a project that depends on this runner, `node FILE` is one of its tests. */
+  readonly runsPlainScripts?: boolean;
+}
+
+export interface KnownRunners {
+  readonly runners: readonly { readonly name: string; readonly script?: RunnerSyntax }[];
+  /** The runner of a test that is started as `node FILE`. */
+  readonly plainScripts: string;
+}
 
 /** They neither test nor prepare anything that tests need. */
 const CHECKS = new Set(
@@ -26,9 +32,12 @@ const TEST_PATH = /(?:^|[\\/])(?:tests?|specs?|__tests__)(?:$|[\\/.-])|[._-](?:t
 
 const CHORE = /setup|teardown|prepare|build|generate|clean|fixture/i;
 
-export function runnerOf({ program, args }: Unwrapped, plainScripts: RunnerName): RunnerName | undefined {
-  if (program !== 'node' && program !== 'tsx') return RUNNERS.get(program);
-  if (args.includes('--test')) return 'node';
+export function runnerOf({ program, args }: Unwrapped, { runners, plainScripts }: KnownRunners): string | undefined {
+  const isNode = program === 'node' || program === 'tsx';
+  const called = runners.find(({ script }) =>
+    isNode ? args.some((arg) => arg === script?.nodeFlag) : script?.programs.includes(program),
+  );
+  if (called || !isNode) return called?.name;
   // `node test/index.js` is a test. With more words, those would be the script's own.
   const operands = args.slice(firstOperand(args, NODE_VALUES));
   const evaluates = args.some((word) => /^(?:-[ep]|--eval|--print|--run)(?:=|$)/.test(word));

@@ -1,15 +1,14 @@
 // Follows a script of package.json to the runner commands in it.
-import type { RunnerName } from '../core/test-file.js';
 import { commandLine } from '../core/text.js';
 import { gateOf } from './coverage-gate.js';
-import { isCheck, runnerOf } from './programs.js';
+import { isCheck, type KnownRunners, runnerOf } from './programs.js';
 import { scriptCalls } from './script-calls.js';
 import { type ShellCommand, splitCommands } from './shell-words.js';
 import { keep, keeping, quote } from './variables.js';
 import { unwrap } from './wrappers.js';
 
 export interface RunnerCall {
-  readonly runner: RunnerName;
+  readonly runner: string;
   /** The script that holds it. */
   readonly script: string;
   /** One plain line of shell: its variables, its program and its arguments. */
@@ -24,10 +23,8 @@ export interface Reading {
   readonly gates: string[];
 }
 
-export interface ScriptContext {
+export interface ScriptContext extends KnownRunners {
   readonly scripts: Readonly<Record<string, unknown>>;
-  /** The runner of a test that is started as `node FILE`. */
-  readonly plainScripts: RunnerName;
   /** The modules that nyc's config has it load. */
   nycPreloads(): readonly string[];
 }
@@ -70,11 +67,10 @@ export function readScript(line: string | undefined, context: ScriptContext): Re
     const command = unwrap(words, context.nycPreloads);
     const { program, nodeFlags } = command;
     const script = frame.names.at(-1) ?? '';
-    const runner = runnerOf(command, context.plainScripts);
+    const runner = runnerOf(command, context);
     const gate = gateOf(words);
     if (gate.length > 0) reading.gates.push(gate.join(' '));
-    // These two adapters find Node's flags among the runner's, also those that NODE_OPTIONS doesn't allow.
-    const takesFlags = runner === 'jest' || runner === 'mocha';
+    const takesFlags = context.runners.find(({ name }) => name === runner)?.script?.takesNodeFlags;
     const args = takesFlags ? [...nodeFlags, ...command.args] : command.args;
     const env = withNodeFlags({ ...frame.env, ...command.env }, takesFlags ? [] : nodeFlags);
     if (runner) return reading.calls.push({ runner, script, line: lineOf(env, [program, ...args]) }) > 0;

@@ -43,9 +43,9 @@ const ASSIGNMENT = /^([A-Za-z_]\w*)=(.*)$/s;
 
 function programName(word: string): string {
   const slashed = word.replaceAll('\\', '/');
-  const inPackage = /node_modules\/(mocha|jest|vitest|tape|tap|borp|c8|nyc|tsx)(?:-cli)?\//.exec(slashed)?.[1];
-  const name = inPackage ?? path.posix.basename(slashed).replace(/\.(?:cmd|exe|bat|phar)$|(?<=.)@.*$/i, '');
-  return name === '_mocha' ? 'mocha' : name;
+  // A package's entry point has any name, such as bin/run.js, so the package names the program.
+  const inPackage = /.*node_modules\/(?:@[^/]+\/)?([^./][^/]*?)(?:-cli)?\/.*\.[cm]?js$/.exec(slashed)?.[1];
+  return inPackage ?? path.posix.basename(slashed).replace(/^_|\.(?:cmd|exe|bat|phar)$|(?<=.)@.*$/gi, '');
 }
 
 /** The index of the first word that is neither an option nor an option's value. */

@@ -2,12 +2,13 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { commandLine } from '#src/core/text.js';
+import { RUNNERS } from '#src/runners/registry.js';
 import { splitCommands } from '#src/script/shell-words.js';
 import { readScript } from '#src/script/test-script.js';
 import { filling } from '#src/script/variables.js';
 
 function read(line, scripts = {}, preloads = []) {
-  const context = { scripts: { ...scripts, test: line }, plainScripts: 'node' };
+  const context = { scripts: { ...scripts, test: line }, runners: RUNNERS, plainScripts: 'node' };
   const { calls, others } = readScript(undefined, { ...context, nycPreloads: () => preloads });
   return { calls: calls.map((call) => `${call.runner}: ${call.line}`), others };
 }

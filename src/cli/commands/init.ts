@@ -7,12 +7,14 @@ import { withoutPasswords } from '../../core/text.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import { gateWarning, readCommands } from '../../runners/adopt.js';
 import { detectSuites } from '../../runners/detect.js';
+import { type RunnerName, runnerNamed } from '../../runners/registry.js';
 import type { Suite } from '../../runners/runner.js';
 import type { Execute } from '../invocation.js';
 
 /** The script's command is kept, since the script is about to become `paralane`. */
-function entryOf({ runner, adopt }: Suite): Pick<Suite, 'runner' | 'adopt'> {
-  return [runner, 'node --test', 'vitest run'].includes(adopt ?? runner) ? { runner } : { runner, adopt };
+function entryOf({ runner, adopt }: Suite): { runner: RunnerName; adopt?: string } {
+  const entry = { runner: runner as RunnerName };
+  return [runner, runnerNamed(runner).plainCommand].includes(adopt ?? runner) ? entry : { ...entry, adopt };
 }
 
 function optionsFor(suites: readonly Suite[]): Options {

@@ -1,0 +1,10 @@
+import type { Runner } from '../runner.js';
+
+export const jest: Runner = {
+  script: { programs: ['jest'], takesNodeFlags: true },
+  detection: { rank: 2, packages: ['jest', 'jest-cli'], manifestKey: 'jest' },
+  configFile: /^jest\.config\.(?:[cm]?[jt]s|json)$/,
+  variables: ['JEST_WORKER_ID'],
+  ownPackages: ['node_modules/jest*', 'node_modules/@jest', 'node_modules/expect'],
+  open: () => import('./suite.js'),
+};

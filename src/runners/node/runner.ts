@@ -1,0 +1,10 @@
+import type { Runner } from '../runner.js';
+
+export const node: Runner = {
+  script: { programs: ['borp'], nodeFlag: '--test' },
+  plainCommand: 'node --test',
+  relatedFiles: /^\.borp\b/,
+  variables: ['NODE_TEST_CONTEXT'],
+  ownPackages: ['node_modules/tsx'],
+  open: () => import('./suite.js'),
+};

@@ -1,0 +1,12 @@
+import type { Runner } from '../runner.js';
+
+export const vitest: Runner = {
+  script: { programs: ['vitest'] },
+  plainCommand: 'vitest run',
+  detection: { rank: 1, packages: ['vitest'] },
+  configFile: /^vitest\.(?:config|workspace)\.(?:[cm]?[jt]s|json)$/,
+  relatedFiles: /^vite\.config\.\w+$/,
+  variables: ['VITEST_POOL_ID'],
+  ownPackages: ['node_modules/vitest', 'node_modules/@vitest', 'node_modules/tinypool'],
+  open: () => import('./suite.js'),
+};
