@@ -7,7 +7,7 @@ import type { Inputs } from '../../features/cache/protocol.js';
 const { existsSync } = fs;
 const OWN_FOLDER = distPath('');
 
-/** Neither a dependency's file, which the lockfile stands for, nor one of paralane's. */
+/** Whether a file is the project's own: not a dependency's, which the lockfile stands for, and not paralane's. */
 export function isProjectFile(file: string): boolean {
   return path.isAbsolute(file) && !/[\\/]node_modules[\\/]/.test(file) && !file.startsWith(OWN_FOLDER);
 }
@@ -17,7 +17,7 @@ export function requiredProjectFiles(): string[] {
   return Object.keys(createRequire(import.meta.url).cache).filter(isProjectFile);
 }
 
-/** What a runner's module graph says that a test file depends on. A path that is missing matters once it exists. */
+/** A test file's inputs, from its runner's module graph. A missing path is recorded too, as creating it is a change. */
 export function moduleGraphInputs(paths: Iterable<string>): Inputs {
   const all = [...new Set([...paths, ...requiredProjectFiles()])].filter(isProjectFile).map((one) => path.resolve(one));
   const missing = new Set(all.filter((file) => !existsSync(file)));

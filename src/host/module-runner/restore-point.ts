@@ -6,7 +6,7 @@ type Properties = Map<Key, PropertyDescriptor | undefined>;
 const { ownKeys, getOwnPropertyDescriptor, defineProperty, deleteProperty, isExtensible } = Reflect;
 const load = createRequire(import.meta.url);
 
-/** The modules of Node that tests stub, by name. */
+/** The built-in modules that tests commonly stub, each with its name. */
 export function stubbedModules(): [string, object][] {
   const names = ['fs', 'fs/promises', 'child_process', 'crypto', 'dns', 'http', 'https', 'net', 'os', 'path'];
   return names.map((name) => [name, load(`node:${name}`)]);
@@ -24,46 +24,46 @@ function changedKeys(target: object, before: Properties): Key[] {
   return [...new Set([...before.keys(), ...ownKeys(target)])].filter(isChanged);
 }
 
-function putBack(target: object, key: Key, old: PropertyDescriptor | undefined): boolean {
+function restoreProperty(target: object, key: Key, old: PropertyDescriptor | undefined): boolean {
   if (!old) return deleteProperty(target, key);
   // Node notices a new time zone only on assignment.
   return target === process.env ? Reflect.set(target, key, old.value) : defineProperty(target, key, old);
 }
 
-/** The own properties of some objects as they are now, and the way back to them. */
+/** A snapshot of the own properties of some objects, to which they can be restored. */
 export class RestorePoint {
-  readonly #clean: Map<object, Properties>;
+  readonly #snapshot: Map<object, Properties>;
   readonly #extensible: readonly object[];
 
   constructor(targets: readonly object[]) {
-    this.#clean = new Map(targets.map((target) => [target, propertiesOf(target)]));
+    this.#snapshot = new Map(targets.map((target) => [target, propertiesOf(target)]));
     this.#extensible = targets.filter(isExtensible);
   }
 
-  /** What changes during `work` is meant to stay. */
+  /** Runs `work`, and takes the changes that it makes into the snapshot, so that `restore` keeps them. */
   async keeping<Value>(work: () => Value): Promise<Value> {
-    const before = new Map([...this.#clean.keys()].map((target) => [target, propertiesOf(target)]));
+    const before = new Map([...this.#snapshot.keys()].map((target) => [target, propertiesOf(target)]));
     try {
       return await work();
     } finally {
-      for (const [target, clean] of this.#clean) {
+      for (const [target, saved] of this.#snapshot) {
         for (const key of changedKeys(target, before.get(target) as Properties)) {
           const now = getOwnPropertyDescriptor(target, key);
-          if (now) clean.set(key, now);
-          else clean.delete(key);
+          if (now) saved.set(key, now);
+          else saved.delete(key);
         }
       }
     }
   }
 
-  /** Undoes every other change, save to the keys that it `ignores`. Returns the name of one that can't be undone. */
+  /** Undoes each change since the snapshot, except to ignored keys. Returns the name of a change that can't be undone. */
   restore(ignores: (key: Key) => boolean = () => false): string | undefined {
     let stuck = this.#extensible.every(isExtensible) ? undefined : 'a built-in';
     let hasChanged = false;
-    for (const [target, clean] of this.#clean) {
-      for (const key of changedKeys(target, clean).filter((changed) => !ignores(changed))) {
+    for (const [target, saved] of this.#snapshot) {
+      for (const key of changedKeys(target, saved).filter((changed) => !ignores(changed))) {
         hasChanged = true;
-        if (!putBack(target, key, clean.get(key))) stuck ??= String(key);
+        if (!restoreProperty(target, key, saved.get(key))) stuck ??= String(key);
       }
     }
     if (hasChanged) syncBuiltinESMExports();

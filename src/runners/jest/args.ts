@@ -3,13 +3,8 @@ import { type Refusals, refusalsFor, refusePassThrough } from '../refuse.js';
 const REFUSALS: Refusals = {
   ...refusalsFor('Use `paralane watch`.', '--watch', '--watchAll'),
   ...refusalsFor('Use --parallel.', '--maxWorkers', '-w', '--runInBand', '-i'),
-  ...refusalsFor(
-    'Use `paralane coverage`.',
-    '--coverage',
-    '--collectCoverage',
-    '--coverageThreshold',
-    '--coverageReporters',
-  ),
+  ...refusalsFor('Use `paralane coverage`.', '--coverage', '--collectCoverage'),
+  ...refusalsFor('Use `paralane coverage`.', '--coverageThreshold', '--coverageReporters'),
   ...refusalsFor("Use paralane's --reporter, --json or --junit.", '--reporters', '--json', '--outputFile'),
   ...refusalsFor("Use paralane's --json.", '--testResultsProcessor'),
   ...refusalsFor('Use `paralane list`.', '--listTests', '--collectTests'),
@@ -19,30 +14,16 @@ const REFUSALS: Refusals = {
   ...refusalsFor("Use paralane's --shard.", '--shard'),
   ...refusalsFor("Use paralane's --bail.", '--bail', '-b'),
   ...refusalsFor("Use paralane's --sort.", '--testSequencer'),
-  ...refusalsFor(
-    'Run Jest itself for that.',
-    '--showConfig',
-    '--clearCache',
-    '--init',
-    '--help',
-    '-h',
-    '--version',
-    '-v',
-  ),
+  ...refusalsFor('Run Jest itself for that.', '--showConfig', '--clearCache', '--init'),
+  ...refusalsFor('Run Jest itself for that.', '--help', '-h', '--version', '-v'),
 };
 
 const NODE_FLAG =
   /^--(experimental-|no-experimental-|max[-_]old[-_]space|max[-_]semi[-_]space|stack[-_](size|trace)|expose[-_]gc|harmony|cpu-prof|heap-prof|trace-|no-warnings|no-deprecation|throw-deprecation|disable-warning=|unhandled-rejections=|enable-source-maps|no-compilation-cache|(import|require|conditions)=)/;
 
-/** Vets the words for Jest, and sets apart those that are meant for Node. */
-export function jestWords(
-  script: readonly string[],
-  passThrough: readonly string[],
-): { args: string[]; nodeFlags: string[] } {
+/** Refuses the pass-through options that would break the run, and separates Jest's arguments from Node's flags. */
+export function splitArgs(scriptArgs: readonly string[], passThrough: readonly string[]) {
   refusePassThrough(passThrough, REFUSALS);
-  const words = [...script, ...passThrough];
-  return {
-    args: words.filter((word) => !NODE_FLAG.test(word)),
-    nodeFlags: words.filter((word) => NODE_FLAG.test(word)),
-  };
+  const all = [...scriptArgs, ...passThrough];
+  return { args: all.filter((arg) => !NODE_FLAG.test(arg)), nodeFlags: all.filter((arg) => NODE_FLAG.test(arg)) };
 }

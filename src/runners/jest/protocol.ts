@@ -1,25 +1,24 @@
 import type { EnvChanges } from '../../core/env-changes.js';
 import type { CoverageRequest } from '../../core/protocol/records.js';
 
-/** What the Jest adapter asks its service, in this order. */
-export type JestRequest = JestOpening | JestSetup | { readonly type: 'teardown' } | { readonly type: 'unloaded' };
+/** The requests to the service that stands in for Jest's main process, in the order in which they are sent. */
+export type ServiceRequest = OpenRequest | SetupRequest | { readonly type: 'teardown' | 'unloaded' };
 
-export interface JestOpening {
+export interface OpenRequest {
   readonly type: 'open';
-  /** The folder of the project's `jest` package. */
-  readonly jest: string;
+  readonly jestFolder: string;
   readonly args: readonly string[];
   readonly filter?: string;
 }
 
-export interface JestDiscovery {
+export interface OpenReply {
   readonly files: readonly string[];
   readonly extensions: readonly string[];
   readonly workerLimit?: number;
   readonly hasThresholds: boolean;
 }
 
-export interface JestSetup {
+export interface SetupRequest {
   readonly type: 'setup';
   readonly files: readonly string[];
   readonly pipelineCount: number;
@@ -28,18 +27,18 @@ export interface JestSetup {
   readonly scratch: string;
 }
 
-export interface JestSetupReply {
-  /** What the config and the global setup changed. */
+export interface SetupReply {
+  /** The variables that the config and the global setup changed. */
   readonly env: EnvChanges;
   readonly planFile: string;
 }
 
 /** The settings of the Jest host. */
 export interface JestSettings {
-  readonly jest: string;
+  readonly jestFolder: string;
   readonly planFile: string;
   readonly bootstrap?: string;
-  /** Passed tests need their line too, which costs a stack trace each. */
-  readonly allLines: boolean;
+  /** Whether passed tests report their line number too. Each costs a stack trace. */
+  readonly needsAllLines: boolean;
   readonly failOnLeak: boolean;
 }

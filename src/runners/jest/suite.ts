@@ -8,12 +8,12 @@ import { includedOr } from '../find-files.js';
 import { installedRunner } from '../installed.js';
 import { hostCommand } from '../node-command.js';
 import type { Adapter } from '../runner.js';
-import { jestWords } from './args.js';
-import type { JestDiscovery, JestRequest, JestSettings, JestSetupReply } from './protocol.js';
+import { splitArgs } from './args.js';
+import type { JestSettings, OpenReply, ServiceRequest, SetupReply } from './protocol.js';
 
 export const openSuite: Adapter = async (suite, { config, scratchDir, startService, notify }) => {
   const { root, bootstrap, failOnLeak } = config;
-  const { args, nodeFlags } = jestWords(suite.script?.args ?? [], [...suite.passThrough, ...config.passThrough]);
+  const { args, nodeFlags } = splitArgs(suite.script?.args ?? [], [...suite.passThrough, ...config.passThrough]);
   const jest = installedRunner('jest', root, 29);
   const service = startService('Jest', {
     program: process.execPath,
@@ -21,8 +21,8 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
     cwd: root,
     env: suite.env,
   });
-  const ask = <Reply>(request: JestRequest): Promise<Reply> => service.ask<Reply>(request);
-  const found = await ask<JestDiscovery>({ type: 'open', jest: jest.folder, args, filter: config.filter });
+  const ask = <Reply>(request: ServiceRequest): Promise<Reply> => service.ask<Reply>(request);
+  const found = await ask<OpenReply>({ type: 'open', jestFolder: jest.folder, args, filter: config.filter });
   const accepts = (file: string): boolean => found.extensions.includes(path.extname(file).slice(1));
 
   return {
@@ -35,15 +35,15 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
       if (found.hasThresholds) {
         notify('warning', "Jest's coverageThreshold is not checked; use the thresholds of `paralane coverage`.");
       }
-      const { env, planFile } = await ask<JestSetupReply>({
+      const { env, planFile } = await ask<SetupReply>({
         type: 'setup',
         files: files.map((file) => file.absolutePath),
         pipelineCount,
         coverage,
         scratch: path.join(scratchDir, `jest-${randomUUID()}`),
       });
-      const allLines = Boolean(config.junit ?? config.blob);
-      const settings: JestSettings = { jest: jest.folder, planFile, bootstrap, failOnLeak, allLines };
+      const needsAllLines = Boolean(config.junit ?? config.blob);
+      const settings: JestSettings = { jestFolder: jest.folder, planFile, bootstrap, failOnLeak, needsAllLines };
       const launch = (pipeline: number) =>
         hostCommand('jest', { cwd: root, flags: nodeFlags, env: { [EnvVariables.JEST_WORKER_ID]: String(pipeline) } });
       return {

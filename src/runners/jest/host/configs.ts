@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import type { JestOpening } from '../protocol.js';
+import type { OpenRequest } from '../protocol.js';
 import type { GlobalConfig, JestPackages, ProjectConfig } from './packages.js';
 
 interface Argv extends Record<string, unknown> {
@@ -23,8 +23,8 @@ export interface Configs {
   readonly workerLimit?: number;
 }
 
-/** Paralane decides which files run, and when, whatever the script or the config says. */
-const OVERRULED = {
+/** Options that paralane overrides, because it decides itself which files run, and when. */
+const OVERRIDES = {
   watch: false,
   watchAll: false,
   onlyChanged: false,
@@ -39,7 +39,7 @@ const OVERRULED = {
 
 function parseArgs(jest: JestPackages, args: readonly string[]): Promise<Argv> {
   const build = path.join(jest.folder('jest-cli'), 'build');
-  // Jest 30 exports the function; Jest 29 has it in one of two files.
+  // Jest 30 exports `buildArgv` from its index, and Jest 29 from one of two other files.
   const file = ['run.js', 'cli/index.js', 'index.js'].find((name) => fs.existsSync(path.join(build, name)));
   type Exports = { buildArgv(args: readonly string[]): Promise<Argv> };
   return jest.loadFile<Exports>(['jest-cli'], `build/${file}`).buildArgv(args);
@@ -50,7 +50,7 @@ function isSelected({ displayName }: ProjectConfig, { selectProjects, ignoreProj
   return (selectProjects?.includes(name) ?? true) && !ignoreProjects?.includes(name);
 }
 
-export async function readConfigs(jest: JestPackages, { args, filter }: JestOpening): Promise<Configs> {
+export async function readConfigs(jest: JestPackages, { args, filter }: OpenRequest): Promise<Configs> {
   const argv = await parseArgs(jest, args);
   if (filter !== undefined) argv.testNamePattern = filter;
   const jestConfig = jest.load<JestConfigExports>('jest-config');
@@ -60,11 +60,10 @@ export async function readConfigs(jest: JestPackages, { args, filter }: JestOpen
   const raw = await jestConfig.readInitialOptions?.(argv.config).catch(() => undefined);
   const isDefault = globalConfig.maxWorkers === Math.max(os.availableParallelism() - 1, 1);
   const isChosen = !isDefault || !raw || argv.runInBand || (argv.maxWorkers ?? raw.config.maxWorkers) !== undefined;
-  const chosenLimit = isChosen ? globalConfig.maxWorkers : undefined;
   return {
-    globalConfig: { ...globalConfig, ...OVERRULED },
+    globalConfig: { ...globalConfig, ...OVERRIDES },
     projects: configs.filter((config) => isSelected(config, argv)),
     configFile: raw?.configPath ?? undefined,
-    workerLimit: globalConfig.detectOpenHandles ? 1 : chosenLimit,
+    workerLimit: globalConfig.detectOpenHandles ? 1 : isChosen ? globalConfig.maxWorkers : undefined,
   };
 }

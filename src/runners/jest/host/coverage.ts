@@ -4,7 +4,7 @@ import { messageOf } from '../../../core/usage-error.js';
 import type { Project } from './discovery.js';
 import type { GlobalConfig, JestPackages, ProjectConfig } from './packages.js';
 
-/** By the absolute path of each source. */
+/** Istanbul's data, by the absolute path of each source. */
 export type CoverageData = Record<string, { readonly inputSourceMap?: unknown }>;
 
 /**
@@ -13,11 +13,11 @@ export type CoverageData = Record<string, { readonly inputSourceMap?: unknown }>
  */
 export function coverageOptions(request: CoverageRequest | undefined): object {
   if (!request) return { collectCoverage: false };
-  const isChosen = request.include.length > 0 || request.all;
-  return { collectCoverage: true, coverageProvider: 'babel', ...(isChosen && { collectCoverageFrom: [] }) };
+  const choosesSources = request.include.length > 0 || request.all;
+  return { collectCoverage: true, coverageProvider: 'babel', ...(choosesSources && { collectCoverageFrom: [] }) };
 }
 
-/** With `all`, the report would show a source as never loaded if Jest left it out. */
+/** Under `--all`, Jest must instrument every source: one that it ignored would be reported as never loaded. */
 export function withCoveredSources(config: ProjectConfig, request: CoverageRequest | undefined): ProjectConfig {
   return request?.all ? { ...config, coveragePathIgnorePatterns: ['[\\\\/]node_modules[\\\\/]'] } : config;
 }
@@ -37,15 +37,15 @@ export async function unloadedCoverage(
   jest: JestPackages,
   globalConfig: GlobalConfig,
   projects: readonly Project[],
-  coveredList: string,
+  coveredListFile: string,
 ): Promise<unknown> {
   type Worker = { worker(task: object): Promise<{ coverage: CoverageData[string] } | null> };
   const { worker } = jest.loadFile<Worker>(['@jest/core', '@jest/reporters'], 'build/CoverageWorker.js');
-  const done = new Set(fs.readFileSync(coveredList, 'utf8').split('\0'));
+  const covered = new Set(fs.readFileSync(coveredListFile, 'utf8').split('\0'));
   const data: CoverageData = {};
   for (const { config, hasteFS } of projects) {
     for (const file of hasteFS.getAllFiles()) {
-      if (done.has(file) || file in data || /\.(snap|json|node|d\.[cm]?ts)$/.test(file)) continue;
+      if (covered.has(file) || file in data || /\.(snap|json|node|d\.[cm]?ts)$/.test(file)) continue;
       try {
         const result = await worker({ config, globalConfig, path: file, context: {} });
         if (result) data[file] = result.coverage;

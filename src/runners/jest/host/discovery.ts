@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { isInside } from '../../../core/paths.js';
 import type { GlobalConfig, JestPackages, ProjectConfig } from './packages.js';
 
-export interface Context {
+interface Context {
   readonly config: ProjectConfig;
   readonly moduleMap: { toJSON(): unknown };
   readonly hasteFS: { getAllFiles(): string[] };
@@ -33,10 +33,8 @@ export async function discover(
 ): Promise<Project[]> {
   type Runtime = { createContext(config: ProjectConfig, options: object): Promise<Context> };
   const runtime = jest.load<{ default: Runtime }>('jest-runtime').default;
-  const core = jest.loadFile<{ SearchSource: new (context: Context) => SearchSource; getVersion(): string }>(
-    ['@jest/core'],
-    '.',
-  );
+  type Core = { SearchSource: new (context: Context) => SearchSource; getVersion(): string };
+  const core = jest.loadFile<Core>(['@jest/core'], '.');
   const takesConfig = Number.parseInt(core.getVersion(), 10) >= 30;
   const filter = await loadFilter(globalConfig);
   return Promise.all(
@@ -49,7 +47,7 @@ export async function discover(
   );
 }
 
-/** The projects that run a file, by index. One that Jest did not find itself goes to the nearest project. */
+/** The projects that run a file, by index. A file that Jest did not find itself goes to the nearest project. */
 export function projectsOf(projects: readonly Project[], file: string): number[] {
   const owners = projects.flatMap(({ tests }, index) => (tests.has(file) ? index : []));
   if (owners.length > 0) return owners;

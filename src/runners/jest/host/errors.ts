@@ -2,7 +2,7 @@ import { inspect, stripVTControlCharacters } from 'node:util';
 import type { TestError } from '../../../core/results.js';
 import { toTestError } from '../../../host/test-error.js';
 
-/** Jest puts the stack of some errors into their message. */
+/** Splits a formatted failure, whose text includes its stack, into a message and a stack. */
 export function fromText(text: string): TestError {
   const stack = stripVTControlCharacters(text).trim();
   return toTestError({ message: stack.split(/\n\s+at /, 1)[0]?.trim(), stack });

@@ -11,15 +11,15 @@ import type { JestSettings } from '../protocol.js';
 import { toOriginalSources } from './coverage.js';
 import { fromThrown } from './errors.js';
 import { snapshotFile, watchModules } from './module-graph.js';
-import { JestPackages, type Plan } from './packages.js';
+import { JestPackages, type RunPlan } from './packages.js';
 import { type Environment, openProject } from './project.js';
-import { type CircusEvent, type CircusState, type FileReport, Results } from './results.js';
+import { type CircusEvent, type CircusState, type FileReport, ResultSender } from './results.js';
 
 const { appendFileSync } = fs;
 
 type Project = Awaited<ReturnType<typeof openProject>>;
 
-/** Adds a listener of jest-circus events behind the environment's own, which may change a test. */
+/** Adds a listener of jest-circus events. It runs after the environment's own handler, which may change a test. */
 function listen(environment: Environment, listener: (event: CircusEvent, state: CircusState) => void): void {
   const own = environment.handleTestEvent?.bind(environment);
   environment.handleTestEvent = (event, state) => {
@@ -32,20 +32,20 @@ function listen(environment: Environment, listener: (event: CircusEvent, state: 
 export class JestHost {
   readonly #session: Session<JestSettings>;
   readonly #jest: JestPackages;
-  readonly #plan: Plan;
+  readonly #plan: RunPlan;
   readonly #projects = new Map<number, Project>();
   readonly #modules = new Set<string>();
   readonly #covered = new Set<string>();
   #setupFile: string | undefined;
 
   constructor(session: Session<JestSettings>) {
-    const { jest, planFile } = session.order.settings;
+    const { jestFolder, planFile } = session.order.settings;
     this.#session = session;
-    this.#jest = new JestPackages(jest);
-    this.#plan = JSON.parse(fs.readFileSync(planFile, 'utf8')) as Plan;
+    this.#jest = new JestPackages(jestFolder);
+    this.#plan = JSON.parse(fs.readFileSync(planFile, 'utf8')) as RunPlan;
   }
 
-  /** The bootstrap becomes a setup file, so that tests see what it does, unless Jest can't load it. */
+  /** Loads `--bootstrap` as a setup file, so that tests see its effects. Jest can't load a `.mjs` file that way. */
   async bootstrap(): Promise<void> {
     const { bootstrap } = this.#session.order.settings;
     if (bootstrap?.endsWith('.mjs')) await import(pathToFileURL(bootstrap).href);
@@ -59,8 +59,8 @@ export class JestHost {
     const projects: Project[] = [];
     for (const index of indexes) projects.push(await this.#project(index));
     const leftovers = new Leftovers();
-    for (const [place, project] of projects.entries()) {
-      const label = project.config.displayName?.name ?? `project ${(indexes[place] as number) + 1}`;
+    for (const [position, project] of projects.entries()) {
+      const label = project.config.displayName?.name ?? `project ${(indexes[position] as number) + 1}`;
       await this.#runIn(project, file, projects.length > 1 ? [label] : [], leftovers);
       if (inputs) this.#modules.add(await snapshotFile(this.#jest, project.config, file));
     }
@@ -83,42 +83,45 @@ export class JestHost {
 
   async #runIn(project: Project, file: string, prefix: string[], leftovers: Leftovers): Promise<void> {
     const session = this.#session;
-    const { allLines } = session.order.settings;
-    const results = new Results((record) => session.send(record), { file, prefix, allLines });
-    const ending = await project.run(file, (environment) => {
+    const sender = new ResultSender(session, file, prefix);
+    const outcome = await project.run(file, (environment) => {
       leftovers.watchTimers(environment.global);
-      listen(environment, (event, state) => results.onEvent(event, state, environment.global));
+      listen(environment, (event, state) => sender.onEvent(event, state, environment.global));
     });
-    if (!ending)
-      session.send({ type: 'note', note: { kind: 'warning', message: "Jest's runner left this file out." } });
-    else if ('thrown' in ending) session.send({ type: 'error', error: fromThrown(ending.thrown) });
-    const report = ending && 'report' in ending ? ending.report : undefined;
-    if (report) results.finish(report);
+    if (!outcome) this.#note('warning', "Jest's runner left this file out.");
+    else if ('thrown' in outcome) session.send({ type: 'error', error: fromThrown(outcome.thrown) });
+    const report = outcome && 'report' in outcome ? outcome.report : undefined;
+    if (report) sender.finish(report);
     if (report?.snapshot?.unchecked && this.#plan.globalConfig.updateSnapshot !== 'all') {
-      const message = `It has ${plural(report.snapshot.unchecked, 'obsolete snapshot')}; \`-- -u\` removes those.`;
-      session.send({ type: 'note', note: { kind: 'warning', message } });
+      this.#note(
+        'warning',
+        `It has ${plural(report.snapshot.unchecked, 'obsolete snapshot')}; \`-- -u\` removes those.`,
+      );
     }
     if (session.order.coverage) await this.#handOverCoverage(report);
+  }
+
+  #note(kind: 'warning' | 'leak', message: string): void {
+    this.#session.send({ type: 'note', note: { kind, message } });
   }
 
   async #handOverCoverage(report: FileReport | undefined): Promise<void> {
     const data = report?.coverage ?? {};
     const fresh = Object.keys(data).filter((source) => !this.#covered.has(source));
     for (const source of fresh) this.#covered.add(source);
-    if (fresh.length > 0) appendFileSync(this.#plan.coveredList, `${fresh.join('\0')}\0`);
+    if (fresh.length > 0) appendFileSync(this.#plan.coveredListFile, `${fresh.join('\0')}\0`);
     this.#session.handOver('istanbul', await toOriginalSources(this.#jest, data));
   }
 
-  /** The file's modules are gone, so its timers could only fail the next file. Anything else ends with the process. */
+  /** Cancels a finished file's timers, which could only fail the next file. Any other leak retires the process. */
   async #endLeftovers(leftovers: Leftovers): Promise<string | undefined> {
     const { leakTimeoutMs, settings } = this.#session.order;
     await leftovers.settle(settings.failOnLeak ? leakTimeoutMs : 0);
-    const holders = leftovers.lastingTimers(leakTimeoutMs);
+    const handles = leftovers.lastingTimers(leakTimeoutMs);
     leftovers.cancelTimers();
     const isHeld = leftovers.hasHandles || leftovers.hasUnseenTimers;
-    if (isHeld) holders.push(...leftovers.lastingOthers());
-    if (holders.length > 0)
-      this.#session.send({ type: 'note', note: { kind: 'leak', message: describeLeak(holders) } });
+    if (isHeld) handles.push(...leftovers.lastingOthers());
+    if (handles.length > 0) this.#note('leak', describeLeak(handles));
     return isHeld ? 'the file left something running' : undefined;
   }
 }

@@ -1,4 +1,4 @@
-// Plays the part of Jest's main process: the config, the search for files, and the global setup and teardown.
+// Stands in for Jest's main process: it reads the config, finds the test files, and runs the global setup and teardown.
 import fs from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
 import { envChanges } from '../../../core/env-changes.js';
@@ -6,23 +6,23 @@ import { EnvVariables } from '../../../core/env-variables.js';
 import type { Artifact } from '../../../core/protocol/records.js';
 import { requiredProjectFiles } from '../../../host/module-runner/module-inputs.js';
 import { serveRequests } from '../../../host/service.js';
-import type { JestDiscovery, JestOpening, JestRequest, JestSetup, JestSetupReply } from '../protocol.js';
+import type { OpenReply, OpenRequest, ServiceRequest, SetupReply, SetupRequest } from '../protocol.js';
 import { type Configs, readConfigs } from './configs.js';
 import { coverageOptions, unloadedCoverage, withCoveredSources } from './coverage.js';
 import { discover, type Project, projectsOf } from './discovery.js';
 import { runGlobalHooks } from './global-hooks.js';
 import { toolConfigs } from './module-graph.js';
-import { JestPackages, type Plan, type ProjectConfig } from './packages.js';
+import { JestPackages, type ProjectConfig, type RunPlan } from './packages.js';
 
 const envAtStart = { ...process.env };
 process.env.NODE_ENV ??= 'test';
 
 let opened: { jest: JestPackages; configs: Configs; projects: readonly Project[] };
-let run: { setup: JestSetup; plan: Plan; active: readonly ProjectConfig[] };
+let run: { scratch: string; plan: RunPlan; active: readonly ProjectConfig[] };
 
-async function open(opening: JestOpening): Promise<JestDiscovery> {
-  const jest = new JestPackages(opening.jest);
-  const configs = await readConfigs(jest, opening).catch((error: Error) => {
+async function open(request: OpenRequest): Promise<OpenReply> {
+  const jest = new JestPackages(request.jestFolder);
+  const configs = await readConfigs(jest, request).catch((error: Error) => {
     // Jest's errors have a heading such as "● Validation Error:" above their sentence.
     error.message = stripVTControlCharacters(error.message).replace(/^\W*(.+?):?\n\s+/, '$1: ');
     throw error;
@@ -38,39 +38,38 @@ async function open(opening: JestOpening): Promise<JestDiscovery> {
   };
 }
 
-async function setUp(setup: JestSetup): Promise<JestSetupReply> {
+async function setUp({ files: paths, pipelineCount, coverage, scratch }: SetupRequest): Promise<SetupReply> {
   const { jest, configs, projects } = opened;
-  const globalConfig = {
-    ...configs.globalConfig,
-    ...coverageOptions(setup.coverage),
-    maxWorkers: setup.pipelineCount,
-  };
-  const files = Object.fromEntries(setup.files.map((file) => [file, projectsOf(projects, file)]));
+  const globalConfig = { ...configs.globalConfig, ...coverageOptions(coverage), maxWorkers: pipelineCount };
+  const files = Object.fromEntries(paths.map((file) => [file, projectsOf(projects, file)]));
   const used = new Set(Object.values(files).flat());
   const active = projects.filter((_, index) => used.has(index)).map(({ config }) => config);
-  process.env[EnvVariables.PIPELINE_COUNT] = String(setup.pipelineCount);
+  process.env[EnvVariables.PIPELINE_COUNT] = String(pipelineCount);
   await runGlobalHooks(jest, 'globalSetup', globalConfig, active);
 
   const hooks = [...active, globalConfig].flatMap((config) => [config.globalSetup, config.globalTeardown]);
   const configFiles = [configs.configFile, ...hooks, ...active.flatMap(toolConfigs), ...requiredProjectFiles()];
-  const plan: Plan = {
+  const plan: RunPlan = {
     globalConfig,
     projects: projects.map(({ config, moduleMap }) => ({
-      config: withCoveredSources(config, setup.coverage),
+      config: withCoveredSources(config, coverage),
       moduleMap: moduleMap.toJSON(),
     })),
     files,
     configFiles: configFiles.flatMap((file) => file ?? []),
-    coveredList: `${setup.scratch}-covered`,
+    coveredListFile: `${scratch}-covered`,
   };
-  run = { setup, plan, active };
-  const planFile = `${setup.scratch}-plan.json`;
+  run = { scratch, plan, active };
+  const planFile = `${scratch}-plan.json`;
   fs.writeFileSync(planFile, JSON.stringify(plan));
-  fs.writeFileSync(plan.coveredList, '');
+  fs.writeFileSync(plan.coveredListFile, '');
   return { planFile, env: envChanges(envAtStart, process.env) };
 }
 
-async function removeObsoleteSnapshotFiles(): Promise<void> {
+async function tearDown(): Promise<void> {
+  await runGlobalHooks(opened.jest, 'globalTeardown', run.plan.globalConfig, run.active);
+  if (run.plan.globalConfig.updateSnapshot !== 'all') return;
+  // Under `-u`, Jest deletes the snapshot files whose test file is gone.
   type Exports = { buildSnapshotResolver(config: ProjectConfig): unknown; cleanup(...args: unknown[]): unknown };
   const snapshots = opened.jest.load<Exports>('jest-snapshot');
   for (const { config, hasteFS } of opened.projects.filter((project) => run.active.includes(project.config))) {
@@ -78,23 +77,18 @@ async function removeObsoleteSnapshotFiles(): Promise<void> {
   }
 }
 
-async function tearDown(): Promise<void> {
-  await runGlobalHooks(opened.jest, 'globalTeardown', run.plan.globalConfig, run.active);
-  if (run.plan.globalConfig.updateSnapshot === 'all') await removeObsoleteSnapshotFiles();
-}
-
-async function handOverUnloaded(): Promise<Artifact[]> {
-  const { setup, plan } = run;
-  // To Jest, `collectCoverageFrom` means that every such source counts.
+async function reportUnloadedSources(): Promise<Artifact[]> {
+  const { scratch, plan } = run;
+  // Jest counts sources that no test loaded only where `collectCoverageFrom` is set.
   if (plan.globalConfig.collectCoverageFrom.length === 0) return [];
-  const path = `${setup.scratch}-unloaded.json`;
-  const coverage = await unloadedCoverage(opened.jest, plan.globalConfig, opened.projects, plan.coveredList);
+  const path = `${scratch}-unloaded.json`;
+  const coverage = await unloadedCoverage(opened.jest, plan.globalConfig, opened.projects, plan.coveredListFile);
   fs.writeFileSync(path, JSON.stringify(coverage));
   return [{ kind: 'istanbul', path }];
 }
 
-void serveRequests<JestRequest>((request) => {
+void serveRequests<ServiceRequest>((request) => {
   if (request.type === 'open') return open(request);
   if (request.type === 'setup') return setUp(request);
-  return request.type === 'teardown' ? tearDown() : handOverUnloaded();
+  return request.type === 'teardown' ? tearDown() : reportUnloadedSources();
 });

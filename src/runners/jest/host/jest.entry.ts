@@ -12,7 +12,7 @@ async function serve(session: Session<JestSettings>): Promise<void> {
   session.coverDescendants();
   const host = new JestHost(session);
   let file = session.nextFileSync();
-  // jest-circus takes these over while tests run, so they see only what comes before or after.
+  // jest-circus replaces these listeners while tests run, so they see only errors from before or after the tests.
   for (const event of ['uncaughtException', 'unhandledRejection']) {
     process.on(event, (thrown: unknown) => session.send({ type: 'error', error: fromThrown(thrown) }));
   }

@@ -2,17 +2,11 @@ import path from 'node:path';
 import { wrapMethod } from '../../../host/wrap-method.js';
 import type { JestPackages, ProjectConfig } from './packages.js';
 
-const TOOL_CONFIGS = [
-  'package.json',
-  'tsconfig.json',
-  '.swcrc',
-  '.babelrc',
-  ...['js', 'cjs', 'mjs', 'json', 'ts', 'cts'].flatMap((end) => [
-    `.babelrc.${end}`,
-    `babel.config.${end}`,
-    `jest.config.${end}`,
-  ]),
-];
+const EXTENSIONS = ['js', 'cjs', 'mjs', 'json', 'ts', 'cts'];
+const SCRIPTED_CONFIGS = ['.babelrc', 'babel.config', 'jest.config'].flatMap((name) =>
+  EXTENSIONS.map((end) => `${name}.${end}`),
+);
+const TOOL_CONFIGS = ['package.json', 'tsconfig.json', '.swcrc', '.babelrc', ...SCRIPTED_CONFIGS];
 
 /** The files that may configure a project or its transforms, whether they exist or not. */
 export function toolConfigs({ rootDir }: ProjectConfig): string[] {

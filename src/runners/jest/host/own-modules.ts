@@ -9,8 +9,8 @@ const { Script, compileFunction } = vm;
 const texts = new Map<string, unknown>();
 const scripts = new Map<string, { readonly code: string; readonly script: vm.Script | undefined }>();
 
-/** `undefined` for code that may call `import()`, since Jest ties that to one sandbox. */
-function compiled(code: string, options: vm.BaseOptions, wrap = (text: string) => text): vm.Script | undefined {
+/** The cached script for a module, or `undefined` if it may call `import()`, which Jest ties to one sandbox. */
+function cachedScript(code: string, options: vm.BaseOptions, wrap = (text: string) => text): vm.Script | undefined {
   const { filename = '', columnOffset, lineOffset } = options;
   if (scripts.get(filename)?.code !== code) {
     const isPortable = !/\bimport\s*\(|^#!/.test(code);
@@ -20,23 +20,24 @@ function compiled(code: string, options: vm.BaseOptions, wrap = (text: string) =
   return scripts.get(filename)?.script;
 }
 
-/** Jest 29 compiles with the first, and Jest 30 with the second. */
-const REUSING = {
+/** Replacements for members of `vm`. Jest 29 compiles with `Script`, and Jest 30 with `compileFunction`. */
+const CACHING_VM = {
   Script: new Proxy(Script, {
-    construct: (_, [code, options = {}]) => compiled(code, options) ?? new Script(code, options),
+    construct: (_, [code, options = {}]) => cachedScript(code, options) ?? new Script(code, options),
   }),
   compileFunction(code: string, parameters: string[] = [], options: vm.CompileFunctionOptions = {}): unknown {
     const { parsingContext } = options;
-    const script = parsingContext && compiled(code, options, (text) => `(function(${parameters.join()}){${text}\n})`);
+    const script =
+      parsingContext && cachedScript(code, options, (text) => `(function(${parameters.join()}){${text}\n})`);
     return script ? script.runInContext(parsingContext) : compileFunction(code, parameters, options);
   },
 };
 
-/** Call it for the runtime of each file, before the test framework loads. */
+/** Makes a file's runtime reuse the compiled code of Jest's own modules. Call it before the test framework loads. */
 export function reuseOwnModules(runtime: object): void {
   let depth = 0;
   wrapMethod(runtime, 'requireInternalModule', (proceed) => {
-    if (depth++ === 0) Object.assign(vm, REUSING);
+    if (depth++ === 0) Object.assign(vm, CACHING_VM);
     try {
       return proceed();
     } finally {

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 
-// Jest's types are not a dependency, so these name the little that is used.
+// Jest's types are not a dependency of paralane, so the interfaces here declare only the members that it uses.
 
 export interface GlobalConfig extends Readonly<Record<string, unknown>> {
   readonly rootDir: string;
@@ -29,38 +29,41 @@ export interface Transformer {
 }
 
 /** What the service writes for the hosts: the same data that Jest sends to workers of its own. */
-export interface Plan {
+export interface RunPlan {
   readonly globalConfig: GlobalConfig;
   readonly projects: readonly { readonly config: ProjectConfig; readonly moduleMap: unknown }[];
-  /** The projects that run each file, by their place in `projects`. */
+  /** The projects that run each file, by their index in `projects`. */
   readonly files: Readonly<Record<string, readonly number[]>>;
-  /** What every file depends on. */
+  /** The config files, transformers and global hooks that every test file depends on. */
   readonly configFiles: readonly string[];
-  /** Hosts append the path of each source that they hand over coverage for. */
-  readonly coveredList: string;
+  /** The file to which hosts append the path of each source that they have sent coverage for. */
+  readonly coveredListFile: string;
 }
 
 /** The packages behind the project's `jest`, each resolved from one that depends on it, as pnpm requires. */
 export class JestPackages {
-  readonly #jest: string;
+  readonly #jestFolder: string;
 
   constructor(jestFolder: string) {
-    this.#jest = jestFolder;
+    this.#jestFolder = jestFolder;
   }
 
   /** The folder of the last of these packages, each a dependency of the one before. */
   folder(...chain: readonly string[]): string {
-    return chain.reduce((from, name) => path.dirname(requireIn(from).resolve(`${name}/package.json`)), this.#jest);
+    return chain.reduce(
+      (from, name) => path.dirname(requireIn(from).resolve(`${name}/package.json`)),
+      this.#jestFolder,
+    );
   }
 
-  /** A dependency of @jest/core, or with more names a dependency of that. */
+  /** Loads a dependency of @jest/core. Each further name is a dependency of the one before. */
   load<Exports>(...chain: readonly string[]): Exports {
     return requireIn(this.folder('@jest/core', ...chain.slice(0, -1)))(chain.at(-1) as string) as Exports;
   }
 
-  /** A file that its package does not export. */
+  /** Loads a file that its package does not export. */
   loadFile<Exports>(chain: readonly string[], file: string): Exports {
-    return requireIn(this.#jest)(path.join(this.folder(...chain), file)) as Exports;
+    return requireIn(this.#jestFolder)(path.join(this.folder(...chain), file)) as Exports;
   }
 
   transformer(config: ProjectConfig): Promise<Transformer> {

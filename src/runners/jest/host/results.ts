@@ -1,6 +1,7 @@
-import type { ChildRecord } from '../../../core/protocol/records.js';
 import type { TestName, TestOutcome, TestResult } from '../../../core/results.js';
 import { joinErrors } from '../../../host/module-runner/several-errors.js';
+import type { Session } from '../../../host/session.js';
+import type { JestSettings } from '../protocol.js';
 import { fromCircus, fromText, fromThrown } from './errors.js';
 
 interface Block {
@@ -51,6 +52,7 @@ export interface FileReport {
   readonly coverage?: Record<string, object>;
 }
 
+const OUTCOMES = ['passed', 'failed', 'todo'] as const;
 const RETRY_TIMES = Symbol.for('RETRY_TIMES');
 
 const testsOf = (node: Block | CircusTest): CircusTest[] =>
@@ -58,33 +60,30 @@ const testsOf = (node: Block | CircusTest): CircusTest[] =>
 
 const blocksAround = (block: Block | undefined): Block[] => (block ? [...blocksAround(block.parent), block] : []);
 
-function outcomeOf(status: string): TestOutcome {
-  return status === 'passed' || status === 'failed' || status === 'todo' ? status : 'skipped';
-}
-
 /** Sends the results of one file in one project: each as soon as it is final, and the rest from Jest's report. */
-export class Results {
-  readonly #send: (record: ChildRecord) => void;
-  readonly #options: { readonly file: string; readonly prefix: TestName; readonly allLines: boolean };
+export class ResultSender {
+  readonly #session: Session<JestSettings>;
+  readonly #file: string;
+  /** The project's name, where a file runs in several projects. */
+  readonly #prefix: TestName;
   readonly #sent = new Map<CircusTest, TestOutcome>();
-  /** Tests whose result a retry may yet replace. */
-  readonly #held = new Set<CircusTest>();
-  /** Copied from the state of jest-circus, which Jest wipes with the file's other globals. */
+  readonly #mayBeRetried = new Set<CircusTest>();
+  /** The tests and unhandled errors are copied, because Jest wipes the state of jest-circus with the file's globals. */
   #tests: readonly CircusTest[] = [];
   #unhandled: readonly unknown[] = [];
 
-  constructor(send: (record: ChildRecord) => void, options: { file: string; prefix: TestName; allLines: boolean }) {
-    this.#send = send;
-    this.#options = options;
+  constructor(session: Session<JestSettings>, file: string, prefix: TestName) {
+    [this.#session, this.#file, this.#prefix] = [session, file, prefix];
   }
 
   /** `sandbox` is the global object of the file. */
   onEvent({ name: event, test }: CircusEvent, state: CircusState, sandbox: object): void {
     if (event === 'run_finish') this.#tests = testsOf(state.rootDescribeBlock);
     if (event === 'teardown') this.#unhandled = [...state.unhandledErrors];
-    if (event === 'hook_success' && !test) this.#send({ type: 'alive' });
+    if (event === 'hook_success' && !test) this.#session.send({ type: 'alive' });
     if (!test || this.#sent.has(test)) return;
-    if (event === 'test_start' && !this.#held.has(test)) this.#send({ type: 'test-start', name: this.#nameOf(test) });
+    if (event === 'test_start' && !this.#mayBeRetried.has(test))
+      this.#session.send({ type: 'test-start', name: this.#nameOf(test) });
     if (event === 'test_skip') this.#end(test, this.#resultOf(test, 'skipped'));
     if (event === 'test_todo') this.#end(test, this.#resultOf(test, 'todo'));
     if (event !== 'test_done') return;
@@ -92,32 +91,32 @@ export class Results {
     const result = this.#resultOf(test, test.errors.length > 0 ? 'failed' : 'passed');
     const hasTriesLeft = result.outcome === 'failed' && test.invocations <= Number(Reflect.get(sandbox, RETRY_TIMES));
     if (hasTriesLeft || blocksAround(test.parent).some((block) => state.describeRetryOptions?.has(block))) {
-      this.#held.add(test);
-      this.#send({ type: 'alive' });
+      this.#mayBeRetried.add(test);
+      this.#session.send({ type: 'alive' });
     } else {
       this.#end(test, result);
     }
   }
 
-  /** Jest's report has the last word, and is all there is for a runner other than jest-circus. */
+  /** Reconciles what was sent with Jest's report, which wins. Runners other than jest-circus give only the report. */
   finish(report: FileReport): void {
     const tests = this.#tests;
     for (const [index, assertion] of report.testResults.entries()) {
       const test = tests.length === report.testResults.length ? tests[index] : undefined;
-      const outcome = outcomeOf(assertion.status);
+      const outcome = OUTCOMES.find((known) => known === assertion.status) ?? 'skipped';
       const sent = test && this.#sent.get(test);
       if (sent && (sent === outcome || outcome !== 'failed')) continue;
-      const result = this.#reported(assertion, outcome);
-      if (sent) this.#send({ type: 'error', name: result.name, error: result.error ?? joinErrors([]) });
-      else if (test || this.#sent.size === 0 || outcome === 'failed') this.#send({ type: 'test-end', test: result });
+      const result = this.#resultFromReport(assertion, outcome);
+      if (sent) this.#session.send({ type: 'error', name: result.name, error: result.error ?? joinErrors([]) });
+      else if (test || this.#sent.size === 0 || outcome === 'failed')
+        this.#session.send({ type: 'test-end', test: result });
     }
-    for (const error of this.#errorsOutsideTests(report)) this.#send({ type: 'error', error });
+    for (const error of this.#errorsOutsideTests(report)) this.#session.send({ type: 'error', error });
   }
 
   #errorsOutsideTests(report: FileReport) {
-    const unhandled = this.#unhandled;
-    if (report.testExecError)
-      return unhandled.length > 0 ? unhandled.map(fromCircus) : [fromThrown(report.testExecError)];
+    if (report.testExecError && this.#unhandled.length > 0) return this.#unhandled.map(fromCircus);
+    if (report.testExecError) return [fromThrown(report.testExecError)];
     if (report.testResults.length === 0) return [{ message: 'Your test suite must contain at least one test.' }];
     if (report.leaks) return [{ message: "The file leaks memory, as Jest's detectLeaks option found." }];
     const isUnexplained = report.numFailingTests > 0 && !report.testResults.some(({ status }) => status === 'failed');
@@ -126,12 +125,12 @@ export class Results {
 
   #end(test: CircusTest, result: TestResult): void {
     this.#sent.set(test, result.outcome);
-    this.#send({ type: 'test-end', test: result });
+    this.#session.send({ type: 'test-end', test: result });
   }
 
   #nameOf(test: CircusTest): TestName {
     const blocks = blocksAround(test.parent).slice(1);
-    return [...this.#options.prefix, ...[...blocks, test].map(({ name }) => String(name))];
+    return [...this.#prefix, ...[...blocks, test].map(({ name }) => String(name))];
   }
 
   #resultOf(test: CircusTest, outcome: TestOutcome): TestResult {
@@ -141,14 +140,14 @@ export class Results {
       outcome,
       durationMs: test.duration ?? 0,
       error: hasFailed ? joinErrors(Array.from(test.errors, fromCircus)) : undefined,
-      line: hasFailed || this.#options.allLines ? this.#lineOf(test) : undefined,
+      line: hasFailed || this.#session.order.settings.needsAllLines ? this.#lineOf(test) : undefined,
       flaky: (outcome === 'passed' && test.invocations > 1) || undefined,
     };
   }
 
-  #reported({ ancestorTitles = [], title, ...rest }: Assertion, outcome: TestOutcome): TestResult {
+  #resultFromReport({ ancestorTitles = [], title, ...rest }: Assertion, outcome: TestOutcome): TestResult {
     return {
-      name: [...this.#options.prefix, ...ancestorTitles, title].map(String),
+      name: [...this.#prefix, ...ancestorTitles, title].map(String),
       outcome,
       durationMs: rest.duration ?? 0,
       error: outcome === 'failed' ? joinErrors((rest.failureMessages ?? []).map(fromText)) : undefined,
@@ -157,7 +156,7 @@ export class Results {
   }
 
   #lineOf(test: CircusTest): number | undefined {
-    const [, after = ''] = String(test.asyncError.stack).split(`${this.#options.file}:`);
+    const [, after = ''] = String(test.asyncError.stack).split(`${this.#file}:`);
     return Number.parseInt(after, 10) || undefined;
   }
 }
