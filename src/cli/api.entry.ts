@@ -4,8 +4,8 @@ import type { CallOptions } from '../config/options.js';
 import { commandLine } from '../core/text.js';
 import { type JsonReport, jsonReport } from '../reporters/json.js';
 import { createScreen } from '../reporters/screen.js';
-import { notifyOfRun } from './notify.js';
-import { runTests } from './run.js';
+import { notifyOfRun } from '../run/notify.js';
+import { runTests } from '../run/run.js';
 
 export async function runFromApi(options: CallOptions, folder: string, signal?: AbortSignal): Promise<JsonReport> {
   const config = await loadConfig(options, folder);

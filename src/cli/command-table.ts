@@ -1,8 +1,8 @@
 import type { OptionTable } from '../config/option.js';
 import { CALLING, CHOOSING, COVERING, FAILING, REPORTING, RUNNING, SPREADING } from '../config/options.js';
 import { FORMATS, MEASURING } from '../features/coverage/options.js';
-import { PHPUNIT } from '../runners/phpunit/flags.js';
-import type { Execute, Register } from './invocation.js';
+import type { Execute, Register } from '../run/command.js';
+import { PHPUNIT } from '../runners/phpunit/paraunit-options.js';
 
 interface Described {
   readonly about: string;
@@ -47,7 +47,7 @@ export const COMMANDS = {
       ['-- --test-only', "pass an option to the project's runner"],
       ['coverage --text', 'run, and show merged coverage'],
     ],
-    load: () => import('./commands/run.js'),
+    load: () => import('../run/execute.js'),
   },
   coverage: {
     about: 'run the tests and write merged coverage',
@@ -57,7 +57,7 @@ export const COMMANDS = {
       ['coverage --text --html=coverage', 'a table, and pages to browse'],
       ['coverage --lcov=lcov.info --lines=90', 'fail below 90% of lines'],
     ],
-    load: () => import('./commands/run.js'),
+    load: () => import('../run/execute.js'),
   },
   list: {
     about: 'print the planned files, and run nothing',
@@ -67,7 +67,7 @@ export const COMMANDS = {
       ['list --group=slow', 'the files of one group'],
       ['list --json=plan.json', 'the plan, with skips and their reasons'],
     ],
-    load: () => import('./commands/list.js'),
+    load: () => import('./list.js'),
   },
   watch: {
     about: 'rerun what each change affects',
@@ -106,7 +106,7 @@ export const COMMANDS = {
     options: { 'Options:': { ...CALLING, runner: CHOOSING.runner } },
     examples: [['init', 'write paralane.config.json']],
     local: true,
-    load: () => import('./commands/init.js'),
+    load: () => import('./init.js'),
   },
   projects: {
     about: 'manage the projects that the daemon watches',

@@ -1,8 +1,8 @@
 import { loadConfig } from '../config/load.js';
 import { closest } from '../core/suggest.js';
 import { UsageError } from '../core/usage-error.js';
+import { type CommandLine, readCommandLine } from './command-line.js';
 import { COMMANDS, isCommand, type ProjectCommand } from './command-table.js';
-import { type CommandLine, readCommandLine } from './flags.js';
 import { givenOptions } from './given-options.js';
 
 /** A misspelt command is taken for a filter, which then matches nothing. */
@@ -21,15 +21,15 @@ export async function dispatch(argv: readonly string[]): Promise<number> {
   const definition = COMMANDS[name];
   if (!('load' in definition) || !line) {
     const { register } = await (definition as typeof COMMANDS.daemon).loadSubcommands();
-    return (await import('./program.js')).runSubcommand(name, register, line ? ['--help'] : rest);
+    return (await import('./help.js')).runSubcommand(name, register, line ? ['--help'] : rest);
   }
   if (line.help) {
-    (await import('./program.js')).showHelp(line.command, definition);
+    (await import('./help.js')).showHelp(line.command, definition);
     return 0;
   }
   const { operands }: ProjectCommand = definition;
   // Any number of filters is right, which spares most runs the time to load commander.
-  if (operands !== '[filter...]') (await import('./program.js')).checkOperands(name, definition, line.operands);
+  if (operands !== '[filter...]') (await import('./help.js')).checkOperands(name, definition, line.operands);
   const options = givenOptions(line);
   const cwd = process.cwd();
   const reload = () => loadConfig(options, cwd, name);

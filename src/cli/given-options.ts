@@ -1,7 +1,7 @@
 import type { CallOptions } from '../config/options.js';
 import { COVERAGE } from '../features/coverage/options.js';
+import { type CommandLine, flagsOf, splitFlag } from './command-line.js';
 import { COMMANDS } from './command-table.js';
-import { type CommandLine, flagsOf, splitFlag } from './flags.js';
 
 /** A command line in the shape of a config. The values are still as typed: loadConfig checks them. */
 export function givenOptions({ command, flags, operands, passThrough }: CommandLine): CallOptions {

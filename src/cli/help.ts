@@ -1,9 +1,9 @@
 // The commands as commander sees them: it writes --help, counts operands and runs subcommands.
 import { Command, CommanderError, Option } from 'commander';
 import { UsageError } from '../core/usage-error.js';
+import type { Register } from '../run/command.js';
+import { type Flag, flagsOf } from './command-line.js';
 import { COMMANDS, type CommandName, type ProjectCommand } from './command-table.js';
-import { type Flag, flagsOf } from './flags.js';
-import type { Register } from './invocation.js';
 
 const ABOUT = `Runs the tests that a project has on parallel pipelines, with merged coverage.
 A filter is a file, a folder or any part of a path. Durations look like 500ms, 30s or 5m.`;

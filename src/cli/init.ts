@@ -1,15 +1,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { readManifest } from '../../config/json-file.js';
-import type { Options } from '../../config/options.js';
-import { projectPath } from '../../core/paths.js';
-import { withoutPasswords } from '../../core/text.js';
-import { messageOf, UsageError } from '../../core/usage-error.js';
-import { gateWarning, readCommands } from '../../runners/adopt.js';
-import { detectSuites } from '../../runners/detect.js';
-import { type RunnerName, runnerNamed } from '../../runners/registry.js';
-import type { Suite } from '../../runners/runner.js';
-import type { Execute } from '../invocation.js';
+import { readManifest } from '../config/json-file.js';
+import type { Options } from '../config/options.js';
+import { projectPath } from '../core/paths.js';
+import { withoutPasswords } from '../core/text.js';
+import { messageOf, UsageError } from '../core/usage-error.js';
+import type { Execute } from '../run/command.js';
+import { gateWarning, readCommands } from '../runners/adopt.js';
+import { detectSuites } from '../runners/detect.js';
+import { type RunnerName, runnerNamed } from '../runners/registry.js';
+import type { Suite } from '../runners/runner.js';
 
 /** The script's command is kept, since the script is about to become `paralane`. */
 function entryOf({ runner, adopt }: Suite): { runner: RunnerName; adopt?: string } {

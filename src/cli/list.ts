@@ -1,10 +1,10 @@
-import type { Listener } from '../../core/events.js';
-import { compareText } from '../../core/summary.js';
-import type { TestFile } from '../../core/test-file.js';
-import { RunContext } from '../../run/context.js';
-import { planRun, type RunPlan } from '../../run/planning.js';
-import { writeAtomically } from '../../storage/atomic-write.js';
-import type { Execute } from '../invocation.js';
+import type { Listener } from '../core/events.js';
+import { compareText } from '../core/summary.js';
+import type { TestFile } from '../core/test-file.js';
+import type { Execute } from '../run/command.js';
+import { RunContext } from '../run/context.js';
+import { planRun, type RunPlan } from '../run/planning.js';
+import { writeAtomically } from '../storage/atomic-write.js';
 
 /** Only paths go to stdout, so that it can be piped. */
 const warnOnStderr: Listener = (event) => {

@@ -5,7 +5,7 @@ import { projectPath } from '../core/paths.js';
 import { commandLine } from '../core/text.js';
 import { createScreen } from '../reporters/screen.js';
 import type { Output } from '../reporters/terminal/printer.js';
-import { readCommandLine } from './flags.js';
+import { readCommandLine } from './command-line.js';
 
 /** Options that choose files, write reports or spread a run: a rerun of named files has no use for them. */
 const NOT_FOR_A_RERUN =

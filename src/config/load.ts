@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { REQUIREMENT_KINDS } from '../core/requirement.js';
 import { UsageError } from '../core/usage-error.js';
 import { coverageConfig, gitRef } from '../features/coverage/config.js';
-import { FORWARDED, STOP_ON } from '../runners/phpunit/flags.js';
+import { FORWARDED, STOP_ON } from '../runners/phpunit/paraunit-options.js';
 import type { Config, ContainerConfig, SuiteConfig } from './config.js';
 import { locateProject } from './locate.js';
 import { flagOf } from './option.js';

@@ -1,7 +1,7 @@
 // Every option, once. Flags, --help, the checks on a config, the Options type and the JSON Schema all come from here.
 import { REQUIREMENT_KINDS, type RequirementKind } from '../core/requirement.js';
 import { COVERAGE, driver, MEASURING } from '../features/coverage/options.js';
-import { PHPUNIT } from '../runners/phpunit/flags.js';
+import { PHPUNIT } from '../runners/phpunit/paraunit-options.js';
 import { RUNNER_NAMES } from '../runners/registry.js';
 import { listOf, mapOf, objectOf, oneOrMore } from './collections.js';
 import { globs, names, type OptionTable, toggle } from './option.js';

@@ -1,8 +1,8 @@
-import { interruptionSignal } from '../../process/signals.js';
-import { notifyOfRun } from '../../run/notify.js';
-import { runTests } from '../../run/run.js';
-import type { Execute } from '../invocation.js';
-import { screenFor } from '../screen.js';
+import { screenFor } from '../cli/screen.js';
+import { interruptionSignal } from '../process/signals.js';
+import type { Execute } from './command.js';
+import { notifyOfRun } from './notify.js';
+import { runTests } from './run.js';
 
 export const execute: Execute = async (config, { argv }) => {
   const summary = await runTests(config, { listener: screenFor(config, argv), signal: interruptionSignal(), argv });

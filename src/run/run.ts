@@ -12,7 +12,7 @@ import { runOnPipelines } from './pipelines.js';
 import { describeSuites, planRun, type RunPlan } from './planning.js';
 import { takeLessons } from './record-history.js';
 import { conclude } from './reports.js';
-import { withSetup } from './steps.js';
+import { withSetup } from './setup.js';
 
 export type { RunOptions };
 

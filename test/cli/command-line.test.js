@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
+import { flagsOf, readCommandLine } from '#src/cli/command-line.js';
 import { COMMANDS } from '#src/cli/command-table.js';
-import { flagsOf, readCommandLine } from '#src/cli/flags.js';
 import { givenOptions } from '#src/cli/given-options.js';
-import { checkOperands } from '#src/cli/program.js';
+import { checkOperands } from '#src/cli/help.js';
 import { configOptions } from '#src/config/options.js';
 import { REPOSITORY } from '../support/sandbox.js';
 

@@ -1,4 +1,3 @@
-import type { Execute } from '../../cli/invocation.js';
 import { commandFor } from '../../cli/screen.js';
 import type { Config } from '../../config/config.js';
 import { type FileResult, fullName } from '../../core/results.js';
@@ -7,6 +6,7 @@ import type { TestFile } from '../../core/test-file.js';
 import { plural } from '../../core/text.js';
 import { UsageError } from '../../core/usage-error.js';
 import { interruptionSignal } from '../../process/signals.js';
+import type { Execute } from '../../run/command.js';
 import { RunContext } from '../../run/context.js';
 import { planRun } from '../../run/planning.js';
 import { runTests } from '../../run/run.js';

@@ -1,9 +1,9 @@
 import os from 'node:os';
+import { readCommandLine } from '../../cli/command-line.js';
 import { COMMANDS } from '../../cli/command-table.js';
-import { readCommandLine } from '../../cli/flags.js';
-import type { Execute } from '../../cli/invocation.js';
 import { checkOutputs } from '../../plan/outputs.js';
 import { interruptionSignal } from '../../process/signals.js';
+import type { Execute } from '../../run/command.js';
 import { inContainer, startFailure, stopContainer } from './container.js';
 
 /** Stands in for a command when the config has a container, or `--container-stop` is given. */

@@ -1,6 +1,6 @@
-import type { Register } from '../../cli/invocation.js';
 import { formatDuration, plural } from '../../core/text.js';
 import { interruptionSignal } from '../../process/signals.js';
+import type { Register } from '../../run/command.js';
 import { notifyOfError } from '../../run/notify.js';
 import { launchDaemon } from './launch.js';
 import { askDaemon } from './messages.js';

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { readCommandLine } from '../../cli/flags.js';
-import type { Register } from '../../cli/invocation.js';
+import { readCommandLine } from '../../cli/command-line.js';
 import { UsageError } from '../../core/usage-error.js';
+import type { Register } from '../../run/command.js';
 import { askDaemon } from './messages.js';
 import { changeProjects, findProject, type ListedProject, readProjects } from './project-list.js';
 import { infoLines, print, reportOn, tableLines } from './project-report.js';

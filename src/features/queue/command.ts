@@ -1,8 +1,8 @@
-import { readCommandLine } from '../../cli/flags.js';
-import type { Execute } from '../../cli/invocation.js';
+import { readCommandLine } from '../../cli/command-line.js';
 import { screenFor } from '../../cli/screen.js';
 import { summarize } from '../../core/summary.js';
 import { interruptionSignal } from '../../process/signals.js';
+import type { Execute } from '../../run/command.js';
 import { work } from './worker.js';
 
 /** A failed test fails the coordinator. A worker fails only where it could not do its part. */

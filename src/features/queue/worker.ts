@@ -9,7 +9,7 @@ import { runOnPipelines } from '../../run/pipelines.js';
 import { describeSuites, planRun } from '../../run/planning.js';
 import { takeLessons } from '../../run/record-history.js';
 import { conclude } from '../../run/reports.js';
-import { withSetup } from '../../run/steps.js';
+import { withSetup } from '../../run/setup.js';
 import { Link } from './connection.js';
 import type { MessageOf } from './messages.js';
 import { runIdOf } from './run-id.js';

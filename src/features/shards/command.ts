@@ -1,6 +1,6 @@
-import { readCommandLine } from '../../cli/flags.js';
-import type { Execute } from '../../cli/invocation.js';
+import { readCommandLine } from '../../cli/command-line.js';
 import { screenFor } from '../../cli/screen.js';
+import type { Execute } from '../../run/command.js';
 import { notifyOfRun } from '../../run/notify.js';
 import { mergeBlobs } from './merge.js';
 

@@ -1,11 +1,11 @@
 import os from 'node:os';
 import path from 'node:path';
-import type { Execute } from '../../cli/invocation.js';
 import type { Config } from '../../config/config.js';
 import { compileGlobs, globMatcher } from '../../config/globs.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import { STATUS_VARIABLE, type WatchStatus } from '../../core/watch-status.js';
 import { interruptionSignal } from '../../process/signals.js';
+import type { Execute } from '../../run/command.js';
 import { notifyOfError, notifyOfStanding } from '../../run/notify.js';
 import { updateStatus } from '../daemon/status.js';
 import { type KeyActions, readKeys } from './keys.js';
