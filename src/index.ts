@@ -28,5 +28,5 @@ export function defineConfig(options: Options): Options {
 
 /** Runs the tests, and prints only where `reporter` is given. Bad usage rejects; a failed test does not. */
 export async function run({ cwd = process.cwd(), signal, ...options }: RunOptions = {}): Promise<JsonReport> {
-  return createRequire(import.meta.url)(distPath('run/api.cjs')).runFromApi(options, cwd, signal);
+  return createRequire(import.meta.url)(distPath('cli/api.cjs')).runFromApi(options, cwd, signal);
 }
