@@ -3,13 +3,13 @@ import path from 'node:path';
 import type { CoverageMapData, FileCoverageData } from 'istanbul-lib-coverage';
 import type { Artifact } from '../../core/protocol/records.js';
 import { messageOf } from '../../core/usage-error.js';
-import type { Ledger } from './ledger.js';
 import { toLineSet } from './lines.js';
-import { mention } from './portion.js';
+import { mention } from './partial.js';
 import type { Take } from './protocol.js';
 import type { Settings } from './settings.js';
 import { coveredLines, fromIstanbul } from './shape.js';
 import type { Sources } from './sources.js';
+import type { Ledger } from './sum.js';
 import { TakeConverter } from './v8/convert.js';
 
 /** A take that a subprocess or thread had not yet written when its test file ended. */

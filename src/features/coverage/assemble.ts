@@ -1,7 +1,7 @@
 import libCoverage, { type CoverageSummary, type FileCoverage } from 'istanbul-lib-coverage';
 import { convertWithC8, unloadedScript } from './c8/convert.js';
 import { outlineByLines } from './lines.js';
-import type { Portion, SourcePortion } from './portion.js';
+import type { Portion, SourcePortion } from './partial.js';
 import { reconcile } from './reconcile.js';
 import type { Settings } from './settings.js';
 import { emptyTally, type Shape, sizeOf, type Tally, toIstanbul } from './shape.js';

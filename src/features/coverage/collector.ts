@@ -1,15 +1,15 @@
 import fs from 'node:fs';
 import type { Artifact } from '../../core/protocol/records.js';
+import { type Destination, Intake } from './artifacts.js';
 import { loadC8 } from './c8/convert.js';
-import { checkPortion } from './check-portion.js';
 import { type Closing, type Conclusion, conclude } from './conclude.js';
-import { type Destination, Intake } from './intake.js';
-import { Ledger } from './ledger.js';
-import { mention, type Portion } from './portion.js';
+import { mention, type Portion } from './partial.js';
 import { Selector } from './protocol.js';
 import type { Settings } from './settings.js';
 import { digest, Sources } from './sources.js';
+import { Ledger } from './sum.js';
 import { findAllSources } from './unloaded.js';
+import { checkPortion } from './validate.js';
 
 function restrict(portion: Portion, keeps: (name: string) => boolean): Portion {
   const sources = portion.sources.filter(({ name }) => keeps(name));

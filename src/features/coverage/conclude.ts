@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { plural } from '../../core/text.js';
 import { assemble, type Covered, toCovered, unloadedTally } from './assemble.js';
-import type { Changes } from './changes.js';
-import type { Portion } from './portion.js';
+import type { Changes } from './changed-lines.js';
+import type { Portion } from './partial.js';
 import { diffReport } from './reports/diff.js';
 import type { Screen } from './reports/istanbul.js';
 import type { TestFileOutcome } from './reports/phpunit-xml.js';

@@ -5,7 +5,7 @@ import type { Capture, Env } from '../../core/command.js';
 import type { Artifact, CoverageRequest } from '../../core/protocol/records.js';
 import type { FileResult } from '../../core/results.js';
 import { messageOf } from '../../core/usage-error.js';
-import { findChanges } from './changes.js';
+import { findChanges } from './changed-lines.js';
 import { NO_COMPILE_CACHE, type ProbeSettings } from './protocol.js';
 import type { Screen } from './reports/istanbul.js';
 import { resolveSettings, type Settings } from './settings.js';

@@ -1,7 +1,7 @@
 import { compareText } from '../../core/summary.js';
 import { RangeSum } from './c8/range-sum.js';
 import { type LineSet, linesOf, toLineSet } from './lines.js';
-import { type Portion, type ScriptPortion, type SourcePortion, VERSION } from './portion.js';
+import { type Portion, type ScriptPortion, type SourcePortion, VERSION } from './partial.js';
 import type { Driver } from './settings.js';
 import type { Shape } from './shape.js';
 import { digest } from './sources.js';

@@ -2,7 +2,7 @@
 import { UsageError } from '../../core/usage-error.js';
 import * as is from '../../storage/shape.js';
 import { triples } from './c8/range-sum.js';
-import { type Portion, type SourcePortion, VERSION } from './portion.js';
+import { type Portion, type SourcePortion, VERSION } from './partial.js';
 import { type Shape, type Span, sizeOf } from './shape.js';
 import type { Source, Sources } from './sources.js';
 

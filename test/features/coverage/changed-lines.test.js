@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { parseDiff } from '#src/features/coverage/changes.js';
+import { parseDiff } from '#src/features/coverage/changed-lines.js';
 import { sandbox } from '../../support/sandbox.js';
 import { nodeTest } from '../../support/sources.js';
 import { SIGN } from './support.js';

@@ -2,8 +2,8 @@
 // The original text is outlined, never a transform's output, so a source has one shape however it was loaded.
 import type * as Ast from '@babel/types';
 import type { FunctionShape, Shape, Span } from '../shape.js';
-import { escapesFrom, misleadsV8 } from './escapes.js';
 import { hintFor, ignoredLines, ignoresFile } from './hints.js';
+import { escapesFrom, misleadsV8 } from './jumps.js';
 import { childrenOf, isDecision, isFollowedByCounter, LOOPS, nameOf, STATEMENTS, spanOf } from './nodes.js';
 
 /** A piece of a source whose count is read where it starts. */

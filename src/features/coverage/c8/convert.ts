@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { CoverageMap } from 'istanbul-lib-coverage';
-import type { ScriptPortion } from '../portion.js';
+import type { ScriptPortion } from '../partial.js';
 import { fromIstanbul, type Tally } from '../shape.js';
 import type { Source, Sources } from '../sources.js';
 import { type FunctionSteps, triples } from './range-sum.js';

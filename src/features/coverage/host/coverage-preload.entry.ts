@@ -4,10 +4,10 @@ import path from 'node:path';
 import { isMainThread, parentPort } from 'node:worker_threads';
 import { afterProcessEvent } from '../../../host/process-events.js';
 import { COVERAGE_VARIABLE } from '../protocol.js';
+import { uniqueName } from './atomic-write.js';
 import { recordDescendants } from './descendants.js';
 import { Recorder } from './recorder.js';
 import { answerMainThread, watchThreads } from './threads.js';
-import { uniqueName } from './write-whole.js';
 
 function record(settingsFile: string, folder: string): void {
   const newFile = (): string => path.join(folder, `${uniqueName()}.json`);

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import type { Profiler } from 'node:inspector';
 import type { FunctionTake, ProbeSettings, ScriptTake, Take } from '../protocol.js';
+import { writeWhole } from './atomic-write.js';
 import { Inspector } from './inspector.js';
 import { ScriptFiles } from './script-files.js';
 import { type Identity, ScriptTexts } from './script-texts.js';
-import { writeWhole } from './write-whole.js';
 
 // Tests may stub it.
 const { stringify } = JSON;

@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import Module, { createRequire } from 'node:module';
 import path from 'node:path';
 import type { ScriptTake } from '../protocol.js';
+import { writeWhole } from './atomic-write.js';
 import type { Inspector } from './inspector.js';
 import type { ScriptFile, ScriptFiles } from './script-files.js';
-import { writeWhole } from './write-whole.js';
 
 // Tests may stub any of these.
 const { existsSync, readFileSync } = fs;

@@ -1,5 +1,5 @@
 import type { Covered } from '../assemble.js';
-import type { Changes } from '../changes.js';
+import type { Changes } from '../changed-lines.js';
 import { percent, type Share } from '../thresholds.js';
 
 /** A line with no word in it, such as a closing brace, or one that starts as a comment. */

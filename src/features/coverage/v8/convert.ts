@@ -1,12 +1,12 @@
 import { type FunctionSteps, toSteps } from '../c8/range-sum.js';
 import { outlineByLines, toLineSet } from '../lines.js';
-import { mention, type Portion, type ScriptPortion, type SourcePortion } from '../portion.js';
+import { mention, type Portion, type ScriptPortion, type SourcePortion } from '../partial.js';
 import type { FunctionTake, ScriptTake } from '../protocol.js';
 import type { Driver } from '../settings.js';
 import { coveredLines } from '../shape.js';
 import type { Source, Sources } from '../sources.js';
-import { Gauge } from './gauge.js';
-import { type Place, placesIn } from './placement.js';
+import { type Place, placesIn } from './locate.js';
+import { Gauge } from './range-counter.js';
 import { type Origin, Scripts } from './scripts.js';
 
 interface Prepared {

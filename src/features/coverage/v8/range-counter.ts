@@ -2,7 +2,7 @@ import type { Outline } from '../ast/outline.js';
 import { lowerBound } from '../lines.js';
 import type { FunctionTake } from '../protocol.js';
 import type { Tally } from '../shape.js';
-import type { Place } from './placement.js';
+import type { Place } from './locate.js';
 
 /** V8 gives the functions that set a class's fields ranges which overlap the fields of the other phase. */
 const OTHER_PHASE = new Map([

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { outline } from '#src/features/coverage/ast/outline.js';
 import { parseSource } from '#src/features/coverage/ast/parse.js';
-import { Gauge } from '#src/features/coverage/v8/gauge.js';
+import { Gauge } from '#src/features/coverage/v8/range-counter.js';
 import { itemsOf, listItems, runInstrumented } from '../ast/istanbul.js';
 import { inputs, program, takeOf } from '../programs.js';
 
