@@ -14,17 +14,17 @@ const REFUSALS: Refusals = {
   ...refusalsFor('Run Vitest itself for that.', '--help', '-h', '--version', '-v'),
 };
 
-const RUNS_TESTS = ['run', 'watch', 'dev'];
-const DOES_OTHER_WORK = ['bench', 'list', 'init'];
+const TEST_COMMANDS = ['run', 'watch', 'dev'];
+const OTHER_COMMANDS = ['bench', 'list', 'init'];
 
-/** Vets the words for Vitest. They come back without a command such as `run`. */
-export function vitestWords(script: readonly string[], passThrough: readonly string[]): string[] {
+/** Checks the arguments for Vitest, and returns them without a subcommand such as `run`. */
+export function vitestArgs(script: readonly string[], passThrough: readonly string[]): string[] {
   refusePassThrough(passThrough, REFUSALS);
   const [command = ''] = script;
-  if (DOES_OTHER_WORK.includes(command)) {
+  if (OTHER_COMMANDS.includes(command)) {
     throw new UsageError(`The test script calls "vitest ${command}", which runs no tests.`, {
       hint: 'Declare a suite with "runner": "vitest" in paralane.config.json.',
     });
   }
-  return [...script.slice(RUNS_TESTS.includes(command) ? 1 : 0), ...passThrough];
+  return [...script.slice(TEST_COMMANDS.includes(command) ? 1 : 0), ...passThrough];
 }

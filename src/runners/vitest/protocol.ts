@@ -1,34 +1,38 @@
 import type { EnvChanges } from '../../core/env-changes.js';
 import type { CoverageRequest } from '../../core/protocol/records.js';
 
-/** What the Vitest adapter asks its service, in this order. */
-export type VitestRequest = VitestOpening | VitestSetup | { readonly type: 'teardown' } | { readonly type: 'unloaded' };
+/** The requests that the parent sends to the Vitest service, in this order. */
+export type VitestRequest = OpenRequest | SetupRequest | { readonly type: 'teardown' | 'unloaded' };
 
-export interface VitestOpening {
-  readonly type: 'open';
-  /** The folder of the project's `vitest` package. */
+/** The project's `vitest` package. */
+export interface VitestInstall {
+  /** The package's folder. */
   readonly vitest: string;
   readonly major: number;
+}
+
+export interface OpenRequest extends VitestInstall {
+  readonly type: 'open';
   readonly args: readonly string[];
   readonly filter?: string;
   readonly wantsCoverage: boolean;
-  /** Passed tests need their line too, which costs a stack trace each. */
+  /** Whether passed tests need their line number too, which costs a stack trace each. */
   readonly allLines: boolean;
   /** A path prefix in the scratch folder. */
   readonly scratch: string;
 }
 
-export interface VitestDiscovery {
+export interface OpenReply {
   readonly files: readonly string[];
   readonly workerLimit?: number;
-  /** Some project wants each file isolated, which is Vitest's default. */
+  /** Whether any project isolates its files, which is Vitest's default. */
   readonly isolates: boolean;
   readonly coverageProvider: string;
-  readonly hasThresholds: boolean;
-  readonly hasGroupOrder: boolean;
+  /** Names the settings that paralane does not apply. */
+  readonly warnings: readonly string[];
 }
 
-export interface VitestSetup {
+export interface SetupRequest {
   readonly type: 'setup';
   readonly root: string;
   readonly files: readonly string[];
@@ -37,29 +41,51 @@ export interface VitestSetup {
   readonly coverage?: CoverageRequest;
 }
 
-/** How to start the process for one project and environment. */
-export interface VitestProcess {
-  readonly env: EnvChanges;
-  readonly execArgv: readonly string[];
-}
-
-export interface VitestSetupReply {
+export interface SetupReply {
   /** Where the service listens for hosts. */
   readonly address: string;
-  readonly processes: readonly VitestProcess[];
-  /** For each file that runs in one project only, its place in `processes`. */
+  readonly workers: readonly Pick<WorkerSpec, 'env' | 'execArgv'>[];
+  /** For each file that runs in one project only, its index in `workers`. */
   readonly files: Readonly<Record<string, number>>;
 }
 
-/** Holds that place. It gives each kind of process a command of its own, so none gets a file of another kind. */
-export const PROCESS_VARIABLE = 'PARALANE_VITEST_PROCESS';
+/** Holds a process's index in `workers`, so that each kind of worker has its own command and gets only its own files. */
+export const WORKER_VARIABLE = 'PARALANE_VITEST_PROCESS';
 
-/** The settings of the Vitest host. */
-export interface VitestSettings {
-  readonly vitest: string;
-  readonly major: number;
+export interface VitestSettings extends VitestInstall {
   readonly address: string;
   readonly failOnLeak: boolean;
-  /** For a helper that runs a file in one of its several projects: which one. */
-  readonly part?: number;
+  /** Set in a process that runs one job of a file that has several: the job's index. */
+  readonly job?: number;
+}
+
+/** The part of a worker's config that paralane reads or changes. */
+export interface WorkerConfig extends Record<string, unknown> {
+  readonly root: string;
+  readonly snapshotOptions: { readonly updateSnapshot: string };
+}
+
+/** One kind of worker: a project in an environment. */
+export interface WorkerSpec {
+  /** The project's index in Vitest's list. */
+  readonly project: number;
+  readonly name: string;
+  readonly environment: { readonly name: string };
+  readonly env: EnvChanges;
+  readonly execArgv: readonly string[];
+  readonly config: WorkerConfig;
+  readonly configFiles: readonly string[];
+  readonly isolates: boolean;
+  readonly isSilent: boolean;
+  /** Whether the config has `onConsoleLog`. */
+  readonly filtersLogs: boolean;
+  /** The message with which Vitest 4 and later start a worker. */
+  readonly start?: { readonly context: object };
+}
+
+/** One run of one file in one project. A type check has no worker, since the service runs it. */
+export interface Job {
+  readonly label: string;
+  readonly worker?: number;
+  readonly context?: object;
 }

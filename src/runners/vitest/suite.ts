@@ -10,13 +10,13 @@ import { includedOr } from '../find-files.js';
 import { findPackage, type InstalledPackage, installCommand, installedRunner } from '../installed.js';
 import { hostCommand } from '../node-command.js';
 import type { Adapter } from '../runner.js';
-import { vitestWords } from './args.js';
+import { vitestArgs } from './args.js';
 import {
-  PROCESS_VARIABLE,
-  type VitestDiscovery,
+  type OpenReply,
+  type SetupReply,
   type VitestRequest,
   type VitestSettings,
-  type VitestSetupReply,
+  WORKER_VARIABLE,
 } from './protocol.js';
 
 const accepts = (file: string): boolean => /\.[cm]?[jt]sx?$/.test(file);
@@ -34,21 +34,21 @@ function checkCoverageProvider(provider: string, root: string, vitest: Installed
   });
 }
 
-function hostFor(root: string, { files, processes }: VitestSetupReply, settings: VitestSettings): Host {
+function hostFor(root: string, { files, workers }: SetupReply, settings: VitestSettings): Host {
   return {
     settings,
     launch(file, { pipeline }) {
-      const place = files[file.absolutePath];
-      const { env = [], execArgv = [] } = processes[place ?? -1] ?? {};
-      const own = { [EnvVariables.VITEST_POOL_ID]: String(pipeline), [PROCESS_VARIABLE]: String(place) };
-      return { command: hostCommand('vitest', { cwd: root, flags: execArgv, env: { ...envFrom(env), ...own } }) };
+      const index = files[file.absolutePath];
+      const { env = [], execArgv = [] } = workers[index ?? -1] ?? {};
+      const ids = { [EnvVariables.VITEST_POOL_ID]: String(pipeline), [WORKER_VARIABLE]: String(index) };
+      return { command: hostCommand('vitest', { cwd: root, flags: execArgv, env: { ...envFrom(env), ...ids } }) };
     },
   };
 }
 
 export const openSuite: Adapter = async (suite, { config, scratchDir, startService, notify }) => {
   const { root, bootstrap, failOnLeak } = config;
-  const args = vitestWords(suite.script?.args ?? [], [...suite.passThrough, ...config.passThrough]);
+  const args = vitestArgs(suite.script?.args ?? [], [...suite.passThrough, ...config.passThrough]);
   const vitest = installedRunner('vitest', root, 3);
   const runner = { vitest: vitest.folder, major: vitest.major };
   const service = startService('Vitest', {
@@ -58,7 +58,7 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
     env: suite.env,
   });
   const ask = <Reply>(request: VitestRequest): Promise<Reply> => service.ask<Reply>(request);
-  const found = await ask<VitestDiscovery>({
+  const found = await ask<OpenReply>({
     type: 'open',
     ...runner,
     args,
@@ -76,21 +76,9 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
     workerLimit: found.workerLimit,
 
     async start({ files, pipelineCount, coverage }) {
-      if (found.hasThresholds) {
-        notify('warning', "Vitest's coverage thresholds are not checked; use those of `paralane coverage`.");
-      }
-      if (found.hasGroupOrder) {
-        notify('warning', "Vitest's sequence.groupOrder is not kept; keep files apart with @paralane-lock.");
-      }
+      for (const warning of found.warnings) notify('warning', warning);
       const paths = files.map((file) => file.absolutePath);
-      const reply = await ask<VitestSetupReply>({
-        type: 'setup',
-        root,
-        files: paths,
-        pipelineCount,
-        bootstrap,
-        coverage,
-      });
+      const reply = await ask<SetupReply>({ type: 'setup', root, files: paths, pipelineCount, bootstrap, coverage });
       return {
         host: hostFor(root, reply, { ...runner, address: reply.address, failOnLeak }),
         async stop() {

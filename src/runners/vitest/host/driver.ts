@@ -1,14 +1,14 @@
 import { EnvVariables } from '../../../core/env-variables.js';
+import type { WorkerSpec } from '../protocol.js';
 import { importVitest } from './import-vitest.js';
-import type { Worker } from './rpc.js';
 
-/** A call that Vitest's worker makes to what it takes for the main process. */
-export type Answer = (method: string, args: unknown[]) => Promise<unknown>;
+/** Answers a call from Vitest's worker to its main process. */
+export type CallHandler = (method: string, args: unknown[]) => Promise<unknown>;
 
 export interface DriverOptions {
   readonly vitest: string;
-  readonly worker: Worker;
-  readonly answer: Answer;
+  readonly worker: WorkerSpec;
+  readonly answer: CallHandler;
   /** Gets the class of Vitest's test runner before any test file loads. */
   onRunner(runner: { prototype: object }): void;
 }
@@ -30,7 +30,7 @@ interface Message {
 
 type Listener = (message: object) => void;
 
-export function answerCall({ m, a, i }: Message, answer: Answer, reply: Listener): void {
+export function answerCall({ m, a, i }: Message, answer: CallHandler, reply: Listener): void {
   if (!m) return;
   answer(m, a).then(
     (result) => i && reply({ t: 's', i, r: result }),
@@ -41,20 +41,20 @@ export function answerCall({ m, a, i }: Message, answer: Answer, reply: Listener
 const { nextTick } = process;
 const { setImmediate } = globalThis;
 
-/** After a file, the worker waits for its output to be flushed, which never happens through a test's fakes. */
-async function unfakeOutput(): Promise<void> {
-  // The worker's last call puts a fake `nextTick` back a tick later.
+/** After a file, the worker waits for its output to be flushed, which a test's fake `write` or `nextTick` would prevent. */
+async function restoreOutput(): Promise<void> {
+  // The worker's last RPC call reinstalls the fake `nextTick` one tick later.
   await new Promise((resolve) => setImmediate(resolve));
   process.nextTick = nextTick;
   for (const stream of [process.stdout, process.stderr]) Reflect.deleteProperty(stream, 'write');
 }
 
-/** The settings that are paralane's to make. */
-export function hostedConfig({ config }: Worker): object {
+/** The worker's config without `bail`, since paralane decides when a run stops. */
+export function workerConfig({ config }: WorkerSpec): object {
   return { ...config, bail: 0 };
 }
 
-/** For Vitest 4 and later, through `vitest/worker`, which it offers to custom pools. */
+/** Starts the worker of Vitest 4 and later through `vitest/worker`, its API for custom pools. */
 export async function startDriver({ vitest, worker, answer, onRunner }: DriverOptions): Promise<Driver> {
   type Run = (method: string, ...args: unknown[]) => Promise<void>;
   type Exports = { init(options: object): void; runBaseTests: Run; setupEnvironment: unknown };
@@ -78,13 +78,12 @@ export async function startDriver({ vitest, worker, answer, onRunner }: DriverOp
     off: (listener: Listener) => listeners.delete(listener),
     post: (message: Message) =>
       message.__vitest_worker_response__ ? onResponse(message) : answerCall(message, answer, deliver),
-    runTests: (...args: unknown[]) => runBaseTests('run', ...args).finally(unfakeOutput),
-    collectTests: (...args: unknown[]) => runBaseTests('collect', ...args),
+    runTests: (...args: unknown[]) => runBaseTests('run', ...args).finally(restoreOutput),
     setup: setupEnvironment,
   });
 
   const poolId = Number(process.env[EnvVariables.VITEST_POOL_ID]);
-  const context = { ...worker.start?.context, config: hostedConfig(worker), pool: 'forks' };
+  const context = { ...worker.start?.context, config: workerConfig(worker), pool: 'forks' };
   await request({ ...worker.start, poolId, context });
   return { run: (context) => request({ type: 'run', context }), stop: () => request({ type: 'stop' }) };
 }

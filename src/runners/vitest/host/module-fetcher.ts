@@ -1,5 +1,6 @@
 import path from 'node:path';
-import type { Link, Worker } from './rpc.js';
+import type { WorkerSpec } from '../protocol.js';
+import type { RpcClient } from './rpc.js';
 
 interface Fetched {
   readonly id?: string;
@@ -7,34 +8,34 @@ interface Fetched {
 }
 
 /** Asks the Vite server for each module once a process, however many files load it anew. */
-export class Modules {
-  /** The files behind all that was asked for. */
+export class ModuleFetcher {
+  /** The files of all modules that were resolved or fetched. */
   readonly used = new Set<string>();
-  readonly #known = new Map<string, Fetched>();
-  readonly #link: Link;
-  readonly #worker: Worker;
+  readonly #cache = new Map<string, Fetched>();
+  readonly #rpc: RpcClient;
+  readonly #worker: WorkerSpec;
 
-  constructor(link: Link, worker: Worker) {
-    this.#link = link;
+  constructor(rpc: RpcClient, worker: WorkerSpec) {
+    this.#rpc = rpc;
     this.#worker = worker;
   }
 
-  /** `method` is one of Vitest's for resolving and fetching, whose first argument is a specifier. */
+  /** `method` is an RPC method of Vitest's that resolves or fetches; its first argument is a specifier. */
   async get(method: string, args: readonly unknown[]): Promise<Fetched | null> {
     const [specifier, second, third] = args;
-    // From Vitest 4 on the importer comes second, and makes no difference to a path.
+    // From Vitest 4 on the importer comes second, and does not affect an absolute path.
     const ignoresSecond = third !== undefined && String(specifier).startsWith('/');
     const key = `${method}\0${specifier}\0${ignoresSecond ? '' : second}\0${third}`;
     const result =
-      this.#known.get(key) ?? (await this.#link.call<Fetched | null>('vitest', this.#worker.project, method, args));
+      this.#cache.get(key) ?? (await this.#rpc.call<Fetched | null>('vitest', this.#worker.project, method, args));
     if (!result) return result;
-    // `invalidate` tells of the server's first transform, so it holds only once.
-    if (!this.#known.has(key) && !('cache' in result)) this.#known.set(key, { ...result, ...{ invalidate: false } });
+    // `invalidate` reports the server's first transform of a module, so a cached reply must not repeat it.
+    if (!this.#cache.has(key) && !('cache' in result)) this.#cache.set(key, { ...result, ...{ invalidate: false } });
     for (const file of this.#filesOf(String(specifier), result)) this.used.add(file.replace(/\?.*/, ''));
     return { ...result };
   }
 
-  /** Vitest 3 names no file, and fetches by a path that may be from the root. */
+  /** The replies of Vitest 3 name no file, and its specifier may be absolute or relative to the root. */
   #filesOf(specifier: string, { file, id }: Fetched): string[] {
     const named = file ?? id;
     if (named) return [named];

@@ -25,7 +25,7 @@ export interface Runner {
 
 const isObject = (value: unknown): value is object => Object(value) === value;
 
-/** The global object, what it holds under a plain name, and their prototypes. */
+/** The global object, its properties other than `__private` ones, and their prototypes. */
 function builtIns(): object[] {
   const held = Object.entries(Object.getOwnPropertyDescriptors(globalThis))
     .filter(([name]) => !name.startsWith('__'))
@@ -36,8 +36,8 @@ function builtIns(): object[] {
   return [...objects, ...prototypes, process.env, process.argv, process.stdout, process.stderr];
 }
 
-/** Vitest sets its own globals anew for each file, and Node's `fetch` makes its dispatcher on first use. */
-function isNotTheFiles(key: string | symbol): boolean {
+/** Globals that are not a test's doing: Vitest sets its own globals for each file, and `fetch` its dispatcher on first use. */
+function isRuntimeGlobal(key: string | symbol): boolean {
   if (typeof key === 'string') return /^(__vitest_|VITEST_WORKER_ID$|_eventsCount$)/.test(key);
   const dispatcher = key.description?.startsWith('undici.globalDispatcher') && Reflect.get(globalThis, key);
   return /^(Agent|Dispatcher1Wrapper)$/.test(dispatcher?.constructor?.name);
@@ -47,10 +47,10 @@ const countListeners = (): number => process.eventNames().reduce((sum, name) => 
 const countAssertions = (): number => Reflect.ownKeys(worker.__vitest_index__.chai.Assertion.prototype).length;
 
 /**
- * Makes a process as good as new for the next file, or says why it can't. Vitest itself resets the project's modules
+ * Resets a process for the next file, or says why it can't. Vitest itself resets the project's modules
  * and their mocks. Create this just before the first file's code loads.
  */
-export class Sharing {
+export class ProcessReset {
   readonly #hidden = new HiddenState();
   readonly #state: RestorePoint;
   readonly #cwd = process.cwd();
@@ -59,7 +59,7 @@ export class Sharing {
   #listeners = countListeners();
   #files = 0;
   #assertions = 0;
-  /** Setup files run again for each file, so what they add to `expect` is there for all alike. */
+  /** Setup files run again for each file, so only what a test file adds to `expect` could reach another. */
   #isInTestFile = false;
   #hasExtendedExpect = false;
 
@@ -79,7 +79,7 @@ export class Sharing {
     }
   }
 
-  /** The setup files have run. */
+  /** Call it after the setup files have run. */
   beginTestFile(): void {
     this.#isInTestFile = true;
     this.#assertions = countAssertions();
@@ -94,13 +94,13 @@ export class Sharing {
     vi.useRealTimers();
     vi.unstubAllGlobals();
     vi.unstubAllEnvs();
-    // A mock that no import has followed is still waiting, and would be taken for one of the next file.
+    // A mock that no import has followed is still queued, and would apply to the next file.
     await worker.__vitest_mocker__?.resolveMocks?.();
     worker.__vitest_worker__.evaluatedModules?.clear();
     const { cache } = createRequire(import.meta.url);
     for (const file of requiredProjectFiles()) if (!this.#preloaded.has(file)) delete cache[file];
 
-    const stuck = this.#state.restore(isNotTheFiles);
+    const stuck = this.#state.restore(isRuntimeGlobal);
     if (stuck) return `the file changed ${stuck} for good`;
     if (this.#hasExtendedExpect || hasNewAssertions) return 'the file extended expect';
     if (process.cwd() !== this.#cwd) return 'the file changed the working folder';

@@ -25,7 +25,7 @@ export interface Task {
 export function fromVitestError(thrown: unknown): TestError {
   const { expected, actual, ...plain } = toTestError(thrown);
   const message = stripVTControlCharacters(plain.message);
-  // Vitest makes text of both sides even where they mean nothing, and adds a diff only where they do.
+  // Vitest stringifies `expected` and `actual` on every error, but adds a diff only where they are meaningful.
   const sides = (thrown as { diff?: unknown } | undefined)?.diff ? { expected, actual } : {};
   return { message, stack: plain.stack && stripVTControlCharacters(plain.stack), ...sides };
 }
@@ -41,7 +41,7 @@ function outcomeOf({ mode, result }: Task): TestOutcome | undefined {
 }
 
 /** Sends the results of one file in one project, each as soon as it is final. */
-export class Results {
+export class ResultSender {
   readonly #send: (record: ChildRecord) => void;
   readonly #prefix: TestName;
   readonly #sent = new Map<Task, TestOutcome>();
@@ -52,9 +52,9 @@ export class Results {
     this.#prefix = prefix;
   }
 
-  /** A test or a suite is next. */
+  /** Call it before a test or a suite runs. */
   begin(task: Task): void {
-    // A test that skips itself ends without a word.
+    // A test that skips itself ends without a call of any hook.
     for (const test of this.#running) if (test.result?.state === 'skip' && test.mode === 'skip') this.end(test);
     if (outcomeOf(task)) {
       this.end(task);
@@ -75,7 +75,7 @@ export class Results {
     }
   }
 
-  /** The tasks have the last word, and are all there is where a custom runner calls no hook. */
+  /** Sends what the hooks have not reported. Under a custom runner that calls no hook, that is everything. */
   finish(files: readonly Task[]): void {
     if (files.length === 0) this.#send({ type: 'error', error: { message: 'Vitest reported nothing for this file.' } });
     for (const file of files) this.end(file);
@@ -83,8 +83,8 @@ export class Results {
     const hasSuiteError = tasks.some((task) => task.type === 'suite' && task.result?.errors?.length);
     for (const task of tasks) {
       const name = task.filepath ? undefined : this.#nameOf(task);
-      const isUntold = task.type === 'suite' || (outcomeOf(task) === 'failed' && this.#sent.get(task) !== 'failed');
-      for (const error of (isUntold && task.result?.errors) || []) {
+      const isUnreported = task.type === 'suite' || (outcomeOf(task) === 'failed' && this.#sent.get(task) !== 'failed');
+      for (const error of (isUnreported && task.result?.errors) || []) {
         this.#send({ type: 'error', name, error: fromVitestError(error) });
       }
       if (task.type === 'suite' || this.#sent.has(task)) continue;
@@ -102,19 +102,16 @@ export class Results {
 
   #resultOf(test: Task, outcome: TestOutcome): TestResult {
     const { duration = 0, errors = [], retryCount, note } = test.result ?? {};
+    // Each of Vitest's retries adds its error again.
+    const distinct = new Map(errors.map(fromVitestError).map((error) => [error.stack ?? error.message, error]));
     return {
       name: this.#nameOf(test),
       outcome,
       durationMs: duration,
-      error: outcome === 'failed' ? joinErrors(distinct(errors.map(fromVitestError))) : undefined,
+      error: outcome === 'failed' ? joinErrors([...distinct.values()]) : undefined,
       reason: note,
       line: test.location?.line,
       flaky: (outcome === 'passed' && Boolean(retryCount) && errors.length > 0) || undefined,
     };
   }
-}
-
-/** Each retry adds its error again. */
-function distinct(errors: readonly TestError[]): TestError[] {
-  return [...new Map(errors.map((error) => [error.stack ?? error.message, error])).values()];
 }

@@ -1,41 +1,9 @@
-// The connection between a host and the service that holds the Vite server.
+// Remote calls from a host to the service that holds the Vite server: length-prefixed, V8-serialized messages.
 import net from 'node:net';
 import v8 from 'node:v8';
-import type { VitestProcess } from '../protocol.js';
 
 const { serialize, deserialize } = v8;
 const HEADER_BYTES = 4;
-
-/** The part of a worker's config that paralane reads or changes. */
-export interface WorkerConfig extends Record<string, unknown> {
-  readonly root: string;
-  readonly snapshotOptions: { readonly updateSnapshot: string };
-}
-
-/** What one kind of process starts with: a project, in an environment. */
-export interface Worker extends VitestProcess {
-  readonly project: number;
-  readonly name: string;
-  readonly environment: { readonly name: string };
-  readonly config: WorkerConfig;
-  readonly isolates: boolean;
-  /** From Vitest 4 on, its message that starts a worker. */
-  readonly start?: { readonly context: object };
-}
-
-/** One run of one file. A type check has no worker, since the service does it. */
-export interface Job {
-  readonly label: string;
-  readonly worker?: number;
-  readonly context?: object;
-}
-
-/** What the project's config asks of a host. */
-export interface Habits {
-  readonly isSilent: boolean;
-  readonly filtersLogs: boolean;
-  readonly configFiles: readonly string[];
-}
 
 export type Calls = Readonly<Record<string, (...args: never[]) => unknown>>;
 
@@ -53,7 +21,7 @@ function read<Message>(socket: net.Socket, receive: (message: Message) => void):
   let chunks: Buffer[] = [];
   let size = 0;
   let needed = HEADER_BYTES;
-  // Unlike `readable`, this event needs no process.nextTick, which a test may have faked.
+  // Unlike `readable`, the `data` event needs no process.nextTick, which a test may have faked.
   socket.on('data', (chunk: Buffer) => {
     chunks.push(chunk);
     size += chunk.length;
@@ -88,11 +56,11 @@ export function listen(address: string, calls: Calls): Promise<net.Server> {
   return new Promise((resolve, reject) => server.on('error', reject).listen(address, () => resolve(server)));
 }
 
-/** A host's end. */
-export class Link {
+/** A host's connection to the service. */
+export class RpcClient {
   readonly #socket: net.Socket;
   readonly #waiting = new Map<number, (ok: boolean, value: unknown) => void>();
-  #calls = 0;
+  #lastId = 0;
 
   constructor(address: string, onLost: (error: Error) => void) {
     this.#socket = net.connect(address);
@@ -106,14 +74,14 @@ export class Link {
 
   call<Value>(method: string, ...args: unknown[]): Promise<Value> {
     return new Promise((resolve, reject) => {
-      const id = ++this.#calls;
+      const id = ++this.#lastId;
       this.#waiting.set(id, (ok, value) => (ok ? resolve(value as Value) : reject(value)));
       write(this.#socket, [id, method, args as never[]]);
     });
   }
 
-  /** As Vitest's own channel does, the link holds the process open while tests run: their timeouts don't. */
-  holdProcess(holds: boolean): void {
+  /** The timers of test timeouts don't keep a process alive, so the socket must, as Vitest's own channel does. */
+  keepAlive(holds: boolean): void {
     if (holds) this.#socket.ref();
     else this.#socket.unref();
   }

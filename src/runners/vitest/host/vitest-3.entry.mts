@@ -1,6 +1,6 @@
 // The driver for Vitest 3, whose worker imports a module by URL for its channel. That module is this one.
 import { EnvVariables } from '../../../core/env-variables.js';
-import { answerCall, type Driver, type DriverOptions, hostedConfig } from './driver.js';
+import { answerCall, type Driver, type DriverOptions, workerConfig } from './driver.js';
 import { importVitest } from './import-vitest.js';
 
 interface Workers {
@@ -27,7 +27,7 @@ export default {
   async runTests(state: object): Promise<void> {
     if (!hasRunner) {
       hasRunner = true;
-      // The runner's module reads the state as it loads.
+      // `vitest/runners` reads the worker's state as it loads.
       workers.provideWorkerState(globalThis, state);
       type Runners = { VitestTestRunner: { prototype: object } };
       options.onRunner((await importVitest<Runners>(options.vitest, 'runners')).VitestTestRunner);
@@ -46,7 +46,7 @@ export async function startDriver(given: DriverOptions): Promise<Driver> {
   const pool = { pool: 'forks', poolOptions: { forks: { isolate: worker.isolates } } };
   const common = { pool: 'forks', worker: import.meta.url, environment: worker.environment, projectName: worker.name };
   return {
-    run: (context) => workers.runVitestWorker({ ...common, ...context, config: { ...hostedConfig(worker), ...pool } }),
+    run: (context) => workers.runVitestWorker({ ...common, ...context, config: { ...workerConfig(worker), ...pool } }),
     stop: async () => teardown?.(),
   };
 }

@@ -1,20 +1,22 @@
 import type { RunMessage } from '../../../core/protocol/records.js';
 import { Leftovers } from '../../../host/module-runner/leftovers.js';
 import { Session } from '../../../host/session.js';
-import { PROCESS_VARIABLE, type VitestSettings } from '../protocol.js';
+import { type Job, type VitestSettings, WORKER_VARIABLE, type WorkerSpec } from '../protocol.js';
 import { VitestHost } from './host.js';
-import { endPart, runPart } from './job-process.js';
-import { fromVitestError, Results, type Task } from './results.js';
-import { type Habits, type Job, Link, type Worker } from './rpc.js';
+import { endJob, runJobProcess } from './job-process.js';
+import { fromVitestError, ResultSender, type Task } from './results.js';
+import { RpcClient } from './rpc.js';
+
+type TypecheckResult = { files: Task[]; errors: unknown[] };
 
 const session = Session.open<VitestSettings>();
-// Vitest replaces it with a function that throws.
+// Vitest replaces `process.exit` with a function that throws.
 const exit = process.exit.bind(process);
-delete process.env[PROCESS_VARIABLE];
+delete process.env[WORKER_VARIABLE];
 
 function end(session: Session<VitestSettings>, retired?: string): never {
-  if (session.order.settings.part === undefined) session.endFile(false, retired);
-  else endPart();
+  if (session.order.settings.job === undefined) session.endFile(false, retired);
+  else endJob();
   return exit(0);
 }
 
@@ -23,19 +25,15 @@ function fail(session: Session<VitestSettings>, thrown: unknown): never {
   return end(session);
 }
 
-/** For a file that is more than one job, or a type check. */
-async function runEach(session: Session<VitestSettings>, link: Link, file: RunMessage, jobs: Job[]): Promise<void> {
-  for (const [part, { worker, label }] of jobs.entries()) {
+/** Runs a file that has several jobs, or whose job is a type check. */
+async function runJobs(session: Session<VitestSettings>, rpc: RpcClient, file: RunMessage, jobs: Job[]): Promise<void> {
+  for (const [index, { worker, label }] of jobs.entries()) {
     if (worker !== undefined) {
-      await runPart(session.order, file, part, await link.call<Worker>('worker', worker));
+      await runJobProcess(session.order, file, index, await rpc.call<WorkerSpec>('worker', worker));
       continue;
     }
-    const { files, errors } = await link.call<{ files: Task[]; errors: unknown[] }>(
-      'typecheck',
-      file.absolutePath,
-      label,
-    );
-    new Results((record) => session.send(record), jobs.length > 1 ? [label] : []).finish(files);
+    const { files, errors } = await rpc.call<TypecheckResult>('typecheck', file.absolutePath, label);
+    new ResultSender((record) => session.send(record), jobs.length > 1 ? [label] : []).finish(files);
     for (const thrown of errors) session.send({ type: 'error', error: fromVitestError(thrown) });
     if (session.order.coverage) session.handOver('istanbul', {});
     if (session.order.inputs) session.handOver('inputs', { source: 'module-graph', files: [], doubts: ['unknown'] });
@@ -43,23 +41,23 @@ async function runEach(session: Session<VitestSettings>, link: Link, file: RunMe
 }
 
 async function serve(session: Session<VitestSettings>): Promise<void> {
-  const { address, part } = session.order.settings;
+  const { address, job: index } = session.order.settings;
   const leftovers = new Leftovers();
-  const link = new Link(address, (error) => fail(session, error));
+  const rpc = new RpcClient(address, (error) => fail(session, error));
   let host: VitestHost | undefined;
   for (let file = session.nextFileSync(); file; file = session.nextFileSync()) {
-    link.holdProcess(true);
-    const jobs = await link.call<Job[] | undefined>('jobs', file.absolutePath);
+    rpc.keepAlive(true);
+    const jobs = await rpc.call<Job[] | undefined>('jobs', file.absolutePath);
     if (!jobs) throw new Error('Vitest has no project that runs this file.');
-    const job = part === undefined && jobs.length > 1 ? undefined : jobs[part ?? 0];
+    const job = index === undefined && jobs.length > 1 ? undefined : jobs[index ?? 0];
     if (!job?.context) {
-      await runEach(session, link, file, jobs);
+      await runJobs(session, rpc, file, jobs);
       end(session);
     }
     if (!host) {
       session.coverDescendants();
-      const worker = await link.call<Worker>('worker', job.worker);
-      host = new VitestHost(session, link, worker, await link.call<Habits>('habits', worker.project), leftovers);
+      const worker = await rpc.call<WorkerSpec>('worker', job.worker);
+      host = new VitestHost(session, rpc, worker, leftovers);
     }
     await host.run(file, job.context, jobs.length > 1 ? [job.label] : []);
     const reason = file.last ? undefined : await host.reset();

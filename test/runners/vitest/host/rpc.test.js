@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { Link, listen } from '#src/runners/vitest/host/rpc.js';
+import { listen, RpcClient } from '#src/runners/vitest/host/rpc.js';
 import { sandbox } from '../../../support/sandbox.js';
 
 test('calls of any size come back whole and to their own caller, and so do errors', async (t) => {
@@ -10,9 +10,9 @@ test('calls of any size come back whole and to their own caller, and so do error
     echo: (value) => value,
     fail: () => Promise.reject(new Error('no such module')),
   });
-  const link = new Link(address, () => {});
+  const link = new RpcClient(address, () => {});
   t.after(() => {
-    link.holdProcess(false);
+    link.keepAlive(false);
     server.close();
   });
 

@@ -1,5 +1,6 @@
-// Vitest's types are not a dependency and differ between its majors, so these name the little that is used.
-import type { Calls, WorkerConfig } from '../rpc.js';
+// Vitest's types are not a dependency and differ between its majors, so this declares the parts that paralane uses.
+import type { WorkerConfig } from '../../protocol.js';
+import type { Calls } from '../rpc.js';
 
 interface PoolOptions {
   readonly isolate?: boolean;
@@ -11,7 +12,6 @@ interface PoolOptions {
 }
 
 export interface CoverageOptions {
-  readonly enabled?: boolean;
   readonly provider?: string;
   readonly thresholds?: object;
   include?: readonly string[];
@@ -35,7 +35,7 @@ export interface Config {
   poolRunner?: object;
   onConsoleLog?(text: string, stream: string): unknown;
   onUnhandledError?(error: unknown): unknown;
-  /** These three went with Vitest 3. */
+  /** `poolOptions`, `environmentMatchGlobs` and `testTransformMode` exist only in Vitest 3. */
   readonly poolOptions?: Readonly<Record<string, PoolOptions | undefined>>;
   readonly environmentMatchGlobs?: readonly (readonly [string, string])[];
   readonly testTransformMode?: Readonly<Partial<Record<'web' | 'ssr', readonly string[]>>>;

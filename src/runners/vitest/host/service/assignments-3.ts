@@ -30,7 +30,7 @@ async function environmentOf({ moduleId, project: { config } }: Specification): 
   return Object.assign({ name }, { options, transformMode });
 }
 
-/** Does the global setup too. */
+/** Runs the global setup, and returns an assignment for each specification. */
 export async function assignForVitest3(
   api: NodeApi,
   vitest: Vitest,
@@ -39,16 +39,12 @@ export async function assignForVitest3(
   await vitest.initializeGlobalSetup(specifications);
   const env = { VITEST_MODE: 'RUN', FORCE_TTY: '', ...process.env, ...vitest.config.env };
   const conditions = conditionFlags(vitest.getRootProject().vite.config, Number.parseInt(api.viteVersion, 10));
-  const assignments: Assignment[] = [];
-  for (const [index, specification] of specifications.entries()) {
+  const assign = async (specification: Specification, index: number): Promise<Assignment> => {
     const { project, moduleId: file, testLines, pool } = specification;
     const execArgv = [...(vitest.config.poolOptions?.[pool]?.execArgv ?? []), ...conditions];
-    const context = {
-      files: [{ filepath: file, testLocations: testLines }],
-      providedContext: project.getProvidedContext(),
-      workerId: index + 1,
-    };
-    assignments.push({ project, file, env, execArgv, context, environment: await environmentOf(specification) });
-  }
-  return assignments;
+    const files = [{ filepath: file, testLocations: testLines }];
+    const context = { files, providedContext: project.getProvidedContext(), workerId: index + 1 };
+    return { project, file, env, execArgv, context, environment: await environmentOf(specification) };
+  };
+  return Promise.all(specifications.map(assign));
 }

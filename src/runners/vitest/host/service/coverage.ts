@@ -6,24 +6,22 @@ import type { Project, Vitest } from './api.js';
 type CoverageData = Record<string, unknown>;
 type Entries = readonly (readonly [source: string, json: string])[];
 
-interface Reading {
-  onFileRead(coverage: unknown): void;
-  onFinished(project: Project, environment: string): Promise<void>;
-}
-
 interface Provider {
-  readCoverageFiles(reading: Reading): Promise<void>;
+  readCoverageFiles(reader: {
+    onFileRead(coverage: unknown): void;
+    onFinished(project: Project, environment: string): Promise<void>;
+  }): Promise<void>;
   generateCoverage(context: { allTestsRun: boolean }): Promise<{ data: CoverageData }>;
 }
 
 /** What a worker reports after a file. From Vitest 5 on, `coverage` is the path of a file that holds it. */
-export interface Taken {
+export interface WorkerCoverage {
   readonly coverage: string | { result?: { url: string }[] };
   readonly environment?: string;
   readonly transformMode?: string;
 }
 
-const MOST_REMEMBERED_BYTES = 128 * 1024 ** 2;
+const MAX_CACHED_BYTES = 128 * 1024 ** 2;
 
 /** Sets which sources Vitest covers: paralane's choice where it makes one, or else the project's. */
 export function chooseSources(vitest: Vitest, root: string, request: CoverageRequest, major: number): void {
@@ -35,44 +33,46 @@ export function chooseSources(vitest: Vitest, root: string, request: CoverageReq
   if (request.all)
     coverage.exclude = ['**/node_modules/**', ...vitest.projects.flatMap(({ config }) => config.include)];
   const allowExternal = isChosen && root !== fs.realpathSync(vitest.config.root);
-  // Without this, Vitest 3 gives maps whose shape depends on what ran, so they can't be merged exactly.
+  // Without AST-aware remapping, Vitest 3 gives maps whose shape depends on what ran, so they can't be merged exactly.
   if (major === 3) Object.assign(coverage, { experimentalAstAwareRemapping: true });
   Object.assign(coverage, { all: hasOwnInclude && !isChosen, changed: undefined }, allowExternal && { allowExternal });
 }
 
 /** Turns what one test file covered into Istanbul maps, with the project's own provider. */
-export class Converter {
+export class CoverageConverter {
   readonly #provider: Provider;
   readonly #generate: Provider['generateCoverage'];
-  /** Most modules only load, and so look the same to every test file. */
-  readonly #remembered = new Map<string, Entries>();
+  /** Converted scripts, by a hash of their counts. Most modules only load, so their counts are equal in every file. */
+  readonly #cache = new Map<string, Entries>();
   readonly #loaded = new Set<string>();
-  #rememberedBytes = 0;
+  #cachedBytes = 0;
   #queue: Promise<unknown> = Promise.resolve();
 
   constructor(vitest: Vitest) {
     this.#provider = vitest.coverageProvider as Provider;
     this.#generate = this.#provider.generateCoverage.bind(this.#provider);
-    // Vitest calls these at the end of each run, the rehearsal too.
-    const nothing = async (): Promise<void> => {};
+    // Vitest would call these methods at the end of the dry run.
+    const noop = async (): Promise<void> => {};
     for (const name of ['generateCoverage', 'reportCoverage', 'onTestFailure', 'clean']) {
-      Reflect.set(this.#provider, name, nothing);
+      Reflect.set(this.#provider, name, noop);
     }
   }
 
   /** Writes a map to `${prefix}-N.json`, or several where more than one script comes from the same source. */
-  async convert(project: Project, taken: Taken, prefix: string): Promise<string[]> {
-    const environment = taken.environment ?? taken.transformMode ?? 'ssr';
-    const coverage: Exclude<Taken['coverage'], string> =
-      typeof taken.coverage === 'string' ? JSON.parse(fs.readFileSync(taken.coverage, 'utf8')) : taken.coverage;
-    if (typeof taken.coverage === 'string') fs.rmSync(taken.coverage);
-    const pieces = Array.isArray(coverage.result)
+  async convert(project: Project, reported: WorkerCoverage, prefix: string): Promise<string[]> {
+    const environment = reported.environment ?? reported.transformMode ?? 'ssr';
+    const coverage: Exclude<WorkerCoverage['coverage'], string> =
+      typeof reported.coverage === 'string'
+        ? JSON.parse(fs.readFileSync(reported.coverage, 'utf8'))
+        : reported.coverage;
+    if (typeof reported.coverage === 'string') fs.rmSync(reported.coverage);
+    const scripts = Array.isArray(coverage.result)
       ? coverage.result.map((script) => ({ result: [{ ...script, scriptId: '0' }] }))
       : Object.entries(coverage).map(([file, counts]) => ({ [file]: counts }));
 
     const maps: Map<string, string>[] = [new Map()];
-    for (const piece of pieces) {
-      for (const [source, json] of await this.#entriesOf(project, environment, piece)) {
+    for (const script of scripts) {
+      for (const [source, json] of await this.#entriesOf(project, environment, script)) {
         this.#loaded.add(source);
         if (maps.every((map) => map.has(source))) maps.push(new Map());
         maps.find((map) => !map.has(source))?.set(source, json);
@@ -91,23 +91,23 @@ export class Converter {
     return Object.fromEntries(Object.entries(all).filter(([source]) => !this.#loaded.has(source)));
   }
 
-  async #entriesOf(project: Project, environment: string, piece: object): Promise<Entries> {
+  async #entriesOf(project: Project, environment: string, script: object): Promise<Entries> {
     const key = createHash('sha1')
-      .update(JSON.stringify([project.name, environment, piece]))
+      .update(JSON.stringify([project.name, environment, script]))
       .digest('base64');
-    const known = this.#remembered.get(key);
+    const known = this.#cache.get(key);
     if (known) return known;
     const data = await this.#run(async ({ onFileRead, onFinished }) => {
-      onFileRead(piece);
+      onFileRead(script);
       await onFinished(project, environment);
     }, false);
     const entries = Object.entries(data).map(([source, file]) => [source, JSON.stringify(file)] as const);
-    for (const [, json] of entries) this.#rememberedBytes += json.length;
-    if (this.#rememberedBytes > MOST_REMEMBERED_BYTES) {
-      this.#remembered.clear();
-      this.#rememberedBytes = 0;
+    for (const [, json] of entries) this.#cachedBytes += json.length;
+    if (this.#cachedBytes > MAX_CACHED_BYTES) {
+      this.#cache.clear();
+      this.#cachedBytes = 0;
     }
-    this.#remembered.set(key, entries);
+    this.#cache.set(key, entries);
     return entries;
   }
 

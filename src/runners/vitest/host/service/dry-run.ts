@@ -1,24 +1,22 @@
 import { EventEmitter } from 'node:events';
-import type { Env } from '../../../../core/command.js';
-import type { Worker } from '../rpc.js';
-import type { Project, Specification, Vitest } from './api.js';
+import type { WorkerSpec } from '../../protocol.js';
+import type { Specification, Vitest } from './api.js';
 import type { Assignment } from './jobs.js';
 
 const POOL = 'paralane';
-const ANSWERS: Readonly<Record<string, string>> = { start: 'started', run: 'testfileFinished', stop: 'stopped' };
+const RESPONSES: Readonly<Record<string, string>> = { start: 'started', run: 'testfileFinished', stop: 'stopped' };
 
-interface PoolOptions {
-  readonly project: Project;
-  readonly env: Env;
-  readonly execArgv: readonly string[];
-}
+type PoolOptions = Pick<Assignment, 'project' | 'env' | 'execArgv'>;
 
 interface Message {
   readonly type: string;
-  readonly context: { readonly environment: Worker['environment']; readonly files: readonly { filepath: string }[] };
+  readonly context: {
+    readonly environment: WorkerSpec['environment'];
+    readonly files: readonly { filepath: string }[];
+  };
 }
 
-function noteTaker(options: PoolOptions, assign: (assignment: Assignment) => void): object {
+function recordingWorker(options: PoolOptions, assign: (assignment: Assignment) => void): object {
   const events = new EventEmitter();
   let start: Message;
   const send = (message: Message): void => {
@@ -28,21 +26,21 @@ function noteTaker(options: PoolOptions, assign: (assignment: Assignment) => voi
       const { environment } = start.context;
       assign({ ...options, file: file.filepath, environment, start, context: { ...context, files: [file] } });
     }
-    const answer = { type: ANSWERS[type], __vitest_worker_response__: true };
-    if (answer.type) queueMicrotask(() => events.emit('message', answer));
+    const response = { type: RESPONSES[type], __vitest_worker_response__: true };
+    if (response.type) queueMicrotask(() => events.emit('message', response));
   };
-  const nothing = async (): Promise<void> => {};
-  const members = { name: POOL, send, start: nothing, stop: nothing, canReuse: () => false };
+  const noop = async (): Promise<void> => {};
+  const members = { name: POOL, send, start: noop, stop: noop, canReuse: () => false };
   return Object.assign(events, members, { deserialize: (data: unknown) => data });
 }
 
 /**
- * For Vitest 4 and later. It runs the files on a custom pool whose workers only note what they are told, so Vitest
- * itself does the global setup and works out each file's environment, variables and flags.
+ * Under Vitest 4 and later, runs the files on a custom pool whose workers only record their messages, so Vitest
+ * itself runs the global setup and works out each file's environment, variables and flags.
  */
-export async function rehearse(vitest: Vitest, specifications: readonly Specification[]): Promise<Assignment[]> {
+export async function dryRun(vitest: Vitest, specifications: readonly Specification[]): Promise<Assignment[]> {
   const assignments: Assignment[] = [];
-  const createPoolWorker = (options: PoolOptions): object => noteTaker(options, (one) => assignments.push(one));
+  const createPoolWorker = (options: PoolOptions): object => recordingWorker(options, (one) => assignments.push(one));
   for (const { config } of vitest.projects) config.poolRunner = { name: POOL, createPoolWorker };
   const { unhandledErrors } = await vitest.runTestSpecifications(
     specifications.map(({ project, moduleId, testLines }) => project.createSpecification(moduleId, testLines, POOL)),

@@ -1,37 +1,41 @@
 import path from 'node:path';
 import type { Env } from '../../../../core/command.js';
 import { envChanges } from '../../../../core/env-changes.js';
-import type { Job, Worker } from '../rpc.js';
-import type { Project, Vitest } from './api.js';
+import type { Job, WorkerSpec } from '../../protocol.js';
+import type { Project, Specification, Vitest } from './api.js';
 import { isolates } from './open.js';
+import { typecheckLabel } from './typecheck.js';
 
 const envAtStart = { ...process.env };
 
 /** What Vitest would give a worker of its own to run one file. */
-export interface Assignment extends Pick<Worker, 'environment' | 'execArgv' | 'start'> {
+export interface Assignment extends Pick<WorkerSpec, 'environment' | 'execArgv' | 'start'> {
   readonly project: Project;
   readonly file: string;
   readonly env: Env;
   readonly context: object;
 }
 
-/** The jobs of each file, and the kinds of process that they need. */
-export class Jobs {
-  readonly workers: Worker[] = [];
-  readonly byFile = new Map<string, Job[]>();
-  readonly #vitest: Vitest;
-  readonly #places = new Map<string, number>();
+/** The jobs of each file, and the kinds of worker that they need. */
+export type Jobs = ReturnType<typeof planJobs>;
 
-  constructor(vitest: Vitest) {
-    this.#vitest = vitest;
-  }
+function configFiles({ config, vite }: Project): string[] {
+  const { configFile, configFileDependencies, mode } = vite.config;
+  const beside = ['package.json', 'tsconfig.json', '.env', '.env.local', `.env.${mode}`, `.env.${mode}.local`];
+  const possible = ['ts', 'mts', 'js', 'mjs'].flatMap((end) => [`vitest.config.${end}`, `vite.config.${end}`]);
+  const named = [configFile ?? possible, configFileDependencies, config.globalSetup, config.setupFiles, beside];
+  return named.flat().map((file) => path.resolve(config.root, file));
+}
 
-  assign({ project, file, env, execArgv, environment, start, context }: Assignment): void {
-    const index = this.#vitest.projects.indexOf(project);
+export function planJobs(vitest: Vitest, assignments: readonly Assignment[], typeTests: readonly Specification[]) {
+  const workers = new Map<string, WorkerSpec>();
+  const byFile = new Map<string, Job[]>();
+  const add = (file: string, job: Job): unknown => byFile.set(file, [...(byFile.get(file) ?? []), job]);
+  for (const { project, file, env, execArgv, environment, start, context } of assignments) {
+    const index = vitest.projects.indexOf(project);
     const key = JSON.stringify([index, environment]);
-    if (!this.#places.has(key)) {
-      this.#places.set(key, this.workers.length);
-      this.workers.push({
+    if (!workers.has(key)) {
+      workers.set(key, {
         project: index,
         name: project.name,
         env: envChanges(envAtStart, env),
@@ -39,17 +43,15 @@ export class Jobs {
         environment,
         start,
         config: project.serializedConfig,
+        configFiles: [vitest.getRootProject(), project].flatMap(configFiles),
         isolates: isolates(project),
+        isSilent: vitest.config.silent === true,
+        filtersLogs: vitest.config.onConsoleLog !== undefined,
       });
     }
-    this.add(file, { label: project.name || 'tests', worker: this.#places.get(key), context });
+    add(path.resolve(file), { label: project.name || 'tests', worker: [...workers.keys()].indexOf(key), context });
   }
-
-  add(file: string, job: Job): void {
-    const jobs = [...(this.byFile.get(path.resolve(file)) ?? []), job];
-    this.byFile.set(
-      path.resolve(file),
-      jobs.sort((a, b) => a.label.localeCompare(b.label)),
-    );
-  }
+  for (const { moduleId, project } of typeTests) add(path.resolve(moduleId), { label: typecheckLabel(project.name) });
+  for (const jobs of byFile.values()) jobs.sort((a, b) => a.label.localeCompare(b.label));
+  return { workers: [...workers.values()], byFile, typeTests };
 }

@@ -1,52 +1,43 @@
 import path from 'node:path';
 import { isInside } from '../../../../core/paths.js';
-import type { VitestDiscovery, VitestOpening } from '../../protocol.js';
+import type { OpenReply, OpenRequest } from '../../protocol.js';
 import { importVitest } from '../import-vitest.js';
 import { type NodeApi, type Project, type Specification, TYPECHECK_POOL, type Vitest } from './api.js';
 import { refuseUnknownOptions } from './unknown-options.js';
 
-export interface Opened {
-  readonly opening: VitestOpening;
+export interface OpenVitest {
+  readonly request: OpenRequest;
   readonly api: NodeApi;
   readonly vitest: Vitest;
   readonly specifications: readonly Specification[];
-  /** The project takes coverage on every run, as far as its own settings go. */
-  readonly scriptCovers: boolean;
+  /** Whether the `test` script passes `--coverage`. */
+  readonly scriptEnablesCoverage: boolean;
 }
 
-/** Every test of these runs in a process of paralane's, as under `forks`. */
+/** The pools whose files paralane runs, all as under `forks`. */
 const KNOWN_POOLS = ['forks', 'threads', 'vmForks', 'vmThreads', TYPECHECK_POOL];
 
 /** Paralane decides which files run and when, and does the reporting, whatever the script or the config says. */
-const OVERRULED = {
-  run: true,
-  watch: false,
-  ui: false,
-  open: false,
-  api: false,
-  cache: false,
-  changed: false,
-  bail: 0,
-  reporters: [{}],
-};
+const DISABLED_OPTIONS = ['watch', 'ui', 'open', 'api', 'cache', 'changed'].map((name) => [name, false]);
+const FORCED_OPTIONS = { ...Object.fromEntries(DISABLED_OPTIONS), run: true, bail: 0, reporters: [{}] };
 
-export async function openVitest(opening: VitestOpening): Promise<Opened> {
+export async function openVitest(request: OpenRequest): Promise<OpenVitest> {
   Object.assign(process.env, { TEST: 'true', VITEST: 'true', NODE_ENV: process.env.NODE_ENV ?? 'test' });
-  const api = await importVitest<NodeApi>(opening.vitest, 'node');
-  const { filter: filters, options: parsed } = api.parseCLI(['vitest', ...opening.args]);
-  await refuseUnknownOptions(opening.vitest, opening.args);
+  const api = await importVitest<NodeApi>(request.vitest, 'node');
+  const { filter: filters, options: parsed } = api.parseCLI(['vitest', ...request.args]);
+  await refuseUnknownOptions(request.vitest, request.args);
   const { exclude, reporter: _reporter, shard: _shard, coverage, ...options } = parsed;
   const ownCoverage = coverage as { enabled?: boolean } | undefined;
   const vitest = await api.createVitest('test', {
     ...options,
-    ...OVERRULED,
+    ...FORCED_OPTIONS,
     ...(exclude ? { cliExclude: [exclude].flat() } : {}),
-    ...(opening.filter === undefined ? {} : { testNamePattern: opening.filter }),
-    ...(opening.allLines || filters.some((word) => /:\d+$/.test(word)) ? { includeTaskLocation: true } : {}),
-    coverage: { ...ownCoverage, enabled: opening.wantsCoverage, reportsDirectory: `${opening.scratch}-coverage` },
+    ...(request.filter === undefined ? {} : { testNamePattern: request.filter }),
+    ...(request.allLines || filters.some((filter) => /:\d+$/.test(filter)) ? { includeTaskLocation: true } : {}),
+    coverage: { ...ownCoverage, enabled: request.wantsCoverage, reportsDirectory: `${request.scratch}-coverage` },
   });
   const specifications = await vitest.getRelevantTestSpecifications(filters);
-  return { opening, api, vitest, specifications, scriptCovers: ownCoverage?.enabled === true };
+  return { request, api, vitest, specifications, scriptEnablesCoverage: ownCoverage?.enabled === true };
 }
 
 export function isolates({ config }: Project): boolean {
@@ -58,29 +49,28 @@ function workerLimit({ config }: Project): number | undefined {
   return pool?.singleFork || pool?.singleThread ? 1 : (pool?.maxForks ?? pool?.maxThreads ?? config.maxWorkers);
 }
 
-export function describe({ vitest, specifications, opening, scriptCovers }: Opened): VitestDiscovery {
+export function describe({ vitest, specifications, request, scriptEnablesCoverage }: OpenVitest): OpenReply {
   const projects = [...new Set(specifications.map(({ project }) => project))];
   const limits = [vitest.getRootProject(), ...projects].flatMap((project) => workerLimit(project) || []);
   const { provider = 'v8', thresholds } = vitest.config.coverage;
+  const warnings: string[] = [];
+  if (thresholds !== undefined && (scriptEnablesCoverage || request.wantsCoverage)) {
+    warnings.push("Vitest's coverage thresholds are not checked; use those of `paralane coverage`.");
+  }
+  if (new Set(projects.map(({ config }) => config.sequence.groupOrder ?? 0)).size > 1) {
+    warnings.push("Vitest's sequence.groupOrder is not kept; keep files apart with @paralane-lock.");
+  }
   return {
     files: [...new Set(specifications.map(({ moduleId }) => path.resolve(moduleId)))].sort(),
     workerLimit: limits.length > 0 ? Math.min(...limits) : undefined,
     isolates: projects.length === 0 || projects.some(isolates),
     coverageProvider: provider,
-    hasThresholds: thresholds !== undefined && (scriptCovers || opening.wantsCoverage),
-    hasGroupOrder: new Set(projects.map(({ config }) => config.sequence.groupOrder ?? 0)).size > 1,
+    warnings,
   };
 }
 
-function checkPool({ pool, project, moduleId }: Specification): void {
-  if (KNOWN_POOLS.includes(pool)) return;
-  const what = pool === 'browser' ? 'browser mode' : `the pool "${pool}"`;
-  const hint = project.name ? `Leave its project out with: -- --project='!${project.name}'` : 'Use Vitest itself.';
-  throw new Error(`${path.relative('.', moduleId)} needs ${what}, which paralane can't run.\n${hint}`);
-}
-
-/** How these files run. One that Vitest did not find itself goes to the nearest project. */
-export function specificationsOf({ vitest, specifications }: Opened, files: readonly string[]): Specification[] {
+/** The specifications of these files. A file that Vitest did not find itself goes to the nearest project. */
+export function specificationsOf({ vitest, specifications }: OpenVitest, files: readonly string[]): Specification[] {
   const missing = new Set(files);
   const found = specifications.filter(({ moduleId }) => missing.has(path.resolve(moduleId)));
   for (const { moduleId } of found) missing.delete(path.resolve(moduleId));
@@ -89,6 +79,10 @@ export function specificationsOf({ vitest, specifications }: Opened, files: read
     const nearest = vitest.projects[depths.indexOf(Math.max(...depths))] as Project;
     found.push(nearest.createSpecification(file.split(path.sep).join('/')));
   }
-  found.forEach(checkPool);
-  return found;
+  const unknown = found.find(({ pool }) => !KNOWN_POOLS.includes(pool));
+  if (!unknown) return found;
+  const { pool, project, moduleId } = unknown;
+  const what = pool === 'browser' ? 'browser mode' : `the pool "${pool}"`;
+  const hint = project.name ? `Leave its project out with: -- --project='!${project.name}'` : 'Use Vitest itself.';
+  throw new Error(`${path.relative('.', moduleId)} needs ${what}, which paralane can't run.\n${hint}`);
 }

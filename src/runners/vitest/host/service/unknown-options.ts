@@ -12,7 +12,7 @@ const CLI_IMPORT = /\{ (\w+) as createCLI \} from '\.\/(.+)\.js'/;
 
 /**
  * `parseCLI` lets any option through. The check is in the parser of Vitest's own command, which is not exported
- * before Vitest 5, so it is taken from where that command takes it.
+ * before Vitest 5, so it is imported from the chunk that the command imports.
  */
 export async function refuseUnknownOptions(vitest: string, args: readonly string[]): Promise<void> {
   const command = path.join(vitest, 'dist', 'cli.js');

@@ -1,26 +1,25 @@
-// Plays the part of Vitest's main process: the config, the global setup, and the one Vite server of the run.
+// Replaces Vitest's main process: it loads the config, runs the global setup and holds the run's one Vite server.
 import fs from 'node:fs';
 import path from 'node:path';
 import { EnvVariables } from '../../../../core/env-variables.js';
 import type { Artifact } from '../../../../core/protocol/records.js';
 import { serveRequests } from '../../../../host/service.js';
 import { toTestError } from '../../../../host/test-error.js';
-import type { VitestRequest, VitestSetup, VitestSetupReply } from '../../protocol.js';
+import type { SetupReply, SetupRequest, VitestRequest } from '../../protocol.js';
 import { listen } from '../rpc.js';
 import { TYPECHECK_POOL } from './api.js';
 import { assignForVitest3 } from './assignments-3.js';
-import { Converter, chooseSources } from './coverage.js';
-import { rehearse } from './dry-run.js';
+import { CoverageConverter, chooseSources } from './coverage.js';
+import { dryRun } from './dry-run.js';
 import { hostCalls } from './host-calls.js';
-import { Jobs } from './jobs.js';
-import { describe, type Opened, openVitest, specificationsOf } from './open.js';
-import { typecheckLabel } from './typecheck.js';
+import { planJobs } from './jobs.js';
+import { describe, type OpenVitest, openVitest, specificationsOf } from './open.js';
 
 /** The path of a Unix socket has room for about 104 bytes. */
-const MOST_ADDRESS_BYTES = 100;
+const MAX_ADDRESS_BYTES = 100;
 
-let opened: Opened;
-let converter: Converter | undefined;
+let opened: OpenVitest;
+let converter: CoverageConverter | undefined;
 
 function failureOf(step: string, thrown: unknown): Error {
   const { message, stack } = toTestError(thrown);
@@ -30,41 +29,39 @@ function failureOf(step: string, thrown: unknown): Error {
 function socketAddress(scratch: string): string {
   const name = `paralane-${path.basename(scratch)}`;
   if (process.platform === 'win32') return `\\\\.\\pipe\\${name}`;
-  return Buffer.byteLength(scratch) <= MOST_ADDRESS_BYTES ? scratch : `/tmp/${name}`;
+  return Buffer.byteLength(scratch) <= MAX_ADDRESS_BYTES ? scratch : `/tmp/${name}`;
 }
 
-async function setUp({ root, files, pipelineCount, bootstrap, coverage }: VitestSetup): Promise<VitestSetupReply> {
-  const { api, vitest, opening } = opened;
+async function setUp({ root, files, pipelineCount, bootstrap, coverage }: SetupRequest): Promise<SetupReply> {
+  const { api, vitest, request } = opened;
   process.env[EnvVariables.PIPELINE_COUNT] = String(pipelineCount);
   for (const { config } of bootstrap ? vitest.projects : [])
     config.setupFiles = [bootstrap as string, ...config.setupFiles];
   if (coverage) {
-    chooseSources(vitest, root, coverage, opening.major);
+    chooseSources(vitest, root, coverage, request.major);
     await (vitest.standalone ?? vitest.init).call(vitest);
-    converter = new Converter(vitest);
+    converter = new CoverageConverter(vitest);
   }
 
   const specifications = specificationsOf(opened, files);
   const typeTests = specifications.filter(({ pool }) => pool === TYPECHECK_POOL);
   const tests = specifications.filter(({ pool }) => pool !== TYPECHECK_POOL);
-  const assigning = opening.major === 3 ? assignForVitest3(api, vitest, tests) : rehearse(vitest, tests);
+  const assigning = request.major === 3 ? assignForVitest3(api, vitest, tests) : dryRun(vitest, tests);
   const assignments = await assigning.catch(async (error: unknown) => {
     // As in Vitest, what an earlier setup file started is torn down.
     await tearDown().catch(() => {});
     throw failureOf('setup', error);
   });
-  const jobs = new Jobs(vitest);
-  for (const assignment of assignments) jobs.assign(assignment);
-  for (const { moduleId, project } of typeTests) jobs.add(moduleId, { label: typecheckLabel(project.name) });
+  const jobs = planJobs(vitest, assignments, typeTests);
 
-  const address = socketAddress(opening.scratch);
-  await listen(address, hostCalls(opened, jobs, typeTests, converter));
+  const address = socketAddress(request.scratch);
+  await listen(address, hostCalls(opened, jobs, converter));
   const single = [...jobs.byFile].flatMap(([file, [job, other]]) => (other ? [] : [[file, job?.worker]]));
-  const processes = jobs.workers.map(({ env, execArgv }) => ({ env, execArgv }));
-  return { address, processes, files: Object.fromEntries(single) };
+  const workers = jobs.workers.map(({ env, execArgv }) => ({ env, execArgv }));
+  return { address, workers, files: Object.fromEntries(single) };
 }
 
-/** `close` would only log a teardown that fails. */
+/** Runs the global teardowns itself, since Vitest's `close` would only log one that fails. */
 async function tearDown(): Promise<void> {
   const { vitest } = opened;
   const errors: unknown[] = [];
@@ -76,10 +73,10 @@ async function tearDown(): Promise<void> {
   if (errors.length > 0) throw failureOf('teardown', errors[0]);
 }
 
-/** To Vitest, `coverage.include` means that every such source counts. */
+/** Hands over zero counts for unloaded sources, since Vitest counts every source that `coverage.include` matches. */
 async function handOverUnloaded(): Promise<Artifact[]> {
   if (!converter) return [];
-  const file = `${opened.opening.scratch}-unloaded.json`;
+  const file = `${opened.request.scratch}-unloaded.json`;
   fs.writeFileSync(file, JSON.stringify(await converter.unloaded()));
   return [{ kind: 'istanbul', path: file }];
 }
