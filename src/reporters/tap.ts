@@ -1,6 +1,6 @@
 import type { Listener } from '../core/events.js';
 import { type FileResult, fullName, isFailure, type TestError, type TestResult } from '../core/results.js';
-import { lateFailure } from './failure/causes.js';
+import { lateFailure } from './failure/failed-tests.js';
 import { quoted } from './failure/report.js';
 import type { Printer } from './terminal/printer.js';
 import { oneLine, withoutEscapes } from './terminal/safe-text.js';

@@ -5,8 +5,8 @@ import { fileCounts, hiddenCauses, testsLine } from './recap/verdict.js';
 import { oneLine } from './terminal/safe-text.js';
 import { findings, percent, type Work, workOf } from './timeline/findings.js';
 import { type Bar, type Lane, lanesOf } from './timeline/lanes.js';
-import { SCRIPT } from './timeline/script.js';
 import { STYLE } from './timeline/style.js';
+import { SCRIPT } from './timeline/timeline.browser.js';
 
 const SLOWEST_FILES = 20;
 const LEGEND = {

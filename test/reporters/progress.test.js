@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import xterm from '@xterm/headless';
 import fc from 'fast-check';
 import { frame } from '#src/reporters/progress/frame.js';
-import { Standing } from '#src/reporters/progress/standing.js';
+import { Standing } from '#src/reporters/progress/run-progress.js';
 import { NO_COLORS } from '#src/reporters/terminal/palette.js';
 import { fit, widthOf } from '#src/reporters/terminal/width.js';
 import { failed, oddText, openScreen, planned, result, SEEDED, started, summaryOf, unstarted } from './runs.js';

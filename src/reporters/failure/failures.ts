@@ -2,7 +2,7 @@ import type { Listener } from '../../core/events.js';
 import { isFailure } from '../../core/results.js';
 import type { Printer } from '../terminal/printer.js';
 import type { View } from '../view.js';
-import { lateFailure } from './causes.js';
+import { lateFailure } from './failed-tests.js';
 import { ownOutput } from './output.js';
 import { failureLines, quoted } from './report.js';
 

@@ -3,8 +3,8 @@ import { type FileResult, fullName, type TestError, type TestResult } from '../.
 import { formatDuration, plural } from '../../core/text.js';
 import { splitLines } from '../terminal/safe-text.js';
 import { badge, details, indent, LOOKS, spaced, testTitle, type View, withAside } from '../view.js';
-import { failedTests, failedWithFile } from './causes.js';
 import { errorLines } from './error.js';
+import { failedTests, failedWithFile } from './failed-tests.js';
 import { headline } from './headline.js';
 import { ownOutput } from './output.js';
 

@@ -4,7 +4,7 @@ import type { Listener } from '../../core/events.js';
 import { isInside } from '../../core/paths.js';
 import type { RunSummary } from '../../core/summary.js';
 import { messageOf } from '../../core/usage-error.js';
-import { lateFailure } from '../failure/causes.js';
+import { lateFailure } from '../failure/failed-tests.js';
 import type { Printer } from '../terminal/printer.js';
 import type { View } from '../view.js';
 import { fileAnnotations, runAnnotations } from './annotations.js';

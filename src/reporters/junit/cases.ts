@@ -1,6 +1,6 @@
 import { type FileResult, fullName, isFailure, type TestError, type TestResult } from '../../core/results.js';
 import type { RunSummary } from '../../core/summary.js';
-import { failedWithFile } from '../failure/causes.js';
+import { failedWithFile } from '../failure/failed-tests.js';
 
 /** A child of a case. Its kind is the element's name; those for earlier tries are Surefire's, which Jenkins reads. */
 export interface Mark {

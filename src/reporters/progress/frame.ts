@@ -2,7 +2,7 @@ import { formatDuration } from '../../core/text.js';
 import type { Palette } from '../terminal/palette.js';
 import { fit, widthOf } from '../terminal/width.js';
 import { testTitle, type View } from '../view.js';
-import type { Running, Standing } from './standing.js';
+import type { Running, Standing } from './run-progress.js';
 
 export interface Size {
   readonly columns: number;

@@ -2,7 +2,7 @@ import type { Listener } from '../../core/events.js';
 import type { Output, Printer } from '../terminal/printer.js';
 import type { View } from '../view.js';
 import { FRAME_MS, frame } from './frame.js';
-import { Standing } from './standing.js';
+import { Standing } from './run-progress.js';
 
 /**
  * The live bar. It is there from the start of the first file to the end of the last,

@@ -1,5 +1,5 @@
 import type { FileResult } from '../../core/results.js';
-import { failedTests } from '../failure/causes.js';
+import { failedTests } from '../failure/failed-tests.js';
 import { headline } from '../failure/headline.js';
 import { oneLine } from '../terminal/safe-text.js';
 import { testTitle } from '../view.js';
