@@ -2,7 +2,7 @@
 //
 // What ships is bundled, because loading modules one by one is most of a short process's life.
 // src/<folder>/**/<name>.entry.ts becomes dist/<folder>/<name>.cjs, and .entry.mts becomes .mjs. An entry in any
-// folder named host goes to dist/host/.
+// folder named host goes to dist/host/. <name>.browser.ts, the script of an HTML page, becomes dist/browser/<name>.js.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -48,6 +48,13 @@ await Promise.all([
     write: false,
   }).then(({ outputFiles }) => outputFiles.forEach(writeCommonJs)),
   build({ ...bundled, entryPoints: [api, ...entries('.entry.mts')], format: 'esm', outExtension: { '.js': '.mjs' } }),
+  build({
+    ...bundled,
+    entryPoints: entries('.browser.ts').map((entry) => ({ ...entry, out: `browser/${path.basename(entry.out)}` })),
+    platform: 'browser',
+    target: 'es2022',
+    format: 'esm',
+  }),
   build({
     ...common,
     entryPoints: sources.filter((name) => /(?<!\.d)\.ts$/.test(name)).map((name) => `src/${name}`),

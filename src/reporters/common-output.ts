@@ -1,10 +1,10 @@
 import type { Listener, RunEvent } from '../core/events.js';
 import { formatDuration } from '../core/text.js';
 import { headline } from './failure/headline.js';
-import { headingLines } from './heading.js';
+import { headingLine } from './heading.js';
 import { notices } from './notices.js';
 import { type RerunCommand, recapLines } from './recap/recap.js';
-import { outcomeWords, testsLine } from './recap/verdict.js';
+import { outcomeLabel, testsLine } from './recap/verdict.js';
 import type { Printer } from './terminal/printer.js';
 import { badge, testTitle, type View } from './view.js';
 
@@ -12,7 +12,7 @@ function requeuedLine({ file, attempt }: Extract<RunEvent, { type: 'file-requeue
   const [test] = attempt.failures;
   const cause = attempt.reason ?? (test && `${testTitle(test.name)}: ${headline(test.error)}`);
   const [word, where] = attempt.next === 'retry' ? ['RETRY', ''] : ['RERUN ALONE', ' in a shared process'];
-  const what = `${outcomeWords(attempt.outcome)}${where}${cause ? ` · ${headline({ message: cause })}` : ''}`;
+  const what = `${outcomeLabel(attempt.outcome)}${where}${cause ? ` · ${headline({ message: cause })}` : ''}`;
   return `${badge(view, { word, color: 'yellow' })} ${view.fileName(file)}  ${view.palette.dim(what)}`;
 }
 
@@ -21,12 +21,12 @@ function slowLine({ file, elapsedMs, running }: Extract<RunEvent, { type: 'file-
   return `${badge(view, { word: 'SLOW', color: 'yellow' })} ${view.fileName(file)}  ${view.palette.dim(what)}`;
 }
 
-/** What every reporter says: the heading, notices, retries, slow files and the recap. */
-export function narration(printer: Printer, view: View, rerunCommand: RerunCommand): Listener {
+/** Prints what all reporters have in common: the heading, notices, retries, slow files and the recap. */
+export function commonOutput(printer: Printer, view: View, rerunCommand: RerunCommand): Listener {
   const { palette } = view;
   const notify = notices(printer, view);
   return (event) => {
-    if (event.type === 'run-started') printer.block(headingLines(event, view));
+    if (event.type === 'run-started') printer.block([headingLine(event, view)]);
     notify(event);
     if (event.type === 'text') {
       printer.block([event.text.replace(/^\n+/, '').trimEnd()]);
@@ -37,7 +37,7 @@ export function narration(printer: Printer, view: View, rerunCommand: RerunComma
     } else if (event.type === 'run-finished') {
       const { summary } = event;
       const line = testsLine(summary.counts);
-      // A script that parses the last line gets it bare, even under FORCE_COLOR.
+      // A script that parses the last line gets it without colors, even under FORCE_COLOR.
       const last = view.isTerminal ? palette[summary.exitCode === 0 ? 'green' : 'red'](palette.bold(line)) : line;
       printer.block([...recapLines(summary, view, rerunCommand), last]);
     }

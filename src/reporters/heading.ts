@@ -1,7 +1,7 @@
 import type { RunEvent, SuiteInfo } from '../core/events.js';
 import { plural } from '../core/text.js';
 import { oneLine } from './terminal/safe-text.js';
-import { details, type View } from './view.js';
+import { joinDetails, type View } from './view.js';
 
 type RunStarted = Extract<RunEvent, { type: 'run-started' }>;
 
@@ -11,16 +11,16 @@ function pipelinesText(pipelines: RunStarted['pipelines'], files: number): strin
   return initial === most ? plural(most, 'pipeline') : `${initial} to ${most} pipelines`;
 }
 
-/** The first line: which runner was chosen and what was adopted, and how much there is to do. */
-export function headingLines({ suites, files, pipelines, seed }: RunStarted, { palette }: View): string[] {
+/** The first line of a run: each suite's runner and why it was chosen, then the numbers of files and pipelines. */
+export function headingLine({ suites, files, pipelines, seed }: RunStarted, { palette }: View): string {
   const runner = ({ name, title, origin }: SuiteInfo): string =>
     oneLine(suites.length > 1 ? `${name}: ${title}` : title) + (origin ? palette.dim(` (${oneLine(origin)})`) : '');
   const chunkSizes = [...new Set(suites.map((suite) => suite.chunkSize))];
-  const plan = details(
+  const plan = joinDetails(
     plural(files.length, 'file'),
     pipelinesText(pipelines, files.length),
     chunkSizes.length === 1 && chunkSizes[0] !== 1 && `chunk size ${chunkSizes[0]}`,
     seed !== undefined && `random order, --seed=${seed}`,
   );
-  return [`${palette.bold(palette.cyan('paralane'))} ${details(suites.map(runner).join(', '), plan)}`];
+  return `${palette.bold(palette.cyan('paralane'))} ${joinDetails(suites.map(runner).join(', '), plan)}`;
 }

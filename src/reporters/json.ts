@@ -1,43 +1,29 @@
-import type { EarlierAttempt, FileOutcome, FileResult, Note, TestError, TestResult } from '../core/results.js';
-import type { Counts, Interruption, RunSummary } from '../core/summary.js';
+import type { EarlierAttempt, FileResult, Note, TestError, TestResult } from '../core/results.js';
+import type { RunSummary } from '../core/summary.js';
 import { withoutEscapes } from './terminal/safe-text.js';
 
-export interface JsonFile {
-  readonly path: string;
-  readonly suite: string;
-  readonly outcome: FileOutcome;
-  readonly reason?: string;
-  readonly pipeline: number;
-  readonly attempts: number;
-  readonly startMs: number;
-  readonly durationMs: number;
-  readonly flaky: boolean;
-  readonly cached: boolean;
-  readonly rerunAlone: boolean;
-  readonly tests: readonly TestResult[];
+type Placement = 'path' | 'suite' | 'pipeline' | 'startMs' | 'durationMs';
+type Verdict = 'outcome' | 'reason' | 'tests' | 'attempts' | 'flaky' | 'cached' | 'rerunAlone' | 'backtrace';
+
+export interface JsonFile extends Pick<FileResult, Placement | Verdict> {
   readonly errors?: readonly TestError[];
   readonly notes?: readonly Note[];
   readonly earlier?: readonly EarlierAttempt[];
   readonly output?: string;
-  readonly backtrace?: string;
 }
 
-export interface JsonReport {
+type RunFields = 'exitCode' | 'counts' | 'problems' | 'interrupted' | 'seed' | 'durationMs';
+
+export interface JsonReport extends Pick<RunSummary, RunFields> {
   readonly version: 1;
   readonly ok: boolean;
-  readonly exitCode: number;
-  readonly counts: Counts;
-  readonly problems: readonly string[];
-  readonly interrupted?: Interruption;
-  readonly seed?: number;
   readonly startedAt: string;
-  readonly durationMs: number;
   readonly files: readonly JsonFile[];
 }
 
-const rounded = (ms: number): number => Math.round(ms * 1000) / 1000;
+const round = (ms: number): number => Math.round(ms * 1000) / 1000;
 
-/** `run()` resolves to the report without writing it, and its keys must be those of the written one. */
+/** Drops undefined fields, so that the report that `run()` resolves to has the same keys as the written one. */
 function defined<T extends object>(value: T): T {
   return Object.fromEntries(Object.entries(value).filter(([, field]) => field !== undefined)) as T;
 }
@@ -52,7 +38,7 @@ function jsonTest({ name, outcome, durationMs, error, reason, line, flaky }: Tes
   return defined({
     name,
     outcome,
-    durationMs: rounded(durationMs),
+    durationMs: round(durationMs),
     error: error && jsonError(error),
     reason,
     line,
@@ -61,13 +47,8 @@ function jsonTest({ name, outcome, durationMs, error, reason, line, flaky }: Tes
 }
 
 function jsonAttempt(attempt: EarlierAttempt): EarlierAttempt {
-  const { startMs, durationMs, failures } = attempt;
-  return defined({
-    ...attempt,
-    startMs: rounded(startMs),
-    durationMs: rounded(durationMs),
-    failures: failures.map(jsonTest),
-  });
+  const times = { startMs: round(attempt.startMs), durationMs: round(attempt.durationMs) };
+  return defined({ ...attempt, ...times, failures: attempt.failures.map(jsonTest) });
 }
 
 function jsonFile(file: FileResult): JsonFile {
@@ -78,8 +59,8 @@ function jsonFile(file: FileResult): JsonFile {
     reason: file.reason,
     pipeline: file.pipeline,
     attempts: file.attempts,
-    startMs: rounded(file.startMs),
-    durationMs: rounded(file.durationMs),
+    startMs: round(file.startMs),
+    durationMs: round(file.durationMs),
     flaky: file.flaky,
     cached: file.cached,
     rerunAlone: file.rerunAlone,
@@ -102,7 +83,7 @@ export function jsonReport(summary: RunSummary): JsonReport {
     interrupted: summary.interrupted,
     seed: summary.seed,
     startedAt: new Date(summary.startedAt).toISOString(),
-    durationMs: rounded(summary.durationMs),
+    durationMs: round(summary.durationMs),
     files: summary.files.map(jsonFile),
   });
 }

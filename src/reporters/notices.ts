@@ -2,10 +2,10 @@ import type { Listener } from '../core/events.js';
 import type { Printer } from './terminal/printer.js';
 import type { View } from './view.js';
 
-/** Planning that takes longer, or never ends in a run, has its notices printed without the heading. */
-const LONGEST_WAIT_MS = 2000;
+/** Notices wait this long for the heading, as planning may be slow or end without a run. */
+const MAX_WAIT_MS = 2000;
 
-/** Prints notices. Those from planning wait for the heading, so that it is the first line. */
+/** Prints notices. Those from planning are held back, so that the heading is the first line. */
 export function notices(printer: Printer, { palette }: View): Listener {
   let waiting: string[] | undefined = [];
   let timer: NodeJS.Timeout | undefined;
@@ -24,7 +24,7 @@ export function notices(printer: Printer, { palette }: View): Listener {
       event.level === 'warning' ? `${palette.yellow(palette.bold('Warning:'))} ${event.message}` : event.message;
     if (!waiting) return printer.lines([line]);
     if (waiting.push(line) > 1) return;
-    timer = setTimeout(release, LONGEST_WAIT_MS).unref();
+    timer = setTimeout(release, MAX_WAIT_MS).unref();
     process.on('exit', release);
   };
 }

@@ -2,11 +2,11 @@ import path from 'node:path';
 import type { Env } from '../core/command.js';
 import type { Listener } from '../core/events.js';
 import { projectPath } from '../core/paths.js';
-import { narration } from './common-output.js';
+import { commonOutput } from './common-output.js';
 import { debug } from './debug.js';
 import { dots } from './dots.js';
 import { failures } from './failure/failures.js';
-import { defused } from './github/commands.js';
+import { escapeCommands } from './github/commands.js';
 import { github } from './github/github.js';
 import { progress } from './progress/progress.js';
 import type { RerunCommand } from './recap/recap.js';
@@ -18,7 +18,7 @@ import { oneLine } from './terminal/safe-text.js';
 import type { View } from './view.js';
 
 export interface ScreenOptions {
-  /** Absent for the default, which depends on the terminal. */
+  /** The default, `progress`, shows a bar on a terminal and dots elsewhere. */
   readonly reporter?: keyof typeof REPORTERS;
   readonly debug?: boolean;
   readonly root: string;
@@ -27,31 +27,30 @@ export interface ScreenOptions {
   /** Takes GitHub's annotations when stdout is TAP's. */
   readonly stderr?: Output;
   readonly env: Env;
-  /** Gets paths from the project root. */
   readonly rerunCommand: RerunCommand;
 }
 
-interface Stage {
+interface ReporterParts {
   readonly view: View;
-  /** Prints for people. Under TAP, its lines are comments. */
+  /** Prints the text that is meant for people. Under TAP, it prints comments. */
   readonly printer: Printer;
-  /** Prints lines as they are. */
-  readonly barePrinter: Printer;
+  /** Prints lines without TAP's comment prefix. */
+  readonly rawPrinter: Printer;
   /** The live bar, where the terminal can show one. */
   readonly bar?: Listener;
   /** The dots, unless --debug has a line for each file. */
-  readonly marks?: Listener;
+  readonly fileDots?: Listener;
 }
 
-const COLUMNS = { least: 60, piped: 130 };
+const COLUMNS = { min: 60, piped: 130 };
 
 const REPORTERS = {
-  progress: ({ bar, marks, printer, view }) => [bar ?? marks, failures(printer, view)],
-  dots: ({ marks, printer, view }) => [marks, failures(printer, view)],
-  github: ({ marks, printer, view }) => [marks, failures(printer, view)],
+  progress: ({ bar, fileDots, printer, view }) => [bar ?? fileDots, failures(printer, view)],
+  dots: ({ fileDots, printer, view }) => [fileDots, failures(printer, view)],
+  github: ({ fileDots, printer, view }) => [fileDots, failures(printer, view)],
   spec: ({ bar, printer, view }) => [bar, spec(printer, view), failures(printer, view, { showsPassingOutput: false })],
-  tap: ({ barePrinter, printer, view }) => [tap(barePrinter, printer, view)],
-} satisfies Record<string, (stage: Stage) => (Listener | undefined)[]>;
+  tap: ({ rawPrinter, printer, view }) => [tap(rawPrinter, printer, view)],
+} satisfies Record<string, (parts: ReporterParts) => (Listener | undefined)[]>;
 
 function viewOf({ reporter, root, cwd, stdout, env }: ScreenOptions): View {
   const palette = reporter === 'tap' ? NO_COLORS : choosePalette(env, stdout.isTTY === true);
@@ -66,7 +65,7 @@ function viewOf({ reporter, root, cwd, stdout, env }: ScreenOptions): View {
     cwd,
     fileName,
     get columns() {
-      return Math.max(COLUMNS.least, stdout.columns || COLUMNS.piped);
+      return Math.max(COLUMNS.min, stdout.columns || COLUMNS.piped);
     },
   };
 }
@@ -77,23 +76,23 @@ export function createScreen(options: ScreenOptions): Listener {
   const isOnGitHub = reporter === 'github' || env.GITHUB_ACTIONS === 'true';
   const view = viewOf(options);
 
-  const printerTo = (output: Output, shape = (line: string): string => line): Printer =>
+  const printerTo = (output: Output, format = (line: string): string => line): Printer =>
     new Printer(output, {
       keepColors: view.palette.isColorSupported,
-      finishLine: isOnGitHub ? (line) => defused(shape(line)) : shape,
+      finishLine: isOnGitHub ? (line) => escapeCommands(format(line)) : format,
     });
-  const barePrinter = printerTo(stdout);
-  const printer = reporter === 'tap' ? printerTo(stdout, (line) => `# ${line}`.trimEnd()) : barePrinter;
-  // The bar's lines name tests, and a job's log can't redraw them anyway.
+  const rawPrinter = printerTo(stdout);
+  const printer = reporter === 'tap' ? printerTo(stdout, (line) => `# ${line}`.trimEnd()) : rawPrinter;
+  // On GitHub, a test's name in the bar could be read as a workflow command, and the job's log can't redraw lines.
   const bar = view.isTerminal && !isOnGitHub ? progress(printer, view, stdout) : undefined;
-  const marks = options.debug ? undefined : dots(printer, view);
+  const fileDots = options.debug ? undefined : dots(printer, view);
 
-  const shown = REPORTERS[reporter]({ view, printer, barePrinter, bar, marks });
+  const shown = REPORTERS[reporter]({ view, printer, rawPrinter, bar, fileDots });
   const annotations = isOnGitHub
     ? github(reporter === 'tap' ? printerTo(options.stderr ?? process.stderr) : printer, view, env)
     : undefined;
-  const story = narration(printer, view, rerunCommand);
-  const listeners = [...shown, annotations, story, options.debug ? debug(printer, view) : undefined];
+  const common = commonOutput(printer, view, rerunCommand);
+  const listeners = [...shown, annotations, common, options.debug ? debug(printer, view) : undefined];
   return (event) => {
     for (const listener of listeners) listener?.(event);
   };

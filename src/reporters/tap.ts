@@ -1,7 +1,7 @@
 import type { Listener } from '../core/events.js';
 import { type FileResult, fullName, isFailure, type TestError, type TestResult } from '../core/results.js';
-import { lateFailure } from './failure/failed-tests.js';
-import { quoted } from './failure/report.js';
+import { newResult } from './failure/failed-tests.js';
+import { quotedBlock } from './failure/report.js';
 import type { Printer } from './terminal/printer.js';
 import { oneLine, withoutEscapes } from './terminal/safe-text.js';
 import type { View } from './view.js';
@@ -42,29 +42,21 @@ function testPoint(file: FileResult, test: TestResult): Point {
   if (test.outcome === 'passed') return { ok: true, title, diagnostics: { flaky: test.flaky || undefined } };
   if (test.outcome !== 'failed')
     return { ok: true, title, directive: test.outcome === 'todo' ? 'TODO' : 'SKIP', reason: test.reason };
-  return {
-    ok: false,
-    title,
-    diagnostics: { ...errorFields(test.error), file: file.path, line: test.line, outcome: file.outcome },
-  };
+  const diagnostics = { ...errorFields(test.error), file: file.path, line: test.line, outcome: file.outcome };
+  return { ok: false, title, diagnostics };
 }
 
 function filePoints(file: FileResult): Point[] {
   const { id: title, outcome, reason } = file;
-  const points = [
-    ...file.tests.map((test) => testPoint(file, test)),
-    ...file.errors.map((error) => ({
-      ok: false,
-      title: `${title} › outside the tests`,
-      diagnostics: errorFields(error),
-    })),
-  ];
+  const outside = { ok: false, title: `${title} › outside the tests` };
+  const errors = file.errors.map((error) => ({ ...outside, diagnostics: errorFields(error) }));
+  const points = [...file.tests.map((test) => testPoint(file, test)), ...errors];
   if (outcome === 'skipped') return [...points, { ok: true, title, directive: 'SKIP', reason }];
   const isShown = outcome === 'passed' || (isFailure(outcome) && points.some((point) => !point.ok));
   return isShown ? points : [...points, { ok: false, title, diagnostics: { message: reason, outcome } }];
 }
 
-/** A point for each test, and one for all else that fails the run, so that a TAP reader reaches the same verdict. */
+/** Prints a point for each test, and for each other cause of failure, so that a TAP reader reaches the same verdict. */
 export function tap(printer: Printer, comments: Printer, view: View): Listener {
   let count = 0;
   let hasBegun = false;
@@ -77,28 +69,20 @@ export function tap(printer: Printer, comments: Printer, view: View): Listener {
     const reason = file.reason ? [oneLine(`${file.id}: ${file.reason}`)] : [];
     comments.lines([
       ...reason,
-      ...quoted('Native stack', file.backtrace, view),
-      ...quoted(`Output of ${oneLine(file.id)}`, file.output, view),
+      ...quotedBlock('Native stack', file.backtrace, view),
+      ...quotedBlock(`Output of ${oneLine(file.id)}`, file.output, view),
     ]);
   }
 
   return (event) => {
     if (!hasBegun) printer.lines(['TAP version 13']);
     hasBegun = true;
-    if (event.type === 'file-finished') {
-      printFile(event.result);
-    } else if (event.type === 'file-revised') {
-      const late = lateFailure(event.result, event.previous);
-      if (late) printFile(late);
-    } else if (event.type === 'run-finished') {
-      const { problems, interrupted } = event.summary;
-      print(
-        [...problems, ...(interrupted ? [`The run was interrupted by ${interrupted}.`] : [])].map((title) => ({
-          ok: false,
-          title,
-        })),
-      );
-      printer.lines([`1..${count}`]);
-    }
+    const result = newResult(event);
+    if (result) printFile(result);
+    if (event.type !== 'run-finished') return;
+    const { problems, interrupted } = event.summary;
+    const causes = [...problems, ...(interrupted ? [`The run was interrupted by ${interrupted}.`] : [])];
+    print(causes.map((title) => ({ ok: false, title })));
+    printer.lines([`1..${count}`]);
   };
 }

@@ -1,12 +1,12 @@
 import type { RunSummary } from '../core/summary.js';
 import { formatDuration, plural } from '../core/text.js';
 import { escapeAttribute, escapeText } from '../core/xml.js';
-import { fileCounts, hiddenCauses, testsLine } from './recap/verdict.js';
+import { htmlPage, inlineScript } from './html-page.js';
+import { fileCounts, otherFailureCauses, testsLine } from './recap/verdict.js';
 import { oneLine } from './terminal/safe-text.js';
-import { findings, percent, type Work, workOf } from './timeline/findings.js';
+import { findings, percent, type Usage, usageOf } from './timeline/findings.js';
 import { type Bar, type Lane, lanesOf } from './timeline/lanes.js';
 import { STYLE } from './timeline/style.js';
-import { SCRIPT } from './timeline/timeline.browser.js';
 
 const SLOWEST_FILES = 20;
 const LEGEND = {
@@ -26,21 +26,21 @@ function barHtml({ file, kind, status, reason, startMs, durationMs }: Bar, runMs
   return `<div class="bar ${escapeAttribute(kind)}" role="img" style="left:${share(startMs)};width:${share(durationMs)}" title="${escapeAttribute(tip)}"></div>`;
 }
 
-function figuresHtml(work: Work, runMs: number): string {
+function figuresHtml(usage: Usage, runMs: number): string {
   const figures = [
-    [formatDuration(runMs), `on ${plural(work.pipelines, 'pipeline')}`],
-    [formatDuration(work.busyMs), 'in files, all added up'],
-    [formatDuration(work.idleMs), `idle, ${percent(work.idleMs, work.busyMs + work.idleMs)} of their time`],
-    [formatDuration(work.longest.durationMs), 'the longest file'],
-    [formatDuration(work.boundMs), 'the least that any order could take'],
+    [formatDuration(runMs), `on ${plural(usage.pipelines, 'pipeline')}`],
+    [formatDuration(usage.busyMs), 'in files, all added up'],
+    [formatDuration(usage.idleMs), `idle, ${percent(usage.idleMs, usage.busyMs + usage.idleMs)} of their time`],
+    [formatDuration(usage.longest.durationMs), 'the longest file'],
+    [formatDuration(usage.boundMs), 'the least that any order could take'],
   ];
   return `<ul class="figures">${each(figures, ([figure, caption]) => `<li><b>${figure}</b>${caption}</li>`)}</ul>
 <h2>Where the time went</h2>
-<ul class="findings">${each(findings(work, runMs), ({ title, text }) => `<li><b>${title}</b><p>${escapeText(text)}</p></li>`)}</ul>`;
+<ul class="findings">${each(findings(usage, runMs), ({ title, text }) => `<li><b>${title}</b><p>${escapeText(text)}</p></li>`)}</ul>`;
 }
 
-function chartHtml(lanes: readonly Lane[], work: Work, runMs: number): string {
-  const spanMs = work.endMs - work.startMs;
+function chartHtml(lanes: readonly Lane[], usage: Usage, runMs: number): string {
+  const spanMs = usage.endMs - usage.startMs;
   const label = ({ pipeline, busyMs }: Lane): string =>
     `<div class="label">Pipeline ${Number(pipeline)} <small>${percent(Math.max(0, spanMs - busyMs), spanMs)} idle</small></div>`;
   return `<h2>Pipelines</h2>
@@ -56,15 +56,10 @@ ${each(lanes, ({ bars }) => `<div class="lane">${each(bars, (bar) => barHtml(bar
 <div id="tip" hidden></div>`;
 }
 
-function slowestHtml({ bars, busyMs }: Work): string {
+function slowestHtml({ bars, busyMs }: Usage): string {
   const row = ({ file, pipeline, status, startMs, durationMs }: Bar): string => {
-    const cells = [
-      formatDuration(durationMs),
-      percent(durationMs, busyMs),
-      formatDuration(startMs),
-      String(pipeline),
-      status,
-    ];
+    const times = [formatDuration(durationMs), percent(durationMs, busyMs), formatDuration(startMs)];
+    const cells = [...times, String(pipeline), status];
     return `<tr><td><button>${escapeText(oneLine(file.id))}</button>${each(cells, (cell) => `<td>${escapeText(cell)}`)}`;
   };
   return `<h2>Slowest files</h2>
@@ -73,36 +68,21 @@ ${each(bars.toSorted((a, b) => b.durationMs - a.durationMs).slice(0, SLOWEST_FIL
 </table>`;
 }
 
-/** One page that needs no other file: a lane for each pipeline, a bar for each try at a file, and what held the run up. */
+/** The `--timeline` page: a lane for each pipeline, a bar for each attempt at a file, and what held the run up. */
 export function timelinePage(summary: RunSummary): string {
   const lanes = lanesOf(summary.files);
-  const work = workOf(lanes);
-  const runMs = Math.max(summary.durationMs, work?.endMs ?? 0, 1);
+  const usage = usageOf(lanes);
+  const runMs = Math.max(summary.durationMs, usage?.endMs ?? 0, 1);
   const verdict = `The run ${summary.exitCode === 0 ? 'passed' : 'failed'} in ${formatDuration(summary.durationMs)}`;
   const started = `${new Date(summary.startedAt).toISOString().slice(0, 19).replace('T', ' ')} UTC`;
   const facts = [
     `${testsLine(summary.counts)} · Files: ${fileCounts(summary)} · ${started}`,
-    ...hiddenCauses(summary),
+    ...otherFailureCauses(summary),
     ...summary.hints,
   ];
-  const body = work
-    ? [
-        figuresHtml(work, runMs),
-        chartHtml(lanes, work, runMs),
-        slowestHtml(work),
-        `<script type="module">${SCRIPT}</script>`,
-      ]
+  const body = usage
+    ? [figuresHtml(usage, runMs), chartHtml(lanes, usage, runMs), slowestHtml(usage), inlineScript('timeline')]
     : ['<h2>No file ran in a process, so there is nothing to draw.</h2>'];
-  return `<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
-<title>paralane timeline: ${verdict.toLowerCase()}</title>
-<style>${STYLE}</style>
-<h1>${verdict}</h1>
-${each(facts, (fact) => `<p>${escapeText(fact)}</p>`)}
-${body.join('\n')}
-</html>
-`;
+  const head = [`<h1>${verdict}</h1>`, each(facts, (fact) => `<p>${escapeText(fact)}</p>`)];
+  return htmlPage(`paralane timeline: ${verdict.toLowerCase()}`, STYLE, [...head, ...body]);
 }

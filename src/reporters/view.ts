@@ -2,13 +2,13 @@ import { type FileOutcome, type FileResult, fullName, type TestName } from '../c
 import type { Palette } from './terminal/palette.js';
 import { oneLine } from './terminal/safe-text.js';
 
-/** How and from where the user looks at a run. */
+/** The terminal's abilities, and the folders by which paths are shown. */
 export interface View {
   readonly palette: Palette;
   readonly isTerminal: boolean;
   readonly root: string;
   readonly cwd: string;
-  /** Where a line may be shortened, it keeps within these. */
+  /** The width to which lines are wrapped or shortened. */
   readonly columns: number;
   /** A file as the screen names it: from the working folder, so that a click on it opens it. */
   fileName(file: Pick<FileResult, 'id' | 'path' | 'suite'>): string;
@@ -16,14 +16,14 @@ export interface View {
 
 export type Color = 'green' | 'red' | 'yellow' | 'magenta' | 'cyan' | 'gray';
 
-export interface Look {
+export interface OutcomeStyle {
   readonly word: string;
   readonly symbol: string;
   readonly dot: string;
   readonly color: Color;
 }
 
-export const LOOKS: Readonly<Record<FileOutcome | 'flaky' | 'rerun-alone' | 'cached', Look>> = {
+export const OUTCOME_STYLES: Readonly<Record<FileOutcome | 'flaky' | 'rerun-alone' | 'cached', OutcomeStyle>> = {
   passed: { word: 'PASS', symbol: '✓', dot: '.', color: 'green' },
   failed: { word: 'FAIL', symbol: '✗', dot: 'F', color: 'red' },
   crashed: { word: 'CRASH', symbol: '✗', dot: 'X', color: 'red' },
@@ -36,23 +36,21 @@ export const LOOKS: Readonly<Record<FileOutcome | 'flaky' | 'rerun-alone' | 'cac
 };
 
 /** The outcome, or for a pass that is not a plain one, what kind of pass it is. */
-export function kindOf(file: FileResult): keyof typeof LOOKS {
+export function displayKind(file: FileResult): keyof typeof OUTCOME_STYLES {
   if (file.outcome !== 'passed') return file.outcome;
   if (file.flaky) return 'flaky';
   if (file.rerunAlone) return 'rerun-alone';
   return file.cached ? 'cached' : 'passed';
 }
 
-export function badge({ palette }: View, { word, color }: Pick<Look, 'word' | 'color'>): string {
+export function badge({ palette }: View, { word, color }: Pick<OutcomeStyle, 'word' | 'color'>): string {
   return palette.isColorSupported ? palette[color](palette.inverse(palette.bold(` ${word} `))) : word;
 }
 
-export function testTitle(name: TestName): string {
-  return oneLine(fullName(name));
-}
+export const testTitle = (name: TestName): string => oneLine(fullName(name));
 
-/** Items joined by a middle dot, less those that are absent. */
-export function details(...items: readonly (string | false | undefined)[]): string {
+/** Joins the items that are present with a middle dot. */
+export function joinDetails(...items: readonly (string | false | undefined)[]): string {
   return items.filter(Boolean).join(' · ');
 }
 
@@ -60,11 +58,11 @@ export function withAside(text: string, aside: string | undefined, palette: Pale
   return aside ? `${text}  ${palette.dim(aside)}` : text;
 }
 
-export function indent(lines: readonly string[], by = '  '): string[] {
-  return lines.map((line) => line && by + line);
+export function indent(lines: readonly string[]): string[] {
+  return lines.map((line) => line && `  ${line}`);
 }
 
-/** Paragraphs with a blank line between each two, less those that are empty. */
-export function spaced(paragraphs: readonly (readonly string[])[]): string[] {
+/** Joins the paragraphs that are not empty with a blank line. */
+export function joinParagraphs(paragraphs: readonly (readonly string[])[]): string[] {
   return paragraphs.filter((lines) => lines.length > 0).flatMap((lines, i) => (i > 0 ? ['', ...lines] : lines));
 }

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { codeFrame } from '#src/reporters/failure/code-frame.js';
 import { diffLines } from '#src/reporters/failure/diff.js';
 import { headline } from '#src/reporters/failure/headline.js';
-import { placeText, trimError } from '#src/reporters/failure/stack.js';
+import { locationText, trimError } from '#src/reporters/failure/stack.js';
 import { choosePalette, NO_COLORS } from '#src/reporters/terminal/palette.js';
 import { sandbox } from '../support/sandbox.js';
 import { cutShort, failed, passed, ROOT, result, show } from './runs.js';
@@ -16,8 +16,8 @@ const reportOf = (file, options) =>
 
 function trimmed(message, stack) {
   const { trace, origin, ...rest } = trimError({ message, stack }, ROOT);
-  const text = (entry) => (typeof entry === 'string' ? entry : `${entry.callee ?? ''}@${placeText(entry, ROOT)}`);
-  return { ...rest, trace: trace.map(text), origin: origin && placeText(origin, ROOT) };
+  const text = (entry) => (typeof entry === 'string' ? entry : `${entry.callee ?? ''}@${locationText(entry, ROOT)}`);
+  return { ...rest, trace: trace.map(text), origin: origin && locationText(origin, ROOT) };
 }
 
 test('a failure has its message, diff, code frame, stack and output', (t) => {

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import xterm from '@xterm/headless';
 import fc from 'fast-check';
 import { frame } from '#src/reporters/progress/frame.js';
-import { Standing } from '#src/reporters/progress/run-progress.js';
+import { RunProgress } from '#src/reporters/progress/run-progress.js';
 import { NO_COLORS } from '#src/reporters/terminal/palette.js';
 import { fit, widthOf } from '#src/reporters/terminal/width.js';
 import { failed, oddText, openScreen, planned, result, SEEDED, started, summaryOf, unstarted } from './runs.js';
@@ -87,7 +87,7 @@ test('a frame fits any terminal, whatever the names', () => {
   const sizes = fc.record({ columns: fc.integer({ min: 1, max: 130 }), rows: fc.integer({ min: 1, max: 30 }) });
   const property = fc.property(sizes, fc.nat(20), oddText, (size, count, name) => {
     const files = Array.from({ length: count }, (_, i) => planned(`${'テスト/'.repeat(i)}${i}.js`));
-    const standing = new Standing();
+    const standing = new RunProgress();
     standing.add(started(files), 0);
     for (const [i, file] of files.entries()) {
       standing.add(begin(file, i * 50 + 1), 0);
@@ -110,7 +110,7 @@ test('wide, joined and combining characters are measured and cut whole', () => {
 
 test('the time left follows the recorded times at the pace so far, without skipped files', () => {
   const files = [1000, 4000, 1000, 1000, 9000].map((expectedMs, i) => planned(`${i}.js`, { expectedMs }));
-  const standing = new Standing();
+  const standing = new RunProgress();
   for (const event of [started(files), finish(unstarted('4.js', 'skipped', 'No.')), begin(files[0], 1)])
     standing.add(event, 0);
   assert.equal(standing.timeLeftMs(1500), undefined);
@@ -122,7 +122,7 @@ test('the time left follows the recorded times at the pace so far, without skipp
 });
 
 test('a revision moves the counts', () => {
-  const [standing, previous] = [new Standing(), result('a.js')];
+  const [standing, previous] = [new RunProgress(), result('a.js')];
   const revised = { ...previous, outcome: 'failed', tests: [...previous.tests, failed('late', 'no')] };
   for (const event of [finish(previous), { type: 'file-revised', previous, result: revised }]) standing.add(event, 0);
   assert.deepEqual([standing.tests, standing.hasFailure], [{ passed: 1, failed: 1, skipped: 0 }, true]);

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { findings, workOf } from '#src/reporters/timeline/findings.js';
+import { findings, usageOf } from '#src/reporters/timeline/findings.js';
 import { lanesOf } from '#src/reporters/timeline/lanes.js';
 import { timelinePage } from '#src/reporters/timeline.js';
 import { attempt, result, summaryOf, unstarted } from './runs.js';
@@ -23,7 +23,7 @@ test('a lane holds its tries in order, without files that no process ran', () =>
       [10, ['1.js replaced', '0.js passed']],
     ],
   );
-  const { busyMs, idleMs, boundMs } = workOf(lanes);
+  const { busyMs, idleMs, boundMs } = usageOf(lanes);
   assert.deepEqual({ busyMs, idleMs, boundMs }, { busyMs: 100, idleMs: 100, boundMs: 50 });
 });
 
@@ -39,7 +39,7 @@ for (const [title, text, files] of [
   ['The run went on after the last file', /^600ms/, spans([1, 0, 400], [2, 0, 400])],
 ]) {
   test(`it finds: ${title}`, () => {
-    const found = findings(workOf(lanesOf(files)), 1000);
+    const found = findings(usageOf(lanesOf(files)), 1000);
     assert.match(found.find((finding) => finding.title === title)?.text ?? JSON.stringify(found), text);
     assert.ok(found.length <= 2);
   });

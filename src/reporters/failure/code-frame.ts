@@ -3,28 +3,28 @@ import { decodeText } from '../../core/text.js';
 import type { Palette } from '../terminal/palette.js';
 import { splitLines, visible } from '../terminal/safe-text.js';
 import { widthOf } from '../terminal/width.js';
-import type { Place } from './stack.js';
+import type { Location } from './stack.js';
 
 const CONTEXT_LINES = 2;
-const MOST_BYTES = 4 * 1024 ** 2;
+const MAX_BYTES = 4 * 1024 ** 2;
 
 function readLines(file: string): string[] {
   try {
     const stats = fs.statSync(file);
-    return stats.isFile() && stats.size <= MOST_BYTES ? splitLines(decodeText(fs.readFileSync(file)).trimEnd()) : [];
+    return stats.isFile() && stats.size <= MAX_BYTES ? splitLines(decodeText(fs.readFileSync(file)).trimEnd()) : [];
   } catch {
     return [];
   }
 }
 
-/** The lines around a place, or none where the file is gone or has no such line. */
-export function codeFrame({ file, line, column }: Place, palette: Palette, columns: number): string[] {
+/** The source lines around a location, or none where the file is gone or has no such line. */
+export function codeFrame({ file, line, column }: Location, palette: Palette, columns: number): string[] {
   const source = readLines(file);
   if (line < 1 || line > source.length) return [];
   const first = Math.max(1, line - CONTEXT_LINES);
   const shown = source.slice(first - 1, line + CONTEXT_LINES);
   const digits = String(first + shown.length - 1).length;
-  // In a minified or generated line, the window moves to the column.
+  // A line too long to show, as in minified code, is cut to the part around the column.
   const from = column && column > columns ? column - Math.ceil(columns / 2) : 0;
   const windowed = (text: string, to = from + columns): string =>
     visible(`${from > 0 && text ? '…' : ''}${text.slice(from, to)}`).replaceAll('\t', '  ');

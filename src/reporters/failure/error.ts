@@ -1,16 +1,16 @@
 import type { TestError } from '../../core/results.js';
 import type { Palette } from '../terminal/palette.js';
 import { splitLines } from '../terminal/safe-text.js';
-import { spaced, type View } from '../view.js';
+import { joinParagraphs, type View } from '../view.js';
 import { codeFrame } from './code-frame.js';
 import { diffLines } from './diff.js';
-import { type Frame, type Place, placeText, trimError } from './stack.js';
+import { type Frame, type Location, locationText, trimError } from './stack.js';
 
 const DIFF_LEGEND = /^(?:\+ actual - expected|- Expected|--- Expected|- Snapshot)/;
 /** The indent of an error and the gutter of its code frame. */
 const MARGIN_COLUMNS = 16;
 
-/** Colors the diff that a runner has put into a message, unless the runner has. */
+/** Colors the diff that a runner has put into a message, unless it has colors already. */
 function messageLines(message: string, palette: Palette): string[] {
   const lines = splitLines(message);
   const start = message.includes('\x1b') ? -1 : lines.findIndex((line) => DIFF_LEGEND.test(line));
@@ -24,21 +24,21 @@ function messageLines(message: string, palette: Palette): string[] {
 
 function traceLine(entry: Frame | string, { palette, cwd }: View): string {
   if (typeof entry === 'string') return entry;
-  const place = placeText(entry, cwd);
-  const shown = place.includes('node_modules/') ? palette.dim(place) : palette.cyan(place);
+  const location = locationText(entry, cwd);
+  const shown = location.includes('node_modules/') ? palette.dim(location) : palette.cyan(location);
   if (!entry.callee) return `${palette.dim('at')} ${shown}`;
   return `${palette.dim(`at ${entry.callee} (`)}${shown}${palette.dim(')')}`;
 }
 
-/** `declared` is where the test stands, for an error whose stack doesn't reach the project. */
-export function errorLines(error: TestError, view: View, declared?: Place): string[] {
+/** Formats an error. `declared`, the test's location, is shown where the stack has no frame in the project. */
+export function errorLines(error: TestError, view: View, declared?: Location): string[] {
   const { message, trace, origin } = trimError(error, view.root);
   const { expected, actual } = error;
-  const place = origin ?? declared;
-  return spaced([
+  const location = origin ?? declared;
+  return joinParagraphs([
     message ? messageLines(message, view.palette) : [],
     expected !== undefined && actual !== undefined ? diffLines(expected, actual, view.palette) : [],
-    place ? codeFrame(place, view.palette, view.columns - MARGIN_COLUMNS) : [],
+    location ? codeFrame(location, view.palette, view.columns - MARGIN_COLUMNS) : [],
     [...trace, ...(!origin && declared ? [declared] : [])].map((entry) => traceLine(entry, view)),
   ]);
 }

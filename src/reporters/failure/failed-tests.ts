@@ -1,18 +1,21 @@
+import type { RunEvent } from '../../core/events.js';
 import type { FileResult, TestResult } from '../../core/results.js';
 
 export function failedTests(file: FileResult): TestResult[] {
   return file.tests.filter((test) => test.outcome === 'failed');
 }
 
-/** Whether a test failed only by its file's reason, as the one does that was running at a crash. */
+/** Whether a test's error only repeats its file's reason, as for the test that was running at a crash. */
 export function failedWithFile({ error }: TestResult, { reason }: FileResult): boolean {
   if (!error || error.stack || reason === undefined) return false;
-  // The reason may have gained a hint since the test took it.
+  // The engine may have appended a hint to the reason after it was copied to the test.
   return reason === error.message || reason.startsWith(`${error.message} `);
 }
 
-/** What a revision adds to what has been shown of a file, or `undefined` if it adds no failure. */
-export function lateFailure(result: FileResult, previous: FileResult): FileResult | undefined {
+/** The result that an event adds to the report: a finished file, or only the new failures of a revised one. */
+export function newResult(event: RunEvent): FileResult | undefined {
+  if (event.type !== 'file-revised') return event.type === 'file-finished' ? event.result : undefined;
+  const { result, previous } = event;
   const tests = result.tests.slice(previous.tests.length);
   const errors = result.errors.slice(previous.errors.length);
   if (result.outcome !== previous.outcome) return { ...result, tests, errors };

@@ -3,34 +3,35 @@ import { fileURLToPath } from 'node:url';
 import { distPath } from '../../core/dist-path.js';
 import { isInside, projectPath } from '../../core/paths.js';
 import type { TestError } from '../../core/results.js';
+import { RUNNERS } from '../../runners/registry.js';
 import { splitLines, withoutEscapes } from '../terminal/safe-text.js';
 
-export interface Place {
+export interface Location {
   readonly file: string;
   readonly line: number;
   readonly column?: number;
 }
 
-export interface Frame extends Place {
+export interface Frame extends Location {
   readonly callee?: string;
 }
 
-/** An error without what only its runner's authors need. */
+/** An error without the frames of Node, paralane and the runner. */
 export interface TrimmedError {
-  /** The message, after the kind of error where that says something. */
+  /** The message, prefixed with the error's class unless that is a generic one. */
   readonly message: string;
   /** The frames, and between them the messages of causes. */
   readonly trace: readonly (Frame | string)[];
-  /** The innermost place in the project's own code. */
-  readonly origin?: Place;
+  /** The innermost location in the project's own code. */
+  readonly origin?: Location;
 }
 
-const MOST_FRAMES = { own: 10, foreign: 3 };
+const MAX_FRAMES = { own: 10, foreign: 3 };
 const FRAME = /^\s+(?:at|❯) (?:async )?(?:(.*?) \()?(.+?):(\d+)(?::(\d+))?\)?(?: \{)?$/;
-/** PHPUnit's frames, and the line with which Node starts a syntax error. */
+/** A frame that is only `path:line`, as in PHP's stacks and in the first line of Node's syntax errors. */
 const BARE_FRAME = /^()((?:file:\/\/|[A-Za-z]:)?[\\/].*?):(\d+)$/;
-const RUNNER =
-  /[\\/](?:node_modules[\\/](?:mocha|jest[\w-]*|@jest|expect|vitest|@vitest|tinypool|tape|tsx)|vendor[\\/]phpunit)[\\/]/;
+const RUNNER_FOLDERS = RUNNERS.flatMap(({ ownPackages = [] }) => ownPackages).join('|');
+const RUNNER = new RegExp(`/(?:${RUNNER_FOLDERS})/`.replaceAll('*', '[\\w-]*').replaceAll('/', '[\\\\/]'));
 const DEPENDENCY = /(?:^|\/)(?:node_modules|vendor)\//;
 
 function toPath(location: string, root: string): string | undefined {
@@ -46,16 +47,11 @@ function parseFrame(text: string, root: string): Frame | undefined {
   const [, callee, location, line, column] = FRAME.exec(text) ?? BARE_FRAME.exec(text) ?? [];
   const file = location && toPath(location, root);
   if (!file || RUNNER.test(file) || isInside(distPath(''), file)) return undefined;
-  const isNamed = callee && !callee.endsWith('<anonymous>');
-  return {
-    file,
-    line: Number(line),
-    column: column ? Number(column) : undefined,
-    callee: isNamed ? callee : undefined,
-  };
+  const name = callee && !callee.endsWith('<anonymous>') ? callee : undefined;
+  return { file, line: Number(line), column: column ? Number(column) : undefined, callee: name };
 }
 
-function isOwn({ file }: Place, root: string): boolean {
+function isOwn({ file }: Location, root: string): boolean {
   return isInside(root, file) && !DEPENDENCY.test(projectPath(root, file));
 }
 
@@ -67,7 +63,7 @@ function readTrace(lines: readonly string[], root: string): (Frame | string)[] {
     const frame = parseFrame(line, root);
     if (frame) {
       const kind = isOwn(frame, root) ? 'own' : 'foreign';
-      if (++seen[kind] <= MOST_FRAMES[kind]) trace.push(frame);
+      if (++seen[kind] <= MAX_FRAMES[kind]) trace.push(frame);
     } else if (line.trim() && !/^\s+at /.test(line) && !FRAME.test(line) && !BARE_FRAME.test(line)) {
       trace.push(line);
       seen = { own: 0, foreign: 0 };
@@ -93,16 +89,16 @@ export function trimError(error: TestError, root: string): TrimmedError {
   const trace = readTrace([...syntaxError, ...(start < 0 ? [] : rest.slice(start))], root);
 
   const name = kind?.[1] ?? 'Error';
-  const isTelling = !/^Error$|Assertion/.test(name) && !plainMessage.startsWith(name);
+  const showsName = !/^Error$|Assertion/.test(name) && !plainMessage.startsWith(name);
   const message = error.message.trimEnd().replace(/^[\r\n]+/, '');
   return {
-    message: isTelling ? `${name}: ${message}` : message,
+    message: showsName ? `${name}: ${message}` : message,
     trace,
     origin: trace.find((entry): entry is Frame => typeof entry !== 'string' && isOwn(entry, root)),
   };
 }
 
-export function placeText({ file, line, column }: Place, cwd: string): string {
+export function locationText({ file, line, column }: Location, cwd: string): string {
   const relative = projectPath(cwd, file);
   return `${relative.length < file.length ? relative : file}:${line}${column ? `:${column}` : ''}`;
 }

@@ -6,7 +6,7 @@ import { diffLines } from '../failure/diff.js';
 import { failedTests, failedWithFile } from '../failure/failed-tests.js';
 import { headline } from '../failure/headline.js';
 import { trimError } from '../failure/stack.js';
-import { hiddenCauses } from '../recap/verdict.js';
+import { otherFailureCauses } from '../recap/verdict.js';
 import { NO_COLORS } from '../terminal/palette.js';
 import { testTitle } from '../view.js';
 import type { Annotation } from './commands.js';
@@ -17,25 +17,25 @@ export interface Folders {
   readonly workspace: string;
 }
 
-const MOST_MESSAGE_LENGTH = 4000;
+const MAX_MESSAGE_LENGTH = 4000;
 
 function locate(file: FileResult, error: TestError | undefined, declaredAt: number | undefined, folders: Folders) {
   const testFile = path.resolve(folders.root, file.path);
   const { trace = [], origin } = error ? trimError(error, folders.root) : {};
-  // A shared assertion helper is the innermost frame of many tests, so the test's own line says more.
+  // A shared assertion helper is the innermost frame of many tests, so the frame in the test file is preferred.
   const inTest = trace.find((entry) => typeof entry !== 'string' && entry.file === testFile);
-  const place = typeof inTest === 'object' ? inTest : declaredAt ? undefined : origin;
+  const location = typeof inTest === 'object' ? inTest : declaredAt ? undefined : origin;
   return {
-    file: projectPath(folders.workspace, place?.file ?? testFile),
-    line: place?.line ?? declaredAt,
-    col: place?.column,
+    file: projectPath(folders.workspace, location?.file ?? testFile),
+    line: location?.line ?? declaredAt,
+    col: location?.column,
   };
 }
 
 function errorMessage(error: TestError, root: string): string {
   const { expected, actual } = error;
   const diff = expected !== undefined && actual !== undefined ? ['', ...diffLines(expected, actual, NO_COLORS)] : [];
-  return [trimError(error, root).message, ...diff].join('\n').slice(0, MOST_MESSAGE_LENGTH);
+  return [trimError(error, root).message, ...diff].join('\n').slice(0, MAX_MESSAGE_LENGTH);
 }
 
 function failureAnnotations(file: FileResult, folders: Folders): Annotation[] {
@@ -58,14 +58,14 @@ export function fileAnnotations(file: FileResult, folders: Folders): Annotation[
   if (isFailure(file.outcome)) return failureAnnotations(file, folders);
   if (!file.flaky && !file.rerunAlone) return [];
   const [test = file.tests.find(({ flaky }) => flaky)] = file.earlier.flatMap((attempt) => attempt.failures);
-  const [kind, story] = file.flaky
+  const [kind, explanation] = file.flaky
     ? ['Flaky', 'It failed, then passed on another try.']
     : ['Rerun alone', 'It failed in a shared process, and passed in its own.'];
   const title = `${kind}: ${test ? testTitle(test.name) : file.path}`;
-  const message = `${story}\n${headline(test?.error)}`.trim();
+  const message = `${explanation}\n${headline(test?.error)}`.trim();
   return [{ level: 'warning', title, message, ...locate(file, test?.error, test?.line, folders) }];
 }
 
 export function runAnnotations(summary: RunSummary): Annotation[] {
-  return hiddenCauses(summary).map((message) => ({ level: 'error', title: 'The run failed', message }));
+  return otherFailureCauses(summary).map((message) => ({ level: 'error', title: 'The run failed', message }));
 }

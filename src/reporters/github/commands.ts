@@ -1,21 +1,21 @@
 import { safeLine, splitLines } from '../terminal/safe-text.js';
 
-/** A color code, or a character that the runner's comparison may pass over. */
+/** A color code, or a character that GitHub's text comparison may skip. */
 const UNSEEN = String.raw`(?:\x1b\[[\d;]*m|[\p{C}\p{M}\p{Default_Ignorable_Code_Point}])`;
-/** The runner trims a line before it looks for `::`. The older form, `##[`, counts anywhere in a line. */
+/** GitHub trims a line before it looks for `::`. The older form, `##[`, counts anywhere in a line. */
 const COMMAND = String.raw`^(?:\p{Z}|${UNSEEN})*:(?=${UNSEEN}*:)|#(?<=#${UNSEEN}*#)(?=${UNSEEN}*\[)`;
 
 // Unicode properties take milliseconds to compile, which only a run on GitHub should pay.
 let command: RegExp | undefined;
 
-/** Puts a space into whatever GitHub's runner would take for a workflow command. */
-export function defused(line: string): string {
+/** Puts a space into whatever GitHub would take for a workflow command. */
+export function escapeCommands(line: string): string {
   command ??= new RegExp(COMMAND, 'gu');
   return line.replace(command, '$& ');
 }
 
 function encode(text: string, special: RegExp): string {
-  const lines = splitLines(text).map((line) => defused(safeLine(line, false)));
+  const lines = splitLines(text).map((line) => escapeCommands(safeLine(line, false)));
   return lines.join('\n').replace(special, encodeURIComponent);
 }
 

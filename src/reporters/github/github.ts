@@ -4,14 +4,14 @@ import type { Listener } from '../../core/events.js';
 import { isInside } from '../../core/paths.js';
 import type { RunSummary } from '../../core/summary.js';
 import { messageOf } from '../../core/usage-error.js';
-import { lateFailure } from '../failure/failed-tests.js';
+import { newResult } from '../failure/failed-tests.js';
 import type { Printer } from '../terminal/printer.js';
 import type { View } from '../view.js';
 import { fileAnnotations, runAnnotations } from './annotations.js';
 import { type Annotation, annotationCommand } from './commands.js';
 import { jobSummary } from './job-summary.js';
 
-/** Annotations as files finish, so that a cancelled job has them too, and at the end the job summary. */
+/** Prints annotations as files finish, so that a cancelled job has them too, and writes the job summary at the end. */
 export function github(printer: Printer, view: View, env: Env): Listener {
   const { root } = view;
   const { GITHUB_WORKSPACE: workspace, GITHUB_STEP_SUMMARY: summaryFile } = env;
@@ -27,14 +27,10 @@ export function github(printer: Printer, view: View, env: Env): Listener {
   }
 
   return (event) => {
-    if (event.type === 'file-finished') {
-      annotate(fileAnnotations(event.result, folders));
-    } else if (event.type === 'file-revised') {
-      const late = lateFailure(event.result, event.previous);
-      if (late) annotate(fileAnnotations(late, folders));
-    } else if (event.type === 'run-finished') {
-      annotate(runAnnotations(event.summary));
-      if (summaryFile) addSummary(summaryFile, event.summary);
-    }
+    const result = newResult(event);
+    if (result) annotate(fileAnnotations(result, folders));
+    if (event.type !== 'run-finished') return;
+    annotate(runAnnotations(event.summary));
+    if (summaryFile) addSummary(summaryFile, event.summary);
   };
 }

@@ -5,22 +5,22 @@ import { escapeAttribute } from '../../core/xml.js';
 import { failureLines } from '../failure/report.js';
 import type { Entry } from '../recap/entries.js';
 import { type Group, recapGroups } from '../recap/groups.js';
-import { fileCounts, hiddenCauses, outcomeWords, testsLine } from '../recap/verdict.js';
+import { fileCounts, otherFailureCauses, outcomeLabel, testsLine } from '../recap/verdict.js';
 import { NO_COLORS } from '../terminal/palette.js';
 import { withoutEscapes } from '../terminal/safe-text.js';
 import type { View } from '../view.js';
 
 /** GitHub drops a step's whole summary when it passes 1 MiB, and the step may have more to add. */
-const MOST_BYTES = 512 * 1024;
-const MOST_FAILURES = 25;
-const MOST_FAILURE_LENGTH = 8000;
+const MAX_BYTES = 512 * 1024;
+const MAX_FAILURES = 25;
+const MAX_FAILURE_LENGTH = 8000;
 
-/** Markdown isn't read inside a block of HTML, and with its line ends encoded no text can end that block. */
+/** Escapes text for a block of HTML, where Markdown isn't read. Line ends are encoded, as they could end the block. */
 const text = (value: string): string => escapeAttribute(withoutEscapes(value));
 
 function list(entries: readonly Entry[]): string {
-  const item = ({ text: own, aside, under = [] }: Entry): string =>
-    `<li>${text(own)}${aside ? ` <code>${text(aside)}</code>` : ''}${list(under)}</li>`;
+  const item = ({ text: label, aside, children = [] }: Entry): string =>
+    `<li>${text(label)}${aside ? ` <code>${text(aside)}</code>` : ''}${list(children)}</li>`;
   return entries.length > 0 ? `<ul>${entries.map(item).join('')}</ul>` : '';
 }
 
@@ -32,27 +32,27 @@ function groupBlock({ title, amount, color, entries }: Group): string {
 export function jobSummary(summary: RunSummary, screenView: View): string {
   const view = { ...screenView, palette: NO_COLORS };
   const failed = summary.files.filter((file) => isFailure(file.outcome));
-  const failures = failed.slice(0, MOST_FAILURES).map((file) => {
+  const failures = failed.slice(0, MAX_FAILURES).map((file) => {
     const report = failureLines(file, view).join('\n');
     const shown =
-      report.length > MOST_FAILURE_LENGTH ? `${report.slice(0, MOST_FAILURE_LENGTH)}\n… the log has the rest` : report;
-    return `<details><summary>Why <code>${text(view.fileName(file))}</code> ${outcomeWords(file.outcome)}</summary><pre>${text(shown)}</pre></details>`;
+      report.length > MAX_FAILURE_LENGTH ? `${report.slice(0, MAX_FAILURE_LENGTH)}\n… the log has the rest` : report;
+    return `<details><summary>Why <code>${text(view.fileName(file))}</code> ${outcomeLabel(file.outcome)}</summary><pre>${text(shown)}</pre></details>`;
   });
   const seed = summary.seed === undefined ? '' : `, with \`--sort=random --seed=${summary.seed}\``;
   const blocks = [
     `### ${summary.exitCode === 0 ? '✅ The run passed' : '❌ The run failed'}`,
     `**${testsLine(summary.counts)}**`,
     `Files: ${fileCounts(summary)}, in ${formatDuration(summary.durationMs)}${seed}`,
-    list(hiddenCauses(summary).map((cause) => ({ text: cause }))),
+    list(otherFailureCauses(summary).map((cause) => ({ text: cause }))),
     ...recapGroups(summary, view.fileName).reverse().map(groupBlock),
     ...failures,
-    failed.length > MOST_FAILURES ? `The log has ${plural(failed.length - MOST_FAILURES, 'more failed file')}.` : '',
+    failed.length > MAX_FAILURES ? `The log has ${plural(failed.length - MAX_FAILURES, 'more failed file')}.` : '',
   ];
-  let room = MOST_BYTES;
+  let bytesLeft = MAX_BYTES;
   const kept = blocks.filter((block) => {
     const bytes = Buffer.byteLength(block);
-    if (bytes === 0 || bytes > room) return false;
-    room -= bytes;
+    if (bytes === 0 || bytes > bytesLeft) return false;
+    bytesLeft -= bytes;
     return true;
   });
   return `\n${kept.join('\n\n')}\n\n`;

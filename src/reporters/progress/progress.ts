@@ -2,25 +2,17 @@ import type { Listener } from '../../core/events.js';
 import type { Output, Printer } from '../terminal/printer.js';
 import type { View } from '../view.js';
 import { FRAME_MS, frame } from './frame.js';
-import { Standing } from './run-progress.js';
+import { RunProgress } from './run-progress.js';
 
-/**
- * The live bar. It is there from the start of the first file to the end of the last,
- * so a run that ends in an error before or after those leaves nothing to clean up.
- */
+/** Shows the live bar only while files run, so an error before or after them leaves nothing to clean up. */
 export function progress(printer: Printer, view: View, terminal: Output): Listener {
-  const standing = new Standing();
+  const state = new RunProgress();
   let timer: NodeJS.Timeout | undefined;
 
   // Each frame asks for the size, which is how it follows a resize.
   function draw(): void {
     const size = { columns: terminal.columns || 80, rows: terminal.rows || 24 };
-    printer.live(frame(standing, performance.now(), size, view));
-  }
-
-  function start(): void {
-    timer = setInterval(draw, FRAME_MS).unref();
-    process.on('exit', stop);
+    printer.live(frame(state, performance.now(), size, view));
   }
 
   function stop(): void {
@@ -31,8 +23,10 @@ export function progress(printer: Printer, view: View, terminal: Output): Listen
   }
 
   return (event) => {
-    standing.add(event, performance.now());
-    if (event.type === 'file-started' && !timer) start();
-    else if (timer && (standing.done >= standing.planned || event.type === 'run-finished')) stop();
+    state.add(event, performance.now());
+    if (event.type === 'file-started' && !timer) {
+      timer = setInterval(draw, FRAME_MS).unref();
+      process.on('exit', stop);
+    } else if (timer && (state.done >= state.planned || event.type === 'run-finished')) stop();
   };
 }

@@ -3,7 +3,7 @@ import { type FileResult, isFailure, type TestName } from '../../core/results.js
 import { countTests } from '../../core/summary.js';
 import type { TestFile } from '../../core/test-file.js';
 
-export interface Running {
+export interface RunningFile {
   readonly file: TestFile;
   readonly pipeline: number;
   readonly since: number;
@@ -11,19 +11,19 @@ export interface Running {
   isSlow?: boolean;
 }
 
-/** Too early in a run, its pace says nothing. */
+/** No time left is estimated before a run is this old, as its pace is still unknown. */
 const WARM_UP_MS = 1000;
 
-/** Where a run stands. No event costs more than its own file, however many there are. */
-export class Standing {
-  readonly running = new Map<string, Running>();
+/** The running totals behind the bar. An event costs the same time, however many files the run has. */
+export class RunProgress {
+  readonly running = new Map<string, RunningFile>();
   readonly tests = { passed: 0, failed: 0, skipped: 0 };
   planned = 0;
   done = 0;
   hasFailure = false;
   /** When the first file started. */
   startedAt: number | undefined;
-  /** For a file that has no time on record. */
+  /** The weight of a file that has no recorded duration: the mean of the others. */
   #usualWeight = 1;
   #weights = new Map<string, number>();
   #totalWeight = 0;
@@ -50,12 +50,12 @@ export class Standing {
     }
   }
 
-  /** From 0 to 1, by the files' expected times. */
+  /** How much of the run is done, from 0 to 1, weighted by the files' expected durations. */
   get share(): number {
     return this.#totalWeight > 0 ? this.#doneWeight / this.#totalWeight : 0;
   }
 
-  /** What is left at the pace so far, but no less than the longest running file still needs. */
+  /** The time left at the pace so far, but no less than the longest running file still needs. */
   timeLeftMs(now: number): number | undefined {
     if (this.#doneMs === 0 || this.#doneWeight === 0 || now - (this.startedAt ?? now) < WARM_UP_MS) return undefined;
     const pace = this.#doneMs / this.#doneWeight;

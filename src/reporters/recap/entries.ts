@@ -1,6 +1,7 @@
 import type { FileResult } from '../../core/results.js';
 import { failedTests } from '../failure/failed-tests.js';
 import { headline } from '../failure/headline.js';
+import { groupBy } from '../group-by.js';
 import { oneLine } from '../terminal/safe-text.js';
 import { testTitle } from '../view.js';
 
@@ -8,53 +9,48 @@ import { testTitle } from '../view.js';
 export interface Entry {
   readonly text: string;
   readonly aside?: string;
-  readonly under?: readonly Entry[];
+  readonly children?: readonly Entry[];
 }
 
-export type Remark = readonly [sentence: string | undefined, place: string];
+/** A reason or a note, and the file or test that it is about. */
+export type Remark = readonly [message: string | undefined, subject: string];
 
-export const MOST_ENTRIES = 50;
-export const MOST_UNDER = 10;
+export const MAX_ENTRIES = 50;
+export const MAX_CHILDREN = 10;
 
 export function atMost(limit: number, entries: readonly Entry[]): readonly Entry[] {
   if (entries.length <= limit + 1) return entries;
   return [...entries.slice(0, limit), { text: `… and ${entries.length - limit} more` }];
 }
 
-/** Says each sentence once, with so many of its places under it. Places that have none come last. */
-export function bySentence(remarks: readonly Remark[], limit: number): Entry[] {
-  const places = new Map<string, Entry[]>();
-  for (const [sentence = '', text] of remarks) {
-    if (!places.get(sentence)?.push({ text })) places.set(sentence, [{ text }]);
-  }
-  const said = [...places].flatMap(([text, under]) =>
-    text ? { text: oneLine(text), under: atMost(limit, under) } : [],
-  );
-  return [...atMost(MOST_ENTRIES, said), ...atMost(limit, places.get('') ?? [])];
+/** Lists each message once, with up to `limit` of its subjects under it. Subjects without a message come last. */
+export function byMessage(remarks: readonly Remark[], limit: number): Entry[] {
+  const groups = groupBy(remarks, ([message = '']) => message);
+  const subjects = (message: string) => atMost(limit, groups.get(message)?.map(([, text]) => ({ text })) ?? []);
+  const entries = [...groups.keys()].filter(Boolean).map((text) => ({ text: oneLine(text), children: subjects(text) }));
+  return [...atMost(MAX_ENTRIES, entries), ...subjects('')];
 }
 
 export function whyItFailed(file: FileResult): Omit<Entry, 'text'> {
   const tests = failedTests(file).map(({ name, error }) => ({
     text: `✗ ${testTitle(name)}`,
-    // TAP names a test by its assertion's message.
+    // In TAP, a test's name is its assertion's message, which needn't be shown twice.
     aside: error?.message === name.at(-1) ? '' : headline(error),
   }));
-  return { under: file.reason ? [{ text: oneLine(file.reason) }] : atMost(MOST_UNDER, tests) };
+  return { children: file.reason ? [{ text: oneLine(file.reason) }] : atMost(MAX_CHILDREN, tests) };
 }
 
 function whatFailedBefore(file: FileResult): readonly Entry[] {
   const failures = [...file.tests.filter((test) => test.flaky), ...file.earlier.flatMap((attempt) => attempt.failures)];
   const byName = new Map(failures.map((test) => [testTitle(test.name), headline(test.error)]));
-  return atMost(
-    MOST_UNDER,
-    Array.from(byName, ([title, aside]) => ({ text: `~ ${title}`, aside })),
-  );
+  const entries = Array.from(byName, ([title, aside]) => ({ text: `~ ${title}`, aside }));
+  return atMost(MAX_CHILDREN, entries);
 }
 
-export function whyAlone(file: FileResult): Omit<Entry, 'text'> {
-  return { aside: 'failed in a shared process, and passed in its own', under: whatFailedBefore(file) };
+export function whyRerunAlone(file: FileResult): Omit<Entry, 'text'> {
+  return { aside: 'failed in a shared process, and passed in its own', children: whatFailedBefore(file) };
 }
 
 export function whyFlaky(file: FileResult): Omit<Entry, 'text'> {
-  return { aside: file.attempts > 1 ? `passed in ${file.attempts} attempts` : '', under: whatFailedBefore(file) };
+  return { aside: file.attempts > 1 ? `passed in ${file.attempts} attempts` : '', children: whatFailedBefore(file) };
 }

@@ -4,32 +4,27 @@ import { formatDuration, plural } from '../../core/text.js';
 import { type Color, testTitle } from '../view.js';
 import {
   atMost,
-  bySentence,
+  byMessage,
   type Entry,
-  MOST_ENTRIES,
-  MOST_UNDER,
+  MAX_CHILDREN,
+  MAX_ENTRIES,
   type Remark,
-  whyAlone,
   whyFlaky,
   whyItFailed,
+  whyRerunAlone,
 } from './entries.js';
 
 export interface Group {
   readonly title: string;
-  /** Such as `3 files`. */
+  /** The count beside the title, such as `3 files`. */
   readonly amount?: string;
   readonly color: Color;
   readonly entries: readonly Entry[];
 }
 
-interface FileKind extends Pick<Group, 'title' | 'color'> {
-  holds(file: FileResult): boolean;
-  describe(file: FileResult): Omit<Entry, 'text'>;
-}
+type FileNamer = (file: FileResult) => string;
 
-type Naming = (file: FileResult) => string;
-
-const MOST_EXAMPLES = 3;
+const MAX_EXAMPLES = 3;
 const SLOWEST_FILES = 3;
 /** A run that is over this soon has no file worth calling slow. */
 const NOTICEABLE_MS = 500;
@@ -42,23 +37,10 @@ const NOTE_TITLES: Readonly<Record<Note['kind'], string>> = {
   leak: 'Leaks',
 };
 
-const FILE_KINDS: readonly FileKind[] = [
-  {
-    title: 'Rerun alone',
-    color: 'yellow',
-    holds: (file) => file.rerunAlone && file.outcome === 'passed',
-    describe: whyAlone,
-  },
-  { title: 'Flaky', color: 'yellow', holds: (file) => file.flaky, describe: whyFlaky },
-  { title: 'Timed out', color: 'red', holds: (file) => file.outcome === 'timed-out', describe: whyItFailed },
-  { title: 'Crashed', color: 'red', holds: (file) => file.outcome === 'crashed', describe: whyItFailed },
-  { title: 'Failed', color: 'red', holds: (file) => file.outcome === 'failed', describe: whyItFailed },
-];
-
-function slowest({ files, durationMs }: RunSummary, name: Naming): Group {
+function slowest({ files, durationMs }: RunSummary, name: FileNamer): Group {
   const ran = files.filter((file) => file.attempts > 0 && !file.cached);
-  const isWorthIt = ran.length > 1 && durationMs >= NOTICEABLE_MS;
-  const top = ran.sort((a, b) => b.durationMs - a.durationMs).slice(0, isWorthIt ? SLOWEST_FILES : 0);
+  const isShown = ran.length > 1 && durationMs >= NOTICEABLE_MS;
+  const top = ran.sort((a, b) => b.durationMs - a.durationMs).slice(0, isShown ? SLOWEST_FILES : 0);
   const width = Math.max(...top.map((file) => formatDuration(file.durationMs).length));
   const entries = top.map((file) => ({ text: `${formatDuration(file.durationMs).padStart(width)}  ${name(file)}` }));
   return { title: 'Slowest', color: 'cyan', entries };
@@ -70,47 +52,48 @@ function cached(files: readonly FileResult[]): Group {
   return { title: 'Cached', color: 'cyan', amount: plural(count, 'file'), entries };
 }
 
-function fileGroups(files: readonly FileResult[], name: Naming): Group[] {
-  return FILE_KINDS.map(({ title, color, holds, describe }) => {
-    const entries = files.filter(holds).map((file) => ({ text: name(file), ...describe(file) }));
-    return { title, color, amount: plural(entries.length, 'file'), entries: atMost(MOST_ENTRIES, entries) };
-  });
+function fileGroups(files: readonly FileResult[], name: FileNamer): Group[] {
+  const group = (title: string, color: Color, members: FileResult[], describe: typeof whyItFailed): Group => {
+    const entries = members.map((file) => ({ text: name(file), ...describe(file) }));
+    return { title, color, amount: plural(entries.length, 'file'), entries: atMost(MAX_ENTRIES, entries) };
+  };
+  const endedAs = (outcome: FileOutcome): FileResult[] => files.filter((file) => file.outcome === outcome);
+  const [alone, flaky] = [endedAs('passed').filter((file) => file.rerunAlone), files.filter((file) => file.flaky)];
+  return [
+    group('Rerun alone', 'yellow', alone, whyRerunAlone),
+    group('Flaky', 'yellow', flaky, whyFlaky),
+    group('Timed out', 'red', endedAs('timed-out'), whyItFailed),
+    group('Crashed', 'red', endedAs('crashed'), whyItFailed),
+    group('Failed', 'red', endedAs('failed'), whyItFailed),
+  ];
 }
 
-function testsByReason(title: string, outcome: TestOutcome, files: readonly FileResult[], name: Naming): Group {
+function testsByReason(title: string, outcome: TestOutcome, files: readonly FileResult[], name: FileNamer): Group {
   const remarks = files.flatMap((file) =>
     file.tests
       .filter((test) => test.outcome === outcome)
       .map((test): Remark => [test.reason, `${name(file)} › ${testTitle(test.name)}`]),
   );
-  return {
-    title,
-    color: 'yellow',
-    amount: plural(remarks.length, 'test'),
-    entries: bySentence(remarks, MOST_EXAMPLES),
-  };
+  return { title, color: 'yellow', amount: plural(remarks.length, 'test'), entries: byMessage(remarks, MAX_EXAMPLES) };
 }
 
-function filesByReason(title: string, outcome: FileOutcome, files: readonly FileResult[], name: Naming): Group {
+function filesByReason(title: string, outcome: FileOutcome, files: readonly FileResult[], name: FileNamer): Group {
   const remarks = files.filter((file) => file.outcome === outcome).map((file): Remark => [file.reason, name(file)]);
-  const entries = bySentence(remarks, outcome === 'skipped' ? MOST_UNDER : MOST_EXAMPLES);
+  const entries = byMessage(remarks, outcome === 'skipped' ? MAX_CHILDREN : MAX_EXAMPLES);
   return { title, color: 'yellow', amount: plural(remarks.length, 'file'), entries };
 }
 
-function noteGroups(files: readonly FileResult[], name: Naming): Group[] {
+function noteGroups(files: readonly FileResult[], name: FileNamer): Group[] {
   const notes = files.flatMap((file) => file.notes.map((note) => ({ ...note, file })));
   return Object.entries(NOTE_TITLES).map(([kind, title]) => {
     const remarks = notes.filter((note) => note.kind === kind).map((note): Remark => [note.message, name(note.file)]);
-    return {
-      title,
-      color: 'yellow',
-      entries: bySentence(remarks, kind === 'deprecation' ? MOST_EXAMPLES : MOST_UNDER),
-    };
+    const entries = byMessage(remarks, kind === 'deprecation' ? MAX_EXAMPLES : MAX_CHILDREN);
+    return { title, color: 'yellow', entries };
   });
 }
 
-/** What a run leaves to say, by kind. The worst comes last, where the eye rests. */
-export function recapGroups(summary: RunSummary, name: Naming): Group[] {
+/** The sections of the recap. The most serious come last, as the end of a log is read first. */
+export function recapGroups(summary: RunSummary, name: FileNamer): Group[] {
   const { files } = summary;
   return [
     slowest(summary, name),

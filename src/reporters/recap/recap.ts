@@ -3,26 +3,27 @@ import type { RunSummary } from '../../core/summary.js';
 import { formatDuration, plural } from '../../core/text.js';
 import type { Palette } from '../terminal/palette.js';
 import { fit, widthOf, wrap } from '../terminal/width.js';
-import { details, indent, spaced, type View, withAside } from '../view.js';
+import { indent, joinDetails, joinParagraphs, type View, withAside } from '../view.js';
 import type { Entry } from './entries.js';
 import { type Group, recapGroups } from './groups.js';
-import { fileCounts, hiddenCauses } from './verdict.js';
+import { fileCounts, otherFailureCauses } from './verdict.js';
 
+/** The command line that reruns files, given by their paths from the project root. */
 export type RerunCommand = (paths: readonly string[]) => string;
 
 /** A rerun command longer than this goes above the groups, which it would push off the screen. */
 const LONG_COMMAND = 1000;
 
-/** A log keeps each sentence on one line, where it can be searched for. */
-const sentence = (text: string, { isTerminal }: View, columns: number): string[] =>
+/** Wraps text on a terminal only: in a log, a sentence stays on one line, where it can be searched for. */
+const wrapped = (text: string, { isTerminal }: View, columns: number): string[] =>
   isTerminal ? wrap(text, columns) : [text];
 
-/** An aside that doesn't fit beside its text goes under it. */
-function entryLines({ text, aside, under = [] }: Entry, view: View, columns: number): string[] {
+/** Formats an entry. An aside that doesn't fit beside the text goes under it. */
+function entryLines({ text, aside, children = [] }: Entry, view: View, columns: number): string[] {
   const { palette } = view;
-  const below = indent(under.flatMap((entry) => entryLines(entry, view, columns - 2)));
+  const below = indent(children.flatMap((entry) => entryLines(entry, view, columns - 2)));
   if (aside && widthOf(text) + widthOf(aside) + 2 <= columns) return [withAside(text, aside, palette), ...below];
-  return [...sentence(text, view, columns), ...(aside ? [`  ${palette.dim(fit(aside, columns - 2))}`] : []), ...below];
+  return [...wrapped(text, view, columns), ...(aside ? [`  ${palette.dim(fit(aside, columns - 2))}`] : []), ...below];
 }
 
 function groupLines({ title, amount, color, entries }: Group, view: View): string[] {
@@ -33,7 +34,7 @@ function groupLines({ title, amount, color, entries }: Group, view: View): strin
 
 function hintLines(hint: string, view: View): string[] {
   const label = (row: number): string => (row === 0 ? view.palette.cyan('Hint: ') : '      ');
-  return sentence(hint, view, view.columns - 'Hint: '.length).map((line, row) => label(row) + line);
+  return wrapped(hint, view, view.columns - 'Hint: '.length).map((line, row) => label(row) + line);
 }
 
 function rerunLines({ files }: RunSummary, rerunCommand: RerunCommand, palette: Palette): string[] {
@@ -42,31 +43,24 @@ function rerunLines({ files }: RunSummary, rerunCommand: RerunCommand, palette: 
 }
 
 function totalLines(summary: RunSummary, palette: Palette): string[] {
-  const pipelines = new Set(
-    summary.files.filter((file) => file.pipeline > 0 && !file.cached).map((file) => file.pipeline),
-  );
-  const time =
-    formatDuration(summary.durationMs) + (pipelines.size > 0 ? ` on ${plural(pipelines.size, 'pipeline')}` : '');
-  const [first, ...more] = hiddenCauses(summary);
-  const causes =
-    more.length > 0
-      ? ['The run failed:', ...indent([first ?? '', ...more])]
-      : first
-        ? [`The run failed: ${first}`]
-        : [];
+  const ran = summary.files.filter((file) => file.pipeline > 0 && !file.cached);
+  const pipelines = new Set(ran.map((file) => file.pipeline)).size;
+  const time = formatDuration(summary.durationMs) + (pipelines > 0 ? ` on ${plural(pipelines, 'pipeline')}` : '');
+  const all = otherFailureCauses(summary);
+  const causes = all.length > 1 ? ['The run failed:', ...indent(all)] : all.map((one) => `The run failed: ${one}`);
   return [
-    `Time:  ${details(time, summary.seed !== undefined && `--sort=random --seed=${summary.seed}`)}`,
+    `Time:  ${joinDetails(time, summary.seed !== undefined && `--sort=random --seed=${summary.seed}`)}`,
     `Files: ${fileCounts(summary)}`,
     ...causes.map((line) => palette.red(palette.bold(line))),
   ];
 }
 
-/** All that follows the last file, except the very last line. */
+/** The recap: all that is printed after the last file, except the `Tests:` line. */
 export function recapLines(summary: RunSummary, view: View, rerunCommand: RerunCommand): string[] {
   const { palette } = view;
   const groups = recapGroups(summary, view.fileName).map((group) => groupLines(group, view));
   const rerun = rerunLines(summary, rerunCommand, palette);
-  return spaced([
+  return joinParagraphs([
     ...(rerun.join('').length > LONG_COMMAND ? [rerun, ...groups] : [...groups, rerun]),
     summary.hints.flatMap((hint) => hintLines(hint, view)),
     totalLines(summary, palette),

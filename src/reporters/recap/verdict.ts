@@ -2,28 +2,21 @@ import type { FileOutcome } from '../../core/results.js';
 import type { Counts, RunSummary } from '../../core/summary.js';
 import { plural } from '../../core/text.js';
 
-const OUTCOME_WORDS: Readonly<Record<FileOutcome, string>> = {
-  passed: 'passed',
-  failed: 'failed',
-  crashed: 'crashed',
-  'timed-out': 'timed out',
-  skipped: 'skipped',
-  'not-run': 'not run',
-};
+const OUTCOMES: readonly FileOutcome[] = ['passed', 'failed', 'crashed', 'timed-out', 'skipped', 'not-run'];
+const PASS_LABELS = { flaky: 'flaky', rerunAlone: 'only alone', cached: 'cached' };
 
-export const outcomeWords = (outcome: FileOutcome): string => OUTCOME_WORDS[outcome];
+export const outcomeLabel = (outcome: FileOutcome): string => outcome.replace('-', ' ');
 
-/** Such as `10 passed (1 flaky), 2 crashed`. */
+/** The files by outcome, such as `10 passed (1 flaky), 2 crashed`. */
 export function fileCounts({ files }: RunSummary): string {
-  const parts = Object.entries(OUTCOME_WORDS).flatMap(([outcome, words]) => {
-    const those = files.filter((file) => file.outcome === outcome);
-    if (those.length === 0) return [];
-    const kinds = { flaky: 'flaky', rerunAlone: 'only alone', cached: 'cached' } as const;
+  const parts = OUTCOMES.flatMap((outcome) => {
+    const matching = files.filter((file) => file.outcome === outcome);
+    if (matching.length === 0) return [];
     const remarks = (outcome === 'passed' ? (['flaky', 'rerunAlone', 'cached'] as const) : []).flatMap((kind) => {
-      const count = those.filter((file) => file[kind]).length;
-      return count > 0 ? `${count} ${kinds[kind]}` : [];
+      const count = matching.filter((file) => file[kind]).length;
+      return count > 0 ? `${count} ${PASS_LABELS[kind]}` : [];
     });
-    return `${those.length} ${words}${remarks.length > 0 ? ` (${remarks.join(', ')})` : ''}`;
+    return `${matching.length} ${outcomeLabel(outcome)}${remarks.length > 0 ? ` (${remarks.join(', ')})` : ''}`;
   });
   return parts.join(', ') || 'none';
 }
@@ -33,8 +26,8 @@ export function testsLine({ passed, failed, skipped }: Counts): string {
   return `Tests: ${passed} passed, ${failed} failed${skipped > 0 ? `, ${skipped} skipped` : ''}`;
 }
 
-/** Why a run failed although the count of failed tests doesn't say so, a sentence each. */
-export function hiddenCauses({ files, problems, interrupted, counts, exitCode }: RunSummary): string[] {
+/** The causes of a run's failure that the count of failed tests doesn't show, a sentence each. */
+export function otherFailureCauses({ files, problems, interrupted, counts, exitCode }: RunSummary): string[] {
   const notRun = files.filter((file) => file.outcome === 'not-run').length;
   const unstarted = files.filter((file) => file.outcome === 'failed' && file.tests.length === 0).length;
   const causes = [

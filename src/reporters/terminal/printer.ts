@@ -8,26 +8,26 @@ export interface Output {
   readonly rows?: number;
 }
 
-export interface PrinterRules {
+export interface PrinterOptions {
   readonly keepColors: boolean;
-  /** The last word on each line, such as making it a TAP comment. */
+  /** Applied last to each line, such as to make it a TAP comment. */
   readonly finishLine: (line: string) => string;
 }
 
 const ERASE_BELOW = '\r\x1b[J';
 
-/** The one way to the screen. Whatever text it is given, it prints only harmless lines. */
+/** All output goes through a printer, which removes whatever could move the cursor or change the terminal. */
 export class Printer {
   readonly #output: Output;
-  readonly #rules: PrinterRules;
+  readonly #options: PrinterOptions;
   #isLineOpen = false;
   #hasPrinted = false;
-  #owesBlank = false;
+  #needsBlankLine = false;
   #live = '';
 
-  constructor(output: Output, rules: PrinterRules) {
+  constructor(output: Output, options: PrinterOptions) {
     this.#output = output;
-    this.#rules = rules;
+    this.#options = options;
   }
 
   get isLineOpen(): boolean {
@@ -35,19 +35,19 @@ export class Printer {
   }
 
   lines(texts: readonly string[]): void {
-    const { keepColors, finishLine } = this.#rules;
+    const { keepColors, finishLine } = this.#options;
     this.verbatim(texts.flatMap(splitLines).map((line) => finishLine(safeLine(line, keepColors))));
   }
 
-  /** Lines with one blank line between them and whatever is printed before or after. */
+  /** Prints lines with one blank line between them and whatever is printed before or after. */
   block(texts: readonly string[]): void {
     if (texts.length === 0) return;
-    this.#owesBlank = this.#hasPrinted;
+    this.#needsBlankLine = this.#hasPrinted;
     this.lines(texts);
-    this.#owesBlank = true;
+    this.#needsBlankLine = true;
   }
 
-  /** For lines that a program reads, which their writer has escaped by that format's rules. */
+  /** Prints lines that a program reads, and that the caller has escaped by that format's options. */
   verbatim(lines: readonly string[]): void {
     if (lines.length > 0) this.#write(`${this.#isLineOpen ? '\n' : ''}${this.#blank()}${lines.join('\n')}\n`);
   }
@@ -64,20 +64,20 @@ export class Printer {
    * It is hidden, and wrapping is off, only within one write: not even SIGKILL can leave the terminal changed.
    */
   live(lines: readonly string[]): void {
-    const drawn = lines.map((line) => `\n${safeLine(line, this.#rules.keepColors)}`).join('');
+    const drawn = lines.map((line) => `\n${safeLine(line, this.#options.keepColors)}`).join('');
     const live = drawn && `\x1b[?25l\x1b[?7l${drawn}\x1b[${lines.length}A\r\x1b[?7h\x1b[?25h`;
     if (live !== this.#live) this.#output.write(`\x1b[?2026h${ERASE_BELOW}${live}\x1b[?2026l`);
     this.#live = live;
   }
 
   #blank(): string {
-    return this.#owesBlank ? `${this.#rules.finishLine('')}\n` : '';
+    return this.#needsBlankLine ? `${this.#options.finishLine('')}\n` : '';
   }
 
   #write(text: string): void {
     this.#output.write(this.#live ? ERASE_BELOW + text + this.#live : text);
     this.#isLineOpen = !text.endsWith('\n');
     this.#hasPrinted = true;
-    this.#owesBlank = false;
+    this.#needsBlankLine = false;
   }
 }

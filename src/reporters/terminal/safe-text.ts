@@ -3,7 +3,7 @@
 /** A control sequence, a string command that ends on its own line (a title, a link), or a short escape. */
 const ESCAPE = /\x1b(?:\[[0-?]*[ -/]*[@-~]|[\]PX^_][^\x07\x1b\n]*(?:\x07|\x1b\\)|[ -/]*[0-Z\\^-~])/g;
 const COLOR = /^\x1b\[[\d;:]*m$/;
-/** With the marks that reorder a line or break it where a log reader might not expect. */
+/** Control characters, and the Unicode marks that reorder or break a line. */
 const CONTROL = /[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
 const ESCAPE_OR_CONTROL = new RegExp(`${ESCAPE.source}|${CONTROL.source}`, 'g');
 const CONTROL_PICTURES = 0x2400;
@@ -38,7 +38,7 @@ export function splitLines(text: string): string[] {
   return text.split(/\r\n|[\r\n]/);
 }
 
-/** A name or a sentence for a place that has one line. */
+/** Makes one safe line, without colors, of a name or a sentence. */
 export function oneLine(text: string): string {
   return safeLine(text.split(/[\t\r\n]+/).join(' '), false);
 }

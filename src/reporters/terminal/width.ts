@@ -10,7 +10,7 @@ interface Cell {
   readonly width: number;
 }
 
-/** All of this takes milliseconds to load, and most runs never need it. */
+/** Splits text into graphemes with their widths. It takes milliseconds to set up, and most runs never need it. */
 function unicodeSplitter(): (text: string) => Cell[] {
   const library: typeof import('get-east-asian-width') = createRequire(import.meta.url)('get-east-asian-width');
   const [segmenter, invisible, emoji] = [new Intl.Segmenter(), new RegExp(INVISIBLE, 'u'), new RegExp(EMOJI, 'u')];
@@ -32,7 +32,7 @@ export function widthOf(text: string): number {
   return NARROW.test(text) ? text.length : cellsOf(text).reduce((sum, cell) => sum + cell.width, 0);
 }
 
-/** Shortens a text to so many columns, at the end that matters less. */
+/** Shortens a text to `columns`, with an ellipsis in place of the end that is not kept. */
 export function fit(text: string, columns: number, keep: 'start' | 'end' = 'start'): string {
   if (widthOf(text) <= columns) return text;
   if (columns < 1) return '';

@@ -4,12 +4,12 @@ import { type Bar, endOf, type Lane } from './lanes.js';
 export interface Finding {
   readonly title: string;
   readonly text: string;
-  /** How much of the run it accounts for. */
+  /** How much of the run's time this finding accounts for. */
   readonly costMs: number;
 }
 
-/** The part of a run from the start of its first file to the end of its last. */
-export interface Work {
+/** How the pipelines were used, from the start of the first file to the end of the last. */
+export interface Usage {
   readonly bars: readonly Bar[];
   readonly pipelines: number;
   readonly startMs: number;
@@ -17,16 +17,16 @@ export interface Work {
   readonly busyMs: number;
   readonly idleMs: number;
   readonly longest: Bar;
-  /** No order of these files on these pipelines could have been quicker. */
+  /** A lower bound on the run's time, for any order of these files on these pipelines. */
   readonly boundMs: number;
 }
 
-/** A cause is named when it takes this share of the run. */
-const WORTH_NAMING = 0.1;
+/** A finding is shown when it accounts for this share of the run. */
+const MIN_SHARE = 0.1;
 
 export const percent = (part: number, whole: number): string => `${whole > 0 ? Math.round((100 * part) / whole) : 0}%`;
 
-export function workOf(lanes: readonly Lane[]): Work | undefined {
+export function usageOf(lanes: readonly Lane[]): Usage | undefined {
   const bars = lanes.flatMap((lane) => lane.bars);
   if (bars.length === 0) return undefined;
   const startMs = bars.reduce((first, bar) => Math.min(first, bar.startMs), Number.POSITIVE_INFINITY);
@@ -40,12 +40,7 @@ export function workOf(lanes: readonly Lane[]): Work | undefined {
 
 /** How long each bar was the only one running, the longest first. */
 function timesAlone(bars: readonly Bar[]): [Bar, number][] {
-  const edges = bars
-    .flatMap((bar) => [
-      { at: bar.startMs, bar },
-      { at: endOf(bar), bar },
-    ])
-    .sort((a, b) => a.at - b.at);
+  const edges = bars.flatMap((bar) => [bar.startMs, endOf(bar)].map((at) => ({ at, bar }))).sort((a, b) => a.at - b.at);
   const [open, alone] = [new Set<Bar>(), new Map<Bar, number>()];
   let before = 0;
   for (const { at, bar } of edges) {
@@ -57,7 +52,7 @@ function timesAlone(bars: readonly Bar[]): [Bar, number][] {
   return [...alone].sort((a, b) => b[1] - a[1]);
 }
 
-function longestFile({ longest, busyMs, pipelines }: Work, runMs: number): Finding {
+function longestFile({ longest, busyMs, pipelines }: Usage, runMs: number): Finding {
   const othersMs = (busyMs - longest.durationMs) / (pipelines - 1);
   return {
     title: 'One file sets the pace',
@@ -66,8 +61,8 @@ function longestFile({ longest, busyMs, pipelines }: Work, runMs: number): Findi
   };
 }
 
-/** Leaves out the longest file where that has been named, since it is the same wait. */
-function loneWork({ bars, pipelines }: Work, named: Bar | undefined): Finding {
+/** The time in which only one pipeline worked. The bar that another finding has `named` is left out, not to count twice. */
+function singlePipelineTime({ bars, pipelines }: Usage, named: Bar | undefined): Finding {
   const alone = pipelines > 1 ? timesAlone(bars).filter(([bar]) => bar !== named) : [];
   const costMs = alone.reduce((sum, [, ms]) => sum + ms, 0);
   const [bar, ms = 0] = alone[0] ?? [];
@@ -78,39 +73,36 @@ function loneWork({ bars, pipelines }: Work, named: Bar | undefined): Finding {
   };
 }
 
-function lostTries({ bars, pipelines }: Work): Finding {
+function repeatedAttempts({ bars, pipelines }: Usage): Finding {
   const lost = bars.filter((bar) => bar.kind === 'replaced');
   const lostMs = lost.reduce((sum, bar) => sum + bar.durationMs, 0);
   const text = `${plural(lost.length, 'attempt')} failed and had to be made again, which cost ${formatDuration(lostMs)}.`;
   return { title: 'Files ran more than once', text, costMs: lostMs / pipelines };
 }
 
-function steadyWork({ startMs, endMs, busyMs, idleMs, pipelines }: Work): Finding {
+function overallUse({ startMs, endMs, busyMs, idleMs, pipelines }: Usage): Finding {
   const busy = percent(busyMs, busyMs + idleMs);
-  const isFull = idleMs < busyMs / 4;
-  if (!isFull) {
+  if (idleMs >= busyMs / 4) {
     const text = `They ran files ${busy} of the time. The rest went to waiting for a lock, for pipelineSetup or for a process to end, or passed before a pipeline was added.`;
     return { title: 'Pipelines stood idle', text, costMs: idleMs / pipelines };
   }
-  const text =
-    pipelines > 1
-      ? `They ran files ${busy} of the time. Only more cores, shards, shared processes or quicker tests will shorten this.`
-      : 'Every file waited for the one before it.';
-  return {
-    title: pipelines > 1 ? 'The pipelines were kept busy' : 'There was one pipeline',
-    text,
-    costMs: endMs - startMs,
-  };
+  const costMs = endMs - startMs;
+  if (pipelines === 1)
+    return { title: 'There was one pipeline', text: 'Every file waited for the one before it.', costMs };
+  const text = `They ran files ${busy} of the time. Only more cores, shards, shared processes or quicker tests will shorten this.`;
+  return { title: 'The pipelines were kept busy', text, costMs };
 }
 
 /** Where the time of a run went, the largest share first. */
-export function findings(work: Work, runMs: number): Finding[] {
-  const isWorthNaming = ({ costMs }: Finding): boolean => costMs > WORTH_NAMING * runMs;
-  const [beforeMs, afterMs] = [work.startMs, runMs - work.endMs];
-  const pace = longestFile(work, runMs);
-  const waits = [pace, loneWork(work, isWorthNaming(pace) ? work.longest : undefined)].filter(isWorthNaming);
+export function findings(usage: Usage, runMs: number): Finding[] {
+  const isSignificant = ({ costMs }: Finding): boolean => costMs > MIN_SHARE * runMs;
+  const [beforeMs, afterMs] = [usage.startMs, runMs - usage.endMs];
+  const pace = longestFile(usage, runMs);
+  const waits = [pace, singlePipelineTime(usage, isSignificant(pace) ? usage.longest : undefined)].filter(
+    isSignificant,
+  );
   const others = [
-    lostTries(work),
+    repeatedAttempts(usage),
     {
       title: 'The first file started late',
       text: `${formatDuration(beforeMs)} went to finding the files, starting the runner and setup.`,
@@ -121,6 +113,6 @@ export function findings(work: Work, runMs: number): Finding[] {
       text: `${formatDuration(afterMs)} went to ending processes, coverage and teardown.`,
       costMs: afterMs,
     },
-  ].filter(isWorthNaming);
-  return [...(waits.length > 0 ? waits : [steadyWork(work)]), ...others].sort((a, b) => b.costMs - a.costMs);
+  ].filter(isSignificant);
+  return [...(waits.length > 0 ? waits : [overallUse(usage)]), ...others].sort((a, b) => b.costMs - a.costMs);
 }

@@ -1,13 +1,14 @@
 import type { FileResult } from '../../core/results.js';
 import { plural } from '../../core/text.js';
-import { outcomeWords } from '../recap/verdict.js';
-import { kindOf, type LOOKS } from '../view.js';
+import { groupBy } from '../group-by.js';
+import { outcomeLabel } from '../recap/verdict.js';
+import { displayKind, type OUTCOME_STYLES } from '../view.js';
 
-/** One try at a file. */
+/** One attempt at a file. */
 export interface Bar {
   readonly file: FileResult;
-  readonly kind: keyof typeof LOOKS | 'replaced';
-  /** How it ended, in words. */
+  readonly kind: keyof typeof OUTCOME_STYLES | 'replaced';
+  /** How the attempt ended, as the page shows it. */
   readonly status: string;
   readonly reason?: string;
   readonly pipeline: number;
@@ -17,7 +18,7 @@ export interface Bar {
 
 export interface Lane {
   readonly pipeline: number;
-  /** In order of their start. */
+  /** The pipeline's attempts, in order of their start. */
   readonly bars: readonly Bar[];
   readonly busyMs: number;
 }
@@ -28,28 +29,19 @@ export const endOf = (bar: Bar): number => bar.startMs + bar.durationMs;
 
 function barsOf(file: FileResult): Bar[] {
   const earlier = file.earlier.map(({ outcome, next, reason, pipeline, startMs, durationMs }): Bar => {
-    const status = `${outcomeWords(outcome)}, ${FOLLOWED_BY[next]}`;
+    const status = `${outcomeLabel(outcome)}, ${FOLLOWED_BY[next]}`;
     return { file, kind: next === 'repeat' ? outcome : 'replaced', status, reason, pipeline, startMs, durationMs };
   });
   const { outcome, reason, pipeline, startMs, durationMs } = file;
-  const words = [
-    outcomeWords(outcome),
-    file.flaky && 'flaky',
-    file.rerunAlone && 'rerun alone',
-    plural(file.tests.length, 'test'),
-  ];
-  return [
-    ...earlier,
-    { file, kind: kindOf(file), status: words.filter(Boolean).join(', '), reason, pipeline, startMs, durationMs },
-  ];
+  const remarks = [file.flaky && 'flaky', file.rerunAlone && 'rerun alone'].filter(Boolean);
+  const status = [outcomeLabel(outcome), ...remarks, plural(file.tests.length, 'test')].join(', ');
+  return [...earlier, { file, kind: displayKind(file), status, reason, pipeline, startMs, durationMs }];
 }
 
 export function lanesOf(files: readonly FileResult[]): Lane[] {
-  const lanes = new Map<number, Bar[]>();
-  for (const bar of files.filter((file) => !file.cached).flatMap(barsOf)) {
-    if (bar.pipeline > 0 && !lanes.get(bar.pipeline)?.push(bar)) lanes.set(bar.pipeline, [bar]);
-  }
-  return [...lanes]
+  const all = files.filter((file) => !file.cached).flatMap(barsOf);
+  return [...groupBy(all, (bar) => bar.pipeline)]
+    .filter(([pipeline]) => pipeline > 0)
     .sort(([a], [b]) => a - b)
     .map(([pipeline, bars]) => ({
       pipeline,
