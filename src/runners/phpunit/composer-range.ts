@@ -3,7 +3,7 @@ import { UsageError } from '../../core/usage-error.js';
 
 const VERSION = /^v?(\d+)(?:\.(\d+))?(?:\.(\d+))?/;
 
-/** One comparison of a Composer constraint, where npm's syntax reads the same text differently. */
+/** Rewrites one comparison of a Composer constraint, where npm's semver would read the same text differently. */
 function toNpm(part: string): string {
   const [, operator = '', major, minor, patch] = /^(~|>=?|<=?|==?)?v?(\d+)(?:\.(\d+))?(?:\.(\d+))?$/.exec(part) ?? [];
   if (major === undefined) return part;
@@ -16,11 +16,8 @@ function toNpm(part: string): string {
 function holds(version: string, part: string, range: string): boolean {
   const isNegated = /^(!=|<>)/.test(part);
   const comparison = toNpm(isNegated ? `=${part.slice(2)}` : part);
-  if (!part || !semver.validRange(comparison)) {
-    throw new UsageError(`"${range}" is no version constraint.`, {
-      hint: 'Write it as for Composer, such as ^6.4 || ^7.',
-    });
-  }
+  const hint = 'Write it as for Composer, such as ^6.4 || ^7.';
+  if (!part || !semver.validRange(comparison)) throw new UsageError(`"${range}" is no version constraint.`, { hint });
   return semver.satisfies(version, comparison) !== isNegated;
 }
 

@@ -12,7 +12,7 @@ import type { Options } from './options.js';
 import type { Ini, Php } from './php.js';
 import type { Project } from './project.js';
 
-/** With no word on what to cover, these folders of the root are left out. */
+/** The folders of the root that are left out where neither phpunit.xml nor an option names the sources. */
 const NOT_SOURCES = /^(\..*|vendor|node_modules|var|storage|tests?)$/i;
 
 export interface PhpCoverage {
@@ -20,7 +20,8 @@ export interface PhpCoverage {
   readonly env: Env;
   /** More folders and files for PHPUnit's filter. */
   readonly paths: readonly string[];
-  conclude(artifacts: readonly Artifact[]): Promise<readonly Artifact[]>;
+  /** Measures the sources that no test loaded, and writes the report of `--php`. */
+  merge(artifacts: readonly Artifact[]): Promise<readonly Artifact[]>;
 }
 
 export function requireDriver(project: Project): void {
@@ -30,24 +31,21 @@ export function requireDriver(project: Project): void {
   });
 }
 
-function sourcesIn(place: string): string[] {
-  const stats = fs.statSync(place, { throwIfNoEntry: false });
-  return (stats?.isDirectory() ? filesBelow(place) : stats ? [place] : []).filter((file) => file.endsWith('.php'));
+function sourcesIn(target: string): string[] {
+  const stats = fs.statSync(target, { throwIfNoEntry: false });
+  return (stats?.isDirectory() ? filesBelow(target) : stats ? [target] : []).filter((file) => file.endsWith('.php'));
 }
 
 /** What `--include` adds to phpunit.xml's sources, or the project's own folders where nothing names any. */
 function addedPaths(root: string, include: readonly string[], hasSources: boolean): string[] {
-  const ownFolders = fs
-    .readdirSync(root)
-    .filter((name) => !NOT_SOURCES.test(name))
-    .map((name) => path.join(root, name))
-    .filter((place) => place !== vendorFolder(root));
+  const names = fs.readdirSync(root).filter((name) => !NOT_SOURCES.test(name));
+  const ownFolders = names.map((name) => path.join(root, name)).filter((target) => target !== vendorFolder(root));
   if (include.length === 0) return hasSources ? [] : ownFolders;
   const bases = include.map((glob) => path.resolve(root, globBase(glob)));
   return bases.flatMap((base) => (base === root ? ownFolders : base));
 }
 
-/** pcov sees only what is below one folder, and is the faster the less that is. */
+/** The deepest folder that holds all these files. pcov measures one folder, and a smaller one is faster. */
 function commonFolder(files: readonly string[]): string {
   let folder = path.dirname(files[0] as string);
   for (const file of files) {
@@ -63,39 +61,31 @@ function xdebugMode(): string {
 
 export async function prepareCoverage(
   request: CoverageRequest,
-  { php, project, options, config }: { php: Php; project: Project; options: Options; config: Config },
+  { php, project, options }: { php: Php; project: Project; options: Options },
+  config: Pick<Config, 'root' | 'cwd' | 'coverage'>,
 ): Promise<PhpCoverage> {
   const { root } = config;
   const named = [...(project.sources ?? []), ...options.coveragePaths.flatMap(sourcesIn)];
   const added = addedPaths(root, request.include, named.length > 0);
-  const paths = [...new Set([...options.coveragePaths, ...added])].filter((place) => sourcesIn(place).length > 0);
+  const paths = [...new Set([...options.coveragePaths, ...added])].filter((target) => sourcesIn(target).length > 0);
   const sources = [...new Set([...named, ...paths.flatMap(sourcesIn).map((file) => fs.realpathSync(file))])];
   if (sources.length === 0) {
     throw new UsageError(`There is no PHP source to cover in ${projectPath(config.cwd, root) || 'this folder'}.`, {
       hint: 'Name the sources in phpunit.xml, or with --include.',
     });
   }
-  const ini: Ini = {
-    'pcov.enabled': '1',
-    'pcov.directory': commonFolder(sources),
-  };
+  const ini: Ini = { 'pcov.enabled': '1', 'pcov.directory': commonFolder(sources) };
   const env = project.driver === 'xdebug' ? { XDEBUG_MODE: xdebugMode() } : {};
   const countsUnloaded = request.all || (named.length > 0 && project.countsUnloaded !== false);
 
-  async function conclude(artifacts: readonly Artifact[]): Promise<readonly Artifact[]> {
+  async function merge(artifacts: readonly Artifact[]): Promise<readonly Artifact[]> {
     const phpFile = config.coverage?.php;
     if (!countsUnloaded && !phpFile) return [];
     const unloadedFile = path.join(php.scratchDir, 'unloaded.json');
-    const question = {
-      topic: 'coverage',
-      entry: project.entry,
-      artifacts: artifacts.map((artifact) => artifact.path),
-      sources: countsUnloaded ? sources : [],
-      unloadedFile,
-      phpFile,
-    };
-    await php.ask("PHPUnit's coverage can't be merged", question, ini, env);
+    const inputs = { artifacts: artifacts.map((artifact) => artifact.path), sources: countsUnloaded ? sources : [] };
+    const query = { topic: 'coverage', entry: project.entry, ...inputs, unloadedFile, phpFile };
+    await php.query("PHPUnit's coverage can't be merged", query, ini, env);
     return [{ kind: 'istanbul', path: unloadedFile }];
   }
-  return { ini, env, paths, conclude };
+  return { ini, env, paths, merge };
 }

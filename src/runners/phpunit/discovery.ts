@@ -1,4 +1,5 @@
 import path from 'node:path';
+import type { Config } from '../../config/config.js';
 import type { Discovery, FoundFile } from '../../core/discovery.js';
 import { projectPath } from '../../core/paths.js';
 import { UsageError } from '../../core/usage-error.js';
@@ -10,7 +11,7 @@ import type { Project, XmlSuite } from './project.js';
 const DEFAULT_SUFFIXES = ['Test.php', '.phpt'];
 const DEFAULT_FOLDERS = ['tests', 'test'];
 
-/** The suites of phpunit.xml that count. Planning narrows them by `--testsuite`. */
+/** The suites of phpunit.xml that the script or `defaultTestSuite` selects. Planning applies `--testsuite` later. */
 function chosenSuites(project: Project, options: Options, { config, notify }: AdapterContext): readonly XmlSuite[] {
   const { suites = [], defaultSuite } = project;
   if (suites.some(({ name }) => config.testsuite.includes(name))) return suites;
@@ -20,26 +21,25 @@ function chosenSuites(project: Project, options: Options, { config, notify }: Ad
   return suites.filter(({ name }) => names.includes(name));
 }
 
-function refuseMissing(suites: readonly XmlSuite[], { config }: AdapterContext): void {
+function refuseMissing(
+  suites: readonly XmlSuite[],
+  config: Pick<Config, 'root' | 'testsuite' | 'excludeTestsuite'>,
+): void {
   const isNarrowed = suites.some(({ name }) => config.testsuite.includes(name));
   for (const { name, missing } of suites) {
     const isAskedFor = !config.excludeTestsuite.includes(name) && (!isNarrowed || config.testsuite.includes(name));
     if (!isAskedFor || !missing[0]) continue;
-    throw new UsageError(
-      `The test suite "${name}" names ${projectPath(config.root, missing[0])}, which does not exist.`,
-      {
-        hint: 'Create it, or take it out of phpunit.xml.',
-      },
-    );
+    const message = `The test suite "${name}" names ${projectPath(config.root, missing[0])}, which does not exist.`;
+    throw new UsageError(message, { hint: 'Create it, or take it out of phpunit.xml.' });
   }
 }
 
 function filesOf(suites: readonly XmlSuite[]): FoundFile[] {
-  const holders = new Map<string, string[]>();
+  const suiteNames = new Map<string, string[]>();
   for (const { name, files } of suites) {
-    for (const file of files) holders.set(file.path, [...(holders.get(file.path) ?? []), name]);
+    for (const file of files) suiteNames.set(file.path, [...(suiteNames.get(file.path) ?? []), name]);
   }
-  return [...holders].map(([absolutePath, names]) => ({ absolutePath, suites: names }));
+  return [...suiteNames].map(([absolutePath, names]) => ({ absolutePath, suites: names }));
 }
 
 export async function discover(
@@ -58,6 +58,6 @@ export async function discover(
     return { ...common, files };
   }
   const chosen = chosenSuites(project, options, context);
-  refuseMissing(chosen, context);
+  refuseMissing(chosen, context.config);
   return { ...common, files: filesOf(chosen), suiteNames: project.suites.map(({ name }) => name) };
 }

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { decodeText } from '../../core/text.js';
 
-/** Enough of the `phpunit` script to tell how it was installed. */
+/** This much of the `phpunit` script is enough to tell how it was installed. */
 const HEAD_BYTES = 8192;
 
 /** Composer's vendor folder, which may not exist. */
@@ -13,10 +13,8 @@ export function vendorFolder(root: string): string {
   } catch {
     // Without a readable composer.json, Composer's default holds.
   }
-  return path.resolve(
-    root,
-    process.env.COMPOSER_VENDOR_DIR || (typeof configured === 'string' ? configured : 'vendor'),
-  );
+  const name = process.env.COMPOSER_VENDOR_DIR || (typeof configured === 'string' ? configured : 'vendor');
+  return path.resolve(root, name);
 }
 
 function head(file: string): string {
@@ -39,11 +37,11 @@ function entryOf(command: string): string | undefined {
 }
 
 /** The file that makes PHPUnit's classes loadable. The project's own PHPUnit comes before the machine's. */
-export function findEntry(root: string, searchPath = process.env.PATH ?? ''): string | undefined {
+export function findEntry(root: string): string | undefined {
   const vendor = vendorFolder(root);
   if (fs.existsSync(path.join(vendor, 'phpunit/phpunit'))) return path.join(vendor, 'autoload.php');
   const own = ['phpunit.phar', 'tools/phpunit', 'tools/phpunit.phar'].map((name) => path.join(root, name));
-  const installed = searchPath.split(path.delimiter).map((folder) => path.resolve(folder, 'phpunit'));
+  const installed = (process.env.PATH ?? '').split(path.delimiter).map((folder) => path.resolve(folder, 'phpunit'));
   for (const command of [...own, ...installed]) {
     const entry = entryOf(command);
     if (entry) return entry;

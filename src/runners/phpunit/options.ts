@@ -4,6 +4,7 @@ import type { Config } from '../../config/config.js';
 import { optionName, type Refusals, refusePassThrough } from '../refuse.js';
 import type { Suite } from '../runner.js';
 
+/** Refusals with one hint, for options whose names are separated by spaces. */
 const each = (names: string, hint: string) => names.split(' ').map((name) => [`--${name}`, hint]);
 
 const REFUSALS: Refusals = Object.fromEntries([
@@ -29,62 +30,62 @@ const REFUSALS: Refusals = Object.fromEntries([
   ),
 ]);
 
-/** The options whose value may be the next word. */
+/** The options whose value may be the next arg. */
 const TAKES_VALUE =
   /^(-[cd]|--(bootstrap|cache-(directory|result-file)|columns|configuration|coverage-(?!text).+|covers|default-time-limit|diff-context|(exclude-)?(filter|group|testsuite)|extensions?|(use|generate)-baseline|include-path|loader|log-.+|order-by|prepend|printer|random-order-seed|repeat|requires-php-extension|retry|test-suffix|testdox-(?!summary).+|uses|whitelist))$/;
+/** The options that paralane reads, and passes on in a form of its own. */
+const TAKEN_OVER = /^--(bootstrap|prepend|coverage-filter|whitelist|no-(configuration|coverage|logging|output))$/;
 
 /** PHPUnit's command line, less what paralane takes over. */
 export interface Options {
   readonly configFile?: string;
   readonly bootstrap?: string;
   readonly prepend?: string;
-  /** What the `test` script selects. */
+  /** The files and folders that the `test` script names. */
   readonly paths: readonly string[];
   readonly testsuites: readonly string[];
   readonly suffixes: readonly string[];
-  /** From `--coverage-filter`, or its older name. */
+  /** The sources named by `--coverage-filter`, or by its older name, `--whitelist`. */
   readonly coveragePaths: readonly string[];
-  /** For every test process. */
+  /** The arguments that PHPUnit gets in every test process. */
   readonly args: readonly string[];
 }
 
-/** Makes one word, `--name=value`, of an option and its value. */
-function joined(words: readonly string[]): string[] {
-  const rest = [...words];
+/** Makes one argument, `--name=value`, of each option and its value. */
+function joinValues(args: readonly string[]): string[] {
+  const rest = [...args];
   const result: string[] = [];
-  for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
-    result.push(TAKES_VALUE.test(word) && rest.length > 0 ? `${word}=${rest.shift()}` : word);
+  for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
+    result.push(TAKES_VALUE.test(arg) && rest.length > 0 ? `${arg}=${rest.shift()}` : arg);
   }
   return result;
 }
 
-function inFolder(file: string): string {
+function configFileAt(file: string): string {
   const candidates = ['phpunit.xml', 'phpunit.dist.xml', 'phpunit.xml.dist'].map((name) => path.join(file, name));
   return candidates.find((candidate) => fs.existsSync(candidate)) ?? file;
 }
 
-export function readOptions(suite: Suite, config: Config): Options {
-  const passed = joined([...suite.passThrough, ...config.passThrough]);
+type Settings = Pick<Config, 'root' | 'passThrough' | 'phpunitFile' | 'bootstrap' | 'testSuffix' | 'stopOn'>;
+
+export function readOptions(suite: Suite, config: Settings): Options {
+  const passed = joinValues([...suite.passThrough, ...config.passThrough]);
   refusePassThrough(passed, REFUSALS);
-  const script = joined(suite.script?.args ?? []);
-  const words = [...script, ...passed];
+  const script = joinValues(suite.script?.args ?? []);
+  const args = [...script, ...passed];
   const values = (...names: string[]): string[] =>
-    words.filter((word) => names.includes(optionName(word))).map((word) => word.slice(word.indexOf('=') + 1));
+    args.filter((arg) => names.includes(optionName(arg))).map((arg) => arg.slice(arg.indexOf('=') + 1));
   const files = (...names: string[]): string[] => values(...names).map((name) => path.resolve(config.root, name));
 
-  const named = files('-c', '--configuration').map(inFolder).at(-1);
-  const configFile = words.includes('--no-configuration') ? undefined : (named ?? config.phpunitFile);
+  const named = files('-c', '--configuration').map(configFileAt).at(-1);
+  const configFile = args.includes('--no-configuration') ? undefined : (named ?? config.phpunitFile);
   const bootstrap = config.bootstrap?.endsWith('.php') ? config.bootstrap : files('--bootstrap').at(-1);
-  const isTakenOver = (word: string): boolean =>
-    /^--(bootstrap|prepend|coverage-filter|whitelist|no-(configuration|coverage|logging|output))$/.test(
-      optionName(word),
-    );
-  const adopted = script.filter((word) => word.startsWith('-') && !Object.hasOwn(REFUSALS, optionName(word)));
+  const adopted = script.filter((arg) => arg.startsWith('-') && !Object.hasOwn(REFUSALS, optionName(arg)));
   return {
     configFile,
     bootstrap,
     prepend: files('--prepend').at(-1),
-    paths: script.filter((word) => !word.startsWith('-')),
+    paths: script.filter((arg) => !arg.startsWith('-')),
     testsuites: values('--testsuite').flatMap((list) => list.split(',')),
     suffixes: [...values('--test-suffix').flatMap((list) => list.split(',')), ...config.testSuffix],
     coveragePaths: files('--coverage-filter', '--whitelist'),
@@ -95,15 +96,15 @@ export function readOptions(suite: Suite, config: Config): Options {
       '--no-coverage',
       ...(bootstrap ? [`--bootstrap=${bootstrap}`] : []),
       ...[...adopted, ...passed]
-        .filter((word) => !isTakenOver(word))
-        .flatMap((word) => (word.startsWith('-d=') ? ['-d', word.slice('-d='.length)] : word)),
+        .filter((arg) => !TAKEN_OVER.test(optionName(arg)))
+        .flatMap((arg) => (arg.startsWith('-d=') ? ['-d', arg.slice('-d='.length)] : arg)),
       ...config.stopOn.map((what) => `--stop-on-${what}`),
     ],
   };
 }
 
 /** Paralane's own `--filter` and groups, in the form that this version of PHPUnit reads. */
-export function selectionArgs(config: Config, version: string): string[] {
+export function selectionArgs(config: Pick<Config, 'group' | 'excludeGroup' | 'filter'>, version: string): string[] {
   const [major = 0, minor = 0] = version.split('.').map(Number);
   const repeats = major > 11 || (major === 11 && minor > 0);
   const option = (name: string, groups: readonly string[]): string[] =>

@@ -8,7 +8,7 @@ import type { AdapterContext } from '../runner.js';
 /** PHP's own settings, as `-d` takes them. */
 export type Ini = Readonly<Record<string, string>>;
 
-const MOST_QUOTED_CHARACTERS = 500;
+const MAX_QUOTED_LENGTH = 500;
 
 /** The PHP of one suite, and the scripts of ./host that it runs. */
 export class Php {
@@ -16,7 +16,7 @@ export class Php {
   readonly scratchDir: string;
   readonly #context: AdapterContext;
   readonly #env: Env;
-  #questions = 0;
+  #queryCount = 0;
 
   constructor(context: AdapterContext, env: Env) {
     this.#context = context;
@@ -24,11 +24,9 @@ export class Php {
     this.scratchDir = fs.mkdtempSync(path.join(context.scratchDir, 'phpunit-'));
   }
 
-  command(script: 'host' | 'ask', ini: Ini = {}, env: Env = {}): Command {
-    const settings = Object.entries(ini).flatMap(([name, value]) => [
-      '-d',
-      `${name}="${value.replace(/["$\\]/g, '\\$&')}"`,
-    ]);
+  command(script: 'host' | 'query', ini: Ini = {}, env: Env = {}): Command {
+    const quoted = (value: string): string => `"${value.replace(/["$\\]/g, '\\$&')}"`;
+    const settings = Object.entries(ini).flatMap(([name, value]) => ['-d', `${name}=${quoted(value)}`]);
     return {
       program: this.#env.PHP_BINARY || process.env.PHP_BINARY || 'php',
       args: [...settings, distPath(`runners/phpunit/host/${script}.php`)],
@@ -37,12 +35,12 @@ export class Php {
     };
   }
 
-  /** Puts a question to ask.php. `failure` begins the sentence that is shown if it can't be answered. */
-  async ask<Answer>(failure: string, question: object, ini?: Ini, env?: Env): Promise<Answer> {
-    const answerFile = path.join(this.scratchDir, `answer-${++this.#questions}.json`);
-    const command = this.command('ask', ini, { ...this.#env, ...env });
+  /** Has host/query.php answer a query. If it can't, the error's message begins with `failure`. */
+  async query<Answer>(failure: string, query: object, ini?: Ini, env?: Env): Promise<Answer> {
+    const answerFile = path.join(this.scratchDir, `answer-${++this.#queryCount}.json`);
+    const command = this.command('query', ini, { ...this.#env, ...env });
     const { timeoutMs } = this.#context.config;
-    const input = JSON.stringify({ ...question, answerFile });
+    const input = JSON.stringify({ ...query, answerFile });
     const ended = await this.#context.capture(command, { input, timeoutMs: Math.max(timeoutMs, 120_000) });
     if (ended.startError) {
       throw new UsageError(`The runner phpunit needs PHP, but ${command.program} ${describeExit(ended)}.`, {
@@ -51,11 +49,10 @@ export class Php {
     }
     const answer: { value?: Answer; error?: string } = fs.existsSync(answerFile)
       ? JSON.parse(fs.readFileSync(answerFile, 'utf8'))
-      : { error: `PHP ${describeExit(ended)}. ${(ended.stderr || ended.stdout).slice(0, MOST_QUOTED_CHARACTERS)}` };
+      : { error: `PHP ${describeExit(ended)}. ${(ended.stderr || ended.stdout).slice(0, MAX_QUOTED_LENGTH)}` };
     if (answer.value !== undefined) return answer.value;
     const cause = answer.error?.replace(/\s+/g, ' ').replace(/[. ]+$/, '');
-    throw new UsageError(`${failure}: ${cause}.`, {
-      hint: 'See whether PHPUnit runs by itself with the same options.',
-    });
+    const hint = 'See whether PHPUnit runs by itself with the same options.';
+    throw new UsageError(`${failure}: ${cause}.`, { hint });
   }
 }

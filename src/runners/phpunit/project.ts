@@ -10,12 +10,13 @@ const INSTALL = 'composer require --dev phpunit/phpunit';
 export interface XmlSuite {
   readonly name: string;
   readonly files: readonly { readonly path: string; readonly groups: readonly string[] }[];
-  /** Folders and files that it names, and that don't exist. */
+  /** The folders and files that the suite names, and that don't exist. */
   readonly missing: readonly string[];
 }
 
-/** What php/Project.php finds. Without a phpunit.xml there is only the version and the driver. */
+/** What host/Project.php finds. Without a phpunit.xml there is only the version and the driver. */
 export interface Project {
+  /** The file that makes PHPUnit's classes loadable: an autoloader or a PHAR. */
   readonly entry: string;
   readonly version: string;
   readonly driver: 'pcov' | 'xdebug' | null;
@@ -30,18 +31,15 @@ export interface Project {
 
 type Found = Omit<Project, 'entry'> & { readonly isTooOld?: boolean };
 
-export async function readProject(php: Php, options: Options, config: Config): Promise<Project> {
+export async function readProject(
+  php: Php,
+  { configFile, args }: Options,
+  config: Pick<Config, 'root' | 'coverage'>,
+): Promise<Project> {
   const entry = findEntry(config.root);
-  const { configFile, args } = options;
-  const question = {
-    topic: 'project',
-    entry,
-    configFile,
-    args,
-    oldestVersion: OLDEST_VERSION,
-    wantsSources: Boolean(config.coverage),
-  };
-  const found = entry ? await php.ask<Found>("PHPUnit can't run as it is set up", question) : undefined;
+  const wantsSources = Boolean(config.coverage);
+  const query = { topic: 'project', entry, configFile, args, oldestVersion: OLDEST_VERSION, wantsSources };
+  const found = entry ? await php.query<Found>("PHPUnit can't run as it is set up", query) : undefined;
   if (!entry || !found?.version) {
     throw new UsageError('The runner phpunit is not installed in this project, nor on the PATH.', {
       hint: `Install it with: ${INSTALL}`,

@@ -26,16 +26,15 @@ function installedPackages(vendor: string): [string, string][] {
   try {
     const installed = JSON.parse(decodeText(fs.readFileSync(file)));
     // Composer 1 wrote the bare list.
-    return ((installed.packages ?? installed) as ComposerPackage[]).flatMap(
-      ({ name, version, replace = {}, extra }) => {
-        const own = extra?.['branch-alias']?.[version] ?? version;
-        const replaced = Object.entries(replace).map(([other, range]) => [
-          other,
-          range === 'self.version' ? own : range,
-        ]);
-        return [...replaced, [name, own]].map(([key = '', value = '']): [string, string] => [key.toLowerCase(), value]);
-      },
-    );
+    const packages: ComposerPackage[] = installed.packages ?? installed;
+    return packages.flatMap(({ name, version, replace, extra }) => {
+      const own = extra?.['branch-alias']?.[version] ?? version;
+      const entries = Object.entries({ ...replace, [name]: own });
+      return entries.map(([key, range]): [string, string] => [
+        key.toLowerCase(),
+        range === 'self.version' ? own : range,
+      ]);
+    });
   } catch (error) {
     throw new UsageError(`${file} can't be read: ${messageOf(error)}.`, { hint: 'Run: composer install' });
   }
@@ -50,13 +49,11 @@ async function findPackage({ subject, range }: Requirement, versions: Map<string
   const fitting = matches.find(([, version]) => !range || satisfies(version, range));
   const [name, version] = fitting ?? matches[0] ?? [];
   if (!name) return { present: false, found: 'not installed' };
-  return {
-    present: Boolean(fitting),
-    found: ['found', subject.includes('*') && name, version].filter(Boolean).join(' '),
-  };
+  const found = ['found', subject.includes('*') && name, version].filter(Boolean).join(' ');
+  return { present: Boolean(fitting), found };
 }
 
-/** Packages are Composer's, `php` and `ext-…` among them. A class is looked for after each of `loaders` in turn. */
+/** Answers requirements on Composer's packages, `php` and `ext-…`, and on classes, for which it includes `loaders`. */
 export function phpRequirements(
   php: Php,
   entry: string,
@@ -69,7 +66,7 @@ export function phpRequirements(
       const classes = requirements.filter(({ kind }) => kind === 'class').map(({ subject }) => subject);
       const needsPhp = classes.length > 0 || requirements.some(({ subject }) => PLATFORM.test(subject));
       const symbols: Symbols = needsPhp
-        ? await php.ask("PHP's classes can't be looked up", { topic: 'symbols', entry, loaders, classes })
+        ? await php.query("PHP's classes can't be looked up", { topic: 'symbols', entry, loaders, classes })
         : { classes: [], platform: {} };
       const versions = new Map([...installedPackages(vendor), ...Object.entries(symbols.platform)]);
       const findClass = (present: boolean): Finding => ({ present, found: present ? 'found' : 'not found' });

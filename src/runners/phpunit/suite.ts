@@ -10,7 +10,7 @@ import { Php } from './php.js';
 import { type Project, readProject } from './project.js';
 import { phpRequirements } from './requirements.js';
 
-/** Every test file with the groups of its folder, for php/FileLoader.php. Filters don't narrow it. */
+/** Writes every test file with the groups of its folder, for host/FileLoader.php. Filters don't narrow the list. */
 function writeIndex(php: Php, project: Project, found: readonly FoundFile[]): string {
   const index = Object.fromEntries([
     ...found.map(({ absolutePath }) => [absolutePath, []]),
@@ -36,7 +36,7 @@ export const openSuite: Adapter = async (suite, context) => {
     discovery: { ...discovery, requirements: phpRequirements(php, project.entry, vendorDir, loaders) },
     defaultChunkSize: 1,
     async start(run) {
-      const coverage = run.coverage && (await prepareCoverage(run.coverage, { php, project, options, config }));
+      const coverage = run.coverage && (await prepareCoverage(run.coverage, { php, project, options }, config));
       const ini = { ...coverage?.ini, ...(options.prepend && { auto_prepend_file: options.prepend }) };
       const command = php.command('host', ini, coverage?.env);
       const settings = {
@@ -52,9 +52,9 @@ export const openSuite: Adapter = async (suite, context) => {
       };
       return {
         host: { launch: () => ({ command }), settings },
-        // Paraunit's extension, if phpunit.xml still has it, wakes at PARAUNIT_PROCESS_UNIQUE_ID and needs this too.
+        // Paraunit's extension, if phpunit.xml still has it, is activated by PARAUNIT_PROCESS_UNIQUE_ID and needs this.
         env: { PARAUNIT_LOG_DIR: php.scratchDir },
-        stop: coverage?.conclude,
+        stop: coverage?.merge,
       };
     },
   };

@@ -8,13 +8,13 @@ namespace Paralane;
 final class Failure
 {
     public const FATAL = E_ERROR | E_PARSE | E_CORE_ERROR | E_COMPILE_ERROR | E_USER_ERROR | E_RECOVERABLE_ERROR;
-    public const MOST_CAUSES = 5;
-    private const MOST_BYTES = 32768;
+    public const MAX_CAUSES = 5;
+    private const MAX_BYTES = 32768;
 
-    public static function cut(string $text): string
+    public static function truncate(string $text): string
     {
-        $excess = strlen($text) - self::MOST_BYTES;
-        return $excess > 0 ? substr($text, 0, self::MOST_BYTES) . "… ({$excess} more bytes)" : $text;
+        $excess = strlen($text) - self::MAX_BYTES;
+        return $excess > 0 ? substr($text, 0, self::MAX_BYTES) . "… ({$excess} more bytes)" : $text;
     }
 
     /** `$chain` holds the class, message and frames of an error, and then of each of its causes. */
@@ -23,17 +23,18 @@ final class Failure
         $texts = [];
         foreach ($chain as [$class, $message, $frames]) {
             // PHPUnit's own classes say nothing that the message doesn't.
-            $heading = self::cut(strpos($class, 'PHPUnit\\') === 0 ? $message : rtrim("{$class}: {$message}", ': '));
-            $texts[] = [$heading, $heading . "\n" . self::cut(trim($frames))];
+            $heading = strpos($class, 'PHPUnit\\') === 0 ? $message : rtrim("{$class}: {$message}", ': ');
+            $heading = self::truncate($heading);
+            $texts[] = [$heading, $heading . "\n" . self::truncate(trim($frames))];
         }
-        $sides = $expected === $actual ? [] : ['expected' => self::cut($expected), 'actual' => self::cut($actual)];
+        $sides = $expected === $actual ? [] : array_map([self::class, 'truncate'], compact('expected', 'actual'));
         return ['message' => $texts[0][0], 'stack' => implode("\nCaused by: ", array_column($texts, 1))] + $sides;
     }
 
     public static function fromThrowable(\Throwable $thrown): array
     {
         $chain = [];
-        for ($link = $thrown; $link && count($chain) <= self::MOST_CAUSES; $link = $link->getPrevious()) {
+        for ($link = $thrown; $link && count($chain) <= self::MAX_CAUSES; $link = $link->getPrevious()) {
             $frames = ["{$link->getFile()}:{$link->getLine()}"];
             foreach ($link->getTrace() as $frame) {
                 if (!isset($frame['file'])) {
@@ -49,7 +50,7 @@ final class Failure
         return self::fromChain($chain);
     }
 
-    /** Takes what `error_get_last` gives. */
+    /** Converts the fatal error that `error_get_last` gives. */
     public static function fromFatal(array $error): array
     {
         return self::fromChain([['Fatal error', $error['message'], "{$error['file']}:{$error['line']}"]]);

@@ -22,7 +22,7 @@ final class FileLoader
         $this->index = json_decode(file_get_contents($indexFile), true);
     }
 
-    /** TestSuites in the order in which they must run, the file's own last. */
+    /** The TestSuites that a file needs, in the order in which they must run, its own last. */
     public function load(string $file): array
     {
         $fromSiblings = fn (string $class) => $this->includeSibling($class);
@@ -43,10 +43,10 @@ final class FileLoader
         foreach ($own->requires() as $dependency) {
             $class = $dependency->getTargetClassName();
             $reflection = class_exists($class) ? new \ReflectionClass($class) : null;
-            $home = $reflection ? (string) $reflection->getFileName() : '';
-            if (isset($this->index[$home]) && !isset($seen[$home])) {
-                $this->report->borrowed[] = $reflection->getName();
-                array_push($suites, ...$this->withDependencies($home, $seen));
+            $declaringFile = $reflection ? (string) $reflection->getFileName() : '';
+            if (isset($this->index[$declaringFile]) && !isset($seen[$declaringFile])) {
+                $this->report->dependencyClasses[] = $reflection->getName();
+                array_push($suites, ...$this->withDependencies($declaringFile, $seen));
             }
         }
         return [...$suites, $own];

@@ -4,20 +4,18 @@ declare(strict_types=1);
 
 namespace Paralane;
 
-/** Runs one file after another, until paralane closes the process or it is no longer fit for more. */
+/** Runs one file after another, until paralane closes the process or its state can't be restored. */
 final class Host
 {
     private Session $session;
-    private array $settings;
     private Report $report;
     private Runner $runner;
-    /** The `run` order of the file that has not ended yet. */
+    /** The `run` message of the file that has not ended yet. */
     private ?array $file;
 
     public function __construct(Session $session)
     {
         $this->session = $session;
-        $this->settings = $session->order['settings'];
         $this->report = new Report($session);
     }
 
@@ -25,11 +23,11 @@ final class Host
     {
         $this->file = $this->session->nextFile() ?? exit(0);
         $this->report->beginFile($this->file['absolutePath']);
-        register_shutdown_function(fn () => $this->explainExit());
+        register_shutdown_function(fn () => $this->reportExit());
 
-        $_SERVER['argv'] = $GLOBALS['argv'] = ['phpunit', ...$this->settings['args']];
+        $_SERVER['argv'] = $GLOBALS['argv'] = ['phpunit', ...$this->session->settings['args']];
         $_SERVER['argc'] = $GLOBALS['argc'] = count($_SERVER['argv']);
-        PhpUnit::load($this->settings['entry']);
+        PhpUnit::load($this->session->settings['entry']);
         $this->runner = PhpUnit::hasEvents()
             ? new Events\EventRunner($this->session, $this->report)
             : new Listening\ListeningRunner($this->session, $this->report);
@@ -38,17 +36,17 @@ final class Host
 
     private function serve(): void
     {
-        $state = $this->session->order['shared'] ? new ProcessState() : null;
-        $loader = new FileLoader($this->runner, $this->report, $this->settings['indexFile']);
+        $state = $this->session->start['shared'] ? new ProcessState() : null;
+        $loader = new FileLoader($this->runner, $this->report, $this->session->settings['indexFile']);
         while ($this->file) {
             ['absolutePath' => $path, 'last' => $isLast] = $this->file;
             try {
                 $this->runner->run($path, $loader->load($path));
-                $this->conclude();
+                $this->reportFile();
             } catch (\Throwable $thrown) {
                 $this->report->error(Failure::fromThrowable($thrown));
             }
-            $retired = $isLast || !$state ? null : $this->whyRetire($state, $path);
+            $retired = $isLast || !$state ? null : $this->whyNotReusable($state, $path);
             $reusable = !$isLast && $state && !$retired && !$this->session->isForked();
             $this->file = null;
             $this->session->endFile($reusable, $retired);
@@ -62,32 +60,32 @@ final class Host
         exit(0);
     }
 
-    private function conclude(): void
+    private function reportFile(): void
     {
         $this->report->endFile($this->runner->hasFailed(), $this->runner->hasStopped());
-        if (isset($this->session->order['coverage'])) {
-            Coverage\Artifact::send($this->session, $this->runner->coverage(), $this->settings['keepsPhpCoverage']);
+        if (isset($this->session->start['coverage'])) {
+            Coverage\Merger::send($this->session, $this->runner->coverage());
         }
-        if (isset($this->session->order['inputs'])) {
+        if (isset($this->session->start['inputs'])) {
             Inputs::send($this->session, $this->file['absolutePath']);
         }
     }
 
-    private function whyRetire(ProcessState $state, string $path): ?string
+    private function whyNotReusable(ProcessState $state, string $path): ?string
     {
         if ($this->report->hasFailure || $this->runner->hasStopped()) {
             return 'a file failed or stopped PHPUnit';
         }
-        // What these set off comes later, and would be charged to another file.
+        // A shutdown function or an alarm acts later, and its error would be blamed on another file.
         $source = (string) @file_get_contents($path);
         if (preg_match('/\b(register_shutdown_function|pcntl_alarm)\s*\(/i', $source, $call)) {
             return "a file calls {$call[1]}()";
         }
-        return $state->whatIsLost();
+        return $state->whyNotRestorable();
     }
 
-    /** Runs as PHP shuts down, so also after `exit` and after a fatal error. */
-    private function explainExit(): void
+    /** Reports a file that ended the process, by `exit` or by a fatal error. It runs as PHP shuts down. */
+    private function reportExit(): void
     {
         if (!$this->file || $this->session->isForked()) {
             return;
@@ -97,7 +95,7 @@ final class Host
         if ($last && $last['type'] & Failure::FATAL) {
             $this->report->error(Failure::fromFatal($last));
         } elseif ($this->report->isComplete()) {
-            $this->conclude();
+            $this->reportFile();
             $this->session->endFile(false, 'a hook called exit');
         }
     }

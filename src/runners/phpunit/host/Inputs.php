@@ -9,7 +9,7 @@ final class Inputs
 {
     public static function send(Session $session, string $file): void
     {
-        $settings = $session->order['settings'];
+        $settings = $session->settings;
         // What another process includes can't be seen from here, and a file with no record always runs.
         $startsProcesses = $settings['isolatesProcesses']
             || substr($file, -strlen('.phpt')) === '.phpt'
@@ -21,6 +21,6 @@ final class Inputs
             && strpos($path, '://') === false
             && strpos($path, $settings['vendorDir'] . DIRECTORY_SEPARATOR) !== 0;
         $files = [...array_filter(get_included_files(), $isProjects), ...$settings['commonInputs']];
-        $session->handOver('inputs', Session::encode(['files' => $files, 'source' => 'module-graph']));
+        $session->sendArtifact('inputs', Session::encode(['files' => $files, 'source' => 'module-graph']));
     }
 }

@@ -36,7 +36,7 @@ final class PhpUnit
         return version_compare(Version::series(), '10.0', '>=');
     }
 
-    /** The first of these classes that this version has. */
+    /** The first of these classes that this version of PHPUnit has. */
     public static function classNamed(string ...$names): string
     {
         foreach ($names as $name) {

@@ -9,7 +9,7 @@ final class ProcessState
 {
     private const BYTES_PER_UNIT = ['k' => 1 << 10, 'm' => 1 << 20, 'g' => 1 << 30];
     /** Where PHP sets no limit, a process that has grown this large still retires. */
-    private const MOST_BYTES = 1 << 30;
+    private const MAX_BYTES = 1 << 30;
 
     private array $globals = [];
     private array $environment;
@@ -39,8 +39,8 @@ final class ProcessState
         $this->errorHandler = self::errorHandler();
     }
 
-    /** Why the process can't be put back, if it can't. */
-    public function whatIsLost(): ?string
+    /** Why the process's state can't be restored, or null if it can. */
+    public function whyNotRestorable(): ?string
     {
         if (self::errorHandler() !== $this->errorHandler) {
             return 'a file left an error handler behind';
@@ -89,6 +89,6 @@ final class ProcessState
     {
         $setting = (string) $this->ini['memory_limit'];
         $bytes = (int) $setting * (self::BYTES_PER_UNIT[strtolower(substr($setting, -1))] ?? 1);
-        return $bytes > 0 ? $bytes : self::MOST_BYTES;
+        return $bytes > 0 ? $bytes : self::MAX_BYTES;
     }
 }

@@ -10,24 +10,24 @@ use PHPUnit\TextUI\CliArguments\Builder;
 /** What planning needs to know, read by PHPUnit's own parsers. No test file and no bootstrap is loaded. */
 final class Project
 {
-    public static function describe(array $question): array
+    public static function describe(array $query): array
     {
-        if (!stream_resolve_include_path($question['entry'])) {
+        if (!stream_resolve_include_path($query['entry'])) {
             return [];
         }
-        PhpUnit::load($question['entry']);
+        PhpUnit::load($query['entry']);
         if (!class_exists(Version::class)) {
             return [];
         }
-        if (version_compare(Version::series(), $question['oldestVersion'], '<')) {
+        if (version_compare(Version::series(), $query['oldestVersion'], '<')) {
             return ['version' => Version::id(), 'isTooOld' => true];
         }
-        self::checkOptions($question['args']);
-        $configuration = isset($question['configFile']) ? PhpUnit::readConfiguration($question['configFile']) : null;
+        self::checkOptions($query['args']);
+        $configuration = isset($query['configFile']) ? PhpUnit::readConfiguration($query['configFile']) : null;
         return [
             'version' => Version::id(),
             'driver' => current(array_filter(['pcov', 'xdebug'], 'extension_loaded')) ?: null,
-        ] + ($configuration ? self::describeConfiguration($configuration, $question['wantsSources']) : []);
+        ] + ($configuration ? self::describeConfiguration($configuration, $query['wantsSources']) : []);
     }
 
     private static function checkOptions(array $args): void

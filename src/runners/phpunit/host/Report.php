@@ -7,13 +7,13 @@ namespace Paralane;
 /** Turns what PHPUnit says about the tests of a file into records. */
 final class Report
 {
-    private const MOST_LISTED_ISSUES = 20;
+    private const MAX_LISTED_ISSUES = 20;
 
     public bool $hasFailure = false;
     /** How many tests PHPUnit means to run, once it has applied its filters. */
     public int $planned = 0;
     /** Classes of other files, which run only because a test of this file depends on them. */
-    public array $borrowed = [];
+    public array $dependencyClasses = [];
     private Session $session;
     private string $file;
     private int $ended = 0;
@@ -29,7 +29,7 @@ final class Report
     {
         $this->file = $file;
         $this->planned = $this->ended = 0;
-        $this->borrowed = $this->issues = [];
+        $this->dependencyClasses = $this->issues = [];
     }
 
     /** `$file` and `$line` say where the test is declared. */
@@ -37,7 +37,7 @@ final class Report
     {
         $isHere = $line !== null && $file === realpath($this->file);
         $this->test = ['name' => $name, 'outcome' => 'passed'] + ($isHere ? ['line' => $line] : []);
-        $this->session->send($this->isBorrowed() ? ['type' => 'alive'] : ['type' => 'test-start', 'name' => $name]);
+        $this->session->send($this->isInDependency() ? ['type' => 'alive'] : ['type' => 'test-start', 'name' => $name]);
     }
 
     public function isInTest(): bool
@@ -54,27 +54,27 @@ final class Report
         }
     }
 
-    /** `$outcome` is `skipped` or `todo`. */
-    public function setAside(string $outcome, string $reason): void
+    /** Marks the open test as `skipped` or `todo`, unless it has failed. */
+    public function markNotRun(string $outcome, string $reason): void
     {
         if ($this->test['outcome'] === 'failed') {
             return;
         }
         $this->test['outcome'] = $outcome;
         if ($reason !== '') {
-            $this->test['reason'] = Failure::cut($reason);
+            $this->test['reason'] = Failure::truncate($reason);
         }
         if ($outcome === 'todo') {
             $this->noteOnTest('incomplete', $reason);
         } else {
-            $this->remember('skipped', implode('::', $this->test['name']));
+            $this->listIssue('skipped', implode('::', $this->test['name']));
         }
     }
 
-    /** `$count` is more than 1 where PHPUnit gives one result for all the cases of a data provider. */
+    /** Ends the open test. `$count` is more than 1 where PHPUnit gives one result for a whole data provider. */
     public function endTest(float $seconds, int $count = 1): void
     {
-        if (!$this->isBorrowed()) {
+        if (!$this->isInDependency()) {
             $this->test['durationMs'] = round($seconds * 1000, 3);
             $this->session->send(['type' => 'test-end', 'test' => $this->test]);
             $this->hasFailure = $this->hasFailure || $this->test['outcome'] === 'failed';
@@ -93,8 +93,8 @@ final class Report
 
     public function note(string $kind, string $message): void
     {
-        $message = Failure::cut(trim($message));
-        $this->remember($kind, $message);
+        $message = Failure::truncate(trim($message));
+        $this->listIssue($kind, $message);
         $this->session->send(['type' => 'note', 'note' => ['kind' => $kind, 'message' => $message]]);
     }
 
@@ -126,15 +126,15 @@ final class Report
         $this->session->send(['type' => 'note', 'note' => $note, 'stopsRun' => true]);
     }
 
-    private function remember(string $kind, string $message): void
+    private function listIssue(string $kind, string $message): void
     {
-        if (count($this->issues) < self::MOST_LISTED_ISSUES) {
+        if (count($this->issues) < self::MAX_LISTED_ISSUES) {
             $this->issues["{$kind}: {$message}"] = true;
         }
     }
 
-    private function isBorrowed(): bool
+    private function isInDependency(): bool
     {
-        return in_array($this->test['name'][0], $this->borrowed, true);
+        return in_array($this->test['name'][0], $this->dependencyClasses, true);
     }
 }

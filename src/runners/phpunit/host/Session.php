@@ -4,15 +4,17 @@ declare(strict_types=1);
 
 namespace Paralane;
 
-/** This process's side of the protocol that src/protocol/records.ts describes. */
+/** This process's side of the protocol that src/core/protocol/records.ts describes. */
 final class Session
 {
     private const RECORDS_VARIABLE = 'PARALANE_RECORDS';
     private const CONTROL = 'php://fd/3';
 
-    /** The `start` order. */
-    public array $order;
-    /** The pipeline's own, since PHPUnit's caches can't take two writers. */
+    /** The `start` message. */
+    public array $start;
+    /** What suite.ts tells every process. */
+    public array $settings;
+    /** A folder for each pipeline, since PHPUnit's caches can't take two writers. */
     public string $cacheDir;
     private $records;
     private $control;
@@ -26,8 +28,9 @@ final class Session
         $this->control = fopen(self::CONTROL, 'r+b');
         putenv(self::RECORDS_VARIABLE);
         unset($_ENV[self::RECORDS_VARIABLE], $_SERVER[self::RECORDS_VARIABLE]);
-        $this->order = $this->read('start') ?? exit(0);
-        $this->cacheDir = $this->order['settings']['cachePrefix'] . getenv('PIPELINE_NUMBER');
+        $this->start = $this->read('start') ?? exit(0);
+        $this->settings = $this->start['settings'];
+        $this->cacheDir = $this->settings['cachePrefix'] . getenv('PIPELINE_NUMBER');
         is_dir($this->cacheDir) || mkdir($this->cacheDir);
     }
 
@@ -36,7 +39,7 @@ final class Session
         return json_encode($value, JSON_INVALID_UTF8_SUBSTITUTE | JSON_UNESCAPED_SLASHES | JSON_THROW_ON_ERROR);
     }
 
-    /** The next `run` order, or null when it is time to close. */
+    /** The next `run` message, or null when it is time to close. */
     public function nextFile(): ?array
     {
         return $this->read('run');
@@ -44,18 +47,18 @@ final class Session
 
     public function send(array $record): void
     {
-        // A process that a test forks inherits the channel, but must not speak for the file.
-        if (getmypid() === $this->pid) {
+        // A process that a test forks inherits the channel, but must send no records.
+        if (!$this->isForked()) {
             fwrite($this->records, self::encode($record) . "\n");
         }
     }
 
     public function scratchPath(string $name): string
     {
-        return "{$this->order['scratch']}-{$name}-" . ++$this->scratchFiles;
+        return "{$this->start['scratch']}-{$name}-" . ++$this->scratchFiles;
     }
 
-    public function handOver(string $kind, string $data): void
+    public function sendArtifact(string $kind, string $data): void
     {
         $path = $this->scratchPath($kind);
         if (file_put_contents($path, $data) !== strlen($data)) {
@@ -84,7 +87,7 @@ final class Session
         while (substr($line, -1) !== "\n" && !feof($this->control)) {
             $line .= fgets($this->control);
         }
-        $order = json_decode($line, true);
-        return ($order['type'] ?? null) === $type ? $order : null;
+        $message = json_decode($line, true);
+        return ($message['type'] ?? null) === $type ? $message : null;
     }
 }

@@ -7,16 +7,16 @@ namespace Paralane;
 /** Says which classes a test could load, and which versions of PHP and its extensions it would run on. */
 final class Symbols
 {
-    public static function find(array $question, callable $reply): void
+    public static function find(array $query, callable $reply): void
     {
-        $missing = static fn (): array => array_filter($question['classes'], static fn ($name) => !self::exists($name));
+        $missing = static fn (): array => array_filter($query['classes'], static fn ($name) => !self::exists($name));
         // At shutdown, so that a bootstrap that throws or exits still counts with the autoloaders that it had added.
         register_shutdown_function(static fn () => $reply([
-            'classes' => array_values(array_diff($question['classes'], $missing())),
+            'classes' => array_values(array_diff($query['classes'], $missing())),
             'platform' => self::platform(),
         ]));
-        PhpUnit::load($question['entry']);
-        foreach ($question['loaders'] as $loader) {
+        PhpUnit::load($query['entry']);
+        foreach ($query['loaders'] as $loader) {
             if ($missing() && is_file($loader)) {
                 (static fn () => include_once func_get_arg(0))($loader);
             }
@@ -32,7 +32,7 @@ final class Symbols
         }
     }
 
-    /** By the names that Composer gives them. */
+    /** The versions of PHP and its extensions, by the names that Composer gives them. */
     private static function platform(): array
     {
         $versions = ['php' => PHP_VERSION];

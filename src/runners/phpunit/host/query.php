@@ -1,6 +1,6 @@
 <?php
 
-// Answers one JSON question from stdin. The answer goes to a file, because the project's code may print anything.
+// Answers one JSON query from stdin. The answer goes to a file, because the project's code may print anything.
 
 declare(strict_types=1);
 
@@ -8,17 +8,17 @@ namespace Paralane;
 
 require __DIR__ . '/autoload.php';
 
-(static function (array $question): void {
-    $reply = static function (array $answer) use ($question): void {
-        file_put_contents($question['answerFile'], Session::encode($answer));
+(static function (array $query): void {
+    $reply = static function (array $answer) use ($query): void {
+        file_put_contents($query['answerFile'], Session::encode($answer));
     };
     try {
-        if ($question['topic'] === 'project') {
-            $reply(['value' => Project::describe($question)]);
-        } elseif ($question['topic'] === 'coverage') {
-            $reply(['value' => Coverage\Conclusion::write($question)]);
+        if ($query['topic'] === 'project') {
+            $reply(['value' => Project::describe($query)]);
+        } elseif ($query['topic'] === 'coverage') {
+            $reply(['value' => Coverage\Merger::merge($query)]);
         } else {
-            Symbols::find($question, static fn (array $found) => $reply(['value' => $found]));
+            Symbols::find($query, static fn (array $found) => $reply(['value' => $found]));
         }
     } catch (\Throwable $thrown) {
         $reply(['error' => $thrown->getMessage()]);

@@ -17,7 +17,7 @@ final class Functions
     /** After one of these, `?` begins a nullable type, and no ternary. */
     private const BEFORE_TYPE = ['(', ',', ':', T_PUBLIC, T_PROTECTED, T_PRIVATE, T_STATIC];
 
-    /** The name, first and last line, and cyclomatic complexity of each. One process at a time may use `$cacheDir`. */
+    /** Each function's name, lines and cyclomatic complexity. Only one process at a time may use `$cacheDir`. */
     public static function in(string $source, string $cacheDir): array
     {
         $cacheFile = "{$cacheDir}/functions-" . md5($source);
@@ -33,10 +33,10 @@ final class Functions
     {
         $tokens = self::tokens($source);
         $functions = [];
-        $owner = ['name' => '', 'end' => -1];
+        $class = ['name' => '', 'end' => -1];
         foreach ($tokens as $at => [$kind, , $line]) {
-            if (self::declaresOwner($tokens, $at)) {
-                $owner = ['name' => "{$tokens[$at + 1][1]}::", 'end' => self::body($tokens, $at)['end'] ?? -1];
+            if (self::declaresClass($tokens, $at)) {
+                $class = ['name' => "{$tokens[$at + 1][1]}::", 'end' => self::body($tokens, $at)['end'] ?? -1];
             }
             if ($kind !== T_FUNCTION || ($tokens[$at - 1][0] ?? null) === T_USE) {
                 continue;
@@ -45,21 +45,21 @@ final class Functions
             $isNamed = ($tokens[$nameAt + 1][0] ?? null) === '(' && $tokens[$nameAt][0] !== '(';
             $body = $isNamed ? self::body($tokens, $nameAt) : null;
             if ($body) {
-                $prefix = $at < $owner['end'] ? $owner['name'] : '';
+                $prefix = $at < $class['end'] ? $class['name'] : '';
                 $functions[] = ['name' => $prefix . $tokens[$nameAt][1], 'first' => $line] + $body;
             }
         }
         return $functions;
     }
 
-    /** A named class, trait or enum. The token of `enum` differs between versions of PHP. */
-    private static function declaresOwner(array $tokens, int $at): bool
+    /** Whether a named class, trait or enum starts here. It compares text, as PHP before 8.1 has no `T_ENUM`. */
+    private static function declaresClass(array $tokens, int $at): bool
     {
         return in_array(strtolower($tokens[$at][1]), ['class', 'trait', 'enum'], true)
             && ($tokens[$at + 1][0] ?? null) === T_STRING;
     }
 
-    /** Null for a method with no body. */
+    /** The end and complexity of the next block in braces, or null for a method with no body. */
     private static function body(array $tokens, int $at): ?array
     {
         for ($depth = 0, $complexity = 1; isset($tokens[$at]); $at++) {

@@ -16,7 +16,7 @@ final class Sources
         if ($source && method_exists(SourceMapper::class, 'mapForCodeCoverage')) {
             return array_keys((new SourceMapper())->mapForCodeCoverage($source));
         }
-        // Before PHPUnit 10.1 they stood in <coverage>.
+        // Before PHPUnit 10.1, the sources were named in <coverage>.
         return ($source ? self::namedIn($source) : []) ?: self::namedIn($configuration->codeCoverage());
     }
 

@@ -5,9 +5,7 @@ declare(strict_types=1);
 namespace Paralane\Events;
 
 use Paralane\PhpUnit;
-use Paralane\Report;
 use Paralane\Runner;
-use Paralane\Session;
 use PHPUnit\Event\Facade as Events;
 use PHPUnit\Event\TestSuite\TestSuiteBuilder;
 use PHPUnit\Framework\TestSuite;
@@ -20,26 +18,18 @@ use PHPUnit\TextUI\ShellExitCodeCalculator;
 use PHPUnit\TextUI\TestRunner;
 
 /**
- * PHPUnit 10 and later. Its application can start only once in a process, so it is given an empty folder,
- * and the files run from the event that says that it is ready.
+ * Drives PHPUnit 10 and later. Its Application can start only once in a process, so it is given an empty folder,
+ * and the files run inside the handler of its `TestRunner\Started` event.
  */
-final class EventRunner implements Runner
+final class EventRunner extends Runner
 {
-    /** The methods with which PHPUnit 13, and 12, watch for errors while files load. */
+    /** The ErrorHandler methods that start and stop watching for errors while files load, in PHPUnit 13 and in 12. */
     private const LOAD_WATCHERS = [
         'registerForNonTestCaseContext' => 'restoreForNonTestCaseContext',
         'registerDeprecationHandler' => 'restoreDeprecationHandler',
     ];
 
-    private Session $session;
-    private Report $report;
     private Tracer $tracer;
-
-    public function __construct(Session $session, Report $report)
-    {
-        $this->session = $session;
-        $this->report = $report;
-    }
 
     public function boot(array $argv, callable $ready): void
     {
@@ -49,7 +39,7 @@ final class EventRunner implements Runner
         $emptyFolder = $this->session->scratchPath('empty');
         mkdir($emptyFolder);
         array_push($argv, '--no-output', "--cache-directory={$this->session->cacheDir}");
-        $paths = $this->session->order['settings']['coveragePaths'] ?? null;
+        $paths = $this->session->settings['coveragePaths'] ?? null;
         if ($paths !== null) {
             // PHPUnit takes coverage only when a report is asked for.
             $argv[] = '--coverage-php=' . $this->session->scratchPath('unused');
@@ -78,9 +68,7 @@ final class EventRunner implements Runner
     public function run(string $name, array $suites): void
     {
         $root = TestSuite::empty($name);
-        foreach ($suites as $suite) {
-            $root->addTest($suite);
-        }
+        array_map($root->addTest(...), $suites);
         $this->coverage()?->clear();
         Events::emitter()->testSuiteLoaded(TestSuiteBuilder::from($root));
         $history = PhpUnit::classNamed(
@@ -91,10 +79,10 @@ final class EventRunner implements Runner
         $this->tracer->flush();
     }
 
-    /** PHPUnit's results add up over a process. That is sound, since a process takes no file after a failure. */
+    /** PHPUnit's results add up over the files of a process. That is sound, since a process takes no file after a failure. */
     public function hasFailed(): bool
     {
-        // A file of which a filter leaves nothing is no empty suite.
+        // A file whose tests are all filtered out must not fail as an empty suite.
         if (!$this->tracer->takeRunnerWarning() && $this->report->planned === 0) {
             return false;
         }

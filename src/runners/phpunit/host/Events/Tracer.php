@@ -16,21 +16,17 @@ use PHPUnit\Event\TestSuite;
 use PHPUnit\TestRunner\IssueFilter;
 use PHPUnit\TextUI\Configuration\Registry;
 
-/** Reports the events of PHPUnit 10 and later. An event that a version lacks is only a name here. */
+/** Reports the events of PHPUnit 10 and later. `::class` loads nothing, so a version may lack some of these. */
 final class Tracer implements \PHPUnit\Event\Tracer\Tracer
 {
-    private Report $report;
-    /** Called at the first run's start, and not again. */
-    private $ready;
     private ?string $testId = null;
     private HRTime $startedAt;
     private HRTime $now;
     private bool $hasRunnerWarning = false;
 
-    public function __construct(Report $report, callable $ready)
+    /** `$ready` is called once, when PHPUnit has finished its set-up. */
+    public function __construct(private Report $report, private ?\Closure $ready)
     {
-        $this->report = $report;
-        $this->ready = $ready;
     }
 
     public function trace(Event $event): void
@@ -46,9 +42,9 @@ final class Tracer implements \PHPUnit\Event\Tracer\Tracer
             Test\Failed::class, Test\Errored::class => $this->enter($event->test())->fail(self::toError($event)),
             Test\PhpunitErrorTriggered::class => $this->enter($event->test())
                 ->fail(['message' => trim($event->message())]),
-            Test\Skipped::class => $this->enter($event->test())->setAside('skipped', $event->message()),
+            Test\Skipped::class => $this->enter($event->test())->markNotRun('skipped', $event->message()),
             Test\MarkedIncomplete::class => $this->enter($event->test())
-                ->setAside('todo', $event->throwable()->message()),
+                ->markNotRun('todo', $event->throwable()->message()),
             Test\ConsideredRisky::class => $this->report->noteOnTest('risky', $event->message()),
             Test\PrintedUnexpectedOutput::class => fwrite(STDOUT, $event->output()),
             Test\Finished::class, TestSuite\Started::class, TestSuite\Finished::class => $this->flush(),
@@ -94,7 +90,7 @@ final class Tracer implements \PHPUnit\Event\Tracer\Tracer
     private function skipAll(TestSuite\Skipped $event): void
     {
         foreach ($event->testSuite()->tests() as $test) {
-            $this->enter($test)->setAside('skipped', $event->message());
+            $this->enter($test)->markNotRun('skipped', $event->message());
         }
         $this->flush();
     }
@@ -120,20 +116,20 @@ final class Tracer implements \PHPUnit\Event\Tracer\Tracer
 
     private static function isIgnored(Event $event, bool $isFromTestedCode): bool
     {
-        $says = static fn (string $method): bool => method_exists($event, $method) && $event->{$method}();
-        if ($says('ignoredByBaseline') || $says('ignoredByTest')) {
+        $flag = static fn (string $method): bool => method_exists($event, $method) && $event->{$method}();
+        if ($flag('ignoredByBaseline') || $flag('ignoredByTest')) {
             return true;
         }
         return $isFromTestedCode && class_exists(IssueFilter::class)
             ? !(new IssueFilter(Registry::get()->source()))->shouldBeProcessed($event)
-            : $says('wasSuppressed');
+            : $flag('wasSuppressed');
     }
 
     private static function toError(Event $event): array
     {
         $chain = [];
         $next = static fn (Throwable $link): ?Throwable => $link->hasPrevious() ? $link->previous() : null;
-        for ($link = $event->throwable(); $link && count($chain) <= Failure::MOST_CAUSES; $link = $next($link)) {
+        for ($link = $event->throwable(); $link && count($chain) <= Failure::MAX_CAUSES; $link = $next($link)) {
             $chain[] = [$link->className(), $link->message(), $link->stackTrace()];
         }
         $compares = $event instanceof Test\Failed && $event->hasComparisonFailure();

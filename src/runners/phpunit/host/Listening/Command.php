@@ -22,7 +22,7 @@ final class Command extends \PHPUnit\TextUI\Command
         return $this->createRunner()->run($suite, $this->arguments, [], false);
     }
 
-    /** `$issue` is `Risky`, `Warning`, `Incomplete` or `Skipped`. */
+    /** Whether a `failOn…` setting is on. `$issue` is `Risky`, `Warning`, `Incomplete` or `Skipped`. */
     public function failsOn(string $issue): bool
     {
         $setting = "failOn{$issue}";

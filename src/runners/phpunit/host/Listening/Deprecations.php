@@ -24,7 +24,7 @@ final class Deprecations
         $this->report = $report;
     }
 
-    /** For the time outside tests, when a handler of ours would get in the way of the project's. */
+    /** Notes the last deprecation outside tests, where an error handler of ours would displace the project's. */
     public static function noteLast(Report $report): void
     {
         $last = error_get_last();
@@ -33,7 +33,7 @@ final class Deprecations
         }
     }
 
-    /** PHPUnit installs its handler only where there is none yet, so ours does that one's work, on the same terms. */
+    /** PHPUnit installs its error handler only where there is none yet, so ours wraps it, on the same condition. */
     public function watch(TestResult $result): void
     {
         $converts = [

@@ -18,14 +18,16 @@ use PHPUnit\Framework\WarningTestCase;
 use PHPUnit\TextUI\ResultPrinter;
 use PHPUnit\Util\Filter;
 
-/** Takes the place of PHPUnit 9's printer. */
+/** Reports the results of PHPUnit 9, in the place of its printer. */
 final class Listener implements ResultPrinter
 {
+    /** The result of the run that is under way. */
+    public ?TestResult $result = null;
+    /** The kinds of issue in this run, as keys, named as in PHPUnit's `failOn…` settings. */
+    public array $issues = [];
     private Report $report;
     private Deprecations $deprecations;
-    private ?TestResult $result = null;
     private array $suites = [];
-    private array $issues = [];
 
     public function __construct(Report $report)
     {
@@ -37,18 +39,6 @@ final class Listener implements ResultPrinter
     {
         $this->result = null;
         $this->suites = $this->issues = [];
-    }
-
-    /** The kinds of issue of this run, by their word in PHPUnit's `failOn…` settings. */
-    public function issues(): array
-    {
-        return array_keys($this->issues);
-    }
-
-    /** The result of the run that is under way. */
-    public function result(): ?TestResult
-    {
-        return $this->result;
     }
 
     public function startTestSuite(TestSuite $suite): void
@@ -97,7 +87,7 @@ final class Listener implements ResultPrinter
         $this->issues['Warning'] = true;
         $this->report->noteOnTest('warning', $e->getMessage());
         if ($test instanceof WarningTestCase || ($test instanceof TestCase && $test->getStatus() < 0)) {
-            $this->during($test, fn () => $this->report->setAside('skipped', $e->getMessage()));
+            $this->during($test, fn () => $this->report->markNotRun('skipped', $e->getMessage()));
         }
     }
 
@@ -110,13 +100,13 @@ final class Listener implements ResultPrinter
     public function addIncompleteTest(Test $test, \Throwable $t, float $time): void
     {
         $this->issues['Incomplete'] = true;
-        $this->during($test, fn () => $this->report->setAside('todo', $t->getMessage()));
+        $this->during($test, fn () => $this->report->markNotRun('todo', $t->getMessage()));
     }
 
     public function addSkippedTest(Test $test, \Throwable $t, float $time): void
     {
         $this->issues['Skipped'] = true;
-        $this->during($test, fn () => $this->report->setAside('skipped', $t->getMessage()));
+        $this->during($test, fn () => $this->report->markNotRun('skipped', $t->getMessage()));
     }
 
     public function write(string $buffer): void
@@ -151,7 +141,7 @@ final class Listener implements ResultPrinter
         if (!$test instanceof TestCase) {
             return [[method_exists($test, 'getName') ? basename($test->getName()) : get_class($test)]];
         }
-        // PHPUnit stands in with a test of its own for a broken data provider, or a class with no test.
+        // PHPUnit makes a placeholder test for a broken data provider, or a class with no test.
         if (preg_match('/^PHPUnit.Framework.(Error|Warning|Skipped|Incomplete)TestCase$/', get_class($test))) {
             return [explode('::', end($this->suites), 2)];
         }
@@ -166,7 +156,7 @@ final class Listener implements ResultPrinter
     private static function toError(\Throwable $thrown): array
     {
         $chain = [];
-        for ($link = $thrown; $link && count($chain) <= Failure::MOST_CAUSES;) {
+        for ($link = $thrown; $link && count($chain) <= Failure::MAX_CAUSES;) {
             $isWrapper = $link instanceof ExceptionWrapper;
             $class = $isWrapper ? $link->getClassName() : get_class($link);
             $chain[] = [$class, $link->getMessage(), Filter::getFilteredStacktrace($link)];

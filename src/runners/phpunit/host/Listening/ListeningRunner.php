@@ -4,35 +4,25 @@ declare(strict_types=1);
 
 namespace Paralane\Listening;
 
-use Paralane\Report;
 use Paralane\Runner;
-use Paralane\Session;
 use PHPUnit\Framework\Test;
 use PHPUnit\Framework\TestResult;
 use PHPUnit\Framework\TestSuite;
 use PHPUnit\Util\FileLoader;
 
-/** PHPUnit 9. */
-final class ListeningRunner implements Runner
+/** Drives PHPUnit 9. */
+final class ListeningRunner extends Runner
 {
-    private Session $session;
-    private Report $report;
     private Listener $listener;
     private Command $command;
     private ?TestResult $result = null;
 
-    public function __construct(Session $session, Report $report)
-    {
-        $this->session = $session;
-        $this->report = $report;
-        $this->listener = new Listener($report);
-        $this->command = new Command();
-    }
-
     public function boot(array $argv, callable $ready): void
     {
+        $this->listener = new Listener($this->report);
+        $this->command = new Command();
         $overrides = ['printer' => $this->listener, 'cacheResult' => false];
-        $paths = $this->session->order['settings']['coveragePaths'] ?? null;
+        $paths = $this->session->settings['coveragePaths'] ?? null;
         if ($paths !== null) {
             // PHPUnit takes coverage only when a report is asked for.
             $overrides['coveragePHP'] = $this->session->scratchPath('unused');
@@ -55,9 +45,7 @@ final class ListeningRunner implements Runner
         Deprecations::noteLast($this->report);
         // addTestFile() looks only at new classes, so it finds none in a file that this process has loaded before.
         $classes = $this->testClassesIn($file);
-        foreach ($classes as $class) {
-            $suite->addTestSuite($class);
-        }
+        array_map([$suite, 'addTestSuite'], $classes);
         if (!$classes) {
             $this->report->noteOnTest('warning', 'The file declares no test class.');
         }
@@ -67,9 +55,7 @@ final class ListeningRunner implements Runner
     public function run(string $name, array $suites): void
     {
         $root = new TestSuite($name);
-        foreach ($suites as $suite) {
-            $root->addTest($suite);
-        }
+        array_map([$root, 'addTest'], $suites);
         $this->result = null;
         $this->listener->beginRun();
         $this->result = $this->command->runSuite($root);
@@ -78,7 +64,7 @@ final class ListeningRunner implements Runner
     public function hasFailed(): bool
     {
         return ($this->result && !$this->result->wasSuccessfulIgnoringWarnings())
-            || array_filter($this->listener->issues(), [$this->command, 'failsOn']);
+            || array_filter(array_keys($this->listener->issues), [$this->command, 'failsOn']);
     }
 
     public function hasStopped(): bool
@@ -88,7 +74,7 @@ final class ListeningRunner implements Runner
 
     public function coverage(): ?object
     {
-        $result = $this->result ?? $this->listener->result();
+        $result = $this->result ?? $this->listener->result;
         return $result ? $result->getCodeCoverage() : null;
     }
 
@@ -96,7 +82,7 @@ final class ListeningRunner implements Runner
     {
     }
 
-    /** As in PHPUnit, the class that is named like the file, or else all its test classes. */
+    /** The classes that PHPUnit would run of a file: the one that is named like the file, or else all test classes. */
     private function testClassesIn(string $file): array
     {
         $found = [];
