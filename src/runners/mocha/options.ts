@@ -2,7 +2,7 @@
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import type { InstalledPackage } from '../installed.js';
 import type { AdapterContext, Suite } from '../runner.js';
-import { type GivenOptions, isNodeFlag, longName, parseArguments, RULES } from './arguments.js';
+import { type GivenOptions, isNodeFlag, longName, parseArguments, RULES } from './args.js';
 import { isModule, locate, readConfigFile, readManifestKey } from './config-file.js';
 
 export class MochaOptions {

@@ -4,10 +4,10 @@ import { EnvVariables } from '../../core/env-variables.js';
 import type { Host } from '../../core/protocol/host.js';
 import { hostCommand } from '../node-command.js';
 import type { AdapterContext, RunFacts, StartedSuite } from '../runner.js';
+import { type MochaProject, sharedFilesOf, whyOneProcess } from './cross-file.js';
 import { FixtureService, hasGlobalFixtures } from './global-fixtures.js';
-import { checkRootHooks, checkSetup, isLeftSetUp, readLedger } from './ledger.js';
 import type { MochaSettings } from './protocol.js';
-import { type MochaProject, sharedFilesOf, whyOneProcess } from './split.js';
+import { checkRootHooks, checkSetup, isLeftSetUp, readLedger } from './run-log.js';
 
 async function prepare(
   project: MochaProject,

@@ -1,12 +1,12 @@
 import { installedRunner } from '../installed.js';
 import { refusePassThrough } from '../refuse.js';
 import type { Adapter } from '../runner.js';
+import { reachFinder, whyOneMachine } from './cross-file.js';
 import { readSource } from './module-graph.js';
 import { readOptions } from './options.js';
 import { REFUSALS } from './refusals.js';
 import { declaresTests } from './source-facts.js';
 import { extensionsOf, leadingFiles, specFiles, without } from './spec-files.js';
-import { reachFinder, whyOneMachine } from './split.js';
 import { startSuite } from './start.js';
 
 export const openSuite: Adapter = async (suite, context) => {

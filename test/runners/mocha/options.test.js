@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { parseArguments } from '#src/runners/mocha/arguments.js';
+import { parseArguments } from '#src/runners/mocha/args.js';
 import { MochaOptions } from '#src/runners/mocha/options.js';
 import { esModule } from '../../support/sources.js';
 import { mochaProject, testsOf } from './project.js';

@@ -1,7 +1,7 @@
 // How the process ends once its last hooks have run.
 import { describeLeak, findOpenHandles, type OpenHandle } from '../../../host/leaks.js';
 import { originOf } from './origins.js';
-import type { Verdicts } from './verdicts.js';
+import type { Verdicts } from './results.js';
 
 // Tests may stub either.
 const { setTimeout } = globalThis;

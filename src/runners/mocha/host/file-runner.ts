@@ -5,10 +5,10 @@ import type { LedgerEntry, MochaSettings } from '../protocol.js';
 import type { Mocha, Runnable, Runner, Suite } from './api.js';
 import type { Plugins } from './plugins.js';
 import { report } from './reporter.js';
+import type { Verdicts } from './results.js';
 import { RootSuite } from './root-suite.js';
 import { type Spec, Specs } from './specs.js';
 import { catchStrayErrors } from './stray-errors.js';
-import type { Verdicts } from './verdicts.js';
 
 export interface Surroundings {
   readonly settings: MochaSettings;

@@ -3,12 +3,12 @@ import { afterProcessEvent } from '../../../host/process-events.js';
 import type { Session } from '../../../host/session.js';
 import { ModuleCache } from '../../../host/sharing/module-cache.js';
 import type { MochaSettings } from '../protocol.js';
-import { windDown } from './ending.js';
+import { windDown } from './exit.js';
 import { FileRunner } from './file-runner.js';
 import { openLedger } from './ledger.js';
 import { awaitShortTimers, filesAtWork, originOf, trackOrigins } from './origins.js';
+import { Verdicts } from './results.js';
 import { loadPlugins, setUpFixtures } from './setup.js';
-import { Verdicts } from './verdicts.js';
 
 /** The life of one process. */
 export class MochaHost {

@@ -1,8 +1,8 @@
 import type { TestResult } from '../../../core/results.js';
 import { toTestError } from '../../../host/test-error.js';
 import type { Runnable, Runner } from './api.js';
+import type { Verdicts } from './results.js';
 import type { Specs } from './specs.js';
-import type { Verdicts } from './verdicts.js';
 
 function resultOf(runnable: Runnable, outcome: TestResult['outcome']): TestResult {
   // A test that stubs the clock can leave any duration.

@@ -1,7 +1,7 @@
 // Errors that nothing caught. Mocha blames whichever test is running, and it drops unhandled rejections.
 import type { Runner } from './api.js';
 import { originOf } from './origins.js';
-import type { Verdicts } from './verdicts.js';
+import type { Verdicts } from './results.js';
 
 function read(thrown: unknown, key: 'message' | 'stack'): string {
   try {

@@ -8,11 +8,11 @@ import { MainModule } from '../../../host/main-module.js';
 import { afterProcessEvent, FATAL_ERROR } from '../../../host/process-events.js';
 import type { Session } from '../../../host/session.js';
 import type { NodeSettings } from '../protocol.js';
+import { Reuse, UNFAMILIAR } from './cleaner.js';
+import { hasFailed, hasTests, isAtWork, isInLeftover, type Turn, wouldCutShort } from './file-run.js';
 import { Results } from './results.js';
-import { Reuse, UNFAMILIAR } from './reuse.js';
 import { catchOwnRoot, freshRoot } from './roots.js';
 import { hasOpenHook, hasOpenTest, hookFailure, type Root } from './tree.js';
-import { hasFailed, hasTests, isAtWork, isInLeftover, type Turn, wouldCutShort } from './turn.js';
 
 const { setImmediate, queueMicrotask } = globalThis;
 const { bigint: now } = process.hrtime;

@@ -5,8 +5,8 @@ import { MainModule } from '../../../host/main-module.js';
 import { afterProcessEvent, FATAL_ERROR } from '../../../host/process-events.js';
 import type { Session } from '../../../host/session.js';
 import type { TapSettings } from '../protocol.js';
-import { Printed } from './printed.js';
-import { Reuse } from './reuse.js';
+import { Reuse } from './cleaner.js';
+import { Printed } from './stdout.js';
 import { loadedTape } from './tape.js';
 
 const { setImmediate } = globalThis;
