@@ -3,7 +3,7 @@ import { isRecord } from '../config/collections.js';
 import type { Config, SuiteConfig } from '../config/config.js';
 import { withoutPasswords } from '../core/text.js';
 import { UsageError } from '../core/usage-error.js';
-import { splitCommands } from '../script/shell-words.js';
+import { splitCommands } from '../script/shell-parser.js';
 import { type Reading, type RunnerCall, readScript } from '../script/test-script.js';
 import { filling } from '../script/variables.js';
 import { unwrap } from '../script/wrappers.js';

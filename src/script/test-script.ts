@@ -3,7 +3,7 @@ import { commandLine } from '../core/text.js';
 import { gateOf } from './coverage-gate.js';
 import { isCheck, type KnownRunners, runnerOf } from './programs.js';
 import { scriptCalls } from './script-calls.js';
-import { type ShellCommand, splitCommands } from './shell-words.js';
+import { type ShellCommand, splitCommands } from './shell-parser.js';
 import { keep, keeping, quote } from './variables.js';
 import { unwrap } from './wrappers.js';
 

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { commandLine } from '#src/core/text.js';
 import { RUNNERS } from '#src/runners/registry.js';
-import { splitCommands } from '#src/script/shell-words.js';
+import { splitCommands } from '#src/script/shell-parser.js';
 import { readScript } from '#src/script/test-script.js';
 import { filling } from '#src/script/variables.js';
 
