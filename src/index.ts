@@ -1,13 +1,21 @@
 import { createRequire } from 'node:module';
 import type { CallOptions, Options } from './config/options.js';
 import { distPath } from './core/dist-path.js';
-import { EnvVariables } from './core/env-variables.js';
+import { EnvVariables as OWN_VARIABLES } from './core/env-variables.js';
 import type { JsonFile, JsonReport } from './reporters/json.js';
 
 export type { Condition } from './features/requirements/condition.js';
 export { forbids, requires } from './features/requirements/requires.js';
 export type { JsonFile, JsonReport, Options };
-export { EnvVariables };
+
+/** The names of the variables that a test process sees. */
+export const EnvVariables = Object.freeze({
+  ...OWN_VARIABLES,
+  // Spelled out, since importing the table of runners would load them all into every test that imports paralane.
+  JEST_WORKER_ID: 'JEST_WORKER_ID',
+  VITEST_POOL_ID: 'VITEST_POOL_ID',
+  MOCHA_WORKER_ID: 'MOCHA_WORKER_ID',
+} as const);
 
 export type RunOptions = CallOptions & {
   /** Where the search for a config starts, and where paths start from. */

@@ -1,4 +1,4 @@
-/** The names of the variables that a test process sees. */
+/** The names of the variables that paralane sets for a test process. */
 export const EnvVariables = Object.freeze({
   PIPELINE_NUMBER: 'PIPELINE_NUMBER',
   PIPELINE_COUNT: 'PIPELINE_COUNT',
@@ -6,7 +6,4 @@ export const EnvVariables = Object.freeze({
   PARAUNIT_PIPELINE_NUMBER: 'PARAUNIT_PIPELINE_NUMBER',
   PARAUNIT_PROCESS_UNIQUE_ID: 'PARAUNIT_PROCESS_UNIQUE_ID',
   TEST_TOKEN: 'TEST_TOKEN',
-  JEST_WORKER_ID: 'JEST_WORKER_ID',
-  VITEST_POOL_ID: 'VITEST_POOL_ID',
-  MOCHA_WORKER_ID: 'MOCHA_WORKER_ID',
 } as const);

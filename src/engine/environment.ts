@@ -1,17 +1,8 @@
 import type { Env } from '../core/command.js';
 import { EnvVariables } from '../core/env-variables.js';
 
-/** What an outer test run may have set, and a runner would mistake for its own. */
-const FROM_OUTER_RUN: Env = {
-  NODE_TEST_CONTEXT: undefined,
-  [EnvVariables.JEST_WORKER_ID]: undefined,
-  [EnvVariables.VITEST_POOL_ID]: undefined,
-  [EnvVariables.MOCHA_WORKER_ID]: undefined,
-};
-
 export function pipelineEnv(pipeline: number, count: number, processId: string): Env {
   return {
-    ...FROM_OUTER_RUN,
     [EnvVariables.PIPELINE_NUMBER]: String(pipeline),
     [EnvVariables.PARAUNIT_PIPELINE_NUMBER]: String(pipeline),
     [EnvVariables.TEST_TOKEN]: String(pipeline),

@@ -2,10 +2,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isTracked } from '../process/git.js';
+import { RUNNERS } from '../runners/registry.js';
 
 const CODE = /\.(?:[cm]?[jt]sx?|vue|svelte|astro|coffee|phpt?|sh|bash|py|rb|sql|snap|s?css)$/i;
 const MANIFEST =
-  /^(?:(?:package|package-lock|npm-shrinkwrap|composer|deno|[jt]sconfig(?:\..+)?|.+\.config)\.json|.+\.lock|pnpm-lock\.yaml|phpunit(?:\.dist)?\.xml(?:\.dist)?|\.env(?:\..+)?|\.gitignore|\..+rc(?:\..+)?)$/i;
+  /^(?:(?:package|package-lock|npm-shrinkwrap|composer|deno|[jt]sconfig(?:\..+)?|.+\.config)\.json|.+\.lock|pnpm-lock\.yaml|\.env(?:\..+)?|\.gitignore|\..+rc(?:\..+)?)$/i;
 
 const JSON_REPORT = /^\s*\{\s*"(?:version|format)":\s*(?:\d|"paralane)/;
 const TABLE = /^\s*(?:-{3,}\||={3,})/;
@@ -44,6 +45,7 @@ export function isSource(file: string, key: string): boolean {
   const name = path.basename(file);
   const exists = fs.existsSync(file);
   if (key === 'php' && /\.php$/i.test(name)) return exists && !isReplaceable(file, key);
+  if (RUNNERS.some(({ configFile }) => configFile?.test(name.toLowerCase()))) return true;
   if (CODE.test(name) || MANIFEST.test(name) || file.split(path.sep).includes('.git')) return true;
   return exists && !isReplaceable(file, key) && isTracked(file);
 }

@@ -14,20 +14,19 @@ function testingMs({ tests, durationMs }: FileResult): number {
   );
 }
 
-/** tape times no test, but every file needs what the quickest one did to start. */
-function startUpMsOf(files: readonly FileResult[], isTape: boolean): number {
-  if (isTape)
+/** Where tests are not timed, the quickest file stands for the start-up of each. */
+function startUpMsOf(files: readonly FileResult[], hasUntimedTests: boolean): number {
+  if (hasUntimedTests)
     return files.length * files.reduce((least, file) => Math.min(least, file.durationMs), files[0]?.durationMs ?? 0);
   return files.reduce((sum, file) => sum + file.durationMs - testingMs(file), 0);
 }
 
 /** Recommends `--chunk-size=auto` where processes of one file each spent much of their lives getting ready. */
 function chunkSizeHints(plan: RunPlan, results: readonly FileResult[]): string[] {
-  const couldShare = plan.suites.flatMap(({ suite, title, chunkSize }) => {
-    const isTape = title.startsWith('tape ');
-    if (chunkSize !== 1 || suite.runner === 'command' || (suite.runner === 'tap' && !isTape)) return [];
+  const couldShare = plan.suites.flatMap(({ suite, chunkSize, neverShares, hasUntimedTests = false }) => {
+    if (chunkSize !== 1 || neverShares) return [];
     const files = results.filter((file) => file.suite === suite.name);
-    return { files, startUpMs: startUpMsOf(files, isTape) };
+    return { files, startUpMs: startUpMsOf(files, hasUntimedTests) };
   });
   const ran = couldShare.flatMap(({ files }) => files);
   const totalMs = ran.reduce((sum, file) => sum + file.durationMs, 0);

@@ -5,6 +5,7 @@ import { DEFAULT_RETRY_ON } from '../engine/job.js';
 import type { EngineSettings, EngineSuite } from '../engine/settings.js';
 import { asProblem } from '../engine/shell-step.js';
 import { unmetAmong } from '../features/requirements/unmet-among.js';
+import { RUNNER_VARIABLES } from '../runners/registry.js';
 import type { StartedSuite } from '../runners/runner.js';
 import { codeCacheFolder } from './code-cache.js';
 import type { RunContext } from './context.js';
@@ -59,7 +60,8 @@ function engineFor(run: RunContext, work: PipelineWork, started: readonly Starte
       spares: run.spares,
       epoch: run.epoch,
       emit: run.emit,
-      env: work.env,
+      // A runner would mistake the variables of an outer test run for its own.
+      env: { ...Object.fromEntries(RUNNER_VARIABLES.map((name) => [name, undefined])), ...work.env },
       probes: { ...work.probes, codeCache: codeCacheFolder(root) },
       pipelines: work.width,
     },

@@ -44,10 +44,8 @@ async function open(suite: Suite, run: RunContext): Promise<PlannedSuite> {
       run.notify('warning', `The suite "${suite.name}" includes ${word}, which does not exist.`);
     }
   }
-  const { title, discovery, defaultChunkSize, workerLimit, needEachOther, commonFiles } = opened;
-  const chunkSize = suite.chunkSize ?? run.config.chunkSize ?? (run.config.inOrder ? 'auto' : defaultChunkSize);
-  const start: OpenSuite['start'] = (facts) => opened.start(facts);
-  return { suite, title, discovery, defaultChunkSize, workerLimit, needEachOther, commonFiles, chunkSize, start };
+  const chunkSize = suite.chunkSize ?? run.config.chunkSize ?? (run.config.inOrder ? 'auto' : opened.defaultChunkSize);
+  return { ...opened, suite, chunkSize };
 }
 
 /** Everything that a run decides before a test starts. */

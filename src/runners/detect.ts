@@ -5,7 +5,7 @@ import { readManifest } from '../config/json-file.js';
 import { REQUIREMENT_KINDS, UNMET_FAILS_VARIABLE } from '../core/requirement.js';
 import { UsageError } from '../core/usage-error.js';
 import { hasThreshold } from '../features/coverage/config.js';
-import { adoptCalls, adoptDeclared, BLANK_SUITE, gateWarning, leftOutWarning, readCommands } from './adopt.js';
+import { adoptCalls, adoptDeclared, EMPTY_SUITE, gateWarning, leftOutWarning, readCommands } from './adopt.js';
 import { type Choice, detectRunners, type Manifest } from './detection.js';
 import { optionName } from './refuse.js';
 import { COMMAND_RUNNER, DEFAULT_RUNNER, RUNNERS, runnerNamed } from './registry.js';
@@ -23,7 +23,7 @@ function otherLanguages(config: Config): Choice[] {
   });
 }
 
-function declared(suite: SuiteConfig, config: Config, manifest: Manifest): Suite {
+function resolveDeclared(suite: SuiteConfig, config: Config, manifest: Manifest): Suite {
   if (suite.adopt !== undefined) return adoptDeclared(suite, config, manifest);
   const canRun = !suite.command || (config.runner && runnerNamed(config.runner).runsCommands);
   const named = suite.runner ?? (canRun ? config.runner : COMMAND_RUNNER);
@@ -39,20 +39,20 @@ function declared(suite: SuiteConfig, config: Config, manifest: Manifest): Suite
   return { ...suite, ...(scripted ?? detectRunners(config.root, manifest)[0] ?? other ?? DEFAULT) };
 }
 
-function detected(config: Config, manifest: Manifest, notify: Notify): Suite[] {
-  const plain = (choice: Choice): Suite => ({ ...BLANK_SUITE, name: choice.runner, ...choice });
+function detectUndeclared(config: Config, manifest: Manifest, notify: Notify): Suite[] {
+  const plain = (choice: Choice): Suite => ({ ...EMPTY_SUITE, name: choice.runner, ...choice });
   const others = otherLanguages(config);
   const asked = config.runner && { runner: config.runner, origin: 'as asked' };
   if (asked && runnerNamed(asked.runner).otherLanguage) {
     return [plain(others.find(({ runner }) => runner === asked.runner) ?? asked)];
   }
-  const reading = readCommands(config, manifest);
-  const calls = reading.calls.filter(({ runner }) => runner === (config.runner ?? runner));
+  const contents = readCommands(config, manifest);
+  const calls = contents.calls.filter(({ runner }) => runner === (config.runner ?? runner));
   // A config with a setup has dealt with the script's other steps, and another runner's script is beside the point.
-  const isSettled = calls.length > 0 ? config.setup !== undefined : reading.calls.length > 0;
-  if (reading.others.length > 0 && !isSettled) notify('warning', leftOutWarning(reading));
+  const isSettled = calls.length > 0 ? config.setup !== undefined : contents.calls.length > 0;
+  if (contents.others.length > 0 && !isSettled) notify('warning', leftOutWarning(contents));
   const { coverage, shard } = config;
-  const [gate] = reading.gates;
+  const [gate] = contents.gates;
   // One shard is never held to a threshold.
   if (gate && coverage && !coverage.implied && !shard && !hasThreshold(coverage)) notify('warning', gateWarning(gate));
 
@@ -83,8 +83,8 @@ export function detectSuites(config: Config, notify: Notify): Suite[] {
   const manifest = readManifest(path.join(config.root, 'package.json')) ?? {};
   const suites =
     config.suites.length > 0
-      ? config.suites.map((suite) => declared(suite, config, manifest))
-      : detected(config, manifest, notify);
+      ? config.suites.map((suite) => resolveDeclared(suite, config, manifest))
+      : detectUndeclared(config, manifest, notify);
   checkPhpunitFlags(config, suites);
   const failing = REQUIREMENT_KINDS.filter((kind) => config.unmet[kind] === 'fail');
   return suites.map((suite) => ({

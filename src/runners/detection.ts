@@ -20,7 +20,7 @@ export function dependsOn(manifest: Manifest, name: string): boolean {
   return [manifest.devDependencies, manifest.dependencies].some((list) => isRecord(list) && name in list);
 }
 
-/** The strongest evidence first: a runner's config, and then a dependency on it. */
+/** The runners that the project's files suggest, the strongest evidence first: a runner's config, and then a dependency on it. */
 export function detectRunners(root: string, manifest: Manifest): Choice[] {
   const names = fs.readdirSync(root);
   const configured = DETECTABLE.flatMap(({ runner, configFile, manifestKey }) => {

@@ -12,8 +12,8 @@ function kindOf(file: string): 'file' | 'folder' | undefined {
   }
 }
 
-function placeOf(root: string, word: string): { path: string; kind: 'file' | 'folder' } | undefined {
-  for (const spelling of spellingsOf(word)) {
+function lookUp(root: string, entry: string): { path: string; kind: 'file' | 'folder' } | undefined {
+  for (const spelling of spellingsOf(entry)) {
     const file = path.resolve(root, spelling);
     const kind = kindOf(file);
     if (kind) return { path: file, kind };
@@ -21,9 +21,9 @@ function placeOf(root: string, word: string): { path: string; kind: 'file' | 'fo
   return undefined;
 }
 
-/** The words that are no pattern and name nothing. */
-export function missingAmong(root: string, words: readonly string[]): string[] {
-  return words.filter((word) => !isGlob(word) && !placeOf(root, word));
+/** The entries that are neither a glob nor an existing path. */
+export function missingAmong(root: string, entries: readonly string[]): string[] {
+  return entries.filter((entry) => !isGlob(entry) && !lookUp(root, entry));
 }
 
 /** Every file below a folder, leaving out node_modules and hidden names. A link to a folder is followed once. */
@@ -44,29 +44,29 @@ export function filesBelow(folder: string, entered = new Set<string>(), found: s
 }
 
 export interface FindOptions {
-  /** The files that a word stands for when it names a folder. By default, all below it. */
+  /** The files that an entry stands for when it names a folder. By default, all below it. */
   inFolder?(folder: string): readonly string[];
-  /** Gets each word that is no pattern and names nothing. */
-  onMissing?(word: string): void;
+  /** Gets each entry that is no pattern and names nothing. */
+  onMissing?(entry: string): void;
 }
 
 /**
- * The files that paths and globs stand for, sorted, each once. A word that names a file is that file even if it
- * looks like a pattern, as `[id].test.js` does, and a word that begins with `!` leaves files out.
+ * The files that paths and globs stand for, sorted, each once. An entry that names a file is that file even if it
+ * looks like a pattern, as `[id].test.js` does, and an entry that begins with `!` leaves files out.
  */
 export async function findFiles(
   root: string,
-  words: readonly string[],
+  entries: readonly string[],
   options: FindOptions = {},
 ): Promise<FoundFile[]> {
   const found: string[][] = [];
   const patterns: string[] = [];
-  for (const word of words) {
-    const place = placeOf(root, word);
-    if (place?.kind === 'file') found.push([place.path]);
-    else if (place?.kind === 'folder') found.push([...(options.inFolder ?? filesBelow)(place.path)]);
-    else if (isGlob(word)) patterns.push(word);
-    else options.onMissing?.(word);
+  for (const entry of entries) {
+    const existing = lookUp(root, entry);
+    if (existing?.kind === 'file') found.push([existing.path]);
+    else if (existing?.kind === 'folder') found.push([...(options.inFolder ?? filesBelow)(existing.path)]);
+    else if (isGlob(entry)) patterns.push(entry);
+    else options.onMissing?.(entry);
   }
   const isNegation = (pattern: string): boolean => /^!(?!\()/.test(pattern);
   let files = found.flat();

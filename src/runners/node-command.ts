@@ -2,7 +2,7 @@ import type { Command, Env } from '../core/command.js';
 import { distPath } from '../core/dist-path.js';
 
 /**
- * The command for a host of child/, such as `node` for node.entry.ts. The host loads before any module that
+ * The command for a runner's host, such as `node` for node.entry.ts. The host loads before any module that
  * `flags` preloads, so that coverage sees those too, and its exported `main` is called after them.
  */
 export function hostCommand(host: string, options: { cwd: string; flags?: readonly string[]; env?: Env }): Command {

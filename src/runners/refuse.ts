@@ -3,14 +3,14 @@ import { UsageError } from '../core/usage-error.js';
 /** From a runner's option, with its dashes, to a hint that says what to use instead. */
 export type Refusals = Readonly<Record<string, string>>;
 
-/** The option in a word such as `--watch=all`. */
-export function optionName(word: string): string {
-  return word.split('=', 1)[0] as string;
+/** The option in an argument such as `--watch=all`. */
+export function optionName(arg: string): string {
+  return arg.split('=', 1)[0] as string;
 }
 
 /** Throws for the first option that would break the run. */
-export function refusePassThrough(words: readonly string[], refusals: Refusals): void {
-  for (const name of words.map(optionName)) {
+export function refusePassThrough(argv: readonly string[], refusals: Refusals): void {
+  for (const name of argv.map(optionName)) {
     if (!Object.hasOwn(refusals, name)) continue;
     throw new UsageError(`${name} can't be passed through, since it would break the run.`, { hint: refusals[name] });
   }

@@ -4,8 +4,8 @@ import type { Runner } from './runner.js';
 
 export type RunnerName = keyof typeof TABLE;
 
-export const RUNNER_NAMES = Object.keys(TABLE) as RunnerName[];
-export const RUNNERS = RUNNER_NAMES.map((name) => ({ name, ...TABLE[name] }));
+export const RUNNERS = Object.entries(TABLE).map(([name, runner]) => ({ ...runner, name: name as RunnerName }));
+export const RUNNER_NAMES = RUNNERS.map(({ name }) => name);
 
 /** The runner of a project that shows no sign of another. */
 export const DEFAULT_RUNNER: RunnerName = 'node';
@@ -16,7 +16,7 @@ export const COMMAND_RUNNER: RunnerName = 'command';
 export const RUNNER_VARIABLES = RUNNERS.flatMap(({ variables = [] }) => variables);
 
 /** The config has checked the name already. */
-export const runnerNamed = (name: string): Runner => TABLE[name as RunnerName];
+export const runnerNamed = (name: string): Runner => RUNNERS.find((runner) => runner.name === name) as Runner;
 
 /** Whether some runner takes settings from a file of this name in the project's root. */
 export function isRunnerSettings(fileName: string): boolean {

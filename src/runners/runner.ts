@@ -25,6 +25,8 @@ export interface Runner {
   readonly configFile?: RegExp;
   /** Matches the names of other files in the root from which it may take settings. */
   readonly relatedFiles?: RegExp;
+  /** Globs of its own files, which coverage leaves out by default. */
+  readonly nonSources?: readonly string[];
   /** The variables that it sets in test processes. Values left by an outer test run are removed. */
   readonly variables?: readonly string[];
   /** The folders of its own code, whose stack frames are hidden. `*` stands for the rest of a name. */
@@ -43,7 +45,7 @@ export interface Suite extends SuiteConfig {
   readonly runner: string;
   /** The runner's command in the `test` script, where that is adopted: unquoted arguments, with globs unexpanded. */
   readonly script?: { readonly program: string; readonly args: readonly string[] };
-  /** Why this runner was chosen. */
+  /** Why the runner was chosen, such as `from jest.config.js`. */
   readonly origin?: string;
 }
 
@@ -66,13 +68,13 @@ export interface RunFacts {
   readonly pipelineCount: number;
   readonly chunkSize: ChunkSize;
   readonly coverage?: CoverageRequest;
-  /** Those of these files, planned or not, whose requirements are unmet. Paths are absolute. */
+  /** Which of the given files, planned or not, have an unmet requirement. Paths are absolute. */
   findUnmet(files: readonly string[]): Promise<readonly string[]>;
 }
 
 export interface StartedSuite {
   readonly host: Host;
-  /** For every test process, such as what a global setup added. The suite's own `env` is applied already. */
+  /** Variables for every test process, such as those that a global setup added. The suite's own `env` is applied already. */
   readonly env?: Env;
   /** For a global setup that ran in a test process: once the files are done, throws a UsageError if it failed. */
   checkSetup?(): void;
@@ -81,11 +83,15 @@ export interface StartedSuite {
 }
 
 export interface OpenSuite {
-  /** Such as `Mocha 11.7.1`. */
+  /** The runner and its version, such as `Mocha 11.7.1`. */
   readonly title: string;
   readonly discovery: Discovery;
-  /** As strict as the runner's own isolation. */
+  /** The chunk size that isolates files as strictly as the runner itself does. */
   readonly defaultChunkSize: ChunkSize;
+  /** Each file gets a process of its own at any chunk size. */
+  readonly neverShares?: boolean;
+  /** The runner reports no time for a test. */
+  readonly hasUntimedTests?: boolean;
   /** The project's own limit on workers, which `--parallel=auto` keeps to. */
   readonly workerLimit?: number;
   /** Why these files would not keep their verdicts on different machines, as a sentence. It runs no setup. */

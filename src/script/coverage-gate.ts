@@ -6,12 +6,11 @@ const METRICS = ['lines', 'branches', 'functions', 'statements'];
 const DEFAULT_LINES = '90';
 
 /** The options of `paralane coverage` that hold a run to the thresholds of this command. Empty if it has none. */
-export function gateOf(command: readonly string[]): string[] {
-  const words = command.flatMap((word) => (word.startsWith('--') ? word.split('=') : word));
-  const tool = words.map((word) => path.basename(word)).find((name) => /^(?:c8|nyc|borp|node|tsx)$/.test(name));
-  const after = (flag: string): string | undefined =>
-    words.includes(flag) ? words[words.indexOf(flag) + 1] : undefined;
-  const has = (flag: string): boolean => words.includes(flag) && after(flag) !== 'false';
+export function thresholdOptions(command: readonly string[]): string[] {
+  const argv = command.flatMap((arg) => (arg.startsWith('--') ? arg.split('=') : arg));
+  const tool = argv.map((arg) => path.basename(arg)).find((name) => /^(?:c8|nyc|borp|node|tsx)$/.test(name));
+  const after = (flag: string): string | undefined => (argv.includes(flag) ? argv[argv.indexOf(flag) + 1] : undefined);
+  const has = (flag: string): boolean => argv.includes(flag) && after(flag) !== 'false';
   const isNode = tool === 'node' || tool === 'tsx';
   if (!tool || !(isNode || has('--100') || has('--check-coverage') || has('check-coverage'))) return [];
 

@@ -18,7 +18,7 @@ export interface KnownRunners {
   readonly plainScripts: string;
 }
 
-/** They neither test nor prepare anything that tests need. */
+/** Programs that neither test nor prepare anything that tests need. */
 const CHECKS = new Set(
   `eslint standard semistandard ts-standard neostandard xo jshint jscs tslint oxlint biome prettier dprint stylelint
   markdownlint markdownlint-cli2 remark cspell eclint editorconfig-checker knip depcheck publint attw tsd tstyche
@@ -30,7 +30,7 @@ const CHECK_SCRIPT = /(?:^|[:_-])(?:lint|format|fmt|types?|typecheck|typescript|
 
 const TEST_PATH = /(?:^|[\\/])(?:tests?|specs?|__tests__)(?:$|[\\/.-])|[._-](?:test|spec)\.[cm]?[jt]sx?$/;
 
-const CHORE = /setup|teardown|prepare|build|generate|clean|fixture/i;
+const NOT_A_TEST = /setup|teardown|prepare|build|generate|clean|fixture/i;
 
 export function runnerOf({ program, args }: Unwrapped, { runners, plainScripts }: KnownRunners): string | undefined {
   const isNode = program === 'node' || program === 'tsx';
@@ -38,16 +38,18 @@ export function runnerOf({ program, args }: Unwrapped, { runners, plainScripts }
     isNode ? args.some((arg) => arg === script?.nodeFlag) : script?.programs.includes(program),
   );
   if (called || !isNode) return called?.name;
-  // `node test/index.js` is a test. With more words, those would be the script's own.
+  // `node test/index.js` is a test. With more operands, those would be the script's own.
   const operands = args.slice(firstOperand(args, NODE_VALUES));
-  const evaluates = args.some((word) => /^(?:-[ep]|--eval|--print|--run)(?:=|$)/.test(word));
+  const evaluates = args.some((arg) => /^(?:-[ep]|--eval|--print|--run)(?:=|$)/.test(arg));
   const [file = ''] = operands;
-  return !evaluates && operands.length === 1 && TEST_PATH.test(file) && !CHORE.test(file) ? plainScripts : undefined;
+  return !evaluates && operands.length === 1 && TEST_PATH.test(file) && !NOT_A_TEST.test(file)
+    ? plainScripts
+    : undefined;
 }
 
-/** `scripts` are the names of those that lead to the command. */
+/** Whether a command is a linter or the like. `scripts` are the names of the scripts that lead to it. */
 export function isCheck({ program, args }: Unwrapped, scripts: readonly string[]): boolean {
   if (CHECKS.has(program) || (program === 'npm' && args[0] === 'audit')) return true;
-  if (/^(?:vue-)?tsc$/.test(program) && args.some((word) => /^--noEmit$/i.test(word))) return true;
+  if (/^(?:vue-)?tsc$/.test(program) && args.some((arg) => /^--noEmit$/i.test(arg))) return true;
   return scripts.some((name) => CHECK_SCRIPT.test(name));
 }

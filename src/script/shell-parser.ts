@@ -1,15 +1,15 @@
-// Splits a line of shell into commands and words, and runs nothing.
+// Splits a line of shell into commands and their arguments, and runs nothing.
 import type { Expand } from './variables.js';
 
 export interface ShellCommand {
-  /** As written. */
+  /** The command as written. */
   readonly text: string;
-  /** Unquoted, with variables expanded and globs left as they are. Redirections are dropped. */
-  readonly words: readonly string[];
-  /** The operator before it. */
+  /** The program and its arguments: unquoted, with variables expanded and globs left as they are. Redirections are dropped. */
+  readonly argv: readonly string[];
+  /** The operator before the command. */
   readonly after?: string;
-  /** What only a shell could work out, such as `$(…)`. */
-  readonly obscure?: string;
+  /** The first part that only a shell could work out, such as `$(…)`. */
+  readonly unresolved?: string;
 }
 
 const TOKENS = {
@@ -34,53 +34,53 @@ const IN_DOUBLE_QUOTES = /\\([$`"\\])|\$\{[^}]*\}|\$\w+|\$\(|`/g;
 
 export function splitCommands(line: string, expansion: Expand): ShellCommand[] {
   const commands: ShellCommand[] = [];
-  let words: string[] = [];
-  let word: string | undefined;
-  let [after, obscure]: (string | undefined)[] = [];
-  let [start, dropWord, inComment] = [0, false, false];
+  let argv: string[] = [];
+  let arg: string | undefined;
+  let [after, unresolved]: (string | undefined)[] = [];
+  let [start, isRedirectTarget, inComment] = [0, false, false];
 
   const add = (text: string): void => {
-    word = (word ?? '') + text;
+    arg = (arg ?? '') + text;
   };
-  const endWord = (): void => {
-    if (word === undefined) return;
-    if (!dropWord) words.push(word);
-    [word, dropWord] = [undefined, false];
+  const endArgument = (): void => {
+    if (arg === undefined) return;
+    if (!isRedirectTarget) argv.push(arg);
+    [arg, isRedirectTarget] = [undefined, false];
   };
   const endCommand = (end: number): void => {
-    endWord();
-    if (words.length > 0) commands.push({ text: line.slice(start, end).trim(), words, after, obscure });
-    [words, obscure] = [[], undefined];
+    endArgument();
+    if (argv.length > 0) commands.push({ text: line.slice(start, end).trim(), argv, after, unresolved });
+    [argv, unresolved] = [[], undefined];
   };
   const expand = (reference: string, isQuoted = false): string => {
     const value = expansion(reference, isQuoted);
-    if (value === undefined) obscure ??= reference;
+    if (value === undefined) unresolved ??= reference;
     return value ?? reference;
   };
 
   for (const { 0: token, index, groups = {} } of line.matchAll(TOKEN)) {
-    inComment = token !== '\n' && (inComment || (token === '#' && word === undefined));
+    inComment = token !== '\n' && (inComment || (token === '#' && arg === undefined));
     if (inComment) continue;
-    if (groups.space) endWord();
+    if (groups.space) endArgument();
     else if (groups.operator) {
       endCommand(index);
       [after, start] = [token, index + token.length];
     } else if (groups.redirect) {
-      // A digit that ends a word is part of that word, and no file descriptor.
-      if (word !== undefined && /^\d/.test(token)) add(token.charAt(0));
-      endWord();
-      dropWord = !/[<>]&/.test(token);
+      // A digit that ends an argument is part of that argument, and no file descriptor.
+      if (arg !== undefined && /^\d/.test(token)) add(token.charAt(0));
+      endArgument();
+      isRedirectTarget = !/[<>]&/.test(token);
     } else if (groups.double) {
       add(token.slice(1, -1).replace(IN_DOUBLE_QUOTES, (found, escaped) => escaped ?? expand(found, true)));
     } else if (groups.variable || groups.substitution) {
-      // Outside quotes a value falls into words, except where it is assigned.
-      const parts = /^\w+=/.test(word ?? '') ? [expand(token)] : expand(token).split(/\s+/);
+      // Outside quotes a value is split into arguments, except where it is assigned.
+      const parts = /^\w+=/.test(arg ?? '') ? [expand(token)] : expand(token).split(/\s+/);
       for (const [at, part] of parts.entries()) {
-        if (at > 0) endWord();
+        if (at > 0) endArgument();
         if (part) add(part);
       }
     } else {
-      if (groups.plain && /['"`()]/.test(token)) obscure ??= token;
+      if (groups.plain && /['"`()]/.test(token)) unresolved ??= token;
       add(groups.single?.slice(1, -1) ?? groups.escaped?.slice(1) ?? token);
     }
   }

@@ -7,12 +7,12 @@ import { commandLine } from '../core/text.js';
 export type Expand = (reference: string, isQuoted: boolean) => string | undefined;
 
 const REFERENCE = /^\$(?:(\w+)|\{(\w+)(?:(:?)-([^$`}'"\s]*))?\})$/;
-/** A kept reference stands between two private-use characters. */
-const KEPT = /\ue000(.*?)\ue001/;
+/** A deferred reference stands between two private-use characters. */
+const DEFERRED = /\ue000(.*?)\ue001/;
 
-export const keep = (reference: string): string => `\ue000${reference}\ue001`;
+export const defer = (reference: string): string => `\ue000${reference}\ue001`;
 
-export function filling(env: Env): Expand {
+export function expandFrom(env: Env): Expand {
   return (reference) => {
     const [matched, bare, braced, colon, fallback = ''] = REFERENCE.exec(reference) ?? [];
     const value = env[bare ?? braced ?? ''];
@@ -20,21 +20,23 @@ export function filling(env: Env): Expand {
   };
 }
 
-/** Fills in what the script itself has set, and keeps the rest. */
-export function keeping(own: Env): Expand {
+/** Expands the variables that the script itself has set, and defers the rest. */
+export function deferUnknown(own: Env): Expand {
   return (reference, isQuoted) => {
     const [, bare, braced] = REFERENCE.exec(reference) ?? [];
     const name = bare ?? braced;
-    // Only npm sets these.
+    // Only npm sets the npm_* variables.
     if (name === undefined || name.startsWith('npm_')) return undefined;
-    if (Object.hasOwn(own, name)) return filling(own)(reference, isQuoted);
+    if (Object.hasOwn(own, name)) return expandFrom(own)(reference, isQuoted);
     const closed = bare ? `\${${bare}}` : reference;
-    return keep(isQuoted ? `"${closed}"` : closed);
+    return defer(isQuoted ? `"${closed}"` : closed);
   };
 }
 
-/** A word as a shell would read it back, with its kept references. */
-export function quote(word: string): string {
-  const parts = word.split(KEPT).map((part, at) => (at % 2 === 1 || part === '' ? part : commandLine([part], 'linux')));
+/** An argument as a shell would read it back, with its deferred references. */
+export function quote(arg: string): string {
+  const parts = arg
+    .split(DEFERRED)
+    .map((part, at) => (at % 2 === 1 || part === '' ? part : commandLine([part], 'linux')));
   return parts.join('') || "''";
 }

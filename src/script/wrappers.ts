@@ -6,7 +6,7 @@ export interface Unwrapped {
   readonly program: string;
   readonly args: readonly string[];
   readonly env: Readonly<Record<string, string>>;
-  /** Flags that Node gets before the program, each as one word. */
+  /** Flags that Node gets before the program, each as one argument. */
   readonly nodeFlags: readonly string[];
 }
 
@@ -15,7 +15,7 @@ const COVERAGE_VALUES =
   --temp-directory --lines --functions --branches --statements -c --config --src --resolve --cwd --nycrc-path --cache-dir
   --wrapper-length --ignore-class-method --parser-plugins --dir --report --root --print -i --require`.split(/\s+/);
 
-/** For each wrapper, its options that take the next word as their value. */
+/** For each wrapper, its options that take the next argument as their value. */
 const WRAPPERS: ReadonlyMap<string, readonly string[]> = new Map([
   ['c8', COVERAGE_VALUES],
   ['nyc', COVERAGE_VALUES],
@@ -41,67 +41,67 @@ export const NODE_VALUES =
 
 const ASSIGNMENT = /^([A-Za-z_]\w*)=(.*)$/s;
 
-function programName(word: string): string {
-  const slashed = word.replaceAll('\\', '/');
+function programName(arg: string): string {
+  const slashed = arg.replaceAll('\\', '/');
   // A package's entry point has any name, such as bin/run.js, so the package names the program.
   const inPackage = /.*node_modules\/(?:@[^/]+\/)?([^./][^/]*?)(?:-cli)?\/.*\.[cm]?js$/.exec(slashed)?.[1];
   return inPackage ?? path.posix.basename(slashed).replace(/^_|\.(?:cmd|exe|bat|phar)$|(?<=.)@.*$/gi, '');
 }
 
-/** The index of the first word that is neither an option nor an option's value. */
+/** The index of the first argument that is neither an option nor an option's value. */
 export function firstOperand(args: readonly string[], takeValues: readonly string[]): number {
   let at = 0;
-  for (let word = args[at]; word?.startsWith('-'); word = args[at]) {
-    if (word === '--') return at + 1;
-    at += takeValues.includes(word) || /^(?:true|false)$/.test(args[at + 1] ?? '') ? 2 : 1;
+  for (let arg = args[at]; arg?.startsWith('-'); arg = args[at]) {
+    if (arg === '--') return at + 1;
+    at += takeValues.includes(arg) || /^(?:true|false)$/.test(args[at + 1] ?? '') ? 2 : 1;
   }
   return at;
 }
 
-/** Each option as one word, in its long form. */
-function joined(options: readonly string[], takeValues: readonly string[]): string[] {
+/** Each option as one argument, in its long form. */
+function withValues(options: readonly string[], takeValues: readonly string[]): string[] {
   const long: Readonly<Record<string, string>> = { '-r': '--require', '-i': '--require', '-C': '--conditions' };
-  return options.flatMap((word, at) => {
+  return options.flatMap((arg, at) => {
     if (takeValues.includes(options[at - 1] ?? '')) return [];
-    return takeValues.includes(word) ? `${long[word] ?? word}=${options[at + 1]}` : word;
+    return takeValues.includes(arg) ? `${long[arg] ?? arg}=${options[at + 1]}` : arg;
   });
 }
 
 /** The command that a wrapper starts, and the flags that Node gets for it. */
-function inside(
+function wrappedCommand(
   program: string,
   args: readonly string[],
   nycPreloads: () => readonly string[],
-): { words: readonly string[]; nodeFlags?: readonly string[] } | undefined {
+): { argv: readonly string[]; nodeFlags?: readonly string[] } | undefined {
   if (program === 'node' && !args.includes('--test')) {
     const at = firstOperand(args, NODE_VALUES);
-    const nodeFlags = joined(args.slice(0, at), NODE_VALUES);
-    return /node_modules[\\/]/.test(args[at] ?? '') ? { words: args.slice(at), nodeFlags } : undefined;
+    const nodeFlags = withValues(args.slice(0, at), NODE_VALUES);
+    return /node_modules[\\/]/.test(args[at] ?? '') ? { argv: args.slice(at), nodeFlags } : undefined;
   }
   const wrapper = [`${program} ${args[0]}`, program].find((each) => WRAPPERS.has(each));
   if (!wrapper) return undefined;
   const own = args.slice(wrapper === program ? 0 : 1);
   const at = firstOperand(own, WRAPPERS.get(wrapper) ?? []);
-  const words = own.slice(at);
+  const argv = own.slice(at);
   // The options of env remove variables or change the folder, and those of php change its settings.
   if ((program === 'env' || program === 'php') && at > 0) return undefined;
-  if (/^(?:report|check-coverage|merge|instrument|)$/.test(words[0] ?? '')) return undefined;
+  if (/^(?:report|check-coverage|merge|instrument|)$/.test(argv[0] ?? '')) return undefined;
   if (program === 'nyc') {
     // nyc loads these into the tests: often a compiler that they can't do without.
-    const given = joined(own.slice(0, at), ['--require', '-i']).filter((word) => word.startsWith('--require='));
-    return { words, nodeFlags: given.length > 0 ? given : nycPreloads().map((name) => `--require=${name}`) };
+    const given = withValues(own.slice(0, at), ['--require', '-i']).filter((arg) => arg.startsWith('--require='));
+    return { argv, nodeFlags: given.length > 0 ? given : nycPreloads().map((name) => `--require=${name}`) };
   }
-  const divides = (program === 'istanbul' || program === 'npm') && words.includes('--');
-  return { words: divides ? [words[0] ?? '', ...words.slice(words.indexOf('--') + 1)] : words };
+  const divides = (program === 'istanbul' || program === 'npm') && argv.includes('--');
+  return { argv: divides ? [argv[0] ?? '', ...argv.slice(argv.indexOf('--') + 1)] : argv };
 }
 
-export function unwrap(words: readonly string[], nycPreloads: () => readonly string[] = () => []): Unwrapped {
-  const [first = '', ...args] = words;
+export function unwrap(argv: readonly string[], nycPreloads: () => readonly string[] = () => []): Unwrapped {
+  const [first = '', ...args] = argv;
   const [, name, value = ''] = ASSIGNMENT.exec(first) ?? [];
   const program = programName(first);
-  const wrapped = name ? { words: args } : inside(program, args, nycPreloads);
+  const wrapped = name ? { argv: args } : wrappedCommand(program, args, nycPreloads);
   if (!wrapped) return { program, args, env: {}, nodeFlags: [] };
-  const inner = unwrap(wrapped.words, nycPreloads);
+  const inner = unwrap(wrapped.argv, nycPreloads);
   return {
     ...inner,
     env: { ...(name && { [name]: value }), ...inner.env },

@@ -4,7 +4,8 @@ import { hintsFor } from '#src/run/hints.js';
 
 /** The hints for a suite whose files took these times, on two pipelines unless `file` says otherwise. */
 function hints(runner, title, times, { file, expectedMs } = {}) {
-  const plan = { suites: [{ suite: { name: 's', runner }, title, chunkSize: 1 }], files: [{ expectedMs }] };
+  const abilities = { hasUntimedTests: title.startsWith('tape'), neverShares: title.startsWith('node-tap') };
+  const plan = { suites: [{ suite: { name: 's', runner }, chunkSize: 1, ...abilities }], files: [{ expectedMs }] };
   const results = times.map((durationMs, i) => {
     return { suite: 's', outcome: 'passed', tests: [], attempts: 1, pipeline: 1 + (i % 2), durationMs, ...file };
   });

@@ -5,7 +5,7 @@ import { commandLine } from '#src/core/text.js';
 import { RUNNERS } from '#src/runners/registry.js';
 import { splitCommands } from '#src/script/shell-parser.js';
 import { readScript } from '#src/script/test-script.js';
-import { filling } from '#src/script/variables.js';
+import { expandFrom } from '#src/script/variables.js';
 
 function read(line, scripts = {}, preloads = []) {
   const context = { scripts: { ...scripts, test: line }, runners: RUNNERS, plainScripts: 'node' };
@@ -44,7 +44,7 @@ for (const [line, call] of ADOPTED) {
   test(`adopts: ${line}`, () => assert.deepEqual(read(line), { calls: [call], others: [] }));
 }
 
-test('follows other scripts with their hooks, variables and added words', () => {
+test('follows other scripts with their hooks, variables and added arguments', () => {
   const scripts = {
     pretest: 'npm run lint',
     lint: 'any-linter',
@@ -85,12 +85,12 @@ for (const line of [
   test(`can't read: ${line}`, () => assert.deepEqual(read(line), { calls: [], others: [line] }));
 }
 
-test('any words come back from their quoted form', () => {
-  const words = fc.array(fc.string({ unit: fc.constantFrom(...' \n\t\'"\\$`|&;<>()#*=aé1') }), { minLength: 1 });
+test('any arguments come back from their quoted form', () => {
+  const argv = fc.array(fc.string({ unit: fc.constantFrom(...' \n\t\'"\\$`|&;<>()#*=aé1') }), { minLength: 1 });
   fc.assert(
-    fc.property(words, (given) => {
-      const [command, ...more] = splitCommands(commandLine(given, 'linux'), filling({}));
-      assert.deepEqual([command.words, command.obscure, more], [given, undefined, []]);
+    fc.property(argv, (given) => {
+      const [command, ...more] = splitCommands(commandLine(given, 'linux'), expandFrom({}));
+      assert.deepEqual([command.argv, command.unresolved, more], [given, undefined, []]);
     }),
     { seed: 1, numRuns: 300 },
   );

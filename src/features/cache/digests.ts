@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Env } from '../../core/command.js';
 import { EnvVariables } from '../../core/env-variables.js';
+import { RUNNER_VARIABLES } from '../../runners/registry.js';
 import { STATE_FOLDER } from '../../storage/state-folder.js';
 import { hash } from './hash.js';
 import { ALL_NAMES } from './protocol.js';
@@ -23,7 +24,7 @@ export const TICK_MS = 10;
 const COARSE_TICK_MS = 2000;
 
 export function isOwnVariable(name: string): boolean {
-  return name.startsWith('PARALANE_') || Object.hasOwn(EnvVariables, name);
+  return name.startsWith('PARALANE_') || Object.hasOwn(EnvVariables, name) || RUNNER_VARIABLES.includes(name);
 }
 
 /** Paths are stored from the root, with forward slashes, and in full where they lie outside it. */

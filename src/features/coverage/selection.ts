@@ -24,7 +24,7 @@ export const DEFAULT_EXCLUDE = [
   'spec/**',
   '**/__mocks__/**',
   `**/*{.spec,_test}.${SCRIPT}`,
-  `**/{eslint,paralane,prettier,vite,vitest}.config.${SCRIPT}`,
+  `**/{eslint,paralane,prettier}.config.${SCRIPT}`,
 ];
 
 export const DEPENDENCIES = '**/node_modules/**';

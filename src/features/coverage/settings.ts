@@ -2,6 +2,7 @@ import path from 'node:path';
 import type { Config, CoverageConfig } from '../../config/config.js';
 import { normalizeGlob } from '../../config/globs.js';
 import { isInside, projectPath } from '../../core/paths.js';
+import { RUNNERS } from '../../runners/registry.js';
 import { STATE_FOLDER } from '../../storage/state-folder.js';
 import { readC8Config } from './c8/config.js';
 import type { Selection } from './protocol.js';
@@ -70,7 +71,11 @@ export function resolveSettings(config: Config, folder: string): Settings {
   ]);
   const reports = [options.html, options.xml].filter((report) => report !== undefined);
   const defaults = [
-    ...(c8?.exclude ? [] : driver === 'c8' ? C8_EXCLUDE : DEFAULT_EXCLUDE),
+    ...(c8?.exclude
+      ? []
+      : driver === 'c8'
+        ? C8_EXCLUDE
+        : [...DEFAULT_EXCLUDE, ...RUNNERS.flatMap((runner) => runner.nonSources ?? [])]),
     ...(c8?.excludeNodeModules === false ? [] : [DEPENDENCIES]),
     ...(config.phpunitFile ? ['vendor/**'] : []),
     ...reports

@@ -38,6 +38,7 @@ export const openSuite: Adapter = async (suite, context) => {
         files.length === 0 || files.some((file) => extensionOf(file.absolutePath) === extensionOf(named)),
     },
     defaultChunkSize: 1,
+    neverShares: true,
     async start(run) {
       warnOfFilter(suite, context);
       return { host: programHost(suite, run, context, byExitCode) };

@@ -2,7 +2,6 @@ import { randomUUID } from 'node:crypto';
 import path from 'node:path';
 import { distPath } from '../../core/dist-path.js';
 import { envFrom } from '../../core/env-changes.js';
-import { EnvVariables } from '../../core/env-variables.js';
 import type { Artifact } from '../../core/protocol/records.js';
 import { includedOr } from '../find-files.js';
 import { installedRunner } from '../installed.js';
@@ -45,7 +44,7 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
       const needsAllLines = Boolean(config.junit ?? config.blob);
       const settings: JestSettings = { jestFolder: jest.folder, planFile, bootstrap, failOnLeak, needsAllLines };
       const launch = (pipeline: number) =>
-        hostCommand('jest', { cwd: root, flags: nodeFlags, env: { [EnvVariables.JEST_WORKER_ID]: String(pipeline) } });
+        hostCommand('jest', { cwd: root, flags: nodeFlags, env: { JEST_WORKER_ID: String(pipeline) } });
       return {
         env: envFrom(env),
         host: { settings, isolatesFiles: true, launch: (_file, { pipeline }) => ({ command: launch(pipeline) }) },

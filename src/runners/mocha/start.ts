@@ -41,7 +41,7 @@ async function prepare(
     settings,
     needsOneProcess: isOneProcess && !config.inOrder,
     launch(_file, { pipeline }) {
-      const env = { [EnvVariables.MOCHA_WORKER_ID]: String(pipeline - 1) };
+      const env = { MOCHA_WORKER_ID: String(pipeline - 1) };
       return { command: hostCommand('mocha', { cwd: root, flags, env }) };
     },
   };

@@ -72,6 +72,8 @@ export const openSuite: Adapter = async (suite, context) => {
       accepts: (named) => (producer && isScript(named)) || files.length === 0 || isLikeOthers(named),
     },
     defaultChunkSize: 1,
+    neverShares: !producer?.isTape,
+    hasUntimedTests: producer?.isTape,
     workerLimit: producer?.workerLimit,
     async start(run) {
       if (!producer?.selectsByName) warnOfFilter(suite, context);

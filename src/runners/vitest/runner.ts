@@ -6,6 +6,7 @@ export const vitest: Runner = {
   detection: { rank: 1, packages: ['vitest'] },
   configFile: /^vitest\.(?:config|workspace)\.(?:[cm]?[jt]s|json)$/,
   relatedFiles: /^vite\.config\.\w+$/,
+  nonSources: ['**/{vite,vitest}.config.{js,cjs,mjs,jsx,ts,cts,mts,tsx}'],
   variables: ['VITEST_POOL_ID'],
   ownPackages: ['node_modules/vitest', 'node_modules/@vitest', 'node_modules/tinypool'],
   open: () => import('./suite.js'),

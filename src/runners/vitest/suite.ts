@@ -2,7 +2,6 @@ import { randomUUID } from 'node:crypto';
 import path from 'node:path';
 import { distPath } from '../../core/dist-path.js';
 import { envFrom } from '../../core/env-changes.js';
-import { EnvVariables } from '../../core/env-variables.js';
 import type { Host } from '../../core/protocol/host.js';
 import type { Artifact } from '../../core/protocol/records.js';
 import { UsageError } from '../../core/usage-error.js';
@@ -40,7 +39,7 @@ function hostFor(root: string, { files, workers }: SetupReply, settings: VitestS
     launch(file, { pipeline }) {
       const index = files[file.absolutePath];
       const { env = [], execArgv = [] } = workers[index ?? -1] ?? {};
-      const ids = { [EnvVariables.VITEST_POOL_ID]: String(pipeline), [WORKER_VARIABLE]: String(index) };
+      const ids = { VITEST_POOL_ID: String(pipeline), [WORKER_VARIABLE]: String(index) };
       return { command: hostCommand('vitest', { cwd: root, flags: execArgv, env: { ...envFrom(env), ...ids } }) };
     },
   };

@@ -1,6 +1,5 @@
 import path from 'node:path';
 import { distPath } from '../../../core/dist-path.js';
-import { EnvVariables } from '../../../core/env-variables.js';
 import { RestorePoint, stubbedModules } from '../../../host/module-runner/restore-point.js';
 import { reuseOwnModules } from './own-modules.js';
 import type { GlobalConfig, JestPackages, ProjectConfig, RunPlan } from './packages.js';
@@ -55,12 +54,12 @@ export async function openProject(jest: JestPackages, plan: RunPlan, index: numb
   const inBand = isJestRunner ? {} : { maxWorkers: 1, runInBand: true };
   const runner = new Runner({ ...plan.globalConfig, ...inBand, verbose: true }, {}, own.runnerOptions);
   const { TestWatcher } = jest.load<{ TestWatcher: new (options: object) => object }>('jest-watcher');
-  const workerId = process.env[EnvVariables.JEST_WORKER_ID];
+  const workerId = process.env.JEST_WORKER_ID;
 
   let outcome: RunnerOutcome | undefined;
   const callbacks = {
     // In band, Jest sets the worker's id to 1.
-    'test-file-start': async () => Object.assign(process.env, { [EnvVariables.JEST_WORKER_ID]: workerId }),
+    'test-file-start': async () => Object.assign(process.env, { JEST_WORKER_ID: workerId }),
     'test-file-success': async (_test: unknown, report: unknown) => (outcome = { report: report as FileReport }),
     'test-file-failure': async (_test: unknown, thrown: unknown) => (outcome = { thrown }),
   };

@@ -1,4 +1,3 @@
-import { EnvVariables } from '../../../core/env-variables.js';
 import type { WorkerSpec } from '../protocol.js';
 import { importVitest } from './import-vitest.js';
 
@@ -82,7 +81,7 @@ export async function startDriver({ vitest, worker, answer, onRunner }: DriverOp
     setup: setupEnvironment,
   });
 
-  const poolId = Number(process.env[EnvVariables.VITEST_POOL_ID]);
+  const poolId = Number(process.env.VITEST_POOL_ID);
   const context = { ...worker.start?.context, config: workerConfig(worker), pool: 'forks' };
   await request({ ...worker.start, poolId, context });
   return { run: (context) => request({ type: 'run', context }), stop: () => request({ type: 'stop' }) };

@@ -1,5 +1,4 @@
 // The driver for Vitest 3, whose worker imports a module by URL for its channel. That module is this one.
-import { EnvVariables } from '../../../core/env-variables.js';
 import { answerCall, type Driver, type DriverOptions, workerConfig } from './driver.js';
 import { importVitest } from './import-vitest.js';
 
@@ -40,7 +39,7 @@ export async function startDriver(given: DriverOptions): Promise<Driver> {
   options = given;
   const { vitest, worker } = given;
   // Vitest 3 takes VITEST_POOL_ID from tinypool.
-  Reflect.set(process, '__tinypool_state__', { workerId: process.env[EnvVariables.VITEST_POOL_ID] });
+  Reflect.set(process, '__tinypool_state__', { workerId: process.env.VITEST_POOL_ID });
   workers = await importVitest<Workers>(vitest, 'workers');
   const { teardown } = await importVitest<{ teardown?(): Promise<void> }>(vitest, 'worker');
   const pool = { pool: 'forks', poolOptions: { forks: { isolate: worker.isolates } } };
