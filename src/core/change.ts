@@ -1,6 +1,6 @@
-/** What has happened to a file or folder, as git or a watcher tells it. */
+/** What has happened to a file or folder, as git or a watcher reports it. */
 export interface Change {
-  /** Absolute. */
+  /** An absolute path. */
   readonly path: string;
   readonly kind: 'added' | 'changed' | 'removed';
 }

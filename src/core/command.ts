@@ -21,7 +21,7 @@ export interface Captured extends ProcessExit {
   readonly stderr: string;
 }
 
-/** Runs a short-lived program to its end. Parts that may not spawn are handed one of these. */
+/** Runs a short-lived program to its end. Code that may not spawn is handed this function. */
 export type Capture = (command: Command, options?: { input?: string; timeoutMs?: number }) => Promise<Captured>;
 
 export function describeExit(exit: ProcessExit): string {

@@ -2,7 +2,7 @@ import type { RequirementFinder } from './requirement.js';
 
 export interface FoundFile {
   readonly absolutePath: string;
-  /** The runner's own suites that hold it, such as those of phpunit.xml. */
+  /** The runner's own suites that hold the file, where its config has suites. */
   readonly suites?: readonly string[];
 }
 

@@ -13,6 +13,12 @@ export interface SuiteInfo {
   readonly chunkSize: ChunkSize;
 }
 
+/** How many pipelines start, and how many there may come to be while the CPU is idle. `most` is PIPELINE_COUNT. */
+export interface PipelineCount {
+  readonly initial: number;
+  readonly most: number;
+}
+
 /** Everything that happens in a run, in order. Every planned file finishes exactly once. */
 export type RunEvent =
   | {
@@ -20,8 +26,7 @@ export type RunEvent =
       readonly suites: readonly SuiteInfo[];
       /** Every planned file in queue order, also those that will finish without a process. */
       readonly files: readonly TestFile[];
-      /** How many pipelines start, and how many there may come to be. */
-      readonly pipelines: { readonly initial: number; readonly most: number };
+      readonly pipelines: PipelineCount;
       readonly seed?: number;
     }
   | { readonly type: 'notice'; readonly level: 'info' | 'warning'; readonly message: string }
@@ -31,9 +36,9 @@ export type RunEvent =
       readonly pipeline: number;
       readonly pid: number;
       readonly exit: ProcessExit;
-      /** The ids of the files that it ran, in order. */
+      /** The ids of the files that the process ran, in order. */
       readonly files: readonly string[];
-      /** Why it could take no more. */
+      /** Why the process could take no more files. */
       readonly retired?: string;
     }
   | { readonly type: 'file-started'; readonly file: TestFile; readonly pipeline: number }
@@ -45,7 +50,7 @@ export type RunEvent =
       readonly running?: TestName;
     }
   | { readonly type: 'file-slow'; readonly file: TestFile; readonly elapsedMs: number; readonly running?: TestName }
-  /** Its process was asleep for most of the try that is ending. */
+  /** The file's process was idle for most of the attempt that is ending. */
   | { readonly type: 'file-slept'; readonly file: TestFile }
   /** The file goes back on the queue, and its pipeline is free. */
   | { readonly type: 'file-requeued'; readonly file: TestFile; readonly attempt: EarlierAttempt }

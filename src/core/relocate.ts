@@ -13,7 +13,7 @@ function formsOf(root: string): { folder: string; url: string } {
   return { folder, url: pathToFileURL(folder).href };
 }
 
-/** Puts a placeholder for the project root. */
+/** Replaces the project root with a placeholder. */
 export function rootToPlaceholder(root: string): Rewrite {
   const { folder, url } = formsOf(root);
   // A root of /app must not match in /usr/src/app/.
@@ -21,13 +21,13 @@ export function rootToPlaceholder(root: string): Rewrite {
   return (text) => text.replaceAll(url, ROOT_URL).replace(atStartOfPath, ROOT_PATH);
 }
 
-/** Puts this project root for the placeholder. */
+/** Replaces the placeholder with this project root. */
 export function placeholderToRoot(root: string): Rewrite {
   const { folder, url } = formsOf(root);
   return (text) => text.replaceAll(ROOT_URL, () => url).replaceAll(ROOT_PATH, () => folder);
 }
 
-/** Test names and both sides of a comparison are the user's data, and stay as they are. */
+/** Rewrites the paths in a result. Test names and compared values are the user's data, and stay as they are. */
 export function rewriteResult(result: FileResult, rewrite: Rewrite): FileResult {
   const error = (one: TestError): TestError => ({
     ...one,
@@ -51,9 +51,9 @@ export function rewriteResult(result: FileResult, rewrite: Rewrite): FileResult 
   };
 }
 
-/** Moves a result to its place among the pipelines of all machines, and on their common clock. */
+/** Renumbers a result's pipelines among those of all machines, and moves its times onto their common clock. */
 export function shiftResult(result: FileResult, by: { readonly pipelines: number; readonly ms: number }): FileResult {
-  const shift = <Try extends FileResult | EarlierAttempt>(one: Try): Try =>
+  const shift = <Timed extends FileResult | EarlierAttempt>(one: Timed): Timed =>
     one.pipeline === 0 ? one : { ...one, pipeline: one.pipeline + by.pipelines, startMs: one.startMs + by.ms };
   return { ...shift(result), earlier: result.earlier.map(shift) };
 }

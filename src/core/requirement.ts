@@ -15,11 +15,11 @@ export interface Requirement {
   readonly message?: string;
 }
 
-/** What the machine has of a requirement's subject. */
+/** The result of looking for a requirement's subject on this machine. */
 export interface Finding {
-  /** The subject is there, in the range if there is one. */
+  /** The subject is present, and in the range if there is one. */
   readonly present: boolean;
-  /** For the report, such as `found 8.11.3` or `not installed`. */
+  /** What was found, for the report, such as `found 8.11.3` or `not installed`. */
   readonly found: string;
 }
 

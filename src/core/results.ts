@@ -19,11 +19,11 @@ export interface TestResult {
   readonly outcome: TestOutcome;
   readonly durationMs: number;
   readonly error?: TestError;
-  /** Why it was skipped or is to do. */
+  /** Why the test was skipped or is to do. */
   readonly reason?: string;
-  /** Where in the test file it is declared. */
+  /** The line of the test file that declares the test. */
   readonly line?: number;
-  /** It passed, but failed on an earlier try: the runner's own retry, or one of paralane's. */
+  /** The test passed, but failed on an earlier attempt: the runner's own retry, or one of paralane's. */
   readonly flaky?: boolean;
 }
 
@@ -33,7 +33,7 @@ export interface Note {
   readonly message: string;
 }
 
-/** One try at a file that a later one replaced. */
+/** An attempt at a file that a later one replaced. */
 export interface EarlierAttempt {
   readonly outcome: FileOutcome;
   readonly next: 'retry' | 'rerun-alone' | 'repeat';
@@ -49,26 +49,26 @@ export interface FileResult {
   readonly path: string;
   readonly suite: string;
   readonly outcome: FileOutcome;
-  /** Where the tests alone don't explain the outcome. */
+  /** Explains the outcome, where the tests alone don't. */
   readonly reason?: string;
   /** A file that ran and did not pass always has a failed test: the one that was running, or one named for the file. */
   readonly tests: readonly TestResult[];
   /** Errors outside any test that `tests` doesn't show, such as a failed hook beside a failed test. */
   readonly errors: readonly TestError[];
   readonly notes: readonly Note[];
-  /** The head and tail of what it printed. A summary keeps this only for files that did not pass. */
+  /** The head and tail of what the file printed. A summary keeps this only for files that did not pass. */
   readonly output: string;
   readonly backtrace?: string;
-  /** 0 when no process ran it. */
+  /** The pipeline that ran the file, or 0 if no process did. */
   readonly pipeline: number;
   readonly attempts: number;
   readonly earlier: readonly EarlierAttempt[];
-  /** Since the start of the run. */
+  /** When the file started, from the start of the run. */
   readonly startMs: number;
   readonly durationMs: number;
   readonly flaky: boolean;
   readonly cached: boolean;
-  /** It failed in a shared process, and this is its result alone. */
+  /** The file failed in a shared process, and this is its result in a process of its own. */
   readonly rerunAlone: boolean;
 }
 
@@ -87,22 +87,8 @@ export function unstartedResult(
   reason: string,
 ): FileResult {
   return {
-    id: file.id,
-    path: file.path,
-    suite: file.suite,
-    outcome,
-    reason,
-    tests: [],
-    errors: [],
-    notes: [],
-    output: '',
-    pipeline: 0,
-    attempts: 0,
-    earlier: [],
-    startMs: 0,
-    durationMs: 0,
-    flaky: false,
-    cached: false,
-    rerunAlone: false,
+    ...{ id: file.id, path: file.path, suite: file.suite, outcome, reason },
+    ...{ tests: [], errors: [], notes: [], output: '', earlier: [] },
+    ...{ pipeline: 0, attempts: 0, startMs: 0, durationMs: 0, flaky: false, cached: false, rerunAlone: false },
   };
 }

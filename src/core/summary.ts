@@ -6,26 +6,26 @@ export interface Counts {
   failed: number;
   skipped: number;
   todo: number;
-  /** These count as passed too. */
+  /** Flaky tests are counted in `passed` too. */
   flaky: number;
 }
 
 /** Why a run was cut short. A closed pipe on stdout counts as SIGPIPE. */
 export type Interruption = 'SIGINT' | 'SIGTERM' | 'SIGHUP' | 'SIGPIPE';
 
-const INTERRUPTED: Readonly<Record<Interruption, number>> = { SIGHUP: 129, SIGINT: 130, SIGPIPE: 141, SIGTERM: 143 };
+const EXIT_CODES: Readonly<Record<Interruption, number>> = { SIGHUP: 129, SIGINT: 130, SIGPIPE: 141, SIGTERM: 143 };
 
 export interface RunSummary {
   readonly exitCode: number;
   readonly counts: Counts;
-  /** Sorted by path. */
+  /** Every planned file's result, sorted by path. */
   readonly files: readonly FileResult[];
   /** What fails the run besides its files, a sentence each: a missed threshold, a failed teardown. */
   readonly problems: readonly string[];
   /** Advice for the end of the recap, a line each. */
   readonly hints: readonly string[];
   readonly interrupted?: Interruption;
-  /** Milliseconds since the epoch. */
+  /** When the run started, in milliseconds since the epoch. */
   readonly startedAt: number;
   readonly durationMs: number;
   readonly seed?: number;
@@ -50,11 +50,11 @@ export function compareText(a: string, b: string): number {
 export function summarize(run: Omit<RunSummary, 'exitCode' | 'counts'>, rules: { failOnFlaky: boolean }): RunSummary {
   const files = run.files.toSorted((a, b) => compareText(a.path, b.path) || compareText(a.id, b.id));
   const problems = [...run.problems];
-  const unsteady = files.filter((file) => file.outcome === 'passed' && (file.flaky || file.rerunAlone));
-  if (rules.failOnFlaky && unsteady.length > 0) {
-    problems.push(`${plural(unsteady.length, 'file')} passed only on another try, and --fail-on-flaky is set.`);
+  const flaky = files.filter((file) => file.outcome === 'passed' && (file.flaky || file.rerunAlone));
+  if (rules.failOnFlaky && flaky.length > 0) {
+    problems.push(`${plural(flaky.length, 'file')} passed only on another try, and --fail-on-flaky is set.`);
   }
   const failed = problems.length > 0 || files.some((file) => isFailure(file.outcome) || file.outcome === 'not-run');
-  const exitCode = run.interrupted ? INTERRUPTED[run.interrupted] : Number(failed);
+  const exitCode = run.interrupted ? EXIT_CODES[run.interrupted] : Number(failed);
   return { ...run, files, problems, exitCode, counts: countTests(files) };
 }

@@ -5,19 +5,19 @@ export type ChunkSize = number | 'auto';
 export interface TestFile {
   /** Unique in a plan: the path, followed by the suite where two suites run the file differently. */
   readonly id: string;
-  /** From the project root, with forward slashes. */
+  /** The path from the project root, with forward slashes. */
   readonly path: string;
   readonly absolutePath: string;
   readonly suite: string;
   readonly size: number;
   readonly locks: readonly string[];
   readonly serial: boolean;
-  /** It gets a process of its own. */
+  /** The file gets a process of its own. */
   readonly isolate: boolean;
   readonly timeoutMs?: number;
-  /** How long it took last time. */
+  /** How long the file took last time. */
   readonly expectedMs?: number;
-  /** Most of that time was spent asleep. */
+  /** The file's process was idle for most of its last run. */
   readonly sleeps?: boolean;
 }
 
@@ -26,11 +26,11 @@ export interface FileHistory {
   readonly durationMs?: number;
   readonly sleeps?: boolean;
   readonly failed?: boolean;
-  /** It failed in a shared process and passed alone. */
+  /** The file failed in a shared process and passed alone. */
   readonly isolate?: boolean;
-  /** The process that it last shared, and its place in there. */
+  /** The process that the file last shared, and its position among that process's files. */
   readonly chunk?: { readonly process: string; readonly position: number };
 }
 
-/** By file id. */
+/** The stored history, by file id. */
 export type History = ReadonlyMap<string, FileHistory>;

@@ -1,9 +1,10 @@
 /** Decodes a user's file: UTF-8 or UTF-16 of either order, with or without a byte-order mark. */
-export function decodeText(bytes: Uint8Array): string {
+export function decodeText(bytes: Buffer): string {
   const [first, second] = bytes;
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return new TextDecoder('utf-16le').decode(bytes);
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return new TextDecoder('utf-16be').decode(bytes);
-  return new TextDecoder().decode(bytes);
+  // A TextDecoder is slow to make, and UTF-8 needs none.
+  return bytes.toString('utf8', first === 0xef && second === 0xbb && bytes[2] === 0xbf ? 3 : 0);
 }
 
 export function plural(count: number, noun: string, many = `${noun}s`): string {
@@ -17,15 +18,15 @@ export function formatDuration(ms: number): string {
   return `${Math.floor(seconds / 60)}m${seconds % 60 ? ` ${seconds % 60}s` : ''}`;
 }
 
-/** Joins words into a line that the user can paste into their shell. */
-export function commandLine(words: readonly string[], platform: string = process.platform): string {
-  const quote = (word: string): string =>
-    platform === 'win32' ? `"${word.replaceAll('"', '""')}"` : `'${word.replaceAll("'", `'\\''`)}'`;
-  return words.map((word) => (/^[\w@+=:,./-]+$/.test(word) ? word : quote(word))).join(' ');
+/** Joins arguments into a line that the user can paste into their shell. */
+export function commandLine(args: readonly string[], platform: string = process.platform): string {
+  const quote = (arg: string): string =>
+    platform === 'win32' ? `"${arg.replaceAll('"', '""')}"` : `'${arg.replaceAll("'", `'\\''`)}'`;
+  return args.map((arg) => (/^[\w@+=:,./-]+$/.test(arg) ? arg : quote(arg))).join(' ');
 }
 
 /** Hides the user and password of every URL in a text. Both go, as a token is often written in the user's place. */
 export function withoutPasswords(text: string): string {
-  // People leave any character unencoded in a password, so it reaches to the last @ of its word.
+  // People leave any character unencoded in a password, so the match extends to the last @ before a space.
   return text.replace(/(?<!\bfile):\/\/\S*@/g, '://***@');
 }

@@ -8,18 +8,18 @@ export interface ProjectVerdict {
   readonly ok: boolean;
   readonly files: number;
   readonly counts: Counts;
-  /** Paths from the project root. */
+  /** The failed files' paths, from the project root. */
   readonly failedFiles: readonly string[];
   /** What failed the last run besides its files. */
   readonly problems: readonly string[];
-  /** Milliseconds since the epoch. */
+  /** When the verdict was reached, in milliseconds since the epoch. */
   readonly at: number;
 }
 
 export interface WatchStatus {
   readonly version: 1;
   readonly state: 'running' | 'watching' | 'broken';
-  /** Why it is broken. */
+  /** Why the state is `broken`. */
   readonly error?: string;
   readonly last?: ProjectVerdict;
 }

@@ -6,15 +6,18 @@ import { Log } from './log.js';
 
 export const NATIVE_SIGNALS: readonly string[] = ['SIGSEGV', 'SIGBUS', 'SIGILL', 'SIGFPE', 'SIGABRT', 'SIGTRAP'];
 
-const each = (flag: string, values: readonly string[]): string[] => values.flatMap((value) => [flag, value]);
+const repeatFlag = (flag: string, values: readonly string[]): string[] => values.flatMap((value) => [flag, value]);
 
 const DEBUGGERS = [
   {
     program: 'gdb',
     args: [
       ...['-q', '-nx', '-batch', '-iex', 'set debuginfod enabled off'],
-      ...each('-ex', ['handle all nostop noprint pass', 'handle SIGSEGV SIGBUS SIGILL SIGFPE SIGABRT stop print']),
-      ...each('-ex', ['run', 'backtrace 64']),
+      ...repeatFlag('-ex', [
+        'handle all nostop noprint pass',
+        'handle SIGSEGV SIGBUS SIGILL SIGFPE SIGABRT stop print',
+      ]),
+      ...repeatFlag('-ex', ['run', 'backtrace 64']),
       '--args',
     ],
     frame: /^#\d+ .*$/gm,
@@ -23,27 +26,27 @@ const DEBUGGERS = [
     program: 'lldb',
     args: [
       ...['--batch', '--no-lldbinit'],
-      ...each('-O', ['settings set target.process.stop-on-exec false', 'settings set target.disable-aslr false']),
-      ...each('-o', ['run']),
-      ...each('-k', ['thread backtrace -c 64', 'kill', 'quit']),
+      ...repeatFlag('-O', ['settings set target.process.stop-on-exec false', 'settings set target.disable-aslr false']),
+      ...repeatFlag('-o', ['run']),
+      ...repeatFlag('-k', ['thread backtrace -c 64', 'kill', 'quit']),
       '--',
     ],
     frame: /(?<=thread backtrace[\s\S]*)frame #\d+: .*$/gm,
   },
 ];
 
-/** Runs a crashed file once more under a debugger. Gives the native stack, or a sentence on why there is none. */
+/** Runs a crashed file once more under a debugger. Returns the native stack, or a sentence on why there is none. */
 export async function nativeStack(
   scope: Scope,
   command: Command,
-  orders: (scratch: string) => readonly ParentMessage[],
+  messages: (scratch: string) => readonly ParentMessage[],
   limit: { readonly timeoutMs: number; readonly signal: AbortSignal },
-): Promise<{ backtrace?: string; remark?: string }> {
+): Promise<{ backtrace?: string; problem?: string }> {
   const scratch = scope.scratchPath();
-  const lines = [...orders(scratch), { type: 'close' }].map((order) => `${JSON.stringify(order)}\n`);
-  fs.writeFileSync(`${scratch}orders`, lines.join(''));
-  // A debugger may close the descriptors that it inherits, so a shell opens the orders on its far side.
-  const target = ['/bin/sh', '-c', `exec "$@" ${CONTROL_FD}<"$0" >/dev/null 2>&1`, `${scratch}orders`];
+  const lines = [...messages(scratch), { type: 'close' }].map((message) => `${JSON.stringify(message)}\n`);
+  fs.writeFileSync(`${scratch}messages`, lines.join(''));
+  // A debugger may close the descriptors that it inherits, so a shell opens the messages inside the debugged process.
+  const target = ['/bin/sh', '-c', `exec "$@" ${CONTROL_FD}<"$0" >/dev/null 2>&1`, `${scratch}messages`];
   const env = { ...command.env, [RECORDS_VARIABLE]: `${scratch}records` };
 
   for (const { program, args, frame } of DEBUGGERS) {
@@ -52,17 +55,13 @@ export async function nativeStack(
       { program, args: [...args, ...target, command.program, ...command.args], cwd: command.cwd, env },
       { stdio: ['ignore', log.fd, log.fd] },
     );
-    const timer = setTimeout(group.kill, limit.timeoutMs);
-    limit.signal.addEventListener('abort', group.kill);
-    const exit = await group.exited;
-    clearTimeout(timer);
-    limit.signal.removeEventListener('abort', group.kill);
+    const exit = await group.wait(limit.timeoutMs, limit.signal);
     const output = log.takeText();
     log.close();
     if (exit.startError) continue;
     const frames = output.match(frame);
     if (frames) return { backtrace: frames.join('\n') };
-    return { remark: `Run again under ${program}, it left no stack: ${output.trim().split('\n').at(-1)}` };
+    return { problem: `Run again under ${program}, it left no stack: ${output.trim().split('\n').at(-1)}` };
   }
-  return { remark: 'Install gdb or lldb, and --backtrace shows the native stack.' };
+  return { problem: 'Install gdb or lldb, and --backtrace shows the native stack.' };
 }

@@ -2,15 +2,23 @@ import { type FileResult, isFailure, unstartedResult } from '../core/results.js'
 import type { TestFile } from '../core/test-file.js';
 import { plural } from '../core/text.js';
 import { hasSpareMemory, idleMeter } from '../process/capacity.js';
-import type { Hindsight, Try } from './chunk.js';
-import { CountedTries } from './counted-tries.js';
-import { conclude, earlierAttempt, hasStandingFailure, type Job, newJob, nextStep, revised } from './job.js';
+import type { LateResultListener } from './chunk.js';
+import { FinalAttempts } from './final-attempts.js';
+import {
+  type Attempt,
+  earlierAttempt,
+  fileResult,
+  hasUnresolvedFailure,
+  type Job,
+  nextStep,
+  withLateVerdict,
+} from './job.js';
 import { Pipeline } from './pipeline.js';
 import { nextConcurrency, nextStart } from './schedule.js';
 import { type EngineSettings, type EngineSuite, rerunsAlone } from './settings.js';
 import { asProblem } from './shell-step.js';
 
-const IDLE_READING_MS = 100;
+const IDLE_POLL_MS = 100;
 
 /** Owns the queue, and gives each file to a pipeline. Every file that is added finishes exactly once. */
 export class Engine {
@@ -19,37 +27,39 @@ export class Engine {
   readonly #queue: Job[] = [];
   readonly #running = new Map<Pipeline, Job>();
   readonly #results = new Map<string, FileResult>();
-  readonly #counted = new CountedTries();
-  #width: number;
-  #widthTimer: NodeJS.Timeout | undefined;
+  readonly #final = new FinalAttempts();
+  /** How many files may run at once. */
+  #concurrency: number;
+  #idleTimer: NodeJS.Timeout | undefined;
   #failedFiles = 0;
   /** Why no further file starts. */
   #stopped: string | undefined;
+  /** An unexpected error, which `finish` throws once every pipeline has ended. */
   #fault: { error: unknown } | undefined;
   #onIdle: (() => void) | undefined;
 
   constructor(settings: EngineSettings) {
     this.#settings = settings;
-    this.#width = settings.pipelines.initial;
+    this.#concurrency = settings.pipelines.initial;
     this.#pipelines = Array.from(
       { length: settings.pipelines.most },
-      (_, i) => new Pipeline(i + 1, settings, this.#hindsight),
+      (_, i) => new Pipeline(i + 1, settings, this.#late),
     );
   }
 
   add(files: readonly TestFile[]): void {
-    for (const file of files) this.#queue.push(newJob(file));
+    for (const file of files) this.#queue.push({ file, alone: file.isolate, attempts: [] });
     this.#dispatch();
   }
 
-  /** Ends the running files too. */
+  /** Stops the run, and ends the files that are running. */
   interrupt(): void {
     this.#stopped ??= 'The run was interrupted.';
     for (const pipeline of this.#pipelines) pipeline.interrupt();
     this.#dispatch();
   }
 
-  /** Waits for every file, closes the pipelines and tears them down. Resolves to the teardowns that failed. */
+  /** Waits for every file, closes the pipelines and tears them down. Resolves to a message for each failed teardown. */
   async finish(): Promise<string[]> {
     // A process that dies as it closes puts files back on the queue.
     do {
@@ -57,7 +67,7 @@ export class Engine {
         this.#onIdle = resolve;
         this.#dispatch();
       });
-      clearInterval(this.#widthTimer);
+      clearInterval(this.#idleTimer);
       await Promise.all(this.#pipelines.map((pipeline) => pipeline.close()));
     } while (this.#queue.length > 0);
     const teardowns = await Promise.allSettled(this.#pipelines.map((pipeline) => pipeline.tearDown()));
@@ -74,33 +84,35 @@ export class Engine {
   #dispatch(): void {
     if (this.#stopped) for (const job of this.#queue.splice(0)) this.#abandon(job);
     for (;;) {
-      // A pipeline past the width stays unused, unless it was started while the CPU was idle.
-      const free = this.#pipelines.filter((p) => !this.#running.has(p) && (p.number <= this.#width || p.warmSuite));
+      // A pipeline past the concurrency stays unused, unless it was started while the CPU was idle.
+      const free = this.#pipelines.filter(
+        (p) => !this.#running.has(p) && (p.number <= this.#concurrency || p.warmSuite),
+      );
       const start = nextStart({
         queue: this.#queue,
         running: [...this.#running.values()],
         free,
-        width: this.#width,
+        concurrency: this.#concurrency,
         pipelines: this.#settings.pipelines,
         keepOrder: this.#settings.keepOrder,
         limitOf: (suite) => this.#suite(suite).limit,
       });
       if (!start) break;
       const [job] = this.#queue.splice(start.index, 1) as [Job];
-      void this.#work(this.#pipelines[start.pipeline - 1] as Pipeline, job);
+      void this.#runJob(this.#pipelines[start.pipeline - 1] as Pipeline, job);
     }
-    if (this.#queue.length > 0) this.#followIdleCpu();
+    if (this.#queue.length > 0) this.#adaptToIdleCpu();
     else if (this.#running.size === 0) this.#onIdle?.();
   }
 
-  async #work(pipeline: Pipeline, job: Job): Promise<void> {
+  async #runJob(pipeline: Pipeline, job: Job): Promise<void> {
     this.#running.set(pipeline, job);
     try {
       const { file } = job;
       const suite = this.#suite(file.suite);
       if (!job.rechecks) this.#settings.emit({ type: 'file-started', file, pipeline: pipeline.number });
-      const tried = await pipeline.run(file, suite, job.alone && !suite.host.needsOneProcess);
-      if (tried) await this.#afterTry(pipeline, job, suite, tried);
+      const attempt = await pipeline.run(file, suite, job.alone && !suite.host.needsOneProcess);
+      if (attempt) await this.#afterAttempt(pipeline, job, suite, attempt);
       else this.#abandon(job);
     } catch (error) {
       this.#fault ??= { error };
@@ -112,77 +124,71 @@ export class Engine {
     this.#dispatch();
   }
 
-  async #afterTry(pipeline: Pipeline, job: Job, suite: EngineSuite, tried: Try): Promise<void> {
+  async #afterAttempt(pipeline: Pipeline, job: Job, suite: EngineSuite, attempt: Attempt): Promise<void> {
     if (job.rechecks) {
-      if (isFailure(tried.outcome)) this.#hindsight.revise(job.rechecks, tried);
+      if (isFailure(attempt.outcome)) this.#late.revise(job.rechecks, attempt);
       return;
     }
-    if (tried.outcome === 'not-run' && hasStandingFailure(job)) return this.#abandon(job);
-    const next = nextStep(job, tried, this.#settings, rerunsAlone(suite, this.#settings));
-    // A failure that gets another try has not happened yet.
-    if (tried.stopsRun && (!next || next === 'repeat')) this.#stopped ??= 'The runner was told to stop early.';
-    if (!next) return this.#finishFile(job, await pipeline.explainCrash(job.file, suite, tried));
+    if (attempt.outcome === 'not-run' && hasUnresolvedFailure(job)) return this.#abandon(job);
+    const next = nextStep(job, attempt, this.#settings, rerunsAlone(suite, this.#settings));
+    // A failure that will be retried does not stop the run yet.
+    if (attempt.stopsRun && (!next || next === 'repeat')) this.#stopped ??= 'The runner was told to stop early.';
+    if (!next) return this.#finishFile(job, await pipeline.explainCrash(job.file, suite, attempt));
 
-    this.#settings.emit({ type: 'file-requeued', file: job.file, attempt: earlierAttempt(tried, next) });
-    const again: Job = { file: job.file, alone: true, tries: [...job.tries, { tried, next }] };
-    // The host of files that need each other can run one of them again only in a new process.
+    this.#settings.emit({ type: 'file-requeued', file: job.file, attempt: earlierAttempt({ ...attempt, next }) });
+    const again: Job = { file: job.file, alone: true, attempts: [...job.attempts, { ...attempt, next }] };
+    // A host that needs one process for all files can run a file a second time only in a new process.
     if (suite.host.needsOneProcess) await pipeline.close();
     if (next === 'repeat') this.#queue.push(again);
     else this.#queue.unshift(again);
   }
 
-  /** A file that was waiting for another try keeps the failure that it has. */
+  /** Finishes a file that won't run again. One that was waiting for a retry keeps its failure. */
   #abandon(job: Job): void {
     if (job.rechecks) return;
-    const last = job.tries.at(-1)?.tried;
-    if (last && hasStandingFailure(job)) this.#finishFile({ ...job, tries: job.tries.slice(0, -1) }, last);
+    const last = job.attempts.at(-1);
+    if (last && hasUnresolvedFailure(job)) this.#finishFile({ ...job, attempts: job.attempts.slice(0, -1) }, last);
     else this.#publish(unstartedResult(job.file, 'not-run', this.#stopped ?? 'The run was interrupted.'));
   }
 
-  #finishFile(job: Job, last: Try): void {
-    const { result, counted } = conclude(job, last);
-    this.#settings.accept(counted.artifacts, result);
+  #finishFile(job: Job, last: Attempt): void {
+    const { result, deciding } = fileResult(job, last);
+    this.#settings.accept(deciding.artifacts, result);
     this.#publish(result);
-    const rounds = job.tries.filter(({ next }) => next === 'repeat').map(({ tried }) => tried);
-    for (const { key } of [...rounds, last]) this.#counted.add(key, job.file);
+    const rounds = job.attempts.filter(({ next }) => next === 'repeat');
+    for (const { key } of [...rounds, last]) this.#final.add(key, job.file);
   }
 
-  #publish(result: FileResult): void {
-    this.#remember(result, undefined);
-    this.#settings.emit({ type: 'file-finished', result });
-  }
-
-  readonly #hindsight: Hindsight = {
-    revise: (tryKey, late) =>
-      this.#counted.once(tryKey, ({ id }) => {
+  readonly #late: LateResultListener = {
+    revise: (key, late) =>
+      this.#final.whenFinal(key, ({ id }) => {
         const previous = this.#results.get(id) as FileResult;
-        const result = revised(previous, late);
-        this.#remember(result, previous);
-        this.#settings.emit({ type: 'file-revised', result, previous });
+        this.#publish(withLateVerdict(previous, late), previous);
       }),
-    recheck: (tryKey) =>
-      this.#counted.once(tryKey, (file) => {
+    recheck: (key) =>
+      this.#final.whenFinal(key, (file) => {
         if (this.#results.get(file.id)?.outcome !== 'passed') return;
-        this.#queue.unshift({ file, alone: true, tries: [], rechecks: tryKey });
+        this.#queue.unshift({ file, alone: true, attempts: [], rechecks: key });
       }),
   };
 
-  #remember(result: FileResult, previous: FileResult | undefined): void {
+  #publish(result: FileResult, previous?: FileResult): void {
     this.#results.set(result.id, isFailure(result.outcome) ? result : { ...result, output: '' });
     if (isFailure(result.outcome) && !(previous && isFailure(previous.outcome))) this.#failedFiles++;
     const { bail } = this.#settings;
     if (bail && this.#failedFiles >= bail) this.#stopped ??= `The run stopped after ${plural(bail, 'failed file')}.`;
+    this.#settings.emit(previous ? { type: 'file-revised', result, previous } : { type: 'file-finished', result });
   }
 
-  #followIdleCpu(): void {
+  #adaptToIdleCpu(): void {
     const { pipelines } = this.#settings;
-    if (this.#widthTimer || pipelines.most === pipelines.initial) return;
+    if (this.#idleTimer || pipelines.most === pipelines.initial) return;
     const idleCores = idleMeter();
-    this.#widthTimer = setInterval(() => {
+    this.#idleTimer = setInterval(() => {
       const asleep = this.#pipelines.filter((pipeline) => pipeline.isAsleep).length;
       const reading = { idleCores: idleCores(), running: this.#running.size, asleep, hasSpareMemory: hasSpareMemory() };
-      this.#width = nextConcurrency(this.#width, reading, pipelines);
+      this.#concurrency = nextConcurrency(this.#concurrency, reading, pipelines);
       this.#dispatch();
-    }, IDLE_READING_MS);
+    }, IDLE_POLL_MS);
   }
 }

@@ -1,20 +1,17 @@
 import type { Env } from '../core/command.js';
-import { EnvVariables } from '../core/env-variables.js';
+import type { EnvVariables } from '../core/env-variables.js';
 
-export function pipelineEnv(pipeline: number, count: number, processId: string): Env {
+let processCount = 0;
+
+/** The variables for a new process of a pipeline. Its id has only letters and digits, to fit a database's or file's name. */
+export function pipelineEnv(pipeline: number, count: number, runToken: string): Env {
+  const [number, id] = [String(pipeline), `${runToken}n${++processCount}`];
   return {
-    [EnvVariables.PIPELINE_NUMBER]: String(pipeline),
-    [EnvVariables.PARAUNIT_PIPELINE_NUMBER]: String(pipeline),
-    [EnvVariables.TEST_TOKEN]: String(pipeline),
-    [EnvVariables.PIPELINE_COUNT]: String(count),
-    [EnvVariables.PROCESS_UNIQUE_ID]: processId,
-    [EnvVariables.PARAUNIT_PROCESS_UNIQUE_ID]: processId,
-  };
-}
-
-let processes = 0;
-
-/** Letters and digits only, so that it fits into the name of a database or a file. */
-export function newProcessId(runToken: string): string {
-  return `${runToken}n${++processes}`;
+    PIPELINE_NUMBER: number,
+    PARAUNIT_PIPELINE_NUMBER: number,
+    TEST_TOKEN: number,
+    PIPELINE_COUNT: String(count),
+    PROCESS_UNIQUE_ID: id,
+    PARAUNIT_PROCESS_UNIQUE_ID: id,
+  } satisfies Record<keyof typeof EnvVariables, string>;
 }

@@ -1,23 +1,23 @@
 import type { TestFile } from '../core/test-file.js';
 
 /**
- * The tries that have a say in a file's result: its last, and each round of `--repeat`. Any other was replaced by
- * one in a process of its own, which shows the file's own faults.
+ * Tracks, by key, the attempts that count towards a file's result: its last, and each round of `--repeat`. Any other
+ * was replaced by an attempt in a process of its own, which shows the file's own faults.
  */
-export class CountedTries {
+export class FinalAttempts {
   readonly #files = new WeakMap<object, TestFile>();
-  readonly #waiting = new WeakMap<object, ((file: TestFile) => void)[]>();
+  readonly #callbacks = new WeakMap<object, ((file: TestFile) => void)[]>();
 
-  /** Call it when the file has its result. */
-  add(tryKey: object, file: TestFile): void {
-    this.#files.set(tryKey, file);
-    for (const work of this.#waiting.get(tryKey)?.splice(0) ?? []) work(file);
+  /** Marks an attempt as final. Call this once its file has a result. */
+  add(key: object, file: TestFile): void {
+    this.#files.set(key, file);
+    for (const callback of this.#callbacks.get(key)?.splice(0) ?? []) callback(file);
   }
 
-  /** Does `work` as soon as this try counts, which may be now or never. */
-  once(tryKey: object, work: (file: TestFile) => void): void {
-    const file = this.#files.get(tryKey);
-    if (file) work(file);
-    else this.#waiting.set(tryKey, [...(this.#waiting.get(tryKey) ?? []), work]);
+  /** Calls back as soon as the attempt is final, which may be now or never. */
+  whenFinal(key: object, callback: (file: TestFile) => void): void {
+    const file = this.#files.get(key);
+    if (file) callback(file);
+    else this.#callbacks.set(key, [...(this.#callbacks.get(key) ?? []), callback]);
   }
 }

@@ -1,11 +1,11 @@
+import type { Artifact } from '../core/protocol/records.js';
 import { type EarlierAttempt, type FileResult, fullName, isFailure } from '../core/results.js';
 import type { TestFile } from '../core/test-file.js';
-import type { Verdict } from './attempt.js';
-import type { Try } from './chunk.js';
-import type { RetryRules } from './settings.js';
+import type { RetryPolicy } from './settings.js';
+import type { Verdict } from './verdict.js';
 
-/** How many more tries a failure that matches `retryOn` gets. */
-const RETRY_ON_TRIES = 3;
+/** How many retries a failure that matches `retryOn` gets. */
+const RETRY_ON_RETRIES = 3;
 
 /** The deadlock and lock-timeout errors of MySQL, PostgreSQL and SQLite. */
 export const DEFAULT_RETRY_ON: readonly string[] = [
@@ -16,87 +16,87 @@ export const DEFAULT_RETRY_ON: readonly string[] = [
   'database (table )?is locked|SQLITE_(BUSY|LOCKED)',
 ];
 
+/** One run of a file in a process, once it has ended. */
+export interface Attempt extends Verdict, Pick<FileResult, 'backtrace' | 'pipeline' | 'startMs' | 'durationMs'> {
+  /** Identifies this attempt to a `LateResultListener`. */
+  readonly key: object;
+  readonly artifacts: readonly Artifact[];
+  readonly signal?: string;
+  readonly stopsRun: boolean;
+  /** Other files ran before this one in its process. */
+  readonly followedOthers: boolean;
+}
+
+type NextStep = EarlierAttempt['next'];
+
 /** A file on its way to a result, through retries, reruns and repeats. */
 export interface Job {
   readonly file: TestFile;
+  /** The file gets a process of its own. */
   readonly alone: boolean;
-  /** The file has passed already, as this try. It runs once more only to show what its leftover work does. */
+  /** The key of an attempt that passed. The file runs once more only to show how its leftover async work ends. */
   readonly rechecks?: object;
-  /** Every try so far, with what followed it. */
-  readonly tries: readonly { readonly tried: Try; readonly next: EarlierAttempt['next'] }[];
+  /** Every attempt so far, each with the step that followed it. */
+  readonly attempts: readonly (Attempt & { readonly next: NextStep })[];
 }
 
-export function newJob(file: TestFile): Job {
-  return { file, alone: file.isolate, tries: [] };
+/** Whether a round of `--repeat` or the latest attempt has failed. Any other failure was superseded by a later attempt. */
+export function hasUnresolvedFailure({ attempts }: Job): boolean {
+  return attempts.some((one) => isFailure(one.outcome) && (one.next === 'repeat' || one === attempts.at(-1)));
 }
 
-/** A round has failed, or the latest try has. Any other failure was made good by the try after it. */
-export function hasStandingFailure({ tries }: Job): boolean {
-  return tries.some(
-    ({ tried, next }, at) => isFailure(tried.outcome) && (next === 'repeat' || at === tries.length - 1),
-  );
-}
-
-function matchesAny(patterns: readonly RegExp[], tried: Try): boolean {
-  const errors = [...tried.tests.flatMap((test) => (test.outcome === 'failed' && test.error) || []), ...tried.errors];
+function matchesAny(patterns: readonly RegExp[], { tests, errors: others, output }: Attempt): boolean {
+  const errors = [...tests.flatMap((test) => (test.outcome === 'failed' && test.error) || []), ...others];
   const texts = errors.flatMap((error) => [error.message, error.stack ?? '']);
   // A program that died, or has only an exit code, says why in its output.
-  if (!errors.some((error) => error.stack)) texts.push(tried.output);
+  if (!errors.some((error) => error.stack)) texts.push(output);
   return patterns.some((pattern) => texts.some((text) => pattern.test(text)));
 }
 
-/** What follows a try, or `undefined` when the file is done. */
-export function nextStep(
-  job: Job,
-  tried: Try,
-  rules: RetryRules,
-  rerunAlone: boolean,
-): EarlierAttempt['next'] | undefined {
-  if (tried.outcome === 'not-run') return undefined;
-  if (isFailure(tried.outcome)) {
-    if (rerunAlone && tried.followedOthers) return 'rerun-alone';
-    const thisRound = job.tries.slice(job.tries.findLastIndex(({ next }) => next === 'repeat') + 1);
-    const retries = thisRound.filter(({ next }) => next === 'retry').length;
-    const allowed = Math.max(rules.retries, matchesAny(rules.retryOn, tried) ? RETRY_ON_TRIES : 0);
-    if (retries < allowed) return 'retry';
-    // Further rounds can't save the file, and would put off the stop.
-    if (rules.bail) return undefined;
+/** The step that follows an attempt, or `undefined` when the file is done. */
+export function nextStep(job: Job, attempt: Attempt, policy: RetryPolicy, rerunAlone: boolean): NextStep | undefined {
+  if (attempt.outcome === 'not-run') return undefined;
+  const steps = job.attempts.map(({ next }) => next);
+  if (isFailure(attempt.outcome)) {
+    if (rerunAlone && attempt.followedOthers) return 'rerun-alone';
+    const retries = steps.slice(steps.lastIndexOf('repeat') + 1).filter((step) => step === 'retry').length;
+    if (retries < Math.max(policy.retries, matchesAny(policy.retryOn, attempt) ? RETRY_ON_RETRIES : 0)) return 'retry';
+    // Further rounds of --repeat can't save the file, and would delay the stop that --bail asks for.
+    if (policy.bail) return undefined;
   }
-  const rounds = job.tries.filter(({ next }) => next === 'repeat').length + 1;
-  return rounds < rules.repeat ? 'repeat' : undefined;
+  return steps.filter((step) => step === 'repeat').length + 1 < policy.repeat ? 'repeat' : undefined;
 }
 
-export function earlierAttempt(tried: Try, next: EarlierAttempt['next']): EarlierAttempt {
-  const { outcome, reason, pipeline, startMs, durationMs } = tried;
-  const failures = tried.tests.filter((test) => test.outcome === 'failed');
+export function earlierAttempt(attempt: Job['attempts'][number]): EarlierAttempt {
+  const { outcome, reason, next, pipeline, startMs, durationMs } = attempt;
+  const failures = attempt.tests.filter((test) => test.outcome === 'failed');
   return { outcome, reason, next, failures, pipeline, startMs, durationMs };
 }
 
-/** The file's result, and the try that it comes from: the first round that failed, or else the last try. */
-export function conclude({ file, tries }: Job, last: Try): { result: FileResult; counted: Try } {
-  const failedRound = tries.find(({ tried, next }) => next === 'repeat' && isFailure(tried.outcome));
-  const counted = failedRound?.tried ?? last;
-  const others = [...tries, { tried: last, next: 'repeat' as const }].filter(({ tried }) => tried !== counted);
-  const earlier = others.map(({ tried, next }) => earlierAttempt(tried, next));
-  const retried = counted.outcome === 'passed' ? earlier.filter(({ next }) => next === 'retry') : [];
+/** The file's result, and the attempt that decides it: the first round of `--repeat` that failed, or else the last. */
+export function fileResult({ file, attempts }: Job, last: Attempt): { result: FileResult; deciding: Attempt } {
+  const deciding = attempts.find(({ outcome, next }) => next === 'repeat' && isFailure(outcome)) ?? last;
+  const all = [...attempts, { ...last, next: 'repeat' as const }];
+  const earlier = all.filter(({ key }) => key !== deciding.key).map(earlierAttempt);
+  const retried = deciding.outcome === 'passed' ? earlier.filter(({ next }) => next === 'retry') : [];
   const onceFailed = new Set(retried.flatMap(({ failures }) => failures.map((test) => fullName(test.name))));
-  const tests = counted.tests.map((test) =>
+  const tests = deciding.tests.map((test) =>
     test.outcome === 'passed' && onceFailed.has(fullName(test.name)) ? { ...test, flaky: true } : test,
   );
-  const { outcome, reason, errors, notes, output, backtrace, pipeline, startMs, durationMs } = counted;
+  const { outcome, reason, errors, notes, output, backtrace, pipeline, startMs, durationMs } = deciding;
   const result: FileResult = {
     ...{ id: file.id, path: file.path, suite: file.suite },
     ...{ outcome, reason, tests, errors, notes, output, backtrace, pipeline, startMs, durationMs, earlier },
-    attempts: tries.length + 1,
+    attempts: all.length,
     flaky: outcome === 'passed' && (retried.length > 0 || tests.some((test) => test.flaky)),
     cached: false,
     rerunAlone: earlier.some(({ next }) => next === 'rerun-alone'),
   };
-  return { result, counted };
+  return { result, deciding };
 }
 
-/** Adds what came to light after a file had finished. */
-export function revised(result: FileResult, late: Verdict & { readonly output: string }): FileResult {
+/** Adds to a finished file's result the errors and notes that were traced to it later. */
+export function withLateVerdict(result: FileResult, late: Verdict): FileResult {
   const notes = [...result.notes, ...late.notes];
   if (late.outcome === 'passed') return { ...result, notes };
   const failures = late.tests.filter((test) => test.outcome === 'failed');

@@ -3,29 +3,30 @@ import type { Launch } from '../core/protocol/host.js';
 import type { ParentMessage, RunMessage, StartMessage } from '../core/protocol/records.js';
 import type { TestFile } from '../core/test-file.js';
 import { NATIVE_SIGNALS, nativeStack } from './backtrace.js';
-import { Chunk, type Hindsight, type Try } from './chunk.js';
-import { newProcessId, pipelineEnv } from './environment.js';
+import { Chunk, type LateResultListener } from './chunk.js';
+import { pipelineEnv } from './environment.js';
+import type { Attempt } from './job.js';
 import { type EngineSettings, type EngineSuite, rerunsAlone } from './settings.js';
 import { runShellStep, stepTimeoutMs } from './shell-step.js';
 import { TestProcess } from './test-process.js';
 
-/** A numbered place for one process at a time. */
+/** A numbered slot that runs one test process at a time. */
 export class Pipeline {
   readonly number: number;
   readonly #settings: EngineSettings;
-  readonly #hindsight: Hindsight;
+  readonly #late: LateResultListener;
   readonly #interruption = new AbortController();
   #chunk: Chunk | undefined;
   #wasUsed = false;
   #isFull = false;
 
-  constructor(number: number, settings: EngineSettings, hindsight: Hindsight) {
+  constructor(number: number, settings: EngineSettings, late: LateResultListener) {
     this.number = number;
     this.#settings = settings;
-    this.#hindsight = hindsight;
+    this.#late = late;
   }
 
-  /** The suite whose process waits here for another file. */
+  /** The suite whose process waits in this pipeline for another file. */
   get warmSuite(): string | undefined {
     return this.#chunk?.isClosed ? undefined : this.#chunk?.files[0]?.suite;
   }
@@ -35,49 +36,48 @@ export class Pipeline {
   }
 
   /** Resolves to `undefined` if the run was interrupted before the file could start. */
-  async run(file: TestFile, suite: EngineSuite, alone: boolean): Promise<Try | undefined> {
+  async run(file: TestFile, suite: EngineSuite, alone: boolean): Promise<Attempt | undefined> {
     if (!this.#wasUsed) {
       this.#wasUsed = true;
-      await this.#step('pipelineSetup', this.#interruption.signal);
+      await this.#runStep('pipelineSetup', this.#interruption.signal);
     }
     const shared = !alone && suite.chunkSize !== 1;
     const launch = suite.host.launch(file, { pipeline: this.number, shared });
-    if (!this.#fits(file, launch, shared)) await this.close();
+    if (!this.#canReuseProcess(file, launch, shared)) await this.close();
     if (this.#interruption.signal.aborted) return undefined;
 
     const chunk = this.#chunk ?? this.#startChunk(suite, launch);
     this.#chunk = chunk;
     const last = !shared || chunk.files.length + 1 === suite.chunkSize;
-    const orders: ParentMessage[] =
-      chunk.files.length > 0 ? [] : [this.#startOrder(suite, chunk.process.scratch, shared)];
-    const tried = await chunk.run(file, launch, [...orders, runOrder(file, last)]);
+    const messages: ParentMessage[] =
+      chunk.files.length > 0 ? [] : [this.#startMessage(suite, chunk.process.scratch, shared)];
     this.#isFull = last;
-    return tried;
+    return chunk.run(file, launch, [...messages, runMessage(file, last)]);
   }
 
-  /** Adds the native stack to a try that ended in a native crash, or a word on how to get it. */
-  async explainCrash(file: TestFile, suite: EngineSuite, tried: Try): Promise<Try> {
-    if (!NATIVE_SIGNALS.includes(tried.signal ?? '') || tried.reason?.includes('out of memory')) return tried;
+  /** Adds the native stack to an attempt that ended in a native crash, or a hint on how to get it. */
+  async explainCrash(file: TestFile, suite: EngineSuite, attempt: Attempt): Promise<Attempt> {
+    if (!NATIVE_SIGNALS.includes(attempt.signal ?? '') || attempt.reason?.includes('out of memory')) return attempt;
     const { scope, backtrace, timeoutMs } = this.#settings;
-    if (!backtrace) return { ...tried, reason: `${tried.reason} Use --backtrace for the native stack.` };
+    if (!backtrace) return { ...attempt, reason: `${attempt.reason} Use --backtrace for the native stack.` };
     const { command } = suite.host.launch(file, { pipeline: this.number, shared: false });
     const found = await nativeStack(
       scope,
       { ...command, env: { ...this.#env(), ...suite.env, ...command.env } },
-      (scratch) => [this.#startOrder(suite, scratch, false), runOrder(file, true)],
+      (scratch) => [this.#startMessage(suite, scratch, false), runMessage(file, true)],
       { timeoutMs: stepTimeoutMs(timeoutMs), signal: this.#interruption.signal },
     );
-    return { ...tried, backtrace: found.backtrace, reason: [tried.reason, found.remark].join(' ').trim() };
+    return { ...attempt, backtrace: found.backtrace, reason: [attempt.reason, found.problem].join(' ').trim() };
   }
 
-  /** Ends the process that waits here, if any. */
+  /** Ends the pipeline's idle process, if it has one. */
   async close(): Promise<void> {
     await this.#chunk?.close();
     this.#chunk = undefined;
   }
 
   async tearDown(): Promise<void> {
-    if (this.#wasUsed) await this.#step('pipelineTeardown');
+    if (this.#wasUsed) await this.#runStep('pipelineTeardown');
   }
 
   interrupt(): void {
@@ -85,7 +85,7 @@ export class Pipeline {
     this.#chunk?.interrupt();
   }
 
-  #fits(file: TestFile, launch: Launch, shared: boolean): boolean {
+  #canReuseProcess(file: TestFile, launch: Launch, shared: boolean): boolean {
     const chunk = this.#chunk;
     if (!chunk || chunk.exit || this.#isFull || !shared || this.warmSuite !== file.suite) return false;
     return JSON.stringify(chunk.process.command) === JSON.stringify(launch.command);
@@ -94,39 +94,31 @@ export class Pipeline {
   #startChunk(suite: EngineSuite, launch: Launch): Chunk {
     const { scope, spares, pipelines, env: runEnv } = this.#settings;
     const { command, translate } = launch;
-    const recipe = { pipeline: this.number, pipelineCount: pipelines.most, command, runEnv, suiteEnv: suite.env };
+    const spec = { pipeline: this.number, pipelineCount: pipelines.most, command, runEnv, suiteEnv: suite.env };
     const process =
-      (translate ? undefined : spares?.take(recipe)) ??
+      (translate ? undefined : spares?.take(spec)) ??
       new TestProcess(scope, command, { ...this.#env(), ...suite.env }, { readsStdout: Boolean(translate) });
-    const hindsight = rerunsAlone(suite, this.#settings) ? this.#hindsight : { revise: this.#hindsight.revise };
-    return new Chunk(process, this.number, this.#settings, hindsight);
+    const late = rerunsAlone(suite, this.#settings) ? this.#late : { revise: this.#late.revise };
+    return new Chunk(process, this.number, this.#settings, late);
   }
 
-  #startOrder(suite: EngineSuite, scratch: string, shared: boolean): StartMessage {
+  #startMessage(suite: EngineSuite, scratch: string, shared: boolean): StartMessage {
     const { root, leakTimeoutMs, probes, inOrder: neverRetires } = this.#settings;
-    return {
-      type: 'start',
-      root,
-      scratch,
-      shared,
-      neverRetires,
-      leakTimeoutMs,
-      ...probes,
-      settings: suite.host.settings,
-    };
+    const { settings } = suite.host;
+    return { type: 'start', root, scratch, shared, neverRetires, leakTimeoutMs, ...probes, settings };
   }
 
   #env(): Env {
     const { pipelines, scope, env } = this.#settings;
-    return { ...env, ...pipelineEnv(this.number, pipelines.most, newProcessId(scope.token)) };
+    return { ...env, ...pipelineEnv(this.number, pipelines.most, scope.token) };
   }
 
-  async #step(name: 'pipelineSetup' | 'pipelineTeardown', signal?: AbortSignal): Promise<void> {
+  async #runStep(name: 'pipelineSetup' | 'pipelineTeardown', signal?: AbortSignal): Promise<void> {
     const { scope, root, timeoutMs, [name]: line } = this.#settings;
     if (line) await runShellStep(scope, { name, line, cwd: root, env: this.#env(), timeoutMs, signal });
   }
 }
 
-function runOrder({ id, absolutePath }: TestFile, last: boolean): RunMessage {
+function runMessage({ id, absolutePath }: TestFile, last: boolean): RunMessage {
   return { type: 'run', id, absolutePath, last };
 }

@@ -1,13 +1,13 @@
 import type { Command, Env } from '../core/command.js';
 import { Scope } from '../process/scope.js';
-import { newProcessId, pipelineEnv } from './environment.js';
+import { pipelineEnv } from './environment.js';
 import { TestProcess } from './test-process.js';
 
-/** More would wait in vain for most edits. */
-const MOST_SPARES = 4;
+/** Most edits affect too few files to use more prestarted processes than this. */
+const MAX_PROCESSES = 4;
 
-/** All that decides what a pipeline's process is like. */
-export interface Recipe {
+/** Everything that a pipeline's process is started with. */
+export interface ProcessSpec {
   readonly pipeline: number;
   readonly pipelineCount: number;
   readonly command: Command;
@@ -15,47 +15,47 @@ export interface Recipe {
   readonly suiteEnv: Env;
 }
 
-/** A host waits for its first order before any user code loads, unless Node has read something ahead of it. */
-function canWait({ command, runEnv, suiteEnv }: Recipe): boolean {
+/** A host loads no user code before its first message, unless Node itself preloads a module or reads a file. */
+function canPrestart({ command, runEnv, suiteEnv }: ProcessSpec): boolean {
   const { NODE_OPTIONS = '' } = { ...process.env, ...runEnv, ...suiteEnv, ...command.env };
   const readsEarly = /(^|\s)(-r|--require)\b/.test(NODE_OPTIONS) || /--env-file|-config-file/.test(command.args.join());
   return command.args[0] === '--require' && !readsEarly;
 }
 
-/** The scope of a run that is yet to come, with processes like those that the last run began with. */
+/** For `watch`: the scope of the next run, with processes started ahead like those that the last run began with. */
 export class PrestartedProcesses {
   readonly scope = new Scope();
-  readonly #recipes: Map<number, Recipe>;
+  readonly #specs: Map<number, ProcessSpec>;
   readonly #waiting = new Map<number, TestProcess>();
   readonly #asked = new Set<number>();
 
   constructor(last?: PrestartedProcesses) {
-    this.#recipes = new Map(last ? last.#recipes : []);
-    for (const { pipeline, pipelineCount, command, runEnv, suiteEnv } of this.#recipes.values()) {
-      const env = { ...runEnv, ...pipelineEnv(pipeline, pipelineCount, newProcessId(this.scope.token)), ...suiteEnv };
-      const spare = new TestProcess(this.scope, command, env, { readsStdout: false });
-      this.#waiting.set(pipeline, spare);
-      void spare.group.exited.then(() => this.#discard(pipeline));
+    this.#specs = new Map(last ? last.#specs : []);
+    for (const { pipeline, pipelineCount, command, runEnv, suiteEnv } of this.#specs.values()) {
+      const env = { ...runEnv, ...pipelineEnv(pipeline, pipelineCount, this.scope.token), ...suiteEnv };
+      const prestarted = new TestProcess(this.scope, command, env, { readsStdout: false });
+      this.#waiting.set(pipeline, prestarted);
+      void prestarted.group.exited.then(() => this.#discard(pipeline));
     }
   }
 
-  /** The process that waits for a pipeline, if it was made to this recipe. */
-  take(recipe: Recipe): TestProcess | undefined {
-    const { pipeline } = recipe;
+  /** Returns the process that waits for a pipeline, if it was started with the same spec. */
+  take(spec: ProcessSpec): TestProcess | undefined {
+    const { pipeline } = spec;
     if (this.#asked.has(pipeline)) return undefined;
     this.#asked.add(pipeline);
-    if (JSON.stringify(recipe) !== JSON.stringify(this.#recipes.get(pipeline))) this.#discard(pipeline);
-    if (pipeline <= MOST_SPARES && canWait(recipe)) this.#recipes.set(pipeline, recipe);
-    else this.#recipes.delete(pipeline);
-    const spare = this.#waiting.get(pipeline);
+    if (JSON.stringify(spec) !== JSON.stringify(this.#specs.get(pipeline))) this.#discard(pipeline);
+    if (pipeline <= MAX_PROCESSES && canPrestart(spec)) this.#specs.set(pipeline, spec);
+    else this.#specs.delete(pipeline);
+    const prestarted = this.#waiting.get(pipeline);
     this.#waiting.delete(pipeline);
-    return spare;
+    return prestarted;
   }
 
   #discard(pipeline: number): void {
-    const spare = this.#waiting.get(pipeline);
+    const prestarted = this.#waiting.get(pipeline);
     this.#waiting.delete(pipeline);
-    spare?.group.kill();
-    spare?.dispose();
+    prestarted?.group.kill();
+    prestarted?.dispose();
   }
 }

@@ -1,49 +1,34 @@
 import type { ChildRecord } from '../core/protocol/records.js';
+import { testOutcome } from '../storage/result-shape.js';
+import * as is from '../storage/shape.js';
 
-type Fields = Record<string, unknown>;
+const names = is.array(is.string);
+const hasMessage = is.object({ message: is.string });
 
-const isObject = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
-const isName = (value: unknown): boolean => Array.isArray(value) && value.every((part) => typeof part === 'string');
-const hasMessage = (value: unknown): boolean => isObject(value) && typeof value.message === 'string';
-
-const SHAPES: Readonly<Record<ChildRecord['type'], (record: Fields) => boolean>> = {
-  'test-start': ({ name }) => isName(name),
-  'test-end': ({ test }) =>
-    isObject(test) &&
-    isName(test.name) &&
-    ['passed', 'failed', 'skipped', 'todo'].includes(test.outcome as string) &&
-    (test.error === undefined || hasMessage(test.error)),
-  alive: ({ left }) => left === undefined || isName(left),
-  error: ({ error }) => hasMessage(error),
-  note: ({ note }) => hasMessage(note),
-  artifact: ({ artifact }) => isObject(artifact) && typeof artifact.path === 'string',
-  unsettled: ({ files }) => isName(files),
-  'file-end': ({ reusable }) => typeof reusable === 'boolean',
+/** For each type of record, the fields that the engine can't do without. */
+const SHAPES: Readonly<Record<ChildRecord['type'], is.Shape<unknown>>> = {
+  'test-start': is.object({ name: names }),
+  'test-end': is.object({ test: is.object({ name: names, outcome: testOutcome, error: is.optional(hasMessage) }) }),
+  alive: is.object({ left: is.optional(names) }),
+  error: is.object({ error: hasMessage }),
+  note: is.object({ note: hasMessage }),
+  artifact: is.object({ artifact: is.object({ path: is.string }) }),
+  unsettled: is.object({ files: names }),
+  'file-end': is.object({ reusable: is.boolean }),
 };
-
-function parseRecord(line: string): ChildRecord | undefined {
-  try {
-    const record: unknown = JSON.parse(line);
-    return isObject(record) &&
-      Object.hasOwn(SHAPES, String(record.type)) &&
-      SHAPES[record.type as ChildRecord['type']](record)
-      ? (record as ChildRecord)
-      : undefined;
-  } catch {
-    return undefined;
-  }
-}
+const hasType = is.object({ type: is.oneOf(...(Object.keys(SHAPES) as ChildRecord['type'][])) });
+const isRecord = (value: unknown): value is ChildRecord => hasType(value) && SHAPES[value.type](value);
 
 /** Splits a child's bytes into records, wherever the chunks were cut. */
 export class RecordReader {
   #partial: Buffer[] = [];
 
-  /** The records that this chunk completes, with `undefined` for each line that is no record. */
+  /** Returns the records that these bytes complete, with `undefined` for each line that is no record. */
   push(bytes: Buffer): (ChildRecord | undefined)[] {
     const end = bytes.lastIndexOf(0x0a) + 1;
     const lines = end > 0 ? Buffer.concat([...this.#partial.splice(0), bytes.subarray(0, end - 1)]) : undefined;
     if (end < bytes.length) this.#partial.push(Buffer.from(bytes.subarray(end)));
-    return lines?.toString().split('\n').map(parseRecord) ?? [];
+    return (lines?.toString().split('\n') ?? []).map((line) => is.parseAs(isRecord, line));
   }
 
   get isCutOff(): boolean {

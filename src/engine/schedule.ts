@@ -1,9 +1,10 @@
+import type { PipelineCount } from '../core/events.js';
 import type { TestFile } from '../core/test-file.js';
 
 /** What scheduling needs to know of a job. */
 export interface Schedulable {
   readonly file: Pick<TestFile, 'suite' | 'locks' | 'serial' | 'sleeps' | 'expectedMs'>;
-  /** It can't use a process that is already there. */
+  /** The job needs a process of its own. */
   readonly alone: boolean;
 }
 
@@ -12,14 +13,14 @@ export interface FreePipeline {
   readonly warmSuite?: string;
 }
 
-export interface Board {
+export interface ScheduleState {
   readonly queue: readonly Schedulable[];
   readonly running: readonly Schedulable[];
-  /** The lowest number first. */
+  /** The pipelines that run no file, the lowest number first. */
   readonly free: readonly FreePipeline[];
   /** How many files may run at once. */
-  readonly width: number;
-  readonly pipelines: { readonly initial: number; readonly most: number };
+  readonly concurrency: number;
+  readonly pipelines: PipelineCount;
   readonly keepOrder: boolean;
   limitOf(suite: string): number;
 }
@@ -29,13 +30,10 @@ const LOOK_AHEAD = 64;
 
 /**
  * The longest files tend to be those that sleep, and on all pipelines at once they would leave the CPU idle. So once
- * they fill the extra pipelines, a file that works goes first, as long as enough work is left to hide the sleep behind.
+ * they fill the extra pipelines, a CPU-bound file goes first, as long as enough such work is left to overlap the sleep.
  */
-function pastSleepers(
-  { queue, running, pipelines, keepOrder }: Board,
-  index: number,
-  canStart: (job: Schedulable) => boolean,
-): number {
+function preferCpuBound(state: ScheduleState, index: number, canStart: (job: Schedulable) => boolean): number {
+  const { queue, running, pipelines, keepOrder } = state;
   const { sleeps, expectedMs = 0 } = (queue[index] as Schedulable).file;
   const extra = pipelines.most - pipelines.initial;
   if (!sleeps || keepOrder || extra === 0 || running.filter(({ file }) => file.sleeps).length < extra) return index;
@@ -51,13 +49,13 @@ function pastSleepers(
 }
 
 /**
- * The next file to start, by its place in the queue, and its pipeline. A file takes all of its locks at once or
+ * The next file to start, by its index in the queue, and its pipeline. A file takes all of its locks at once or
  * waits with none, so nothing can deadlock, and a file that must wait holds up no other.
  */
-export function nextStart(board: Board): { index: number; pipeline: number } | undefined {
-  const { queue, running, free } = board;
+export function nextStart(state: ScheduleState): { index: number; pipeline: number } | undefined {
+  const { queue, running, free } = state;
   const [lowest] = free;
-  if (!lowest || running.length >= board.width || running.some(({ file }) => file.serial)) return undefined;
+  if (!lowest || running.length >= state.concurrency || running.some(({ file }) => file.serial)) return undefined;
 
   const held = new Set(running.flatMap(({ file }) => file.locks));
   const busy = new Map<string, number>();
@@ -65,19 +63,19 @@ export function nextStart(board: Board): { index: number; pipeline: number } | u
   const canStart = ({ file }: Schedulable): boolean =>
     (!file.serial || running.length === 0) &&
     !file.locks.some((lock) => held.has(lock)) &&
-    (busy.get(file.suite) ?? 0) < board.limitOf(file.suite);
+    (busy.get(file.suite) ?? 0) < state.limitOf(file.suite);
   const warmFor = ({ file }: Schedulable): FreePipeline | undefined => free.find((p) => p.warmSuite === file.suite);
 
   const head = queue.findIndex(canStart);
   if (head < 0) return undefined;
-  const index = pastSleepers(board, head, canStart);
+  const index = preferCpuBound(state, head, canStart);
   const first = queue[index] as Schedulable;
   const cold = free.find((pipeline) => !pipeline.warmSuite);
   const best = first.alone ? cold : (warmFor(first) ?? cold);
   if (best) return { index, pipeline: best.number };
 
   // Starting `first` would cost some pipeline its warm process, so a later file that can use one goes before it.
-  const later = board.keepOrder || first.alone ? [] : queue.slice(index, index + LOOK_AHEAD);
+  const later = state.keepOrder || first.alone ? [] : queue.slice(index, index + LOOK_AHEAD);
   for (const [offset, job] of later.entries()) {
     const warm = !job.alone && canStart(job) && warmFor(job);
     if (warm) return { index: index + offset, pipeline: warm.number };
@@ -86,24 +84,19 @@ export function nextStart(board: Board): { index: number; pipeline: number } | u
 }
 
 /** Half a core that stands idle is worth another pipeline. */
-const WIDEN_AT_IDLE_CORES = 0.5;
-const NARROW_AT_IDLE_CORES = 0.1;
+const GROW_AT_IDLE_CORES = 0.5;
+const SHRINK_AT_IDLE_CORES = 0.1;
 
 /** How many files may run at once after this reading. Extra files on a busy CPU break tests with tight timers. */
 export function nextConcurrency(
-  width: number,
-  reading: {
-    readonly idleCores: number;
-    readonly running: number;
-    readonly asleep?: number;
-    readonly hasSpareMemory: boolean;
-  },
-  pipelines: { readonly initial: number; readonly most: number },
+  concurrency: number,
+  reading: Readonly<{ idleCores: number; running: number; asleep?: number; hasSpareMemory: boolean }>,
+  pipelines: PipelineCount,
 ): number {
-  if (!reading.hasSpareMemory) return Math.max(pipelines.initial, width - 1);
+  if (!reading.hasSpareMemory) return Math.max(pipelines.initial, concurrency - 1);
   // A pipeline whose file sleeps takes nothing from the others.
-  if (reading.idleCores < NARROW_AT_IDLE_CORES)
-    return Math.max(Math.min(width, pipelines.initial + (reading.asleep ?? 0)), width - 1);
-  if (reading.idleCores < WIDEN_AT_IDLE_CORES || reading.running < width) return width;
-  return Math.min(pipelines.most, width + Math.max(1, Math.floor(reading.idleCores)));
+  if (reading.idleCores < SHRINK_AT_IDLE_CORES)
+    return Math.max(Math.min(concurrency, pipelines.initial + (reading.asleep ?? 0)), concurrency - 1);
+  if (reading.idleCores < GROW_AT_IDLE_CORES || reading.running < concurrency) return concurrency;
+  return Math.min(pipelines.most, concurrency + Math.max(1, Math.floor(reading.idleCores)));
 }

@@ -10,7 +10,7 @@ import { outputHint, stepTimeoutMs } from './shell-step.js';
 
 export interface ServiceOptions {
   readonly timeoutMs: number;
-  /** Gets what the service printed while it answered. */
+  /** Receives what the service printed while it answered. */
   onOutput(text: string): void;
 }
 
@@ -20,8 +20,8 @@ export function startService(scope: Scope, title: string, command: Command, opti
   const control = group.stdio[CONTROL_FD] as Duplex | undefined;
   const waiting: ((reply: ServiceReply | UsageError) => void)[] = [];
   const limitMs = stepTimeoutMs(options.timeoutMs);
-  let death: UsageError | undefined;
-  let overdue: string | undefined;
+  let exitError: UsageError | undefined;
+  let timeoutText: string | undefined;
 
   let unread = '';
   control?.setEncoding('utf8').on('data', (text: string) => {
@@ -35,19 +35,18 @@ export function startService(scope: Scope, title: string, command: Command, opti
     }
   });
   const ended = group.exited.then((exit) => {
-    death = new UsageError(`${title} ${overdue ?? describeExit(exit)}.`, {
-      hint: outputHint(log, 'It printed nothing.'),
-    });
+    const hint = outputHint(log, 'It printed nothing.');
+    exitError = new UsageError(`${title} ${timeoutText ?? describeExit(exit)}.`, { hint });
     control?.destroy();
     log.close();
-    for (const settle of waiting.splice(0)) settle(death);
+    for (const settle of waiting.splice(0)) settle(exitError);
   });
 
   return {
     async ask<Reply>(request: unknown): Promise<Reply> {
-      if (death) throw death;
+      if (exitError) throw exitError;
       const timer = setTimeout(() => {
-        overdue = `did not answer within ${formatDuration(limitMs)}`;
+        timeoutText = `did not answer within ${formatDuration(limitMs)}`;
         group.kill();
       }, limitMs);
       control?.write(`${JSON.stringify(request)}\n`);
@@ -56,12 +55,12 @@ export function startService(scope: Scope, title: string, command: Command, opti
       if (reply instanceof UsageError) throw reply;
       if (reply.ok) return reply.value as Reply;
       const [cause, ...details] = reply.error.message.trim().split('\n');
-      const place = /^\s+at (?!.*node_modules|.*node:)(.+)/m.exec(reply.error.stack ?? '')?.[1];
-      const hint = details
-        .filter((line) => !/^\s+at /.test(line))
-        .join('\n')
-        .trim();
-      throw new UsageError(`${title} failed: ${cause}`, { hint: hint || (place && `It was thrown in ${place}.`) });
+      const location = /^\s+at (?!.*node_modules|.*node:)(.+)/m.exec(reply.error.stack ?? '')?.[1];
+      const prose = details.filter((line) => !/^\s+at /.test(line));
+      const hint = prose.join('\n').trim();
+      throw new UsageError(`${title} failed: ${cause}`, {
+        hint: hint || (location && `It was thrown in ${location}.`),
+      });
     },
     stop(): Promise<void> {
       group.kill();

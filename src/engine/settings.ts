@@ -1,5 +1,6 @@
+import type { Config } from '../config/config.js';
 import type { Env } from '../core/command.js';
-import type { Listener } from '../core/events.js';
+import type { Listener, PipelineCount } from '../core/events.js';
 import type { Host } from '../core/protocol/host.js';
 import type { Artifact, StartMessage } from '../core/protocol/records.js';
 import type { FileResult } from '../core/results.js';
@@ -15,44 +16,33 @@ export interface EngineSuite {
   readonly limit: number;
 }
 
-/** Whether a process of its own can tell more about a file of this suite than a shared one has. */
+/** Whether a file of this suite that fails in a shared process is rerun in a process of its own. */
 export function rerunsAlone({ host }: EngineSuite, { inOrder }: EngineSettings): boolean {
   return !inOrder && !host.isolatesFiles && !host.needsOneProcess;
 }
 
-export interface RetryRules {
-  readonly repeat: number;
-  readonly bail?: number;
-  readonly retries: number;
+export interface RetryPolicy extends Pick<Config, 'repeat' | 'bail' | 'retries'> {
   readonly retryOn: readonly RegExp[];
 }
 
-export interface EngineSettings extends RetryRules {
-  readonly root: string;
+type ProcessOptions = 'root' | 'inOrder' | 'timeoutMs' | 'leakTimeoutMs' | 'failOnLeak' | 'backtrace';
+
+export interface EngineSettings extends RetryPolicy, Pick<Config, ProcessOptions | 'pipelineSetup' | 'pipelineTeardown'> {
   readonly scope: Scope;
   readonly spares?: PrestartedProcesses;
-  /** For every test process and shell step. */
+  /** Variables for every test process and shell step. */
   readonly env?: Env;
-  /** By name. */
+  /** The started suites, by name. */
   readonly suites: ReadonlyMap<string, EngineSuite>;
-  /** Pipelines past `initial` are used only while the CPU is idle. */
-  readonly pipelines: { readonly initial: number; readonly most: number };
+  readonly pipelines: PipelineCount;
   /** Files start strictly in queue order, even where that costs a warm process. */
   readonly keepOrder: boolean;
-  /** One file's harm to the next is to be seen: no process is retired, and no file is rerun alone. */
-  readonly inOrder: boolean;
-  readonly timeoutMs: number;
-  readonly leakTimeoutMs: number;
-  readonly failOnLeak: boolean;
-  readonly backtrace: boolean;
-  readonly pipelineSetup?: string;
-  readonly pipelineTeardown?: string;
   readonly probes: Pick<StartMessage, 'coverage' | 'inputs' | 'codeCache'>;
   /** What `performance.now()` was when the run started. */
   readonly epoch: number;
   readonly emit: Listener;
-  /** Gets the artifacts of the attempt that counts, just before its `file-finished`. Those of a closing process have no result. */
+  /** Receives a file's artifacts just before its `file-finished`. Those of a closing process come with no result. */
   accept(artifacts: readonly Artifact[], result: FileResult | undefined): void;
-  /** Saves a log that is too long to show, and says where. */
+  /** Saves a log that is too long to show, and returns its path. */
   keepOutput(file: TestFile, logPath: string): string | undefined;
 }

@@ -4,15 +4,15 @@ import { UsageError } from '../core/usage-error.js';
 import type { Scope } from '../process/scope.js';
 import { Log } from './log.js';
 
-/** A short --timeout is meant for tests, not for a build. */
-const LEAST_TIMEOUT_MS = 300_000;
+/** The shortest limit for a step: a short --timeout is meant for tests, not for a build. */
+const MIN_TIMEOUT_MS = 300_000;
 
 /** How long a setup, a teardown or a service's answer may take. */
 export function stepTimeoutMs(timeoutMs: number): number {
-  return Math.max(timeoutMs, LEAST_TIMEOUT_MS);
+  return Math.max(timeoutMs, MIN_TIMEOUT_MS);
 }
 
-/** The end of a failed helper's output, as the hint of its error. */
+/** The end of a failed step's or service's output, as the hint of its error. */
 export function outputHint(log: Log, fallback: string): string {
   const lines = log.takeText().trim().split('\n').slice(-20).join('\n');
   return lines ? `Its output ended with:\n${lines}` : fallback;
@@ -29,34 +29,21 @@ export interface ShellStep {
 }
 
 /** Runs a setup or teardown. What it starts in the background lives until the scope closes. */
-export async function runShellStep(
-  scope: Scope,
-  { name, line, cwd, env, timeoutMs, signal }: ShellStep,
-): Promise<void> {
+export async function runShellStep(scope: Scope, step: ShellStep): Promise<void> {
+  const { name, line, cwd, env, timeoutMs, signal } = step;
   const log = new Log(`${scope.scratchPath()}log`);
   const options = { stdio: ['ignore' as const, log.fd, log.fd], shell: true, lingers: true };
   const group = scope.start({ program: line, args: [], cwd, env }, options);
   const limitMs = stepTimeoutMs(timeoutMs);
-  let overdue: string | undefined;
-  const timer = setTimeout(() => {
-    overdue = `did not end within ${formatDuration(limitMs)}`;
-    group.kill();
-  }, limitMs);
-  signal?.addEventListener('abort', group.kill);
-  try {
-    const exit = await group.exited;
-    if (exit.code === 0 || signal?.aborted) return;
-    throw new UsageError(`The ${name} command \`${line}\` ${overdue ?? describeExit(exit)}.`, {
-      hint: outputHint(log, 'It printed nothing; run it by hand to see why.'),
-    });
-  } finally {
-    clearTimeout(timer);
-    signal?.removeEventListener('abort', group.kill);
-    log.close();
-  }
+  const exit = await group.wait(limitMs, signal);
+  const hint = outputHint(log, 'It printed nothing; run it by hand to see why.');
+  log.close();
+  if (exit.code === 0 || signal?.aborted) return;
+  const ending = exit.timedOut ? `did not end within ${formatDuration(limitMs)}` : describeExit(exit);
+  throw new UsageError(`The ${name} command \`${line}\` ${ending}.`, { hint });
 }
 
-/** A failed teardown as one of a summary's problems. */
+/** Words a failed teardown's error as an entry of `RunSummary.problems`. */
 export function asProblem(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   return error instanceof UsageError && error.hint ? `${error.message} ${error.hint}` : error.message;

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import type { Duplex } from 'node:stream';
-import type { Command, Env, ProcessExit } from '../core/command.js';
+import type { Command, Env } from '../core/command.js';
 import type { Translator } from '../core/protocol/host.js';
 import { type ChildRecord, CONTROL_FD, type ParentMessage, RECORDS_VARIABLE } from '../core/protocol/records.js';
 import type { Group } from '../process/group.js';
@@ -8,23 +8,25 @@ import type { Scope } from '../process/scope.js';
 import { Log } from './log.js';
 import { RecordReader } from './record-reader.js';
 
+const STOP_GRACE_MS = 1000;
+
 /**
  * A child and its channels. Its output goes straight to files, so no amount of it costs the parent memory,
  * and a grandchild that holds stdout blocks nothing.
  */
 export class TestProcess {
-  /** As the host gave it. */
+  /** The command as the runner's `Host` gave it, without the pipeline's variables. */
   readonly command: Command;
   readonly scratch: string;
   readonly group: Group;
-  /** Called when the child asks to be read at once. */
-  onRing: (() => void) | undefined;
-  /** A line of its records was unreadable, so results may be missing. */
-  isDamaged = false;
+  /** Called when the child asks the parent to read its records at once. */
+  onWake: (() => void) | undefined;
+  /** A line of the records file was unreadable, so results may be missing. */
+  hasBadRecord = false;
   readonly #records: Log;
   readonly #reader = new RecordReader();
   readonly #outputs: readonly Log[];
-  /** A second reader of stdout, where that carries results. */
+  /** A second reader of stdout, for a program that prints its results there. */
   readonly #results: Log | undefined;
   readonly #control: Duplex | undefined;
 
@@ -41,20 +43,20 @@ export class TestProcess {
       { stdio: ['ignore', stdout.fd, stderr.fd, 'pipe'] },
     );
     this.#control = this.group.stdio[CONTROL_FD] as Duplex | undefined;
-    this.#control?.on('data', () => this.onRing?.());
+    this.#control?.on('data', () => this.onWake?.());
   }
 
-  send(...orders: readonly ParentMessage[]): void {
-    this.#control?.write(orders.map((order) => `${JSON.stringify(order)}\n`).join(''));
+  send(messages: readonly ParentMessage[]): void {
+    this.#control?.write(messages.map((message) => `${JSON.stringify(message)}\n`).join(''));
   }
 
-  /** The records that have arrived. The stdout that came before them goes to the translator first. */
+  /** Returns the new records. The stdout that came before them goes to the translator first. */
   read(translator: Translator | undefined): ChildRecord[] {
     const records: ChildRecord[] = [];
     this.#records.read((bytes) => {
       for (const record of this.#reader.push(bytes)) {
         if (record) records.push(record);
-        else this.isDamaged = true;
+        else this.hasBadRecord = true;
       }
     });
     this.#results?.read((bytes) => translator?.stdout(Buffer.from(bytes)));
@@ -69,17 +71,16 @@ export class TestProcess {
     return this.#outputs.reduce((sum, log) => sum + log.unreadBytes(), 0);
   }
 
-  /** What it has printed since the last call. `gap` gets the log from which some bytes are left out. */
+  /** Returns the output since the last call. `gap` words the notice for the bytes that are left out of a long log. */
   takeOutput(gap: (omittedBytes: number, logPath: string) => string): string {
     const texts = this.#outputs.map((log) => log.takeText((omitted) => gap(omitted, log.path)).trimEnd());
     return texts.filter(Boolean).join('\n');
   }
 
-  /** Asks the group to end, and kills it if it is still there after `graceMs`. */
-  stop(graceMs: number): Promise<ProcessExit> {
+  /** Asks the process group to end, and kills it if it is still there after a grace period. */
+  stop(): void {
     this.group.signal('SIGTERM');
-    const timer = setTimeout(this.group.kill, graceMs);
-    return this.group.exited.finally(() => clearTimeout(timer));
+    void this.group.wait(STOP_GRACE_MS);
   }
 
   dispose(): void {

@@ -7,6 +7,9 @@ import { projectPath } from '../core/paths.js';
 import { suggest } from '../core/suggest.js';
 import { UsageError } from '../core/usage-error.js';
 
+/** The settings that select suites, and the root that paths start from. */
+export type SuiteSelection = Pick<Config, 'root' | 'suites' | 'testsuite' | 'excludeTestsuite'>;
+
 export interface DiscoveredSuite {
   readonly suite: SuiteConfig & { readonly script?: unknown };
   readonly discovery: Discovery;
@@ -24,7 +27,7 @@ export function candidate(root: string, absolutePath: string, from: DiscoveredSu
   return { path: isBelow ? absolutePath.slice(root.length + 1) : projectPath(root, absolutePath), absolutePath, from };
 }
 
-export function checkSuiteNames(config: Config, suites: readonly DiscoveredSuite[]): void {
+export function checkSuiteNames(config: SuiteSelection, suites: readonly DiscoveredSuite[]): void {
   const names = suites.flatMap(({ suite, discovery }) => [suite.name, ...(discovery.suiteNames ?? [])]);
   const known = [...new Set([...config.suites.map(({ name }) => name), ...names])];
   const unknown = [...config.testsuite, ...config.excludeTestsuite].find((name) => !known.includes(name));
@@ -32,7 +35,7 @@ export function checkSuiteNames(config: Config, suites: readonly DiscoveredSuite
   throw new UsageError(`There is no test suite named "${unknown}".`, { hint: suggest(unknown, known) });
 }
 
-export function isAskedFor(config: Config, { suite }: DiscoveredSuite, file?: FoundFile): boolean {
+export function isAskedFor(config: SuiteSelection, { suite }: DiscoveredSuite, file?: FoundFile): boolean {
   if (config.testsuite.length + config.excludeTestsuite.length === 0) return true;
   const wanted = (name: string): boolean =>
     !config.excludeTestsuite.includes(name) && (config.testsuite.length === 0 || config.testsuite.includes(name));
@@ -41,7 +44,7 @@ export function isAskedFor(config: Config, { suite }: DiscoveredSuite, file?: Fo
   return file.suites.some((name) => wanted(name) || (wanted(suite.name) && !config.excludeTestsuite.includes(name)));
 }
 
-export async function candidatesOf(config: Config, from: DiscoveredSuite): Promise<Candidate[]> {
+export async function candidatesOf(config: SuiteSelection, from: DiscoveredSuite): Promise<Candidate[]> {
   const isExcluded = globMatcher(from.suite.exclude, config.root);
   return from.discovery.files
     .filter((file) => isAskedFor(config, from, file))

@@ -4,26 +4,26 @@ import { decodeText } from '../core/text.js';
 import { messageOf, UsageError } from '../core/usage-error.js';
 
 export interface CommentLine {
-  /** Without the comment's own marks. */
+  /** The line without its comment markers. */
   readonly text: string;
   readonly line: number;
 }
 
 const FIRST_BYTES = 1024;
-const MOST_BYTES = 1024 * 1024;
-/** Less text than this may be the cut-off start of a directive. */
+const MAX_BYTES = 1024 * 1024;
+/** With less text than this after the comments, a directive may have been cut off, so more is read. */
 const LOOK_AHEAD = 64;
-/** Most files fit, and then their size is known without another system call. */
+/** Most files fit in this buffer, and then their size is known without another system call. */
 const sharedBlock = Buffer.allocUnsafe(16 * 1024);
 
 const LINE_BREAK = /\r\n|\r|\n/;
-const SLASHED = String.raw`\/\/.*|\/\*[^]*?(?:\*\/|$)`;
+const SLASH_COMMENT = String.raw`\/\/.*|\/\*[^]*?(?:\*\/|$)`;
 /** Each matches a comment, as its first group, or something else that may stand above the first statement. */
 const SYNTAX = {
-  script: new RegExp(String.raw`(${SLASHED})|\s+|#!.*|["']use [\w ]+["'];?`, 'y'),
+  script: new RegExp(String.raw`(${SLASH_COMMENT})|\s+|#!.*|["']use [\w ]+["'];?`, 'y'),
   // The preamble counts as head, so that a class's own doc comment can hold pragmas.
-  php: new RegExp(String.raw`(${SLASHED}|#(?!\[).*)|\s+|<\?php|(?:declare|namespace|use)\b[^;]*(?:;|$)`, 'iy'),
-  other: new RegExp(String.raw`(${SLASHED}|#.*)|\s+`, 'y'),
+  php: new RegExp(String.raw`(${SLASH_COMMENT}|#(?!\[).*)|\s+|<\?php|(?:declare|namespace|use)\b[^;]*(?:;|$)`, 'iy'),
+  other: new RegExp(String.raw`(${SLASH_COMMENT}|#.*)|\s+`, 'y'),
 };
 
 function syntaxOf(file: string): RegExp {
@@ -31,7 +31,7 @@ function syntaxOf(file: string): RegExp {
   return /\.phpt?$/i.test(file) ? SYNTAX.php : SYNTAX.other;
 }
 
-/** `end` is the offset of the first statement. */
+/** Returns the comment lines that may hold a pragma. `end` is the offset of the first statement. */
 export function leadingComments(text: string, file: string): { comments: CommentLine[]; end: number } {
   const syntax = syntaxOf(file);
   const comments: CommentLine[] = [];
@@ -52,22 +52,16 @@ export function leadingComments(text: string, file: string): { comments: Comment
   return { comments, end };
 }
 
-/** A TextDecoder is slow to make, and UTF-8 needs none. */
-function decode(block: Buffer, length: number): string {
-  const mayBeWide = block[0] === 0 || block[1] === 0 || (block[0] ?? 0) >= 0xfe;
-  return mayBeWide ? decodeText(block.subarray(0, length)) : block.toString('utf8', 0, length);
-}
-
 function readFrom(descriptor: number, file: string): { size: number; comments: readonly CommentLine[] } {
   let block = sharedBlock;
   const length = fs.readSync(descriptor, block, 0, block.length, 0);
   const size = length < block.length ? length : fs.fstatSync(descriptor).size;
-  for (let wanted = FIRST_BYTES; wanted <= MOST_BYTES; wanted *= 4) {
+  for (let wanted = FIRST_BYTES; wanted <= MAX_BYTES; wanted *= 4) {
     if (wanted > block.length) {
       block = Buffer.alloc(wanted);
       fs.readSync(descriptor, block, 0, wanted, 0);
     }
-    const text = decode(block, Math.min(wanted, size));
+    const text = decodeText(block.subarray(0, Math.min(wanted, size)));
     const { comments, end } = leadingComments(text, file);
     if (size <= wanted || end < text.length - LOOK_AHEAD) return { size, comments };
   }

@@ -5,27 +5,29 @@ import type { Config } from '../config/config.js';
 import { globMatcher } from '../config/globs.js';
 import { projectPath } from '../core/paths.js';
 import { UsageError } from '../core/usage-error.js';
-import { type Candidate, candidate, type DiscoveredSuite, isAskedFor } from './candidates.js';
+import { type Candidate, candidate, type DiscoveredSuite, isAskedFor, type SuiteSelection } from './candidates.js';
 
-const folded = (text: string): string => text.normalize().toLowerCase();
+type Settings = SuiteSelection & Pick<Config, 'cwd' | 'filters'>;
 
-function sharedLength(a: string, b: string): number {
+const caseFolded = (text: string): string => text.normalize().toLowerCase();
+
+function commonPrefixLength(a: string, b: string): number {
   let length = 0;
   while (length < a.length && a[length] === b[length]) length++;
   return length;
 }
 
-/** A file that discovery missed joins the suite that could run it and whose own files lie nearest. */
-function adopt(config: Config, suites: readonly DiscoveredSuite[], file: string): Candidate[] {
-  const able = suites.filter(({ discovery }) => discovery.accepts(file));
-  if (able.length === 0) {
+/** A file that discovery missed joins the suite that could run it and whose own files share the longest path with it. */
+function assignToSuite(config: Settings, suites: readonly DiscoveredSuite[], file: string): Candidate[] {
+  const accepting = suites.filter(({ discovery }) => discovery.accepts(file));
+  if (accepting.length === 0) {
     throw new UsageError(`No suite can run ${projectPath(config.root, file)}.`, {
       hint: 'Name a test file, or choose its runner with --runner.',
     });
   }
   const nearness = ({ discovery }: DiscoveredSuite): number =>
-    discovery.files.reduce((most, { absolutePath }) => Math.max(most, sharedLength(absolutePath, file)), 0);
-  const [nearest] = able
+    discovery.files.reduce((most, { absolutePath }) => Math.max(most, commonPrefixLength(absolutePath, file)), 0);
+  const [nearest] = accepting
     .filter((from) =>
       [undefined, { absolutePath: file, suites: from.discovery.suiteNames }].some((as) => isAskedFor(config, from, as)),
     )
@@ -33,10 +35,10 @@ function adopt(config: Config, suites: readonly DiscoveredSuite[], file: string)
   return nearest ? [candidate(config.root, file, nearest)] : [];
 }
 
-function matching(all: readonly Candidate[], filter: string, config: Config): readonly Candidate[] {
+function matching(all: readonly Candidate[], filter: string, config: Settings): readonly Candidate[] {
   const slashed = filter.replaceAll(path.sep, '/');
-  const part = folded(slashed.replace(/^\.\//, ''));
-  const found = all.filter((file) => folded(file.path).includes(part));
+  const part = caseFolded(slashed.replace(/^\.\//, ''));
+  const found = all.filter((file) => caseFolded(file.path).includes(part));
   if (found.length > 0 || !filter.includes('*')) return found;
   // A glob arrives unexpanded where it was quoted, and always on Windows.
   const matches = globMatcher([filter, path.resolve(config.cwd, filter)], config.root);
@@ -45,7 +47,7 @@ function matching(all: readonly Candidate[], filter: string, config: Config): re
 
 /** What each filter selects, in the order of the filters. */
 export async function applyFilters(
-  config: Config,
+  config: Settings,
   suites: readonly DiscoveredSuite[],
   all: readonly Candidate[],
 ): Promise<(readonly Candidate[])[]> {
@@ -65,7 +67,7 @@ export async function applyFilters(
       const folders = [typed, real].map((folder) => path.join(folder, path.sep));
       return all.filter(({ absolutePath }) => folders.some((folder) => absolutePath.startsWith(folder)));
     }
-    return byPath.get(typed) ?? byPath.get(real) ?? (belongsElsewhere(real) ? [] : adopt(config, suites, real));
+    return byPath.get(typed) ?? byPath.get(real) ?? (belongsElsewhere(real) ? [] : assignToSuite(config, suites, real));
   };
   return Promise.all(config.filters.map(async (filter) => select(filter)));
 }

@@ -5,17 +5,19 @@ import { plural } from '../core/text.js';
 import { UsageError } from '../core/usage-error.js';
 import type { DiscoveredSuite } from './candidates.js';
 
-/** How many files were left after each step, and the groups that the last of them are in. */
-export interface Narrowing {
+/** How many files were left after each step, and the groups of the files that reached the group filter. */
+export interface FilesLeft {
   readonly discovered: number;
   readonly filtered: number;
   readonly suffixed: number;
   readonly groups: readonly string[];
 }
 
-const quoted = (words: readonly string[]): string => words.map((word) => `"${word}"`).join(' or ');
+const quoted = (names: readonly string[]): string => names.map((name) => `"${name}"`).join(' or ');
 
-export function noTestsError(config: Config, suites: readonly DiscoveredSuite[], left: Narrowing): UsageError {
+type Settings = Pick<Config, 'root' | 'filters' | 'testsuite' | 'testSuffix' | 'group' | 'excludeGroup'>;
+
+export function noTestsError(config: Settings, suites: readonly DiscoveredSuite[], left: FilesLeft): UsageError {
   const list = `paralane list shows the ${plural(left.discovered, 'file')} to choose from.`;
   if (config.filters.length > 0 && left.filtered === 0) {
     const within = config.testsuite.length > 0 ? ` in the suite ${quoted(config.testsuite)}` : '';

@@ -12,8 +12,8 @@ function randomRank(seed: number, id: string): number {
   return (hash ^ (hash >>> 16)) >>> 0;
 }
 
-/** A file with no recorded time is judged by its size, at the pace of the files that have one. */
-function lengthOf(files: readonly TestFile[]): (file: TestFile) => number {
+/** A file with no recorded time is estimated from its size, at the time per byte of the files that have one. */
+function durationEstimator(files: readonly TestFile[]): (file: TestFile) => number {
   const timed = files.filter((file) => file.expectedMs !== undefined);
   const ms = timed.reduce((sum, file) => sum + (file.expectedMs ?? 0), 0);
   const bytes = timed.reduce((sum, file) => sum + file.size, 0);
@@ -26,11 +26,11 @@ export function inQueueOrder(
   { sort, seed = 0 }: Pick<Config, 'sort' | 'seed'>,
   history: History,
 ): TestFile[] {
-  const length = lengthOf(files);
+  const estimateMs = durationEstimator(files);
   const ranked = files.map((file) => ({
     file,
     failed: Number(sort === 'longest' && history.get(file.id)?.failed === true),
-    rank: sort === 'longest' ? -length(file) : sort === 'random' ? randomRank(seed, file.id) : 0,
+    rank: sort === 'longest' ? -estimateMs(file) : sort === 'random' ? randomRank(seed, file.id) : 0,
   }));
   ranked.sort((a, b) => b.failed - a.failed || a.rank - b.rank || compareText(a.file.id, b.file.id));
   return ranked.map(({ file }) => file);

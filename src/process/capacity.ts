@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 
-/** Room that a further pipeline should find in memory. */
+/** The free memory that a further pipeline needs. */
 const PIPELINE_MEMORY = 512 * 1024 * 1024;
 
 function readCgroup(name: string): string {
@@ -34,7 +34,7 @@ function containerBusyMs(): number {
   return microseconds ? Number(microseconds) / 1e3 : Number.parseInt(readCgroup('cpuacct/cpuacct.usage'), 10) / 1e6;
 }
 
-/** Only the cores that this process may run on count. */
+/** Returns a test for the cores that this process's CPU affinity allows. */
 function allowedCores(): (core: number) => boolean {
   const list = /Cpus_allowed_list:\s*(\S+)/.exec(fs.readFileSync('/proc/self/status', 'latin1'))?.[1] ?? '0-9999';
   const ranges = list.split(',').map((range) => range.split('-').map(Number));
@@ -50,7 +50,7 @@ function idleClock(): () => number {
   };
 }
 
-/** Gives a function that says how many usable cores were idle, on average, since it was last called. */
+/** Returns a function that says how many usable cores were idle, on average, since it was last called. */
 export function idleMeter(): () => number {
   const quota = cpuQuota(readCgroup);
   const idleMs = idleClock();
@@ -68,7 +68,7 @@ export function idleMeter(): () => number {
   };
 }
 
-/** Gives a function that says whether a process has all but slept since it was last called. Only Linux can tell. */
+/** Returns a function that says whether a process has used next to no CPU since it was last called. Only Linux can tell. */
 export function sleepMeter(pid: number): () => boolean {
   let lastTicks = Number.NEGATIVE_INFINITY;
   return () => {

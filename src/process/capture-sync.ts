@@ -1,9 +1,9 @@
 import { createRequire } from 'node:module';
 import type { Command } from '../core/command.js';
 
-/** What a short-lived program prints, for callers that can't wait. It is undefined where the program fails. */
+/** Runs a short-lived program synchronously. Returns its stdout and stderr, or `undefined` if it fails. */
 export function captureSync({ program, args, cwd, env }: Command): string | undefined {
-  // Tests import this through requires(), and most of them never need the module.
+  // node:child_process loads late: tests import this file through requires(), and most never spawn.
   const { spawnSync }: typeof import('node:child_process') = createRequire(import.meta.url)('node:child_process');
   const { status, stdout, stderr } = spawnSync(program, args, {
     cwd,

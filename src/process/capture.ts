@@ -4,7 +4,7 @@ import { formatDuration } from '../core/text.js';
 import { startGroup } from './group.js';
 
 const DEFAULT_TIMEOUT_MS = 120_000;
-/** A detached descendant can hold the pipes open for ever. */
+/** How long the pipes are read after the exit: a detached descendant can hold them open for ever. */
 const DRAIN_MS = 1000;
 
 export const capture: Capture = async (command, { input, timeoutMs = DEFAULT_TIMEOUT_MS } = {}) => {
@@ -17,14 +17,8 @@ export const capture: Capture = async (command, { input, timeoutMs = DEFAULT_TIM
     return Buffer.concat(chunks).toString();
   });
 
-  let overdue = '';
-  const deadline = setTimeout(() => {
-    overdue = `\n${command.program} did not end within ${formatDuration(timeoutMs)}.`;
-    group.kill();
-  }, timeoutMs);
-  const exit = await group.exited;
-  clearTimeout(deadline);
-
+  const { timedOut, ...exit } = await group.wait(timeoutMs);
+  const overdue = timedOut ? `\n${command.program} did not end within ${formatDuration(timeoutMs)}.` : '';
   const drain = setTimeout(() => {
     // After one more turn of the loop, so that whatever is already in the pipes is read.
     setImmediate(() => outputs.map((stream) => stream?.destroy()));

@@ -1,10 +1,10 @@
 import type { Command, Env } from '../core/command.js';
 import { capture } from './capture.js';
 
-/** A notifier with no one to talk to may wait for long. */
-const PATIENCE_MS = 2000;
+/** A notifier can hang where no notification service answers. */
+const TIMEOUT_MS = 2000;
 
-export interface PopUp {
+export interface Notification {
   readonly title: string;
   readonly body: string;
   readonly isBad: boolean;
@@ -22,8 +22,12 @@ const POWERSHELL_SCRIPT = [
   '$manager::CreateToastNotifier($app).Show([Windows.UI.Notifications.ToastNotification]::new($toast))',
 ].join('; ');
 
-/** The programs that can show it, best first. Its text is an argument or a variable, and never part of a script. */
-export function notifierCommands({ title, body, isBad }: PopUp, platform: string, env: Env): Omit<Command, 'cwd'>[] {
+/** The programs that can show a notification, best first. Its text is an argument or a variable, and never part of a script. */
+export function notifierCommands(
+  { title, body, isBad }: Notification,
+  platform: string,
+  env: Env,
+): Omit<Command, 'cwd'>[] {
   if (platform === 'darwin') {
     return [{ program: 'osascript', args: [...APPLE_SCRIPT.flatMap((line) => ['-e', line]), '--', title, body] }];
   }
@@ -47,10 +51,10 @@ export function notifierCommands({ title, body, isBad }: PopUp, platform: string
   ];
 }
 
-/** Shows a pop-up where there is a desktop, and does nothing where there is none. */
-export async function showNotification(popUp: PopUp, cwd: string): Promise<void> {
-  for (const command of notifierCommands(popUp, process.platform, process.env)) {
-    const { startError } = await capture({ ...command, cwd }, { timeoutMs: PATIENCE_MS });
+/** Shows a notification where there is a desktop, and does nothing where there is none. */
+export async function showNotification(notification: Notification, cwd: string): Promise<void> {
+  for (const command of notifierCommands(notification, process.platform, process.env)) {
+    const { startError } = await capture({ ...command, cwd }, { timeoutMs: TIMEOUT_MS });
     if (!startError) return;
   }
 }

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import type { Command, ProcessExit } from '../core/command.js';
-import { messageOf } from '../core/usage-error.js';
+import { startFailure } from './group.js';
 
 /** Starts a program that is to outlive this one, with its output in `logFd`. Resolves if it ends while this one lives. */
 export function detach({ program, args, cwd, env }: Command, logFd: number): Promise<ProcessExit> {
@@ -13,7 +13,7 @@ export function detach({ program, args, cwd, env }: Command, logFd: number): Pro
   });
   child.unref();
   return new Promise((resolve) => {
-    child.once('error', (error) => resolve({ code: null, signal: null, startError: messageOf(error) }));
+    child.once('error', (error) => resolve(startFailure(error)));
     child.once('exit', (code, signal) => resolve({ code, signal }));
   });
 }

@@ -4,13 +4,15 @@ import { messageOf } from '../core/usage-error.js';
 import { IS_WINDOWS, killGroup } from './kill.js';
 import { hold, release } from './watchdog.js';
 
-/** A process and all that it starts. */
+/** A process group: a process and all that it starts. */
 export interface Group {
-  /** 0 if it could not start. */
+  /** The id of the first process, or 0 if that could not start. */
   readonly pid: number;
   readonly stdio: ChildProcess['stdio'] | readonly undefined[];
   /** Resolves when the first process has ended, whoever still holds its output. It never rejects. */
   readonly exited: Promise<ProcessExit>;
+  /** Like `exited`, but kills the group after `timeoutMs`, or when `signal` aborts. */
+  wait(timeoutMs: number, signal?: AbortSignal): Promise<ProcessExit & { readonly timedOut?: boolean }>;
   signal(signal: NodeJS.Signals): void;
   kill(): void;
 }
@@ -24,10 +26,14 @@ export interface GroupOptions {
 }
 
 function failedGroup(exited: Promise<ProcessExit>): Group {
-  return { pid: 0, stdio: [], exited, signal() {}, kill() {} };
+  return { pid: 0, stdio: [], exited, wait: () => exited, signal() {}, kill() {} };
 }
 
-const startFailure = (error: unknown): ProcessExit => ({ code: null, signal: null, startError: messageOf(error) });
+export const startFailure = (error: unknown): ProcessExit => ({
+  code: null,
+  signal: null,
+  startError: messageOf(error),
+});
 
 export function startGroup(command: Command, { stdio, shell, lingers }: GroupOptions): Group {
   let child: ChildProcess;
@@ -52,7 +58,7 @@ export function startGroup(command: Command, { stdio, shell, lingers }: GroupOpt
     isOver = true;
     release(`group:${pid}`);
   };
-  // A pipe that breaks says nothing that the exit doesn't.
+  // A broken pipe is ignored, as the exit reports the same failure.
   for (const stream of child.stdio) stream?.on('error', () => {});
   const exited = new Promise<ProcessExit>((resolve) => {
     child.once('exit', (code, signal) => {
@@ -60,5 +66,18 @@ export function startGroup(command: Command, { stdio, shell, lingers }: GroupOpt
       resolve({ code, signal });
     });
   });
-  return { pid, stdio: child.stdio, exited, kill, signal: (signal) => (isOver ? undefined : killGroup(pid, signal)) };
+  const wait: Group['wait'] = async (timeoutMs, abort) => {
+    let timedOut = false;
+    const timer = setTimeout(() => {
+      timedOut = true;
+      kill();
+    }, timeoutMs);
+    abort?.addEventListener('abort', kill);
+    const exit = await exited;
+    clearTimeout(timer);
+    abort?.removeEventListener('abort', kill);
+    return { ...exit, timedOut };
+  };
+  const signal: Group['signal'] = (name) => (isOver ? undefined : killGroup(pid, name));
+  return { pid, stdio: child.stdio, exited, wait, kill, signal };
 }

@@ -7,7 +7,7 @@ function signalQuietly(pid: number, signal: NodeJS.Signals): void {
   try {
     process.kill(pid, signal);
   } catch {
-    // It has ended already.
+    // The process has ended already.
   }
 }
 
@@ -27,13 +27,13 @@ function startTicks(pid: string): number {
   return Number(stat.slice(stat.lastIndexOf(')')).split(' ')[20]);
 }
 
-/** In so short a time the system's process ids can't have come full circle. */
-const BRIEF_SECONDS = 2;
+/** Process ids can't wrap around within this time. */
+const SHORT_RUN_SECONDS = 2;
 
 /** The lowest id that a descendant can have. It spares a short run a look at every process of the machine. */
 function lowestDescendant(): number {
   const latest = Number(fs.readFileSync('/proc/loadavg', 'latin1').split(' ').at(-1));
-  return process.uptime() < BRIEF_SECONDS && latest > process.pid ? process.pid + 1 : 0;
+  return process.uptime() < SHORT_RUN_SECONDS && latest > process.pid ? process.pid + 1 : 0;
 }
 
 /** Ends the descendants that left their process group, such as detached children. Only Linux can list them. */

@@ -24,7 +24,7 @@ export class Scope {
     hold(`run:${this.token}`);
   }
 
-  /** A path in the scratch folder that nothing else has, nor begins with. */
+  /** A unique path prefix in the scratch folder. */
   scratchPath(): string {
     return path.join(this.scratchDir, `p${++this.#names}_`);
   }

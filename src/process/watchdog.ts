@@ -6,7 +6,7 @@ import path from 'node:path';
 import { IS_WINDOWS, killGroup, killMarked, markerName } from './kill.js';
 
 /**
- * Nothing in a process runs after its SIGKILL, so a shell keeps the list of what is ours and cleans up when its
+ * Nothing in a process runs after its SIGKILL, so a shell keeps the list of its resources and cleans up when its
  * stdin closes. Windows needs none: libuv puts children in a job that ends with the parent.
  */
 const SCRIPT = `
@@ -31,17 +31,15 @@ for item in $held; do
 done`;
 
 /** A process group by its id, or a run by its token: its marked processes and its scratch folder. */
-export type Held = `group:${number}` | `run:${string}`;
+export type Resource = `group:${number}` | `run:${string}`;
 
-const held = new Set<Held>();
+const held = new Set<Resource>();
 let shell: ChildProcess | undefined;
 let isWatching = false;
 
-export function scratchFolder(token: string): string {
-  return path.join(os.tmpdir(), `paralane-${token}`);
-}
+export const scratchFolder = (token: string): string => path.join(os.tmpdir(), `paralane-${token}`);
 
-function tell(change: '+' | '-', item: Held): void {
+function sendToShell(change: '+' | '-', item: Resource): void {
   shell?.stdin?.write(`${change} ${item}\n`);
 }
 
@@ -61,19 +59,19 @@ function startWatching(): void {
   // Without a shell the run still works; only a SIGKILL goes unguarded.
   shell.on('error', () => {}).unref();
   (shell.stdin as Socket | null)?.on('error', () => {}).unref();
-  for (const item of held) tell('+', item);
+  for (const item of held) sendToShell('+', item);
 }
 
 /** Makes sure that `item` doesn't outlive paralane, however paralane ends. */
-export function hold(item: Held): void {
+export function hold(item: Resource): void {
   held.add(item);
-  tell('+', item);
-  // Not before the first process, which is then already booting while the shell starts.
+  sendToShell('+', item);
+  // The shell starts after the first test process, so that it does not delay that process.
   if (!isWatching && item.startsWith('group:')) startWatching();
 }
 
-/** Ends `item` now. */
-export function release(item: Held): void {
+/** Kills or removes `item` now. */
+export function release(item: Resource): void {
   if (!held.delete(item)) return;
   const id = item.slice(item.indexOf(':') + 1);
   if (item.startsWith('group:')) {
@@ -82,5 +80,5 @@ export function release(item: Held): void {
     if (isWatching) killMarked(id);
     fs.rmSync(scratchFolder(id), { recursive: true, force: true, maxRetries: 3 });
   }
-  tell('-', item);
+  sendToShell('-', item);
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-/** A reader sees the old file or the new one, never a part. Missing folders are made, and a symlink is written through. */
+/** Writes so that a reader sees the old file or the new one whole. Makes missing folders, and follows a symlink. */
 export function writeAtomically(file: string, data: string | Uint8Array): void {
   const existing = fs.statSync(file, { throwIfNoEntry: false });
   // A rename would replace a device or a pipe, such as /dev/stdout, rather than write to it.

@@ -2,6 +2,7 @@ import type { EarlierAttempt, FileResult, Note, TestError, TestResult } from '..
 import * as is from './shape.js';
 
 const fileOutcome = is.oneOf('passed', 'failed', 'crashed', 'timed-out', 'skipped', 'not-run');
+export const testOutcome = is.oneOf('passed', 'failed', 'skipped', 'todo');
 export const pipelineNumber = is.integer(0, 1_000_000);
 
 const testError = is.object<TestError>({
@@ -13,7 +14,7 @@ const testError = is.object<TestError>({
 
 const testResult = is.object<TestResult>({
   name: is.array(is.string),
-  outcome: is.oneOf('passed', 'failed', 'skipped', 'todo'),
+  outcome: testOutcome,
   durationMs: is.number,
   error: is.optional(testError),
   reason: is.optional(is.string),
@@ -54,7 +55,7 @@ const fields = is.object<FileResult>({
   rerunAlone: is.boolean,
 });
 
-/** The verdict goes by files, so one that hides a failed test behind a pass is no result. */
+/** The run's verdict goes by file outcomes, so a passed or skipped file that holds a failed test is refused. */
 export const fileResult: is.Shape<FileResult> = (value): value is FileResult =>
   fields(value) &&
   !(['passed', 'skipped'].includes(value.outcome) && value.tests.some((test) => test.outcome === 'failed'));

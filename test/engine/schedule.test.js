@@ -15,7 +15,7 @@ const job = fc.record({
 });
 const scenario = fc.record({
   jobs: fc.array(job, { maxLength: 30 }),
-  width: fc.integer({ min: 1, max: 5 }),
+  concurrency: fc.integer({ min: 1, max: 5 }),
   limit: fc.integer({ min: 1, max: 5 }),
   keepOrder: fc.boolean(),
   endings: fc.infiniteStream(fc.nat()),
@@ -30,9 +30,9 @@ function mayRunTogether(jobs, limit) {
 }
 
 test('every file runs once, no lock or pipeline is shared, and no pipeline idles while a file could run', () => {
-  const property = fc.property(scenario, ({ jobs, width, limit, keepOrder, endings }) => {
+  const property = fc.property(scenario, ({ jobs, concurrency, limit, keepOrder, endings }) => {
     const queue = [...jobs];
-    const pipelines = Array.from({ length: width }, (_, i) => ({ number: i + 1 }));
+    const pipelines = Array.from({ length: concurrency }, (_, i) => ({ number: i + 1 }));
     const running = () => pipelines.flatMap((pipeline) => pipeline.job ?? []);
     const done = [];
     while (done.length < jobs.length) {
@@ -42,10 +42,10 @@ test('every file runs once, no lock or pipeline is shared, and no pipeline idles
         queue,
         running: running(),
         free,
-        width,
+        concurrency,
         keepOrder,
         limitOf,
-        pipelines: { initial: 1, most: width },
+        pipelines: { initial: 1, most: concurrency },
       });
       const firstRunnable = queue.findIndex((waiting) => mayRunTogether([...running(), waiting], limit));
       if (start) {
@@ -69,38 +69,42 @@ test('every file runs once, no lock or pipeline is shared, and no pipeline idles
 
 test('a file goes to the pipeline whose process it can use, and one that must be alone spares it', () => {
   const file = { suite: 'a', locks: [], serial: false };
-  const board = {
+  const state = {
     running: [],
     free: [{ number: 1 }, { number: 2, warmSuite: 'a' }],
-    width: 2,
+    concurrency: 2,
     pipelines: { initial: 2, most: 2 },
     limitOf: () => 2,
   };
-  assert.equal(nextStart({ ...board, queue: [{ file, alone: false }] }).pipeline, 2);
-  assert.equal(nextStart({ ...board, queue: [{ file, alone: true }] }).pipeline, 1);
+  assert.equal(nextStart({ ...state, queue: [{ file, alone: false }] }).pipeline, 2);
+  assert.equal(nextStart({ ...state, queue: [{ file, alone: true }] }).pipeline, 1);
 });
 
 test('pipelines are added only while the CPU is idle and memory is free, and taken back when it is busy', () => {
-  const widthAfter = (width, reading) =>
-    nextConcurrency(width, { running: width, asleep: 0, hasSpareMemory: true, ...reading }, { initial: 2, most: 4 });
-  assert.equal(widthAfter(2, { idleCores: 1 }), 3);
-  assert.equal(widthAfter(4, { idleCores: 2 }), 4);
-  assert.equal(widthAfter(2, { idleCores: 1, running: 1 }), 2);
-  assert.equal(widthAfter(2, { idleCores: 1, hasSpareMemory: false }), 2);
-  assert.equal(widthAfter(4, { idleCores: 0 }), 3);
-  assert.equal(widthAfter(2, { idleCores: 0 }), 2);
-  assert.equal(widthAfter(4, { idleCores: 0, asleep: 2 }), 4);
+  const concurrencyAfter = (concurrency, reading) =>
+    nextConcurrency(
+      concurrency,
+      { running: concurrency, asleep: 0, hasSpareMemory: true, ...reading },
+      { initial: 2, most: 4 },
+    );
+  assert.equal(concurrencyAfter(2, { idleCores: 1 }), 3);
+  assert.equal(concurrencyAfter(4, { idleCores: 2 }), 4);
+  assert.equal(concurrencyAfter(2, { idleCores: 1, running: 1 }), 2);
+  assert.equal(concurrencyAfter(2, { idleCores: 1, hasSpareMemory: false }), 2);
+  assert.equal(concurrencyAfter(4, { idleCores: 0 }), 3);
+  assert.equal(concurrencyAfter(2, { idleCores: 0 }), 2);
+  assert.equal(concurrencyAfter(4, { idleCores: 0, asleep: 2 }), 4);
 });
 
 test('files that sleep leave the cores to files that work, unless that would make the run longer', () => {
   const job = (expectedMs, sleeps) => ({ file: { suite: 'a', locks: [], expectedMs, sleeps } });
-  const board = {
+  const state = {
     running: [job(900, true)],
     free: [{ number: 2 }],
-    width: 2,
+    concurrency: 2,
     pipelines: { initial: 1, most: 2 },
     limitOf: () => 2,
   };
-  assert.equal(nextStart({ ...board, queue: [job(500, true), job(400), job(300), job(300)] }).index, 1);
-  assert.equal(nextStart({ ...board, queue: [job(500, true), job(400), job(300)] }).index, 0);
+  assert.equal(nextStart({ ...state, queue: [job(500, true), job(400), job(300), job(300)] }).index, 1);
+  assert.equal(nextStart({ ...state, queue: [job(500, true), job(400), job(300)] }).index, 0);
 });

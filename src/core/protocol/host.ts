@@ -2,7 +2,7 @@ import type { Command, ProcessExit } from '../command.js';
 import type { TestFile } from '../test-file.js';
 import type { ChildRecord } from './records.js';
 
-/** Turns what a program prints, and how it ends, into records. There is one for each file. */
+/** Turns what a program prints, and how it ends, into records. Each test file gets its own. */
 export interface Translator {
   stdout(chunk: Buffer): void;
   /** The file is over: its process has exited, or has sent a reusable `file-end` itself. */
@@ -17,9 +17,9 @@ export interface Launch {
 
 /** All that the engine knows of a suite's runner. */
 export interface Host {
-  /** The process for a file. A live process takes the file if it was started with an equal command. */
+  /** Describes the process for a file. A live process takes the file if it was started with an equal command. */
   launch(file: TestFile, place: { readonly pipeline: number; readonly shared: boolean }): Launch;
-  /** Sent to every process in its `start` order. */
+  /** Sent to every process in its `start` message. */
   readonly settings?: unknown;
   /** The runner isolates files itself, so one that fails in a shared process is not rerun alone. */
   readonly isolatesFiles?: boolean;

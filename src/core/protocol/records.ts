@@ -6,20 +6,20 @@ import type { Note, TestError, TestName, TestResult } from '../results.js';
  */
 export const RECORDS_VARIABLE = 'PARALANE_RECORDS';
 
-/** The child reads its orders from this descriptor, and writes any byte to it when the parent should read at once. */
+/** The child reads the parent's messages from this descriptor, and writes any byte to it when the parent should read at once. */
 export const CONTROL_FD = 3;
 
 /** Bulky data that a child has written to a file in the run's scratch folder. */
 export interface Artifact {
   /**
-   * - `v8`: what the coverage probe takes.
+   * - `v8`: a snapshot from the coverage probe.
    * - `istanbul`: an Istanbul coverage map as JSON, keyed by the absolute paths of original sources.
-   * - `php`: what the PHPUnit adapter merges for `--php`.
+   * - `php`: PHP coverage data, which the runner merges for `--php`.
    * - `inputs`: an `Inputs` as JSON.
    */
   readonly kind: 'v8' | 'istanbul' | 'php' | 'inputs';
   readonly path: string;
-  /** It is from a subprocess or thread, so the test process still owes its own. */
+  /** The artifact is from a subprocess or thread, so that of the test process is still to come. */
   readonly ofDescendant?: boolean;
 }
 
@@ -31,7 +31,7 @@ export type ChildRecord =
   | { readonly type: 'alive'; readonly left?: TestName }
   /** An error outside any test. It fails the file. `name` is that of the hook or suite, if any. */
   | { readonly type: 'error'; readonly error: TestError; readonly name?: TestName; readonly file?: string }
-  /** With `stopsRun`, no further file starts, as under PHPUnit's `--stop-on-risky`. */
+  /** With `stopsRun`, no further file starts, as under `--stop-on-risky`. */
   | { readonly type: 'note'; readonly note: Note; readonly file?: string; readonly stopsRun?: boolean }
   | { readonly type: 'artifact'; readonly artifact: Artifact }
   /**
@@ -41,7 +41,7 @@ export type ChildRecord =
   | { readonly type: 'unsettled'; readonly files: readonly string[] }
   /**
    * The final record of a file: without it, the file has crashed. With `reusable`, the verdict stands at once and
-   * the child awaits an order. Without, the child exits, and an exit code other than 0 fails the file.
+   * the child awaits a message. Without, the child exits, and an exit code other than 0 fails the file.
    */
   | { readonly type: 'file-end'; readonly reusable: boolean; readonly retired?: string };
 
@@ -59,19 +59,19 @@ export interface CoverageRequest {
 export interface StartMessage<Settings = unknown> {
   readonly type: 'start';
   readonly root: string;
-  /** A path prefix of this process's own in the scratch folder, for artifacts. */
+  /** A path prefix in the scratch folder, unique to this process, for its artifacts. */
   readonly scratch: string;
-  /** More than one file may come. */
+  /** The process may be given more than one file. */
   readonly shared: boolean;
-  /** The process takes further files however the last one left it, so that `bisect` can see the harm. */
+  /** The process takes further files whatever state the last one left, so that `bisect` can reproduce pollution. */
   readonly neverRetires?: boolean;
   readonly leakTimeoutMs: number;
   readonly coverage?: CoverageRequest;
-  /** `files` is enough to tell what an edit affects; `all` is what replaying a pass needs. */
+  /** Which inputs to record: `files` tells what an edit affects, and `all` lets a pass be replayed. */
   readonly inputs?: 'files' | 'all';
   /** A folder for V8's compiled code. */
   readonly codeCache?: string;
-  /** From the adapter, for its host. */
+  /** The runner's `Host.settings`. */
   readonly settings: Settings;
 }
 
