@@ -27,7 +27,9 @@ export interface RetryPolicy extends Pick<Config, 'repeat' | 'bail' | 'retries'>
 
 type ProcessOptions = 'root' | 'inOrder' | 'timeoutMs' | 'leakTimeoutMs' | 'failOnLeak' | 'backtrace';
 
-export interface EngineSettings extends RetryPolicy, Pick<Config, ProcessOptions | 'pipelineSetup' | 'pipelineTeardown'> {
+export interface EngineSettings
+  extends RetryPolicy,
+    Pick<Config, ProcessOptions | 'pipelineSetup' | 'pipelineTeardown'> {
   readonly scope: Scope;
   readonly spares?: PrestartedProcesses;
   /** Variables for every test process and shell step. */
