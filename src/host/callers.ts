@@ -1,7 +1,7 @@
 const { Error: NativeError } = globalThis;
 const { captureStackTrace } = Error;
 
-/** The files, or URLs, of at most `count` calls that led to `callee`, the latest first. */
+/** The paths or URLs of the stack frames above `callee`, innermost first, from at most `count` frames. */
 export function callerFiles(count: number, callee: (...args: never[]) => unknown): string[] {
   const { stackTraceLimit, prepareStackTrace } = NativeError;
   const holder: { stack?: unknown } = {};

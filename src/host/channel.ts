@@ -1,19 +1,18 @@
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
 import { CONTROL_FD } from '../core/protocol/records.js';
+import { load, parse, stringify } from './natives.js';
 
 // Tests may stub any of these.
 const { readSync, writeSync } = fs;
-const { parse, stringify } = JSON;
 const bytesOf = Buffer.from.bind(Buffer);
 
-/** Overrules a `toJSON` that a test has put on every array or object. */
-function asItIs(this: Record<string, unknown>, key: string): unknown {
+/** A JSON replacer that ignores a `toJSON` which a test has put on every array or object. */
+function ignoreToJson(this: Record<string, unknown>, key: string): unknown {
   return this[key];
 }
 
 export function writeLine(fd: number, value: unknown): void {
-  const bytes = bytesOf(`${stringify(value, 'toJSON' in [] ? asItIs : undefined)}\n`);
+  const bytes = bytesOf(`${stringify(value, 'toJSON' in [] ? ignoreToJson : undefined)}\n`);
   for (let written = 0; written < bytes.length; ) {
     try {
       written += writeSync(fd, bytes, written);
@@ -24,13 +23,13 @@ export function writeLine(fd: number, value: unknown): void {
 }
 
 /** The child's end of the control descriptor. A read gives `undefined` once the parent is gone. */
-export class Control<Message> {
+export class ControlChannel<Message> {
   #unread: Buffer = Buffer.alloc(0);
   #socket: import('node:net').Socket | undefined;
   #ended = false;
   #wake: (() => void) | undefined;
 
-  /** Blocks the whole process, and so leaves nothing on the event loop. Not for use after `read`. */
+  /** Reads a message by blocking the process, which leaves nothing on the event loop. Never use it after `read`. */
   readSync(): Message | undefined {
     while (!this.#unread.includes(0x0a)) {
       const chunk = Buffer.allocUnsafe(65_536);
@@ -43,10 +42,10 @@ export class Control<Message> {
       if (size === 0) return undefined;
       this.#unread = Buffer.concat([this.#unread, chunk.subarray(0, size)]);
     }
-    return this.#take();
+    return this.#nextMessage();
   }
 
-  /** Lets the event loop turn meanwhile, and holds it open only while it waits. */
+  /** Reads a message while the event loop runs. The channel keeps the process alive only during the wait. */
   async read(): Promise<Message | undefined> {
     while (!this.#unread.includes(0x0a)) {
       if (this.#ended) return undefined;
@@ -57,11 +56,11 @@ export class Control<Message> {
       });
       this.#socket.unref();
     }
-    return this.#take();
+    return this.#nextMessage();
   }
 
   #open(): import('node:net').Socket {
-    const { Socket } = createRequire(import.meta.url)('node:net') as typeof import('node:net');
+    const { Socket } = load('node:net') as typeof import('node:net');
     const end = (): void => {
       this.#ended = true;
       this.#wake?.();
@@ -75,7 +74,7 @@ export class Control<Message> {
       .on('error', end);
   }
 
-  #take(): Message {
+  #nextMessage(): Message {
     const end = this.#unread.indexOf(0x0a);
     const line = this.#unread.toString('utf8', 0, end);
     this.#unread = this.#unread.subarray(end + 1);

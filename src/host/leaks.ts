@@ -1,19 +1,15 @@
-import { createRequire } from 'node:module';
+import { clearTimeout, load, setTimeout } from './natives.js';
 
-const { setTimeout, clearTimeout } = globalThis;
-const load = createRequire(import.meta.url);
-
-interface Timer {
+/** A timer, with the fields that Node keeps private. */
+export interface Timer extends NodeJS.Timeout {
   _destroyed: boolean;
   _repeat: number | null;
   _idleTimeout: number;
-  hasRef(): boolean;
 }
 
 interface Handle {
   fd?: number;
   _handle?: object;
-  pid?: number;
   spawnfile?: string;
   listening?: boolean;
   remoteAddress?: string;
@@ -24,20 +20,30 @@ interface Handle {
   listenerCount?(event: string): number;
 }
 
+type Internal = { _getActiveHandles(): Handle[]; _getActiveRequests(): object[] };
+
+/** `activeRequests` lists the file system calls, lookups and connection attempts that are under way. */
+export const { _getActiveHandles, _getActiveRequests: activeRequests } = process as unknown as Internal;
+
 /** Something that keeps the event loop alive. */
 export interface OpenHandle {
   readonly description: string;
-  /** It will call back once and be done, so it may yet add a test or fail one. */
+  /** The handle will call back once and be done, so it may still add a test or fail one. */
   readonly pending: boolean;
-  /** What async hooks saw of it. */
+  /** The object that async hooks were given for the handle. */
   readonly resource?: object;
+}
+
+/** The prototype of Node's timers, whose class is not exported. */
+export function timerPrototype(): NodeJS.Timeout {
+  const sample = setTimeout(() => {}, 0);
+  clearTimeout(sample);
+  return Object.getPrototypeOf(sample);
 }
 
 /** Node lists no timers, so this asks V8 for them. It walks the heap, but only in a process that already lingers. */
 function liveTimers(): Timer[] {
-  const sample = setTimeout(() => {}, 0);
-  clearTimeout(sample);
-  const slot = { prototype: Object.getPrototypeOf(sample) as unknown, timers: [] as Timer[] };
+  const slot = { prototype: timerPrototype(), timers: [] as Timer[] };
   const key = Symbol.for('paralane.timers');
   const { Session } = load('node:inspector') as typeof import('node:inspector');
   const inspector = new Session();
@@ -63,7 +69,7 @@ function liveTimers(): Timer[] {
   return slot.timers.filter((timer) => timer._destroyed === false && timer.hasRef());
 }
 
-function timerHolders(count: number): OpenHandle[] {
+function openTimers(count: number): OpenHandle[] {
   const timers = count > 0 && process.features.inspector ? liveTimers() : [];
   if (count > 0 && timers.length === 0) return [{ description: 'a timer', pending: true }];
   return timers.map((timer) => ({
@@ -73,46 +79,37 @@ function timerHolders(count: number): OpenHandle[] {
   }));
 }
 
-function handleHolder(handle: Handle): OpenHandle {
-  if (handle.spawnfile) {
-    const awaited = ['exit', 'close'].some((event) => handle.listenerCount?.(event));
-    return { description: `the child process ${handle.spawnfile}`, pending: awaited };
+function describeHandle(handle: Handle): OpenHandle {
+  const address = handle.listening && handle.address?.();
+  if (address) {
+    const place = typeof address === 'string' ? address : `port ${address.port}`;
+    return { description: `a server on ${place}`, pending: false };
   }
-  if (handle.listening) {
-    const address = handle.address?.();
-    return {
-      description: `a server on ${typeof address === 'string' ? address : `port ${address?.port}`}`,
-      pending: false,
-    };
+  if (handle.spawnfile) {
+    const pending = ['exit', 'close'].some((event) => handle.listenerCount?.(event));
+    return { description: `the child process ${handle.spawnfile}`, pending };
   }
   if (handle.remoteAddress) {
-    const pending = Boolean(handle._httpMessage?.method);
-    return {
-      description: `a ${pending ? 'request' : 'socket'} to ${handle.remoteAddress}:${handle.remotePort}`,
-      pending,
-    };
+    const [pending, peer] = [Boolean(handle._httpMessage?.method), `${handle.remoteAddress}:${handle.remotePort}`];
+    return { description: `a ${pending ? 'request' : 'socket'} to ${peer}`, pending };
   }
   return { description: `a ${handle.constructor.name}`, pending: handle.connecting === true };
 }
 
-/** What keeps this process from exiting. */
+/** Node's sockets, servers and child processes that keep the process alive, less stdout and stderr. */
+export const activeHandles = (): Handle[] => _getActiveHandles().filter(({ fd }) => fd !== 1 && fd !== 2);
+
+/** Everything that keeps this process from exiting. */
 export function findOpenHandles(): OpenHandle[] {
-  const internal = process as unknown as { _getActiveHandles(): Handle[]; _getActiveRequests(): object[] };
-  const timers = process.getActiveResourcesInfo().filter((type) => type === 'Timeout').length;
   return [
-    ...timerHolders(timers),
-    ...internal
-      ._getActiveHandles()
-      .filter((handle) => handle.fd !== 1 && handle.fd !== 2)
-      .map((handle) => ({ ...handleHolder(handle), resource: handle._handle })),
-    ...internal
-      ._getActiveRequests()
-      .map((request) => ({ description: `a ${request.constructor.name}`, pending: true })),
+    ...openTimers(process.getActiveResourcesInfo().filter((type) => type === 'Timeout').length),
+    ...activeHandles().map((handle) => ({ ...describeHandle(handle), resource: handle._handle })),
+    ...activeRequests().map((request) => ({ description: `a ${request.constructor.name}`, pending: true })),
   ];
 }
 
 /** The message of a `leak` note. */
-export function describeLeak(holders: readonly OpenHandle[]): string {
-  const names = [...new Set(holders.map((holder) => holder.description))];
+export function describeLeak(handles: readonly OpenHandle[]): string {
+  const names = [...new Set(handles.map((handle) => handle.description))];
   return `The process outlived its tests, held by ${names.join(', ') || 'something that Node does not list'}.`;
 }

@@ -1,18 +1,16 @@
 import type { Note } from '../core/results.js';
 import { describeLeak, findOpenHandles } from './leaks.js';
+import { now, setInterval } from './natives.js';
 
-const { setInterval } = globalThis;
-const { bigint: now } = process.hrtime;
-
-export interface Lingering {
-  /** Called at every tick. It gives the same value for as long as the same finished tests are all there is. */
+export interface LingerOptions {
+  /** Polled for an id of the finished tests, which stays the same until more come. `undefined` while tests run. */
   idleState(): string | undefined;
   note(note: Note): void;
   end(): void;
 }
 
 /** Ends a process that outlives its tests, unless what holds it can still add a test or fail one. */
-export function watchLingering(timeoutMs: number, { idleState, note, end }: Lingering): void {
+export function watchLingering(timeoutMs: number, { idleState, note, end }: LingerOptions): void {
   let state: string | undefined;
   let since = now();
   const tick = (): void => {
@@ -20,16 +18,16 @@ export function watchLingering(timeoutMs: number, { idleState, note, end }: Ling
     state = idleState();
     if (state === undefined || state !== previous) since = now();
     if (state === undefined || Number(now() - since) / 1e6 < timeoutMs) return;
-    const holders = findOpenHandles();
-    const awaited = holders.find((holder) => holder.pending);
-    if (awaited) {
+    const handles = findOpenHandles();
+    const pending = handles.find((handle) => handle.pending);
+    if (pending) {
       note({
         kind: 'warning',
-        message: `The tests were done, but ${awaited.description} could still add one or fail one.`,
+        message: `The tests were done, but ${pending.description} could still add one or fail one.`,
       });
       since = now();
-    } else if (holders.length > 0 || state === previous) {
-      note({ kind: 'leak', message: describeLeak(holders) });
+    } else if (handles.length > 0 || state === previous) {
+      note({ kind: 'leak', message: describeLeak(handles) });
       end();
     }
   };

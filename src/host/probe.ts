@@ -2,15 +2,15 @@ import type { Artifact, RunMessage, StartMessage } from '../core/protocol/record
 
 /** Watches a test process from the inside, for coverage or for what a file depends on. */
 export interface Probe {
-  /** Called before a host notes the state of the process, so what this changes doesn't count as taint. */
+  /** Called before a host snapshots the process, so what the probe changes doesn't count as pollution. */
   beginFile?(file: RunMessage): void;
-  /** While this is on, what runs does so for all later files too, as a preload does. */
+  /** While set, the code that runs serves all later files too, as a preload does. */
   setForAllFiles?(isCommon: boolean): void;
   /** Whether a module must be compiled from its source in this process, as code from a disk has no counters. */
   isCovered?(filename: string): boolean;
-  /** Is told the text of a script that is compiled for a module without Node's help. */
+  /** Receives the text of a module that the code cache compiles in place of Node. */
   onCompile?(filename: string, text: string): void;
-  /** Everything since the last call. It is also called as the process exits, so it must be synchronous. */
+  /** The data gathered since the last call. It is also called as the process exits, so it must be synchronous. */
   flush(): readonly Artifact[];
 }
 

@@ -1,5 +1,4 @@
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { distPath } from '../core/dist-path.js';
 import {
@@ -11,25 +10,24 @@ import {
   type RunMessage,
   type StartMessage,
 } from '../core/protocol/records.js';
-import type { TestError } from '../core/results.js';
 import { INPUTS_VARIABLE } from '../features/cache/protocol.js';
 import { COVERAGE_VARIABLE } from '../features/coverage/protocol.js';
-import { Control, writeLine } from './channel.js';
+import { ControlChannel, writeLine } from './channel.js';
 import { startCodeCache } from './compiling/code-cache.js';
 import { tuneOptimizer } from './compiling/optimizer.js';
 import { shareResolutions } from './compiling/resolutions.js';
+import { load, stringify } from './natives.js';
 import type { Probe, StartProbe } from './probe.js';
 import { afterProcessEvent } from './process-events.js';
 import { toTestError } from './test-error.js';
 
 const { writeFileSync } = fs;
-const { stringify } = JSON;
 
-/** A host's side of the protocol. */
+/** A test process's connection to the parent: it reads orders, writes records and holds the probes. */
 export class Session<Settings> {
   readonly order: StartMessage<Settings>;
   readonly #records: number;
-  readonly #control = new Control<ParentMessage>();
+  readonly #control = new ControlChannel<ParentMessage>();
   readonly #probes: Probe[] = [];
   readonly #v8Flags: readonly string[];
   #artifacts = 0;
@@ -42,9 +40,8 @@ export class Session<Settings> {
     const path = process.env[RECORDS_VARIABLE];
     if (!path) {
       // A thread inherits the preloads that its process started with, and no later change to NODE_OPTIONS.
-      if (process.env[COVERAGE_VARIABLE]) createRequire(import.meta.url)(distPath('host/coverage-preload.cjs'));
-      if (process.env[INPUTS_VARIABLE])
-        createRequire(import.meta.url)(distPath('host/inputs-probe.cjs')).followThread();
+      if (process.env[COVERAGE_VARIABLE]) load(distPath('host/coverage-preload.cjs'));
+      if (process.env[INPUTS_VARIABLE]) load(distPath('host/inputs-probe.cjs')).followThread();
       return undefined;
     }
     delete process.env[RECORDS_VARIABLE];
@@ -68,23 +65,21 @@ export class Session<Settings> {
   /** Starts those of the named probes that this run wants. A runner with coverage of its own leaves that one out. */
   startProbes(...names: readonly ('coverage' | 'inputs')[]): void {
     for (const name of names.filter((wanted) => this.order[wanted])) {
-      const probe = createRequire(import.meta.url)(distPath(`host/${name}-probe.cjs`)) as { startProbe: StartProbe };
-      this.#probes.push(probe.startProbe(this.order));
+      this.#probes.push((load(distPath(`host/${name}-probe.cjs`)).startProbe as StartProbe)(this.order));
     }
   }
 
-  /** For a host whose tests load through Node's own `require`. Call it before any user code loads. */
+  /** Turns on the code cache, for tests that load through Node's own `require`. Call it before user code loads. */
   cacheCode(): void {
     const { codeCache, root, scratch } = this.order;
     if (!codeCache) return;
     this.#probes.push(startCodeCache(codeCache, this.#v8Flags, this.#probes), shareResolutions(root, dirname(scratch)));
   }
 
-  /** For a runner with coverage of its own, which misses the subprocesses and threads that tests start. */
+  /** Measures the subprocesses and threads that tests start, which a runner's own coverage misses. */
   coverDescendants(): void {
     if (!this.order.coverage) return;
-    const probe = createRequire(import.meta.url)(distPath('host/coverage-probe.cjs'));
-    this.#probes.push((probe as { startDescendantsProbe: StartProbe }).startDescendantsProbe(this.order));
+    this.#probes.push((load(distPath('host/coverage-probe.cjs')).startDescendantsProbe as StartProbe)(this.order));
   }
 
   /** The next file, or `undefined` when it is time to close. Nothing else runs in the process while it waits. */
@@ -97,7 +92,7 @@ export class Session<Settings> {
     return this.#begin(await this.#control.read());
   }
 
-  /** For work that every later file builds on, though it comes in the turn of one, such as a root hook. */
+  /** Runs work that all later files depend on, such as a root hook, so that probes credit it to each of them. */
   async forAllFiles<Result>(work: () => Promise<Result>): Promise<Result> {
     for (const probe of this.#probes) probe.setForAllFiles?.(true);
     try {
@@ -113,8 +108,7 @@ export class Session<Settings> {
 
   /** Fails the current file, or the earlier one with this id, for an error outside any test. */
   sendError(thrown: unknown, file?: string): void {
-    const error: TestError = toTestError(thrown);
-    this.send({ type: 'error', error, file });
+    this.send({ type: 'error', error: toTestError(thrown), file });
   }
 
   handOver(kind: Artifact['kind'], data: unknown): void {

@@ -1,11 +1,11 @@
 import { inspect, types } from 'node:util';
 import type { TestError } from '../core/results.js';
 
-/** Each text of an error is cut to this many characters. */
+/** Each text of an error is truncate to this many characters. */
 const TEXT_LIMIT = 32_768;
 const CAUSE_LIMIT = 5;
 
-function cut(text: string): string {
+function truncate(text: string): string {
   return text.length > TEXT_LIMIT
     ? `${text.slice(0, TEXT_LIMIT)}… (${text.length - TEXT_LIMIT} more characters)`
     : text;
@@ -26,7 +26,7 @@ function stackWithCauses(error: Thrown, depth: number): string {
   const causes = inner
     .filter((cause) => cause !== undefined && cause !== error && depth < CAUSE_LIMIT)
     .map((cause) => `\nCaused by: ${isError(cause) ? stackWithCauses(cause, depth + 1) : show(cause)}`);
-  return cut(show(error.stack ?? error.message) + causes.join(''));
+  return truncate(show(error.stack ?? error.message) + causes.join(''));
 }
 
 function comparison(error: Thrown, message: string): Pick<TestError, 'expected' | 'actual'> {
@@ -37,15 +37,15 @@ function comparison(error: Thrown, message: string): Pick<TestError, 'expected' 
     return {};
   // Strings are compared bare, unless that would hide a difference of type.
   const side = typeof error.expected === typeof error.actual ? show : (value: unknown): string => inspect(value);
-  const [expected, actual] = [cut(side(error.expected)), cut(side(error.actual))];
+  const [expected, actual] = [truncate(side(error.expected)), truncate(side(error.actual))];
   return expected === actual ? {} : { expected, actual };
 }
 
 /** Describes anything that can be thrown: circular values, BigInts and objects whose getters throw too. */
 export function toTestError(thrown: unknown): TestError {
   try {
-    if (!isError(thrown)) return { message: cut(show(thrown)) };
-    const message = cut(show(thrown.message));
+    if (!isError(thrown)) return { message: truncate(show(thrown)) };
+    const message = truncate(show(thrown.message));
     return { message, stack: stackWithCauses(thrown, 0), ...comparison(thrown, message) };
   } catch {
     return { message: 'A value was thrown that throws when it is read.' };

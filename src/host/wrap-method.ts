@@ -1,6 +1,6 @@
 type Method = (this: unknown, ...args: unknown[]) => unknown;
 
-/** Puts `around` in the place of a method, which need not exist. `proceed` calls what was there. */
+/** Replaces a method, which need not exist, with `around`. `proceed` calls the original with the same arguments. */
 export function wrapMethod<Args extends unknown[]>(
   target: object,
   name: string,

@@ -18,24 +18,24 @@ function intoScript(script: string, file: string): string {
   });
 }
 
-/** A word such as `-c` or `-ec`, after a shell and its other options, is followed by a script. */
-function isScript(words: readonly string[], index: number): boolean {
-  const hasShell = words.slice(0, index).some((word) => SHELL.test(path.basename(word)));
-  return hasShell && /^-[a-z]*c[a-z]*$/.test(words[index - 1] ?? '');
+/** Whether the argument at `index` is a shell's script: it follows a shell and a flag such as `-c` or `-ec`. */
+function isScript(args: readonly string[], index: number): boolean {
+  const hasShell = args.slice(0, index).some((arg) => SHELL.test(path.basename(arg)));
+  return hasShell && /^-[a-z]*c[a-z]*$/.test(args[index - 1] ?? '');
 }
 
-/** With no `{file}` the file goes last, and with no words it is the program. The project's own tools are on the path. */
+/** A file's command. With no `{file}` the file goes last, and with no arguments the file is the program. */
 export function fileCommand(
-  words: readonly string[],
+  args: readonly string[],
   extra: readonly string[],
   file: string,
   root: string,
   searchPath = '',
 ): Command {
-  const all = words.some((word) => word.includes(PLACEHOLDER)) ? words : [...words, PLACEHOLDER];
-  const [program, ...args] = all.map((word, index) =>
-    isScript(all, index) ? intoScript(word, file) : word.replaceAll(PLACEHOLDER, () => file),
+  const all = args.some((arg) => arg.includes(PLACEHOLDER)) ? args : [...args, PLACEHOLDER];
+  const [program, ...rest] = all.map((arg, index) =>
+    isScript(all, index) ? intoScript(arg, file) : arg.replaceAll(PLACEHOLDER, () => file),
   );
   const env = { PATH: [path.join(root, 'node_modules/.bin'), searchPath].join(path.delimiter) };
-  return { program: program as string, args: [...args, ...extra], cwd: root, env };
+  return { program: program as string, args: [...rest, ...extra], cwd: root, env };
 }

@@ -21,30 +21,28 @@ function checkProgram(program: string | undefined, root: string, searchPath: str
   });
 }
 
-/** `translate` gets the path of a file from the project root. */
-export function programHost(
-  suite: Suite,
-  run: RunFacts,
-  { config, scratchDir }: AdapterContext,
-  translate: (path: string, emit: (record: ChildRecord) => void) => Translator,
-): Host {
+/** Makes the translator of a file, whose path starts at the project root. */
+export type Translate = (path: string, emit: (record: ChildRecord) => void) => Translator;
+
+export function programHost(suite: Suite, run: RunFacts, context: AdapterContext, translate: Translate): Host {
+  const { config, scratchDir } = context;
   const { root } = config;
-  const words = suite.command ?? [];
+  const args = suite.command ?? [];
   const env = { ...process.env, ...suite.env };
   const searchPath = suite.env.PATH ?? process.env.PATH ?? '';
-  checkProgram(words[0], root, searchPath, suite.name);
-  const takes = run.coverage && fs.mkdtempSync(path.join(scratchDir, 'takes-'));
+  checkProgram(args[0], root, searchPath, suite.name);
+  const coverageFolder = run.coverage && fs.mkdtempSync(path.join(scratchDir, 'takes-'));
   let launches = 0;
   return {
     launch(file) {
       const command = fileCommand(
-        words,
+        args,
         [...suite.passThrough, ...config.passThrough],
         file.absolutePath,
         root,
         searchPath,
       );
-      const folder = takes && path.join(takes, String(++launches));
+      const folder = coverageFolder && path.join(coverageFolder, String(++launches));
       const recording = run.coverage && folder ? recordingEnv(run.coverage, folder, env) : {};
       const preload = config.bootstrap && `--import=${pathToFileURL(config.bootstrap).href}`;
       const options = [recording.NODE_OPTIONS ?? env.NODE_OPTIONS, preload].filter(Boolean).join(' ');
@@ -59,7 +57,7 @@ export function programHost(
   };
 }
 
-/** For a runner that has no way to select by name. */
+/** Warns that `--filter` has no effect, for a runner that can't select tests by name. */
 export function warnOfFilter({ name }: Suite, { config, notify }: AdapterContext): void {
   if (config.filter !== undefined)
     notify('warning', `The suite "${name}" can't select tests by name, so all of them run.`);

@@ -18,6 +18,6 @@ export function refusePassThrough(argv: readonly string[], refusals: Refusals): 
 
 /** One hint for several options, each also with dashes, as `--run-in-band` stands for `--runInBand`. */
 export function refusalsFor(hint: string, ...names: readonly string[]): Refusals {
-  const dashed = names.map((name) => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`));
+  const dashed = names.map((name) => name.replace(/(?<=[a-z])[A-Z]/g, (letter) => `-${letter.toLowerCase()}`));
   return Object.fromEntries([...names, ...dashed].map((name) => [name, hint]));
 }

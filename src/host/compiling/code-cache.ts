@@ -1,11 +1,12 @@
 // Compiling the same CommonJS modules for every file is a large part of a test process's life. This compiles each
 // once: from disk in a new process, and not at all when an evicted module loads again. Node 20 has no such cache,
 // and that of later versions leaves out the functions that are compiled when they are first called.
-import Module, { createRequire } from 'node:module';
+import Module from 'node:module';
 import path from 'node:path';
 import vm from 'node:vm';
+import { load } from '../natives.js';
 import type { Probe } from '../probe.js';
-import { type Checksum, CodeStore } from './code-store.js';
+import { CodeStore } from './code-store.js';
 
 type Wrapper = (exports: unknown, require: unknown, module: unknown, filename: string, dirname: string) => unknown;
 type Compile = (this: NodeJS.Module, source: string, filename: string, format?: string) => unknown;
@@ -20,18 +21,17 @@ interface Loader {
   _resolveLookupPaths(request: string, parent: NodeJS.Module): string[] | null;
 }
 
-const load = createRequire(import.meta.url);
 const loader = Module as unknown as Loader;
 const { Script } = vm;
 const { dirname } = path;
 const textOf: (fn: Wrapper) => string = Function.prototype.call.bind(Function.prototype.toString);
 
-/** Below this, reading a file takes longer than compiling. */
-const LEAST_STORED_LENGTH = 600;
-/** Only Node can serve `import()`, also in text that a module evaluates, and V8's magic comments. */
+/** For a shorter source, reading its compiled code takes longer than compiling. */
+const MIN_STORED_LENGTH = 600;
+/** Sources that Node must compile: only it serves `import()`, also in evaluated text, and V8's magic comments. */
 const NEEDS_NODE = /\b(import|eval|(Async)?(Generator)?Function)\s*\(|\bimport\s*\/\*/;
 const MAGIC_COMMENT = /^#!|sourceURL=/m;
-/** The types of JSDoc are full of `import()`. Only a comment that begins its line is safely known for one. */
+/** Comments that begin their line, which alone are safely known as such. JSDoc types are full of `import()`. */
 const LEADING_COMMENT = /^[ \t]*(\/\/.*|\/\*[\s\S]*?\*\/)/gm;
 
 function needsNode(source: string): boolean {
@@ -64,7 +64,7 @@ function compile(text: string, filename: string, cachedData: Buffer | undefined)
       importModuleDynamically: vm.constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
     });
   } catch {
-    // It is an ES module or broken, and Node knows what to do with either.
+    // The source is an ES module or broken, and Node knows what to do with either.
     return undefined;
   }
 }
@@ -79,7 +79,7 @@ function evaluate(script: vm.Script, text: string): Wrapper | undefined {
   }
 }
 
-/** Call it before any user code loads. What one of `probes` counts is reused in memory, but never comes from disk. */
+/** Starts the cache, before user code loads. A module that a probe covers is reused in memory, never from disk. */
 export function startCodeCache(folder: string, v8Flags: readonly string[], probes: readonly Probe[]): Probe {
   const compiled = new Map<string, { source: string; wrapper: Wrapper }>();
   const unsaved: { filename: string; source: string; script: vm.Script }[] = [];
@@ -88,16 +88,16 @@ export function startCodeCache(folder: string, v8Flags: readonly string[], probe
   function wrapperFor(source: string, filename: string): Wrapper | undefined {
     const known = compiled.get(filename);
     if (known?.source === source) return known.wrapper;
-    const counter = probes.find((probe) => probe.isCovered?.(filename));
+    const coverage = probes.find((probe) => probe.isCovered?.(filename));
     // The wrapper would move every line of a source map.
-    if (counter && source.includes('sourceMappingURL=')) return undefined;
-    const isWorthStoring = !counter && source.length >= LEAST_STORED_LENGTH;
-    if (isWorthStoring) store ??= new CodeStore(folder, v8Flags, (load('node:zlib') as { crc32: Checksum }).crc32);
+    if (coverage && source.includes('sourceMappingURL=')) return undefined;
+    const isWorthStoring = !coverage && source.length >= MIN_STORED_LENGTH;
+    if (isWorthStoring) store ??= new CodeStore(folder, v8Flags, load('node:zlib').crc32);
     const code = isWorthStoring ? store?.read(filename, source) : undefined;
     const text = `(function (exports, require, module, __filename, __dirname) {\n${source}\n})`;
     const script = code || !needsNode(source) ? compile(text, filename, code) : undefined;
     if (!script) return undefined;
-    counter?.onCompile?.(filename, text);
+    coverage?.onCompile?.(filename, text);
     const wrapper = evaluate(script, text);
     if (!wrapper) return undefined;
     if (isWorthStoring && (!code || script.cachedDataRejected)) unsaved.push({ filename, source, script });

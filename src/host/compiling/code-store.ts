@@ -6,7 +6,7 @@ import path from 'node:path';
 const { openSync, fstatSync, readSync, writeSync, closeSync, renameSync, mkdirSync } = fs;
 const HEADER_BYTES = 8;
 
-export type Checksum = (data: string | Uint8Array, seed?: number) => number;
+type Checksum = (data: string | Uint8Array, seed?: number) => number;
 
 function withFile<Value>(file: string, mode: string, work: (fd: number) => Value): Value {
   const fd = openSync(file, mode);
@@ -31,7 +31,7 @@ export class CodeStore {
     this.#seed = checksum(`${process.version} ${process.arch} ${flags}`);
   }
 
-  /** V8 itself would take stale code for a source of the same length, and crash on damaged code. */
+  /** The stored code, if it fits. V8 would accept stale code for a source of the same length, and crash on damage. */
   read(filename: string, source: string): Buffer | undefined {
     try {
       const bytes = withFile(this.#fileFor(filename), 'r', (fd) => {
@@ -46,7 +46,7 @@ export class CodeStore {
     }
   }
 
-  /** Throws where the folder can't be written. */
+  /** Stores a module's code. Throws where the folder can't be written. */
   write(filename: string, source: string, code: Buffer): void {
     const header = Buffer.alloc(HEADER_BYTES);
     header.writeUInt32LE(this.#checksum(source, this.#checksum(filename)), 0);

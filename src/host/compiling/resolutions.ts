@@ -3,18 +3,18 @@
 import fs from 'node:fs';
 import Module from 'node:module';
 import path from 'node:path';
+import { parse, stringify } from '../natives.js';
 import type { Probe } from '../probe.js';
 
 type Resolve = (request: string, parent: NodeJS.Module | undefined, isMain: boolean, options?: unknown) => string;
 
 const { existsSync, readFileSync, writeFileSync, renameSync } = fs;
-const { parse, stringify } = JSON;
 const loader = Module as unknown as { _resolveFilename: Resolve };
 
-/** Too few to pay for a file. */
-const LEAST_NEW_ANSWERS = 5;
+/** Fewer new resolutions than this don't pay for writing the file. */
+const MIN_NEW_ANSWERS = 5;
 
-/** Packages that tests may install or make lie deeper than the project's own node_modules. */
+/** Tells whether a file is in the project's own node_modules. Packages that tests install or make lie deeper. */
 function installedUnder(root: string): (file: string) => boolean {
   const marker = `${path.sep}node_modules${path.sep}`;
   return (file) => {
@@ -27,32 +27,32 @@ function installedUnder(root: string): (file: string) => boolean {
   };
 }
 
-/** Call it before any user code loads. */
+/** Shares resolutions among the processes of a run. Call it before any user code loads. */
 export function shareResolutions(root: string, scratchDir: string): Probe {
   const file = path.join(scratchDir, 'resolutions.json');
-  // Conditions, symlinks and search paths all come from these.
-  const manner = `${process.execArgv} ${process.env.NODE_OPTIONS} ${process.env.NODE_PATH}`;
+  // Export conditions, symlink handling and search paths all come from these settings.
+  const settingsKey = `${process.execArgv} ${process.env.NODE_OPTIONS} ${process.env.NODE_PATH}`;
   const isInstalled = installedUnder(root);
   let answers = new Map<string, string>();
   let newAnswers = 0;
   try {
     const stored = existsSync(file) ? parse(readFileSync(file, 'utf8')) : undefined;
-    if (stored?.manner === manner) answers = new Map(stored.answers);
+    if (stored?.settingsKey === settingsKey) answers = new Map(stored.answers);
   } catch {
-    // Node finds them itself.
+    // Without stored resolutions, Node resolves the modules itself.
   }
 
   const { _resolveFilename: resolve } = loader;
   loader._resolveFilename = function (request, parent, isMain, options) {
-    const isSettled =
+    const isCacheable =
       options === undefined && parent?.filename && isInstalled(parent.filename) && !path.isAbsolute(request);
-    if (!isSettled) return resolve.call(this, request, parent, isMain, options);
-    const question = `${parent.path}\0${request}\0${parent.paths?.length}`;
-    const known = answers.get(question);
+    if (!isCacheable) return resolve.call(this, request, parent, isMain, options);
+    const key = `${parent.path}\0${request}\0${parent.paths?.length}`;
+    const known = answers.get(key);
     if (known) return known;
     const found = resolve.call(this, request, parent, isMain, options);
     if (isInstalled(found)) {
-      answers.set(question, found);
+      answers.set(key, found);
       newAnswers++;
     }
     return found;
@@ -61,12 +61,12 @@ export function shareResolutions(root: string, scratchDir: string): Probe {
   return {
     flush() {
       try {
-        if (newAnswers < LEAST_NEW_ANSWERS) return [];
+        if (newAnswers < MIN_NEW_ANSWERS) return [];
         newAnswers = 0;
-        writeFileSync(`${file}.${process.pid}`, stringify({ manner, answers: [...answers] }));
+        writeFileSync(`${file}.${process.pid}`, stringify({ settingsKey, answers: [...answers] }));
         renameSync(`${file}.${process.pid}`, file);
       } catch {
-        // The next process finds them again.
+        // The next process resolves the modules again.
       }
       return [];
     },

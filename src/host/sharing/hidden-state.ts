@@ -1,10 +1,10 @@
-// State that built-in modules keep out of sight, and that only a watch on their functions can reveal.
+// Finds changes to the private state of built-in modules, which only a watch on their functions can reveal.
 
 type Method = (this: never, ...args: never[]) => unknown;
 type Exports = Record<string, Record<string, Method> & { prototype: Record<string, Method> }>;
 
 /** Functions whose effect lasts, and can't be read back or undone. */
-const LASTING: Readonly<Record<string, readonly string[]>> = {
+const IRREVERSIBLE: Readonly<Record<string, readonly string[]>> = {
   crypto: ['setFips', 'setEngine'],
   dns: ['setServers', 'setDefaultResultOrder'],
   'dns/promises': ['setServers', 'setDefaultResultOrder'],
@@ -18,8 +18,8 @@ const LASTING: Readonly<Record<string, readonly string[]>> = {
   worker_threads: ['setEnvironmentData'],
 };
 
-/** The same for node:test, which makes these objects when they are first read. */
-const LASTING_IN_TEST: Readonly<Record<string, readonly string[]>> = {
+/** The irreversible functions of node:test, by the object that holds them. Node makes those on first use. */
+const IRREVERSIBLE_IN_TEST: Readonly<Record<string, readonly string[]>> = {
   snapshot: ['setDefaultSnapshotSerializers', 'setResolveSnapshotPath'],
   assert: ['register'],
 };
@@ -32,13 +32,19 @@ interface Resource {
 }
 
 /** What a file can leave running, or subscribed, without holding the event loop open. */
-const LIVE: Readonly<Record<string, readonly [type: string, methods: string[], (resource: Resource) => unknown]>> = {
+const LIVE_RESOURCES: Readonly<
+  Record<string, readonly [type: string, methods: string[], (resource: Resource) => unknown]>
+> = {
   net: ['Server', ['unref'], (server) => server.listening],
   child_process: ['ChildProcess', ['unref'], (child) => child.exitCode === null && child.signalCode === null],
   diagnostics_channel: ['Channel', ['subscribe', 'bindStore'], (channel) => channel.hasSubscribers],
 };
 
-function beforeCall(holder: Record<string, Method> | undefined, name: string, observe: (self: Resource) => void): void {
+function observeCalls(
+  holder: Record<string, Method> | undefined,
+  name: string,
+  observe: (self: Resource) => void,
+): void {
   const original = holder?.[name];
   if (!holder || typeof original !== 'function') return;
   holder[name] = new Proxy(original, {
@@ -53,17 +59,17 @@ export class HiddenState {
   #called: string | undefined;
   readonly #resources = new Map<Resource, () => string | undefined>();
 
-  /** Call it for each built-in module, before its properties are remembered. */
+  /** Watches a built-in module. Call it before the module's properties are snapshotted. */
   watch(id: string, exports: object): void {
-    this.#noteCalls(id, exports, LASTING[id]);
-    const [type, methods = [], isLive] = LIVE[id] ?? [];
+    this.#noteCalls(id, exports, IRREVERSIBLE[id]);
+    const [type, methods = [], isLive] = LIVE_RESOURCES[id] ?? [];
     for (const method of methods) {
-      beforeCall((exports as Exports)[type as string]?.prototype, method, (resource) => {
+      observeCalls((exports as Exports)[type as string]?.prototype, method, (resource) => {
         this.#resources.set(resource, () => (isLive?.(resource) ? `the file left a live ${id}.${type}` : undefined));
       });
     }
     if (id !== 'test') return;
-    for (const [key, names] of Object.entries(LASTING_IN_TEST)) {
+    for (const [key, names] of Object.entries(IRREVERSIBLE_IN_TEST)) {
       if (key in exports) this.#noteCalls(`test.${key}`, (exports as Exports)[key] as object, names);
     }
   }
@@ -77,7 +83,7 @@ export class HiddenState {
 
   #noteCalls(holderName: string, holder: object, names: readonly string[] = []): void {
     for (const name of names) {
-      beforeCall(holder as Record<string, Method>, name, () => {
+      observeCalls(holder as Record<string, Method>, name, () => {
         this.#called ??= `${holderName}.${name}`;
       });
     }

@@ -1,17 +1,16 @@
-// What sharing a process needs of Node's insides. The process must have been started with --expose-internals.
-import Module, { createRequire } from 'node:module';
+// Access to the internals of Node that process sharing needs. The process must start with --expose-internals.
+import Module from 'node:module';
 import { fileURLToPath } from 'node:url';
-
-const load = createRequire(import.meta.url);
+import { load } from '../natives.js';
+import { wrapMethod } from '../wrap-method.js';
 
 export interface BuiltinModule {
   readonly id: string;
   readonly exports: object;
   readonly loaded: boolean;
-  /** Set once users' code has had the module. */
+  /** Node sets this once user code has loaded the module. */
   readonly exportKeys?: readonly string[];
   compileForInternalLoader(): unknown;
-  compileForPublicLoader(): unknown;
 }
 
 export function internal<Exports>(id: string): Exports {
@@ -31,22 +30,17 @@ export function builtinModules(): Builtins {
   return builtins;
 }
 
-export interface EsLoader {
-  readonly loadCache: Map<string, unknown>;
-  import(specifier: unknown, parentUrl?: string, ...rest: unknown[]): Promise<unknown>;
-}
-
-/** Node's loader of ES modules takes time to set up, so it is left alone until something else has needed it. */
-export function esLoader(): EsLoader | undefined {
+/** Node's loader of ES modules, if something has needed it already. Setting it up takes time. */
+export function esLoader(): { readonly loadCache: Map<string, unknown> } | undefined {
   if (!builtinModules().map.get('internal/modules/esm/loader')?.loaded) return undefined;
-  return internal<{ getOrInitializeCascadedLoader(): EsLoader }>('modules/esm/loader').getOrInitializeCascadedLoader();
+  return internal<{ getOrInitializeCascadedLoader(): never }>('modules/esm/loader').getOrInitializeCascadedLoader();
 }
 
 export function fileOf(url: string): string | undefined {
   return url.startsWith('file:') ? fileURLToPath(url) : undefined;
 }
 
-/** Tests should see the Node that they would see alone. */
+/** Removes the traces of --expose-internals, so that tests see the Node that they would see alone. */
 export function hideInternals(): void {
   const at = process.execArgv.indexOf('--expose-internals');
   if (at >= 0) process.execArgv.splice(at, 1);
@@ -54,7 +48,7 @@ export function hideInternals(): void {
   Object.assign(Module, { builtinModules: Object.freeze(visible) });
 }
 
-/** Calls `prepare` for each built-in module that users' code has had, and for each further one just before it gets it. */
+/** Calls `prepare` for each built-in module that user code has loaded, and for each further one before it does. */
 export function eachBuiltin(prepare: (id: string, exports: object) => void): void {
   const { map, prototype } = builtinModules();
   const prepared = new Set<string>();
@@ -65,9 +59,8 @@ export function eachBuiltin(prepare: (id: string, exports: object) => void): voi
     prepare(builtin.id, builtin.exports);
   };
   for (const builtin of map.values()) if (builtin.exportKeys) once(builtin);
-  const { compileForPublicLoader } = prototype;
-  prototype.compileForPublicLoader = function (this: BuiltinModule): unknown {
-    once(this);
-    return compileForPublicLoader.call(this);
-  };
+  wrapMethod(prototype, 'compileForPublicLoader', (proceed, _args, builtin) => {
+    once(builtin as BuiltinModule);
+    return proceed();
+  });
 }

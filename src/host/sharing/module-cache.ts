@@ -1,17 +1,18 @@
-import Module, { createRequire } from 'node:module';
+import Module from 'node:module';
 import path from 'node:path';
 import { distPath } from '../../core/dist-path.js';
+import { load } from '../natives.js';
 import { builtinModules, esLoader, fileOf } from './internals.js';
-import { watchPinned } from './preloaded.js';
+import { watchPreloaded } from './preloaded.js';
 
-const { cache } = createRequire(import.meta.url);
+const { cache } = load;
 const OWN_CODE = distPath('');
 const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
 
-/** The project may itself lie below a `node_modules`. */
+/** The project's folder, which may itself lie below a `node_modules`. */
 const ROOT = `${process.cwd()}${path.sep}`;
 
-/** A native addon can't load twice. */
+/** Whether a module stays loaded between files: dependencies, paralane, and native addons, which can't load twice. */
 export function isKept(file: string): boolean {
   const from = file.startsWith(ROOT) ? ROOT.length - 1 : 0;
   return (
@@ -33,8 +34,8 @@ export function countKeptEsModules(): number {
 /** Between two files, makes Node forget the project's own modules, and keeps those of its dependencies. */
 export class ModuleCache {
   /** The project's modules that a preload has loaded. They can't load again, since the preload won't run again. */
-  readonly #pinned = new Set<string>();
-  #usedPinned: string | undefined;
+  readonly #preloaded = new Set<string>();
+  #usedPreloaded: string | undefined;
   /** What each kept CommonJS module exported when it was first seen. */
   readonly #exported = new WeakMap<object, unknown>();
   readonly #keptUrls = new Set<string>();
@@ -42,46 +43,46 @@ export class ModuleCache {
   constructor() {
     const urls = esModuleCache();
     const loaded = [...Object.keys(cache), ...[...(urls?.keys() ?? [])].flatMap((url) => fileOf(url) ?? [])];
-    for (const file of loaded) if (!isKept(file)) this.#pinned.add(file);
-    if (this.#pinned.size === 0) return;
-    watchPinned(this.#pinned, (file) => {
-      this.#usedPinned ??= file;
+    for (const file of loaded) if (!isKept(file)) this.#preloaded.add(file);
+    if (this.#preloaded.size === 0) return;
+    watchPreloaded(this.#preloaded, (file) => {
+      this.#usedPreloaded ??= file;
     });
   }
 
   /** Whether the code at this path or URL loads anew for the next file. */
-  isForgotten(place: string): boolean {
+  isEvicted(place: string): boolean {
     const file = fileOf(place) ?? place;
-    return path.isAbsolute(file) && !isKept(file) && !this.#pinned.has(file);
+    return path.isAbsolute(file) && !isKept(file) && !this.#preloaded.has(file);
   }
 
   hasLoaded(builtinId: string): boolean {
     return builtinModules().map.get(builtinId)?.loaded === true;
   }
 
-  /** Also forgets the packages that hold the files in `also`. Gives the reason if the next file would see traces. */
-  evict(also: readonly string[]): string | undefined {
-    const packages = also
+  /** Evicts the project's modules and the packages that hold `alsoEvict`. Returns why no file may follow, if so. */
+  evict(alsoEvict: readonly string[]): string | undefined {
+    const packages = alsoEvict
       .flatMap((file) => PACKAGE_FOLDER.exec(file)?.[0] ?? [])
       .filter((p) => !OWN_CODE.startsWith(p));
-    const goes = (file: string): boolean =>
-      (!isKept(file) || packages.some((folder) => file.startsWith(folder))) && !this.#pinned.has(file);
-    let faked: string | undefined;
+    const mustEvict = (file: string): boolean =>
+      (!isKept(file) || packages.some((folder) => file.startsWith(folder))) && !this.#preloaded.has(file);
+    let replaced: string | undefined;
     for (const file in cache) {
       const module = cache[file];
-      if (path.isAbsolute(file) && goes(file)) delete cache[file];
-      else if (!this.#isGenuine(module)) faked = file;
+      if (path.isAbsolute(file) && mustEvict(file)) delete cache[file];
+      else if (!this.#isGenuine(module)) replaced = file;
     }
     const urls = esModuleCache();
     if (packages.length > 0) this.#keptUrls.clear();
     for (const url of urls?.keys() ?? []) {
       if (this.#keptUrls.has(url)) continue;
       const file = fileOf(url);
-      if (file ? goes(file) : url.startsWith('data:')) Map.prototype.delete.call(urls, url);
+      if (file ? mustEvict(file) : url.startsWith('data:')) Map.prototype.delete.call(urls, url);
       else this.#keptUrls.add(url);
     }
-    if (this.#usedPinned) return `the file shares ${this.#usedPinned} with a preloaded module`;
-    return faked && `the file replaced ${faked} in require.cache`;
+    if (this.#usedPreloaded) return `the file shares ${this.#usedPreloaded} with a preloaded module`;
+    return replaced && `the file replaced ${replaced} in require.cache`;
   }
 
   #isGenuine(module: NodeJS.Module | undefined): boolean {

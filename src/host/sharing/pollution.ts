@@ -1,21 +1,22 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import Module from 'node:module';
+import { envChanges } from '../../core/env-changes.js';
+import { stringify } from '../natives.js';
 import { HiddenState } from './hidden-state.js';
 import { eachBuiltin, internal } from './internals.js';
 import { Snapshot } from './snapshot.js';
 
 /** Evicted ES modules are never collected, so a process can't go on for ever. */
-const MOST_MEMORY_BYTES = 1024 ** 3;
+const MAX_MEMORY_BYTES = 1024 ** 3;
 
 const { rss } = process.memoryUsage;
-const { stringify } = JSON;
-/** The real one: under --cache, `process.env` comes to be a proxy that notes what is read. */
+/** The real environment. Under --cache, `process.env` becomes a proxy that notes what is read. */
 const { env } = process;
 
 /** The fields of an emitter or a stream that change as it works. */
-const isWorkingField = (key: string | symbol): boolean => typeof key === 'symbol' || key.startsWith('_');
+const isInternalField = (key: string | symbol): boolean => typeof key === 'symbol' || key.startsWith('_');
 
-/** Node's own `fetch` makes its dispatcher on first use. One that a file has put there is another matter. */
+/** Whether a global is the dispatcher that Node's `fetch` makes on first use, and not one that a file has set. */
 function isDefaultDispatcher(key: string | symbol): boolean {
   if (typeof key !== 'symbol' || !key.description?.startsWith('undici.globalDispatcher')) return false;
   return /^(Agent|Dispatcher1Wrapper)$/.test(Reflect.get(globalThis, key)?.constructor?.name);
@@ -25,15 +26,15 @@ function watchObjects(snapshot: Snapshot, hidden: HiddenState): void {
   const { _cache, _pathCache } = Module as unknown as Record<string, object>;
   const { moduleLoadList } = process as unknown as Record<string, object>;
   for (const object of [process.env, process.argv, moduleLoadList, _cache, _pathCache])
-    snapshot.leaveOut(object as object);
+    snapshot.exclude(object as object);
   // Node itself wraps `chdir` when it first loads the code for threads.
   const ownFields = ['chdir', 'mainModule', 'exitCode', 'moduleLoadList', '_events', '_eventsCount', '_exiting'];
   hidden.watch('process', process);
   snapshot.watch('process', process, { depth: 1, ignores: (key) => ownFields.includes(key as string) });
   for (const name of ['stdout', 'stderr'] as const) {
-    snapshot.watch(`process.${name}`, process[name], { depth: 0, ignores: isWorkingField });
+    snapshot.watch(`process.${name}`, process[name], { depth: 0, ignores: isInternalField });
   }
-  snapshot.watch('console', console, { depth: 0, ignores: isWorkingField });
+  snapshot.watch('console', console, { depth: 0, ignores: isInternalField });
   eachBuiltin((id, exports) => {
     if (id !== 'process') hidden.watch(id, exports);
     snapshot.watch(id, exports, { depth: 1 });
@@ -41,21 +42,21 @@ function watchObjects(snapshot: Snapshot, hidden: HiddenState): void {
     if (id === 'fs') snapshot.watch('fs.promises', promises, { depth: 0 });
     if (id === 'util') snapshot.watch('util.inspect.defaultOptions', inspect?.defaultOptions, { depth: 0 });
     if (/^https?$/.test(id)) {
-      const ignores = (key: string | symbol): boolean => isWorkingField(key) || key === 'totalSocketCount';
+      const ignores = (key: string | symbol): boolean => isInternalField(key) || key === 'totalSocketCount';
       snapshot.watch(`${id}.globalAgent`, globalAgent, { depth: 0, ignores });
     }
   });
   snapshot.watch('globalThis', globalThis, { depth: 3, ignores: isDefaultDispatcher });
 }
 
-/** Node 20 has a listener of its own while an entry point loads. */
-export function listenersOf(event: string | symbol): number {
+/** Counts the process's listeners of an event, less the one that Node 20 has while an entry point loads. */
+export function countListeners(event: string | symbol): number {
   return (process as NodeJS.EventEmitter).listeners(event).filter(({ name }) => name !== 'handleProcessExit').length;
 }
 
 function listeners(): string {
-  const events = process.eventNames().filter((event) => listenersOf(event) > 0);
-  return String(events.map((event) => `${String(event)}: ${listenersOf(event)}`).sort());
+  const events = process.eventNames().filter((event) => countListeners(event) > 0);
+  return String(events.map((event) => `${String(event)}: ${countListeners(event)}`).sort());
 }
 
 /** Gives a count of the enabled async hooks, less the one that serves every AsyncLocalStorage. */
@@ -68,13 +69,7 @@ function hookCounter(): () => number {
   return () => hooks().filter((hook) => hook !== ofStorage && !before.includes(hook)).length;
 }
 
-export const environment = (): string => stringify(Object.entries(env).sort());
-
-function changedVariable(before: NodeJS.ProcessEnv): string | undefined {
-  const now = { ...env };
-  const name = Object.keys({ ...before, ...now }).find((each) => before[each] !== now[each]);
-  return name === undefined ? undefined : `process.env.${name}`;
-}
+export const envFingerprint = (): string => stringify(Object.entries(env).sort());
 
 function workingFolder(): string {
   try {
@@ -85,8 +80,8 @@ function workingFolder(): string {
 }
 
 /**
- * Remembers the state of the process. The function that it gives says what a file has changed since, and so why no
- * other file may run here. State inside a dependency is beyond its sight.
+ * Snapshots the process. The returned function says what a file has changed since, and so why no other file may run
+ * here. It can't see state inside a dependency.
  */
 export function watchPollution(): () => string | undefined {
   const [snapshot, hidden] = [new Snapshot(), new HiddenState()];
@@ -102,12 +97,13 @@ export function watchPollution(): () => string | undefined {
 
   return () => {
     try {
+      const [[variable] = []] = envChanges(envBefore, { ...env });
       const changed =
         snapshot.findChange() ??
-        changedVariable(envBefore) ??
+        (variable && `process.env.${variable}`) ??
         readings.find(({ read, before }) => read() !== before)?.what;
       if (changed) return `the file changed ${changed}`;
-      return hidden.findChange() ?? (rss() > MOST_MEMORY_BYTES ? 'the process has grown past 1 GiB' : undefined);
+      return hidden.findChange() ?? (rss() > MAX_MEMORY_BYTES ? 'the process has grown past 1 GiB' : undefined);
     } catch {
       return 'the file left a built-in that throws';
     }

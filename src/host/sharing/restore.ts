@@ -2,29 +2,29 @@ import { Channel } from 'node:diagnostics_channel';
 import Module from 'node:module';
 import { wrapMethod } from '../wrap-method.js';
 import { countKeptEsModules, isKept } from './module-cache.js';
-import { environment } from './pollution.js';
+import { envFingerprint } from './pollution.js';
 
 type Listener = (...args: unknown[]) => void;
 
 /** A channel that has subscribers, as Node holds it. */
-interface Active {
+interface ActiveChannel {
   readonly _subscribers?: readonly Listener[];
   unsubscribe(subscriber: Listener): void;
 }
 
 const { ownKeys, deleteProperty } = Reflect;
-// As it was before the probe of inputs could watch it.
+// The real environment, before the inputs probe replaces it with a proxy.
 const { env } = process;
 const emitter: NodeJS.EventEmitter = process;
 
-/** Their listeners have a say in a file's verdict, so a file that adds one must end with its process. */
+/** Events whose listeners can change a file's verdict, so a file that adds one must end with its process. */
 const FINAL_EVENTS: readonly (string | symbol)[] = ['exit', 'beforeExit'];
 
-const sizeOfGlobals = (): string =>
+const globalsFingerprint = (): string =>
   `${ownKeys(globalThis).length} ${emitter.eventNames().map((event) => emitter.listenerCount(event))}`;
 
 /**
- * Undoes the commonest traces of a file, so that they cost no process: new globals, variables of the environment,
+ * Undoes the commonest traces of a file, so that they cost no process: new globals, variables of the envFingerprint,
  * listeners of the process and subscribers of diagnostics channels. A dependency stays loaded, so what one did or saw
  * as it loaded is never undone.
  */
@@ -32,43 +32,43 @@ export class Restorer {
   readonly #globals = new Set(ownKeys(globalThis));
   readonly #env = { ...env };
   readonly #listeners = new Map(emitter.eventNames().map((event) => [event, emitter.rawListeners(event)]));
-  /** Those that had no subscriber when the file began. */
-  readonly #channels = new Set<Active>();
+  /** The diagnostics channels that had no subscriber when the file began. */
+  readonly #channels = new Set<ActiveChannel>();
   #esModules = countKeptEsModules();
   #involvesDependency = false;
 
-  /** Make it before `watchPollution` is called. */
+  /** Construct it before `watchPollution` is called. */
   constructor() {
     const prototype = Module.prototype as unknown as { load(this: unknown, filename: string): void };
     const { load } = prototype;
-    const envText = environment();
+    const envText = envFingerprint();
     const self = this;
     let isInDependency = false;
     wrapMethod(Channel.prototype, 'subscribe', (proceed, _args, channel) => {
-      this.#channels.add(channel as Active);
+      this.#channels.add(channel as ActiveChannel);
       this.#involvesDependency ||= isInDependency;
       return proceed();
     });
     prototype.load = function (filename) {
       if (isInDependency || !isKept(filename)) return load.call(this, filename);
-      const before = sizeOfGlobals();
+      const before = globalsFingerprint();
       isInDependency = true;
       try {
         load.call(this, filename);
       } finally {
         isInDependency = false;
-        self.#involvesDependency ||= sizeOfGlobals() !== before || environment() !== envText;
+        self.#involvesDependency ||= globalsFingerprint() !== before || envFingerprint() !== envText;
       }
     };
   }
 
-  /** What it leaves is still there for the check of taint to find. */
-  mend(): void {
+  /** Undoes the file's traces where that is safe. The pollution check finds whatever remains. */
+  restore(): void {
     // There is no telling what an ES module did as it loaded.
     const esModules = countKeptEsModules();
-    const mayMend = !this.#involvesDependency && esModules === this.#esModules;
+    const mayRestore = !this.#involvesDependency && esModules === this.#esModules;
     [this.#involvesDependency, this.#esModules] = [false, esModules];
-    if (!mayMend) return;
+    if (!mayRestore) return;
     for (const channel of this.#channels)
       for (const subscriber of [...(channel._subscribers ?? [])]) channel.unsubscribe(subscriber);
     this.#channels.clear();

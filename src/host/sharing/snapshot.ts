@@ -1,13 +1,13 @@
 type Key = string | symbol;
-type Holder = Record<Key, unknown>;
+type Properties = Record<Key, unknown>;
 
 const { ownKeys, getOwnPropertyDescriptor, defineProperty, getPrototypeOf, isExtensible, apply } = Reflect;
 const { is } = Object;
 
-/** One object as it was. */
-interface Shape {
+/** The state of one object when it was snapshotted. */
+interface ObjectState {
   readonly name: string;
-  readonly object: Holder;
+  readonly object: Properties;
   readonly prototype: unknown;
   readonly wasExtensible: boolean;
   readonly ignores: ((key: Key) => boolean) | undefined;
@@ -16,13 +16,13 @@ interface Shape {
   readonly getters: Map<Key, (() => unknown) | undefined>;
 }
 
-const isObject = (value: unknown): value is Holder =>
+const isObject = (value: unknown): value is Properties =>
   (typeof value === 'object' && value !== null) || typeof value === 'function';
 
 const FUNCTION_KEYS: readonly Key[] = ['length', 'name', 'prototype', 'arguments', 'caller'];
 
 export interface WatchOptions {
-  /** How many levels of objects inside it are watched too. A class and its prototype are one level. */
+  /** How many levels of nested objects are watched too. A class and its prototype are one level. */
   readonly depth: number;
   /** Keys that change in the normal course of things. */
   ignores?(key: Key): boolean;
@@ -30,13 +30,13 @@ export interface WatchOptions {
 
 /** Remembers objects, and finds the first property that has changed since. */
 export class Snapshot {
-  readonly #shapes: Shape[] = [];
+  readonly #states: ObjectState[] = [];
   readonly #seen = new Set<object>();
   /** Accessors that were assigned to, with a check of whether they are back at their old value. */
   readonly #assigned = new Map<string, () => boolean>();
 
-  /** This object is not watched, wherever it is found. */
-  leaveOut(object: object): void {
+  /** Keeps an object from being watched, wherever it is found. */
+  exclude(object: object): void {
     this.#seen.add(object);
   }
 
@@ -44,35 +44,35 @@ export class Snapshot {
     if (!isObject(object) || this.#seen.has(object)) return;
     this.#seen.add(object);
     const keys = ownKeys(object);
-    const shape: Shape = {
+    const state: ObjectState = {
       ...{ name, object, ignores, prototype: getPrototypeOf(object), wasExtensible: isExtensible(object) },
       ...{ keyCount: keys.length, values: new Map(), getters: new Map() },
     };
-    this.#shapes.push(shape);
+    this.#states.push(state);
     const isFunction = typeof object === 'function';
     for (const key of keys) {
       if (ignores?.(key) || (isFunction && FUNCTION_KEYS.includes(key))) continue;
       const descriptor = getOwnPropertyDescriptor(object, key) as PropertyDescriptor;
       if ('value' in descriptor) {
-        shape.values.set(key, descriptor.value);
+        state.values.set(key, descriptor.value);
         if (depth > 0) this.#watchMember(`${name}.${String(key)}`, descriptor.value, depth - 1);
       } else if (descriptor.set && !descriptor.configurable && !name.endsWith('.prototype') && key !== 'fips') {
         // There is no way to notice an assignment, so the getter is read. Only that of `crypto.fips` would warn.
-        shape.values.set(key, object[key]);
+        state.values.set(key, object[key]);
       } else {
-        shape.getters.set(key, descriptor.get);
-        this.#noticeAssignments(shape, key, descriptor);
+        state.getters.set(key, descriptor.get);
+        this.#watchSetter(state, key, descriptor);
       }
     }
-    if (isFunction) this.watch(`${name}.prototype`, (object as Holder).prototype, { depth: 0 });
+    if (isFunction) this.watch(`${name}.prototype`, (object as Properties).prototype, { depth: 0 });
   }
 
-  /** The name of something that has changed. */
+  /** The name of the first property that has changed, if any. */
   findChange(): string | undefined {
     for (const [name, isRestored] of this.#assigned) if (!isRestored()) return name;
-    for (const shape of this.#shapes) {
-      const key = this.#changedKey(shape);
-      if (key !== undefined) return `${shape.name}.${String(key)}`;
+    for (const state of this.#states) {
+      const key = this.#changedKey(state);
+      if (key !== undefined) return `${state.name}.${String(key)}`;
     }
     return undefined;
   }
@@ -83,7 +83,7 @@ export class Snapshot {
   }
 
   /** Reading a getter may load half of Node or print a warning, so its value is taken only when a setter is called. */
-  #noticeAssignments({ name, object }: Shape, key: Key, descriptor: PropertyDescriptor): void {
+  #watchSetter({ name, object }: ObjectState, key: Key, descriptor: PropertyDescriptor): void {
     const { get, set, configurable } = descriptor;
     if (!get || !set || !configurable || name.endsWith('.prototype')) return;
     const [assigned, fullName] = [this.#assigned, `${name}.${String(key)}`];
@@ -98,8 +98,8 @@ export class Snapshot {
     });
   }
 
-  #changedKey(shape: Shape): Key | undefined {
-    const { object, values, getters } = shape;
+  #changedKey(state: ObjectState): Key | undefined {
+    const { object, values, getters } = state;
     for (const [key, value] of values) if (!is(object[key], value)) return key;
     for (const [key, getter] of getters) {
       const descriptor = getOwnPropertyDescriptor(object, key);
@@ -109,19 +109,19 @@ export class Snapshot {
         return key;
       getters.delete(key);
       values.set(key, descriptor.value);
-      this.#watchMember(`${shape.name}.${String(key)}`, descriptor.value, 0);
+      this.#watchMember(`${state.name}.${String(key)}`, descriptor.value, 0);
     }
-    if (getPrototypeOf(object) !== shape.prototype) return '__proto__';
-    if (isExtensible(object) !== shape.wasExtensible) return '(frozen)';
+    if (getPrototypeOf(object) !== state.prototype) return '__proto__';
+    if (isExtensible(object) !== state.wasExtensible) return '(frozen)';
     const keys = ownKeys(object);
-    if (keys.length === shape.keyCount && !shape.ignores) return undefined;
+    if (keys.length === state.keyCount && !state.ignores) return undefined;
     const isKnown = (key: Key): boolean =>
       values.has(key) || getters.has(key) || (typeof object === 'function' && FUNCTION_KEYS.includes(key));
     // A mock that was put back often leaves a copy of the inherited value behind.
     const isHarmless = (key: Key): boolean => {
       const descriptor = getOwnPropertyDescriptor(object, key) as PropertyDescriptor;
-      return 'value' in descriptor && is(descriptor.value, (shape.prototype as Holder | null)?.[key]);
+      return 'value' in descriptor && is(descriptor.value, (state.prototype as Properties | null)?.[key]);
     };
-    return keys.find((key) => !isKnown(key) && !shape.ignores?.(key) && !isHarmless(key));
+    return keys.find((key) => !isKnown(key) && !state.ignores?.(key) && !isHarmless(key));
   }
 }

@@ -1,28 +1,26 @@
 import { callerFiles } from '../callers.js';
+import { timerPrototype } from '../leaks.js';
+import { clearTimeout } from '../natives.js';
 
-const { setTimeout, clearTimeout } = globalThis;
-
-/** These set a timer for their caller. Any other part of Node sets one for itself, and must keep it. */
-const GO_BETWEENS = /^node:(timers|internal\/abort_controller)/;
+/** Node's modules that set a timer for their caller. Any other part of Node sets one for itself, and must keep it. */
+const TIMER_HELPERS = /^node:(timers|internal\/abort_controller)/;
 const FRAMES = 5;
 
 /**
- * The timers that a file has told not to hold the process. Alone it would exit before they fire, so they must not
- * fire in the next file, to add a test there or change what it sees.
+ * The timers on which a file called `unref()`. Run alone, the file would exit before they fire, so they must not fire
+ * in the next file, to add a test there or change what it sees.
  */
 export class UnrefTimers {
   readonly #timers = new Set<NodeJS.Timeout>();
 
-  /** Only the timers of code that is about to be forgotten are ended. Make it before `watchPollution` is called. */
-  constructor(isForgotten: (file: string) => boolean) {
-    const sample = setTimeout(() => {}, 0);
-    clearTimeout(sample);
-    const prototype = Object.getPrototypeOf(sample) as NodeJS.Timeout;
+  /** Tracks the timers of modules that will be evicted. Construct it before `watchPollution` is called. */
+  constructor(isEvicted: (file: string) => boolean) {
+    const prototype = timerPrototype();
     const { unref } = prototype;
     const timers = this.#timers;
     prototype.unref = function noted(this: NodeJS.Timeout) {
-      const caller = callerFiles(FRAMES, noted).find((file) => !GO_BETWEENS.test(file));
-      if (caller && isForgotten(caller)) timers.add(this);
+      const caller = callerFiles(FRAMES, noted).find((file) => !TIMER_HELPERS.test(file));
+      if (caller && isEvicted(caller)) timers.add(this);
       return unref.call(this);
     };
   }

@@ -23,7 +23,7 @@ function nearest(names: readonly string[], from: string): string | undefined {
   return files.find((file) => fs.existsSync(file));
 }
 
-/** `given` is the value of `--config` or `--package`: a path, or `false` for none. */
+/** Finds Mocha's config or package.json. `given` is the value of `--config` or `--package`: a path, or `false`. */
 export function locate(kind: 'config' | 'package', given: unknown, root: string): string | undefined {
   if (given === false) return undefined;
   if (typeof given !== 'string') return nearest(kind === 'config' ? NAMES : ['package.json'], root);
@@ -39,7 +39,7 @@ export function readManifestKey(file: string): Fields {
   return isRecord(mocha) ? mocha : {};
 }
 
-/** A module may do anything as it loads, so it gets a process of its own. */
+/** Evaluates a config module in a process of its own, since it may do anything as it loads. */
 async function evaluate(file: string, env: Env, { capture, config, scratchDir }: AdapterContext): Promise<unknown> {
   const answer = path.join(fs.mkdtempSync(path.join(scratchDir, 'mocha-')), 'config.json');
   const args = [distPath('host/mocha-config.cjs'), file, answer];

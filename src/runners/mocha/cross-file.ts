@@ -1,15 +1,14 @@
-// How far a suite can be split with its verdicts kept.
-
+// How far a suite's files can be spread over processes and machines with their verdicts kept.
 import type { Config } from '../../config/config.js';
 import { projectPath } from '../../core/paths.js';
 import type { ChunkSize, TestFile } from '../../core/test-file.js';
 import type { RunFacts, Suite } from '../runner.js';
 import type { MochaOptions } from './options.js';
 import type { SharedFile } from './protocol.js';
-import { findReach } from './shared-files.js';
+import { findSharedFiles } from './shared-files.js';
 
-/** How the files of one run reach into each other. */
-export interface Reach {
+/** How the files of one run affect each other. */
+export interface CrossFile {
   /** What every process must load, in Mocha's order. */
   readonly shared: readonly string[];
   readonly withRunHook?: string;
@@ -22,24 +21,24 @@ export interface MochaProject {
   readonly options: MochaOptions;
   /** The test files, in Mocha's order. */
   readonly files: readonly string[];
-  reachOf(planned: readonly TestFile[]): Reach;
+  crossFileOf(planned: readonly TestFile[]): CrossFile;
 }
 
-/** `kept` are the suite's files less its `exclude`. A run asks several times, and the text is read once. */
-export function reachFinder(
+/** Makes `crossFileOf`, which reads the files only once. `kept` are the suite's files less its `exclude`. */
+export function crossFileFinder(
   options: MochaOptions,
   leading: readonly string[],
   kept: readonly string[],
-): MochaProject['reachOf'] {
+): MochaProject['crossFileOf'] {
   const rules = { ui: String(options.value('ui') ?? 'bdd'), delay: options.isOn('delay') };
-  let known: { readonly of: readonly string[]; readonly reach: ReturnType<typeof findReach> } | undefined;
+  let cached: { readonly of: readonly string[]; readonly found: ReturnType<typeof findSharedFiles> } | undefined;
   return (planned) => {
     // Mocha's own parallel mode keeps files apart.
     if (options.isOn('parallel')) return { shared: leading };
     const inRun = new Set(planned.map((file) => file.absolutePath));
     const all = [...new Set([...leading, ...kept, ...inRun])];
-    if (known?.of.join() !== all.join()) known = { of: all, reach: findReach(all, rules) };
-    const { shared, withRunHook, withOnly } = known.reach;
+    if (cached?.of.join() !== all.join()) cached = { of: all, found: findSharedFiles(all, rules) };
+    const { shared, withRunHook, withOnly } = cached.found;
     // A `.only` in a file that was not asked for would leave nothing to run.
     const focused = withOnly.filter((file) => inRun.has(file));
     const wanted = new Set([...leading, ...shared, ...focused]);
@@ -47,18 +46,26 @@ export function reachFinder(
   };
 }
 
-/** A root `before` may take what only one process can have, such as a port, so it is not repeated unasked. */
-export function whyOneProcess({ withRunHook }: Reach, chunkSize: ChunkSize, config: Config): string | undefined {
+/** Why all files must share a process, if so. A root `before` may take what only one can have, such as a port. */
+export function whyOneProcess(
+  { withRunHook }: CrossFile,
+  chunkSize: ChunkSize,
+  config: Pick<Config, 'root' | 'parallel'>,
+): string | undefined {
   if (!withRunHook || config.parallel !== 'auto' || chunkSize !== 'auto') return undefined;
   return `${projectPath(config.root, withRunHook)} has a root "before" or "after" hook, which Mocha runs once for all files`;
 }
 
-/** Every machine loads the root hooks of the whole suite, but each sees only the `.only` of its own files. */
-export function whyOneMachine({ withOnly }: Reach, root: string): string | undefined {
+/** Why the files can't be sharded, if so. Every machine loads all root hooks, but sees only its own files' `.only`. */
+export function whyOneMachine({ withOnly }: CrossFile, root: string): string | undefined {
   return withOnly && `${projectPath(root, withOnly)} has a .only, which holds for all files.`;
 }
 
-export async function sharedFilesOf({ files }: MochaProject, { shared }: Reach, run: RunFacts): Promise<SharedFile[]> {
+export async function sharedFilesOf(
+  { files }: MochaProject,
+  { shared }: CrossFile,
+  run: RunFacts,
+): Promise<SharedFile[]> {
   const planned = new Set(run.files.map((file) => file.absolutePath));
   const unmet = await run.findUnmet(shared.filter((file) => !planned.has(file)));
   const roleOf = (file: string): SharedFile['role'] => {

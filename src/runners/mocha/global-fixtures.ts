@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Command, Env } from '../../core/command.js';
+import type { Env } from '../../core/command.js';
 import { distPath } from '../../core/dist-path.js';
+import { envFrom } from '../../core/env-changes.js';
 import type { Artifact, CoverageRequest } from '../../core/protocol/records.js';
 import { messageOf } from '../../core/usage-error.js';
 import { recordingEnv } from '../../features/coverage/protocol.js';
@@ -32,18 +33,13 @@ export class FixtureService {
   readonly #service: Service;
   readonly #settings: MochaSettings;
   readonly #notify: AdapterContext['notify'];
-  readonly #takes: string | undefined;
+  readonly #coverageFolder: string | undefined;
 
   constructor({ settings, flags, env, coverage }: FixtureProcess, context: AdapterContext) {
-    this.#takes = coverage && fs.mkdtempSync(path.join(context.scratchDir, 'takes-'));
-    const recording = coverage && recordingEnv(coverage, this.#takes as string, { ...process.env, ...env });
+    this.#coverageFolder = coverage && fs.mkdtempSync(path.join(context.scratchDir, 'takes-'));
+    const recording = coverage && recordingEnv(coverage, this.#coverageFolder as string, { ...process.env, ...env });
     const args = [...flags, distPath('host/mocha-fixtures.cjs')];
-    const command: Command = {
-      program: process.execPath,
-      args,
-      cwd: context.config.root,
-      env: { ...env, ...recording },
-    };
+    const command = { program: process.execPath, args, cwd: context.config.root, env: { ...env, ...recording } };
     this.#service = context.startService(`Mocha's global fixture`, command);
     this.#settings = settings;
     this.#notify = context.notify;
@@ -56,19 +52,19 @@ export class FixtureService {
       const names = globals.slice(0, 5).join(', ');
       this.#notify('warning', `Mocha's global setup sets globals (${names}), which tests see only at --parallel=1.`);
     }
-    return Object.fromEntries(Object.entries(env).map(([name, value]) => [name, value ?? undefined]));
+    return envFrom(env);
   }
 
   /** Resolves to the coverage of the fixtures, which their process writes as it exits. */
   async tearDown(): Promise<Artifact[]> {
     await this.#ask('teardown');
-    if (!this.#takes) return [];
+    if (!this.#coverageFolder) return [];
     await this.#ask('exit').catch(() => {});
-    return [{ kind: 'v8', path: this.#takes }];
+    return [{ kind: 'v8', path: this.#coverageFolder }];
   }
 
-  /** For a setup whose own process has died. This teardown lacks what that kept in memory, so a failure says little. */
-  async makeUpForTeardown(): Promise<void> {
+  /** Tears down a setup whose process died. What that kept in memory is gone, so a failure is only a warning. */
+  async tearDownAfterCrash(): Promise<void> {
     await this.#ask('teardown').catch((error: unknown) => this.#notify('warning', messageOf(error)));
   }
 

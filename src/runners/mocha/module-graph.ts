@@ -5,8 +5,8 @@ import path from 'node:path';
 import { decodeText } from '../../core/text.js';
 
 const EXTENSIONS = ['.js', '.ts', '.cjs', '.mjs', '.tsx', '.jsx', '.cts', '.mts'];
-/** A larger file is data or a bundle. */
-const MOST_BYTES = 2 * 1024 * 1024;
+/** A larger file is data or a bundle, and is not read. */
+const MAX_BYTES = 2 * 1024 * 1024;
 
 function sizeOf(file: string): number | undefined {
   try {
@@ -19,7 +19,7 @@ function sizeOf(file: string): number | undefined {
 
 export function readSource(file: string): string {
   try {
-    return /\.(json|node)$/.test(file) || (sizeOf(file) ?? 0) > MOST_BYTES ? '' : decodeText(fs.readFileSync(file));
+    return /\.(json|node)$/.test(file) || (sizeOf(file) ?? 0) > MAX_BYTES ? '' : decodeText(fs.readFileSync(file));
   } catch {
     return '';
   }
@@ -48,12 +48,12 @@ export function resolveImport(specifier: string, from: string): string | undefin
 
 export interface Module<Facts> {
   readonly facts: Facts;
-  /** The first of the entries that leads here. */
+  /** The first of the entry files that imports this module, directly or not. */
   readonly firstEntry: string;
   readonly importers: string[];
 }
 
-/** Of the packages, only those that extend Mocha are followed. */
+/** Whether an import is followed: the project's own modules, and only those packages that extend Mocha. */
 const isFollowed = (specifier: string): boolean => /^[.#]/.test(specifier) || /.mocha|mocha[^/]/.test(specifier);
 
 export function moduleGraph<Facts extends { readonly imports: readonly string[] }>(
@@ -83,7 +83,7 @@ export function moduleGraph<Facts extends { readonly imports: readonly string[] 
   return modules;
 }
 
-/** A module and all that lead to it. */
+/** A module and all that import it, directly or not. */
 export function withImporters(modules: ReadonlyMap<string, Module<unknown>>, file: string): string[] {
   const found = new Set([file]);
   for (const each of found) for (const importer of modules.get(each)?.importers ?? []) found.add(importer);

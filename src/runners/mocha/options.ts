@@ -2,13 +2,13 @@
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import type { InstalledPackage } from '../installed.js';
 import type { AdapterContext, Suite } from '../runner.js';
-import { type GivenOptions, isNodeFlag, longName, parseArguments, RULES } from './args.js';
+import { CONSTRUCTOR_SWITCHES, type GivenOptions, isNodeFlag, longName, parseArgs } from './args.js';
 import { isModule, locate, readConfigFile, readManifestKey } from './config-file.js';
 
 export class MochaOptions {
   readonly args: readonly string[];
   readonly configModule: string | undefined;
-  /** The strongest first. */
+  /** Where the options come from, in order of precedence. */
   readonly #sources: readonly GivenOptions[];
 
   constructor(sources: readonly GivenOptions[], args: readonly string[], configModule?: string) {
@@ -18,25 +18,23 @@ export class MochaOptions {
   }
 
   value(name: string): unknown {
-    const value = this.#sources
-      .find((source) => source.has(name))
-      ?.get(name)
-      ?.at(-1);
-    return RULES.includes(name) && (value === 'true' || value === 'false') ? value === 'true' : value;
+    const source = this.#sources.find((each) => each.has(name));
+    const value = source?.get(name)?.at(-1);
+    return CONSTRUCTOR_SWITCHES.includes(name) && (value === 'true' || value === 'false') ? value === 'true' : value;
   }
 
   isOn(name: string): boolean {
     return Boolean(this.value(name)) && this.value(name) !== 'false';
   }
 
-  /** The values of all sources add up. A comma separates them too, except in globs. */
+  /** The values of an option from all sources together. A comma separates values too, except in globs. */
   list(name: string): string[] {
     const values = this.#sources.flatMap((source) => source.get(name) ?? []).filter((value) => value !== false);
     const isGlob = name === 'spec' || name === 'ignore';
     return [...new Set(values.flatMap((value) => (isGlob ? String(value) : String(value).split(/ *, */))))];
   }
 
-  /** For the command line of Node itself. A debugger's port fits only one process. */
+  /** The flags for Node itself, less those of the debugger, whose port fits only one process. */
   nodeFlags(): string[] {
     const names = [...new Set(this.#sources.flatMap((source) => [...source.keys()]))].filter(isNodeFlag);
     const bare = names.flatMap((name) => {
@@ -47,10 +45,10 @@ export class MochaOptions {
     return [...this.list('node-option'), ...bare].filter((flag) => !/^inspect/.test(flag)).map((flag) => `--${flag}`);
   }
 
-  /** `filter` is paralane's own pattern for names, which wins over Mocha's. */
+  /** The options of Mocha's constructor. `filter` is paralane's own pattern for names, which wins over Mocha's. */
   forConstructor(filter: string | undefined): Record<string, unknown> {
     const camelCase = (name: string): string => name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
-    const names = [...RULES, 'fgrep', 'grep', 'retries', 'slow', 'timeout', 'ui'];
+    const names = [...CONSTRUCTOR_SWITCHES, 'fgrep', 'grep', 'retries', 'slow', 'timeout', 'ui'];
     const options: Record<string, unknown> = {
       ...Object.fromEntries(names.map((name) => [camelCase(name), this.value(name)])),
       ...(filter !== undefined && { grep: `/${filter}/`, fgrep: undefined, invert: false }),
@@ -83,8 +81,8 @@ function fromFields(fields: Readonly<Record<string, unknown>>): GivenOptions {
   return given;
 }
 
-function wordsOf(line = ''): string[] {
-  return (line.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? []).map((word) => word.replace(/(["'])(.*?)\1/g, '$2'));
+function splitLine(line = ''): string[] {
+  return (line.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? []).map((arg) => arg.replace(/(["'])(.*?)\1/g, '$2'));
 }
 
 export async function readOptions(
@@ -94,12 +92,12 @@ export async function readOptions(
 ): Promise<MochaOptions> {
   const { root, passThrough } = context.config;
   const args = [...(suite.script?.args ?? []), ...suite.passThrough, ...passThrough];
-  const typed = parseArguments(args, mocha.major);
+  const typed = parseArgs(args, mocha.major);
   const configFile = locate('config', typed.get('config')?.at(-1), root);
   const manifest = locate('package', typed.get('package')?.at(-1), root);
   const sources = [
     typed,
-    parseArguments(wordsOf(suite.env.MOCHA_OPTIONS ?? process.env.MOCHA_OPTIONS), mocha.major),
+    parseArgs(splitLine(suite.env.MOCHA_OPTIONS ?? process.env.MOCHA_OPTIONS), mocha.major),
     fromFields(configFile ? await readConfigFile(configFile, mocha, suite.env, context) : {}),
     fromFields(manifest ? readManifestKey(manifest) : {}),
   ];

@@ -1,21 +1,23 @@
-import type { Refusals } from '../refuse.js';
+import { type Refusals, refusalsFor } from '../refuse.js';
 
-const each = (names: readonly string[], hint: string): Refusals =>
-  Object.fromEntries(names.map((name) => [name, hint]));
+const USE_REPORTER = `Use paralane's own --reporter, --json or --junit.`;
+const USE_MOCHA = 'Debug one file with Mocha itself: mocha --inspect-brk FILE';
 
-/** Refused as pass-through. In a script or a config they are left out, since those must work unchanged. */
+/** Options that are refused after `--`. In a script or a config they are left out, since those must work unchanged. */
 export const REFUSALS: Refusals = {
-  ...each(['--parallel', '-p', '--jobs', '-j'], `Use paralane's own --parallel=N.`),
-  ...each(['--watch', '-w', '--watch-files', '--watch-ignore'], 'Use "paralane watch".'),
-  ...each(
-    ['--reporter', '-R', '--reporter-option', '--reporter-options', '-O'],
-    `Use paralane's own --reporter, --json or --junit.`,
+  ...refusalsFor(`Use paralane's own --parallel=N.`, '--parallel', '-p', '--jobs', '-j'),
+  ...refusalsFor('Use "paralane watch".', '--watch', '-w', '--watch-files', '--watch-ignore'),
+  ...refusalsFor(USE_REPORTER, '--reporter', '-R', '--reporter-option', '--reporter-options', '-O'),
+  ...refusalsFor(`Use paralane's own --sort=name.`, '--sort', '-S'),
+  ...refusalsFor(USE_MOCHA, '--inspect', '--inspect-brk', '--inspect-wait'),
+  ...refusalsFor(
+    'Run Mocha itself for this.',
+    '--help',
+    '-h',
+    '--version',
+    '-V',
+    '--list-interfaces',
+    '--list-reporters',
   ),
-  ...each(['--sort', '-S'], `Use paralane's own --sort=name.`),
-  ...each(
-    ['--inspect', '--inspect-brk', '--inspect-wait'],
-    'Debug one file with Mocha itself: mocha --inspect-brk FILE',
-  ),
-  ...each(['--help', '-h', '--version', '-V', '--list-interfaces', '--list-reporters'], 'Run Mocha itself for this.'),
   '--pass-on-failing-test-suite': 'A run with a failed test always exits with 1.',
 };

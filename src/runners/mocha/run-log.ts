@@ -1,25 +1,25 @@
-// Checks, after the last file, what no single process can know.
+// The log to which all Mocha processes append, and the checks that need the entries of all of them.
 import fs from 'node:fs';
 import { commandLine, plural } from '../../core/text.js';
 import { UsageError } from '../../core/usage-error.js';
-import type { LedgerEntry } from './protocol.js';
+import type { RunLogEntry } from './protocol.js';
 
-export function readLedger(file: string): LedgerEntry[] {
+export function readRunLog(file: string): RunLogEntry[] {
   const lines = fs.existsSync(file) ? fs.readFileSync(file, 'utf8').split('\n').slice(0, -1) : [];
-  return lines.map((line) => JSON.parse(line) as LedgerEntry);
+  return lines.map((line) => JSON.parse(line) as RunLogEntry);
 }
 
-/** The process that held the global fixtures died before their teardown. */
-export function isLeftSetUp(entries: readonly LedgerEntry[]): boolean {
+/** Whether the process that held the global fixtures died before their teardown. */
+export function isLeftSetUp(entries: readonly RunLogEntry[]): boolean {
   return entries.findLast((entry) => entry.type === 'fixtures')?.state === 'set-up';
 }
 
-export function checkSetup(entries: readonly LedgerEntry[]): void {
+export function checkSetup(entries: readonly RunLogEntry[]): void {
   const failed = entries.find((entry) => entry.type === 'failed-setup');
   if (failed) throw new UsageError(failed.message, { hint: failed.hint });
 }
 
-export function checkRootHooks(entries: readonly LedgerEntry[]): void {
+export function checkRootHooks(entries: readonly RunLogEntry[]): void {
   const tries = entries.filter((entry) => entry.type === 'file');
   const withTests = [...new Map(tries.map((entry) => [entry.id, entry])).values()].filter(({ tests }) => tests > 0);
   for (const [hook, origin] of new Map(tries.flatMap(({ hooks }) => Object.entries(hooks)))) {

@@ -3,8 +3,8 @@ import path from 'node:path';
 import { moduleGraph, readSource, withImporters } from './module-graph.js';
 import { factsOf } from './source-facts.js';
 
-interface Reaching {
-  /** Those with root hooks, or with something else that later files find in place. */
+interface SharedFiles {
+  /** The files with root hooks, or with something else that later files find in place. */
   readonly shared: readonly string[];
   /** A file that adds a root `before` or `after`, which Mocha runs once for all files. */
   readonly withRunHook?: string;
@@ -13,11 +13,8 @@ interface Reaching {
 
 const SUPPORT_NAME = /^(?:[_\d]|.*(?:setup|helper|bootstrap|common|init|global|config|env|support|hooks))/i;
 
-/** `files` are all of the suite's, in Mocha's order. */
-export function findReach(
-  files: readonly string[],
-  options: { readonly ui: string; readonly delay: boolean },
-): Reaching {
+/** Finds the files that affect others. `files` are all of the suite's, in Mocha's order. */
+export function findSharedFiles(files: readonly string[], options: { ui: string; delay: boolean }): SharedFiles {
   const modules = moduleGraph(files, (text) => factsOf(text, options.ui));
   const isSpec = new Set(files);
   const shared = new Set<string>();
@@ -45,9 +42,6 @@ export function findReach(
     return SUPPORT_NAME.test(name) && !/[._-](test|spec)\./.test(name) && !modules.get(file)?.facts.tests;
   };
   const startsRun = (file: string): boolean => options.delay && /(?<![\w$.])run\s*[(,)]/.test(readSource(file));
-  return {
-    shared: files.filter((file) => shared.has(file) || isSupport(file) || startsRun(file)),
-    withRunHook,
-    withOnly,
-  };
+  const isShared = (file: string): boolean => shared.has(file) || isSupport(file) || startsRun(file);
+  return { shared: files.filter(isShared), withRunHook, withOnly };
 }

@@ -1,21 +1,21 @@
-// What the text of a module says about its reach. Parsing every file would cost more than splitting gains, so this
-// errs towards a reach that isn't there, which only costs time; ledger.ts catches the root hooks that it misses.
+// What the text of a module says about its effect on other files. Parsing every file would cost more than parallel runs
+// gain, so patterns are used. A false match only costs time, and run-log.ts catches missed root hooks.
 
 export interface SourceFacts {
   readonly imports: readonly string[];
   /** `run` has `before` or `after` and `test` their `Each` forms; `maybe` has hooks in a function outside any suite. */
   readonly rootHooks?: 'run' | 'test' | 'maybe';
   readonly only: boolean;
-  /** It declares tests as it loads. */
+  /** The module declares tests as it loads. */
   readonly tests: boolean;
-  /** It calls something as it loads, other than `require` and Mocha's functions. */
+  /** The module calls something as it loads, other than `require` and Mocha's functions. */
   readonly calls: boolean;
-  /** What it sets up for all later code, such as `global.expect =`. */
+  /** The statements that set something up for all later code, such as `global.expect =`. */
   readonly effects: readonly string[];
 }
 
 const IMPORT = /\b(?:require\s*\(|import\s*\(?|from)\s*['"]([^'"\n]+)['"]/g;
-const NO_CODE =
+const STRING_OR_COMMENT =
   /\/\/.*|\/\*[\s\S]*?\*\/|'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*"|`(?:\\[\s\S]|[^`\\])*`|\/(?<=(?:[(,=:[!&|?;{>]|return)\s*\/)(?:\\.|\[(?:\\.|[^\]\\\n])*\]|[^/\\\n[])+\//g;
 const OWNER = String.raw`(?<![\w$.])(?:(?:global|globalThis|mocha\w*|Mocha)\.)?`;
 const BLOCK = new RegExp(
@@ -60,12 +60,12 @@ function hooksIn(code: string, ui: 'bdd' | 'tdd'): string[] {
   return [...code.matchAll(HOOKS[ui])].map(([, called, renamed]) => (called ?? renamed) as string);
 }
 
-function rootHooksOf(loose: string, ui: 'bdd' | 'tdd'): SourceFacts['rootHooks'] {
+function rootHooksOf(outsideSuites: string, ui: 'bdd' | 'tdd'): SourceFacts['rootHooks'] {
   const isOwnName = (name: string): boolean =>
-    new RegExp(String.raw`\b(?:function|var|let|const)\s+${name}\b`).test(loose);
-  const mochas = (code: string): string[] => hooksIn(code, ui).filter((name) => !isOwnName(name));
-  if (mochas(loose).length === 0) return undefined;
-  const certain = mochas(topLevel(loose));
+    new RegExp(String.raw`\b(?:function|var|let|const)\s+${name}\b`).test(outsideSuites);
+  const mochaHooks = (code: string): string[] => hooksIn(code, ui).filter((name) => !isOwnName(name));
+  if (mochaHooks(outsideSuites).length === 0) return undefined;
+  const certain = mochaHooks(topLevel(outsideSuites));
   if (certain.length === 0) return 'maybe';
   return certain.some((name) => (ui === 'bdd' ? BDD : TDD).run.split('|').includes(name)) ? 'run' : 'test';
 }
@@ -78,14 +78,14 @@ export function declaresTests(text: string): boolean {
   return text.search(BLOCK) >= 0;
 }
 
-/** `ui` is Mocha's option. What is costly to find is found only when it is asked for. */
+/** Reads a module's text under Mocha's `ui` option. The costly facts are getters, worked out only when read. */
 export function factsOf(text: string, ui: string): SourceFacts {
-  const code = (): string => text.replace(NO_CODE, (token) => (/^\/[/*]/.test(token) ? ' ' : '""'));
-  const loose = (): string => outside(code(), BLOCK, /[()]/g);
+  const code = (): string => text.replace(STRING_OR_COMMENT, (token) => (/^\/[/*]/.test(token) ? ' ' : '""'));
+  const outsideSuites = (): string => outside(code(), BLOCK, /[()]/g);
   const dialect = ui === 'tdd' ? 'tdd' : 'bdd';
   // Under `exports` and the UIs of others, a hook needn't look like a call.
   const mayHideHooks = !['bdd', 'tdd', 'qunit'].includes(ui) && /\b(?:before|after)(?:Each)?\s*[:=(]/.test(text);
-  const rootHooks = text.search(HOOKS[dialect]) >= 0 ? rootHooksOf(loose(), dialect) : undefined;
+  const rootHooks = text.search(HOOKS[dialect]) >= 0 ? rootHooksOf(outsideSuites(), dialect) : undefined;
   return {
     imports: importsOf(text),
     rootHooks: rootHooks ?? (mayHideHooks ? 'maybe' : undefined),
@@ -95,7 +95,7 @@ export function factsOf(text: string, ui: string): SourceFacts {
       return declaresTests(text) && declaresTests(topLevel(code()));
     },
     get calls() {
-      return CALL.test(topLevel(loose()));
+      return CALL.test(topLevel(outsideSuites()));
     },
   };
 }

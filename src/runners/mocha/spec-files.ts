@@ -41,8 +41,8 @@ export async function specFiles(suite: Suite, options: MochaOptions, context: Ad
     const files = isDeep ? filesBelow(folder) : names.map((name) => path.join(folder, name)).filter(isFile);
     return files.filter((file) => extensions.some((extension) => file.endsWith(extension)));
   };
-  const find = async (words: readonly string[]): Promise<string[]> =>
-    (await findFiles(root, words, { inFolder })).map((file) => file.absolutePath);
+  const find = async (patterns: readonly string[]): Promise<string[]> =>
+    (await findFiles(root, patterns, { inFolder })).map((file) => file.absolutePath);
 
   const specs = options.list('spec');
   const found = suite.include.length > 0 ? [await find(suite.include)] : [];

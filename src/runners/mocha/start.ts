@@ -7,7 +7,7 @@ import type { AdapterContext, RunFacts, StartedSuite } from '../runner.js';
 import { type MochaProject, sharedFilesOf, whyOneProcess } from './cross-file.js';
 import { FixtureService, hasGlobalFixtures } from './global-fixtures.js';
 import type { MochaSettings } from './protocol.js';
-import { checkRootHooks, checkSetup, isLeftSetUp, readLedger } from './run-log.js';
+import { checkRootHooks, checkSetup, isLeftSetUp, readRunLog } from './run-log.js';
 
 async function prepare(
   project: MochaProject,
@@ -17,10 +17,10 @@ async function prepare(
   const { config, notify, scratchDir } = context;
   const { root } = config;
   const { folder, options } = project;
-  const reach = project.reachOf(run.files);
+  const crossFile = project.crossFileOf(run.files);
   const requires = [...options.list('require'), ...(config.bootstrap ? [config.bootstrap] : [])];
   const hasFixtures = hasGlobalFixtures(requires, root);
-  const why = config.inOrder ? undefined : whyOneProcess(reach, run.chunkSize, config);
+  const why = config.inOrder ? undefined : whyOneProcess(crossFile, run.chunkSize, config);
   if (why && run.files.length > 1) {
     notify('info', `${why}, so they share one process. With --parallel=N, each of N processes runs the hook.`);
   }
@@ -29,12 +29,12 @@ async function prepare(
   const settings: MochaSettings = {
     ...{ folder, requires, args: options.args, configModule: options.configModule },
     options: options.forConstructor(config.filter),
-    sharedFiles: await sharedFilesOf(project, reach, run),
-    fixtures: hasFixtures ? (isOneProcess ? 'host' : 'service') : 'unforeseen',
+    sharedFiles: await sharedFilesOf(project, crossFile, run),
+    fixtures: hasFixtures ? (isOneProcess ? 'host' : 'service') : 'undetected',
     hooksPerFile: options.isOn('parallel'),
     evicts: run.coverage !== undefined && run.chunkSize !== 1 && !isOneProcess,
     stopsRun: options.isOn('bail') && config.retries === 0,
-    ledger: path.join(fs.mkdtempSync(path.join(scratchDir, 'mocha-')), 'ledger'),
+    runLog: path.join(fs.mkdtempSync(path.join(scratchDir, 'mocha-')), 'log'),
   };
   const flags = [...(settings.evicts ? ['--expose-internals'] : []), ...options.nodeFlags()];
   return {
@@ -58,12 +58,12 @@ export async function startSuite(project: MochaProject, run: RunFacts, context: 
   return {
     host,
     env: await service?.setUp(),
-    checkSetup: () => checkSetup(readLedger(settings.ledger)),
+    checkSetup: () => checkSetup(readRunLog(settings.runLog)),
     async stop() {
       const artifacts = await service?.tearDown();
-      const ledger = readLedger(settings.ledger);
-      if (isLeftSetUp(ledger)) await new FixtureService(fixtures, context).makeUpForTeardown();
-      checkRootHooks(ledger);
+      const runLog = readRunLog(settings.runLog);
+      if (isLeftSetUp(runLog)) await new FixtureService(fixtures, context).tearDownAfterCrash();
+      checkRootHooks(runLog);
       return artifacts;
     },
   };

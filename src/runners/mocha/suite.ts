@@ -1,7 +1,7 @@
 import { installedRunner } from '../installed.js';
 import { refusePassThrough } from '../refuse.js';
 import type { Adapter } from '../runner.js';
-import { reachFinder, whyOneMachine } from './cross-file.js';
+import { crossFileFinder, whyOneMachine } from './cross-file.js';
 import { readSource } from './module-graph.js';
 import { readOptions } from './options.js';
 import { REFUSALS } from './refusals.js';
@@ -17,8 +17,8 @@ export const openSuite: Adapter = async (suite, context) => {
   const leading = leadingFiles(options, root);
   const withTests = leading.filter((file) => declaresTests(readSource(file)));
   const files = [...new Set([...withTests, ...(await specFiles(suite, options, context))])];
-  const reachOf = reachFinder(options, leading, await without(files, suite.exclude, root));
-  const project = { suite, folder: mocha.folder, options, files, reachOf };
+  const crossFileOf = crossFileFinder(options, leading, await without(files, suite.exclude, root));
+  const project = { suite, folder: mocha.folder, options, files, crossFileOf };
   const jobs = Number(options.value('jobs'));
   return {
     title: `Mocha ${mocha.version}`,
@@ -28,8 +28,8 @@ export const openSuite: Adapter = async (suite, context) => {
     },
     defaultChunkSize: 'auto',
     workerLimit: Number.isNaN(jobs) ? undefined : Math.max(1, jobs),
-    needEachOther: async (planned) => whyOneMachine(reachOf(planned), root),
-    commonFiles: (planned) => reachOf(planned).shared,
+    needEachOther: async (planned) => whyOneMachine(crossFileOf(planned), root),
+    commonFiles: (planned) => crossFileOf(planned).shared,
     start: (run) => startSuite(project, run, context),
   };
 };

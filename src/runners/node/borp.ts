@@ -7,7 +7,7 @@ import { decodeText } from '../../core/text.js';
 const DEFAULT_PATTERN = '**/*.test.{js,mjs,cjs,ts,mts,cts}';
 const text = (short?: string) => ({ type: 'string', ...(short && { short }) }) as const;
 
-/** Those that take a value are all here, so that no value is taken for a file. */
+/** borp's options. All that take a value are listed, so that no value is taken for a file. */
 const OPTIONS = {
   only: { type: 'boolean', short: 'o' },
   ignore: { ...text('i'), multiple: true },
@@ -35,7 +35,7 @@ function configuredFiles(root: string): string[] {
 export function borpAsNode(args: readonly string[], root: string): string[] {
   const { values, positionals } = parseArgs({ args: [...args], options: OPTIONS, strict: false });
   const named = [...positionals, ...configuredFiles(root)];
-  const hasFiles = named.some((word) => !word.startsWith('!'));
+  const hasFiles = named.some((arg) => !arg.startsWith('!'));
   return [
     ...(values.only ? ['--test-only'] : []),
     ...(values['expose-gc'] ? ['--expose-gc'] : []),

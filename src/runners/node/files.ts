@@ -29,8 +29,8 @@ export async function findNodeFiles(
   if (wanted.script.length === 0) return findFiles(root, ['.'], { inFolder: (folder) => testsBelow(folder, root) });
   const found = await findFiles(root, wanted.script, {
     inFolder: (folder) => testsBelow(folder, path.dirname(folder)),
-    onMissing(word) {
-      throw new UsageError(`The test script names ${word}, which does not exist.`, {
+    onMissing(arg) {
+      throw new UsageError(`The test script names ${arg}, which does not exist.`, {
         hint: 'If a build makes it, run that first, or name it as "setup" in paralane.config.json.',
       });
     },

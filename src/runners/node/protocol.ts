@@ -1,7 +1,7 @@
-/** What the node:test adapter tells its host. */
+/** What the parent tells the node:test host. */
 export interface NodeSettings {
   readonly bootstrap?: string;
-  /** For each test, from `--test-timeout`, which Node 20 and 22 read only in their own parent process. */
+  /** The time limit of each test, from `--test-timeout`, which Node 20 and 22 read only in their parent process. */
   readonly testTimeoutMs?: number;
 }
 

@@ -16,22 +16,19 @@ import type { NodeSettings, NodeSetupRequest } from './protocol.js';
 const typeScriptHint = (root: string): string =>
   `Install tsx with \`${installCommand(root, 'tsx')}\`, or use Node 22.18 or later.`;
 
-/** Asks Node itself, so that a misspelt option is one error and not a crash of every file. */
+/** Has Node check the flags, so that a misspelt option is one error and not a crash of every file. */
 async function checkFlags(flags: readonly string[], { capture, config }: AdapterContext): Promise<void> {
-  const doubtful = flags.filter((flag) => !/^--(import|require|test-name-pattern)=|^--test-only$/.test(flag));
-  if (doubtful.length === 0) return;
-  const { code, stderr } = await capture({
-    program: process.execPath,
-    args: [...doubtful, '--version'],
-    cwd: config.root,
-  });
+  const unchecked = flags.filter((flag) => !/^--(import|require|test-name-pattern)=|^--test-only$/.test(flag));
+  if (unchecked.length === 0) return;
+  const args = [...unchecked, '--version'];
+  const { code, stderr } = await capture({ program: process.execPath, args, cwd: config.root });
   if (code === 0) return;
   throw new UsageError(`Node refuses its options: ${stderr.split('\n')[0]?.replace(`${process.execPath}: `, '')}`, {
     hint: 'See node --help for those that this version has.',
   });
 }
 
-/** Where TypeScript can't run, `node --test` doesn't look for it either. */
+/** Drops the TypeScript files, since `node --test` doesn't look for them where it can't run them. */
 function withoutTypeScript(found: readonly FoundFile[], { config, notify }: AdapterContext): readonly FoundFile[] {
   const rest = found.filter(({ absolutePath }) => !isTypeScript(absolutePath));
   if (rest.length === 0 || rest.length === found.length) return found;
@@ -68,8 +65,7 @@ export const openSuite: Adapter = async (suite, context) => {
   await checkFlags(ownFlags, context);
   const forTypeScript = typeScriptFlags(root, ownFlags, Boolean(suite.script));
   const found = await findNodeFiles(root, { include: suite.include, script: options.operands });
-  const isNamed =
-    suite.include.length > 0 || options.operands.some((word) => isTypeScript(word) && !word.startsWith('!'));
+  const isNamed = suite.include.length > 0 || options.operands.some((arg) => isTypeScript(arg) && !arg.startsWith('!'));
   const isolation = options.valueOf('--test-isolation') ?? options.valueOf('--experimental-test-isolation');
 
   return {
@@ -85,10 +81,8 @@ export const openSuite: Adapter = async (suite, context) => {
         throw new UsageError(message, { hint: typeScriptHint(root) });
       }
       const flags = [...((typed && forTypeScript) || []), ...ownFlags];
-      const settings: NodeSettings = {
-        bootstrap,
-        testTimeoutMs: Number(options.valueOf('--test-timeout')) || undefined,
-      };
+      const testTimeoutMs = Number(options.valueOf('--test-timeout')) || undefined;
+      const settings: NodeSettings = { bootstrap, testTimeoutMs };
       const globalSetup = options.valueOf('--test-global-setup');
       const command = (more: readonly string[]) =>
         hostCommand('node', { cwd: root, flags: ['--test-reporter=dot', ...more, ...flags] });

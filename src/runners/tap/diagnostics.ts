@@ -12,7 +12,7 @@ function unquoted(value: string): string {
   }
 }
 
-/** The text of each key of the outermost level. */
+/** The text under each key of the YAML's outermost level. */
 function fieldsOf(lines: readonly string[]): Map<string, string> {
   const depth = indentOf(lines.find((line) => line.trim()) ?? '');
   const blocks = new Map<string, string[]>();
@@ -27,7 +27,7 @@ function fieldsOf(lines: readonly string[]): Map<string, string> {
   return new Map([...blocks].map(([key, text]) => [key, text.join('\n').trimEnd()]));
 }
 
-/** node-tap leaves the word "at" out of its frames. */
+/** The failure's stack in V8's form. node-tap leaves the word "at" out of its frames. */
 function stackOf(fields: ReadonlyMap<string, string>, message: string): string | undefined {
   const stack = fields.get('stack') || (fields.get('at')?.includes('\n') ? undefined : fields.get('at'));
   if (!stack || /^\s+at /m.test(stack)) return stack;

@@ -20,17 +20,17 @@ export async function tapFiles(suite: Suite, producer: Producer | undefined, roo
     // To Node and tape, a folder is the module in it.
     return suite.script?.program !== 'tap' && fs.existsSync(index) ? [index] : filesBelow(folder).filter(isScript);
   };
-  const complete = (word: string): string => (fs.existsSync(path.resolve(root, `${word}.js`)) ? `${word}.js` : word);
-  const onMissing = (word: string): never => {
-    throw new UsageError(`The test file ${word} does not exist.`, {
+  const complete = (arg: string): string => (fs.existsSync(path.resolve(root, `${arg}.js`)) ? `${arg}.js` : arg);
+  const onMissing = (arg: string): never => {
+    throw new UsageError(`The test file ${arg} does not exist.`, {
       hint: 'Mend the test script, or give the suite an "include".',
     });
   };
-  const isNamedSo = (file: string): boolean => BY_CONVENTION.test(file) && !NOT_TESTS.test(file) && isScript(file);
+  const isTestName = (file: string): boolean => BY_CONVENTION.test(file) && !NOT_TESTS.test(file) && isScript(file);
   const found = producer?.files.length
     ? await findFiles(root, producer.files.map(complete), { inFolder, onMissing })
     : await findFiles(root, ['.'], {
-        inFolder: () => filesBelow(root).filter((file) => isNamedSo(projectPath(root, file))),
+        inFolder: () => filesBelow(root).filter((file) => isTestName(projectPath(root, file))),
       });
   return found.filter((file) => !producer?.ignores?.(projectPath(root, file.absolutePath)));
 }

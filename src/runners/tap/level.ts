@@ -11,9 +11,9 @@ export class Level {
   /** The point that stood before this subtest, in the form with braces. */
   opener: Point | undefined;
   #plan: { readonly first: number; readonly last: number; readonly isTrailing: boolean } | undefined;
-  #fault: string | undefined;
-  /** Numbers that came before their turn, or in place of another. */
-  readonly #strays = new Set<number>();
+  #problem: string | undefined;
+  /** Test numbers that came early, or in place of another. */
+  readonly #unexpected = new Set<number>();
   readonly #missing = new Set<number>();
 
   constructor(name?: string) {
@@ -24,7 +24,7 @@ export class Level {
     return this.#plan !== undefined;
   }
 
-  /** Nothing more is to come. */
+  /** Whether the plan is met. */
   get isComplete(): boolean {
     return this.#plan !== undefined && this.count >= this.#planned;
   }
@@ -34,26 +34,26 @@ export class Level {
   }
 
   addPlan(first: number, last: number): void {
-    if (this.#plan) this.#fault ??= 'There is more than one plan.';
-    else if (first !== 1) this.#fault ??= `The plan ${first}..${last} does not begin at 1.`;
+    if (this.#plan) this.#problem ??= 'There is more than one plan.';
+    else if (first !== 1) this.#problem ??= `The plan ${first}..${last} does not begin at 1.`;
     this.#plan ??= { first, last, isTrailing: this.count > 0 };
   }
 
   /** Points may come in any order, but each number must come once. */
   addPoint({ number = this.count + 1 }: Point): void {
     const expected = ++this.count;
-    if (this.#plan?.isTrailing) this.#fault ??= 'The plan stands neither before nor after all tests.';
+    if (this.#plan?.isTrailing) this.#problem ??= 'The plan stands neither before nor after all tests.';
     if (number === expected) return;
-    if (!this.#strays.delete(expected)) this.#missing.add(expected);
-    if (!this.#missing.delete(number)) this.#strays.add(number);
+    if (!this.#unexpected.delete(expected)) this.#missing.add(expected);
+    if (!this.#missing.delete(number)) this.#unexpected.add(number);
   }
 
-  /** What is wrong with it, were it to end here. */
-  findFault(): string | undefined {
+  /** What would be wrong with this level if it ended here. */
+  findProblem(): string | undefined {
     const tests = plural(this.count, 'test');
     if (!this.#plan)
       return this.count > 0 ? `There is no plan for the ${tests} that ran.` : 'There is no plan and no test.';
-    if (this.#fault) return this.#fault;
+    if (this.#problem) return this.#problem;
     if (this.count !== this.#planned) return `The plan is ${this.#plan.first}..${this.#plan.last}, but ${tests} ran.`;
     const [missing] = this.#missing;
     return missing === undefined

@@ -9,22 +9,15 @@ import { decodeText } from '../../core/text.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import { findPackage, type InstalledPackage } from '../installed.js';
 import type { AdapterContext } from '../runner.js';
-import { type Producer, splitWords } from './producer.js';
+import { type Producer, splitArgs } from './producer.js';
 
 const WITH_VALUE =
   /^(-[jtgRo]|--(jobs|timeout|grep|reporter(-arg|-file)?|output-(file|dir)|node-arg|test-(arg|env|regex|ignore)|include|exclude|files|before|after|serial|rcfile|plugin|tsconfig|coverage-(report|map)|nyc-arg|branches|functions|lines|statements))$/;
-const SHORT: Readonly<Record<string, string>> = {
-  j: 'jobs',
-  t: 'timeout',
-  g: 'grep',
-  i: 'invert',
-  O: 'only',
-  b: 'bail',
-};
+const SHORT: Record<string, string> = { j: 'jobs', t: 'timeout', g: 'grep', i: 'invert', O: 'only', b: 'bail' };
 const SWITCHES = { invert: 'TAP_INVERT', only: 'TAP_ONLY', bail: 'TAP_BAIL', snapshot: 'TAP_SNAPSHOT' };
 
-/** In place of node-tap's keys that concern the whole run. */
-const INSTEAD = {
+/** What to use in place of node-tap's keys that concern the whole run. */
+const REPLACEMENTS = {
   before: '"setup" in a config',
   after: '"teardown" in a config',
   serial: '@paralane-serial in those files',
@@ -38,10 +31,8 @@ function readConfig(root: string, tap: InstalledPackage): Readonly<Record<string
     const config = yaml.parse(decodeText(fs.readFileSync(file)));
     return isRecord(config) ? config : {};
   } catch (cause) {
-    throw new UsageError(`${file} can't be read: ${messageOf(cause).split('\n')[0]}`, {
-      hint: 'Mend its YAML.',
-      cause,
-    });
+    const [reason] = messageOf(cause).split('\n');
+    throw new UsageError(`${file} can't be read: ${reason}`, { hint: 'Mend its YAML.', cause });
   }
 }
 
@@ -58,19 +49,19 @@ function loaderFlags(file: string, tap: InstalledPackage): string[] {
 }
 
 export async function nodeTapProducer(
-  words: readonly string[],
+  args: readonly string[],
   tap: InstalledPackage,
   context: AdapterContext,
 ): Promise<Producer> {
   const { root, filter } = context.config;
-  const given = splitWords(words[0] === 'run' ? words.slice(1) : words, WITH_VALUE);
+  const given = splitArgs(args[0] === 'run' ? args.slice(1) : args, WITH_VALUE);
   const config = readConfig(root, tap);
   const list = (key: string): string[] => {
     const typed = given.options.filter(([name]) => (SHORT[name.slice(1)] ?? name.slice(2)) === key);
     const configured = [config[key] ?? []].flat().filter((value) => value !== false);
     return typed.length > 0 ? typed.map(([, value]) => value ?? 'true') : configured.map(String);
   };
-  for (const [key, instead] of Object.entries(INSTEAD)) {
+  for (const [key, instead] of Object.entries(REPLACEMENTS)) {
     if (list(key).length > 0) context.notify('warning', `node-tap's "${key}" has no effect here. Use ${instead}.`);
   }
   const withExtensions = (glob: string): string => glob.replaceAll('__EXTENSIONS__', '{js,cjs,mjs,ts,cts,mts,jsx,tsx}');
@@ -89,7 +80,7 @@ export async function nodeTapProducer(
     ignores: picomatch([...excluded, '**/tap-snapshots/**', '**/tap-testdir-*/**']),
     flags: (file) => [...loaderFlags(file, tap), ...list('node-arg')],
     args: list('test-arg'),
-    // With this, it prints TAP whatever reporter the project has chosen.
+    // With TAP=1, node-tap prints TAP whatever reporter the project has chosen.
     env: { TAP: '1', ...Object.fromEntries(variables) },
     workerLimit: Number(list('jobs').at(-1)) || undefined,
     selectsByName: true,

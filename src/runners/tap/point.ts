@@ -1,4 +1,4 @@
-/** A line that begins with `ok` or `not ok`. */
+/** A test point: a line that begins with `ok` or `not ok`. */
 export interface Point {
   readonly ok: boolean;
   readonly number?: number;
@@ -6,7 +6,7 @@ export interface Point {
   readonly directive?: 'skip' | 'todo';
   readonly reason?: string;
   readonly durationMs?: number;
-  /** Its subtests follow, up to a closing brace. */
+  /** The point's subtests follow, up to a closing brace. */
   readonly opensBlock: boolean;
 }
 

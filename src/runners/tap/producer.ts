@@ -3,13 +3,13 @@ import type { Env } from '../../core/command.js';
 /** How the Node files of a suite are found and run, as tape's or node-tap's own command would. */
 export interface Producer {
   readonly title: string;
-  /** Paths and globs, in place of the default ones. */
+  /** The paths and globs of the test files, in place of the default ones. */
   readonly files: readonly string[];
-  /** Gets a path from the project root. */
+  /** Whether the producer leaves out this path, which starts at the project root. */
   ignores?(path: string): boolean;
-  /** For Node. */
+  /** Node's flags for a file. */
   flags(file: string): readonly string[];
-  /** For the test files. */
+  /** The arguments that the test files get. */
   readonly args?: readonly string[];
   readonly env?: Env;
   readonly workerLimit?: number;
@@ -18,21 +18,21 @@ export interface Producer {
   readonly isTape?: boolean;
 }
 
-export interface Words {
-  /** In the order given, with their dashes. A switch has no value. */
+export interface SplitArgs {
+  /** The options in the order given, with their dashes. A switch has no value. */
   readonly options: readonly (readonly [name: string, value: string | undefined])[];
   readonly files: readonly string[];
 }
 
-/** `withValue` tells the options that take the next word. */
-export function splitWords(words: readonly string[], withValue: RegExp): Words {
+/** Splits arguments into options and files. `withValue` matches the options that take the next argument. */
+export function splitArgs(args: readonly string[], withValue: RegExp): SplitArgs {
   const options: [string, string | undefined][] = [];
   const files: string[] = [];
-  const rest = words.filter((word) => word !== '--');
-  for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
-    const [, name, value] = /^(--[^=]+|-\w)(?:=?(.+)|=)?$/s.exec(word) ?? [];
-    if (name) options.push([name, value ?? (withValue.test(word) ? rest.shift() : undefined)]);
-    else files.push(word);
+  const rest = args.filter((arg) => arg !== '--');
+  for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
+    const [, name, value] = /^(--[^=]+|-\w)(?:=?(.+)|=)?$/s.exec(arg) ?? [];
+    if (name) options.push([name, value ?? (withValue.test(arg) ? rest.shift() : undefined)]);
+    else files.push(arg);
   }
   return { options, files };
 }

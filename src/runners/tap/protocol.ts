@@ -1,6 +1,6 @@
-/** What the TAP adapter tells the host in which its Node files run. */
+/** What the parent tells the host in which a TAP suite's Node files run. */
 export interface TapSettings {
-  /** The files are those of tape's own command, to which one that prints nothing is a module for the others. */
+  /** A file that prints nothing passes. tape's own command takes such a file for a module of the others. */
   readonly allowsSilence: boolean;
   /** What a file finds in `process.argv`. */
   readonly args: readonly string[];

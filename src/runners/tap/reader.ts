@@ -5,20 +5,20 @@ import type { Translator } from '../../core/protocol/host.js';
 import type { ChildRecord } from '../../core/protocol/records.js';
 import { Lines } from './lines.js';
 import { type Point, parsePoint, unescaped } from './point.js';
-import { Results } from './results.js';
+import { ResultBuilder } from './results.js';
 
 const SUBTEST_INDENT = 4;
-const MOST_DEPTH = 64;
-/** A quick way past the bulk of a test's own output. */
+const MAX_DEPTH = 64;
+/** Lines that may be TAP. Testing for them first skips the bulk of a test's own output quickly. */
 const MAY_BE_TAP = /^ *(?:ok|not ok|\d+\.\.|[#}]|bail out!|TAP )/i;
 const PLAN = /^(\d+)\.\.(\d+)\s*(?:#\s*(?:skip\S*\s*)?(.*))?$/is;
 
 export interface ReaderOptions {
-  /** From the project root. */
+  /** The test file's path from the project root. */
   readonly path: string;
   /** A host in the process sends the final record. */
   readonly isHosted: boolean;
-  /** After a version line, a point with no number is a test's own output, since tape numbers them all. */
+  /** The producer is tape. It numbers all points, so after a version line one with no number is a test's own output. */
   readonly isTape?: boolean;
 }
 
@@ -26,19 +26,19 @@ export class TapReader implements Translator {
   readonly #emit: (record: ChildRecord) => void;
   readonly #options: ReaderOptions;
   readonly #lines = new Lines((line) => this.#read(line));
-  readonly #results: Results;
+  readonly #results: ResultBuilder;
   #version: number | undefined;
   #yaml: 'may-follow' | { readonly indent: string } | undefined;
-  /** The next point, perhaps, behind output that had no line end. It counts only if the stream then skips it. */
-  #glued: Point | undefined;
-  #hasFault = false;
+  /** What may be the next point, found behind output with no line end. It counts only if the stream then skips it. */
+  #embedded: Point | undefined;
+  #hasProblem = false;
   #hasBailedOut = false;
   #hasEnded = false;
 
   constructor(emit: (record: ChildRecord) => void, options: ReaderOptions) {
     this.#emit = emit;
     this.#options = options;
-    this.#results = new Results(emit);
+    this.#results = new ResultBuilder(emit);
   }
 
   stdout(chunk: Buffer): void {
@@ -46,7 +46,7 @@ export class TapReader implements Translator {
     if (this.#options.isHosted || !this.#results.root.isComplete || this.#results.depth > 0) return;
     // From here on, a program that lives on is a leak. It would be killed with no call of `end`, so the verdict goes first.
     this.#results.flush();
-    this.#fail(this.#results.findFault());
+    this.#fail(this.#results.findProblem());
     this.#endFile();
   }
 
@@ -55,14 +55,14 @@ export class TapReader implements Translator {
     this.#results.flush();
     if (exit?.code === null) return;
     // A bad exit code fails the file and is the likelier cause, unless the plan says that the program was done.
-    if (!exit?.code || this.#results.root.hasPlan) this.#fail(this.#results.findFault());
+    if (!exit?.code || this.#results.root.hasPlan) this.#fail(this.#results.findProblem());
     if (!this.#options.isHosted) this.#endFile();
   }
 
   #read(line: string): void {
     if (this.#hasBailedOut || this.#readsYaml(line)) return;
     if (!MAY_BE_TAP.test(line)) {
-      this.#readNoise(line);
+      this.#readOtherOutput(line);
       return;
     }
     const indent = line.search(/[^ ]|$/);
@@ -74,24 +74,24 @@ export class TapReader implements Translator {
       this.#hasBailedOut = true;
       return;
     }
-    const isLevel = Number.isInteger(depth) && depth <= (this.#isTape ? 0 : MOST_DEPTH);
+    const isLevel = Number.isInteger(depth) && depth <= (this.#isTape ? 0 : MAX_DEPTH);
 
     const point = parsePoint(text);
     const plan = PLAN.exec(text);
-    if (!isLevel) this.#readNoise(line);
+    if (!isLevel) this.#readOtherOutput(line);
     else if (point && !(this.#isTape && point.number === undefined)) this.#readPoint(depth, point);
     else if (plan) this.#readPlan(depth, Number(plan[1]), Number(plan[2]), plan[3]);
     else if (text === '}') results.closeBlock(depth);
     else if (text.startsWith('#')) this.#readComment(depth, text.slice(1).trim());
     else if (depth === 0 && /^TAP version \d+$/.test(text)) this.#version ??= Number(text.slice(12));
-    else this.#readNoise(line);
+    else this.#readOtherOutput(line);
   }
 
   get #isTape(): boolean {
     return this.#options.isTape === true && this.#version === 13;
   }
 
-  /** Also takes the comments with which TAP 12 explains a failure. */
+  /** Consumes a line of a failure's YAML, or of the comments with which TAP 12 explains a failure. */
   #readsYaml(line: string): boolean {
     const yaml = this.#yaml;
     if (yaml === 'may-follow' && /^ +---\s*$/.test(line)) {
@@ -110,24 +110,19 @@ export class TapReader implements Translator {
   }
 
   #readPoint(depth: number, point: Point): void {
-    if (depth === 0) this.#admitGlued(point.number === undefined ? 0 : point.number - 1);
+    if (depth === 0) this.#acceptEmbedded(point.number === undefined ? 0 : point.number - 1);
     this.#results.point(depth, this.#isTape ? { ...point, opensBlock: false } : point);
     this.#yaml = 'may-follow';
   }
 
   #readPlan(depth: number, first: number, last: number, reason: string | undefined): void {
-    if (depth === 0) this.#admitGlued(last);
+    if (depth === 0) this.#acceptEmbedded(last);
     const level = this.#results.levelAt(depth);
     level.addPlan(first, last);
     if (depth === 0) this.#results.heading(undefined);
     if (depth > 0 || last > 0 || reason === undefined) return;
-    const test = {
-      name: [this.#options.path],
-      outcome: 'skipped',
-      durationMs: 0,
-      reason: reason || undefined,
-    } as const;
-    this.#emit({ type: 'test-end', test });
+    const name = [this.#options.path];
+    this.#emit({ type: 'test-end', test: { name, outcome: 'skipped', durationMs: 0, reason: reason || undefined } });
   }
 
   #readComment(depth: number, text: string): void {
@@ -139,32 +134,32 @@ export class TapReader implements Translator {
     else if (depth === 0 && this.#version === 13 && !this.#results.root.isComplete) this.#results.heading(text);
   }
 
-  #readNoise(line: string): void {
+  #readOtherOutput(line: string): void {
     if (!this.#isTape || !line.includes('ok ')) return;
     const next = this.#results.root.count + 1;
-    // Two in a row show that the first was a point.
-    for (const number of this.#glued ? [next + 1, next] : [next]) {
+    // Two embedded points in a row show that the first was a real one.
+    for (const number of this.#embedded ? [next + 1, next] : [next]) {
       const at = line.lastIndexOf(`ok ${number}`);
       const point = at > 0 ? parsePoint(line.slice(line.startsWith('not ', at - 4) ? at - 4 : at)) : undefined;
       if (point?.number !== number) continue;
-      this.#admitGlued(number - 1);
-      this.#glued = point;
+      this.#acceptEmbedded(number - 1);
+      this.#embedded = point;
       return;
     }
   }
 
-  /** `reached` is a number that the stream has shown to be behind it. */
-  #admitGlued(reached: number): void {
-    const glued = this.#glued;
-    this.#glued = undefined;
-    if (!glued || (glued.number as number) > reached) return;
-    this.#results.point(0, { ...glued, opensBlock: false });
+  /** Counts the embedded point if the stream has gone past its number, which `reached` tells. */
+  #acceptEmbedded(reached: number): void {
+    const embedded = this.#embedded;
+    this.#embedded = undefined;
+    if (!embedded || (embedded.number as number) > reached) return;
+    this.#results.point(0, { ...embedded, opensBlock: false });
     this.#results.flush();
   }
 
   #fail(message: string | undefined): void {
-    if (message === undefined || this.#hasFault) return;
-    this.#hasFault = true;
+    if (message === undefined || this.#hasProblem) return;
+    this.#hasProblem = true;
     this.#emit({ type: 'error', error: { message } });
   }
 

@@ -1,14 +1,13 @@
 // From the points of a TAP stream to results. Only innermost points count as tests, as they do for their producers.
-
 import type { ChildRecord } from '../../core/protocol/records.js';
 import type { TestName, TestResult } from '../../core/results.js';
 import { errorOf } from './diagnostics.js';
 import { Level } from './level.js';
 import type { Point } from './point.js';
 
-const MOST_DIAGNOSTIC_CHARACTERS = 64 * 1024;
+const MAX_DIAGNOSTIC_CHARACTERS = 64 * 1024;
 
-export class Results {
+export class ResultBuilder {
   readonly root = new Level();
   readonly #levels = [this.root];
   readonly #emit: (record: ChildRecord) => void;
@@ -42,13 +41,13 @@ export class Results {
 
   heading(text: string | undefined): void {
     this.#heading = text;
-    this.#run(text === undefined ? undefined : [text]);
+    this.#setRunning(text === undefined ? undefined : [text]);
   }
 
   announce(depth: number, name: string): void {
     this.#heading = undefined;
     this.levelAt(depth).announced = name;
-    this.#run([...this.#path(depth), name]);
+    this.#setRunning([...this.#path(depth), name]);
   }
 
   point(depth: number, point: Point): void {
@@ -66,7 +65,7 @@ export class Results {
   }
 
   diagnostic(line: string): void {
-    if (!this.#held || this.#held.size > MOST_DIAGNOSTIC_CHARACTERS) return;
+    if (!this.#held || this.#held.size > MAX_DIAGNOSTIC_CHARACTERS) return;
     this.#held.lines.push(line);
     this.#held.size += line.length + 1;
   }
@@ -78,10 +77,10 @@ export class Results {
     this.#emit({ type: 'test-end', test: { ...test, error: errorOf(description, lines) } });
   }
 
-  /** What is wrong with the stream, were it to end here. */
-  findFault(): string | undefined {
+  /** What would be wrong with the stream if it ended here. */
+  findProblem(): string | undefined {
     const open = this.#levels.slice(1).find((level) => level.opener || (level.name !== undefined && level.count > 0));
-    return this.root.findFault() ?? (open && `The subtest "${open.name}" never ended.`);
+    return this.root.findProblem() ?? (open && `The subtest "${open.name}" never ended.`);
   }
 
   #conclude(depth: number, point: Point): void {
@@ -89,21 +88,21 @@ export class Results {
     const inner = this.#levels.splice(depth + 1);
     const [subtest] = inner;
     // Indented output that only looks like a point is no subtest, and needs no plan.
-    const fault = subtest && (subtest.hasPlan || subtest.name !== undefined) ? subtest.findFault() : undefined;
+    const problem = subtest && (subtest.hasPlan || subtest.name !== undefined) ? subtest.findProblem() : undefined;
     const hasInnerFailure = inner.some(({ hasFailure }) => hasFailure);
-    const isFailed = !point.directive && (!point.ok || fault !== undefined);
+    const isFailed = !point.directive && (!point.ok || problem !== undefined);
     const path = this.#path(depth);
-    if (subtest || level.announced !== undefined) this.#run(path.length > 0 ? path : undefined);
+    if (subtest || level.announced !== undefined) this.#setRunning(path.length > 0 ? path : undefined);
     level.announced = undefined;
     level.hasFailure ||= isFailed || hasInnerFailure;
     const isSummary = subtest?.hasPlan && subtest.count > 0 && (!isFailed || hasInnerFailure);
-    if (isSummary && fault === undefined) return;
+    if (isSummary && problem === undefined) return;
 
     const heading = depth === 0 && !subtest && this.#heading !== undefined ? [this.#heading] : [];
     const name = [...heading, ...path, point.description || `test ${point.number ?? level.count}`];
     const outcome = point.directive === 'skip' ? 'skipped' : (point.directive ?? (isFailed ? 'failed' : 'passed'));
     const test: TestResult = { name, outcome, durationMs: point.durationMs ?? 0, reason: point.reason };
-    if (isFailed) this.#held = { test, description: fault ?? point.description, lines: [], size: 0 };
+    if (isFailed) this.#held = { test, description: problem ?? point.description, lines: [], size: 0 };
     else this.#emit({ type: 'test-end', test });
   }
 
@@ -111,7 +110,7 @@ export class Results {
     return this.#levels.slice(1, depth + 1).flatMap(({ name }) => name || []);
   }
 
-  #run(name: TestName | undefined): void {
+  #setRunning(name: TestName | undefined): void {
     if (this.#running) this.#emit({ type: 'alive', left: this.#running });
     if (name) this.#emit({ type: 'test-start', name });
     this.#running = name;

@@ -5,8 +5,8 @@ import type { Host } from '../../core/protocol/host.js';
 import { dependsOn } from '../detection.js';
 import { findPackage, installedRunner } from '../installed.js';
 import { hostCommand } from '../node-command.js';
-import { programHost, warnOfFilter } from '../program-host.js';
-import { type Refusals, refusePassThrough } from '../refuse.js';
+import { programHost, type Translate, warnOfFilter } from '../program-host.js';
+import { type Refusals, refusalsFor, refusePassThrough } from '../refuse.js';
 import type { Adapter, AdapterContext, Suite } from '../runner.js';
 import { tsxFlags, typeScriptFlags } from '../typescript-flags.js';
 import { isScript, tapFiles } from './files.js';
@@ -19,21 +19,19 @@ import { tapeProducer } from './tape.js';
 const REFUSALS: Refusals = {
   '--watch': 'Use "paralane watch".',
   '--test': 'Use --runner=node.',
-  '--jobs': `Use paralane's own --parallel=N.`,
-  '-j': `Use paralane's own --parallel=N.`,
-  '--reporter': `Use paralane's own --reporter, --json or --junit.`,
-  '-R': `Use paralane's own --reporter, --json or --junit.`,
+  ...refusalsFor(`Use paralane's own --parallel=N.`, '--jobs', '-j'),
+  ...refusalsFor(`Use paralane's own --reporter, --json or --junit.`, '--reporter', '-R'),
   '--inspect-brk': 'Debug one file by itself: node --inspect-brk FILE',
 };
 
 async function producerOf(suite: Suite, context: AdapterContext): Promise<Producer> {
   const { root, passThrough } = context.config;
   refusePassThrough([...suite.passThrough, ...passThrough], REFUSALS);
-  const words = [...(suite.script?.args ?? []), ...suite.passThrough, ...passThrough];
+  const args = [...(suite.script?.args ?? []), ...suite.passThrough, ...passThrough];
   const manifest = readManifest(path.join(root, 'package.json')) ?? {};
   const program = suite.script?.program ?? ['tape', 'tap'].find((name) => dependsOn(manifest, name));
-  if (program === 'tap') return nodeTapProducer(words, installedRunner('tap', root, 12), context);
-  return tapeProducer(words, program === 'tape' ? installedRunner('tape', root, 4) : findPackage('tape', root), root);
+  if (program === 'tap') return nodeTapProducer(args, installedRunner('tap', root, 12), context);
+  return tapeProducer(args, program === 'tape' ? installedRunner('tape', root, 4) : findPackage('tape', root), root);
 }
 
 /** Scripts run in a host, which sees their coverage and their leaks. Any other file is a program. */
@@ -77,12 +75,8 @@ export const openSuite: Adapter = async (suite, context) => {
     workerLimit: producer?.workerLimit,
     async start(run) {
       if (!producer?.selectsByName) warnOfFilter(suite, context);
-      const programs = programHost(
-        suite,
-        run,
-        context,
-        (file, emit) => new TapReader(emit, { path: file, isHosted: false }),
-      );
+      const translate: Translate = (path, emit) => new TapReader(emit, { path, isHosted: false });
+      const programs = programHost(suite, run, context, translate);
       return { host: producer ? scriptHost(suite, producer, programs, context) : programs };
     },
   };

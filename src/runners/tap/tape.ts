@@ -6,12 +6,12 @@ import { pathToFileURL } from 'node:url';
 import { decodeText } from '../../core/text.js';
 import { UsageError } from '../../core/usage-error.js';
 import type { InstalledPackage } from '../installed.js';
-import { type Producer, splitWords, type Words } from './producer.js';
+import { type Producer, type SplitArgs, splitArgs } from './producer.js';
 
 const WITH_VALUE = /^(-[riC]|--(require|import|ignore|ignore-pattern|(experimental-)?loader|conditions|env-file))$/;
-const TAPES_OWN = /^(-i|--(ignore|ignore-pattern|strict|no-strict|only|no-only))$/;
+const TAPE_OPTION = /^(-i|--(ignore|ignore-pattern|strict|no-strict|only|no-only))$/;
 
-function ignoreRules({ options }: Words, root: string): string {
+function ignoreRules({ options }: SplitArgs, root: string): string {
   const rules = options.flatMap(([name, value]) => {
     if (name === '--ignore-pattern') return value ?? [];
     if (name !== '-i' && name !== '--ignore') return [];
@@ -24,7 +24,7 @@ function ignoreRules({ options }: Words, root: string): string {
   return rules.join('\n').replaceAll('\r', '');
 }
 
-function nodeFlag([name, value]: Words['options'][number], root: string): string[] {
+function nodeFlag([name, value]: SplitArgs['options'][number], root: string): string[] {
   const long = { '-r': '--require', '-C': '--conditions' }[name] ?? name;
   if (!process.allowedNodeEnvironmentFlags.has(long) && !/^--(harmony|expose[-_]gc|stack[-_]size)/.test(long)) {
     throw new UsageError(`${name} is an option of neither tape nor Node.`, {
@@ -37,9 +37,9 @@ function nodeFlag([name, value]: Words['options'][number], root: string): string
   return [`--import=${file ? pathToFileURL(file).href : value}`];
 }
 
-export function tapeProducer(words: readonly string[], tape: InstalledPackage | undefined, root: string): Producer {
-  const given = splitWords(words, WITH_VALUE);
-  const flags = given.options.filter(([name]) => !TAPES_OWN.test(name)).flatMap((option) => nodeFlag(option, root));
+export function tapeProducer(args: readonly string[], tape: InstalledPackage | undefined, root: string): Producer {
+  const given = splitArgs(args, WITH_VALUE);
+  const flags = given.options.filter(([name]) => !TAPE_OPTION.test(name)).flatMap((option) => nodeFlag(option, root));
   const rules = ignoreRules(given, root);
   const load = tape && createRequire(path.join(tape.folder, 'package.json'));
   const matcher = rules

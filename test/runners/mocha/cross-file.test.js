@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { findReach } from '#src/runners/mocha/shared-files.js';
+import { findSharedFiles } from '#src/runners/mocha/shared-files.js';
 import { sandbox } from '../../support/sandbox.js';
 import { IN_TURN, mochaProject, testsOf } from './project.js';
 
@@ -39,7 +39,7 @@ test('the files that reach into others are told by their text', (t) => {
   };
   const box = sandbox(t, { ...reaching, ...keeping, ...support });
   const paths = (files) => Object.keys(files).map((name) => box.path(name));
-  const reach = findReach([...paths(reaching), ...paths(keeping)], { ui: 'bdd', delay: false });
+  const reach = findSharedFiles([...paths(reaching), ...paths(keeping)], { ui: 'bdd', delay: false });
   assert.deepEqual(reach.shared, paths(reaching));
   assert.deepEqual(reach.withOnly, [box.path('only.js')]);
   assert.equal(reach.withRunHook, box.path('support/hook.ts'));

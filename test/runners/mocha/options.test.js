@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { parseArguments } from '#src/runners/mocha/args.js';
+import { parseArgs } from '#src/runners/mocha/args.js';
 import { MochaOptions } from '#src/runners/mocha/options.js';
 import { esModule } from '../../support/sources.js';
 import { mochaProject, testsOf } from './project.js';
 
-const optionsOf = (line, major = 12) => new MochaOptions([parseArguments(line.split(' '), major)], []);
+const optionsOf = (line, major = 12) => new MochaOptions([parseArgs(line.split(' '), major)], []);
 const listed = async (box, ...args) =>
   (await box.start(['list', '--sort=name', ...args]).ended).stdout.trim().split('\n');
 

@@ -29,7 +29,7 @@ export interface Suite extends EventEmitter {
   filterOnly(): void;
 }
 
-/** It gets the suite whose hook failed, which ends that suite. */
+/** Mocha's callback at the end of a suite. It gets the suite whose hook failed, if any, which ends that suite. */
 type SuiteDone = (failed?: Suite) => void;
 
 export interface Runner extends EventEmitter {

@@ -1,30 +1,27 @@
 // How the process ends once its last hooks have run.
 import { describeLeak, findOpenHandles, type OpenHandle } from '../../../host/leaks.js';
+import { exit, setTimeout } from '../../../host/natives.js';
 import { originOf } from './origins.js';
-import type { Verdicts } from './results.js';
+import type { ResultSender } from './results.js';
 
-// Tests may stub either.
-const { setTimeout } = globalThis;
-const exit = process.exit.bind(process);
-
-function reportLeaks(verdicts: Verdicts): void {
+function reportLeaks(results: ResultSender): void {
   const byFile = new Map<string, OpenHandle[]>();
-  for (const holder of findOpenHandles()) {
-    const origin = holder.resource && originOf(holder.resource);
-    const file = origin === verdicts.current || verdicts.isEarlier(origin) ? origin : verdicts.lastPassed;
-    byFile.set(file, [...(byFile.get(file) ?? []), holder]);
+  for (const handle of findOpenHandles()) {
+    const origin = handle.resource && originOf(handle.resource);
+    const file = origin === results.current || results.isEarlier(origin) ? origin : results.lastPassedFile;
+    byFile.set(file, [...(byFile.get(file) ?? []), handle]);
   }
-  if (byFile.size === 0) byFile.set(verdicts.lastPassed, []);
-  for (const [file, holders] of byFile) verdicts.note('leak', describeLeak(holders), file);
+  if (byFile.size === 0) byFile.set(results.lastPassedFile, []);
+  for (const [file, handles] of byFile) results.note('leak', describeLeak(handles), file);
 }
 
 /** Lets the event loop drain, so that a late error still counts. With no `leakTimeoutMs`, it exits at once. */
-export function windDown(verdicts: Verdicts, leakTimeoutMs: number | undefined): void {
+export function exitWhenDrained(results: ResultSender, leakTimeoutMs: number | undefined): void {
   // Mocha takes no notice of an exit code that a test has set, as tests of command lines do.
   process.exitCode = undefined;
   if (leakTimeoutMs === undefined) exit();
   setTimeout(() => {
-    reportLeaks(verdicts);
+    reportLeaks(results);
     exit();
   }, leakTimeoutMs).unref();
 }

@@ -1,24 +1,24 @@
 // One Mocha for the whole process, fed a file at a time.
 import { projectPath } from '../../../core/paths.js';
 import type { RunMessage } from '../../../core/protocol/records.js';
-import type { LedgerEntry, MochaSettings } from '../protocol.js';
+import type { MochaSettings, RunLogEntry } from '../protocol.js';
 import type { Mocha, Runnable, Runner, Suite } from './api.js';
 import type { Plugins } from './plugins.js';
 import { report } from './reporter.js';
-import type { Verdicts } from './results.js';
+import type { ResultSender } from './results.js';
 import { RootSuite } from './root-suite.js';
 import { type Spec, Specs } from './specs.js';
 import { catchStrayErrors } from './stray-errors.js';
 
-export interface Surroundings {
+export interface HostContext {
   readonly settings: MochaSettings;
   readonly root: string;
-  readonly verdicts: Verdicts;
-  record(entry: LedgerEntry): void;
+  readonly results: ResultSender;
+  log(entry: RunLogEntry): void;
   forAllFiles<Result>(work: () => Promise<Result>): Promise<Result>;
 }
 
-/** Resolves where Mocha would run its root suite, and leaves that to the caller. */
+/** Starts Mocha's runner, and resolves just before it would run the root suite, which is left to the caller. */
 function startRunner(mocha: Mocha, prepare: (runner: Runner) => void): Promise<Runner> {
   return new Promise((resolve) => {
     // Mocha calls a reporter with `new`.
@@ -37,30 +37,30 @@ export class FileRunner {
   #runner!: Runner;
   #rootSuite!: RootSuite;
   readonly #specs: Specs;
-  readonly #around: Surroundings;
+  readonly #context: HostContext;
 
-  static async start(plugins: Plugins, around: Surroundings): Promise<FileRunner> {
-    const { delay, ...options } = around.settings.options;
+  static async start(plugins: Plugins, context: HostContext): Promise<FileRunner> {
+    const { delay, ...options } = context.settings.options;
     const { ui } = plugins;
     const mocha = new plugins.mocha.Mocha({ ...options, ui, rootHooks: await plugins.rootHooks() });
-    const files = new FileRunner(new Specs(mocha, ui), around);
+    const files = new FileRunner(new Specs(mocha, ui), context);
     files.#runner = await startRunner(mocha, (runner) => {
       files.#rootSuite = new RootSuite(runner);
-      report(runner, files.#specs, around.verdicts, () => files.isClosing);
-      catchStrayErrors(runner, around.verdicts, () => files.#phase === 'testing' || files.#phase === 'closing');
+      report(runner, files.#specs, context.results, () => files.isClosing);
+      catchStrayErrors(runner, context.results, () => files.#phase === 'testing' || files.#phase === 'closing');
     });
     mocha.options.delay = Boolean(delay);
-    await around.forAllFiles(() => files.#loadShared());
+    await context.forAllFiles(() => files.#loadShared());
     return files;
   }
 
-  private constructor(specs: Specs, around: Surroundings) {
+  private constructor(specs: Specs, context: HostContext) {
     this.#specs = specs;
-    this.#around = around;
+    this.#context = context;
     specs.onLate = (file, part) => this.#declaredLate(file, part);
   }
 
-  /** Every test of the current file has ended, though hooks may still run. */
+  /** Whether every test of the current file has ended, though hooks may still run. */
   get hasEndedTests(): boolean {
     return this.#phase !== 'loading' && this.#rootSuite.left <= 0;
   }
@@ -69,23 +69,23 @@ export class FileRunner {
     return this.#phase === 'closing' || this.#phase === 'closed';
   }
 
-  /** Runs the root `before` hooks that are due, and tells whether they passed. `run` does so once its file has loaded. */
+  /** Runs the root `before` hooks that are due, and tells whether they passed. */
   begin(): Promise<boolean> {
-    return this.#around.forAllFiles(() => this.#rootSuite.begin());
+    return this.#context.forAllFiles(() => this.#rootSuite.begin());
   }
 
-  /** Resolves to why the process can take no more files, if so. */
+  /** Runs a file, and resolves to why the process can take no more, if so. */
   async run({ id, absolutePath }: RunMessage): Promise<string | undefined> {
-    const { settings, root, verdicts, record } = this.#around;
+    const { settings, root, results, log } = this.#context;
     this.#phase = 'loading';
     const spec = await this.#allowingGlobals(() => this.#specs.load(absolutePath));
-    if (spec.failure) verdicts.error(spec.failure.thrown);
+    if (spec.failure) results.error(spec.failure.thrown);
     const tests = this.#rootSuite.select(spec.failure ? { tests: [], suites: [] } : spec);
     if (tests > 0 && this.#rootSuite.noteOnly())
-      verdicts.note('warning', 'Its .only keeps all other tests from running.');
-    const unforeseen = settings.hooksPerFile ? [] : [...this.#specs.unforeseenHooks];
-    const hooks = Object.fromEntries(unforeseen.map(([hook, file]) => [hook, projectPath(root, file)]));
-    record({ type: 'file', id, tests, hooks });
+      results.note('warning', 'Its .only keeps all other tests from running.');
+    const undetected = settings.hooksPerFile ? [] : [...this.#specs.undetectedHooks];
+    const hooks = Object.fromEntries(undetected.map(([hook, file]) => [hook, projectPath(root, file)]));
+    log({ type: 'file', id, tests, hooks });
 
     this.#phase = 'testing';
     const isReady = tests === 0 || (await this.begin());
@@ -96,9 +96,9 @@ export class FileRunner {
     }
     this.#rootSuite.left = 0;
     this.#phase = 'waiting';
-    verdicts.idle();
+    results.idle();
     if (settings.stopsRun && (this.#runner.failures > 0 || spec.failure))
-      verdicts.stopRun(`Mocha's --bail stops the run.`);
+      results.stopRun(`Mocha's --bail stops the run.`);
     return isReady ? undefined : 'a root hook failed';
   }
 
@@ -109,10 +109,10 @@ export class FileRunner {
   }
 
   async #loadShared(): Promise<void> {
-    const { settings, root, verdicts } = this.#around;
-    const announce = (file: string): void => verdicts.started([`loading ${projectPath(root, file)}`]);
+    const { settings, root, results } = this.#context;
+    const announce = (file: string): void => results.started([`loading ${projectPath(root, file)}`]);
     await this.#allowingGlobals(() => this.#specs.loadShared(settings.sharedFiles, announce));
-    verdicts.idle();
+    results.idle();
     this.#rootSuite.noteOnly();
     for (const { absolutePath, role } of settings.sharedFiles) {
       const { failure, tests, suites }: Spec = await this.#specs.load(absolutePath);
@@ -122,11 +122,11 @@ export class FileRunner {
         throw new Error(`${name} declares tests that its text doesn't show. Name it as a spec too, beside --file.`);
       }
       if (role === 'unplanned' && failure)
-        verdicts.note('warning', `${name} may reach into this file, and fails to load.`);
+        results.note('warning', `${name} may reach into this file, and fails to load.`);
     }
   }
 
-  /** For `--check-leaks`, a global that a file sets as it loads is no leak. */
+  /** Calls `load`, and tells `--check-leaks` that the globals which a file sets as it loads are no leaks. */
   async #allowingGlobals<Result>(load: () => Promise<Result>): Promise<Result> {
     const before = new Set(Object.keys(globalThis));
     const result = await load();
@@ -134,13 +134,13 @@ export class FileRunner {
     return result;
   }
 
-  /** Mocha runs a suite that comes while others still run, and silently drops all else. */
+  /** Reports a test or suite declared after its file loaded. Mocha runs only a suite, and only while others run. */
   #declaredLate(file: string | undefined, part: Runnable | Suite): void {
-    const { verdicts } = this.#around;
+    const { results } = this.#context;
     const title = `"${part.titlePath().join(' ')}"`;
-    if (this.#phase !== 'testing' || verdicts.isEarlier(file)) {
-      verdicts.error(new Error(`${title} was declared after the tests of its file had ended, so it never ran.`), file);
+    if (this.#phase !== 'testing' || results.isEarlier(file)) {
+      results.error(new Error(`${title} was declared after the tests of its file had ended, so it never ran.`), file);
     } else if (!('suites' in part))
-      verdicts.note('warning', `Mocha does not run ${title}, which was declared too late.`);
+      results.note('warning', `Mocha does not run ${title}, which was declared too late.`);
   }
 }

@@ -1,19 +1,20 @@
+import fs from 'node:fs';
 import type { RunMessage } from '../../../core/protocol/records.js';
+import { writeLine } from '../../../host/channel.js';
 import { afterProcessEvent } from '../../../host/process-events.js';
 import type { Session } from '../../../host/session.js';
 import { ModuleCache } from '../../../host/sharing/module-cache.js';
 import type { MochaSettings } from '../protocol.js';
-import { windDown } from './exit.js';
+import { exitWhenDrained } from './exit.js';
 import { FileRunner } from './file-runner.js';
-import { openLedger } from './ledger.js';
-import { awaitShortTimers, filesAtWork, originOf, trackOrigins } from './origins.js';
-import { Verdicts } from './results.js';
+import { awaitShortTimers, filesWithOpenHandles, originOf, trackOrigins } from './origins.js';
+import { ResultSender } from './results.js';
 import { loadPlugins, setUpFixtures } from './setup.js';
 
-/** The life of one process. */
+/** Runs Mocha files one after the other, between the process's root hooks and global fixtures. */
 export class MochaHost {
   readonly #session: Session<MochaSettings>;
-  readonly #verdicts: Verdicts;
+  readonly #results: ResultSender;
   #files: FileRunner | undefined;
   /** The file whose final record is still to be sent. */
   #open: RunMessage | undefined;
@@ -22,30 +23,36 @@ export class MochaHost {
 
   constructor(session: Session<MochaSettings>) {
     this.#session = session;
-    this.#verdicts = new Verdicts(session);
+    this.#results = new ResultSender(session);
     this.#begin(session.nextFileSync());
     afterProcessEvent('exit', (code) => this.#exited(code));
   }
 
   async run(): Promise<void> {
     const { settings, root, shared, leakTimeoutMs } = this.#session.order;
-    const verdicts = this.#verdicts;
+    const results = this.#results;
     const forAllFiles = this.#session.forAllFiles.bind(this.#session);
-    const around = { settings, root, verdicts, forAllFiles, record: openLedger(settings.ledger) };
+    const context = {
+      settings,
+      root,
+      results,
+      forAllFiles,
+      log: writeLine.bind(null, fs.openSync(settings.runLog, 'a')),
+    };
     if (shared || settings.options.delay) trackOrigins();
     let tearDown: (() => Promise<void>) | undefined;
     try {
-      const plugins = await loadPlugins(around);
-      this.#files = await FileRunner.start(plugins, around);
-      tearDown = await forAllFiles(() => setUpFixtures(plugins, around));
+      const plugins = await loadPlugins(context);
+      this.#files = await FileRunner.start(plugins, context);
+      tearDown = await forAllFiles(() => setUpFixtures(plugins, context));
       await this.#runFiles(this.#files);
     } catch (error) {
-      verdicts.error(error);
+      results.error(error);
     }
-    await tearDown?.().catch((error: unknown) => verdicts.error(error, verdicts.lastPassed, ['global teardown']));
-    verdicts.idle();
+    await tearDown?.().catch((error: unknown) => results.error(error, results.lastPassedFile, ['global teardown']));
+    results.idle();
     this.#isOver = true;
-    windDown(verdicts, settings.options.exit ? undefined : leakTimeoutMs);
+    exitWhenDrained(results, settings.options.exit ? undefined : leakTimeoutMs);
   }
 
   async #runFiles(files: FileRunner): Promise<void> {
@@ -57,7 +64,7 @@ export class MochaHost {
       this.#retired = await files.run(this.#open);
       const isLast = (this.#retired && !neverRetires) || this.#open.last;
       if (!isLast) await awaitShortTimers(this.#open.absolutePath);
-      this.#verdicts.unsettled(filesAtWork());
+      this.#results.unsettled(filesWithOpenHandles());
       if (isLast) break;
       modules?.evict([]);
       this.#open = undefined;
@@ -69,17 +76,17 @@ export class MochaHost {
 
   #begin(order: RunMessage | undefined): void {
     this.#open = order;
-    if (order) this.#verdicts.begin(order);
+    if (order) this.#results.begin(order);
   }
 
-  /** The last file ends with the process, so an exit from a last `after` hook keeps its verdicts. */
+  /** Ends the last file as the process exits, so that an exit from a last `after` hook keeps its results. */
   #exited(code: unknown): void {
     const origin = originOf();
-    if (code && this.#verdicts.isEarlier(origin)) {
-      this.#verdicts.error(new Error(`It made the process exit with code ${code} after its tests.`), origin);
+    if (code && this.#results.isEarlier(origin)) {
+      this.#results.error(new Error(`It made the process exit with code ${code} after its tests.`), origin);
     }
-    // An end that no file has brought about is the one that each would have met alone.
-    if (!code && origin === undefined && (this.#isOver || this.#files?.isClosing)) this.#verdicts.unsettled(new Set());
+    // An exit that no file has caused is the one that each would have met alone, so none need be rerun.
+    if (!code && origin === undefined && (this.#isOver || this.#files?.isClosing)) this.#results.unsettled(new Set());
     if (this.#open && (this.#isOver || this.#files?.hasEndedTests)) this.#session.endFile(false, this.#retired);
     else this.#session.flushProbes();
   }

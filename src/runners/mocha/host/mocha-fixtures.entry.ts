@@ -1,5 +1,5 @@
 // The service that holds Mocha's global fixtures while the pipelines run.
-
+import { envChanges } from '../../../core/env-changes.js';
 import { serveRequests } from '../../../host/service.js';
 import type { FixtureRequest, SetupChanges } from '../protocol.js';
 import { Plugins } from './plugins.js';
@@ -8,11 +8,7 @@ async function setUp(plugins: Plugins): Promise<SetupChanges> {
   const env = { ...process.env };
   const globals = new Set(Object.keys(globalThis));
   await plugins.runFixtures('mochaGlobalSetup');
-  const changed = Object.keys({ ...env, ...process.env }).filter((name) => env[name] !== process.env[name]);
-  return {
-    env: Object.fromEntries(changed.map((name) => [name, process.env[name] ?? null])),
-    globals: Object.keys(globalThis).filter((name) => !globals.has(name)),
-  };
+  return { env: envChanges(env, process.env), globals: Object.keys(globalThis).filter((name) => !globals.has(name)) };
 }
 
 let plugins: Plugins | undefined;

@@ -1,34 +1,23 @@
 // Files share one event loop, so each timer, socket and promise is marked with the file whose code led to it.
 import { AsyncResource, createHook, executionAsyncResource } from 'node:async_hooks';
+import { activeHandles, activeRequests, type Timer } from '../../../host/leaks.js';
+import { setTimeout } from '../../../host/natives.js';
 
 const ORIGIN = Symbol('paralane.origin');
 
 type Marked = { [ORIGIN]?: string };
 
-interface Timer extends Marked, NodeJS.Timeout {
-  readonly _destroyed: boolean;
-  readonly _repeat: number | null;
-  readonly _idleTimeout: number;
-}
-
 const SHORT_TIMER_MS = 200;
 const POLL_MS = 10;
-const LEAST_PRUNED = 1000;
+const MIN_PRUNE_SIZE = 1000;
 
-// Tests may stub the clock.
-const { setTimeout } = globalThis;
-const { _getActiveHandles: activeHandles, _getActiveRequests: activeRequests } = process as unknown as {
-  _getActiveHandles(): { fd?: number; _handle?: Marked }[];
-  _getActiveRequests(): Marked[];
-};
-
-/** Every live timer, among some that are over. */
+/** Every live timer, and some finished ones that have not been pruned yet. */
 let timers: Timer[] = [];
-let pruneAt = LEAST_PRUNED;
+let pruneAt = MIN_PRUNE_SIZE;
 
 function prune(): void {
   timers = timers.filter((timer) => !timer._destroyed);
-  pruneAt = Math.max(LEAST_PRUNED, timers.length * 2);
+  pruneAt = Math.max(MIN_PRUNE_SIZE, timers.length * 2);
 }
 
 export function trackOrigins(): void {
@@ -45,8 +34,8 @@ export function originOf(resource: object = executionAsyncResource()): string | 
   return (resource as Marked)[ORIGIN];
 }
 
-/** With no `file`, what `work` starts belongs to the whole process. */
-export function onBehalfOf<Result>(file: string | undefined, work: () => Result): Result {
+/** Runs `work` with `file` as the origin of all that it starts. With no `file`, that belongs to the whole process. */
+export function withOrigin<Result>(file: string | undefined, work: () => Result): Result {
   return Object.assign(new AsyncResource('paralane'), { [ORIGIN]: file }).runInAsyncScope(work);
 }
 
@@ -54,20 +43,18 @@ export function onBehalfOf<Result>(file: string | undefined, work: () => Result)
 export async function awaitShortTimers(file: string): Promise<void> {
   const isDue = (timer: Timer): boolean =>
     !timer._destroyed &&
-    timer[ORIGIN] === file &&
+    originOf(timer) === file &&
     timer.hasRef() &&
     !timer._repeat &&
     timer._idleTimeout <= SHORT_TIMER_MS;
   for (let waited = 0; waited <= SHORT_TIMER_MS && timers.some(isDue); waited += POLL_MS) {
-    await onBehalfOf(undefined, () => new Promise((resolve) => setTimeout(resolve, POLL_MS)));
+    await withOrigin(undefined, () => new Promise((resolve) => setTimeout(resolve, POLL_MS)));
   }
 }
 
-/** The files behind whatever holds the event loop open. */
-export function filesAtWork(): Set<string | undefined> {
+/** The origins of whatever keeps the event loop alive. */
+export function filesWithOpenHandles(): Set<string | undefined> {
   prune();
-  const handles = activeHandles().flatMap(({ fd, _handle }) => (fd !== 1 && fd !== 2 && _handle) || []);
-  return new Set(
-    [...timers.filter((timer) => timer.hasRef()), ...handles, ...activeRequests()].map((one) => one[ORIGIN]),
-  );
+  const handles = activeHandles().flatMap(({ _handle }) => _handle ?? []);
+  return new Set([...timers.filter((timer) => timer.hasRef()), ...handles, ...activeRequests()].map(originOf));
 }

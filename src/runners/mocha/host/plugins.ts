@@ -5,7 +5,7 @@ import path from 'node:path';
 import type { MochaSettings } from '../protocol.js';
 import { HOOK_KINDS, type HookKind, loadMocha, type MochaPackage } from './api.js';
 
-/** Mocha's command line takes every frame, which slows each `new Error`; its parallel workers take ten. */
+/** The depth of stack traces. Mocha's command line takes all, which slows each `new Error`; its workers take ten. */
 const STACK_FRAMES = 20;
 
 type Fixture = (this: object) => unknown;
@@ -25,13 +25,13 @@ function resolveFrom(folder: string, name: string): string | undefined {
   }
 }
 
-/** Mocha looks for a package beside itself, which misses the project's where packages are linked. */
+/** Resolves a `--require`. Mocha looks beside itself, which misses the project's packages where they are linked. */
 function locate(name: string, mochaFolder: string): string {
   if (fs.existsSync(name) || fs.existsSync(`${name}.js`)) return path.resolve(name);
   return (name.startsWith('.') || !resolveFrom(mochaFolder, name) ? resolveFrom(process.cwd(), name) : name) ?? name;
 }
 
-/** The name of a UI that Mocha has by now, or the module of another. */
+/** The `ui` for Mocha's constructor: the name of a UI that Mocha has by now, or else the module of that name. */
 function findUi(name: string, { Mocha }: MochaPackage): unknown {
   if (Mocha.interfaces[name]) return name;
   const exported = createRequire(import.meta.url)(resolveFrom(process.cwd(), name) ?? path.resolve(name));
@@ -47,11 +47,9 @@ export class Plugins {
 
   static async load(settings: MochaSettings): Promise<Plugins> {
     const { folder, args, configModule, requires, options } = settings;
-    Error.stackTraceLimit = options.fullTrace
-      ? Number.POSITIVE_INFINITY
-      : Math.max(Error.stackTraceLimit, STACK_FRAMES);
-    process.argv.splice(1, Number.POSITIVE_INFINITY, path.join(folder, 'bin/mocha.js'), ...args);
-    const loaded = new Plugins(settings);
+    Error.stackTraceLimit = options.fullTrace ? Infinity : Math.max(Error.stackTraceLimit, STACK_FRAMES);
+    process.argv.splice(1, Infinity, path.join(folder, 'bin/mocha.js'), ...args);
+    const loaded = new Plugins(folder);
     if (configModule) createRequire(configModule)(configModule);
     for (const name of requires) {
       const exported = await loaded.mocha.requireOrImport(locate(name, folder));
@@ -61,8 +59,8 @@ export class Plugins {
     return loaded;
   }
 
-  private constructor(settings: MochaSettings) {
-    this.mocha = loadMocha(settings.folder);
+  private constructor(folder: string) {
+    this.mocha = loadMocha(folder);
   }
 
   get hasFixtures(): boolean {

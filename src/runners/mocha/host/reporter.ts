@@ -1,7 +1,7 @@
 import type { TestResult } from '../../../core/results.js';
 import { toTestError } from '../../../host/test-error.js';
 import type { Runnable, Runner } from './api.js';
-import type { Verdicts } from './results.js';
+import type { ResultSender } from './results.js';
 import type { Specs } from './specs.js';
 
 function resultOf(runnable: Runnable, outcome: TestResult['outcome']): TestResult {
@@ -11,23 +11,23 @@ function resultOf(runnable: Runnable, outcome: TestResult['outcome']): TestResul
 }
 
 /** Turns Mocha's events into results. As in Mocha's own count, a failed hook is a failed test. */
-export function report(runner: Runner, specs: Specs, verdicts: Verdicts, isClosing: () => boolean): void {
-  runner.on('test', (test: Runnable) => verdicts.started(test.titlePath()));
+export function report(runner: Runner, specs: Specs, results: ResultSender, isClosing: () => boolean): void {
+  runner.on('test', (test: Runnable) => results.started(test.titlePath()));
   runner.on('hook', (hook: Runnable) => {
-    if (/^"(before|after) all"/.test(hook.titlePath().at(-1) ?? '') && !isClosing()) verdicts.started(hook.titlePath());
+    if (/^"(before|after) all"/.test(hook.titlePath().at(-1) ?? '') && !isClosing()) results.started(hook.titlePath());
   });
-  runner.on('retry', () => verdicts.faults++);
-  runner.on('pending', (test: Runnable) => verdicts.ended(resultOf(test, 'skipped')));
+  runner.on('retry', () => results.failureCount++);
+  runner.on('pending', (test: Runnable) => results.ended(resultOf(test, 'skipped')));
   runner.on('pass', (test: Runnable) => {
-    verdicts.ended({ ...resultOf(test, 'passed'), flaky: test.currentRetry() > 0 || undefined });
+    results.ended({ ...resultOf(test, 'passed'), flaky: test.currentRetry() > 0 || undefined });
   });
   runner.on('fail', (runnable: Runnable, thrown: unknown) => {
-    const file = specs.fileOf(runnable) ?? (isClosing() ? verdicts.lastPassed : undefined);
-    if (verdicts.isEarlier(file)) {
-      // It must not make the current file bail.
+    const file = specs.fileOf(runnable) ?? (isClosing() ? results.lastPassedFile : undefined);
+    if (results.isEarlier(file)) {
+      // An earlier file's failure must not make the current file bail.
       runner.failures--;
-      verdicts.error(thrown, file, runnable.titlePath());
-    } else if (isClosing()) verdicts.error(thrown, file, runnable.titlePath());
-    else verdicts.ended({ ...resultOf(runnable, 'failed'), error: toTestError(thrown) });
+      results.error(thrown, file, runnable.titlePath());
+    } else if (isClosing()) results.error(thrown, file, runnable.titlePath());
+    else results.ended({ ...resultOf(runnable, 'failed'), error: toTestError(thrown) });
   });
 }

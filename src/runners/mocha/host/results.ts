@@ -1,19 +1,18 @@
 // Sends results and errors, each to the file that it belongs to.
-
 import type { RunMessage } from '../../../core/protocol/records.js';
 import { fullName, type TestName, type TestResult } from '../../../core/results.js';
 import type { Session } from '../../../host/session.js';
 import { toTestError } from '../../../host/test-error.js';
 import type { MochaSettings } from '../protocol.js';
 
-export class Verdicts {
+export class ResultSender {
   readonly #session: Session<MochaSettings>;
-  /** By absolute path, the current file last. */
+  /** The files that this process has run, by absolute path, the current one last. */
   readonly #files = new Map<string, { readonly id: string; failed: boolean }>();
   #current = '';
   #running: TestName | undefined;
-  /** How often the current file was given a failure, or another try at one. */
-  faults = 0;
+  /** How many failures and retries the current file has had. */
+  failureCount = 0;
 
   constructor(session: Session<MochaSettings>) {
     this.#session = session;
@@ -22,23 +21,23 @@ export class Verdicts {
   begin({ id, absolutePath }: RunMessage): void {
     this.#files.set(absolutePath, { id, failed: false });
     this.#current = absolutePath;
-    this.faults = 0;
+    this.failureCount = 0;
   }
 
   get current(): string {
     return this.#current;
   }
 
-  /** Whether this file had its turn here before the current one. */
+  /** Whether this file ran in this process before the current one. */
   isEarlier(file: string | undefined): file is string {
     return file !== undefined && file !== this.#current && this.#files.has(file);
   }
 
   /**
-   * Who answers for the process as a whole. A file that has failed may run again elsewhere, and that result would
-   * replace this one.
+   * The file that is charged with errors of the whole process. A file that has failed may be rerun elsewhere, and that
+   * result would replace this one.
    */
-  get lastPassed(): string {
+  get lastPassedFile(): string {
     return [...this.#files].findLast(([, { failed }]) => !failed)?.[0] ?? this.#current;
   }
 
@@ -48,7 +47,7 @@ export class Verdicts {
     this.#session.send({ type: 'test-start', name });
   }
 
-  /** What was started last is over. A hook, a retried test and one whose hook failed have no result to say so. */
+  /** Says that the last hook or test is over. A hook, a retried test and one whose hook failed send no result. */
   idle(): void {
     if (this.#running) this.#session.send({ type: 'alive', left: this.#running });
     this.#running = undefined;
@@ -60,7 +59,7 @@ export class Verdicts {
     if (test.outcome === 'failed') this.#markFailed(this.#current);
   }
 
-  /** Fails a file for something other than a test of its current turn. */
+  /** Fails a file for an error that is no result of a running test. */
   error(thrown: unknown, file?: string, name?: TestName): void {
     const charged = this.isEarlier(file) ? file : this.#current;
     this.#session.send({ type: 'error', error: toTestError(thrown), name, file: this.#files.get(charged)?.id });
@@ -72,8 +71,8 @@ export class Verdicts {
   }
 
   /** Names the files whose verdicts would be in doubt if the process died now. */
-  unsettled(atWork: ReadonlySet<string | undefined>): void {
-    const files = [...this.#files].filter(([file]) => atWork.has(file)).map(([, { id }]) => id);
+  unsettled(withOpenHandles: ReadonlySet<string | undefined>): void {
+    const files = [...this.#files].filter(([file]) => withOpenHandles.has(file)).map(([, { id }]) => id);
     this.#session.send({ type: 'unsettled', files });
   }
 
@@ -84,6 +83,6 @@ export class Verdicts {
   #markFailed(file: string): void {
     const state = this.#files.get(file);
     if (state) state.failed = true;
-    if (file === this.#current) this.faults++;
+    if (file === this.#current) this.failureCount++;
   }
 }

@@ -1,6 +1,6 @@
 // Mocha runs a root suite that is complete from the start. This one takes its files one at a time.
 import { HOOK_KINDS, type HookKind, type Runnable, type Runner, type Suite } from './api.js';
-import { onBehalfOf } from './origins.js';
+import { withOrigin } from './origins.js';
 import type { Spec } from './specs.js';
 
 export class RootSuite {
@@ -8,30 +8,31 @@ export class RootSuite {
   left = 0;
   readonly #runner: Runner;
   readonly #root: Suite;
-  readonly #firstHooks: readonly (readonly [HookKind, Runnable[]])[];
+  readonly #pluginHooks: readonly (readonly [HookKind, Runnable[]])[];
   #file: string | undefined;
   #hasBegun = false;
   #isSkipped = false;
-  #isBroken = false;
-  #isExclusive = false;
+  #hasFailedHook = false;
+  #hasOnly = false;
 
   constructor(runner: Runner) {
     this.#runner = runner;
     this.#root = runner.suite;
-    this.#firstHooks = HOOK_KINDS.map((kind) => [kind, [...this.#root.getHooks(kind)]]);
+    this.#pluginHooks = HOOK_KINDS.map((kind) => [kind, [...this.#root.getHooks(kind)]]);
     runner.on('test end', () => this.left--);
-    // Mocha goes on in the context that called `done`. It asks for hooks before every test, so that is set right here.
+    // Mocha continues in the async context that called `done`. It asks for hooks before every test, so the file's
+    // origin is restored here.
     const hook = runner.hook.bind(runner);
     runner.hook = (kind, done) => {
       const file = this.#file;
-      onBehalfOf(file, () => hook(kind, (error) => onBehalfOf(file, () => done(error))));
+      withOrigin(file, () => hook(kind, (error) => withOrigin(file, () => done(error))));
     };
   }
 
   /** Whether a `.only` has been declared. It holds for every file from then on. */
   noteOnly(): boolean {
-    this.#isExclusive ||= this.#root.hasOnly();
-    return this.#isExclusive;
+    this.#hasOnly ||= this.#root.hasOnly();
+    return this.#hasOnly;
   }
 
   /** Makes a file's tests the only ones of the root, and counts those that will run. */
@@ -51,11 +52,11 @@ export class RootSuite {
   async begin(): Promise<boolean> {
     this.#hasBegun = true;
     const hooks = this.#root.getHooks('beforeAll');
-    if (hooks.length > 0 && !this.#isSkipped && !this.#isBroken)
-      this.#isBroken = Boolean(await this.#runHooks('beforeAll'));
+    if (hooks.length > 0 && !this.#isSkipped && !this.#hasFailedHook)
+      this.#hasFailedHook = Boolean(await this.#runHooks('beforeAll'));
     this.#isSkipped ||= hooks.splice(0).some((hook) => hook.pending);
     if (this.#isSkipped) for (const part of [...this.#root.tests, ...this.#root.suites]) part.pending = true;
-    return !this.#isBroken;
+    return !this.#hasFailedHook;
   }
 
   async runSelected(file: string): Promise<void> {
@@ -78,11 +79,11 @@ export class RootSuite {
     this.#hasBegun = false;
   }
 
-  /** Leaves only the hooks of plugins, all to be run again. */
+  /** Removes every root hook but those of plugins, which will all run again. */
   reset(): void {
     this.#isSkipped = false;
-    this.#isBroken = false;
-    for (const [kind, hooks] of this.#firstHooks) {
+    this.#hasFailedHook = false;
+    for (const [kind, hooks] of this.#pluginHooks) {
       this.#root.getHooks(kind).splice(0, Number.POSITIVE_INFINITY, ...hooks);
       for (const hook of hooks) hook.pending = false;
     }

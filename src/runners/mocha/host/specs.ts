@@ -1,10 +1,8 @@
 // Loads spec files into one Mocha, and keeps what each has declared apart.
+import { setImmediate } from '../../../host/natives.js';
 import type { SharedFile } from '../protocol.js';
 import { HOOK_KINDS, type Mocha, type Runnable, type Suite } from './api.js';
-import { onBehalfOf, originOf } from './origins.js';
-
-// Tests may stub the clock.
-const { setImmediate } = globalThis;
+import { originOf, withOrigin } from './origins.js';
 
 /** What a file has added to the root suite. */
 export interface Spec {
@@ -15,7 +13,7 @@ export interface Spec {
 
 export class Specs {
   /** The text of each root hook that only some processes have, with the file that added it. */
-  readonly unforeseenHooks = new Map<string, string>();
+  readonly undetectedHooks = new Map<string, string>();
   /** Called for what a file declares when it is no longer loading. */
   onLate: ((file: string | undefined, part: Runnable | Suite) => void) | undefined;
   readonly #mocha: Mocha;
@@ -23,7 +21,7 @@ export class Specs {
   readonly #specs = new Map<string, Spec>();
   readonly #files = new WeakMap<Runnable | Suite, string>();
   #loading: string | undefined;
-  #isSharing = false;
+  #isLoadingShared = false;
 
   constructor(mocha: Mocha, ui: unknown) {
     this.#mocha = mocha;
@@ -33,22 +31,22 @@ export class Specs {
     root.on('suite', (suite: Suite) => this.#claim(suite)?.suites.push(suite));
     for (const kind of HOOK_KINDS) {
       root.on(kind, (hook: Runnable) => {
-        if (!this.#isSharing && this.#loading) this.unforeseenHooks.set(`${kind} ${hook.body}`, this.#loading);
+        if (!this.#isLoadingShared && this.#loading) this.undetectedHooks.set(`${kind} ${hook.body}`, this.#loading);
       });
     }
   }
 
-  /** Under `--delay`, it resolves once a file has called `run()`. */
+  /** Loads the files that every process needs. Under `--delay`, it resolves once one of them has called `run()`. */
   async loadShared(files: readonly SharedFile[], onEach: (file: string) => void): Promise<void> {
     const isDelayed = this.#mocha.options.delay && files.length > 0;
     const released = isDelayed && new Promise((resolve) => this.#mocha.suite.once('run', resolve));
-    this.#isSharing = true;
+    this.#isLoadingShared = true;
     for (const { absolutePath } of files) {
       onEach(absolutePath);
       await this.load(absolutePath);
     }
     if (![...this.#specs.values()].some((spec) => spec.failure)) await released;
-    this.#isSharing = false;
+    this.#isLoadingShared = false;
   }
 
   async load(file: string): Promise<Spec> {
@@ -59,7 +57,7 @@ export class Specs {
     this.#loading = file;
     this.#mocha.files = [file];
     try {
-      await onBehalfOf(file, () => this.#mocha.loadFilesAsync());
+      await withOrigin(file, () => this.#mocha.loadFilesAsync());
     } catch (thrown) {
       spec.failure = { thrown };
     }
@@ -80,11 +78,11 @@ export class Specs {
   #claim(part: Runnable | Suite): Spec | undefined {
     const file = originOf() ?? this.#loading;
     if (file) this.#files.set(part, file);
-    if (!this.#isSharing && (!file || file !== this.#loading)) this.onLate?.(file, part);
+    if (!this.#isLoadingShared && (!file || file !== this.#loading)) this.onLate?.(file, part);
     return this.#specs.get(file ?? '');
   }
 
-  /** A UI keeps a stack of suites, and the next file would declare its tests inside one that was left open. */
+  /** Resets the UI's stack of suites, or the next file would declare its tests inside one that was left open. */
   #leaveOpenSuites(): void {
     for (const event of ['pre-require', 'require', 'post-require']) this.#mocha.suite.removeAllListeners(event);
     this.#mocha.ui(this.#ui);

@@ -1,7 +1,7 @@
 // Errors that nothing caught. Mocha blames whichever test is running, and it drops unhandled rejections.
 import type { Runner } from './api.js';
 import { originOf } from './origins.js';
-import type { Verdicts } from './results.js';
+import type { ResultSender } from './results.js';
 
 function read(thrown: unknown, key: 'message' | 'stack'): string {
   try {
@@ -11,7 +11,7 @@ function read(thrown: unknown, key: 'message' | 'stack'): string {
   }
 }
 
-/** `this.skip()` throws to end its test. */
+/** Whether this is what `this.skip()` throws to end its test. */
 const isSkip = (thrown: unknown): boolean => /^a?sync skip; aborting execution$/.test(read(thrown, 'message'));
 
 function toleratesRejections(): boolean {
@@ -19,21 +19,21 @@ function toleratesRejections(): boolean {
   return /--unhandled-rejections[= ](none|warn)(?!-)/.test(flags) || process.listenerCount('unhandledRejection') > 1;
 }
 
-/** It must be called before the runner starts, which is when Mocha adds these two listeners to the process. */
-export function catchStrayErrors(runner: Runner, verdicts: Verdicts, isTesting: () => boolean): void {
+/** Replaces Mocha's two handlers. Call it before the runner starts, which is when Mocha adds them to the process. */
+export function catchStrayErrors(runner: Runner, results: ResultSender, isTesting: () => boolean): void {
   const failRunningTest = runner.uncaught;
   // A connection that an earlier file opened calls back in that file's context, whoever uses it now.
-  const culprit = (thrown: unknown, origin: string | undefined): string | undefined =>
-    verdicts.isEarlier(origin) && !read(thrown, 'stack').includes(verdicts.current) ? origin : undefined;
+  const earlierFileOf = (thrown: unknown, origin: string | undefined): string | undefined =>
+    results.isEarlier(origin) && !read(thrown, 'stack').includes(results.current) ? origin : undefined;
 
   runner.uncaught = (thrown) => {
     if (isSkip(thrown)) return;
-    const earlier = culprit(thrown, originOf());
-    const { faults } = verdicts;
+    const earlier = earlierFileOf(thrown, originOf());
+    const { failureCount } = results;
     if (!earlier && isTesting()) failRunningTest(thrown);
-    if (earlier || verdicts.faults === faults) verdicts.error(thrown, earlier);
+    if (earlier || results.failureCount === failureCount) results.error(thrown, earlier);
   };
   runner.unhandled = (reason, promise) => {
-    if (!isSkip(reason) && !toleratesRejections()) verdicts.error(reason, culprit(reason, originOf(promise)));
+    if (!isSkip(reason) && !toleratesRejections()) results.error(reason, earlierFileOf(reason, originOf(promise)));
   };
 }

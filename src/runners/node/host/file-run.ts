@@ -1,53 +1,53 @@
 import { executionAsyncId } from 'node:async_hooks';
 import type { RunMessage } from '../../../core/protocol/records.js';
 import type { MainModule } from '../../../host/main-module.js';
-import type { Results } from './results.js';
+import type { ResultSender } from './results.js';
 import { hasOpenTest, isBusy, type Root } from './tree.js';
 
 const HAS_LOADER = /--(import|(experimental-)?loader)\b/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`);
 
-/** The file that a process is at. */
-export interface Turn {
+/** The state of the file that the process is running. */
+export interface FileRun {
   readonly order: RunMessage;
   readonly entry: MainModule;
   readonly startedAt: bigint;
-  /** A timer or handle with a lower async id is older than this turn. It is 0 for the first file. */
+  /** A timer or handle with a lower async id comes from an earlier file. It is 0 for the first file. */
   readonly firstAsyncId: number;
-  /** Absent until the first file of a process registers something. */
+  /** The root test. It is absent until the first file of a process registers a test or hook. */
   root?: Root;
-  results?: Results;
+  results?: ResultSender;
   /** An error outside the tests was reported. */
   hasError?: boolean;
-  /** The event loop has drained once, and whatever that set off has had its turn. */
+  /** The event loop has drained once, and the callbacks of that event have run. */
   hasDrained?: boolean;
   /** Why the process ends with this file. */
   retired?: string;
 }
 
-export function hasFailed({ hasError, results }: Turn): boolean {
+export function hasFailed({ hasError, results }: FileRun): boolean {
   return Boolean(hasError || results?.hasFailure);
 }
 
-export function hasTests({ root }: Turn): boolean {
+export function hasTests({ root }: FileRun): boolean {
   return root !== undefined && root.subtests.length > 0;
 }
 
-/** The file is still loading, or a test or hook of it is not over. */
-export function isAtWork({ entry, root }: Turn): boolean {
+/** Whether the file is still loading, or a test or hook of it is not over. */
+export function isRunning({ entry, root }: FileRun): boolean {
   return entry.isLoading || (root !== undefined && isBusy(root));
 }
 
 /** Whether the code that runs now was called back by something that an earlier file had left behind. */
-export function isInLeftover({ firstAsyncId }: Turn): boolean {
+export function isInLeftover({ firstAsyncId }: FileRun): boolean {
   const id = executionAsyncId();
   return id > 1 && id < firstAsyncId;
 }
 
 /** Whether an exit at this moment would keep tests from running or from ending. */
-export function wouldCutShort(turn: Turn): boolean {
-  const { root, entry } = turn;
+export function wouldCutShort(run: FileRun): boolean {
+  const { root, entry } = run;
   if (!entry.hasBegun) return true;
-  if (!root || !hasTests(turn)) return false;
+  if (!root || !hasTests(run)) return false;
   if (hasOpenTest(root)) return true;
   // More may follow a top-level `await`. Behind a loader the end of loading is known late, so a hook there is trusted.
   return entry.isLoading && !root.reported && !(HAS_LOADER && isBusy(root));

@@ -1,37 +1,33 @@
 import { AsyncResource } from 'node:async_hooks';
-import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { projectPath } from '../../../core/paths.js';
 import type { ChildRecord } from '../../../core/protocol/records.js';
 import { watchLingering } from '../../../host/lingering.js';
 import { MainModule } from '../../../host/main-module.js';
+import { exit, load, now, queueMicrotask, setImmediate } from '../../../host/natives.js';
 import { afterProcessEvent, FATAL_ERROR } from '../../../host/process-events.js';
 import type { Session } from '../../../host/session.js';
 import type { NodeSettings } from '../protocol.js';
-import { Reuse, UNFAMILIAR } from './cleaner.js';
-import { hasFailed, hasTests, isAtWork, isInLeftover, type Turn, wouldCutShort } from './file-run.js';
-import { Results } from './results.js';
+import { type Clean, createCleaner, UNSUPPORTED_NODE } from './cleaner.js';
+import { type FileRun, hasFailed, hasTests, isInLeftover, isRunning, wouldCutShort } from './file-run.js';
+import { ResultSender } from './results.js';
 import { catchOwnRoot, freshRoot } from './roots.js';
 import { hasOpenHook, hasOpenTest, hookFailure, type Root } from './tree.js';
-
-const { setImmediate, queueMicrotask } = globalThis;
-const { bigint: now } = process.hrtime;
-const exit = process.exit.bind(process);
 
 /** Runs node:test files, one after the other. A file is over when the event loop drains, as in its own process. */
 export class NodeHost {
   readonly #session: Session<NodeSettings>;
-  #turn: Turn | undefined;
-  #reuse: Reuse | undefined;
+  #run: FileRun | undefined;
+  #clean: Clean | undefined;
   /** The root that Node made itself, and the one used last. */
   #roots: { readonly own: Root; latest: Root } | undefined;
   #lateErrors = 0;
-  /** The process ends by a call, and not for want of work. */
+  /** The process is ending through `process.exit`, and not because the event loop drained. */
   #wasToldToExit = false;
 
   constructor(session: Session<NodeSettings>) {
     this.#session = session;
-    // Before the user's preloads, which may register hooks or throw.
+    // The first file begins before the user's preloads, which may register hooks or throw.
     this.#begin();
     process.exit = new Proxy(process.exit, {
       apply: (target, self, args) => {
@@ -48,18 +44,18 @@ export class NodeHost {
     watchLingering(session.order.leakTimeoutMs, {
       idleState: () => this.#idleState(),
       note: (note) => session.send({ type: 'note', note }),
-      end: () => void Promise.resolve(this.#turn?.root?.harness.teardown(true)).finally(() => exit()),
+      end: () => void Promise.resolve(this.#run?.root?.harness.teardown(true)).finally(() => exit()),
     });
   }
 
   start(): void {
     const { shared, settings } = this.#session.order;
     const begin = (): void => {
-      if (shared) this.#reuse = new Reuse(this.#turn?.root);
-      this.#turn?.entry.load();
+      if (shared) this.#clean = createCleaner(this.#run?.root);
+      this.#run?.entry.load();
     };
     try {
-      if (settings.bootstrap) createRequire(import.meta.url)(settings.bootstrap);
+      if (settings.bootstrap) load(settings.bootstrap);
     } catch (error) {
       if (!/^ERR_REQUIRE_(ASYNC_MODULE|ESM)$/.test((error as NodeJS.ErrnoException)?.code ?? '')) throw error;
       void import(pathToFileURL(settings.bootstrap as string).href).then(() => setImmediate(begin));
@@ -68,88 +64,88 @@ export class NodeHost {
     begin();
   }
 
-  #begin(): Turn {
+  #begin(): FileRun {
     const order = this.#session.nextFileSync() ?? exit(0);
-    const firstAsyncId = this.#reuse ? new AsyncResource('paralane').asyncId() : 0;
-    this.#turn = { order, entry: new MainModule(order.absolutePath), startedAt: now(), firstAsyncId };
-    return this.#turn;
+    const firstAsyncId = this.#clean ? new AsyncResource('paralane').asyncId() : 0;
+    this.#run = { order, entry: new MainModule(order.absolutePath), startedAt: now(), firstAsyncId };
+    return this.#run;
   }
 
   #adopt(root: Root): void {
-    const turn = this.#turn;
-    if (!turn) return;
+    const run = this.#run;
+    if (!run) return;
     this.#roots = { own: this.#roots?.own ?? root, latest: root };
     this.#lateErrors = 0;
     const { config } = root.harness;
-    // Without this, Node 24 obeys `only` unasked, which it never does under `node --test`.
+    // Node 24 would obey `only` without --test-only here, which it never does under `node --test`.
     if (config) root.harness.isFilteringByOnly = config.only;
     root.timeout = this.#session.order.settings.testTimeoutMs ?? root.timeout;
-    root.reporter.once('test:enqueue', () => queueMicrotask(() => turn.entry.follow()));
-    turn.root = root;
-    turn.results = new Results(root, turn.order.absolutePath, (record) => this.#send(turn, record));
+    root.reporter.once('test:enqueue', () => queueMicrotask(() => run.entry.watchLoading()));
+    run.root = root;
+    run.results = new ResultSender(root, run.order.absolutePath, (record) => this.#send(run, record));
   }
 
-  #send(turn: Turn, record: ChildRecord): void {
-    if (turn === this.#turn) this.#session.send(record);
+  #send(run: FileRun, record: ChildRecord): void {
+    if (run === this.#run) this.#session.send(record);
     else this.#fail(new Error('A test was registered through something that an earlier file had left behind.'));
   }
 
   #fail(error: unknown): void {
-    if (!this.#turn) return;
-    this.#turn.hasError = true;
+    if (!this.#run) return;
+    this.#run.hasError = true;
     this.#session.sendError(error);
   }
 
-  /** Node fails the test that caused the error. Where that has ended, it only leaves a remark on the root. */
+  /**
+   * Reports an uncaught error from a test that has ended. For such an error, Node only adds a diagnostic to the root.
+   */
   #afterUncaught(error: unknown): void {
-    const remarks = this.#turn?.root?.diagnostics.filter((text) => /generated asynchronous activity/.test(text));
-    if (!remarks || remarks.length === this.#lateErrors) return;
-    this.#lateErrors = remarks.length;
+    const lateErrors = this.#run?.root?.diagnostics.filter((text) => /generated asynchronous activity/.test(text));
+    if (!lateErrors || lateErrors.length === this.#lateErrors) return;
+    this.#lateErrors = lateErrors.length;
     this.#fail(error);
   }
 
   #afterFatal(error: unknown): void {
     this.#fail(error);
-    const root = this.#turn?.root;
-    if (root && hasOpenTest(root) && root.subtests.some((test) => test.startTime !== null)) this.#abandon();
+    const root = this.#run?.root;
+    if (root && hasOpenTest(root) && root.subtests.some((test) => test.startTime !== null)) this.#endAsCrash();
     else this.#end(false);
   }
 
   #idleState(): string | undefined {
-    const turn = this.#turn;
-    // A loader may take its time over the entry point, but not this long.
-    if (turn && now() - turn.startedAt > 2e9) turn.entry.follow();
+    const run = this.#run;
+    // Two seconds in, even a slow loader has begun to import the file, so watching it is safe.
+    if (run && now() - run.startedAt > 2e9) run.entry.watchLoading();
     // With no test so far, the file may be waiting for something before it registers them.
-    if (!turn || !hasTests(turn) || isAtWork(turn)) return undefined;
-    return `${turn.order.id} ${turn.root?.subtests.length}`;
+    if (!run || !hasTests(run) || isRunning(run)) return undefined;
+    return `${run.order.id} ${run.root?.subtests.length}`;
   }
 
   #afterDrain(): void {
-    const turn = this.#turn;
-    const reuse = this.#reuse;
-    if (!turn || !reuse || turn.order.last || turn.retired) return;
-    if (!turn.hasDrained && process.listenerCount('beforeExit') <= 1) {
-      turn.hasDrained = true;
-      turn.entry.follow();
+    const run = this.#run;
+    if (!run || !this.#clean || run.order.last || run.retired) return;
+    if (!run.hasDrained && process.listenerCount('beforeExit') <= 1) {
+      run.hasDrained = true;
+      run.entry.watchLoading();
       setImmediate(() => {});
       return;
     }
-    this.#reportHookFailure(turn);
-    if (isAtWork(turn)) turn.retired = 'the file never came to its end';
-    else if (this.#session.order.neverRetires) reuse.forceClean(turn.root);
-    else turn.retired = hasFailed(turn) || process.exitCode ? 'the file failed' : reuse.clean(turn.root);
-    if (turn.retired === UNFAMILIAR) {
-      this.#session.send({
-        type: 'note',
-        note: { kind: 'warning', message: `Each file gets a process: ${UNFAMILIAR}.` },
-      });
+    this.#reportHookFailure(run);
+    const force = this.#session.order.neverRetires === true;
+    if (isRunning(run)) run.retired = 'the file never came to its end';
+    else if (!force && (hasFailed(run) || process.exitCode)) run.retired = 'the file failed';
+    else run.retired = this.#clean(run.root, force);
+    if (run.retired === UNSUPPORTED_NODE) {
+      const message = `Each file gets a process: ${UNSUPPORTED_NODE}.`;
+      this.#session.send({ type: 'note', note: { kind: 'warning', message } });
     }
-    // The process now exits as it would have alone, so that its listeners and its exit code have their say.
-    if (turn.retired) return;
+    // A retired process exits as it would have alone, so that its listeners and its exit code count.
+    if (run.retired) return;
 
-    if (process.exitCode && !hasFailed(turn)) this.#fail(`The file set the exit code to ${process.exitCode}.`);
+    if (process.exitCode && !hasFailed(run)) this.#fail(`The file set the exit code to ${process.exitCode}.`);
     process.exitCode = undefined;
-    this.#countScript(turn);
+    this.#countScript(run);
     this.#end(true);
     const next = this.#begin();
     setImmediate(() => {
@@ -159,43 +155,43 @@ export class NodeHost {
   }
 
   #atExit(code: unknown): void {
-    const turn = this.#turn;
-    if (!turn) return;
-    turn.results?.reportHeldBack();
-    if (wouldCutShort(turn) || isInLeftover(turn)) {
-      this.#abandon();
+    const run = this.#run;
+    if (!run) return;
+    run.results?.reportHeldBack();
+    if (wouldCutShort(run) || isInLeftover(run)) {
+      this.#endAsCrash();
       return;
     }
-    this.#reportHookFailure(turn);
-    if (!this.#wasToldToExit && !hasFailed(turn) && turn.root && hasOpenHook(turn.root)) {
+    this.#reportHookFailure(run);
+    if (!this.#wasToldToExit && !hasFailed(run) && run.root && hasOpenHook(run.root)) {
       this.#fail('A top-level hook never ended: it waits for a promise or a callback, and nothing is left to run.');
     }
-    if (!Number(code)) this.#countScript(turn);
+    if (!Number(code)) this.#countScript(run);
     this.#end(false);
   }
 
-  #reportHookFailure(turn: Turn): void {
-    const failure = !hasFailed(turn) && turn.root && hookFailure(turn.root);
+  #reportHookFailure(run: FileRun): void {
+    const failure = !hasFailed(run) && run.root && hookFailure(run.root);
     if (failure) this.#fail((failure as Error).cause ?? failure);
   }
 
-  /** To `node --test`, a script that registers no test is one. */
-  #countScript(turn: Turn): void {
-    if (hasTests(turn) || hasFailed(turn)) return;
-    const { order, startedAt } = turn;
+  /** Reports a script that registers no test as one passed test, as `node --test` does. */
+  #countScript(run: FileRun): void {
+    if (hasTests(run) || hasFailed(run)) return;
+    const { order, startedAt } = run;
     const name = [projectPath(this.#session.order.root, order.absolutePath)];
     const durationMs = Number(now() - startedAt) / 1e6;
     this.#session.send({ type: 'test-end', test: { name, outcome: 'passed', durationMs } });
   }
 
   #end(reusable: boolean): void {
-    if (this.#turn) this.#session.endFile(reusable, this.#turn.retired);
-    this.#turn = undefined;
+    if (this.#run) this.#session.endFile(reusable, this.#run.retired);
+    this.#run = undefined;
   }
 
-  /** With no final record, the parent reports a crash. */
-  #abandon(): void {
+  /** Ends the file without its final record, so that the parent reports a crash. */
+  #endAsCrash(): void {
     this.#session.flushProbes();
-    this.#turn = undefined;
+    this.#run = undefined;
   }
 }

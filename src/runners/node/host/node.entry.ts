@@ -3,7 +3,7 @@ import { hideInternals } from '../../../host/sharing/internals.js';
 import type { NodeSettings } from '../protocol.js';
 import { NodeHost } from './host.js';
 
-/** The adapter adds this to quieten Node's own reporter. A process that a test forks should have its own. */
+/** The flag that quietens Node's own reporter. A process that a test forks must not inherit it. */
 const QUIET = '--test-reporter=dot';
 
 function open(): NodeHost | undefined {
@@ -13,7 +13,7 @@ function open(): NodeHost | undefined {
   if (session.order.shared) hideInternals();
   session.startProbes('coverage');
   session.cacheCode();
-  // Every run has this probe, so its own code should come from the cache.
+  // The inputs probe starts last: every run has it, so its own code should come from the cache.
   session.startProbes('inputs');
   return new NodeHost(session);
 }

@@ -1,5 +1,6 @@
 import type { ChildRecord } from '../../../core/protocol/records.js';
 import type { TestError, TestName, TestOutcome, TestResult } from '../../../core/results.js';
+import { now } from '../../../host/natives.js';
 import { toTestError } from '../../../host/test-error.js';
 import { isSuite, nameOf, type Root, unreported } from './tree.js';
 
@@ -10,7 +11,7 @@ interface Failure {
 }
 
 /** The data of node:test's own events. */
-interface Reported {
+interface TestEvent {
   readonly name: string;
   readonly nesting: number;
   readonly file?: string;
@@ -20,12 +21,11 @@ interface Reported {
   readonly details?: { readonly duration_ms?: number; readonly type?: string; readonly error?: Failure };
 }
 
-const { bigint: now } = process.hrtime;
 const ALIVE_EVERY_NS = 50_000_000n;
 
 const isSet = (directive: unknown): boolean => directive !== undefined && directive !== false;
 
-/** Node wraps what a test threw, or a text of its own. */
+/** The error behind one of Node's failures, which wraps either what a test threw or a text of Node's. */
 function unwrap(failure: Failure | undefined): TestError {
   const error = toTestError(failure?.cause ?? failure?.message);
   const isOfHook = failure?.failureType === 'hookFailed' && failure.message.startsWith('failed running');
@@ -33,7 +33,7 @@ function unwrap(failure: Failure | undefined): TestError {
 }
 
 /** Turns the events of one root into records. */
-export class Results {
+export class ResultSender {
   hasFailure = false;
   readonly #root: Root;
   readonly #file: string | undefined;
@@ -51,18 +51,18 @@ export class Results {
 
     // Tests start in the order of running, but are reported in that of declaring.
     const [started, reporting]: [string[], string[]] = [[], []];
-    const enter = (names: string[], { name, nesting }: Reported): TestName => {
+    const enter = (names: string[], { name, nesting }: TestEvent): TestName => {
       names.splice(nesting, names.length, String(name));
       return [...names];
     };
-    reporter.on('test:dequeue', (test: Reported) => send({ type: 'test-start', name: enter(started, test) }));
+    reporter.on('test:dequeue', (test: TestEvent) => send({ type: 'test-start', name: enter(started, test) }));
     reporter.on('test:complete', () => this.#showProgress());
-    reporter.on('test:start', (test: Reported) => enter(reporting, test));
-    reporter.on('test:pass', (test: Reported) => this.#report(enter(reporting, test), test, true));
-    reporter.on('test:fail', (test: Reported) => this.#report(enter(reporting, test), test, false));
+    reporter.on('test:start', (test: TestEvent) => enter(reporting, test));
+    reporter.on('test:pass', (test: TestEvent) => this.#report(enter(reporting, test), test, true));
+    reporter.on('test:fail', (test: TestEvent) => this.#report(enter(reporting, test), test, false));
   }
 
-  /** For a process that exits: what Node knows, but has held back for an earlier test or an `after` hook. */
+  /** Reports, as the process exits, the results that Node has held back for an earlier test or an `after` hook. */
   reportHeldBack(): void {
     for (const test of unreported(this.#root)) {
       const details = { type: isSuite(test) ? 'suite' : 'test', error: test.error as Failure | undefined };
@@ -78,11 +78,12 @@ export class Results {
     this.#send({ type: 'alive' });
   }
 
-  #report(name: TestName, { skip, todo, file, line, details }: Reported, passed: boolean): void {
+  #report(name: TestName, { skip, todo, file, line, details }: TestEvent, passed: boolean): void {
     const failed = !passed && !isSet(todo);
     if (details?.type === 'suite') {
-      const isEcho = this.hasFailure && /subtestsFailed|cancelledByParent/.test(details.error?.failureType ?? '');
-      if (failed && !isEcho) this.#send({ type: 'error', error: unwrap(details.error), name });
+      const repeatsFailure =
+        this.hasFailure && /subtestsFailed|cancelledByParent/.test(details.error?.failureType ?? '');
+      if (failed && !repeatsFailure) this.#send({ type: 'error', error: unwrap(details.error), name });
       this.#send({ type: 'alive', left: name });
     } else {
       const directed: TestOutcome = isSet(skip) ? 'skipped' : isSet(todo) ? 'todo' : 'passed';

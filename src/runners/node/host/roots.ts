@@ -1,10 +1,7 @@
 import { createHook } from 'node:async_hooks';
-import { createRequire } from 'node:module';
 import { callerFiles } from '../../../host/callers.js';
+import { load, queueMicrotask } from '../../../host/natives.js';
 import type { Root } from './tree.js';
-
-const load = createRequire(import.meta.url);
-const { queueMicrotask } = globalThis;
 
 /** Calls `seen` with each test object as it is made, before its constructor has set any field. */
 function watchTests(seen: (test: Root) => void): () => void {
@@ -20,7 +17,7 @@ function isMadeByRun(): boolean {
   return callerFiles(20, isMadeByRun).some((file) => file.includes('test_runner/runner'));
 }
 
-/** Has the tests and hooks that come to `from` registered on another root. The files of a `run()` stay. */
+/** Makes the tests and hooks that come to `from` register on another root. The files of a `run()` stay. */
 function redirect(from: Root, to: () => Root): void {
   const { createSubtest } = Object.getPrototypeOf(from) as Root;
   from.createHook = (name, fn, options) => to().createHook(name, fn, { ...options, parent: to() });
@@ -30,7 +27,7 @@ function redirect(from: Root, to: () => Root): void {
       : to().createSubtest(type, ...args);
 }
 
-/** Hands over the process's own root once the first test or hook is being registered on it. */
+/** Calls `caught` with the root that Node makes itself, as the first test or hook is registered on it. */
 export function catchOwnRoot(caught: (root: Root) => void): void {
   let candidate: Root | undefined;
   let substitute: Root | undefined;
@@ -54,15 +51,15 @@ export function catchOwnRoot(caught: (root: Root) => void): void {
 }
 
 /** Whether this Node keeps its tests as tree.ts expects. */
-export function isFamiliar(root: Root): boolean {
+export function isSupported(root: Root): boolean {
   const methods = [root.createSubtest, root.createHook, root.processPendingSubtests, root.harness?.teardown];
   const hasGate = root.harness && ('allowTestsToRun' in root.harness || 'buildPromise' in root.harness);
   return methods.every((method) => typeof method === 'function') && Boolean(hasGate);
 }
 
 /**
- * A new process starts its first test some microtasks after that was registered. Suites depend on it: one of
- * Fastify's adds routes in its first tests, and fails if the server that it has told to listen gets there first.
+ * How many microtasks a new process takes to start its first test. Suites depend on it: one of Fastify's adds routes in
+ * its first tests, and fails if the server that it has told to listen gets there first.
  */
 const START_DELAY = { 20: 5, 22: 3 }[Number.parseInt(process.versions.node, 10)] ?? 4;
 
@@ -109,7 +106,7 @@ export function freshRoot(own: Root, previous: Root, entryFile: string): Root {
   });
   (load('node:test') as typeof import('node:test')).run({ files: [], setup: () => new Promise(() => {}) });
   stop();
-  if (!fresh || !isFamiliar(fresh)) throw new Error('This version of node:test gives no root for a further file.');
+  if (!fresh || !isSupported(fresh)) throw new Error('This version of node:test gives no root for a further file.');
   if ('allowTestsToRun' in fresh.harness) prepareForNode20(fresh, own);
   else prepare(fresh, previous, entryFile);
   return fresh;

@@ -9,7 +9,7 @@ export interface NodeTest {
   readonly loc?: { readonly file?: string };
   readonly hooks: Readonly<Record<'before' | 'after' | 'beforeEach' | 'afterEach', readonly NodeTest[]>>;
   readonly startTime: bigint | null;
-  /** Its result has been reported. */
+  /** The test's result has been reported. */
   readonly finished: boolean;
   readonly passed: boolean;
   readonly skipped: boolean;
@@ -20,15 +20,15 @@ export interface NodeTest {
 
 export interface Root extends NodeTest {
   readonly reporter: EventEmitter & { push(event: unknown): boolean };
-  /** It has closed, as it does when the event loop drains. */
+  /** The root has closed, as it does when the event loop drains. */
   readonly reported?: boolean;
   readonly diagnostics: readonly string[];
   readonly harness: {
     teardown(now: true): Promise<void>;
-    /** Node 20. */
+    /** Only Node 20 has these two fields. */
     allowTestsToRun?: boolean;
     bootstrapComplete?: boolean;
-    /** Node 22 and later. */
+    /** Only Node 22 and later have the remaining fields. */
     config?: { readonly only?: boolean; readonly timeout?: number };
     isFilteringByOnly?: boolean;
     bootstrapPromise?: Promise<unknown> | null;
@@ -52,16 +52,16 @@ export function hasOpenTest(parent: NodeTest): boolean {
   );
 }
 
-const isAtWork = (hook: NodeTest): boolean => hook.startTime !== null && !hasVerdict(hook);
+const isRunning = (hook: NodeTest): boolean => hook.startTime !== null && !hasVerdict(hook);
 
 const topHooks = (root: Root): NodeTest[] => [...root.hooks.before, ...root.hooks.after];
 
-export const hasOpenHook = (root: Root): boolean => topHooks(root).some(isAtWork);
+export const hasOpenHook = (root: Root): boolean => topHooks(root).some(isRunning);
 
-/** Node reports the failure of a top-level `before` only through the tests that follow it. */
+/** The error of a top-level hook. Node reports that of a `before` only through the tests that follow it. */
 export const hookFailure = (root: Root): unknown => topHooks(root).find((hook) => hook.error)?.error;
 
-/** Whether any test or hook is at work or waits for its turn. */
+/** Whether any test or hook is running or waiting to run. */
 export function isBusy(root: Root): boolean {
   return root.subtests.some((test) => !test.finished) || hasOpenHook(root);
 }
@@ -78,7 +78,7 @@ export function nameOf(test: NodeTest): string[] {
 }
 
 /** The files whose code registered the top-level tests and hooks. */
-export function registrars(root: Root): string[] {
+export function registeringFiles(root: Root): string[] {
   const { before, after, beforeEach, afterEach } = root.hooks;
   return [
     ...new Set([root.subtests, before, after, beforeEach, afterEach].flat().flatMap((test) => test.loc?.file ?? [])),

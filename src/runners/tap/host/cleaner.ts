@@ -4,26 +4,29 @@ import type { Tape } from './tape.js';
 
 type Listener = (...args: unknown[]) => void;
 
-/** tape adds at most one listener for each. */
+/** The events for which tape adds a listener, at most one each. */
 const EVENTS: readonly string[] = ['exit', 'beforeExit'];
 const emitter: NodeJS.EventEmitter = process;
+const listenersOf = (event: string): Listener[] => emitter.listeners(event) as Listener[];
 
-/** Makes a process fit for another tape file, or says why it isn't. Make it when the preloads have run. */
-export class Reuse {
+/** Makes a process fit for another tape file, or says why it isn't. Construct it when the preloads have run. */
+export class ProcessCleaner {
   readonly #modules = new ModuleCache();
-  readonly #findTaint = watchPollution();
-  readonly #listeners = new Set(EVENTS.flatMap((event) => emitter.listeners(event)));
+  readonly #findPollution = watchPollution();
+  readonly #listeners = new Set(EVENTS.flatMap(listenersOf));
 
   /** With `force`, whatever the file has done to the process stays for the next. */
   clean(tape: Tape, force: boolean): string | undefined {
-    const added = EVENTS.map((event) => emitter.listeners(event).filter((listener) => !this.#listeners.has(listener)));
-    const isTapes = (listener: unknown): boolean => /\bharness\b|\binnermost\(/.test(String(listener));
-    const own = EVENTS.flatMap((event, at) =>
-      (added[at] ?? []).filter(isTapes).map((one) => [event, one as Listener] as const),
+    const isTapes = (listener: Listener): boolean =>
+      !this.#listeners.has(listener) && /\bharness\b|\binnermost\(/.test(String(listener));
+    const own = EVENTS.flatMap((event) =>
+      listenersOf(event)
+        .filter(isTapes)
+        .map((one) => [event, one] as const),
     );
     for (const [event, listener] of own) emitter.off(event, listener);
-    const taint = this.#findTaint();
-    const obstacle = taint && !force ? taint : this.#modules.evict([tape.file]);
+    const pollution = this.#findPollution();
+    const obstacle = pollution && !force ? pollution : this.#modules.evict([tape.file]);
     if (obstacle && !force) {
       for (const [event, listener] of own) emitter.on(event, listener);
       return obstacle;

@@ -6,15 +6,15 @@ const { fstatSync, readSync, writeSync } = fs;
 
 const SAMPLE_BYTES = 8192;
 
-/** What the process prints from now on. */
-export class Printed {
+/** What the process prints from the start of a test file on. */
+export class FileOutput {
   readonly #start = fstatSync(1).size;
 
   get isEmpty(): boolean {
     return fstatSync(1).size === this.#start;
   }
 
-  /** Its plan has come, and so has the last test of that plan. */
+  /** Whether the TAP plan has been printed, and the last test of that plan too. */
   get isPlanDone(): boolean {
     const tail = this.#read(Math.max(this.#start, fstatSync(1).size - SAMPLE_BYTES));
     const last = /^1\.\.(\d+)/m.exec(`${this.#read(this.#start)}\n${tail}`)?.[1];

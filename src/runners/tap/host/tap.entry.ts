@@ -4,7 +4,7 @@ import type { TapSettings } from '../protocol.js';
 import { TapHost } from './host.js';
 
 const session = Session.open<TapSettings>();
-/** The adapter exposes Node's insides only where a file may be followed by another. */
+/** The parent passes --expose-internals only where a file may be followed by another. */
 const canShare = session?.order.shared === true && process.execArgv.includes('--expose-internals');
 if (canShare) hideInternals();
 session?.startProbes('coverage', 'inputs');

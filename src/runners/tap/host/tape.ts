@@ -1,7 +1,5 @@
 // What the host needs to know of tape, which prints its plan only as the process exits.
-import { createRequire } from 'node:module';
-
-const { cache } = createRequire(import.meta.url);
+import { load } from '../../../host/natives.js';
 
 export interface Harness {
   readonly _tests: readonly { readonly ended: boolean }[];
@@ -17,10 +15,10 @@ export interface Tape {
   readonly isDone: boolean;
 }
 
-/** Nothing, unless the file has loaded tape. */
+/** The state of tape, if the file has loaded it. */
 export function loadedTape(): Tape | undefined {
-  const file = Object.keys(cache).find((name) => /[\\/]node_modules[\\/]tape[\\/]index\.js$/.test(name));
-  const harness = file && (cache[file]?.exports.getHarness?.() as Harness | undefined);
+  const file = Object.keys(load.cache).find((name) => /[\\/]node_modules[\\/]tape[\\/]index\.js$/.test(name));
+  const harness = file && (load.cache[file]?.exports.getHarness?.() as Harness | undefined);
   if (!file || !harness) return undefined;
   const only = harness._results._only;
   return { file, harness, isDone: harness._tests.every((test) => test.ended || (only && test !== only)) };
