@@ -6,9 +6,8 @@ const TEXT_LIMIT = 32_768;
 const CAUSE_LIMIT = 5;
 
 function truncate(text: string): string {
-  return text.length > TEXT_LIMIT
-    ? `${text.slice(0, TEXT_LIMIT)}… (${text.length - TEXT_LIMIT} more characters)`
-    : text;
+  const excess = text.length - TEXT_LIMIT;
+  return excess > 0 ? `${text.slice(0, TEXT_LIMIT)}… (${excess} more characters)` : text;
 }
 
 function show(value: unknown): string {

@@ -35,9 +35,8 @@ const MAGIC_COMMENT = /^#!|sourceURL=/m;
 const LEADING_COMMENT = /^[ \t]*(\/\/.*|\/\*[\s\S]*?\*\/)/gm;
 
 function needsNode(source: string): boolean {
-  return (
-    MAGIC_COMMENT.test(source) || (NEEDS_NODE.test(source) && NEEDS_NODE.test(source.replace(LEADING_COMMENT, '')))
-  );
+  if (MAGIC_COMMENT.test(source)) return true;
+  return NEEDS_NODE.test(source) && NEEDS_NODE.test(source.replace(LEADING_COMMENT, ''));
 }
 
 function requireFor(module: NodeJS.Module): unknown {
@@ -46,23 +45,15 @@ function requireFor(module: NodeJS.Module): unknown {
     loader._resolveFilename(request, module, false, options);
   const paths = (request: string): string[] | null => loader._resolveLookupPaths(request, module);
   const { _extensions: extensions, _cache: cache } = loader;
-  return Object.assign(require, {
-    resolve: Object.assign(resolve, { paths }),
-    main: process.mainModule,
-    extensions,
-    cache,
-  });
+  Object.assign(resolve, { paths });
+  return Object.assign(require, { resolve, main: process.mainModule, extensions, cache });
 }
 
 function compile(text: string, filename: string, cachedData: Buffer | undefined): vm.Script | undefined {
   try {
-    return new Script(text, {
-      filename,
-      cachedData,
-      lineOffset: -1,
-      // For an `import()` that the pattern above has missed.
-      importModuleDynamically: vm.constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
-    });
+    // The loader serves an `import()` that `needsNode` has missed.
+    const importModuleDynamically = vm.constants.USE_MAIN_CONTEXT_DEFAULT_LOADER;
+    return new Script(text, { filename, cachedData, lineOffset: -1, importModuleDynamically });
   } catch {
     // The source is an ES module or broken, and Node knows what to do with either.
     return undefined;

@@ -1,7 +1,7 @@
 // Finds changes to the private state of built-in modules, which only a watch on their functions can reveal.
+import { observeCalls } from '../wrap-method.js';
 
-type Method = (this: never, ...args: never[]) => unknown;
-type Exports = Record<string, Record<string, Method> & { prototype: Record<string, Method> }>;
+type Exports = Record<string, { prototype: object }>;
 
 /** Functions whose effect lasts, and can't be read back or undone. */
 const IRREVERSIBLE: Readonly<Record<string, readonly string[]>> = {
@@ -40,21 +40,6 @@ const LIVE_RESOURCES: Readonly<
   diagnostics_channel: ['Channel', ['subscribe', 'bindStore'], (channel) => channel.hasSubscribers],
 };
 
-function observeCalls(
-  holder: Record<string, Method> | undefined,
-  name: string,
-  observe: (self: Resource) => void,
-): void {
-  const original = holder?.[name];
-  if (!holder || typeof original !== 'function') return;
-  holder[name] = new Proxy(original, {
-    apply(target, self, args): unknown {
-      observe(self);
-      return Reflect.apply(target, self, args);
-    },
-  });
-}
-
 export class HiddenState {
   #called: string | undefined;
   readonly #resources = new Map<Resource, () => string | undefined>();
@@ -64,7 +49,7 @@ export class HiddenState {
     this.#noteCalls(id, exports, IRREVERSIBLE[id]);
     const [type, methods = [], isLive] = LIVE_RESOURCES[id] ?? [];
     for (const method of methods) {
-      observeCalls((exports as Exports)[type as string]?.prototype, method, (resource) => {
+      observeCalls((exports as Exports)[type as string]?.prototype, method, (resource: Resource) => {
         this.#resources.set(resource, () => (isLive?.(resource) ? `the file left a live ${id}.${type}` : undefined));
       });
     }
@@ -82,10 +67,6 @@ export class HiddenState {
   }
 
   #noteCalls(holderName: string, holder: object, names: readonly string[] = []): void {
-    for (const name of names) {
-      observeCalls(holder as Record<string, Method>, name, () => {
-        this.#called ??= `${holderName}.${name}`;
-      });
-    }
+    for (const name of names) observeCalls(holder, name, () => (this.#called ??= `${holderName}.${name}`));
   }
 }

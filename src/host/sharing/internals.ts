@@ -13,9 +13,7 @@ export interface BuiltinModule {
   compileForInternalLoader(): unknown;
 }
 
-export function internal<Exports>(id: string): Exports {
-  return load(`internal/${id}`) as Exports;
-}
+export const internal = <Exports>(id: string): Exports => load(`internal/${id}`);
 
 interface Builtins {
   readonly map: ReadonlyMap<string, BuiltinModule>;
@@ -24,21 +22,21 @@ interface Builtins {
 
 let builtins: Builtins | undefined;
 
-export function builtinModules(): Builtins {
+function builtinModules(): Builtins {
   type Helpers = { loadBuiltinModule(id: string): { constructor: unknown } };
   builtins ??= internal<Helpers>('modules/helpers').loadBuiltinModule('path').constructor as Builtins;
   return builtins;
 }
 
+export const isLoaded = (builtinId: string): boolean => builtinModules().map.get(builtinId)?.loaded === true;
+
 /** Node's loader of ES modules, if something has needed it already. Setting it up takes time. */
 export function esLoader(): { readonly loadCache: Map<string, unknown> } | undefined {
-  if (!builtinModules().map.get('internal/modules/esm/loader')?.loaded) return undefined;
+  if (!isLoaded('internal/modules/esm/loader')) return undefined;
   return internal<{ getOrInitializeCascadedLoader(): never }>('modules/esm/loader').getOrInitializeCascadedLoader();
 }
 
-export function fileOf(url: string): string | undefined {
-  return url.startsWith('file:') ? fileURLToPath(url) : undefined;
-}
+export const fileOf = (url: string): string | undefined => (url.startsWith('file:') ? fileURLToPath(url) : undefined);
 
 /** Removes the traces of --expose-internals, so that tests see the Node that they would see alone. */
 export function hideInternals(): void {

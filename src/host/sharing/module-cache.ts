@@ -2,7 +2,7 @@ import Module from 'node:module';
 import path from 'node:path';
 import { distPath } from '../../core/dist-path.js';
 import { load } from '../natives.js';
-import { builtinModules, esLoader, fileOf } from './internals.js';
+import { esLoader, fileOf } from './internals.js';
 import { watchPreloaded } from './preloaded.js';
 
 const { cache } = load;
@@ -21,14 +21,10 @@ export function isKept(file: string): boolean {
 }
 
 /** Node's cache of ES modules, by URL. */
-export function esModuleCache(): Map<string, unknown> | undefined {
-  return esLoader()?.loadCache;
-}
+export const esModuleCache = (): Map<string, unknown> | undefined => esLoader()?.loadCache;
 
 export function countKeptEsModules(): number {
-  let count = 0;
-  for (const url of esModuleCache()?.keys() ?? []) if (url.includes('/node_modules/')) count++;
-  return count;
+  return [...(esModuleCache()?.keys() ?? [])].filter((url) => url.includes('/node_modules/')).length;
 }
 
 /** Between two files, makes Node forget the project's own modules, and keeps those of its dependencies. */
@@ -44,20 +40,13 @@ export class ModuleCache {
     const urls = esModuleCache();
     const loaded = [...Object.keys(cache), ...[...(urls?.keys() ?? [])].flatMap((url) => fileOf(url) ?? [])];
     for (const file of loaded) if (!isKept(file)) this.#preloaded.add(file);
-    if (this.#preloaded.size === 0) return;
-    watchPreloaded(this.#preloaded, (file) => {
-      this.#usedPreloaded ??= file;
-    });
+    if (this.#preloaded.size > 0) watchPreloaded(this.#preloaded, (file) => (this.#usedPreloaded ??= file));
   }
 
   /** Whether the code at this path or URL loads anew for the next file. */
   isEvicted(place: string): boolean {
     const file = fileOf(place) ?? place;
     return path.isAbsolute(file) && !isKept(file) && !this.#preloaded.has(file);
-  }
-
-  hasLoaded(builtinId: string): boolean {
-    return builtinModules().map.get(builtinId)?.loaded === true;
   }
 
   /** Evicts the project's modules and the packages that hold `alsoEvict`. Returns why no file may follow, if so. */

@@ -1,6 +1,6 @@
 import { Channel } from 'node:diagnostics_channel';
 import Module from 'node:module';
-import { wrapMethod } from '../wrap-method.js';
+import { observeCalls, wrapMethod } from '../wrap-method.js';
 import { countKeptEsModules, isKept } from './module-cache.js';
 import { envFingerprint } from './pollution.js';
 
@@ -39,27 +39,23 @@ export class Restorer {
 
   /** Construct it before `watchPollution` is called. */
   constructor() {
-    const prototype = Module.prototype as unknown as { load(this: unknown, filename: string): void };
-    const { load } = prototype;
     const envText = envFingerprint();
-    const self = this;
     let isInDependency = false;
-    wrapMethod(Channel.prototype, 'subscribe', (proceed, _args, channel) => {
-      this.#channels.add(channel as ActiveChannel);
+    observeCalls(Channel.prototype, 'subscribe', (channel: ActiveChannel) => {
+      this.#channels.add(channel);
       this.#involvesDependency ||= isInDependency;
-      return proceed();
     });
-    prototype.load = function (filename) {
-      if (isInDependency || !isKept(filename)) return load.call(this, filename);
+    wrapMethod<[string]>(Module.prototype, 'load', (proceed, [filename]) => {
+      if (isInDependency || !isKept(filename)) return proceed();
       const before = globalsFingerprint();
       isInDependency = true;
       try {
-        load.call(this, filename);
+        return proceed();
       } finally {
         isInDependency = false;
-        self.#involvesDependency ||= globalsFingerprint() !== before || envFingerprint() !== envText;
+        this.#involvesDependency ||= globalsFingerprint() !== before || envFingerprint() !== envText;
       }
-    };
+    });
   }
 
   /** Undoes the file's traces where that is safe. The pollution check finds whatever remains. */

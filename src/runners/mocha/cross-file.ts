@@ -56,11 +56,6 @@ export function whyOneProcess(
   return `${projectPath(config.root, withRunHook)} has a root "before" or "after" hook, which Mocha runs once for all files`;
 }
 
-/** Why the files can't be sharded, if so. Every machine loads all root hooks, but sees only its own files' `.only`. */
-export function whyOneMachine({ withOnly }: CrossFile, root: string): string | undefined {
-  return withOnly && `${projectPath(root, withOnly)} has a .only, which holds for all files.`;
-}
-
 export async function sharedFilesOf(
   { files }: MochaProject,
   { shared }: CrossFile,

@@ -30,11 +30,8 @@ export function resolveImport(specifier: string, from: string): string | undefin
   if (specifier.startsWith('.') || path.isAbsolute(specifier)) {
     const base = path.resolve(path.dirname(from), specifier);
     const stems = [base, path.join(base, 'index')];
-    const guesses = [
-      base,
-      base.replace(/js(x?)$/, 'ts$1'),
-      ...stems.flatMap((stem) => EXTENSIONS.map((end) => stem + end)),
-    ];
+    const completed = stems.flatMap((stem) => EXTENSIONS.map((end) => stem + end));
+    const guesses = [base, base.replace(/js(x?)$/, 'ts$1'), ...completed];
     const found = guesses.find((guess) => sizeOf(guess) !== undefined);
     if (found) return found;
   }

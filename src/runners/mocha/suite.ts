@@ -1,7 +1,8 @@
+import { projectPath } from '../../core/paths.js';
 import { installedRunner } from '../installed.js';
 import { refusePassThrough } from '../refuse.js';
 import type { Adapter } from '../runner.js';
-import { crossFileFinder, whyOneMachine } from './cross-file.js';
+import { crossFileFinder } from './cross-file.js';
 import { readSource } from './module-graph.js';
 import { readOptions } from './options.js';
 import { REFUSALS } from './refusals.js';
@@ -28,7 +29,11 @@ export const openSuite: Adapter = async (suite, context) => {
     },
     defaultChunkSize: 'auto',
     workerLimit: Number.isNaN(jobs) ? undefined : Math.max(1, jobs),
-    needEachOther: async (planned) => whyOneMachine(crossFileOf(planned), root),
+    async needEachOther(planned) {
+      // Every machine loads the root hooks of the whole suite, but sees only the `.only` of its own files.
+      const { withOnly } = crossFileOf(planned);
+      return withOnly && `${projectPath(root, withOnly)} has a .only, which holds for all files.`;
+    },
     commonFiles: (planned) => crossFileOf(planned).shared,
     start: (run) => startSuite(project, run, context),
   };

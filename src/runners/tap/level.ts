@@ -56,8 +56,7 @@ export class Level {
     if (this.#problem) return this.#problem;
     if (this.count !== this.#planned) return `The plan is ${this.#plan.first}..${this.#plan.last}, but ${tests} ran.`;
     const [missing] = this.#missing;
-    return missing === undefined
-      ? undefined
-      : `Test ${missing} of the plan never ran, and another number stands for it.`;
+    if (missing === undefined) return undefined;
+    return `Test ${missing} of the plan never ran, and another number stands for it.`;
   }
 }

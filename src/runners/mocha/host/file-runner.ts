@@ -7,7 +7,7 @@ import type { Plugins } from './plugins.js';
 import { report } from './reporter.js';
 import type { ResultSender } from './results.js';
 import { RootSuite } from './root-suite.js';
-import { type Spec, Specs } from './specs.js';
+import { Specs } from './specs.js';
 import { catchStrayErrors } from './stray-errors.js';
 
 export interface HostContext {
@@ -115,7 +115,7 @@ export class FileRunner {
     results.idle();
     this.#rootSuite.noteOnly();
     for (const { absolutePath, role } of settings.sharedFiles) {
-      const { failure, tests, suites }: Spec = await this.#specs.load(absolutePath);
+      const { failure, tests, suites } = await this.#specs.load(absolutePath);
       const name = projectPath(root, absolutePath);
       if (role === 'support' && failure) throw failure.thrown;
       if (role === 'support' && tests.length + suites.length > 0) {

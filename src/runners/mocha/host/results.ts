@@ -9,7 +9,8 @@ export class ResultSender {
   readonly #session: Session<MochaSettings>;
   /** The files that this process has run, by absolute path, the current one last. */
   readonly #files = new Map<string, { readonly id: string; failed: boolean }>();
-  #current = '';
+  /** The absolute path of the file that is running. */
+  current = '';
   #running: TestName | undefined;
   /** How many failures and retries the current file has had. */
   failureCount = 0;
@@ -20,17 +21,13 @@ export class ResultSender {
 
   begin({ id, absolutePath }: RunMessage): void {
     this.#files.set(absolutePath, { id, failed: false });
-    this.#current = absolutePath;
+    this.current = absolutePath;
     this.failureCount = 0;
-  }
-
-  get current(): string {
-    return this.#current;
   }
 
   /** Whether this file ran in this process before the current one. */
   isEarlier(file: string | undefined): file is string {
-    return file !== undefined && file !== this.#current && this.#files.has(file);
+    return file !== undefined && file !== this.current && this.#files.has(file);
   }
 
   /**
@@ -38,7 +35,7 @@ export class ResultSender {
    * result would replace this one.
    */
   get lastPassedFile(): string {
-    return [...this.#files].findLast(([, { failed }]) => !failed)?.[0] ?? this.#current;
+    return [...this.#files].findLast(([, { failed }]) => !failed)?.[0] ?? this.current;
   }
 
   started(name: TestName): void {
@@ -56,17 +53,17 @@ export class ResultSender {
   ended(test: TestResult): void {
     if (this.#running && fullName(this.#running) === fullName(test.name)) this.#running = undefined;
     this.#session.send({ type: 'test-end', test });
-    if (test.outcome === 'failed') this.#markFailed(this.#current);
+    if (test.outcome === 'failed') this.#markFailed(this.current);
   }
 
   /** Fails a file for an error that is no result of a running test. */
   error(thrown: unknown, file?: string, name?: TestName): void {
-    const charged = this.isEarlier(file) ? file : this.#current;
+    const charged = this.isEarlier(file) ? file : this.current;
     this.#session.send({ type: 'error', error: toTestError(thrown), name, file: this.#files.get(charged)?.id });
     this.#markFailed(charged);
   }
 
-  note(kind: 'leak' | 'warning', message: string, file = this.#current): void {
+  note(kind: 'leak' | 'warning', message: string, file = this.current): void {
     this.#session.send({ type: 'note', note: { kind, message }, file: this.#files.get(file)?.id });
   }
 
@@ -83,6 +80,6 @@ export class ResultSender {
   #markFailed(file: string): void {
     const state = this.#files.get(file);
     if (state) state.failed = true;
-    if (file === this.#current) this.failureCount++;
+    if (file === this.current) this.failureCount++;
   }
 }

@@ -1,4 +1,5 @@
 import { load } from '../../../host/natives.js';
+import { isLoaded } from '../../../host/sharing/internals.js';
 import { ModuleCache } from '../../../host/sharing/module-cache.js';
 import { countListeners, watchPollution } from '../../../host/sharing/pollution.js';
 import { Restorer } from '../../../host/sharing/restore.js';
@@ -26,7 +27,7 @@ function watchProcess(): Clean {
     if (root && !isSupported(root)) return UNSUPPORTED_NODE;
     // A listener of `exit` must find everything as the file left it.
     if (countExitListeners() !== exitListeners) return 'the file listens for the end of the process';
-    if (modules.hasLoaded('internal/test_runner/mock/mock')) load('node:test').mock.reset();
+    if (isLoaded('internal/test_runner/mock/mock')) load('node:test').mock.reset();
     timers.cancel();
     restorer.restore();
     return findPollution() ?? evict();

@@ -24,13 +24,9 @@ export interface FileRun {
   retired?: string;
 }
 
-export function hasFailed({ hasError, results }: FileRun): boolean {
-  return Boolean(hasError || results?.hasFailure);
-}
+export const hasFailed = ({ hasError, results }: FileRun): boolean => Boolean(hasError || results?.hasFailure);
 
-export function hasTests({ root }: FileRun): boolean {
-  return root !== undefined && root.subtests.length > 0;
-}
+export const hasTests = ({ root }: FileRun): boolean => root !== undefined && root.subtests.length > 0;
 
 /** Whether the file is still loading, or a test or hook of it is not over. */
 export function isRunning({ entry, root }: FileRun): boolean {

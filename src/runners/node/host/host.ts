@@ -7,6 +7,7 @@ import { MainModule } from '../../../host/main-module.js';
 import { exit, load, now, queueMicrotask, setImmediate } from '../../../host/natives.js';
 import { afterProcessEvent, FATAL_ERROR } from '../../../host/process-events.js';
 import type { Session } from '../../../host/session.js';
+import { observeCalls } from '../../../host/wrap-method.js';
 import type { NodeSettings } from '../protocol.js';
 import { type Clean, createCleaner, UNSUPPORTED_NODE } from './cleaner.js';
 import { type FileRun, hasFailed, hasTests, isInLeftover, isRunning, wouldCutShort } from './file-run.js';
@@ -29,12 +30,7 @@ export class NodeHost {
     this.#session = session;
     // The first file begins before the user's preloads, which may register hooks or throw.
     this.#begin();
-    process.exit = new Proxy(process.exit, {
-      apply: (target, self, args) => {
-        this.#wasToldToExit = true;
-        return Reflect.apply(target, self, args);
-      },
-    });
+    observeCalls(process, 'exit', () => (this.#wasToldToExit = true));
     catchOwnRoot((root) => this.#adopt(root));
     afterProcessEvent('uncaughtException', (error) => this.#afterUncaught(error));
     afterProcessEvent('unhandledRejection', (error) => this.#afterUncaught(error));

@@ -6,19 +6,14 @@ import { NodeHost } from './host.js';
 /** The flag that quietens Node's own reporter. A process that a test forks must not inherit it. */
 const QUIET = '--test-reporter=dot';
 
-function open(): NodeHost | undefined {
-  const session = Session.open<NodeSettings>();
-  if (!session) return undefined;
-  process.execArgv = process.execArgv.filter((flag) => flag !== QUIET);
-  if (session.order.shared) hideInternals();
-  session.startProbes('coverage');
-  session.cacheCode();
-  // The inputs probe starts last: every run has it, so its own code should come from the cache.
-  session.startProbes('inputs');
-  return new NodeHost(session);
-}
-
-const host = open();
+const session = Session.open<NodeSettings>();
+if (session) process.execArgv = process.execArgv.filter((flag) => flag !== QUIET);
+if (session?.order.shared) hideInternals();
+session?.startProbes('coverage');
+session?.cacheCode();
+// The inputs probe starts last: every run has it, so its own code should come from the cache.
+session?.startProbes('inputs');
+const host = session && new NodeHost(session);
 
 export function main(): void {
   host?.start();

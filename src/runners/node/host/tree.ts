@@ -79,8 +79,6 @@ export function nameOf(test: NodeTest): string[] {
 
 /** The files whose code registered the top-level tests and hooks. */
 export function registeringFiles(root: Root): string[] {
-  const { before, after, beforeEach, afterEach } = root.hooks;
-  return [
-    ...new Set([root.subtests, before, after, beforeEach, afterEach].flat().flatMap((test) => test.loc?.file ?? [])),
-  ];
+  const registered = [root.subtests, ...Object.values(root.hooks)].flat();
+  return [...new Set(registered.flatMap((test) => test.loc?.file ?? []))];
 }
