@@ -4,94 +4,71 @@ import type { CoverageMapData, FileCoverageData } from 'istanbul-lib-coverage';
 import type { Artifact } from '../../core/protocol/records.js';
 import { messageOf } from '../../core/usage-error.js';
 import { toLineSet } from './lines.js';
-import { mention } from './partial.js';
-import type { Take } from './protocol.js';
+import { withoutCounts } from './partial.js';
+import type { Snapshot } from './protocol.js';
 import type { Settings } from './settings.js';
 import { coveredLines, fromIstanbul } from './shape.js';
 import type { Sources } from './sources.js';
-import type { Ledger } from './sum.js';
-import { TakeConverter } from './v8/convert.js';
+import type { CoverageSum } from './sum.js';
+import { SnapshotConverter } from './v8/convert.js';
 
-/** A take that a subprocess or thread had not yet written when its test file ended. */
-export interface Straggler {
-  readonly file: string;
-  readonly testPath: string | undefined;
-}
-
-export interface Destination {
-  readonly ledger: Ledger;
-  readonly stragglers: Straggler[];
-  readonly attributes: boolean;
-}
-
-function filesAt(place: string): string[] {
-  const stats = fs.statSync(place, { throwIfNoEntry: false });
+function snapshotsAt(place: string): string[] {
+  if (place.endsWith('.json')) return [place];
   // No folder is made for a program that never starts Node.
-  if (!stats) return place.endsWith('.json') ? [place] : [];
-  if (!stats.isDirectory()) return [place];
-  return fs.readdirSync(place).flatMap((name) => (name.endsWith('.json') ? path.join(place, name) : []));
+  const names = fs.existsSync(place) ? fs.readdirSync(place) : [];
+  return names.flatMap((name) => (name.endsWith('.json') ? path.join(place, name) : []));
 }
 
-/** Reads artifacts into a ledger. */
-export class Intake {
-  readonly #settings: Settings;
+/** Reads the coverage files that test processes write, and adds them to a sum. */
+export class ArtifactReader {
+  readonly #keepsFiles: boolean;
   readonly #sources: Sources;
-  readonly #converter: TakeConverter;
+  readonly #converter: SnapshotConverter;
 
-  constructor(settings: Settings, sources: Sources) {
-    this.#settings = settings;
+  constructor({ driver, keepsArtifacts }: Pick<Settings, 'driver' | 'keepsArtifacts'>, sources: Sources) {
+    this.#keepsFiles = keepsArtifacts;
     this.#sources = sources;
-    this.#converter = new TakeConverter(settings.driver, sources);
+    this.#converter = new SnapshotConverter(driver, sources);
   }
 
-  read(testPath: string | undefined, artifacts: readonly Artifact[], into: Destination): void {
+  read(testPath: string | undefined, artifacts: readonly Artifact[], sum: CoverageSum): void {
     for (const { kind, path: place, ofDescendant } of artifacts) {
       if (kind !== 'v8' && kind !== 'istanbul') continue;
-      if (testPath !== undefined && !ofDescendant) into.ledger.add({ tests: [testPath] });
-      for (const file of kind === 'v8' ? filesAt(place) : [place]) this.#readFile(kind, { file, testPath }, into);
+      if (testPath !== undefined && !ofDescendant) sum.add({ tests: [testPath] });
+      for (const file of kind === 'v8' ? snapshotsAt(place) : [place]) this.#readFile(kind, file, testPath, sum);
     }
   }
 
-  /** Gives the stragglers their last chance, and names the test file of each that is still not there. */
-  settle(into: Destination): void {
-    for (const straggler of into.stragglers.splice(0)) this.#readFile('v8', straggler, into);
-    const warnings = into.stragglers
-      .splice(0)
-      .map(
-        ({ testPath }) =>
-          `A subprocess or thread of ${testPath ?? 'a closing process'} was killed or is still running, so its coverage is missing.`,
-      );
-    into.ledger.add({ warnings });
+  /** Tries the pending snapshots a last time, and warns of each that is still empty. */
+  readPending(sum: CoverageSum): void {
+    for (const { file, testPath } of sum.pending.splice(0)) this.#readFile('v8', file, testPath, sum);
+    for (const { testPath = 'a closing process' } of sum.pending.splice(0)) {
+      const warning = `A subprocess or thread of ${testPath} was killed or is still running, so its coverage is missing.`;
+      sum.add({ warnings: [warning] });
+    }
   }
 
-  #readFile(kind: 'v8' | 'istanbul', { file, testPath }: Straggler, into: Destination): void {
-    const attributed = into.attributes ? testPath : undefined;
+  #readFile(kind: 'v8' | 'istanbul', file: string, testPath: string | undefined, sum: CoverageSum): void {
+    const tracked = sum.tracksTests ? testPath : undefined;
     try {
       const json = fs.readFileSync(file, 'utf8');
-      if (kind === 'v8' && json === '') {
-        into.stragglers.push({ file, testPath });
-        return;
-      }
-      if (kind === 'istanbul') this.#addMap(JSON.parse(json), attributed, into.ledger);
-      else
-        for (const script of (JSON.parse(json) as Take).scripts)
-          into.ledger.add(this.#converter.convert(script, attributed));
-      if (!this.#settings.keepsArtifacts) fs.rmSync(file, { force: true });
+      if (kind === 'v8' && json === '') return void sum.pending.push({ file, testPath });
+      if (kind === 'istanbul') this.#addMap(JSON.parse(json), tracked, sum);
+      else for (const each of (JSON.parse(json) as Snapshot).scripts) sum.add(this.#converter.convert(each, tracked));
+      if (!this.#keepsFiles) fs.rmSync(file, { force: true });
     } catch (error) {
-      into.ledger.add({
-        problems: [`The coverage of ${testPath ?? 'a closing process'} can't be read: ${messageOf(error)}.`],
-      });
+      sum.add({ problems: [`The coverage of ${testPath ?? 'a closing process'} can't be read: ${messageOf(error)}.`] });
     }
   }
 
-  #addMap(map: CoverageMapData, testPath: string | undefined, ledger: Ledger): void {
+  #addMap(map: CoverageMapData, testPath: string | undefined, sum: CoverageSum): void {
     for (const [file, entry] of Object.entries(map)) {
       const source = this.#sources.at(path.resolve(this.#sources.root, file));
       if (!source || !this.#sources.selector.selects(source.name)) continue;
-      const tally = fromIstanbul(('data' in entry ? entry.data : entry) as FileCoverageData);
-      const lines = coveredLines(tally);
+      const data = ('data' in entry ? entry.data : entry) as FileCoverageData;
+      const lines = testPath === undefined ? [] : coveredLines(fromIstanbul(data));
       const tests = testPath === undefined || lines.length === 0 ? [] : [[testPath, toLineSet(lines)] as const];
-      ledger.add({ sources: [{ ...mention(source), tallies: [tally], tests }] });
+      sum.addMap({ ...withoutCounts(source), tests }, data);
     }
   }
 }

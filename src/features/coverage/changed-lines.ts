@@ -2,8 +2,8 @@ import type { Capture } from '../../core/command.js';
 import { UsageError } from '../../core/usage-error.js';
 import { gitFields, runGit } from '../../process/git.js';
 
-/** By path from the project root: the stretches of lines that are new or changed, as first and last line. */
-export type Changes = ReadonlyMap<string, readonly (readonly [number, number])[]>;
+/** The new or changed lines of each file, as ranges of first and last line, by path from the project root. */
+export type ChangedLines = ReadonlyMap<string, readonly (readonly [number, number])[]>;
 
 const ESCAPES: Readonly<Record<string, string>> = { a: '\x07', b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
 
@@ -24,17 +24,17 @@ export function parseDiff(diff: string): Map<string, [number, number][]> {
     const lines = section.split('\n');
     // An added line may start with pluses too, but the header comes first.
     const name = lines.find((line) => line.startsWith('+++ '))?.slice(4);
-    const stretches = lines.flatMap((line): [number, number][] => {
+    const ranges = lines.flatMap((line): [number, number][] => {
       const [, first, count = '1'] = /^@@ -\S+ \+(\d+)(?:,(\d+))? @@/.exec(line) ?? [];
       return first && count !== '0' ? [[Number(first), Number(first) + Number(count) - 1]] : [];
     });
-    if (name && stretches.length > 0) changes.set(unquote(name), stretches);
+    if (name && ranges.length > 0) changes.set(unquote(name), ranges);
   }
   return changes;
 }
 
-/** What the working tree has changed since it parted from `ref`, with the files that git doesn't track yet. */
-export async function findChanges(ref: string, root: string, capture: Capture): Promise<Changes> {
+/** The lines that the working tree has changed since it branched from `ref`, and all lines of untracked files. */
+export async function findChangedLines(ref: string, root: string, capture: Capture): Promise<ChangedLines> {
   const git = async (...args: string[]): Promise<string> => {
     const { stdout, failure } = await runGit(capture, root, ...args);
     if (failure === undefined) return stdout;

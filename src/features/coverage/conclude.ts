@@ -1,21 +1,21 @@
 import path from 'node:path';
 import { plural } from '../../core/text.js';
-import { assemble, type Covered, toCovered, unloadedTally } from './assemble.js';
-import type { Changes } from './changed-lines.js';
-import type { Portion } from './partial.js';
+import { assemble, type CoveredFile, toCoveredFile, unloadedTally } from './assemble.js';
+import type { ChangedLines } from './changed-lines.js';
+import type { PartialCoverage } from './partial.js';
 import { diffReport } from './reports/diff.js';
 import type { Screen } from './reports/istanbul.js';
 import type { TestFileOutcome } from './reports/phpunit-xml.js';
 import { writeReports } from './reports/write.js';
 import type { Settings } from './settings.js';
 import type { Sources } from './sources.js';
-import { checkThresholds, shortfall } from './thresholds.js';
+import { checkRatio, checkThresholds } from './thresholds.js';
 import { sourcesAmong } from './unloaded.js';
 
-export interface Closing {
+export interface FinishedRun {
   readonly tests: readonly (TestFileOutcome & { readonly ran: boolean })[];
   readonly screen: Screen;
-  readonly changes?: Changes;
+  readonly changes?: ChangedLines;
 }
 
 export interface Conclusion {
@@ -24,54 +24,50 @@ export interface Conclusion {
   readonly warnings: readonly string[];
 }
 
-function missingArtifacts({ tests }: Closing, total: Portion): string[] {
-  const handedOver = new Set(total.tests);
-  const missing = [...new Set(tests.filter((test) => test.ran && !handedOver.has(test.path)).map((test) => test.path))];
-  if (missing.length === 0) return [];
-  return [
-    `Coverage is incomplete: ${plural(missing.length, 'test file')} ended without handing it over (${missing.join(', ')}).`,
-  ];
+function checkComplete({ tests }: FinishedRun, total: PartialCoverage): string[] {
+  const delivered = new Set(total.tests);
+  const missing = [...new Set(tests.flatMap(({ ran, path }) => (ran && !delivered.has(path) ? path : [])))];
+  const files = plural(missing.length, 'test file');
+  return missing.length > 0
+    ? [`Coverage is incomplete: ${files} ended without handing it over (${missing.join(', ')}).`]
+    : [];
 }
 
-/** A changed source that no test loads is the least covered of all, with or without `--all`. */
+/** Adds the changed sources that no test loads, which `--diff` lists with or without `--all`. */
 function withUnloaded(
-  files: readonly Covered[],
-  { changes, tests }: Closing,
+  files: readonly CoveredFile[],
+  { changes, tests }: FinishedRun,
   settings: Settings,
   sources: Sources,
-): Covered[] {
+): CoveredFile[] {
   const known = new Set([...files.map(({ source }) => source.name), ...tests.map((test) => test.path)]);
   const changed = [...(changes?.keys() ?? [])].map((name) => path.join(settings.root, name));
   const unloaded = [...new Set(sourcesAmong(changed, settings, sources))].flatMap((source) => {
     const tally = known.has(source.name) ? undefined : unloadedTally(source);
-    return tally ? [toCovered(source, tally)] : [];
+    return tally ? [toCoveredFile(source, tally)] : [];
   });
   return [...files, ...unloaded];
 }
 
-/** Writes the reports of a run's whole coverage, and judges it. */
+/** Writes the reports of a run's whole coverage, and checks its thresholds. */
 export async function conclude(
-  total: Portion,
-  closing: Closing,
+  total: PartialCoverage,
+  run: FinishedRun,
   settings: Settings,
   sources: Sources,
 ): Promise<Conclusion> {
-  const { tests, screen, changes } = closing;
-  const files = await assemble(
-    total,
-    tests.map((test) => test.path),
-    settings,
-    sources,
-  );
+  const { tests, screen, changes } = run;
+  const testPaths = tests.map((test) => test.path);
+  const files = await assemble(total, testPaths, settings.folder, sources);
   const written = writeReports(files, tests, settings, screen);
-  const diff = changes && diffReport(withUnloaded(files, closing, settings, sources), changes, settings.diff ?? 'HEAD');
+  const diff = changes && diffReport(withUnloaded(files, run, settings, sources), changes, settings.diff ?? 'HEAD');
 
-  const problems = [...total.problems, ...missingArtifacts(closing, total), ...written.problems];
+  const problems = [...total.problems, ...checkComplete(run, total), ...written.problems];
   if (!settings.isShard) {
     const cause = settings.include.length > 0 ? `matches ${settings.include.join(', ')}` : 'counts for coverage';
     if (files.length === 0) problems.push(`There is no coverage: no source that the tests loaded ${cause}.`);
     else problems.push(...checkThresholds(files, settings));
-    if (diff) problems.push(...shortfall('changed lines', diff.share, settings.diffLines));
+    if (diff) problems.push(...checkRatio('changed lines', diff.ratio, settings.diffLines));
   }
   return { text: written.text + (diff?.text ?? ''), problems, warnings: total.warnings };
 }

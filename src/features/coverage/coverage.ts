@@ -5,7 +5,7 @@ import type { Capture, Env } from '../../core/command.js';
 import type { Artifact, CoverageRequest } from '../../core/protocol/records.js';
 import type { FileResult } from '../../core/results.js';
 import { messageOf } from '../../core/usage-error.js';
-import { findChanges } from './changed-lines.js';
+import { findChangedLines } from './changed-lines.js';
 import { NO_COMPILE_CACHE, type ProbeSettings } from './protocol.js';
 import type { Screen } from './reports/istanbul.js';
 import { resolveSettings, type Settings } from './settings.js';
@@ -57,7 +57,7 @@ function prepareRequest({ folder, selection, include, exclude, all }: Settings):
 export async function startCoverage(config: Config, context: CoverageContext): Promise<CoverageRun> {
   const settings = resolveSettings(config, fs.mkdtempSync(path.join(context.scratchDir, 'coverage-')));
   const changes =
-    settings.diff === undefined ? undefined : await findChanges(settings.diff, config.root, context.capture);
+    settings.diff === undefined ? undefined : await findChangedLines(settings.diff, config.root, context.capture);
   const request = prepareRequest(settings);
   const thread = startThread(settings);
   let failure: Error | undefined;
@@ -70,7 +70,7 @@ export async function startCoverage(config: Config, context: CoverageContext): P
     request,
     env: NO_COMPILE_CACHE,
     add: (testPath, artifacts) => void thread.call('add', testPath, artifacts).catch(remember),
-    portableOf: (testPath, artifacts) => thread.call('portionOf', testPath, artifacts),
+    portableOf: (testPath, artifacts) => thread.call('partialOf', testPath, artifacts),
     async export({ drain = false } = {}) {
       const portion = await thread.call('export', drain);
       return failure ? { ...portion, problems: [...portion.problems, failure.message] } : portion;

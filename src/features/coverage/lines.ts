@@ -6,17 +6,6 @@ export function lineStarts(text: string): number[] {
   return [0, ...Array.from(text.matchAll(/\r\n?|[\n\u2028\u2029]/g), (end) => end.index + end[0].length)];
 }
 
-/** The first index in ascending `values` whose value is not below `wanted`. */
-export function lowerBound(values: ArrayLike<number>, wanted: number): number {
-  let [low, high] = [0, values.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if ((values[middle] as number) < wanted) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 /** An outline that needs no parser: each line that isn't blank is a statement. */
 export function outlineByLines(text: string): Outline {
   const starts = lineStarts(text);
@@ -28,7 +17,7 @@ export function outlineByLines(text: string): Outline {
   return {
     shape: { statements: lines.map(({ span }) => span), functions: [], branches: [] },
     points: lines.map(({ point }) => point),
-    readings: lines.map((_, index) => index),
+    countRefs: lines.map((_, index) => index),
   };
 }
 

@@ -1,13 +1,13 @@
-import type { FunctionSteps } from './c8/range-sum.js';
+import type { FunctionDeltas } from './c8/range-sum.js';
 import type { LineSet } from './lines.js';
 import type { Driver } from './settings.js';
 import type { Shape } from './shape.js';
 import type { Source } from './sources.js';
 
-/** Raise it with any change to this layout, or to what `outline` counts. */
-export const VERSION = 1;
+/** Blobs and the cache store partial coverage. Raise this with any change to its layout, or to what `outline` counts. */
+export const FORMAT_VERSION = 1;
 
-export interface SourcePortion {
+export interface SourceCoverage {
   readonly name: string;
   readonly hash: string;
   /** A tally with no shape has that of the source's own outline. A source that no test loaded has no tally. */
@@ -17,29 +17,29 @@ export interface SourcePortion {
 }
 
 /** Makes a source part of the report, and adds no counts to it. */
-export function mention({ name, hash }: Source): SourcePortion {
+export function withoutCounts({ name, hash }: Source): SourceCoverage {
   return { name, hash, tallies: [], tests: [] };
 }
 
 /** The ranges of one text that ran, for c8 to convert. */
-export interface ScriptPortion {
-  /** Its one source, or with `mapping` those of its source map, with `null` for each that doesn't count. */
+export interface ScriptCoverage {
+  /** The script's one source, or with `mapping` those of its source map, with `null` for each that doesn't count. */
   readonly sources: readonly (string | null)[];
   readonly mapping?: { readonly lineLengths: readonly number[]; readonly mappings: string };
-  readonly functions: readonly FunctionSteps[];
+  readonly functions: readonly FunctionDeltas[];
 }
 
-/** The coverage of any number of test files, as JSON with no absolute path. Portions add up in any order. */
-export interface Portion {
+/** The coverage of any number of test files, as JSON with no absolute path. Such parts add up in any order. */
+export interface PartialCoverage {
   readonly version: number;
   readonly driver: Driver;
-  /** A digest of the user's own include and exclude globs, which need not be applied to it again. */
+  /** A digest of the user's own include and exclude globs, which an import with the same globs need not apply again. */
   readonly filter?: string;
-  /** The test files that handed over coverage. */
+  /** The test files whose process delivered coverage. */
   readonly tests: readonly string[];
   readonly warnings: readonly string[];
   /** What makes the coverage incomplete, a sentence each. */
   readonly problems: readonly string[];
-  readonly sources: readonly SourcePortion[];
-  readonly scripts: readonly ScriptPortion[];
+  readonly sources: readonly SourceCoverage[];
+  readonly scripts: readonly ScriptCoverage[];
 }

@@ -7,7 +7,7 @@ import type { CoverageRequest } from '../../core/protocol/records.js';
 /** Which sources count. Patterns are regular expressions, so that a child needs no glob library. */
 export interface Selection {
   readonly root: string;
-  /** With none, everything is included. */
+  /** With no `include`, every file below the root is included. */
   readonly include: readonly string[];
   readonly exclude: readonly string[];
   /** Exceptions to `exclude`. */
@@ -16,7 +16,7 @@ export interface Selection {
   readonly links: readonly (readonly [name: string, target: string])[];
 }
 
-/** What the file that `CoverageRequest.probe` names holds. */
+/** The content of the JSON file at `CoverageRequest.probe`. */
 export interface ProbeSettings {
   readonly selection: Selection;
   /** The folder for the text of scripts that ran as something other than their file. */
@@ -24,35 +24,35 @@ export interface ProbeSettings {
 }
 
 /** A function's ranges as V8 orders them, its own first: start, end and count of each, in a row. */
-export type FunctionTake = readonly [name: string, hasBlocks: boolean, ranges: readonly number[]];
+export type FunctionRanges = readonly [name: string, hasBlocks: boolean, ranges: readonly number[]];
 
-export interface ScriptTake {
+export interface ScriptSnapshot {
   readonly path: string;
-  /** Of the text that ran. */
+  /** The length of the text that ran. */
   readonly length: number;
   /** The path of a copy of that text, unless it was the file's own. */
   readonly text?: string;
-  /** It was compiled before the counting began, or came from a compile cache, so its counts say nothing. */
+  /** The script was compiled before counting began, or came from a compile cache, so its counts are useless. */
   readonly lacksCounters?: boolean;
-  /** Outer ones first. What lies in none of them did not run. */
-  readonly functions: readonly FunctionTake[];
+  /** Outer functions come first. Code that lies in none of them did not run. */
+  readonly functions: readonly FunctionRanges[];
 }
 
 /**
- * A `v8` artifact is a file that holds one of these, or a folder of such files. A subprocess or thread makes its
- * file empty as it starts, so one that was killed leaves a trace.
+ * V8's counts since the last snapshot. A `v8` artifact is a JSON file that holds one, or a folder of such files. A
+ * subprocess or thread creates an empty file as it starts, so that one that was killed leaves a trace.
  */
-export interface Take {
-  readonly scripts: readonly ScriptTake[];
+export interface Snapshot {
+  readonly scripts: readonly ScriptSnapshot[];
 }
 
-/** Tells a subprocess or thread where to find its `ProbeSettings`, and the folder for its takes, as a JSON pair. */
+/** Tells a subprocess or thread where to find its `ProbeSettings`, and the folder for its snapshots, as a JSON pair. */
 export const COVERAGE_VARIABLE = 'PARALANE_COVERAGE';
 
 /** Code from Node's compile cache has no block counters. */
 export const NO_COMPILE_CACHE: Env = { NODE_DISABLE_COMPILE_CACHE: '1', NODE_COMPILE_CACHE: undefined };
 
-/** What to lay over `env` so that every Node process that inherits it leaves its coverage in `folder`. */
+/** The variables to lay over `env` so that every Node process that inherits it leaves its coverage in `folder`. */
 export function recordingEnv(request: Pick<CoverageRequest, 'probe'>, folder: string, env: Env): Env {
   const preload = `--require "${distPath('host/coverage-preload.cjs').replace(/["\\]/g, '\\$&')}"`;
   const options = env.NODE_OPTIONS ?? '';
@@ -82,8 +82,8 @@ export class Selector {
     return link && path.posix.join(link[0], projectPath(link[1], realPath));
   }
 
-  /** An include glob asks for it, and not only the lack of one. */
-  asksFor(name: string): boolean {
+  /** Whether an include glob matches the file, and no exclusion does. */
+  includesExplicitly(name: string): boolean {
     return this.#matches('include', name) && !this.excludes(name);
   }
 
@@ -92,7 +92,7 @@ export class Selector {
   }
 
   selects(name: string): boolean {
-    return this.#patterns.include.length === 0 ? !this.excludes(name) : this.asksFor(name);
+    return this.#patterns.include.length === 0 ? !this.excludes(name) : this.includesExplicitly(name);
   }
 
   #matches(kind: 'include' | 'exclude' | 'keep', name: string): boolean {

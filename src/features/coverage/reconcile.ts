@@ -1,6 +1,7 @@
-// Two tools draw the statements and branches of one source a little differently, and a union of their maps would
-// count much of it twice. So one shape is reported, and the others add their counts to what they have in common.
+// Two tools locate the statements and branches of one source a little differently, and a union of their maps would
+// count many of them twice. So one shape is reported, and the others add their counts to what they have in common.
 import { compareText } from '../../core/summary.js';
+import { groupBy } from './lists.js';
 import { type Shape, type Span, sizeOf, type Tally } from './shape.js';
 
 /** A statement, function or branch: its kind, where it starts, and where its counts lie in the tally. */
@@ -11,27 +12,27 @@ interface Item {
   readonly size: number;
 }
 
-/** Whole lines for statements, as c8 and PHP have it. */
+/** Whether each statement is a whole line, as in coverage from c8 and PHP. */
 function isByLines({ statements }: Shape): boolean {
   return statements.every(([line, column, endLine]) => column === 0 && line === endLine);
 }
 
 function itemsByLine({ statements, functions, branches }: Shape): Map<string, Item[]> {
-  const lines = new Map<string, Item[]>();
+  const items: Item[] = [];
   let at = 0;
   const add = (kind: string, span: Span, size = 1): void => {
-    const key = `${kind} ${span[0]}`;
-    if (!lines.get(key)?.push({ kind, span, at, size })) lines.set(key, [{ kind, span, at, size }]);
+    items.push({ kind, span, at, size });
     at += size;
   };
   for (const span of statements) add('statement', span);
   for (const { decl } of functions) add('function', decl);
   for (const { type, loc, arms } of branches) add(`${type} of ${arms.length}`, loc, arms.length);
-  for (const items of lines.values()) items.sort((a, b) => a.span[1] - b.span[1] || a.at - b.at);
-  return lines;
+  items.sort((a, b) => a.span[1] - b.span[1]);
+  return groupBy(items, ({ kind, span }) => `${kind} ${span[0]}`);
 }
 
-function project(other: Tally, base: Shape, counts: number[]): void {
+/** Adds the counts of `other` to the matching items of `base`. */
+function addMatching(other: Tally, base: Shape, counts: number[]): void {
   const theirs = itemsByLine(other.shape);
   const ours = itemsByLine(base);
   const isCoarser = isByLines(other.shape) && !isByLines(base);
@@ -52,13 +53,13 @@ function project(other: Tally, base: Shape, counts: number[]): void {
   }
 }
 
-/** Where all have only lines, a line that one of them knows is a line of the source. */
+/** Unites shapes that have only lines, so that a line that any of them has is kept. */
 function withAllLines(base: Shape, all: readonly Shape[]): Shape {
   const lines = new Map(all.flatMap(({ statements }) => statements.map((span) => [span[0], span] as const)));
   return { ...base, statements: [...lines.values()].sort((a, b) => a[0] - b[0]) };
 }
 
-/** One tally for all those of a source, whatever their order. There must be at least one. */
+/** Combines the tallies of one source, of which there is at least one. Their order does not matter. */
 export function reconcile(tallies: readonly Tally[]): Tally {
   if (tallies.length === 1) return tallies[0] as Tally;
   const shapes = tallies
@@ -72,6 +73,6 @@ export function reconcile(tallies: readonly Tally[]): Tally {
   const finest = shapes[0] as Shape;
   const shape = isByLines(finest) ? withAllLines(finest, shapes) : finest;
   const counts = new Array<number>(sizeOf(shape)).fill(0);
-  for (const tally of tallies) project(tally, shape, counts);
+  for (const tally of tallies) addMatching(tally, shape, counts);
   return { shape, counts };
 }

@@ -29,8 +29,8 @@ export const DEFAULT_EXCLUDE = [
 
 export const DEPENDENCIES = '**/node_modules/**';
 
-/** Those of the default globs that don't rule out all of what one of `include` asks for. */
-export function unlessAskedFor(defaults: readonly string[], include: readonly string[]): string[] {
+/** Drops each default exclusion that would rule out everything that one of the `include` globs names. */
+export function withoutIncluded(defaults: readonly string[], include: readonly string[]): string[] {
   return defaults.filter((glob) => !include.some((wanted) => new RegExp(globPattern(glob)).test(wanted)));
 }
 
@@ -48,7 +48,7 @@ function linksAt(glob: string, root: string): [name: string, target: string][] {
 
 export interface Globs {
   readonly include: readonly string[];
-  /** One that starts with `!` is an exception. */
+  /** A glob that starts with `!` is an exception to the other exclusions. */
   readonly exclude: readonly string[];
 }
 

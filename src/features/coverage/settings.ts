@@ -12,7 +12,7 @@ import {
   DEFAULT_EXCLUDE,
   DEPENDENCIES,
   type Globs,
-  unlessAskedFor,
+  withoutIncluded,
 } from './selection.js';
 
 export type Driver = 'ast' | 'c8';
@@ -20,17 +20,17 @@ export type Driver = 'ast' | 'c8';
 /** Paralane's coverage options laid over the project's c8 config, as the coverage thread gets them. */
 export interface Settings extends Omit<CoverageConfig, 'driver'> {
   readonly root: string;
-  /** For the files of this run. */
+  /** A scratch folder for this run's coverage files. */
   readonly folder: string;
   readonly driver: Driver;
   readonly selection: Selection;
-  /** What the user asked for and no more. Imported coverage has been through the defaults already. */
+  /** Only the user's own globs. They apply to imported coverage, which has been through the defaults already. */
   readonly explicit: Selection;
-  /** Where `all` looks, and for which endings. */
+  /** The folders and file extensions that `all` searches. */
   readonly sourceFolders: readonly string[];
   readonly extensions: readonly string[];
-  /** Note which test file covers each line. */
-  readonly attributes: boolean;
+  /** Whether to record which test file covers each line. */
+  readonly tracksTests: boolean;
   /** Only a part of the suite runs here, so no threshold applies. */
   readonly isShard: boolean;
   readonly keepsArtifacts: boolean;
@@ -51,14 +51,16 @@ function toGlobs(root: string, include: readonly string[], exclude: readonly str
   };
 }
 
-/** c8's `extension` says nothing about PHP. */
-function withOnly(extensions: readonly string[] | undefined, selection: Selection): Selection {
+/** Narrows a selection to c8's `extension` list. PHP sources stay, as c8 does not measure them. */
+function withExtensions(extensions: readonly string[] | undefined, selection: Selection): Selection {
   if (!extensions) return selection;
   const endings = [...extensions, '.php'].map((extension) => extension.replace(/\W/g, '\\$&'));
   return { ...selection, exclude: [...selection.exclude, `(?<!${endings.join('|')})$`] };
 }
 
-export function resolveSettings(config: Config, folder: string): Settings {
+type RunConfig = Pick<Config, 'root' | 'coverage' | 'phpunitFile' | 'blob' | 'queue' | 'shard' | 'cache'>;
+
+export function resolveSettings(config: RunConfig, folder: string): Settings {
   const { root } = config;
   const options = config.coverage as CoverageConfig;
   const c8 = options.driver === 'ast' ? undefined : readC8Config(root, options.driver === 'c8');
@@ -83,7 +85,7 @@ export function resolveSettings(config: Config, folder: string): Settings {
       .map((report) => `${projectPath(root, report) || '.'}/{block-navigation,prettify,sorter}.js`),
     `${STATE_FOLDER}/**`,
   ];
-  const globs = { include, exclude: [...exclude, ...unlessAskedFor(defaults, include)] };
+  const globs = { include, exclude: [...exclude, ...withoutIncluded(defaults, include)] };
 
   return {
     ...options,
@@ -97,11 +99,11 @@ export function resolveSettings(config: Config, folder: string): Settings {
     root,
     folder,
     driver,
-    selection: withOnly(c8?.extension, compileSelection(root, globs)),
+    selection: withExtensions(c8?.extension, compileSelection(root, globs)),
     explicit: compileSelection(root, asked),
     sourceFolders: (c8?.src ?? ['.']).map((source) => path.resolve(root, source)),
     extensions: c8?.extension ?? EXTENSIONS,
-    attributes: Boolean(options.xml ?? config.blob ?? config.queue),
+    tracksTests: Boolean(options.xml ?? config.blob ?? config.queue),
     isShard: config.shard !== undefined,
     keepsArtifacts: config.cache,
     skipFull: c8?.skipFull === true,

@@ -1,6 +1,6 @@
 import type { FileCoverageData, Range } from 'istanbul-lib-coverage';
 
-/** Lines count from 1 and columns from 0. With no end column, it runs to the end of its line. */
+/** Lines count from 1 and columns from 0. A span with no end column runs to the end of its line. */
 export type Span = readonly [startLine: number, startColumn: number, endLine: number, endColumn: number | null];
 
 export interface FunctionShape {
@@ -13,11 +13,11 @@ export interface FunctionShape {
 export interface BranchShape {
   readonly type: string;
   readonly loc: Span;
-  /** `null` for an `else` that isn't written. */
+  /** The location of each arm, or `null` for an implicit `else`. */
   readonly arms: readonly (Span | null)[];
 }
 
-/** What there is to cover in a source, as one tool sees it. */
+/** The statements, functions and branches of a source, as one tool finds them: an Istanbul map without counts. */
 export interface Shape {
   readonly statements: readonly Span[];
   readonly functions: readonly FunctionShape[];

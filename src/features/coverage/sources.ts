@@ -16,7 +16,7 @@ export function withoutBom(text: string): string {
 
 /** A file of the project, as it was when it was first needed. */
 export class Source {
-  /** From the project root, with forward slashes. */
+  /** The path from the project root, with forward slashes. */
   readonly name: string;
   readonly path: string;
   readonly text: string;
@@ -36,7 +36,7 @@ export class Source {
     return this.#lineStarts;
   }
 
-  /** `undefined` for a language other than JavaScript and TypeScript. */
+  /** What there is to count in the source, or `undefined` for a language other than JavaScript and TypeScript. */
   get outline(): Outline | undefined {
     if (!this.#outline) {
       const file = this.name.endsWith('.php') ? undefined : parseSource(this.name, this.text);

@@ -1,55 +1,64 @@
+import libCoverage, { type FileCoverage, type FileCoverageData } from 'istanbul-lib-coverage';
 import { compareText } from '../../core/summary.js';
 import { RangeSum } from './c8/range-sum.js';
 import { type LineSet, linesOf, toLineSet } from './lines.js';
-import { type Portion, type ScriptPortion, type SourcePortion, VERSION } from './partial.js';
+import { FORMAT_VERSION, type PartialCoverage, type ScriptCoverage, type SourceCoverage } from './partial.js';
 import type { Driver } from './settings.js';
-import type { Shape } from './shape.js';
+import { fromIstanbul, type Shape } from './shape.js';
 import { digest } from './sources.js';
 
 interface SourceSum {
   readonly hash: string;
   readonly tallies: Map<string, { readonly shape?: Shape; readonly counts: number[] }>;
+  /** Istanbul maps that are not among the tallies yet, merged by the JSON of their shape. */
+  readonly maps: Map<string, FileCoverage>;
   readonly tests: Map<string, LineSet>;
 }
 
 const keys = new WeakMap<object, string>();
 
 function keyOf(value: object | undefined): string {
-  if (!value) return '';
-  const key = keys.get(value) ?? digest(JSON.stringify(value));
-  keys.set(value, key);
-  return key;
+  return value ? (keys.get(value) ?? (keys.set(value, digest(JSON.stringify(value))).get(value) as string)) : '';
 }
 
 const sorted = <Value>(map: ReadonlyMap<string, Value>): [string, Value][] =>
   [...map].sort(([a], [b]) => compareText(a, b));
 
+/** istanbul-lib-coverage identifies an item by its location, so it would fuse two that have the same one. */
+function hasDistinctLocations({ statementMap, fnMap, branchMap }: FileCoverageData): boolean {
+  const functions = Object.values(fnMap).map(({ loc }) => loc);
+  const branches = Object.values(branchMap).map(({ locations }) => locations[0]);
+  return [Object.values(statementMap), functions, branches].every(
+    (all) => new Set(all.map((loc) => loc && JSON.stringify(loc)).filter(Boolean)).size === all.length,
+  );
+}
+
 /**
- * The sum of portions. It adds only like to like, counts of one shape and ranges of one text, and so is the same for
+ * A sum of coverage. It adds only counts of the same shape and ranges of the same text, so the total is the same for
  * any order and grouping. Its size follows the sources, not the number of processes.
  */
-export class Ledger {
-  readonly #attributes: boolean;
-  readonly #tests = new Set<string>();
-  readonly #warnings = new Set<string>();
-  readonly #problems = new Set<string>();
+export class CoverageSum {
+  /** Whether it records which test file covers which line. */
+  readonly tracksTests: boolean;
+  /** The snapshots that a subprocess or thread had not yet written when its test file ended. */
+  readonly pending: { readonly file: string; readonly testPath?: string }[] = [];
+  readonly #texts = { tests: new Set<string>(), warnings: new Set<string>(), problems: new Set<string>() };
   readonly #sources = new Map<string, SourceSum>();
-  readonly #scripts = new Map<string, Omit<ScriptPortion, 'functions'> & { readonly ranges: RangeSum }>();
+  readonly #scripts = new Map<string, Omit<ScriptCoverage, 'functions'> & { readonly ranges: RangeSum }>();
   #driver: Driver;
 
-  /** Without `attributes`, it forgets which test file covers which line. */
-  constructor(driver: Driver, attributes: boolean) {
+  constructor(driver: Driver, tracksTests: boolean) {
     this.#driver = driver;
-    this.#attributes = attributes;
+    this.tracksTests = tracksTests;
   }
 
-  add(portion: Partial<Portion>): void {
-    if (portion.driver === 'c8') this.#driver = 'c8';
-    for (const test of portion.tests ?? []) this.#tests.add(test);
-    for (const warning of portion.warnings ?? []) this.#warnings.add(warning);
-    for (const problem of portion.problems ?? []) this.#problems.add(problem);
-    for (const source of portion.sources ?? []) this.#addSource(source);
-    for (const { sources, mapping, functions } of portion.scripts ?? []) {
+  add(partial: Partial<PartialCoverage>): void {
+    if (partial.driver === 'c8') this.#driver = 'c8';
+    for (const kind of ['tests', 'warnings', 'problems'] as const) {
+      for (const text of partial[kind] ?? []) this.#texts[kind].add(text);
+    }
+    for (const source of partial.sources ?? []) this.#addTallies(this.#addSource(source), source.tallies);
+    for (const { sources, mapping, functions } of partial.scripts ?? []) {
       const key = JSON.stringify(sources) + keyOf(mapping);
       const script = this.#scripts.get(key) ?? { sources, mapping, ranges: new RangeSum() };
       this.#scripts.set(key, script);
@@ -57,39 +66,53 @@ export class Ledger {
     }
   }
 
-  total(): Portion {
+  /** Adds a runner's Istanbul map of a source, and may change `data`. */
+  addMap(source: SourceCoverage, data: FileCoverageData): void {
+    const sum = this.#addSource(source);
+    // A negative count, which a converter gets by subtraction, must not cancel the hits of another test file.
+    for (const [id, arms] of Object.entries(data.b)) data.b[id] = arms.map((count) => Math.max(count, 0));
+    const key = JSON.stringify([data.statementMap, data.fnMap, data.branchMap]);
+    const known = sum.maps.get(key);
+    if (known) known.merge(data);
+    else if (hasDistinctLocations(data)) sum.maps.set(key, libCoverage.createFileCoverage(data));
+    else this.#addTallies(sum, [fromIstanbul(data)]);
+  }
+
+  total(): PartialCoverage {
+    for (const sum of this.#sources.values()) {
+      for (const { data } of sum.maps.values()) this.#addTallies(sum, [fromIstanbul(data)]);
+      sum.maps.clear();
+    }
     return {
-      version: VERSION,
+      version: FORMAT_VERSION,
       driver: this.#driver,
-      tests: [...this.#tests].sort(),
-      warnings: [...this.#warnings].sort(),
-      problems: [...this.#problems].sort(),
+      tests: [...this.#texts.tests].sort(),
+      warnings: [...this.#texts.warnings].sort(),
+      problems: [...this.#texts.problems].sort(),
       sources: sorted(this.#sources).map(([name, { hash, tallies, tests }]) => ({
         name,
         hash,
         tallies: sorted(tallies).map(([, { shape, counts }]) => ({ ...(shape && { shape }), counts: [...counts] })),
         tests: sorted(tests),
       })),
-      scripts: sorted(this.#scripts).map(([, { sources, mapping, ranges }]) => ({
-        sources,
-        ...(mapping && { mapping }),
-        functions: ranges.functions(),
-      })),
+      scripts: sorted(this.#scripts).map(([, { ranges, ...script }]) => ({ ...script, functions: ranges.functions() })),
     };
   }
 
-  #addSource({ name, hash, tallies, tests }: SourcePortion): void {
-    const sum: SourceSum = this.#sources.get(name) ?? { hash, tallies: new Map(), tests: new Map() };
+  #addSource({ name, hash, tests }: SourceCoverage): SourceSum {
+    const sum: SourceSum = this.#sources.get(name) ?? { hash, tallies: new Map(), maps: new Map(), tests: new Map() };
     this.#sources.set(name, sum);
-    for (const { shape, counts } of tallies) {
-      const known = sum.tallies.get(keyOf(shape))?.counts;
-      if (!known) sum.tallies.set(keyOf(shape), { shape, counts: [...counts] });
-      else
-        for (let index = 0; index < known.length; index++) known[index] = Number(known[index]) + Number(counts[index]);
-    }
-    for (const [test, lines] of this.#attributes ? tests : []) {
+    for (const [test, lines] of this.tracksTests ? tests : []) {
       const earlier = sum.tests.get(test);
       sum.tests.set(test, earlier === undefined ? lines : toLineSet([...linesOf(earlier), ...linesOf(lines)]));
+    }
+    return sum;
+  }
+
+  #addTallies(sum: SourceSum, tallies: SourceCoverage['tallies']): void {
+    for (const { shape, counts } of tallies) {
+      const known = sum.tallies.get(keyOf(shape))?.counts;
+      sum.tallies.set(keyOf(shape), { shape, counts: counts.map((count, index) => count + (known?.[index] ?? 0)) });
     }
   }
 }

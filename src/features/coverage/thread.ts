@@ -5,7 +5,7 @@ import type { Settings } from './settings.js';
 
 export type Task = { readonly settings: Settings } | { readonly method: keyof Collector; readonly args: unknown[] };
 
-/** An error loses its class between threads. */
+/** The result of a task. A `UsageError` travels as `refusal`, because an error loses its class between threads. */
 export interface Reply {
   readonly value?: unknown;
   readonly refusal?: { readonly message: string; readonly hint?: string };
@@ -27,7 +27,7 @@ export function startThread(settings: Settings): CollectorThread {
       filename: distPath('features/thread.mjs'),
       minThreads: 1,
       maxThreads: 1,
-      // Syntax trees of generated code nest deeply, and takes are garbage at once.
+      // Syntax trees of generated code nest deeply, and snapshots become garbage at once.
       resourceLimits: { stackSizeMb: 32, maxYoungGenerationSizeMb: 8 },
     });
     // A thread that fails between tasks makes the next one fail, which is where it is reported.

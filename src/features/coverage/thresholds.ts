@@ -1,44 +1,44 @@
 import type { Thresholds } from '../../config/config.js';
 import { globMatcher } from '../../config/globs.js';
-import type { Covered } from './assemble.js';
+import type { CoveredFile } from './assemble.js';
+import { sumOf } from './lists.js';
 import type { Settings } from './settings.js';
 
 const METRICS = ['statements', 'branches', 'functions', 'lines'] as const;
 
-export interface Share {
+export interface Ratio {
   readonly covered: number;
   readonly total: number;
 }
 
-/** Rounded down, so that a miss never looks like the threshold itself. Of nothing, all is covered. */
-export function percent({ covered, total }: Share): number {
+/** A percentage, rounded down so that a miss never looks like the threshold itself. An empty total gives 100. */
+export function percent({ covered, total }: Ratio): number {
   return total === 0 ? 100 : Math.floor((covered * 10_000) / total) / 100;
 }
 
-export function shareOf(files: readonly Covered[], metric: keyof Thresholds): Share {
-  const shares = files.map(({ summary }) => summary[metric]);
-  const sum = (key: keyof Share): number => shares.reduce((total, share) => total + share[key], 0);
+export function ratioOf(files: readonly CoveredFile[], metric: keyof Thresholds): Ratio {
+  const sum = (key: keyof Ratio): number => sumOf(files, ({ summary }) => summary[metric][key]);
   return { covered: sum('covered'), total: sum('total') };
 }
 
-/** The sentence for a share that misses its threshold. */
-export function shortfall(what: string, share: Share, threshold: number | undefined): string[] {
+/** Returns a message if the ratio misses its threshold. */
+export function checkRatio(what: string, ratio: Ratio, threshold: number | undefined): string[] {
   // The margin is far below one item, and absorbs the error of a threshold such as 57.7 in binary.
-  if (threshold === undefined || share.covered * 100 + 1e-7 >= threshold * share.total) return [];
+  if (threshold === undefined || ratio.covered * 100 + 1e-7 >= threshold * ratio.total) return [];
   return [
-    `Coverage of ${what} is ${percent(share)}% (${share.covered} of ${share.total}), below the threshold of ${threshold}%.`,
+    `Coverage of ${what} is ${percent(ratio)}% (${ratio.covered} of ${ratio.total}), below the threshold of ${threshold}%.`,
   ];
 }
 
-function check(files: readonly Covered[], where: string, wanted: Thresholds & { perFile?: boolean }): string[] {
+function check(files: readonly CoveredFile[], where: string, wanted: Thresholds & { perFile?: boolean }): string[] {
   if (wanted.perFile)
     return files.flatMap((file) => check([file], ` in ${file.source.name}`, { ...wanted, perFile: false }));
   const metrics = METRICS.filter((metric) => wanted[metric] !== undefined);
-  return metrics.flatMap((metric) => shortfall(metric + where, shareOf(files, metric), wanted[metric]));
+  return metrics.flatMap((metric) => checkRatio(metric + where, ratioOf(files, metric), wanted[metric]));
 }
 
-/** A sentence for each threshold that is missed. */
-export function checkThresholds(files: readonly Covered[], settings: Settings): string[] {
+/** A message for each threshold that is missed. */
+export function checkThresholds(files: readonly CoveredFile[], settings: Settings): string[] {
   const byGlob = Object.entries(settings.thresholds).flatMap(([glob, wanted]) => {
     const matches = globMatcher([glob], settings.root);
     const matching = files.filter(({ source }) => matches(source.name));

@@ -22,7 +22,7 @@ export function sourcesAmong(files: readonly string[], settings: Settings, sourc
   });
 }
 
-/** What `--all` adds. Folders whose name starts with a dot are searched only where an include glob names them. */
+/** The sources that `--all` adds. Folders whose name starts with a dot are searched only where an include glob names them. */
 export function findAllSources(settings: Settings, sources: Sources): Source[] {
   const { root, include, exclude, selection } = settings;
   const hasExceptions = selection.keep.length > 0;
@@ -32,16 +32,8 @@ export function findAllSources(settings: Settings, sources: Sources): Source[] {
   const search = (cwd: string, patterns: readonly string[]): string[] =>
     searchGlobs(patterns, cwd, { ignore: cwd === root ? ignore : ['**/node_modules/**'], followSymbolicLinks: false });
 
-  const hidden = include.filter((pattern) => /(?:^|\/)\.[^./]/.test(pattern));
-  const files = [
-    ...[...settings.sourceFolders, ...selection.links.map(([, target]) => target)].flatMap((folder) =>
-      search(folder, ['**']),
-    ),
-    ...search(
-      root,
-      hidden.flatMap((pattern) => [pattern, `${pattern}/**`]),
-    ),
-    ...selection.links.map(([, target]) => target),
-  ];
-  return sourcesAmong(files, settings, sources);
+  const hidden = include.filter((pattern) => /(?:^|\/)\.[^./]/.test(pattern)).flatMap((glob) => [glob, `${glob}/**`]);
+  const targets = selection.links.map(([, target]) => target);
+  const inFolders = [...settings.sourceFolders, ...targets].flatMap((folder) => search(folder, ['**']));
+  return sourcesAmong([...inFolders, ...search(root, hidden), ...targets], settings, sources);
 }

@@ -1,13 +1,14 @@
-// A portion from a blob, a queue or the cache is data of unknown origin. Nothing of it is used before all has passed.
+// Coverage from a blob, a queue or the cache is untrusted data. None of it is used until all of it has been checked.
 import { UsageError } from '../../core/usage-error.js';
 import * as is from '../../storage/shape.js';
 import { triples } from './c8/range-sum.js';
-import { type Portion, type SourcePortion, VERSION } from './partial.js';
+import { sumOf } from './lists.js';
+import { FORMAT_VERSION, type PartialCoverage, type SourceCoverage } from './partial.js';
 import { type Shape, type Span, sizeOf } from './shape.js';
 import type { Source, Sources } from './sources.js';
 
 /** c8 rebuilds the text of each source-mapped script from the lengths of its lines. */
-const MOST_CHARACTERS = 512 * 1024 * 1024;
+const MAX_CHARACTERS = 512 * 1024 * 1024;
 
 const count = is.integer();
 const texts = is.array(is.string);
@@ -19,14 +20,14 @@ const shape = is.object<Shape>({
   functions: is.array(is.object({ name: is.string, decl: span, loc: span, complexity: is.optional(count) })),
   branches: is.array(is.object({ type: is.string, loc: span, arms: is.array(is.nullable(span)) })),
 });
-const steps = (value: unknown): value is readonly number[] =>
+const deltas = (value: unknown): value is readonly number[] =>
   integers(value) &&
   value.length > 0 &&
   value.length % 3 === 0 &&
   triples(value).every(([start, end]) => start >= 0 && start <= end);
 
-const isPortion = is.object<Portion>({
-  version: is.oneOf(VERSION),
+const isPartial = is.object<PartialCoverage>({
+  version: is.oneOf(FORMAT_VERSION),
   driver: is.oneOf('ast', 'c8'),
   filter: is.optional(is.string),
   tests: texts,
@@ -44,49 +45,51 @@ const isPortion = is.object<Portion>({
     is.object({
       sources: is.array(is.nullable(is.string)),
       mapping: is.optional(is.object({ lineLengths: is.array(count), mappings: is.string })),
-      functions: is.array(is.tuple(is.string, is.boolean, steps)),
+      functions: is.array(is.tuple(is.string, is.boolean, deltas)),
     }),
   ),
 });
 
 const damaged = (): UsageError => new UsageError('The stored coverage is damaged.', { hint: 'Run its tests again.' });
 
-function fits({ tallies }: SourcePortion, source: Source): boolean {
+function fits({ tallies }: SourceCoverage, source: Source): boolean {
   return tallies.every(({ shape: given, counts }) => {
     const known: Shape | undefined = given ?? source.outline?.shape;
     return known !== undefined && sizeOf(known) === counts.length;
   });
 }
 
-export function checkPortion(portion: unknown, sources: Sources): Portion {
-  const version = (portion as Partial<Portion> | null)?.version;
-  if (typeof version === 'number' && version !== VERSION) {
-    throw new UsageError(`The stored coverage has format ${version}, and this paralane reads format ${VERSION}.`, {
-      hint: 'Use the same version of paralane everywhere.',
-    });
+export function validatePartial(partial: unknown, sources: Sources): PartialCoverage {
+  const version = (partial as Partial<PartialCoverage> | null)?.version;
+  if (typeof version === 'number' && version !== FORMAT_VERSION) {
+    throw new UsageError(
+      `The stored coverage has format ${version}, and this paralane reads format ${FORMAT_VERSION}.`,
+      {
+        hint: 'Use the same version of paralane everywhere.',
+      },
+    );
   }
-  if (!isPortion(portion)) throw damaged();
+  if (!isPartial(partial)) throw damaged();
 
   const hint = 'Use a checkout of the commit that was tested, with the same generated files.';
-  for (const covered of portion.sources) {
+  for (const covered of partial.sources) {
     const source = sources.named(covered.name);
+    const shown = JSON.stringify(covered.name);
     if (source?.name !== covered.name) {
-      throw new UsageError(`The covered source ${JSON.stringify(covered.name)} is not a file of this project.`, {
-        hint,
-      });
+      throw new UsageError(`The covered source ${shown} is not a file of this project.`, { hint });
     }
     if (source.hash !== covered.hash) {
       throw new UsageError(`${source.name} is different from the source that was covered.`, { hint });
     }
     if (!fits(covered, source)) throw damaged();
   }
-  const names = new Set<string | null>([null, ...portion.sources.map(({ name }) => name)]);
-  if (!portion.scripts.every((script) => script.sources.every((name) => names.has(name)))) throw damaged();
-  const lengths = portion.scripts.flatMap(({ mapping }) => mapping?.lineLengths ?? []);
-  if (lengths.reduce((sum, length) => sum + length, 0) > MOST_CHARACTERS) {
+  const names = new Set<string | null>([null, ...partial.sources.map(({ name }) => name)]);
+  if (!partial.scripts.every((script) => script.sources.every((name) => names.has(name)))) throw damaged();
+  const lengths = partial.scripts.flatMap(({ mapping }) => mapping?.lineLengths ?? []);
+  if (sumOf(lengths, Number) > MAX_CHARACTERS) {
     throw new UsageError('The stored coverage is for more than 512 MiB of source-mapped code.', {
       hint: 'Use --coverage-driver=ast.',
     });
   }
-  return portion;
+  return partial;
 }

@@ -41,8 +41,8 @@ const inspector = new Inspector();
 inspector.ask('Profiler.enable');
 inspector.ask('Profiler.startPreciseCoverage', { callCount: true, detailed: true });
 
-/** The take of a process that loads the module and calls it with each number. */
-export function takeOf(file, text, numbers) {
+/** The snapshot of a process that loads the module and calls it with each number. */
+export function snapshotOf(file, text, numbers) {
   const module = {};
   const run = vm.compileFunction(text, ['module'], { filename: file });
   run(module);

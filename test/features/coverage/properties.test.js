@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { sandbox } from '../../support/sandbox.js';
 import { runInstrumented } from './ast/istanbul.js';
-import { inputs, program, takeOf } from './programs.js';
+import { inputs, program, snapshotOf } from './programs.js';
 import { artifact, collectorIn, finish } from './support.js';
 
 const NAME = 'src/a.subject.js';
@@ -40,7 +40,7 @@ for (const driver of ['ast', 'c8']) {
                 'istanbul',
                 runInstrumented(text, box.path(NAME), (run) => spec.numbers.map((n) => run(n))),
               )
-            : artifact(box, 'v8', takeOf(box.path(NAME), text, spec.numbers));
+            : artifact(box, 'v8', snapshotOf(box.path(NAME), text, spec.numbers));
         return { ...spec, testPath: `test/${index}.test.js`, artifacts: [data] };
       });
       const whole = await report(fold(runs));
@@ -55,10 +55,10 @@ for (const driver of ['ast', 'c8']) {
       );
 
       const [merged, replayed] = [open(checkout), open(checkout)];
-      const send = (portion, to) => to.import(JSON.parse(JSON.stringify(portion)));
+      const send = (partial, to) => to.import(JSON.parse(JSON.stringify(partial)));
       for (const shard of [0, 1, 2]) send(await fold(runs.filter((run) => run.shard === shard)).export(false), merged);
       assert.deepEqual(await report(merged, checkout), whole, 'sharded equals unsharded');
-      for (const { testPath, artifacts } of runs) send(open(box).portionOf(testPath, artifacts), replayed);
+      for (const { testPath, artifacts } of runs) send(open(box).partialOf(testPath, artifacts), replayed);
       assert.deepEqual(await report(replayed, checkout), whole, 'replayed equals run');
     });
     await fc.assert(property, { seed: 5, numRuns: 15 });

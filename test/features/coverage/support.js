@@ -48,5 +48,5 @@ export function artifact(box, kind, data) {
   return { kind, path: box.path(file) };
 }
 
-export const finish = (collector, closing) =>
-  collector.finish({ tests: [], screen: { columns: 100, colors: false }, ...closing });
+export const finish = (collector, run) =>
+  collector.finish({ tests: [], screen: { columns: 100, colors: false }, ...run });

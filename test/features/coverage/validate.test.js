@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { UsageError } from '#src/core/usage-error.js';
 import { digest } from '#src/features/coverage/sources.js';
 import { sandbox } from '../../support/sandbox.js';
-import { takeOf } from './programs.js';
+import { snapshotOf } from './programs.js';
 import { artifact, collectorIn, finish, SIGN } from './support.js';
 
 const NAME = 'src/a.subject.js';
@@ -13,18 +13,18 @@ const NAME = 'src/a.subject.js';
 async function exported(t, driver) {
   const box = sandbox(t, { [NAME]: SIGN, '../outside.js': SIGN });
   const collector = collectorIn(box, { driver }, { blob: 'blob' });
-  collector.add('test/a.test.js', [artifact(box, 'v8', takeOf(box.path(NAME), SIGN, []))]);
-  return { box, portion: await collector.export(false) };
+  collector.add('test/a.test.js', [artifact(box, 'v8', snapshotOf(box.path(NAME), SIGN, []))]);
+  return { box, partial: await collector.export(false) };
 }
 
 const refusal = (message) => (error) => error instanceof UsageError && message.test(error.message);
 
 test('refuses other sources, other formats, and paths that leave the project, and then adds nothing', async (t) => {
-  const { box, portion } = await exported(t, 'ast');
+  const { box, partial } = await exported(t, 'ast');
   fs.symlinkSync(box.path('../outside.js'), box.path('src/link.js'));
-  assert.ok(!JSON.stringify(portion).includes(box.root));
+  assert.ok(!JSON.stringify(partial).includes(box.root));
   const collector = collectorIn(box);
-  const withSource = (fields) => ({ ...portion, sources: [portion.sources[0], { ...portion.sources[0], ...fields }] });
+  const withSource = (fields) => ({ ...partial, sources: [partial.sources[0], { ...partial.sources[0], ...fields }] });
 
   for (const name of [
     '../outside.js',
@@ -39,10 +39,10 @@ test('refuses other sources, other formats, and paths that leave the project, an
   assert.throws(() => collector.import(withSource({ hash: digest('') })), refusal(/src\/a\.subject\.js is different/));
   assert.throws(() => collector.import(withSource({ tallies: [{ counts: [1] }] })), refusal(/damaged/));
   assert.throws(
-    () => collector.import({ ...portion, scripts: [{ sources: ['../outside.js'], functions: [] }] }),
+    () => collector.import({ ...partial, scripts: [{ sources: ['../outside.js'], functions: [] }] }),
     refusal(/damaged/),
   );
-  assert.throws(() => collector.import({ ...portion, version: 99 }), refusal(/format 99/));
+  assert.throws(() => collector.import({ ...partial, version: 99 }), refusal(/format 99/));
   assert.deepEqual((await collector.export(false)).sources, []);
 });
 
@@ -54,10 +54,10 @@ function* pathsIn(value, path = []) {
 
 for (const driver of ['ast', 'c8']) {
   test(`any damage is refused or harmless, with ${driver}`, async (t) => {
-    const { box, portion } = await exported(t, driver);
+    const { box, partial } = await exported(t, driver);
     const junk = fc.constantFrom(null, -1, 1.5, 2 ** 40, '..', [], [[]], {}, true);
-    const property = fc.asyncProperty(fc.constantFrom(...pathsIn(portion)), junk, async (path, value) => {
-      const damaged = structuredClone(portion);
+    const property = fc.asyncProperty(fc.constantFrom(...pathsIn(partial)), junk, async (path, value) => {
+      const damaged = structuredClone(partial);
       path.slice(0, -1).reduce((part, key) => part[key], damaged)[path.at(-1)] = value;
       const collector = collectorIn(box, { lcov: box.path('../lcov.info') });
       try {
@@ -73,9 +73,9 @@ for (const driver of ['ast', 'c8']) {
 }
 
 test('a draining export holds only what is new, and an export knows who handed over', async (t) => {
-  const { box, portion } = await exported(t, 'ast');
+  const { box, partial } = await exported(t, 'ast');
   const collector = collectorIn(box);
-  collector.import(portion);
+  collector.import(partial);
   const tests = ['a', 'b'].map((name) => ({ path: `test/${name}.test.js`, outcome: 'passed', ran: true }));
   assert.match((await finish(collector, { tests })).problems.join(), /1 test file .* \(test\/b\.test\.js\)/);
   assert.equal((await collector.export(true)).sources.length, 1);

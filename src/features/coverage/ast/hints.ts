@@ -17,22 +17,22 @@ export function ignoresFile(comments: readonly Comment[]): boolean {
   return comments.some((comment) => FILE_HINT.test(comment.value));
 }
 
-/** Whether a line lies in a stretch that comments ignore by lines, and not by syntax. */
+/** Whether a line lies in a range that comments ignore by lines, and not by syntax. */
 export function ignoredLines(comments: readonly Comment[]): (line: number) => boolean {
-  const stretches: { from: number; to: number }[] = [];
+  const ranges: { from: number; to: number }[] = [];
   let open: { from: number; to: number } | undefined;
   for (const { value, loc } of comments) {
     const line = loc?.end.line ?? 0;
     const count = NEXT_LINES.exec(value)?.[1];
     if (count) {
-      stretches.push({ from: line, to: line + Number(count) });
+      ranges.push({ from: line, to: line + Number(count) });
     } else if (!open && START.test(value)) {
       open = { from: line, to: Infinity };
-      stretches.push(open);
+      ranges.push(open);
     } else if (open && STOP.test(value)) {
       open.to = line;
       open = undefined;
     }
   }
-  return (line) => stretches.some(({ from, to }) => from <= line && line <= to);
+  return (line) => ranges.some(({ from, to }) => from <= line && line <= to);
 }

@@ -8,13 +8,13 @@ const holdsFunction = (node: Node): boolean => isFunction(node) || childrenOf(no
  * V8 rewrites a `for (let …; …; …)` that makes a function, to give each round its own variables. The counter for the
  * code after it then counts rounds, and stays at zero when there are none.
  */
-export function misleadsV8(node: Node): boolean {
+export function hasWrongCounterAfter(node: Node): boolean {
   if (node.type !== 'ForStatement' || node.init?.type !== 'VariableDeclaration') return false;
   return node.init.kind !== 'var' && holdsFunction(node);
 }
 
-/** The statements in a node that jump past its end. `labels` are those that lie within reach. */
-export function escapesFrom(node: Node, labels: readonly string[], isCaught = false): Node[] {
+/** The statements in a node that jump past its end. A jump to one of `labels` stays inside the node. */
+export function jumpsOutOf(node: Node, labels: readonly string[], isCaught = false): Node[] {
   if (isFunction(node)) return [];
   if (node.type === 'ReturnStatement' || (node.type === 'ThrowStatement' && !isCaught)) return [node];
   if (node.type === 'BreakStatement' || node.type === 'ContinueStatement') {
@@ -23,5 +23,5 @@ export function escapesFrom(node: Node, labels: readonly string[], isCaught = fa
   const inner = node.type === 'LabeledStatement' ? [...labels, node.label.name] : labels;
   const catches = (child: Node): boolean =>
     node.type === 'TryStatement' && child === node.block && Boolean(node.handler);
-  return childrenOf(node).flatMap((child) => escapesFrom(child, inner, isCaught || catches(child)));
+  return childrenOf(node).flatMap((child) => jumpsOutOf(child, inner, isCaught || catches(child)));
 }

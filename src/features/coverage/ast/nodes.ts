@@ -21,7 +21,7 @@ const NO_CHILDREN = new Set(['loc', 'extra', 'leadingComments', 'trailingComment
 
 const isNode = (value: unknown): value is Node => typeof (value as Node | null)?.type === 'string';
 
-/** In the order of the text. */
+/** A node's children, in the order of the text. */
 export function childrenOf(node: Node): Node[] {
   const children: Node[] = [];
   for (const key in node) {

@@ -3,7 +3,7 @@
 import type * as Ast from '@babel/types';
 import type { FunctionShape, Shape, Span } from '../shape.js';
 import { hintFor, ignoredLines, ignoresFile } from './hints.js';
-import { escapesFrom, misleadsV8 } from './jumps.js';
+import { hasWrongCounterAfter, jumpsOutOf } from './jumps.js';
 import { childrenOf, isDecision, isFollowedByCounter, LOOPS, nameOf, STATEMENTS, spanOf } from './nodes.js';
 
 /** A piece of a source whose count is read where it starts. */
@@ -14,22 +14,22 @@ export interface Point {
   readonly after?: number;
   /** For code in a class but in none of its methods: whether it runs with the class, or with each instance. */
   readonly phase?: 'static' | 'instance';
-  /** Its count is not V8's, but that of `after` less those of these points. */
+  /** Where set, this point's count is not V8's, but that of `after` less the counts of these points. */
   readonly less?: readonly number[];
 }
 
-/** The index of a point. A pair stands for the first one's count less the second's. */
-export type Reading = number | readonly [number, number];
+/** Where a count is read: the index of a point, or a pair for the first point's count less the second's. */
+export type CountRef = number | readonly [number, number];
 
 export interface Outline {
   readonly shape: Shape;
   readonly points: readonly Point[];
-  /** One for each count of the shape. */
-  readonly readings: readonly Reading[];
+  /** Where to read each count of the shape, in the order of a tally. */
+  readonly countRefs: readonly CountRef[];
 }
 
-type Counted<Item> = { item: Item; reading: Reading };
-type Arm = { span: Span | null; reading: Reading };
+type Counted<Item> = { item: Item; countRef: CountRef };
+type Arm = { span: Span | null; countRef: CountRef };
 
 class Outliner {
   readonly points: Point[] = [];
@@ -54,7 +54,7 @@ class Outliner {
     if (STATEMENTS.has(node.type)) this.#statement(node);
     const entry = this.#previous;
     this.#visitInside(node, parent);
-    if (misleadsV8(node)) this.#pointAfterLoop(node, parent, entry);
+    if (hasWrongCounterAfter(node)) this.#pointAfterLoop(node, parent, entry);
     else if (isFollowedByCounter(node)) this.#previous = undefined;
     this.#isIgnoring = wasIgnoring;
     this.#phase = phase;
@@ -69,7 +69,7 @@ class Outliner {
       case 'ClassMethod':
       case 'ClassPrivateMethod':
         if ('key' in node) this.visit(node.key, node);
-        this.#apart(() => this.#visitFunction(node, parent));
+        this.#underNewCounter(() => this.#visitFunction(node, parent));
         break;
       case 'VariableDeclarator':
         this.visit(node.id, node);
@@ -84,10 +84,10 @@ class Outliner {
       case 'ClassPrivateProperty':
         this.visit(node.key, node);
         if (node.static) this.#visitValue(node.value, node);
-        else this.#apart(() => this.#visitValue(node.value, node, 'instance'));
+        else this.#underNewCounter(() => this.#visitValue(node.value, node, 'instance'));
         break;
       case 'AssignmentPattern':
-        this.#branch('default-arg', node).push({ span: spanOf(node.right), reading: this.#point(node.right) });
+        this.#branch('default-arg', node).push({ span: spanOf(node.right), countRef: this.#point(node.right) });
         this.#visitChildren(node);
         break;
       case 'IfStatement':
@@ -118,7 +118,7 @@ class Outliner {
     for (const child of childrenOf(node)) {
       const hasCounter =
         (isLoop && child === (node as Ast.Loop).body) || (node.type === 'TryStatement' && child !== node.block);
-      if (hasCounter) this.#apart(() => this.visit(child, node));
+      if (hasCounter) this.#underNewCounter(() => this.visit(child, node));
       else this.visit(child, node);
     }
   }
@@ -135,10 +135,10 @@ class Outliner {
     const outer = this.#function;
     this.#function = item;
     this.#phase = undefined;
-    const reading = this.#point(node.body);
+    const countRef = this.#point(node.body);
     // Istanbul has no counter for a private method, only for what is in it.
-    if (node.type !== 'ClassPrivateMethod' && this.#counts(node)) this.functions.push({ item, reading });
-    this.#apart(() => {
+    if (node.type !== 'ClassPrivateMethod' && this.#counts(node)) this.functions.push({ item, countRef });
+    this.#underNewCounter(() => {
       for (const parameter of node.params) this.visit(parameter, node);
     });
     if (node.body.type !== 'BlockStatement') this.#statement(node.body);
@@ -152,17 +152,17 @@ class Outliner {
     const arms = this.#branch('if', node);
     this.visit(node.test, node);
     const taken = this.#arm(node.consequent, node, hint === 'if');
-    if (hint !== 'if') arms.push({ span: spanOf(node), reading: taken });
+    if (hint !== 'if') arms.push({ span: spanOf(node), countRef: taken });
     const other = node.alternate ? this.#arm(node.alternate, node, hint === 'else') : ([whole, taken] as const);
-    if (hint !== 'else') arms.push({ span: node.alternate ? spanOf(node.alternate) : null, reading: other });
+    if (hint !== 'else') arms.push({ span: node.alternate ? spanOf(node.alternate) : null, countRef: other });
   }
 
   #visitArms(node: Ast.Node, type: string, test: Ast.Node, choices: readonly Ast.Node[]): void {
     const arms = this.#branch(type, node);
     this.visit(test, node);
     for (const choice of choices) {
-      const reading = this.#arm(choice, node);
-      if (hintFor(choice) !== 'next' && this.#counts(choice)) arms.push({ span: spanOf(choice), reading });
+      const countRef = this.#arm(choice, node);
+      if (hintFor(choice) !== 'next' && this.#counts(choice)) arms.push({ span: spanOf(choice), countRef });
     }
   }
 
@@ -175,24 +175,24 @@ class Outliner {
         this.#visitOperands(operand, arms);
         return;
       }
-      const reading = this.#point(operand);
-      if (!isIgnored && this.#counts(operand)) arms.push({ span: spanOf(operand), reading });
+      const countRef = this.#point(operand);
+      if (!isIgnored && this.#counts(operand)) arms.push({ span: spanOf(operand), countRef });
       this.visit(operand, node);
     };
     visitOperand(node.left);
-    this.#apart(() => visitOperand(node.right));
+    this.#underNewCounter(() => visitOperand(node.right));
   }
 
   #arm(node: Ast.Node, parent: Ast.Node, ignore = false): number {
-    return this.#apart(() => {
+    return this.#underNewCounter(() => {
       const point = this.#point(node);
       this.visit(node, parent, ignore);
       return point;
     });
   }
 
-  /** For code that V8 gives a counter of its own. */
-  #apart<Result>(visit: () => Result): Result {
+  /** Visits code that V8 gives a counter of its own, and whose points so don't follow from the previous one. */
+  #underNewCounter<Result>(visit: () => Result): Result {
     const previous = this.#previous;
     this.#previous = undefined;
     const result = visit();
@@ -207,8 +207,8 @@ class Outliner {
   }
 
   #pointAfterLoop(loop: Ast.Node, parent: Ast.Node | undefined, entry: number | undefined): void {
-    const escapes = escapesFrom(loop, parent?.type === 'LabeledStatement' ? [parent.label.name] : []);
-    const less = escapes.map((jump) => this.points.findLastIndex(({ start }) => start === jump.start));
+    const jumps = jumpsOutOf(loop, parent?.type === 'LabeledStatement' ? [parent.label.name] : []);
+    const less = jumps.map((jump) => this.points.findLastIndex(({ start }) => start === jump.start));
     this.#previous = this.points.push({ start: Number(loop.end), end: Number(loop.end), after: entry, less }) - 1;
   }
 
@@ -217,8 +217,8 @@ class Outliner {
   }
 
   #statement(node: Ast.Node): void {
-    const reading = this.#point(node);
-    if (this.#counts(node)) this.statements.push({ item: spanOf(node), reading });
+    const countRef = this.#point(node);
+    if (this.#counts(node)) this.statements.push({ item: spanOf(node), countRef });
   }
 
   #branch(type: string, node: Ast.Node): Arm[] {
@@ -241,6 +241,6 @@ export function outline(file: Ast.File): Outline {
       branches: branches.map(({ type, loc, arms }) => ({ type, loc, arms: arms.map(({ span }) => span) })),
     },
     points,
-    readings: [...statements, ...functions, ...branches.flatMap(({ arms }) => arms)].map(({ reading }) => reading),
+    countRefs: [...statements, ...functions, ...branches.flatMap(({ arms }) => arms)].map(({ countRef }) => countRef),
   };
 }

@@ -25,7 +25,7 @@ export function parseSource(name: string, text: string): File | undefined {
         allowAwaitOutsideFunction: true,
       });
     } catch {
-      // On to the next dialect.
+      // A syntax error means that this is the wrong dialect.
     }
   }
   return undefined;

@@ -22,10 +22,10 @@ export interface C8Config {
 type Fields = Record<string, unknown>;
 
 const HINT = 'Mend it, or use --coverage-driver=ast, which reads no c8 config.';
-/** What c8 asks of the lines where `check-coverage` names no figure. */
+/** c8's threshold for lines where `check-coverage` names none. */
 const DEFAULT_LINES = 90;
 
-/** With keys in camelCase, laid over what the config extends. */
+/** A config's fields with their keys in camelCase, laid over those of the configs that it extends. */
 function flatten(fields: Fields, file: string, root: string, seen: readonly string[] = []): Fields {
   const camelCase = (key: string): string => key.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
   const own = Object.fromEntries(Object.entries(fields).map(([key, value]) => [camelCase(key), value]));

@@ -4,36 +4,31 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { CoverageMap } from 'istanbul-lib-coverage';
-import type { ScriptPortion } from '../partial.js';
+import type { ScriptCoverage } from '../partial.js';
 import { fromIstanbul, type Tally } from '../shape.js';
 import type { Source, Sources } from '../sources.js';
-import { type FunctionSteps, triples } from './range-sum.js';
+import { type FunctionDeltas, triples } from './range-sum.js';
 
 type FunctionCoverage = Profiler.FunctionCoverage;
 type C8Report = new (options: object) => { getCoverageMapFromAllCoverageFiles(): Promise<CoverageMap> };
+type C8 = { Report: C8Report; mergeFunctionCovs(all: FunctionCoverage[]): FunctionCoverage };
 
 const require = createRequire(import.meta.url);
 
-export function loadC8(): { Report: C8Report; mergeFunctionCovs(all: FunctionCoverage[]): FunctionCoverage } {
+export function loadC8(): C8 {
   return { ...require('c8'), ...require('@bcoe/v8-coverage') };
 }
 
-/** What c8 would have after merging the takes behind these steps all at once. */
-function toCoverage(
-  [functionName, isBlockCoverage, steps]: FunctionSteps,
-  merge: ReturnType<typeof loadC8>,
-): FunctionCoverage {
-  const [own, ...blocks] = triples(steps).map(([startOffset, endOffset, count]) => ({ startOffset, endOffset, count }));
-  const whole = { functionName, isBlockCoverage, ranges: [own as Profiler.CoverageRange] };
-  const parts = blocks.map((block) => ({
-    ...whole,
-    ranges: [{ ...(own as Profiler.CoverageRange), count: 0 }, block],
-  }));
-  return merge.mergeFunctionCovs([whole, ...parts]);
+/** What c8 would have after merging the snapshots behind these deltas all at once. */
+function toCoverage([functionName, isBlockCoverage, deltas]: FunctionDeltas, c8: C8): FunctionCoverage {
+  const ranges = triples(deltas).map(([startOffset, endOffset, count]) => ({ startOffset, endOffset, count }));
+  const own = ranges[0] as Profiler.CoverageRange;
+  const parts = ranges.map((range) => (range === own ? [own] : [{ ...own, count: 0 }, range]));
+  return c8.mergeFunctionCovs(parts.map((part) => ({ functionName, isBlockCoverage, ranges: part })));
 }
 
-/** c8 zeroes every line of a script whose one function has this name. */
-export function unloadedScript(source: Source): ScriptPortion {
+/** The script for a source that no test loaded. c8 zeroes every line where the one function has this name. */
+export function unloadedScript(source: Source): ScriptCoverage {
   return { sources: [source.name], functions: [['(empty-report)', true, [0, source.text.length, 0]]] };
 }
 
@@ -42,7 +37,7 @@ export function unloadedScript(source: Source): ScriptPortion {
  * merges two texts of one file nor follows a path that a blob or a broken source map names.
  */
 export async function convertWithC8(
-  scripts: readonly ScriptPortion[],
+  scripts: readonly ScriptCoverage[],
   sources: Sources,
   folder: string,
 ): Promise<[Source, Tally][]> {
@@ -64,14 +59,12 @@ export async function convertWithC8(
     const url = pathToFileURL(file).href;
     if (mapping) {
       const contents = { sources: originals.map(({ url }) => url), sourcesContent: originals.map(({ text }) => text) };
-      maps[url] = {
-        lineLengths: mapping.lineLengths,
-        data: { version: 3, names: [], mappings: mapping.mappings, ...contents },
-      };
+      const data = { version: 3, names: [], mappings: mapping.mappings, ...contents };
+      maps[url] = { lineLengths: mapping.lineLengths, data };
     } else {
       fs.writeFileSync(file, originals[0]?.text.replaceAll('sourceMappingURL', 'sourceMapping___') ?? '');
     }
-    return { scriptId: String(number), url, functions: functions.map((steps) => toCoverage(steps, c8)) };
+    return { scriptId: String(number), url, functions: functions.map((deltas) => toCoverage(deltas, c8)) };
   });
   fs.writeFileSync(path.join(tempDirectory, 'all.json'), JSON.stringify({ result, 'source-map-cache': maps }));
 

@@ -1,9 +1,9 @@
-// c8 derives branches from V8's ranges, and merging those step by step gives other ranges in another order.
-// So each range is kept as how far its count differs from that of the range around it. Such steps simply add up.
-import type { FunctionTake } from '../protocol.js';
+// c8 derives branches from V8's ranges, and merging those pair by pair gives other ranges in another order.
+// So each range is stored as a delta: its count less that of the range around it. Deltas simply add up.
+import type { FunctionRanges } from '../protocol.js';
 
-/** Like a `FunctionTake`, but each range after the first has its step in place of its count. */
-export type FunctionSteps = readonly [name: string, hasBlocks: boolean, steps: readonly number[]];
+/** Like a `FunctionRanges`, but each range after the first has its delta in place of its count. */
+export type FunctionDeltas = readonly [name: string, hasBlocks: boolean, deltas: readonly number[]];
 
 type Triple = [start: number, end: number, value: number];
 
@@ -12,31 +12,30 @@ export function triples(row: readonly number[]): Triple[] {
 }
 
 /** `move` turns an offset of the text that ran into one of the text that will be converted. */
-export function toSteps([name, hasBlocks, ranges]: FunctionTake, move: (offset: number) => number): FunctionSteps {
+export function toDeltas([name, hasBlocks, ranges]: FunctionRanges, move: (offset: number) => number): FunctionDeltas {
   const around: Triple[] = [];
-  const steps = triples(ranges).flatMap((range) => {
+  const deltas = triples(ranges).flatMap((range) => {
     const [start, end, count] = range;
     while (around.length > 1 && (around.at(-1) as Triple)[1] <= start) around.pop();
-    const step = count - (around.at(-1)?.[2] ?? 0);
+    const delta = count - (around.at(-1)?.[2] ?? 0);
     around.push(range);
-    return [move(start), move(end), step];
+    return [move(start), move(end), delta];
   });
-  return [name, hasBlocks, steps];
+  return [name, hasBlocks, deltas];
 }
 
 const outerFirst = (a: readonly number[], b: readonly number[]): number =>
   Number(a[0]) - Number(b[0]) || Number(b[1]) - Number(a[1]);
 
-/** The ranges of one script, summed over any number of takes. */
-export class RangeSum {
-  readonly #functions = new Map<
-    string,
-    { name: string; hasBlocks: boolean; own: Triple; blocks: Map<string, Triple> }
-  >();
+type FunctionSum = { name: string; hasBlocks: boolean; own: Triple; blocks: Map<string, Triple> };
 
-  add(functions: readonly FunctionSteps[]): void {
-    for (const [name, hasBlocks, steps] of functions) {
-      const [[start, end, count], ...blocks] = triples(steps) as [Triple, ...Triple[]];
+/** The ranges of one script, summed over any number of snapshots. */
+export class RangeSum {
+  readonly #functions = new Map<string, FunctionSum>();
+
+  add(functions: readonly FunctionDeltas[]): void {
+    for (const [name, hasBlocks, deltas] of functions) {
+      const [[start, end, count], ...blocks] = triples(deltas) as [Triple, ...Triple[]];
       const key = `${start}-${end}-${name}`;
       const sum = this.#functions.get(key) ?? { name, hasBlocks, own: [start, end, 0], blocks: new Map() };
       this.#functions.set(key, sum);
@@ -50,14 +49,10 @@ export class RangeSum {
     }
   }
 
-  /** In an order that doesn't depend on that of the takes. */
-  functions(): FunctionSteps[] {
+  /** The summed functions, in an order that doesn't depend on that of the snapshots. */
+  functions(): FunctionDeltas[] {
     return [...this.#functions.values()]
       .sort((a, b) => outerFirst(a.own, b.own) || (a.name < b.name ? -1 : 1))
-      .map(({ name, hasBlocks, own, blocks }) => [
-        name,
-        hasBlocks,
-        [own, ...[...blocks.values()].sort(outerFirst)].flat(),
-      ]);
+      .map((fn) => [fn.name, fn.hasBlocks, [fn.own, ...[...fn.blocks.values()].sort(outerFirst)].flat()]);
   }
 }

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 
-// Tests may stub any of these.
+// Saved at load, because tests may stub these functions.
 const { closeSync, openSync, renameSync, writeSync } = fs;
 const { random } = Math;
 
@@ -8,8 +8,8 @@ export function uniqueName(): string {
   return `${process.pid}-${random().toString(36).slice(2)}`;
 }
 
-/** The parent may read the file at any moment. `writeFileSync` would call functions that a test has stubbed. */
-export function writeWhole(file: string, text: string): void {
+/** Writes a file that the parent may read at any moment. `writeFileSync` would call functions that a test stubs. */
+export function writeAtomically(file: string, text: string): void {
   const draft = `${file}.${uniqueName()}.draft`;
   const bytes = Buffer.from(text);
   const fd = openSync(draft, 'w');

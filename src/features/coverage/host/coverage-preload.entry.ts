@@ -7,7 +7,7 @@ import { COVERAGE_VARIABLE } from '../protocol.js';
 import { uniqueName } from './atomic-write.js';
 import { recordDescendants } from './descendants.js';
 import { Recorder } from './recorder.js';
-import { answerMainThread, watchThreads } from './threads.js';
+import { flushOnRequest, watchThreads } from './threads.js';
 
 function record(settingsFile: string, folder: string): void {
   const newFile = (): string => path.join(folder, `${uniqueName()}.json`);
@@ -23,10 +23,10 @@ function record(settingsFile: string, folder: string): void {
   const recorder = new Recorder(settingsFile);
   recordDescendants(settingsFile, folder);
   const collectThreads = watchThreads(recorder.inspector);
-  const handOver = (): void => {
+  const flush = (): void => {
     try {
       collectThreads();
-      recorder.takeInto(file);
+      recorder.writeSnapshot(file);
       file = newFile();
     } catch {
       // The run may be over and its folder gone. If it is not, the empty file gets this process reported.
@@ -35,20 +35,20 @@ function record(settingsFile: string, folder: string): void {
   // A program that has cleaned up after a signal often ends by sending it to itself again.
   process.kill = new Proxy(process.kill, {
     apply(kill, self, args) {
-      if (args[0] === process.pid && args[1] !== 0) handOver();
+      if (args[0] === process.pid && args[1] !== 0) flush();
       return Reflect.apply(kill, self, args);
     },
   });
-  const leave = isMainThread ? undefined : answerMainThread(handOver);
+  const unregister = isMainThread ? undefined : flushOnRequest(flush);
   afterProcessEvent('exit', () => {
-    handOver();
-    leave?.();
+    flush();
+    unregister?.();
   });
 }
 
-const order = process.env[COVERAGE_VARIABLE];
+const variable = process.env[COVERAGE_VARIABLE];
 // The thread that runs module hooks has no port, and never ends.
-if (order && (isMainThread || parentPort)) {
-  const [settingsFile, folder] = JSON.parse(order) as [string, string];
+if (variable && (isMainThread || parentPort)) {
+  const [settingsFile, folder] = JSON.parse(variable) as [string, string];
   if (fs.existsSync(settingsFile)) record(settingsFile, folder);
 }

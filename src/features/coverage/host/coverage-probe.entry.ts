@@ -7,7 +7,7 @@ import { Inspector } from './inspector.js';
 import { Recorder } from './recorder.js';
 import { watchThreads } from './threads.js';
 
-// Tests may stub it.
+// Saved at load, because tests may stub `fs`.
 const { readdirSync } = fs;
 
 function start({ coverage, scratch }: StartMessage, recordsItself: boolean): Probe {
@@ -25,7 +25,7 @@ function start({ coverage, scratch }: StartMessage, recordsItself: boolean): Pro
     flush() {
       collectThreads();
       const own = `${handedOver.size}.json`;
-      recorder?.takeInto(path.join(folder, own));
+      recorder?.writeSnapshot(path.join(folder, own));
       const names = readdirSync(folder).filter((name) => name.endsWith('.json') && !handedOver.has(name));
       for (const name of names) handedOver.add(name);
       return names.map((name) => ({ kind: 'v8', path: path.join(folder, name), ofDescendant: name !== own }));
@@ -33,6 +33,6 @@ function start({ coverage, scratch }: StartMessage, recordsItself: boolean): Pro
   };
 }
 
-export const startProbe: StartProbe = (order) => start(order, true);
+export const startProbe: StartProbe = (message) => start(message, true);
 
-export const startDescendantsProbe: StartProbe = (order) => start(order, false);
+export const startDescendantsProbe: StartProbe = (message) => start(message, false);

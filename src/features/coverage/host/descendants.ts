@@ -12,7 +12,7 @@ const RESTRICTED = /(?:^|\s)--(?:experimental-)?permission\b/;
 const isOptions = (value: unknown): value is { env?: unknown } =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-/** Node passes on inherited properties too, as with `Object.create(process.env)`. */
+/** Copies an `env` with its inherited properties, which Node passes on too, as with `Object.create(process.env)`. */
 function flatten(env: Env): Env {
   const flat: Record<string, string | undefined> = {};
   for (const name in env) flat[name] = env[name];
@@ -21,8 +21,8 @@ function flatten(env: Env): Env {
 
 /** Has the subprocesses and threads that this thread starts record coverage, also those with an `env` of their own. */
 export function recordDescendants(probe: string, folder: string): void {
-  const extend = (env: Env, words: readonly unknown[] = []): Env => {
-    if (RESTRICTED.test([...words, env.NODE_OPTIONS].join(' '))) {
+  const extend = (env: Env, argv: readonly unknown[] = []): Env => {
+    if (RESTRICTED.test([...argv, env.NODE_OPTIONS].join(' '))) {
       return { ...env, NODE_OPTIONS: env.NODE_OPTIONS?.replace(/--require "[^"]*coverage-preload\.cjs"/, '') };
     }
     // A paralane that a test starts has a folder of its own for its processes, and an empty value opts out.
@@ -41,10 +41,10 @@ export function recordDescendants(probe: string, folder: string): void {
 
   for (const name of SPAWNERS) {
     const apply = (spawn: (...args: unknown[]) => unknown, self: unknown, args: unknown[]): unknown => {
-      const words = args.flat().filter((word) => typeof word === 'string');
+      const argv = args.flat().filter((word) => typeof word === 'string');
       const options = args.find(isOptions);
-      if (!options?.env && !RESTRICTED.test(words.join(' '))) return Reflect.apply(spawn, self, args);
-      const env = extend(flatten((options?.env ?? process.env) as Env), words);
+      if (!options?.env && !RESTRICTED.test(argv.join(' '))) return Reflect.apply(spawn, self, args);
+      const env = extend(flatten((options?.env ?? process.env) as Env), argv);
       const rest = args.filter((arg) => arg !== options && arg !== undefined);
       return Reflect.apply(spawn, self, [...rest, { ...options, env }]);
     };

@@ -1,4 +1,4 @@
-/** Only comments may follow it, so the same words in a string are not taken for it. */
+/** A `sourceMappingURL` comment that only comments follow, which rules out the same words in a string. */
 const REFERENCE = /^\/[/*][#@] sourceMappingURL=([^\n'"`]+?)\s*(?:\*\/)?\s*(?:\n\s*\/\/.*\s*)*$/;
 
 /** What a script's last `sourceMappingURL` comment refers to. */

@@ -1,23 +1,23 @@
 import fs from 'node:fs';
 import type { Profiler } from 'node:inspector';
-import type { FunctionTake, ProbeSettings, ScriptTake, Take } from '../protocol.js';
-import { writeWhole } from './atomic-write.js';
+import type { FunctionRanges, ProbeSettings, ScriptSnapshot, Snapshot } from '../protocol.js';
+import { writeAtomically } from './atomic-write.js';
 import { Inspector } from './inspector.js';
 import { ScriptFiles } from './script-files.js';
 import { type Identity, ScriptTexts } from './script-texts.js';
 
-// Tests may stub it.
+// Saved at load, because tests may stub `JSON`.
 const { stringify } = JSON;
 
-/** Each take resets V8's counts. So in a test process of a paralane that a test has started, only the inner one takes. */
+/** A snapshot resets V8's counts. So where a test starts paralane, only the newest recorder of a process takes any. */
 const LATEST = Symbol.for('paralane.coverage.recorder');
 
 interface Script extends Identity {
   /** The functions that V8 has reported so far, at a count of zero, by where they start and end. */
-  readonly known: Map<string, FunctionTake>;
+  readonly known: Map<string, FunctionRanges>;
 }
 
-function compact({ functionName, isBlockCoverage, ranges }: Profiler.FunctionCoverage): FunctionTake {
+function compact({ functionName, isBlockCoverage, ranges }: Profiler.FunctionCoverage): FunctionRanges {
   return [functionName, isBlockCoverage, ranges.flatMap((range) => [range.startOffset, range.endOffset, range.count])];
 }
 
@@ -25,15 +25,15 @@ function compact({ functionName, isBlockCoverage, ranges }: Profiler.FunctionCov
  * V8 leaves out a function that was not called if its parent wasn't either. But the parent may have been resumed
  * after an `await`, and the function would then seem to share the count of the block around it.
  */
-function withOmitted(functions: FunctionTake[], known: Script['known']): FunctionTake[] {
-  const keyOf = ([name, , [start, end]]: FunctionTake): string => `${start}-${end}-${name}`;
+function withOmitted(functions: FunctionRanges[], known: Script['known']): FunctionRanges[] {
+  const keyOf = ([name, , [start, end]]: FunctionRanges): string => `${start}-${end}-${name}`;
   for (const fn of functions) known.set(keyOf(fn), [fn[0], false, [...fn[2].slice(0, 2), 0]]);
   if (!functions.some(([, , ranges]) => ranges[2] === 0 && ranges.length > 3)) return functions;
   const all = new Map([...known, ...functions.map((fn) => [keyOf(fn), fn] as const)]);
   return [...all.values()].sort(([, , a], [, , b]) => Number(a[0]) - Number(b[0]) || Number(b[1]) - Number(a[1]));
 }
 
-/** Takes V8's block coverage of this thread. Only what is compiled after it has started has counters. */
+/** Records V8's block coverage of this thread. Only what is compiled after it has started has counters. */
 export class Recorder {
   readonly inspector = new Inspector();
   readonly texts: ScriptTexts;
@@ -50,8 +50,8 @@ export class Recorder {
   }
 
   /** Writes what has run since the last call. */
-  takeInto(file: string): void {
-    const scripts: ScriptTake[] = [];
+  writeSnapshot(file: string): void {
+    const scripts: ScriptSnapshot[] = [];
     for (const reported of this.#take()) {
       if (!this.#scripts.has(reported.scriptId)) this.#scripts.set(reported.scriptId, this.#identify(reported));
       const script = this.#scripts.get(reported.scriptId);
@@ -59,7 +59,7 @@ export class Recorder {
       const { known, ...identity } = script;
       scripts.push({ ...identity, functions: withOmitted(reported.functions.map(compact), known) });
     }
-    writeWhole(file, stringify({ scripts } satisfies Take));
+    writeAtomically(file, stringify({ scripts } satisfies Snapshot));
   }
 
   #take(): Profiler.ScriptCoverage[] {

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { type Selection, Selector } from '../protocol.js';
 import { mapReference } from './map-reference.js';
 
-// Tests may stub any of these.
+// Saved at load, because tests may stub these functions.
 const { existsSync, readFileSync } = fs;
 const realpathSync = fs.realpathSync.native;
 

@@ -1,26 +1,26 @@
 import fs from 'node:fs';
 import Module, { createRequire } from 'node:module';
 import path from 'node:path';
-import type { ScriptTake } from '../protocol.js';
-import { writeWhole } from './atomic-write.js';
+import type { ScriptSnapshot } from '../protocol.js';
+import { writeAtomically } from './atomic-write.js';
 import type { Inspector } from './inspector.js';
 import type { ScriptFile, ScriptFiles } from './script-files.js';
 
-// Tests may stub any of these.
+// Saved at load, because tests may stub these functions.
 const { existsSync, readFileSync } = fs;
 const { stringify } = JSON;
 
-export type Identity = Omit<ScriptTake, 'functions'>;
+export type Identity = Omit<ScriptSnapshot, 'functions'>;
 
-export interface RanScript {
+export interface LoadedScript {
   readonly scriptId: string;
   readonly url: string;
-  /** Of its text. */
+  /** The length of the script's text. */
   readonly length: number;
 }
 
 /** What Node itself makes of a file: it may drop a byte-order mark, and it names what it has stripped of types. */
-function asNodeLoads({ url, length }: RanScript, file: ScriptFile): string | undefined {
+function asNodeLoads({ url, length }: LoadedScript, file: ScriptFile): string | undefined {
   if (!existsSync(file.path)) return undefined;
   const text = readFileSync(file.path, 'utf8');
   const endings = /\.[cm]?ts$/.test(file.path) ? [url, file.path].map((name) => `\n\n//# sourceURL=${name}`) : [];
@@ -30,7 +30,7 @@ function asNodeLoads({ url, length }: RanScript, file: ScriptFile): string | und
 }
 
 /** With source maps on, Node remembers a module's map and the length of its lines, and coverage needs no more. */
-function fromSourceMapCache({ url, length }: RanScript): string | undefined {
+function fromSourceMapCache({ url, length }: LoadedScript): string | undefined {
   const map = Module.findSourceMap(url) as { payload: object; lineLengths?: number[] } | undefined;
   const lines = map?.lineLengths?.map((size) => '.'.repeat(size)).join('\n');
   if (!map || lines?.length !== length) return undefined;
@@ -42,9 +42,9 @@ export class ScriptTexts {
   readonly #inspector: Inspector;
   readonly #files: ScriptFiles;
   readonly #folder: string;
-  /** By length and path. */
+  /** The texts that were compiled for files, by length and path. */
   readonly #compiled = new Map<string, string>();
-  /** By length and URL. */
+  /** The scripts that have been identified, by length and URL. */
   readonly #known = new Map<string, Identity>();
   #isDebugging = false;
 
@@ -67,7 +67,7 @@ export class ScriptTexts {
     if (file && text.length !== file.length) this.#compiled.set(`${text.length} ${file.path}`, text);
   }
 
-  identify(script: RanScript, file: ScriptFile): Identity {
+  identify(script: LoadedScript, file: ScriptFile): Identity {
     if (script.length === file.length) return file;
     const key = `${script.length} ${script.url}`;
     const known = this.#known.get(key);
@@ -80,14 +80,14 @@ export class ScriptTexts {
       this.#fromDebugger(script);
     const { createHash } = createRequire(import.meta.url)('node:crypto') as typeof import('node:crypto');
     const copy = path.join(this.#folder, createHash('sha256').update(text).digest('hex'));
-    if (!existsSync(copy)) writeWhole(copy, text);
+    if (!existsSync(copy)) writeAtomically(copy, text);
     const identity = { path: file.path, length: text.length, text: copy };
     this.#known.set(key, identity);
     return identity;
   }
 
-  /** The last resort: it can double the time of code that compiles much, and stopping it would drop V8's counters. */
-  #fromDebugger({ scriptId }: RanScript): string {
+  /** The debugger is the last resort: it can double the time spent compiling, and stopping it drops V8's counters. */
+  #fromDebugger({ scriptId }: LoadedScript): string {
     if (!this.#isDebugging) {
       this.#inspector.ask('Debugger.enable');
       this.#inspector.ask('Debugger.setSkipAllPauses', { skip: true });

@@ -1,34 +1,34 @@
 // A thread that is terminated, or that outlives its process, gets no `exit` event. So the main thread first has it
-// hand over through the inspector, which reaches even a thread that is busy or blocked.
+// write its snapshot through the inspector, which reaches even a thread that is busy or blocked.
 import { getEnvironmentData, isMainThread, setEnvironmentData, threadId, Worker } from 'node:worker_threads';
 import type { Inspector } from './inspector.js';
 
 const STATES_KEY = 'paralane.coverage.threads';
-const HAND_OVER = 'paralane.coverage.handOver';
+const FLUSH = 'paralane.coverage.flush';
 const SLOTS = 4096;
 const [ABSENT, RECORDING, ASKED] = [0, 1, 2];
-const PATIENCE_MS = 5000;
+const TIMEOUT_MS = 5000;
 
-/** In a worker thread: lets the main thread call `handOver`. The result is for when the thread ends by itself. */
-export function answerMainThread(handOver: () => void): () => void {
+/** In a worker thread: lets the main thread call `flush`. Returns a function to call when the thread ends by itself. */
+export function flushOnRequest(flush: () => void): () => void {
   const states = getEnvironmentData(STATES_KEY) as Int32Array | undefined;
-  const become = (state: number): void => {
+  const setState = (state: number): void => {
     if (!states) return;
     Atomics.store(states, threadId % SLOTS, state);
     Atomics.notify(states, threadId % SLOTS);
   };
-  Object.defineProperty(globalThis, Symbol.for(HAND_OVER), {
+  Object.defineProperty(globalThis, Symbol.for(FLUSH), {
     value: () => {
       if (states?.[threadId % SLOTS] !== ASKED) return;
-      handOver();
-      become(RECORDING);
+      flush();
+      setState(RECORDING);
     },
   });
-  become(RECORDING);
-  return () => become(ABSENT);
+  setState(RECORDING);
+  return () => setState(ABSENT);
 }
 
-/** Has a thread hand over before it is terminated. The result has all live threads do so. */
+/** Has each thread flush its coverage before it is terminated. Returns a function that has all live threads flush. */
 export function watchThreads(inspector: Inspector): () => void {
   if (!isMainThread) return () => {};
   const states = new Int32Array(new SharedArrayBuffer(SLOTS * Int32Array.BYTES_PER_ELEMENT));
@@ -36,7 +36,7 @@ export function watchThreads(inspector: Inspector): () => void {
 
   const sessions: string[] = [];
   inspector.on<{ sessionId: string }>('NodeWorker.attachedToWorker', ({ sessionId }) => sessions.push(sessionId));
-  const expression = `globalThis[Symbol.for('${HAND_OVER}')]?.()`;
+  const expression = `globalThis[Symbol.for('${FLUSH}')]?.()`;
   const message = JSON.stringify({ id: 1, method: 'Runtime.evaluate', params: { expression } });
 
   // The inspector doesn't tell which thread a session leads to. So all are called, and the states say who is meant.
@@ -45,7 +45,7 @@ export function watchThreads(inspector: Inspector): () => void {
     if (asked.length === 0) return;
     inspector.ask('NodeWorker.enable', { waitForDebuggerOnStart: false });
     for (const sessionId of sessions) inspector.ask('NodeWorker.sendMessageToWorker', { sessionId, message });
-    if (sessions.splice(0).length > 0) for (const slot of asked) Atomics.wait(states, slot, ASKED, PATIENCE_MS);
+    if (sessions.splice(0).length > 0) for (const slot of asked) Atomics.wait(states, slot, ASKED, TIMEOUT_MS);
     inspector.ask('NodeWorker.disable');
   };
 

@@ -1,16 +1,14 @@
 import path from 'node:path';
-import type { Covered } from '../assemble.js';
-import { shareOf } from '../thresholds.js';
+import type { CoveredFile } from '../assemble.js';
+import { sumOf } from '../lists.js';
+import { ratioOf } from '../thresholds.js';
 import { type Element, element, xmlDocument } from './element.js';
 import { executableLines, packagesOf, rounded } from './figures.js';
 import { methodsOf } from './methods.js';
 
-function metrics(files: readonly Covered[], more: Record<string, number> = {}): Element {
-  const [lines, branches, functions] = [
-    shareOf(files, 'lines'),
-    shareOf(files, 'branches'),
-    shareOf(files, 'functions'),
-  ];
+function metrics(files: readonly CoveredFile[], more: Record<string, number> = {}): Element {
+  const [lines, branches] = [ratioOf(files, 'lines'), ratioOf(files, 'branches')];
+  const functions = ratioOf(files, 'functions');
   return element('metrics', {
     statements: lines.total,
     coveredstatements: lines.covered,
@@ -20,7 +18,7 @@ function metrics(files: readonly Covered[], more: Record<string, number> = {}): 
     coveredmethods: functions.covered,
     elements: lines.total + branches.total + functions.total,
     coveredelements: lines.covered + branches.covered + functions.covered,
-    loc: files.reduce((sum, { source }) => sum + source.lineStarts.length, 0),
+    loc: sumOf(files, ({ source }) => source.lineStarts.length),
     ncloc: lines.total,
     classes: 0,
     ...more,
@@ -28,7 +26,7 @@ function metrics(files: readonly Covered[], more: Record<string, number> = {}): 
 }
 
 /**
- * Clover knows only conditions with two outcomes, and Codecov takes a line for whole when both counts are above zero.
+ * Clover knows only conditions with two outcomes, and Codecov takes a line for covered when both counts are above zero.
  * So where a line has more arms than two, the second count stands for all of them having run.
  */
 function outcomes(arms: readonly number[]): { truecount?: number; falsecount?: number } {
@@ -37,8 +35,8 @@ function outcomes(arms: readonly number[]): { truecount?: number; falsecount?: n
   return { truecount: ascending.at(-1), falsecount: ascending[0] };
 }
 
-function fileElement(file: Covered): Element {
-  // As in PHPUnit's own report. Jenkins and Codecov count these as lines, which no JavaScript tool does.
+function fileElement(file: CoveredFile): Element {
+  // Only PHP has method lines, as in PHPUnit's own report. Jenkins and Codecov count them, and no JavaScript tool does.
   const methods = (file.source.name.endsWith('.php') ? methodsOf(file) : []).map(
     ({ name, firstLine, calls, complexity, crap }) => {
       return { num: firstLine, count: calls, type: 'method', name, complexity, crap: rounded(crap) };
@@ -53,7 +51,7 @@ function fileElement(file: Covered): Element {
   ]);
 }
 
-export function cloverReport(files: readonly Covered[]): string {
+export function cloverReport(files: readonly CoveredFile[]): string {
   const seconds = Math.floor(Date.now() / 1000);
   const packages = packagesOf(files).map(([name, members]) =>
     element('package', { name }, [metrics(members, { files: members.length }), ...members.map(fileElement)]),

@@ -1,11 +1,12 @@
 import path from 'node:path';
-import type { Covered } from '../assemble.js';
-import { type Share, shareOf } from '../thresholds.js';
+import type { CoveredFile } from '../assemble.js';
+import { sumOf } from '../lists.js';
+import { type Ratio, ratioOf } from '../thresholds.js';
 import { type Element, element, xmlDocument } from './element.js';
 import { executableLines, type Line, packagesOf, rounded } from './figures.js';
 import { type Method, methodsOf } from './methods.js';
 
-const rate = ({ covered, total }: Share): number => (total === 0 ? 1 : Math.floor((covered / total) * 1e4) / 1e4);
+const rate = ({ covered, total }: Ratio): number => (total === 0 ? 1 : Math.floor((covered / total) * 1e4) / 1e4);
 
 function lineElement({ number, count, arms }: Line): Element {
   const [covered, total] = [arms.filter(Boolean).length, arms.length];
@@ -21,14 +22,14 @@ function methodElement({ name, firstLine, calls, coverage, complexity }: Method,
   return element('method', { name, signature, ...rates, complexity }, [lines]);
 }
 
-export function coberturaReport(files: readonly Covered[], root: string): string {
+export function coberturaReport(files: readonly CoveredFile[], root: string): string {
   const methods = new Map(files.map((file) => [file, methodsOf(file)]));
-  const figures = (members: readonly Covered[]): Record<string, number> => ({
-    'line-rate': rate(shareOf(members, 'lines')),
-    'branch-rate': rate(shareOf(members, 'branches')),
-    complexity: members.flatMap((file) => methods.get(file) ?? []).reduce((sum, method) => sum + method.complexity, 0),
+  const figures = (members: readonly CoveredFile[]): Record<string, number> => ({
+    'line-rate': rate(ratioOf(members, 'lines')),
+    'branch-rate': rate(ratioOf(members, 'branches')),
+    complexity: sumOf(members, (file) => sumOf(methods.get(file) ?? [], (method) => method.complexity)),
   });
-  const classElement = (file: Covered): Element =>
+  const classElement = (file: CoveredFile): Element =>
     element('class', { name: path.basename(file.source.path), filename: file.source.name, ...figures([file]) }, [
       element('methods', {}, methods.get(file)?.map(methodElement)),
       element('lines', {}, executableLines(file).map(lineElement)),
@@ -37,7 +38,7 @@ export function coberturaReport(files: readonly Covered[], root: string): string
     element('package', { name, ...figures(members) }, [element('classes', {}, members.map(classElement))]),
   );
 
-  const [lines, branches] = [shareOf(files, 'lines'), shareOf(files, 'branches')];
+  const [lines, branches] = [ratioOf(files, 'lines'), ratioOf(files, 'branches')];
   const totals = {
     'lines-valid': lines.total,
     'lines-covered': lines.covered,

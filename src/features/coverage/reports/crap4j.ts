@@ -1,5 +1,6 @@
 import path from 'node:path';
-import type { Covered } from '../assemble.js';
+import type { CoveredFile } from '../assemble.js';
+import { sumOf } from '../lists.js';
 import { type Element, element, xmlDocument } from './element.js';
 import { packagesOf, rounded } from './figures.js';
 import { type Method, methodsOf } from './methods.js';
@@ -7,7 +8,7 @@ import { type Method, methodsOf } from './methods.js';
 /** Crap4J calls a method crappy from this score on. */
 const CRAPPY = 30;
 
-/** Crap4J's estimate of the work it takes to bring a method below that score. */
+/** Crap4J's estimate of the work it takes to bring a method below the `CRAPPY` score. */
 function loadOf({ crap, complexity, coverage }: Method): number {
   return crap < CRAPPY ? 0 : complexity * (1 - coverage) + complexity / CRAPPY;
 }
@@ -15,7 +16,7 @@ function loadOf({ crap, complexity, coverage }: Method): number {
 const fields = (values: Record<string, string | number>): Element[] =>
   Object.entries(values).map(([name, value]) => element(name, {}, value));
 
-export function crap4jReport(files: readonly Covered[], root: string): string {
+export function crap4jReport(files: readonly CoveredFile[], root: string): string {
   const rows = packagesOf(files).flatMap(([packageName, members]) =>
     members.flatMap((file) => methodsOf(file).map((method) => ({ packageName, file, method }))),
   );
@@ -35,7 +36,7 @@ export function crap4jReport(files: readonly Covered[], root: string): string {
     return element('method', {}, fields(values));
   });
 
-  const sum = (score: (method: Method) => number): number => rows.reduce((total, row) => total + score(row.method), 0);
+  const sum = (score: (method: Method) => number): number => sumOf(rows, ({ method }) => score(method));
   const crappy = sum((method) => Number(method.crap >= CRAPPY));
   const stats = {
     name: 'Method Crap Stats',

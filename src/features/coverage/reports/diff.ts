@@ -1,12 +1,12 @@
-import type { Covered } from '../assemble.js';
-import type { Changes } from '../changed-lines.js';
-import { percent, type Share } from '../thresholds.js';
+import type { CoveredFile } from '../assemble.js';
+import type { ChangedLines } from '../changed-lines.js';
+import { percent, type Ratio } from '../thresholds.js';
 
 /** A line with no word in it, such as a closing brace, or one that starts as a comment. */
 const NO_CODE = /^\W*$|^\s*(?:\/\/|\/\*|\*|#)/;
 
 /** Whether each line with code ran. One that continues a statement ran if the innermost code around it did. */
-function judgeLines({ source, shape, coverage }: Covered): Map<number, boolean> {
+function lineStatuses({ source, shape, coverage }: CoveredFile): Map<number, boolean> {
   const text = source.text.split('\n');
   const pieces = [
     ...shape.statements.map((span, index) => ({ span, count: coverage.s[index] })),
@@ -24,7 +24,7 @@ function judgeLines({ source, shape, coverage }: Covered): Map<number, boolean> 
   return ran;
 }
 
-/** Such as `3, 7-9`. */
+/** Formats ascending line numbers, as in `3, 7-9`. */
 function listLines(lines: readonly number[]): string {
   const has = new Set(lines);
   const ends = lines.filter((line) => !has.has(line + 1));
@@ -34,20 +34,22 @@ function listLines(lines: readonly number[]): string {
     .join(', ');
 }
 
-export function diffReport(files: readonly Covered[], changes: Changes, ref: string): { text: string; share: Share } {
-  const share = { covered: 0, total: 0 };
+export function diffReport(
+  files: readonly CoveredFile[],
+  changes: ChangedLines,
+  ref: string,
+): { text: string; ratio: Ratio } {
+  const ratio = { covered: 0, total: 0 };
   const rows = files.flatMap((file) => {
-    const stretches = changes.get(file.source.name);
-    if (!stretches) return [];
-    const changed = [...judgeLines(file)].filter(([line]) =>
-      stretches.some(([from, to]) => from <= line && line <= to),
-    );
+    const ranges = changes.get(file.source.name);
+    if (!ranges) return [];
+    const changed = [...lineStatuses(file)].filter(([line]) => ranges.some(([from, to]) => from <= line && line <= to));
     const missed = changed.flatMap(([line, ran]) => (ran ? [] : line)).sort((a, b) => a - b);
-    share.total += changed.length;
-    share.covered += changed.length - missed.length;
+    ratio.total += changed.length;
+    ratio.covered += changed.length - missed.length;
     return missed.length > 0 ? [`  ${file.source.name}: ${listLines(missed)}\n`] : [];
   });
-  if (share.total === 0) return { text: `No line of code has changed since ${ref}.\n`, share };
-  const summary = `Lines changed since ${ref}: ${percent(share)}% covered (${share.covered} of ${share.total})`;
-  return { text: rows.length > 0 ? `${summary}. No test covers:\n${rows.join('')}` : `${summary}.\n`, share };
+  if (ratio.total === 0) return { text: `No line of code has changed since ${ref}.\n`, ratio };
+  const summary = `Lines changed since ${ref}: ${percent(ratio)}% covered (${ratio.covered} of ${ratio.total})`;
+  return { text: rows.length > 0 ? `${summary}. No test covers:\n${rows.join('')}` : `${summary}.\n`, ratio };
 }

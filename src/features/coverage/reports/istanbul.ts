@@ -4,11 +4,11 @@ import libCoverage from 'istanbul-lib-coverage';
 import libReport, { type Context, type ReportNode, type Visitor } from 'istanbul-lib-report';
 import reports from 'istanbul-reports';
 import { escapeText } from '../../../core/xml.js';
-import type { Covered } from '../assemble.js';
+import type { CoveredFile } from '../assemble.js';
 import type { Settings } from '../settings.js';
-import { sparingLongLines } from './long-lines.js';
+import { withoutLongLineMarks } from './long-lines.js';
 
-/** Files by their path in a report. */
+/** The content of a report's files, by their path in it. */
 export type Pages = Map<string, string | Uint8Array>;
 
 export interface Screen {
@@ -48,7 +48,7 @@ function linkTo(from: ReportNode | string, to: ReportNode | string): string {
   return relative.split('/').map(encodeURIComponent).join('/');
 }
 
-/** Istanbul's own puts the names of files into the page as they are. */
+/** Replaces Istanbul's breadcrumb, which puts the names of files into the page unescaped. */
 function breadcrumb(node: ReportNode): string {
   const links: string[] = [];
   for (let parent = node.getParent() as ReportNode | null; parent; parent = parent.getParent() as ReportNode | null) {
@@ -62,7 +62,7 @@ export class IstanbulReports {
   readonly #settings: Settings;
   readonly #context: Context;
 
-  constructor(files: readonly Covered[], settings: Settings) {
+  constructor(files: readonly CoveredFile[], settings: Settings) {
     const coverageMap = libCoverage.createCoverageMap();
     for (const { coverage } of files) coverageMap.addFileCoverage(coverage);
     const texts = new Map(files.map(({ source }) => [source.path, source.text]));
@@ -80,12 +80,12 @@ export class IstanbulReports {
       Object.assign(report, {
         getBreadcrumbHtml: breadcrumb,
         onDetail: (node: ReportNode, context: Context) =>
-          onDetail.call(report, sparingLongLines(node, context), context),
+          onDetail.call(report, withoutLongLineMarks(node, context), context),
       }),
     );
   }
 
-  /** With a `screen`, a text report fits it. */
+  /** Renders a format that is one file. A text report is fitted to `screen`, if that is given. */
   single(format: 'lcovonly' | 'json' | 'text' | 'text-summary', screen?: Screen): string {
     const { root: projectRoot, skipFull } = this.#settings;
     const report = reports.create(format, { file: 'report', projectRoot, skipFull, maxCols: screen?.columns ?? 0 });

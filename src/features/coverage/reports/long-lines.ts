@@ -5,7 +5,7 @@ import type { Context, ReportNode } from 'istanbul-lib-report';
 const LONGEST_MARKED_LINE = 5000;
 
 /** The node for a file's HTML page, with no marks inside very long lines. Its figures and its lines' counts stay. */
-export function sparingLongLines(node: ReportNode, context: Context): ReportNode {
+export function withoutLongLineMarks(node: ReportNode, context: Context): ReportNode {
   const coverage = node.getFileCoverage();
   const lines = context.getSource(coverage.path).split(/\r\n?|\n/);
   if (lines.every((line) => line.length <= LONGEST_MARKED_LINE)) return node;

@@ -1,6 +1,7 @@
-import type { Covered } from '../assemble.js';
+import type { CoveredFile } from '../assemble.js';
+import { groupBy } from '../lists.js';
 import { contains, type FunctionShape, type Span } from '../shape.js';
-import type { Share } from '../thresholds.js';
+import type { Ratio } from '../thresholds.js';
 
 export interface Method {
   readonly name: string;
@@ -8,9 +9,9 @@ export interface Method {
   readonly lastLine: number;
   readonly calls: number;
   readonly complexity: number;
-  /** Its own statements, without those of the functions inside it. */
-  readonly statements: Share;
-  /** From 0 to 1. */
+  /** The method's own statements, without those of the functions inside it. */
+  readonly statements: Ratio;
+  /** The covered share of those statements, from 0 to 1. */
   readonly coverage: number;
   readonly crap: number;
 }
@@ -31,18 +32,15 @@ function ownersOf(spans: readonly Span[], functions: readonly FunctionShape[]): 
   return owners;
 }
 
-/** Other tools' shapes have no complexity. It comes from the source's own outline, or failing that from the branches. */
-function complexitiesOf({ source, shape }: Covered): number[] {
+/** Each function's complexity. Other tools' shapes have none, so it comes from our outline, or else from the branches. */
+function complexitiesOf({ source, shape }: CoveredFile): number[] {
   const byBranches = shape.functions.map(() => 1);
-  ownersOf(
-    shape.branches.map(({ loc }) => loc),
-    shape.functions,
-  ).forEach((owner, index) => {
+  const branchSpans = shape.branches.map(({ loc }) => loc);
+  ownersOf(branchSpans, shape.functions).forEach((owner, index) => {
     if (owner >= 0) byBranches[owner] = Number(byBranches[owner]) + Number(shape.branches[index]?.arms.length) - 1;
   });
   const outlined = shape.functions.every((fn) => fn.complexity) ? [] : (source.outline?.shape.functions ?? []);
-  const byLine = new Map<number, FunctionShape[]>();
-  for (const fn of outlined) if (!byLine.get(fn.decl[0])?.push(fn)) byLine.set(fn.decl[0], [fn]);
+  const byLine = groupBy(outlined, ({ decl }) => decl[0]);
 
   return shape.functions.map(({ decl, complexity }, index) => {
     const sameLine = byLine.get(decl[0]);
@@ -52,31 +50,23 @@ function complexitiesOf({ source, shape }: Covered): number[] {
   });
 }
 
-export function methodsOf(file: Covered): Method[] {
+export function methodsOf(file: CoveredFile): Method[] {
   const { shape, coverage } = file;
   const complexities = complexitiesOf(file);
-  const shares = shape.functions.map(() => ({ covered: 0, total: 0 }));
+  const ratios = shape.functions.map(() => ({ covered: 0, total: 0 }));
   ownersOf(shape.statements, shape.functions).forEach((owner, index) => {
-    const share = shares[owner];
-    if (!share) return;
-    share.total++;
-    if (coverage.s[index]) share.covered++;
+    const ratio = ratios[owner];
+    if (!ratio) return;
+    ratio.total++;
+    if (coverage.s[index]) ratio.covered++;
   });
 
   return shape.functions.map((fn, index) => {
-    const [calls, statements] = [coverage.f[index] ?? 0, shares[index] as Share];
+    const [calls, statements] = [coverage.f[index] ?? 0, ratios[index] as Ratio];
     const complexity = complexities[index] as number;
     const covered = statements.total > 0 ? statements.covered / statements.total : Math.sign(calls);
     const crap = complexity ** 2 * (1 - covered) ** 3 + complexity;
-    return {
-      name: fn.name,
-      firstLine: fn.decl[0],
-      lastLine: fn.loc[2],
-      calls,
-      complexity,
-      statements,
-      coverage: covered,
-      crap,
-    };
+    const lines = { firstLine: fn.decl[0], lastLine: fn.loc[2] };
+    return { name: fn.name, ...lines, calls, complexity, statements, coverage: covered, crap };
   });
 }

@@ -1,8 +1,9 @@
 import path from 'node:path';
 import type { FileOutcome } from '../../../core/results.js';
-import type { Covered } from '../assemble.js';
+import type { CoveredFile } from '../assemble.js';
 import { linesOf } from '../lines.js';
-import { percent, shareOf } from '../thresholds.js';
+import { groupBy, sumOf } from '../lists.js';
+import { percent, ratioOf } from '../thresholds.js';
 import { type Element, element, xmlDocument } from './element.js';
 import { rounded } from './figures.js';
 import { type Method, methodsOf } from './methods.js';
@@ -12,7 +13,9 @@ export interface TestFileOutcome {
   readonly outcome: FileOutcome;
 }
 
-const NAMESPACE = { xmlns: 'https://schema.phpunit.de/coverage/1.0' };
+const page = (content: readonly Element[]): string =>
+  xmlDocument(element('phpunit', { xmlns: 'https://schema.phpunit.de/coverage/1.0' }, content));
+
 const STATUSES: Readonly<Record<FileOutcome, readonly [result: number, status: string]>> = {
   passed: [0, 'PASSED'],
   skipped: [1, 'SKIPPED'],
@@ -23,47 +26,30 @@ const STATUSES: Readonly<Record<FileOutcome, readonly [result: number, status: s
 };
 
 /** A source that is itself called `index` must not take the place of the index. */
-const hrefOf = ({ source }: Covered): string => (source.name === 'index' ? 'index_.xml' : `${source.name}.xml`);
+const hrefOf = ({ source }: CoveredFile): string => (source.name === 'index' ? 'index_.xml' : `${source.name}.xml`);
 const classOf = (method: Method): string | undefined => /^(.+)::/.exec(method.name)?.[1];
 
 function byClass(methods: readonly Method[]): [string, Method[]][] {
-  const names = new Set(methods.map(classOf).filter((name) => name !== undefined));
-  return [...names].map((name) => [name, methods.filter((method) => classOf(method) === name)]);
+  return [...groupBy(methods.filter(classOf), (method) => classOf(method) as string)];
 }
 
-function totals(files: readonly Covered[], methods: ReadonlyMap<Covered, readonly Method[]>): Element {
+function totals(files: readonly CoveredFile[], methods: ReadonlyMap<CoveredFile, readonly Method[]>): Element {
   const tested = (name: string, units: readonly (readonly Method[])[]): Element => {
     const covered = units.filter((unit) => unit.every((method) => method.coverage === 1)).length;
-    return element(name, {
-      count: units.length,
-      tested: covered,
-      percent: units.length && percent({ covered, total: units.length }),
-    });
+    const count = units.length;
+    return element(name, { count, tested: covered, percent: count && percent({ covered, total: count }) });
   };
   const all = files.flatMap((file) => methods.get(file) ?? []);
-  const lines = shareOf(files, 'lines');
-  const total = files.reduce((sum, { source }) => sum + source.lineStarts.length, 0);
+  const lines = ratioOf(files, 'lines');
+  const total = sumOf(files, ({ source }) => source.lineStarts.length);
+  const executed = { executable: lines.total, executed: lines.covered, percent: lines.total && percent(lines) };
+  const singly = (ofClass: boolean): Method[][] => all.flatMap((one) => (!!classOf(one) === ofClass ? [[one]] : []));
+  const classes = byClass(all).map(([, members]) => members);
   return element('totals', {}, [
-    element('lines', {
-      total,
-      comments: 0,
-      code: total,
-      executable: lines.total,
-      executed: lines.covered,
-      percent: lines.total && percent(lines),
-    }),
-    tested(
-      'methods',
-      all.filter(classOf).map((method) => [method]),
-    ),
-    tested(
-      'functions',
-      all.filter((method) => !classOf(method)).map((method) => [method]),
-    ),
-    tested(
-      'classes',
-      byClass(all).map(([, members]) => members),
-    ),
+    element('lines', { total, comments: 0, code: total, ...executed }),
+    tested('methods', singly(true)),
+    tested('functions', singly(false)),
+    tested('classes', classes),
     tested('traits', []),
   ]);
 }
@@ -83,36 +69,30 @@ function methodElement(method: Method): Element {
 }
 
 function classElement([name, methods]: [string, Method[]]): Element {
-  const sum = (value: (method: Method) => number): number =>
-    methods.reduce((total, method) => total + value(method), 0);
   const figures = {
     start: methods[0]?.firstLine,
-    executable: sum(({ statements }) => statements.total),
-    executed: sum(({ statements }) => statements.covered),
-    crap: rounded(sum(({ crap }) => crap)),
+    executable: sumOf(methods, ({ statements }) => statements.total),
+    executed: sumOf(methods, ({ statements }) => statements.covered),
+    crap: rounded(sumOf(methods, ({ crap }) => crap)),
   };
   const namespace = element('namespace', { name: name.replace(/\\?[^\\]*$/, '') });
   return element('class', { name, ...figures }, [namespace, ...methods.map(methodElement)]);
 }
 
-function coverageElement({ coverage, tests }: Covered): Element {
+function coverageElement({ coverage, tests }: CoveredFile): Element {
   const covering = new Map<number, Element[]>();
   for (const [line, count] of Object.entries(coverage.getLineCoverage())) if (count > 0) covering.set(Number(line), []);
   for (const [test, lines] of tests) {
     const covered = element('covered', { by: test });
     for (const line of linesOf(lines)) covering.get(line)?.push(covered);
   }
-  const lines = [...covering].filter(([, by]) => by.length > 0);
-  return element(
-    'coverage',
-    {},
-    lines.map(([nr, by]) => element('line', { nr }, by)),
-  );
+  const lines = [...covering].flatMap(([nr, by]) => (by.length > 0 ? [element('line', { nr }, by)] : []));
+  return element('coverage', {}, lines);
 }
 
 /** The pages of PHPUnit's `--coverage-xml`, by their paths in the report's folder, with the index last. */
 export function* phpunitXmlReport(
-  files: readonly Covered[],
+  files: readonly CoveredFile[],
   tests: readonly TestFileOutcome[],
   root: string,
 ): Generator<[string, string]> {
@@ -125,25 +105,16 @@ export function* phpunitXmlReport(
       ...own.filter((method) => !classOf(method)).map(methodElement),
       coverageElement(file),
     ];
-    yield [
-      hrefOf(file),
-      xmlDocument(element('phpunit', NAMESPACE, [element('file', { name: base, path: dir }, content)])),
-    ];
+    yield [hrefOf(file), page([element('file', { name: base, path: dir }, content)])];
   }
 
-  const directory = (name: string, members: readonly Covered[], depth: number): Element => {
-    const partsOf = (file: Covered): string[] => file.source.name.split('/').slice(depth);
+  const directory = (name: string, members: readonly CoveredFile[], depth: number): Element => {
+    const partsOf = (file: CoveredFile): string[] => file.source.name.split('/').slice(depth);
     const below = members.filter((file) => partsOf(file).length > 1);
-    const folders = [...new Set(below.map((file) => partsOf(file)[0] as string))];
+    const folders = [...groupBy(below, (file) => partsOf(file)[0] as string)];
     return element('directory', { name }, [
       totals(members, methods),
-      ...folders.map((folder) =>
-        directory(
-          folder,
-          below.filter((file) => partsOf(file)[0] === folder),
-          depth + 1,
-        ),
-      ),
+      ...folders.map(([folder, inside]) => directory(folder, inside, depth + 1)),
       ...members
         .filter((file) => partsOf(file).length === 1)
         .map((file) => element('file', { name: partsOf(file)[0], href: hrefOf(file) }, [totals([file], methods)])),
@@ -153,8 +124,5 @@ export function* phpunitXmlReport(
     element('test', { name, size: 'unknown', result: STATUSES[outcome][0], status: STATUSES[outcome][1] }),
   );
   const project = element('project', { source: root }, [element('tests', {}, testElements), directory('/', files, 0)]);
-  yield [
-    'index.xml',
-    xmlDocument(element('phpunit', NAMESPACE, [element('build', { time: new Date().toUTCString() }), project])),
-  ];
+  yield ['index.xml', page([element('build', { time: new Date().toUTCString() }), project])];
 }

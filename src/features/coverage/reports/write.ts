@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { messageOf } from '../../../core/usage-error.js';
 import { writeAtomically } from '../../../storage/atomic-write.js';
-import type { Covered } from '../assemble.js';
+import type { CoveredFile } from '../assemble.js';
 import type { Settings } from '../settings.js';
 import { cloverReport } from './clover.js';
 import { coberturaReport } from './cobertura.js';
@@ -9,12 +9,12 @@ import { crap4jReport } from './crap4j.js';
 import { IstanbulReports, type Screen } from './istanbul.js';
 import { phpunitXmlReport, type TestFileOutcome } from './phpunit-xml.js';
 
-/** One file, or those of a folder by their paths in it. */
+/** A report's content: the text of one file, or the files of a folder by their paths in it. */
 type Content = string | Iterable<readonly [string, string | Uint8Array]>;
 
-/** Writes each format that is asked for, and returns what belongs on screen. One that fails costs no other. */
+/** Writes each format that is asked for, and returns what belongs on screen. A format that fails stops no other. */
 export function writeReports(
-  files: readonly Covered[],
+  files: readonly CoveredFile[],
   tests: readonly TestFileOutcome[],
   settings: Settings,
   screen: Screen,

@@ -1,7 +1,7 @@
-/** More changed characters than this share, blanks aside, make a text another one. */
-const MOST_CHANGED = 0.1;
+/** A text that differs from a source in more than this share of its characters, blanks aside, is not that source. */
+const MAX_CHANGED = 0.1;
 
-function liesAt(source: string, text: string, shift: number): boolean {
+function matchesAt(source: string, text: string, shift: number): boolean {
   if (shift < 0 || shift + source.length > text.length) return false;
   let changed = 0;
   for (let index = 0; index < source.length; index++) {
@@ -10,14 +10,14 @@ function liesAt(source: string, text: string, shift: number): boolean {
     if (original === '\n' || ran === '\n') return false;
     if (ran.trim()) changed++;
   }
-  return changed <= source.length * MOST_CHANGED;
+  return changed <= source.length * MAX_CHANGED;
 }
 
 /**
- * Where a source starts in the text that ran for it, if all else kept its place: behind a byte-order mark or a
- * wrapper, with its types blanked out, or with a keyword swapped for one as long.
+ * Where a source starts in the text that ran for it, provided that its characters kept their positions: behind a
+ * byte-order mark or a wrapper, with its types blanked out, or with a keyword swapped for one of the same length.
  */
 export function findShift(source: string, text: string): number | undefined {
   const shifts = [text.indexOf(source), 0, text.indexOf('\n') - source.indexOf('\n')];
-  return shifts.find((shift) => liesAt(source, text, shift));
+  return shifts.find((shift) => matchesAt(source, text, shift));
 }

@@ -1,40 +1,40 @@
-import { type FunctionSteps, toSteps } from '../c8/range-sum.js';
+import { type FunctionDeltas, toDeltas } from '../c8/range-sum.js';
 import { outlineByLines, toLineSet } from '../lines.js';
-import { mention, type Portion, type ScriptPortion, type SourcePortion } from '../partial.js';
-import type { FunctionTake, ScriptTake } from '../protocol.js';
+import { type PartialCoverage, type ScriptCoverage, type SourceCoverage, withoutCounts } from '../partial.js';
+import type { FunctionRanges, ScriptSnapshot } from '../protocol.js';
 import type { Driver } from '../settings.js';
 import { coveredLines } from '../shape.js';
 import type { Source, Sources } from '../sources.js';
-import { type Place, placesIn } from './locate.js';
-import { Gauge } from './range-counter.js';
+import { type Locator, locatorsOf } from './locate.js';
+import { RangeCounter } from './range-counter.js';
 import { type Origin, Scripts } from './scripts.js';
 
 interface Prepared {
-  readonly gauges: readonly (readonly [Source, Gauge])[];
-  readonly script: Omit<ScriptPortion, 'functions'>;
+  readonly counters: readonly (readonly [Source, RangeCounter])[];
+  readonly script: Omit<ScriptCoverage, 'functions'>;
 }
 
 /** For a language that Babel can't parse, the lines that have left code in the script are the statements. */
-function gaugeByLines(source: Source, place: Place): Gauge {
+function lineCounter(source: Source, locate: Locator): RangeCounter {
   const { shape, points } = outlineByLines(source.text);
-  const readings = points.flatMap((point, index) => (place(point) < 0 ? [] : index));
-  const statements = shape.statements.filter((_, index) => place(points[index] as (typeof points)[0]) >= 0);
-  return new Gauge({ shape: { ...shape, statements }, points, readings }, place);
+  const countRefs = points.flatMap((point, index) => (locate(point) < 0 ? [] : index));
+  const statements = shape.statements.filter((_, index) => locate(points[index] as (typeof points)[0]) >= 0);
+  return new RangeCounter({ shape: { ...shape, statements }, points, countRefs }, locate);
 }
 
 /** Ranges are moved onto the source's own text, so that those of a wrapped and a bare run of it add up. */
-function stepsOf(functions: readonly FunctionTake[], origin: Origin): FunctionSteps[] {
-  if (origin.kind === 'mapped') return functions.map((fn) => toSteps(fn, (offset) => offset));
+function deltasOf(functions: readonly FunctionRanges[], origin: Origin): FunctionDeltas[] {
+  if (origin.kind === 'mapped') return functions.map((fn) => toDeltas(fn, (offset) => offset));
   const { shift, source } = origin;
   const move = (offset: number): number => Math.min(Math.max(offset - shift, 0), source.text.length);
   const innermostWrapper = functions.findLastIndex(
     ([, , [start = 0, end = 0]]) => start < shift && end >= shift + source.text.length,
   );
-  return functions.slice(Math.max(innermostWrapper, 0)).map((fn) => toSteps(fn, move));
+  return functions.slice(Math.max(innermostWrapper, 0)).map((fn) => toDeltas(fn, move));
 }
 
-/** Turns what V8 counted into portions. All that depends only on a script's text is worked out once. */
-export class TakeConverter {
+/** Turns V8's snapshots into partial coverage. What depends only on a script's text is worked out once. */
+export class SnapshotConverter {
   readonly #driver: Driver;
   readonly #scripts: Scripts;
   readonly #prepared = new Map<Origin, Prepared>();
@@ -44,38 +44,38 @@ export class TakeConverter {
     this.#scripts = new Scripts(sources);
   }
 
-  /** With a `testPath`, the portion says which lines that file covers. */
-  convert(take: ScriptTake, testPath: string | undefined): Partial<Portion> {
-    const { origin, uncounted = [], warnings } = this.#scripts.of(take);
-    if (!origin) return { warnings, sources: uncounted.map(mention) };
-    const { gauges, script } = this.#prepared.get(origin) ?? this.#prepare(origin);
+  /** With a `testPath`, the result says which lines that file covers. */
+  convert(snapshot: ScriptSnapshot, testPath: string | undefined): Partial<PartialCoverage> {
+    const { origin, uncounted = [], warnings } = this.#scripts.of(snapshot);
+    if (!origin) return { warnings, sources: uncounted.map(withoutCounts) };
+    const { counters, script } = this.#prepared.get(origin) ?? this.#prepare(origin);
 
-    const counted = gauges.map(([source, gauge]): SourcePortion => {
-      if (this.#driver === 'c8' && testPath === undefined) return mention(source);
-      const tally = gauge.read(take.functions);
+    const counted = counters.map(([source, counter]): SourceCoverage => {
+      if (this.#driver === 'c8' && testPath === undefined) return withoutCounts(source);
+      const tally = counter.read(snapshot.functions);
       const tests = testPath === undefined ? [] : [[testPath, toLineSet(coveredLines(tally))] as const];
-      if (this.#driver === 'c8') return { ...mention(source), tests };
+      if (this.#driver === 'c8') return { ...withoutCounts(source), tests };
       const isOwnShape = tally.shape === source.outline?.shape;
-      return { ...mention(source), tallies: [isOwnShape ? { counts: tally.counts } : tally], tests };
+      return { ...withoutCounts(source), tallies: [isOwnShape ? { counts: tally.counts } : tally], tests };
     });
-    const scripts = this.#driver === 'c8' ? [{ ...script, functions: stepsOf(take.functions, origin) }] : [];
-    return { warnings, sources: [...counted, ...uncounted.map(mention)], scripts };
+    const scripts = this.#driver === 'c8' ? [{ ...script, functions: deltasOf(snapshot.functions, origin) }] : [];
+    return { warnings, sources: [...counted, ...uncounted.map(withoutCounts)], scripts };
   }
 
   #prepare(origin: Origin): Prepared {
-    const places = placesIn(origin);
-    const gauges = [...places].map(([source, place]) => {
+    const locators = locatorsOf(origin);
+    const counters = [...locators].map(([source, locate]) => {
       const outline = this.#driver === 'ast' ? source.outline : undefined;
-      return [source, outline ? new Gauge(outline, place) : gaugeByLines(source, place)] as const;
+      return [source, outline ? new RangeCounter(outline, locate) : lineCounter(source, locate)] as const;
     });
     const script =
       origin.kind === 'same'
         ? { sources: [origin.source.name] }
         : {
-            sources: origin.sources.map((source) => (source && places.has(source) ? source.name : null)),
+            sources: origin.sources.map((source) => (source && locators.has(source) ? source.name : null)),
             mapping: { lineLengths: origin.text.split('\n').map((line) => line.length), mappings: origin.map.mappings },
           };
-    this.#prepared.set(origin, { gauges, script });
-    return { gauges, script };
+    this.#prepared.set(origin, { counters, script });
+    return { counters, script };
   }
 }

@@ -1,15 +1,16 @@
 import type { Point } from '../ast/outline.js';
-import { lineStarts, lowerBound } from '../lines.js';
+import { lineStarts } from '../lines.js';
+import { lowerBound } from '../lists.js';
 import type { Source } from '../sources.js';
 import type { Origin } from './scripts.js';
 
 /** The offset of a point in the text that ran, or -1 where a transform left it out. */
-export type Place = (point: Point) => number;
+export type Locator = (point: Point) => number;
 
-/** So many characters must agree for a place that no mapping names. */
+/** How many characters must agree for an offset that is guessed, because no mapping names it. */
 const SAMPLE = 3;
 
-function placeByMap(source: Source, text: string, offsets: ReadonlyMap<number, number>): Place {
+function locatorByMap(source: Source, text: string, offsets: ReadonlyMap<number, number>): Locator {
   const mapped = Int32Array.from(offsets.keys()).sort();
   return ({ start, end }) => {
     const next = lowerBound(mapped, start);
@@ -22,8 +23,8 @@ function placeByMap(source: Source, text: string, offsets: ReadonlyMap<number, n
   };
 }
 
-/** For each source of a script, how to find its points there. */
-export function placesIn(origin: Origin): Map<Source, Place> {
+/** For each source of a script, a function that finds its points in the script's text. */
+export function locatorsOf(origin: Origin): Map<Source, Locator> {
   if (origin.kind === 'same') return new Map([[origin.source, ({ start }) => start + origin.shift]]);
 
   const starts = lineStarts(origin.text);
@@ -38,5 +39,5 @@ export function placesIn(origin: Origin): Map<Source, Place> {
       if (!ofSource.has(from + originalColumn)) ofSource.set(from + originalColumn, to + column);
     }
   });
-  return new Map([...offsets].map(([source, ofSource]) => [source, placeByMap(source, origin.text, ofSource)]));
+  return new Map([...offsets].map(([source, ofSource]) => [source, locatorByMap(source, origin.text, ofSource)]));
 }

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { projectPath } from '../../../core/paths.js';
 import { messageOf } from '../../../core/usage-error.js';
 import { mapReference } from '../host/map-reference.js';
-import type { ScriptTake } from '../protocol.js';
+import type { ScriptSnapshot } from '../protocol.js';
 import { type Source, type Sources, withoutBom } from '../sources.js';
 import { findShift } from './alignment.js';
 import { readSourceMap, type SourceMap } from './source-map.js';
@@ -14,13 +14,13 @@ export type Origin =
       readonly kind: 'mapped';
       readonly text: string;
       readonly map: SourceMap;
-      /** By their index in the map. */
+      /** The sources that count, at their index in the map. */
       readonly sources: readonly (Source | undefined)[];
     };
 
 export interface Script {
   readonly origin?: Origin;
-  /** Sources that it ran, but can give no counts for. They must not drop out of the total, and so flatter it. */
+  /** Sources that the script ran, but has no usable counts for. Leaving them out of the total would inflate it. */
   readonly uncounted?: readonly Source[];
   readonly warnings: readonly string[];
 }
@@ -41,7 +41,8 @@ function traceMapped(text: string, reference: string, file: string, sources: Sou
   const counted = map.paths.map((path, index) => {
     const source = path === undefined ? undefined : sources.at(path);
     if (!source) return undefined;
-    const isWanted = selector.selects(source.name) || (selector.asksFor(name) && !selector.excludes(source.name));
+    const isWanted =
+      selector.selects(source.name) || (selector.includesExplicitly(name) && !selector.excludes(source.name));
     if (!isWanted) return undefined;
     const content = map.contents[index];
     // A loader may hand a compiler the source with a line added at the end.
@@ -84,14 +85,14 @@ export class Scripts {
     this.#sources = sources;
   }
 
-  of(take: ScriptTake): Script {
-    const key = `${take.path}\0${take.text ?? take.length}\0${take.lacksCounters}`;
-    const script = this.#known.get(key) ?? this.#trace(take);
+  of(snapshot: ScriptSnapshot): Script {
+    const key = `${snapshot.path}\0${snapshot.text ?? snapshot.length}\0${snapshot.lacksCounters}`;
+    const script = this.#known.get(key) ?? this.#trace(snapshot);
     this.#known.set(key, script);
     return script;
   }
 
-  #trace({ path, length, text: copy, lacksCounters }: ScriptTake): Script {
+  #trace({ path, length, text: copy, lacksCounters }: ScriptSnapshot): Script {
     // A test may write a module, load it and remove it.
     if (!fs.existsSync(copy ?? path)) return { warnings: [] };
     const text = fs.readFileSync(copy ?? path, 'utf8');

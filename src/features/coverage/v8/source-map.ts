@@ -5,7 +5,7 @@ import { decodedMappings, encodedMappings, FlattenMap, type SourceMapSegment } f
 import { decodeText } from '../../../core/text.js';
 
 export interface SourceMap {
-  /** The path of each source, where it is a file. */
+  /** The path of each source of the map, or `undefined` for one that is no file. */
   readonly paths: readonly (string | undefined)[];
   readonly contents: readonly (string | null)[];
   readonly segments: readonly (readonly SourceMapSegment[])[];

@@ -5,7 +5,7 @@ import { Recorder } from '#src/features/coverage/host/recorder.js';
 import { sandbox } from '../../../support/sandbox.js';
 import { collectorIn, finish, lineHits, settingsIn } from '../support.js';
 
-test('takes add up to one long take, also where a function waits across them', async (t) => {
+test('snapshots add up to one long snapshot, also where a function waits across them', async (t) => {
   const box = sandbox(t, {
     'src/a.js': `exports.wait = async (promise) => {
       await promise;
@@ -26,10 +26,10 @@ test('takes add up to one long take, also where a function waits across them', a
 
   require('dependency');
   const waiting = require('./src/a.js').wait();
-  recorder.takeInto(box.path('../1.json'));
+  recorder.writeSnapshot(box.path('../1.json'));
   await waiting;
   require('./src/a.js').later();
-  recorder.takeInto(box.path('../2.json'));
+  recorder.writeSnapshot(box.path('../2.json'));
 
   assert.deepEqual(
     JSON.parse(box.read('../1.json')).scripts.map(({ path }) => path),

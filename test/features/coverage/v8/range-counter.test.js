@@ -3,15 +3,15 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { outline } from '#src/features/coverage/ast/outline.js';
 import { parseSource } from '#src/features/coverage/ast/parse.js';
-import { Gauge } from '#src/features/coverage/v8/range-counter.js';
+import { RangeCounter } from '#src/features/coverage/v8/range-counter.js';
 import { itemsOf, listItems, runInstrumented } from '../ast/istanbul.js';
-import { inputs, program, takeOf } from '../programs.js';
+import { inputs, program, snapshotOf } from '../programs.js';
 
 const FILE = '/a.subject.js';
 
 function assertCountsAsIstanbul(text, numbers) {
-  const gauge = new Gauge(outline(parseSource(FILE, text)), ({ start }) => start);
-  const ours = listItems(gauge.read(takeOf(FILE, text, numbers).scripts[0].functions));
+  const counter = new RangeCounter(outline(parseSource(FILE, text)), ({ start }) => start);
+  const ours = listItems(counter.read(snapshotOf(FILE, text, numbers).scripts[0].functions));
   const map = runInstrumented(text, FILE, (run) => numbers.map((number) => run(number)));
   assert.deepEqual(ours, itemsOf(map[FILE]));
 }
