@@ -4,7 +4,7 @@ import type { Driver } from './settings.js';
 import type { Shape } from './shape.js';
 import type { Source } from './sources.js';
 
-/** Blobs and the cache store partial coverage. Raise this with any change to its layout, or to what `outline` counts. */
+/** Blobs and the cache store partial coverage. Raise this on a change to its layout, or to what `outline` counts. */
 export const FORMAT_VERSION = 1;
 
 export interface SourceCoverage {

@@ -22,7 +22,7 @@ export function sourcesAmong(files: readonly string[], settings: Settings, sourc
   });
 }
 
-/** The sources that `--all` adds. Folders whose name starts with a dot are searched only where an include glob names them. */
+/** The sources that `--all` adds. Hidden folders are searched only where an include glob names them. */
 export function findAllSources(settings: Settings, sources: Sources): Source[] {
   const { root, include, exclude, selection } = settings;
   const hasExceptions = selection.keep.length > 0;

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { reconcile } from '#src/features/coverage/reconcile.js';
 import { fromIstanbul } from '#src/features/coverage/shape.js';
+import { CoverageSum } from '#src/features/coverage/sum.js';
 import { runInstrumented } from './ast/istanbul.js';
 import { SIGN } from './support.js';
 
@@ -37,4 +38,16 @@ test('maps of lines alone keep every line of each', () => {
 test('a negative count from a runner becomes zero', () => {
   const map = runInstrumented(SIGN, '/a.js', () => {})['/a.js'];
   assert.deepEqual(fromIstanbul({ ...map, b: { 0: [2, -1], 1: [0, 0] } }).counts.slice(-4), [2, 0, 0, 0]);
+});
+
+test('maps add up where two items share a location, and a negative count cancels no hit', () => {
+  const map = () => runInstrumented(SIGN, '/a.js', ({ sign }) => sign(1))['/a.js'];
+  const totalOf = (...maps) => {
+    const sum = new CoverageSum('ast', false);
+    for (const data of maps) sum.addMap({ name: 'a.js', hash: '', tallies: [], tests: [] }, data);
+    return sum.total().sources[0].tallies.map(({ counts }) => counts);
+  };
+  const twins = () => ({ ...map(), statementMap: { ...map().statementMap, 1: map().statementMap[0] } });
+  assert.deepEqual(totalOf(twins(), twins()), totalOf(map(), map()));
+  assert.deepEqual(totalOf(map(), { ...map(), b: { 0: [-1, 2], 1: [0, 0] } })[0].slice(-4), [1, 2, 0, 0]);
 });

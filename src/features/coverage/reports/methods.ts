@@ -32,7 +32,7 @@ function ownersOf(spans: readonly Span[], functions: readonly FunctionShape[]): 
   return owners;
 }
 
-/** Each function's complexity. Other tools' shapes have none, so it comes from our outline, or else from the branches. */
+/** Each function's complexity. Other tools' shapes have none, so it comes from the outline or the branches. */
 function complexitiesOf({ source, shape }: CoveredFile): number[] {
   const byBranches = shape.functions.map(() => 1);
   const branchSpans = shape.branches.map(({ loc }) => loc);
