@@ -26,7 +26,7 @@ let framework: Framework;
 export const runFramework: Framework = (...args) => framework(...args);
 
 /**
- * ProjectVerdict in as the `testRunner` gives the host each file's environment. A verbose console prints at once, so a crash
+ * Standing in as the `testRunner` gives the host each file's environment. A verbose console prints at once, so a crash
  * loses no output. Transformers key their cache by the config as JSON, so `toJSON` keeps Jest's own cache valid.
  */
 function withHostAsTestRunner(config: ProjectConfig, setupFile: string | undefined): ProjectConfig {
