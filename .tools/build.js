@@ -8,6 +8,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { declareTypes } from './option-types.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -31,6 +32,7 @@ function writeCommonJs({ path: file, text }) {
     // src/cli/launch.entry.ts says why.
     const importModule = 'const importModule = module.importModule ?? ((name) => import(name));';
     code = code.replace(/(?<![\w.'"`])import\((?!\))/g, 'importModule(').replace('\n', ` ${importModule}\n`);
+    code += `/* This file includes commander.\n${fs.readFileSync('node_modules/commander/LICENSE', 'utf8')}*/\n`;
   }
   fs.mkdirSync(path.dirname(file), { recursive: true });
   fs.writeFileSync(file, code);
@@ -41,6 +43,8 @@ await Promise.all([
   build({
     ...bundled,
     entryPoints: [api, ...entries('.entry.ts')],
+    // Every command needs commander, and inside the bundle it shares V8's cached code.
+    alias: { commander: './node_modules/commander/index.js' },
     format: 'cjs',
     outExtension: { '.js': '.cjs' },
     define: { 'import.meta.url': 'importMetaUrl' },
@@ -66,11 +70,11 @@ await Promise.all([
 
 for (const name of sources.filter((source) => source.endsWith('.php'))) fs.cpSync(`src/${name}`, `dist/${name}`);
 
-const { configOptions } = await import('../.build/config/options.js');
+const { schemaOf } = await import('../.build/cli/registry.js');
 const schema = {
   $schema: 'http://json-schema.org/draft-07/schema#',
   title: 'paralane config',
-  ...configOptions.schema,
+  ...schemaOf('file'),
 };
 fs.writeFileSync('dist/schema.json', `${JSON.stringify(schema, null, 2)}\n`);
 
@@ -80,6 +84,8 @@ if (process.argv.includes('--types')) {
   fs.writeFileSync('.build/tsconfig.json', JSON.stringify(project));
   const options = ['-p', '.build', '--declaration', '--emitDeclarationOnly', '--noCheck', '--outDir', 'dist/types'];
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...options], { stdio: 'inherit' });
+  const optionTypes = declareTypes({ Options: schemaOf('file'), CallOptions: schemaOf('call') });
+  fs.writeFileSync('dist/types/config/written.d.ts', optionTypes);
   // An ES module may import the types of CommonJS, but under older settings not the other way round.
   fs.writeFileSync('dist/types/package.json', '{ "type": "commonjs" }\n');
   fs.writeFileSync('dist/types/index.d.mts', `export * from './index.js';\n`);

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import type { CallOptions, Options } from './config/options.js';
+import type { CallOptions, Options } from './config/written.js';
 import { distPath } from './core/dist-path.js';
 import { EnvVariables as OWN_VARIABLES } from './core/env-variables.js';
 import type { JsonFile, JsonReport } from './reporters/json.js';

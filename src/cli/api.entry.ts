@@ -1,11 +1,12 @@
 // What run() of the public API loads, so that a test that imports the helpers doesn't.
-import { loadConfig } from '../config/load.js';
-import type { CallOptions } from '../config/options.js';
+
+import type { CallOptions } from '../config/written.js';
 import { commandLine } from '../core/text.js';
 import { type JsonReport, jsonReport } from '../reporters/json.js';
 import { createScreen } from '../reporters/screen.js';
 import { notifyOfRun } from '../run/notify.js';
 import { runTests } from '../run/run.js';
+import { loadConfig, registry } from './registry.js';
 
 export async function runFromApi(options: CallOptions, folder: string, signal?: AbortSignal): Promise<JsonReport> {
   const config = await loadConfig(options, folder);
@@ -14,7 +15,7 @@ export async function runFromApi(options: CallOptions, folder: string, signal?: 
   const listener = options.reporter
     ? createScreen({ reporter, debug, root, cwd, stdout: process.stdout, env: process.env, rerunCommand })
     : () => {};
-  const summary = await runTests(config, { listener, signal });
+  const summary = await runTests(config, registry, { listener, signal });
   await notifyOfRun(config, summary);
   return jsonReport(summary);
 }

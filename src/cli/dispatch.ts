@@ -1,40 +1,55 @@
-import { loadConfig } from '../config/load.js';
+import type { Config } from '../config/config.js';
 import { closest } from '../core/suggest.js';
 import { UsageError } from '../core/usage-error.js';
-import { type CommandLine, readCommandLine } from './command-line.js';
-import { COMMANDS, isCommand, type ProjectCommand } from './command-table.js';
-import { givenOptions } from './given-options.js';
+import { FEATURES } from '../features/index.js';
+import { createScreen } from '../reporters/screen.js';
+import type { Cli, CommandLine, Invocation, ProjectCommand } from '../run/command.js';
+import { givenOptions, readCommandLine } from './command-line.js';
+import { COMMANDS, commandNamed, RUN } from './command-table.js';
+import { checkOperands, runSubcommand, showHelp } from './help.js';
+import { loadConfig, registry } from './registry.js';
+import { rerunCommand } from './rerun-command.js';
+
+const cli: Cli = {
+  registry,
+  readCommandLine,
+  execute: (config, argv) => execute(config, { argv, line: readCommandLine(argv), reload: async () => config }),
+};
+
+async function execute(config: Config, given: Pick<Invocation, 'argv' | 'line' | 'reload'>): Promise<number> {
+  const { line } = given;
+  const command = (commandNamed(line.command) ?? RUN) as ProjectCommand;
+  const flags = line.flags.filter((flag) => !command.reportsOtherRuns || flag.startsWith('--configuration='));
+  const rerun: Invocation['rerunCommand'] = (paths, more) => rerunCommand(config, { ...line, flags }, paths, more);
+  const screen: Invocation['screen'] = ({ reporter, debug, root, cwd }, stdout = process.stdout) =>
+    createScreen({ reporter, debug, root, cwd, stdout, env: process.env, rerunCommand: rerun });
+  const substitute = FEATURES.map((feature) => feature.intercept?.(config, command)).find(Boolean);
+  return (await (substitute ?? command.load())).execute(config, { ...cli, ...given, rerunCommand: rerun, screen });
+}
 
 /** A misspelt command is taken for a filter, which then matches nothing. */
-function withCommandHint(error: unknown, { command, operands: [word = ''] }: CommandLine): unknown {
-  const meant = command ? undefined : closest(word, Object.keys(COMMANDS));
-  if (!meant || !(error instanceof UsageError) || !error.message.includes(`"${word}"`)) return error;
+function withCommandHint(error: unknown, { command, operands: [first = ''] }: CommandLine): unknown {
+  const meant = command ? undefined : closest(first, Object.keys(COMMANDS));
+  if (!meant || !(error instanceof UsageError) || !error.message.includes(`"${first}"`)) return error;
   return new UsageError(error.message, { hint: `Did you mean: paralane ${meant}` });
 }
 
 /** Runs the command that `argv` names, and gives its exit code. */
 export async function dispatch(argv: readonly string[]): Promise<number> {
-  const [first, ...rest] = argv;
-  const line: CommandLine | undefined =
-    isCommand(first) && !('load' in COMMANDS[first]) ? undefined : readCommandLine(argv);
-  const name = line?.command ?? (isCommand(first) ? first : 'run');
-  const definition = COMMANDS[name];
-  if (!('load' in definition) || !line) {
-    const { register } = await (definition as typeof COMMANDS.daemon).loadSubcommands();
-    return (await import('./help.js')).runSubcommand(name, register, line ? ['--help'] : rest);
+  const [first = '', ...rest] = argv;
+  for (const { internalCommands = {} } of FEATURES) {
+    if (Object.hasOwn(internalCommands, first)) return (internalCommands[first] as (cli: Cli) => Promise<number>)(cli);
   }
-  if (line.help) {
-    (await import('./help.js')).showHelp(line.command, definition);
-    return 0;
-  }
-  const { operands }: ProjectCommand = definition;
-  // Any number of filters is right, which spares most runs the time to load commander.
-  if (operands !== '[filter...]') (await import('./help.js')).checkOperands(name, definition, line.operands);
-  const options = givenOptions(line);
+  const leading = commandNamed(first);
+  if (leading && 'loadSubcommands' in leading) return runSubcommand(first, leading, rest, cli);
+
+  const line = readCommandLine(argv);
+  const name = line.command ?? 'run';
+  const command = commandNamed(name) ?? RUN;
+  if ('loadSubcommands' in command) return runSubcommand(name, command, ['--help'], cli);
+  if (line.help) return showHelp(line.command, command);
+  checkOperands(name, command, line.operands);
   const cwd = process.cwd();
-  const reload = () => loadConfig(options, cwd, name);
-  const config = await reload();
-  const inContainer = !('local' in definition) && (config.container !== undefined || config.containerStop);
-  const { execute } = await (inContainer ? import('../features/container/command.js') : definition.load());
-  return execute(config, { argv, reload }).catch((error) => Promise.reject(withCommandHint(error, line)));
+  const reload = (): Promise<Config> => loadConfig(givenOptions(line), cwd, name);
+  return execute(await reload(), { argv, line, reload }).catch((error) => Promise.reject(withCommandHint(error, line)));
 }

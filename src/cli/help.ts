@@ -1,9 +1,9 @@
 // The commands as commander sees them: it writes --help, counts operands and runs subcommands.
 import { Command, CommanderError, Option } from 'commander';
 import { UsageError } from '../core/usage-error.js';
-import type { Register } from '../run/command.js';
-import { type Flag, flagsOf } from './command-line.js';
-import { COMMANDS, type CommandName, type ProjectCommand } from './command-table.js';
+import type { Cli, ParentCommand, ProjectCommand } from '../run/command.js';
+import { COMMANDS } from './command-table.js';
+import { type Flag, flagsOf } from './flags.js';
 
 const ABOUT = `Runs the tests that a project has on parallel pipelines, with merged coverage.
 A filter is a file, a folder or any part of a path. Durations look like 500ms, 30s or 5m.`;
@@ -37,7 +37,7 @@ function define(name: string, definition: ProjectCommand): Command {
   return definition.operands ? command.argument(definition.operands) : command;
 }
 
-export function showHelp(name: CommandName | undefined, definition: ProjectCommand): void {
+export function showHelp(name: string | undefined, definition: ProjectCommand): number {
   const flags = flagsOf(definition);
   const command = define(name ? `paralane ${name}` : 'paralane', definition)
     .addHelpText('after', examplesOf(definition))
@@ -49,13 +49,13 @@ export function showHelp(name: CommandName | undefined, definition: ProjectComma
       subcommandTerm: (each) => `${each.name()} ${each.usage()}`.trim(),
     });
   for (const { long, heading, option } of flags.filter((flag) => !flag.option.hidden)) {
-    command.addOption(new Option(long, option.about).helpGroup(heading));
+    command.addOption(new Option(long, option.about).helpGroup(heading ?? 'Options:'));
   }
   if (!name) {
     command.usage('[command] [filter...] [options] [-- runner options]').description(ABOUT).helpCommand(false);
     command.option('-V, --version', 'show the version');
     for (const [each, entry] of Object.entries(COMMANDS)) {
-      const operands = 'operands' in entry ? entry.operands : 'load' in entry ? '' : '<subcommand>';
+      const operands = 'load' in entry ? entry.operands : '<subcommand>';
       command
         .command(each)
         .usage(operands || ' ')
@@ -63,9 +63,10 @@ export function showHelp(name: CommandName | undefined, definition: ProjectComma
     }
   }
   command.outputHelp();
+  return 0;
 }
 
-export function checkOperands(name: CommandName, definition: ProjectCommand, operands: readonly string[]): void {
+export function checkOperands(name: string, definition: ProjectCommand, operands: readonly string[]): void {
   try {
     define(name, definition).parse(['--', ...operands], { from: 'user' });
   } catch (error) {
@@ -73,12 +74,18 @@ export function checkOperands(name: CommandName, definition: ProjectCommand, ope
   }
 }
 
-export async function runSubcommand(name: CommandName, register: Register, args: readonly string[]): Promise<number> {
-  const command = newCommand(`paralane ${name}`).description(COMMANDS[name].about);
+export async function runSubcommand(
+  name: string,
+  parent: ParentCommand,
+  args: readonly string[],
+  cli: Cli,
+): Promise<number> {
+  const command = newCommand(`paralane ${name}`).description(parent.about);
   let exitCode = 0;
-  register(command, (code) => {
+  const setExitCode = (code: number): void => {
     exitCode = code;
-  });
+  };
+  (await parent.loadSubcommands()).register(command, { ...cli, setExitCode });
   try {
     await command.parseAsync(args, { from: 'user' });
   } catch (error) {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { readManifest } from '../config/json-file.js';
-import type { Options } from '../config/options.js';
+import type { Options } from '../config/written.js';
 import { projectPath } from '../core/paths.js';
 import { withoutPasswords } from '../core/text.js';
 import { messageOf, UsageError } from '../core/usage-error.js';

@@ -1,11 +1,9 @@
 import { withoutPasswords } from '../core/text.js';
 import type { UsageError } from '../core/usage-error.js';
-import { AGENT_ARGUMENT } from '../features/container/messages.js';
 
 async function main(argv: readonly string[]): Promise<number> {
   // A reader that has left, as `head` does, is no reason for a stack trace.
   process.stdout.on('error', () => {});
-  if (argv[0] === AGENT_ARGUMENT) return (await import('../features/container/agent.js')).serveAsAgent();
   return (await import('./dispatch.js')).dispatch(argv);
 }
 

@@ -50,6 +50,13 @@ export function mapOf<Written, Read>(
   };
 }
 
+/** Environment variables. A number or a boolean becomes text. */
+export const variables = mapOf<string | number | boolean, string>({
+  expected: 'text, a number or a boolean',
+  schema: { type: ['string', 'number', 'boolean'] },
+  read: (value) => (['string', 'number', 'boolean'].includes(typeof value) ? String(value) : undefined),
+});
+
 /** `misplaced` may say where a key belongs that is unknown here. */
 export function objectOf<F extends Fields>(
   fields: F,

@@ -5,8 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { messageOf, UsageError } from '../core/usage-error.js';
 import { isRecord } from './collections.js';
 import { readJsonObject, readText } from './json-file.js';
-import { configOptions, type Settings } from './options.js';
-import { readValue } from './values.js';
+import { readValue, type Value } from './values.js';
 
 function checkEncoding(file: string, isModule: boolean): void {
   const text = readText(file);
@@ -40,13 +39,13 @@ async function importConfig(file: string): Promise<unknown> {
   });
 }
 
-export async function readConfigFile(file: string): Promise<Settings> {
+export async function readConfigFile<Read>(file: string, kind: Value<unknown, Read>): Promise<Read> {
   const name = path.basename(file);
   const isModule = /\.[cm]?[jt]s$/.test(name);
   if (name !== 'package.json') checkEncoding(file, isModule);
   const whole = isModule ? await importConfig(file) : readJsonObject(file);
   const inManifest = name === 'package.json' && isRecord(whole);
-  return readValue(configOptions, inManifest ? (whole.paralane ?? {}) : whole, {
+  return readValue(kind, inManifest ? (whole.paralane ?? {}) : whole, {
     keys: inManifest ? ['paralane'] : [],
     base: path.dirname(file),
     label: (keys) => `"${keys.join('.')}" in ${name}`,

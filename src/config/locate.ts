@@ -5,21 +5,22 @@ import { foldersUpFrom } from '../core/paths.js';
 import { UsageError } from '../core/usage-error.js';
 import { isRecord } from './collections.js';
 import { readManifest } from './json-file.js';
+import type { Project, ProjectFile } from './option.js';
 
 const CONFIG_NAMES = ['json', 'js', 'mjs', 'cjs', 'ts', 'mts'].map((extension) => `paralane.config.${extension}`);
-const PHPUNIT_NAMES = ['phpunit.xml', 'phpunit.dist.xml', 'phpunit.xml.dist'];
 
-export interface Project {
-  readonly root: string;
-  readonly configFile?: string;
-  readonly phpunitFile?: string;
-  /** The user named the phpunit.xml, and so its runner. */
-  readonly phpunitNamed?: boolean;
+interface Folder extends Project {
+  readonly hasTests: boolean;
+  readonly isPackage: boolean;
 }
 
 const present = (folder: string, names: readonly string[]): string[] =>
   names.map((name) => path.join(folder, name)).filter((file) => fs.existsSync(file));
 
+const runnerFileIn = (folder: string, kinds: readonly ProjectFile[]): string | undefined =>
+  kinds.flatMap(({ names }) => present(folder, names))[0];
+
+/** The folders from `start` up to the top of its git checkout. */
 function* upward(start: string): Generator<string> {
   for (const folder of foldersUpFrom(start)) {
     yield folder;
@@ -27,7 +28,7 @@ function* upward(start: string): Generator<string> {
   }
 }
 
-function inspect(root: string): Project & { readonly hasTests: boolean; readonly isPackage: boolean } {
+function inspect(root: string, kinds: readonly ProjectFile[]): Folder {
   const manifestFile = path.join(root, 'package.json');
   const manifest = readManifest(manifestFile);
   const configs = [...present(root, CONFIG_NAMES), ...(manifest?.paralane === undefined ? [] : [manifestFile])];
@@ -36,58 +37,49 @@ function inspect(root: string): Project & { readonly hasTests: boolean; readonly
     throw new UsageError(`${root} has more than one config: ${names}.`, { hint: 'Remove one, or choose with -c.' });
   }
   const [configFile] = configs;
-  const [phpunitFile] = present(root, PHPUNIT_NAMES);
+  const runnerFile = runnerFileIn(root, kinds);
   const hasScript = isRecord(manifest?.scripts) && manifest.scripts.test !== undefined;
   // A package.json that holds only "type" marks a folder of modules, not a project.
-  const isMarker = manifest !== undefined && Object.keys(manifest).join() === 'type' && insidePackage(root);
-  return {
-    root,
-    configFile,
-    phpunitFile,
-    hasTests: Boolean(configFile ?? phpunitFile) || hasScript,
-    isPackage: (manifest !== undefined && !isMarker) || fs.existsSync(path.join(root, 'composer.json')),
-  };
-}
-
-function insidePackage(folder: string): boolean {
-  return [...upward(folder)].slice(1).some((above) => fs.existsSync(path.join(above, 'package.json')));
+  const isMarker =
+    Object.keys(manifest ?? {}).join() === 'type' &&
+    [...upward(root)].slice(1).some((above) => fs.existsSync(path.join(above, 'package.json')));
+  const hasOtherManifest = kinds.some((kind) => fs.existsSync(path.join(root, kind.manifest)));
+  const isPackage = (manifest !== undefined && !isMarker) || hasOtherManifest;
+  return { root, configFile, runnerFile, isPackage, hasTests: Boolean(configFile ?? runnerFile) || hasScript };
 }
 
 /** A config further up reaches into a package only while that has no `test` script of its own. */
-function search(cwd: string): Project {
+function search(cwd: string, kinds: readonly ProjectFile[]): Project {
   let nearest: Project | undefined;
   for (const folder of upward(cwd)) {
-    const found = inspect(folder);
-    if (found.configFile ?? found.phpunitFile) return found;
+    const found = inspect(folder, kinds);
+    if (found.configFile ?? found.runnerFile) return found;
     if (found.hasTests) return nearest ?? found;
     if (found.isPackage) nearest ??= found;
   }
   return nearest ?? { root: cwd };
 }
 
-function named(target: string): Project {
+/** `target` is the value of `-c`. */
+export function locateProject(cwd: string, target: string | undefined, kinds: readonly ProjectFile[]): Project {
+  if (target === undefined) return search(cwd, kinds);
   if (!fs.existsSync(target)) {
     throw new UsageError(`The configuration ${target} does not exist.`, {
       hint: 'Give -c a config file, or the folder that holds one.',
     });
   }
   if (fs.statSync(target).isDirectory()) {
-    const found = inspect(fs.realpathSync(target));
-    if (found.hasTests || present(target, ['package.json', 'composer.json']).length > 0) return found;
+    const found = inspect(fs.realpathSync(target), kinds);
+    if (found.hasTests || found.isPackage || fs.existsSync(path.join(target, 'package.json'))) return found;
+    const names = ['package.json', ...kinds.map(({ names }) => names[0])].join(' or ');
     throw new UsageError(`The folder ${target} holds no configuration.`, {
-      hint: 'Give -c a folder with a paralane.config.json, package.json or phpunit.xml.',
+      hint: `Give -c a folder with a paralane.config.json, ${names}.`,
     });
   }
   const folder = fs.realpathSync(path.dirname(target));
   const file = path.join(folder, path.basename(target));
-  if (!/\.xml(\.\w+)?$/i.test(file)) {
-    return { root: folder, configFile: file, phpunitFile: present(folder, PHPUNIT_NAMES)[0] };
-  }
-  // A phpunit.xml may lie in a subfolder, while vendor/ and the sources lie beside composer.json.
-  const root = [...upward(folder)].find((above) => fs.existsSync(path.join(above, 'composer.json'))) ?? folder;
-  return { root, configFile: inspect(root).configFile, phpunitFile: file, phpunitNamed: true };
-}
-
-export function locateProject(cwd: string, configuration?: string): Project {
-  return configuration === undefined ? search(cwd) : named(configuration);
+  const kind = kinds.find(({ pattern }) => pattern.test(file));
+  if (!kind) return { root: folder, configFile: file, runnerFile: runnerFileIn(folder, kinds) };
+  const root = [...upward(folder)].find((above) => fs.existsSync(path.join(above, kind.manifest))) ?? folder;
+  return { root, configFile: inspect(root, kinds).configFile, runnerFile: file, namedRunner: kind.runner };
 }

@@ -19,6 +19,8 @@ export interface Value<Written, Read = Written> {
   /** Gives `undefined` for a value of another kind. */
   read(value: unknown, place: Place): Read | undefined;
   readonly hint?: (value: unknown) => string | undefined;
+  /** Turns a value that was read back into one that can be read, where the two differ. */
+  write?(value: unknown): unknown;
   /** Never set: it carries the type that users write. */
   readonly written?: Written;
 }
@@ -56,6 +58,13 @@ export function text(expected: string): Value<string> {
     read: (value) => (typeof value === 'string' && value !== '' && !value.includes('\0') ? value : undefined),
   };
 }
+
+/** Unlike `text`, it may be empty. */
+export const anyText: Value<string> = {
+  expected: 'text',
+  schema: { type: 'string' },
+  read: (value) => (typeof value === 'string' ? value : undefined),
+};
 
 /** A kind that reads on from where another one stops. */
 export function refine<Written, Read, Refined>(
@@ -129,6 +138,7 @@ export function parseDuration(written: string): number | undefined {
 
 export const duration: Value<string, number> = {
   ...refine(text('a duration such as 500ms, 30s or 5m'), parseDuration, { pattern: DURATION.source }),
+  write: (ms) => `${ms}ms`,
   hint: (value) =>
     Number(value) > 0
       ? `Add a unit, as in ${value}ms or ${value}s. For the runner's own limit on one test, write: -- --timeout ${value}`
@@ -143,23 +153,8 @@ export const pattern = refine(text('a regular expression'), (source) => {
   }
 });
 
-export const shard = refine(
-  text('i/n, such as 2/4, with i from 1 to n'),
-  (written) => {
-    const [index = 0, count = 0] = /^(\d{1,6})\/(\d{1,6})$/.exec(written)?.slice(1).map(Number) ?? [];
-    return index >= 1 && index <= count ? { index, count } : undefined;
-  },
-  { pattern: '^\\d+/\\d+$' },
-);
-
-/** It reports its own error, because the usual one would show a password. */
-export const redisUrl: Value<string> = {
-  expected: 'a redis:// or rediss:// URL',
-  schema: { type: 'string', pattern: '^rediss?://' },
-  read(value, place) {
-    if (typeof value === 'string' && /^rediss?:\/\//.test(value) && URL.canParse(value)) return value;
-    throw new UsageError(`${place.label(place.keys)} takes ${this.expected}.`, {
-      hint: 'For example: redis://host:6379, with :password@ before the host. Percent-encode any of / ? # in a password.',
-    });
-  },
-};
+/** A git ref, where `true` means HEAD. */
+export const gitRef = refine(either(onOff, text('a git ref')), (ref) => {
+  if (typeof ref !== 'string' || !ref.startsWith('-')) return ref === true ? 'HEAD' : ref;
+  throw new UsageError(`"${ref}" is not a git ref.`, { hint: 'Name a branch, tag or commit, such as origin/main.' });
+});

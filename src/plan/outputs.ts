@@ -2,11 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../config/config.js';
-import { flagOf } from '../config/option.js';
+import { flagOf, type OptionTable } from '../config/option.js';
 import type { FoundFile } from '../core/discovery.js';
 import { isInside, projectPath } from '../core/paths.js';
 import { UsageError } from '../core/usage-error.js';
-import { FORMATS } from '../features/coverage/options.js';
 import { endangeredIn, isSource } from './sources.js';
 
 interface Output {
@@ -39,13 +38,14 @@ function isStream(target: string): boolean {
   return stats !== undefined && !stats.isFile() && !stats.isDirectory();
 }
 
-function outputsOf(config: Config, more: Readonly<Record<string, string | undefined>>): Output[] {
-  const { json, junit, timeline, blob, coverage } = config;
-  const formats = Object.entries(coverage ?? {}).filter(([key]) => key in FORMATS);
-  return [...Object.entries({ json, junit, timeline, blob, ...more }), ...formats].flatMap(([key, target]) => {
-    const isFolder = FORMATS[key as keyof typeof FORMATS]?.argument === 'DIR';
-    if (typeof target !== 'string' || (!isFolder && isStream(target))) return [];
-    const shown = isInside(config.cwd, target) ? projectPath(config.cwd, target) || '.' : target;
+/** `settings` is the config, or an object within it that `rows` describes. */
+function outputsOf(settings: object, rows: OptionTable, cwd: string): Output[] {
+  return Object.entries(settings).flatMap(([key, target]) => {
+    const { writes, keys } = rows[key] ?? {};
+    if (keys && target) return outputsOf(target, keys, cwd);
+    const isFolder = writes === 'folder';
+    if (!writes || typeof target !== 'string' || (!isFolder && isStream(target))) return [];
+    const shown = isInside(cwd, target) ? projectPath(cwd, target) || '.' : target;
     return { key, target: resolved(target), isFolder, shown: `${flagOf(key)}=${shown}` };
   });
 }
@@ -73,16 +73,11 @@ function collide(a: Output, b: Output): boolean {
   return b.isFolder ? collide(b, a) : isInside(a.target, b.target) || isInside(b.target, a.target);
 }
 
-/** `more` holds further files that the command writes, by the key of their option. */
-export function checkOutputs(
-  config: Config,
-  tests: Tests = { files: [] },
-  more: Readonly<Record<string, string | undefined>> = {},
-): void {
-  const outputs = outputsOf(config, more);
+export function checkOutputs(config: Config, rows: OptionTable, tests: Tests = { files: [] }): void {
+  const outputs = outputsOf(config, rows, config.cwd);
   if (outputs.length === 0) return;
   const testFiles = new Set([...tests.files, ...(tests.known ?? [])].map((file) => file.absolutePath));
-  const inputs = new Set([config.configFile, config.phpunitFile, config.bootstrap]);
+  const inputs = new Set([config.configFile, config.runnerFile, config.bootstrap]);
   const hint = 'Give the report a path of its own, such as one in reports/.';
   for (const [index, output] of outputs.entries()) {
     const { key, target, shown } = output;

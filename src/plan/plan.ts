@@ -1,8 +1,6 @@
 import type { Config } from '../config/config.js';
 import type { FoundFile } from '../core/discovery.js';
 import type { History, TestFile } from '../core/test-file.js';
-import type { Unmet } from '../features/requirements/evaluate.js';
-import { findUnmet } from '../features/requirements/unmet.js';
 import { type Candidate, candidatesOf, checkSuiteNames, type DiscoveredSuite, isAskedFor } from './candidates.js';
 import { readHead } from './file-head.js';
 import { applyFilters } from './filters.js';
@@ -10,13 +8,18 @@ import { noTestsError } from './no-tests.js';
 import { inQueueOrder } from './order.js';
 import { type Pragmas, parsePragmas } from './pragmas.js';
 
-export type { DiscoveredSuite, Unmet };
+export type { DiscoveredSuite };
+
+export interface Requiring extends Candidate {
+  readonly id: string;
+  readonly requirements: Pragmas['requirements'];
+}
 
 export interface Plan {
   /** In queue order, those with an unmet requirement too. */
   readonly files: readonly TestFile[];
-  /** By file id. */
-  readonly unmet: ReadonlyMap<string, Unmet>;
+  /** Those that have requirements. */
+  readonly requiring: readonly Requiring[];
   /** All test files, planned or not. */
   readonly known: readonly FoundFile[];
   readonly warnings: readonly string[];
@@ -90,7 +93,7 @@ export async function makePlan(config: Config, suites: readonly DiscoveredSuite[
   ];
   return {
     files: config.inOrder ? files : inQueueOrder(files, config, history),
-    unmet: await findUnmet(config, requiring),
+    requiring,
     known: joined(suites.map(({ discovery }) => discovery.files)),
     warnings: config.passWithNoTests ? [] : warnings,
   };

@@ -2,7 +2,6 @@ import { parseDuration } from '../config/values.js';
 import { REQUIREMENT_KINDS, type Requirement, type UnmetOutcome } from '../core/requirement.js';
 import { closest, suggest } from '../core/suggest.js';
 import { UsageError } from '../core/usage-error.js';
-import { KINDS } from '../features/requirements/kinds.js';
 import type { CommentLine } from './file-head.js';
 
 export interface WrittenRequirement extends Requirement {
@@ -18,6 +17,15 @@ export interface Pragmas {
   isolate: boolean;
   timeoutMs?: number;
 }
+
+const EXAMPLES: Readonly<Record<Requirement['kind'], string>> = {
+  package: 'pg ^8.11',
+  class: 'pg#Pool',
+  env: 'DATABASE_URL',
+  node: '>=22',
+  os: 'linux',
+  command: 'ffmpeg',
+};
 
 const TAGS = [
   ...REQUIREMENT_KINDS.flatMap((kind) => [`@requires-${kind}`, `@forbids-${kind}`]),
@@ -38,7 +46,7 @@ function requirementOf(tag: string, body: string, message: string | undefined): 
     });
   }
   const [subject, ...range] = condition.trim().split(/\s+/);
-  if (!subject) throw new UsageError(`${tag} names nothing.`, { hint: `For example: ${tag} ${KINDS[kind].example}` });
+  if (!subject) throw new UsageError(`${tag} names nothing.`, { hint: `For example: ${tag} ${EXAMPLES[kind]}` });
   return {
     kind,
     subject,

@@ -1,12 +1,14 @@
 import type { Config } from '../config/config.js';
+import type { OptionTable } from '../config/option.js';
 import type { Listener } from '../core/events.js';
 import { type FileResult, isFailure } from '../core/results.js';
-import type { Interruption } from '../core/summary.js';
+import type { Interruption, RunSummary } from '../core/summary.js';
 import type { PrestartedProcesses } from '../engine/prestarted.js';
 import { startService } from '../engine/service.js';
 import { capture } from '../process/capture.js';
 import { Scope } from '../process/scope.js';
 import type { AdapterContext } from '../runners/runner.js';
+import type { CoverageRun } from './coverage-run.js';
 
 export interface RunOptions {
   readonly listener: Listener;
@@ -25,8 +27,9 @@ const INTERRUPTIONS: readonly Interruption[] = ['SIGINT', 'SIGTERM', 'SIGHUP', '
 export class RunContext implements AdapterContext {
   readonly config: Config;
   readonly signal: AbortSignal;
-  readonly unaffected: RunOptions['unaffected'];
-  readonly spares: PrestartedProcesses | undefined;
+  readonly options: RunOptions;
+  /** Every option's row. */
+  readonly rows: OptionTable;
   readonly scope: Scope;
   readonly scratchDir: string;
   readonly capture = capture;
@@ -36,22 +39,31 @@ export class RunContext implements AdapterContext {
   readonly results = new Map<string, FileResult>();
   /** What fails the run besides its files. */
   readonly problems: string[] = [];
+  /** Set while the run measures coverage. */
+  coverage: CoverageRun | undefined;
   readonly #listeners: Listener[];
   readonly #notices = new Set<string>();
 
-  constructor(config: Config, { listener, signal, unaffected, spares }: RunOptions) {
+  constructor(config: Config, rows: OptionTable, options: RunOptions) {
     this.config = config;
-    this.unaffected = unaffected;
-    this.spares = spares;
-    this.scope = spares?.scope ?? new Scope();
+    this.rows = rows;
+    this.options = options;
+    this.scope = options.spares?.scope ?? new Scope();
     this.scratchDir = this.scope.scratchDir;
-    this.signal = signal ?? new AbortController().signal;
-    this.#listeners = [listener];
+    this.signal = options.signal ?? new AbortController().signal;
+    this.#listeners = [options.listener];
   }
 
   get interruption(): Interruption | undefined {
     if (!this.signal.aborted) return undefined;
     return INTERRUPTIONS.find((name) => name === this.signal.reason) ?? 'SIGINT';
+  }
+
+  /** The run so far, before a verdict is given on it. */
+  outcome(): Omit<RunSummary, 'exitCode' | 'counts'> {
+    const { problems, startedAt, interruption: interrupted } = this;
+    const [files, durationMs] = [[...this.results.values()], performance.now() - this.epoch];
+    return { files, problems, hints: [], interrupted, startedAt, durationMs, seed: this.config.seed };
   }
 
   listen(listener: Listener): void {
@@ -66,7 +78,7 @@ export class RunContext implements AdapterContext {
     for (const listener of this.#listeners) listener(event);
   };
 
-  /** Says each thing once. */
+  /** A message that was given before is left out. */
   readonly notify: AdapterContext['notify'] = (level, message) => {
     if (this.#notices.has(message)) return;
     this.#notices.add(message);

@@ -1,6 +1,6 @@
 import { type FileResult, isFailure } from '../core/results.js';
 import { runnerNamed } from '../runners/registry.js';
-import type { RunPlan } from './planning.js';
+import type { RunPlan } from './run-plan.js';
 
 const LEAST_FILES = 8;
 const LEAST_START_UP_MS = 600;

@@ -1,4 +1,3 @@
-import type { Config } from '../config/config.js';
 import type { FileResult } from '../core/results.js';
 import { countTests } from '../core/summary.js';
 import { UsageError } from '../core/usage-error.js';
@@ -6,18 +5,17 @@ import { UsageError } from '../core/usage-error.js';
 const isPlainScript = ({ path, tests }: FileResult): boolean => tests.length === 1 && tests[0]?.name.join() === path;
 
 /** Files that ran and held no test to run are no pass: a misspelt name filter must not look like one. */
-export function refuseIfNothingRan(config: Config, files: readonly FileResult[]): void {
-  const isPart = config.shard !== undefined || config.changed !== undefined || config.failed;
+export function refuseIfNothingRan(filter: string | undefined, files: readonly FileResult[]): void {
   const ran = files.filter((file) => file.outcome !== 'skipped');
-  if (config.passWithNoTests || isPart || ran.length === 0 || ran.some((file) => file.outcome !== 'passed')) return;
+  if (ran.length === 0 || ran.some((file) => file.outcome !== 'passed')) return;
   // A helper among the tests passes as a plain script, whatever the filter.
-  const named = config.filter === undefined ? [] : ran.filter((file) => !isPlainScript(file));
+  const named = filter === undefined ? [] : ran.filter((file) => !isPlainScript(file));
   const { passed, skipped, todo } = countTests(named.length > 0 ? named : ran);
   // Some runners report what a name filter leaves out as skipped.
-  if (passed + todo > 0 || (skipped > 0 && config.filter === undefined)) return;
+  if (passed + todo > 0 || (skipped > 0 && filter === undefined)) return;
   const cause =
-    config.filter === undefined
+    filter === undefined
       ? 'The files hold no test that was asked for.'
-      : `No test that can run has a name that matches "${config.filter}".`;
+      : `No test that can run has a name that matches "${filter}".`;
   throw new UsageError(cause, { hint: 'If that is as it should be, add --pass-with-no-tests.' });
 }

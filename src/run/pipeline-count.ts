@@ -1,17 +1,19 @@
 import type { Config } from '../config/config.js';
 import { usableCores } from '../process/capacity.js';
+import type { RunPlan } from './run-plan.js';
 
-export interface Width {
+export interface PipelineCount {
   /** How many pipelines start. */
   readonly initial: number;
   /** How many there may come to be while the CPU is idle. This is PIPELINE_COUNT. */
   readonly most: number;
 }
 
-/** `limits` has each suite's own limit on workers, which only `auto` keeps to. */
-export function widthOf(parallel: Config['parallel'], limits: readonly (number | undefined)[] = []): Width {
+/** Only `auto` keeps to the limits that the plan's suites set on workers. */
+export function pipelineCountFor(parallel: Config['parallel'], plan?: RunPlan): PipelineCount {
   if (parallel !== 'auto') return { initial: parallel, most: parallel };
+  const inUse = plan?.suites.filter(({ suite }) => plan.files.some((file) => file.suite === suite.name)) ?? [];
+  const allowed = inUse.reduce((sum, { workerLimit }) => sum + Math.max(1, workerLimit ?? Infinity), 0) || Infinity;
   const cores = usableCores();
-  const allowed = limits.reduce<number>((sum, limit) => sum + Math.max(1, limit ?? Infinity), 0) || Infinity;
   return { initial: Math.min(cores, allowed), most: Math.min(2 * cores, allowed) };
 }

@@ -4,19 +4,18 @@ import { Engine } from '../engine/engine.js';
 import { DEFAULT_RETRY_ON } from '../engine/job.js';
 import type { EngineSettings, EngineSuite } from '../engine/settings.js';
 import { asProblem } from '../engine/shell-step.js';
-import { unmetAmong } from '../features/requirements/unmet-among.js';
 import { RUNNER_VARIABLES } from '../runners/registry.js';
 import type { StartedSuite } from '../runners/runner.js';
 import { codeCacheFolder } from './code-cache.js';
 import type { RunContext } from './context.js';
 import { keepOutput } from './kept-output.js';
-import type { Width } from './pipeline-count.js';
-import type { PlannedSuite, RunPlan } from './planning.js';
+import type { PipelineCount } from './pipeline-count.js';
+import type { PlannedSuite, RunPlan } from './run-plan.js';
 
 export interface PipelineWork extends Pick<EngineSettings, 'env' | 'probes' | 'accept'> {
   /** Those that may come to run here, in queue order. */
   readonly files: readonly TestFile[];
-  readonly width: Width;
+  readonly pipelines: PipelineCount;
   /** Adds files of `queue` to the engine, and resolves when no more will come. By default, all at once. */
   feed?(engine: Engine, queue: readonly TestFile[]): Promise<void>;
 }
@@ -24,7 +23,7 @@ export interface PipelineWork extends Pick<EngineSettings, 'env' | 'probes' | 'a
 interface Started {
   readonly planned: PlannedSuite;
   readonly suite: StartedSuite;
-  /** What only its adapter can merge. */
+  /** The artifacts that only its runner can merge. */
   readonly artifacts: Artifact[];
 }
 
@@ -51,29 +50,24 @@ function queueOf(files: readonly TestFile[], started: readonly Started[]): reado
 
 function engineFor(run: RunContext, work: PipelineWork, started: readonly Started[]): Engine {
   const { config } = run;
-  const { root, bail, repeat, retries, timeoutMs, leakTimeoutMs, failOnLeak, backtrace } = config;
-  const phpSuites = started.filter(({ planned }) => planned.suite.runner === 'phpunit');
+  const { root } = config;
   return new Engine({
-    ...{ root, bail, repeat, retries, timeoutMs, leakTimeoutMs, failOnLeak, backtrace },
-    ...{
-      scope: run.scope,
-      spares: run.spares,
-      epoch: run.epoch,
-      emit: run.emit,
-      // A runner would mistake the variables of an outer test run for its own.
-      env: { ...Object.fromEntries(RUNNER_VARIABLES.map((name) => [name, undefined])), ...work.env },
-      probes: { ...work.probes, codeCache: codeCacheFolder(root) },
-      pipelines: work.width,
-    },
+    ...config,
+    scope: run.scope,
+    spares: run.options.spares,
+    epoch: run.epoch,
+    emit: run.emit,
+    // A runner would mistake the variables of an outer test run for its own.
+    env: { ...Object.fromEntries(RUNNER_VARIABLES.map((name) => [name, undefined])), ...work.env },
+    probes: { ...work.probes, codeCache: codeCacheFolder(root) },
+    pipelines: work.pipelines,
     suites: new Map(started.map((one) => [one.planned.suite.name, engineSuite(one, run)])),
-    pipelineSetup: config.pipelineSetup,
-    pipelineTeardown: config.pipelineTeardown,
     retryOn: (config.retryOn ?? DEFAULT_RETRY_ON).map((pattern) => new RegExp(pattern, 'i')),
-    inOrder: config.inOrder,
     keepOrder: config.sort !== 'longest' || config.inOrder,
     keepOutput: (file, logPath) => keepOutput(root, file, logPath),
     accept(artifacts, result) {
-      for (const suite of phpSuites) suite.artifacts.push(...artifacts.filter(({ kind }) => kind === 'php'));
+      for (const { suite, artifacts: own } of started)
+        own.push(...artifacts.filter(({ kind }) => kind === suite.mergesArtifacts));
       work.accept(artifacts, result);
     },
   });
@@ -88,10 +82,10 @@ export async function runOnPipelines(run: RunContext, plan: RunPlan, work: Pipel
       if (files.length === 0) continue;
       const facts = {
         files,
-        pipelineCount: work.width.most,
+        pipelineCount: work.pipelines.most,
         chunkSize: planned.chunkSize,
         coverage: work.probes.coverage,
-        findUnmet: (paths: readonly string[]) => unmetAmong(run.config, planned, paths),
+        findUnmet: async (paths: readonly string[]) => (await plan.findUnmet?.(planned, paths)) ?? [],
       };
       const suite = await run.unlessInterrupted(() => planned.start(facts));
       if (suite) started.push({ planned, suite, artifacts: [] });

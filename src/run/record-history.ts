@@ -2,8 +2,8 @@ import { isFailure } from '../core/results.js';
 import { type HistoryUpdate, updateHistory } from '../storage/history.js';
 import type { RunContext } from './context.js';
 
-/** Follows a run, and gives the function that stores what the next one should know. */
-export function takeLessons(run: RunContext): () => void {
+/** Follows a run, and gives the function that saves its durations and failures for the next one. */
+export function recordHistory(run: RunContext): () => void {
   const chunks = new Map<string, HistoryUpdate['chunk']>();
   const sleepers = new Set<string>();
   run.listen((event) => {

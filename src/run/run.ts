@@ -1,104 +1,78 @@
 import type { Config } from '../config/config.js';
 import { unstartedResult } from '../core/results.js';
 import type { RunSummary } from '../core/summary.js';
-import { Reuse } from '../features/cache/reuse.js';
-import type { CoverageRun } from '../features/coverage/coverage.js';
-import type { SharedQueue } from '../features/queue/queue.js';
 import { RunContext, type RunOptions } from './context.js';
 import { hintsFor } from './hints.js';
+import type { ProcessSettings, Registry, RunHooks } from './hooks.js';
 import { refuseIfNothingRan } from './nothing-ran.js';
-import { widthOf } from './pipeline-count.js';
+import { pipelineCountFor } from './pipeline-count.js';
 import { runOnPipelines } from './pipelines.js';
-import { describeSuites, planRun, type RunPlan } from './planning.js';
-import { takeLessons } from './record-history.js';
+import { planRun } from './planning.js';
+import { recordHistory } from './record-history.js';
 import { conclude } from './reports.js';
+import { describeSuites, type RunPlan } from './run-plan.js';
 import { withSetup } from './setup.js';
 
-export type { RunOptions };
-
-async function runPlan(run: RunContext, plan: RunPlan, coverage: CoverageRun | undefined): Promise<void> {
-  const { config } = run;
-  const inUse = plan.suites.filter(({ suite }) => plan.files.some((file) => file.suite === suite.name));
-  const width = widthOf(
-    config.inOrder ? 1 : config.parallel,
-    inUse.map((suite) => suite.workerLimit),
-  );
-  run.emit({
-    type: 'run-started',
-    suites: describeSuites(plan),
-    files: plan.files,
-    pipelines: width,
-    seed: config.seed,
-  });
+async function runHere(
+  run: RunContext,
+  plan: RunPlan,
+  hooks: readonly RunHooks[],
+  added: readonly ProcessSettings[],
+): Promise<void> {
+  const { inOrder, parallel, seed } = run.config;
+  const pipelines = pipelineCountFor(inOrder ? 1 : parallel, plan);
+  run.emit({ type: 'run-started', suites: describeSuites(plan), files: plan.files, pipelines, seed });
   for (const file of plan.files) {
     const unmet = plan.unmet.get(file.id);
     if (unmet) run.emit({ type: 'file-finished', result: unstartedResult(file, unmet.outcome, unmet.reason) });
   }
-  const reuse = new Reuse(run, plan);
-  await reuse.replay(coverage);
+  for (const feature of hooks) await feature.beforeFiles?.();
   await runOnPipelines(run, plan, {
     files: plan.files.filter((file) => !run.results.has(file.id)),
-    width,
-    env: coverage?.env,
-    probes: { coverage: coverage?.request, inputs: reuse.depth },
+    pipelines,
+    env: Object.assign({}, ...added.map(({ env }) => env)),
+    probes: Object.assign({}, ...added.map(({ probes }) => probes)),
     accept(artifacts, result) {
-      reuse.accept(artifacts, result);
-      coverage?.add(result?.path, artifacts);
+      for (const feature of hooks) feature.accept?.(artifacts, result);
     },
   });
-  await reuse.store();
+  for (const feature of hooks) await feature.afterFiles?.();
 }
 
-/** Every planned file is in the verdict, whatever became of it. */
-function accountFor(run: RunContext, plan: RunPlan): void {
+/** Gives no plan if the run is interrupted before it has one. */
+async function planAndRun(run: RunContext, hooks: readonly RunHooks[]): Promise<RunPlan | undefined> {
+  const plan = await run.unlessInterrupted(() => planRun(run, hooks));
+  if (!plan) return undefined;
+  const added: ProcessSettings[] = [];
+  for (const feature of hooks) added.push((await feature.prepare?.(plan)) ?? {});
+  await (hooks.find((feature) => feature.dispatch)?.dispatch?.(plan) ?? runHere(run, plan, hooks, added));
+  // Every planned file is in the verdict, whatever became of it.
   for (const file of plan.files.filter(({ id }) => !run.results.has(id))) {
     run.emit({ type: 'file-finished', result: unstartedResult(file, 'not-run', 'No result came for this file.') });
   }
+  return plan;
 }
 
 /** Plans a run, runs it, and writes its reports. Bad usage rejects with a UsageError. */
-export async function runTests(config: Config, options: RunOptions): Promise<RunSummary> {
-  if (config.container)
-    return (await import('../features/container/run.js')).runInContainer(config, config.container, options);
-  const run = new RunContext(config, options);
-  const storeLessons = takeLessons(run);
-  const blobs = config.blob ? await import('../features/shards/shard.js') : undefined;
-  let coverage: CoverageRun | undefined;
-  let queue: SharedQueue | undefined;
+export async function runTests(config: Config, registry: Registry, options: RunOptions): Promise<RunSummary> {
+  const run = new RunContext(config, registry.rows, options);
+  let hooks: readonly RunHooks[] = [];
   try {
-    blobs?.discardBlob(config);
-    if (config.queue) queue = await (await import('../features/queue/queue.js')).openQueue(run, config.queue);
-    const plan = await withSetup(run, async () => {
-      const planned = await run.unlessInterrupted(() => planRun(run));
-      if (!planned) return undefined;
-      coverage =
-        config.coverage && (await (await import('../features/coverage/coverage.js')).startCoverage(config, run));
-      await (queue ? queue.runPlan(planned, coverage) : runPlan(run, planned, coverage));
-      accountFor(run, planned);
-      return planned;
-    });
+    hooks = await registry.join(run);
+    const delegated = hooks.find((feature) => feature.delegate)?.delegate?.();
+    if (delegated) return await delegated;
+    const saveHistory = recordHistory(run);
+    for (const feature of hooks) await feature.begin?.();
+    const plan = await withSetup(run, () => planAndRun(run, hooks));
     const files = [...run.results.values()];
-    refuseIfNothingRan(config, files);
-    if (coverage) {
-      const { text, problems } = await coverage.finish(files);
-      if (text) run.emit({ type: 'text', text });
-      run.problems.push(...problems);
-    }
-    storeLessons();
-    const ended = {
-      files,
-      problems: run.problems,
-      hints: plan && !run.interruption ? hintsFor(plan, files) : [],
-      interrupted: run.interruption,
-      startedAt: run.startedAt,
-      durationMs: performance.now() - run.epoch,
-      seed: config.seed,
-    };
-    if (plan && blobs) run.problems.push(...(await blobs.storeBlob(run, plan, ended, coverage)));
-    const summary = await conclude(config, ended);
+    if (!config.passWithNoTests && !plan?.isPartial) refuseIfNothingRan(config.filter, files);
+    if (plan) for (const feature of hooks) await feature.conclude?.(plan, files);
+    saveHistory();
+    const hints = plan && !run.interruption ? hintsFor(plan, files) : [];
+    const summary = await conclude(config, { ...run.outcome(), hints });
     run.emit({ type: 'run-finished', summary });
     return summary;
   } finally {
-    await Promise.all([queue?.close(), coverage?.close(), run.scope.close()]);
+    await Promise.all([...hooks.map((feature) => feature.close?.()), run.scope.close()]);
   }
 }

@@ -1,7 +1,7 @@
 import { EnvVariables } from '../core/env-variables.js';
 import { asProblem, runShellStep } from '../engine/shell-step.js';
 import type { RunContext } from './context.js';
-import { widthOf } from './pipeline-count.js';
+import { pipelineCountFor } from './pipeline-count.js';
 
 /**
  * Does `work` between the config's `setup` and `teardown`. The setup comes before discovery, since it may build
@@ -12,7 +12,7 @@ export async function withSetup<Value>(run: RunContext, work: () => Promise<Valu
   const step = async (name: 'setup' | 'teardown', signal?: AbortSignal): Promise<void> => {
     const line = config[name];
     if (!line) return;
-    const env = { [EnvVariables.PIPELINE_COUNT]: String(widthOf(config.parallel).most) };
+    const env = { [EnvVariables.PIPELINE_COUNT]: String(pipelineCountFor(config.parallel).most) };
     await runShellStep(scope, { name, line, cwd: config.root, env, timeoutMs: config.timeoutMs, signal });
   };
   try {

@@ -3,11 +3,8 @@ import path from 'node:path';
 import type { Config, SuiteConfig } from '../config/config.js';
 import { readManifest } from '../config/json-file.js';
 import { REQUIREMENT_KINDS, UNMET_FAILS_VARIABLE } from '../core/requirement.js';
-import { UsageError } from '../core/usage-error.js';
-import { hasThreshold } from '../features/coverage/config.js';
 import { adoptCalls, adoptDeclared, EMPTY_SUITE, gateWarning, leftOutWarning, readCommands } from './adopt.js';
 import { type Choice, detectRunners, type Manifest } from './detection.js';
-import { optionName } from './refuse.js';
 import { COMMAND_RUNNER, DEFAULT_RUNNER, RUNNERS, runnerNamed } from './registry.js';
 import type { AdapterContext, Suite } from './runner.js';
 
@@ -54,7 +51,7 @@ function detectUndeclared(config: Config, manifest: Manifest, notify: Notify): S
   const { coverage, shard } = config;
   const [gate] = contents.gates;
   // One shard is never held to a threshold.
-  if (gate && coverage && !coverage.implied && !shard && !hasThreshold(coverage)) notify('warning', gateWarning(gate));
+  if (gate && coverage && !coverage.implied && !shard && !coverage.hasThreshold) notify('warning', gateWarning(gate));
 
   const added = asked ? [] : others.filter((other) => calls.every(({ runner }) => runner !== other.runner));
   if (calls.length + added.length > 0) return [...adoptCalls(calls), ...added.map(plain)];
@@ -70,14 +67,6 @@ function detectUndeclared(config: Config, manifest: Manifest, notify: Notify): S
   return [plain(choice)];
 }
 
-function checkPhpunitFlags({ phpunitArgs, stopOn }: Config, suites: readonly Suite[]): void {
-  const [flag] = [...phpunitArgs.map(optionName), ...stopOn.map((what) => `--stop-on-${what}`)];
-  if (flag === undefined || suites.some(({ runner }) => runner === 'phpunit')) return;
-  throw new UsageError(`${flag} is PHPUnit's, and no suite uses PHPUnit.`, {
-    hint: `An option for another runner goes after --, as in: paralane -- ${flag}`,
-  });
-}
-
 /** `passThrough` holds only what is each suite's own; that of the whole run is in the config. */
 export function detectSuites(config: Config, notify: Notify): Suite[] {
   const manifest = readManifest(path.join(config.root, 'package.json')) ?? {};
@@ -85,11 +74,7 @@ export function detectSuites(config: Config, notify: Notify): Suite[] {
     config.suites.length > 0
       ? config.suites.map((suite) => resolveDeclared(suite, config, manifest))
       : detectUndeclared(config, manifest, notify);
-  checkPhpunitFlags(config, suites);
   const failing = REQUIREMENT_KINDS.filter((kind) => config.unmet[kind] === 'fail');
-  return suites.map((suite) => ({
-    ...suite,
-    env: { ...suite.env, [UNMET_FAILS_VARIABLE]: failing.join() },
-    passThrough: [...suite.passThrough, ...(suite.runner === 'phpunit' ? config.phpunitArgs : [])],
-  }));
+  const applied = RUNNERS.reduce<readonly Suite[]>((all, runner) => runner.applyOptions?.(all, config) ?? all, suites);
+  return applied.map((suite) => ({ ...suite, env: { ...suite.env, [UNMET_FAILS_VARIABLE]: failing.join() } }));
 }

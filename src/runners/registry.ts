@@ -5,7 +5,7 @@ import type { Runner } from './runner.js';
 export type RunnerName = keyof typeof TABLE;
 
 export const RUNNERS = Object.entries(TABLE).map(([name, runner]) => ({ ...runner, name: name as RunnerName }));
-export const RUNNER_NAMES = RUNNERS.map(({ name }) => name);
+export const RUNNER_NAMES: readonly RunnerName[] = RUNNERS.map(({ name }) => name);
 
 /** The runner of a project that shows no sign of another. */
 export const DEFAULT_RUNNER: RunnerName = 'node';

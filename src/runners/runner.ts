@@ -1,4 +1,5 @@
 import type { Config, SuiteConfig } from '../config/config.js';
+import type { OptionSet } from '../config/option.js';
 import type { Capture, Command, Env } from '../core/command.js';
 import type { Discovery } from '../core/discovery.js';
 import type { Host } from '../core/protocol/host.js';
@@ -37,6 +38,10 @@ export interface Runner {
   readonly hasOwnGroups?: boolean;
   /** It can run a suite's `command`. */
   readonly runsCommands?: boolean;
+  /** Options of paralane's that only this runner has. */
+  readonly options?: OptionSet;
+  /** Adds those of `options` that were given to a run's suites, and refuses them if no suite can take them. */
+  applyOptions?(suites: readonly Suite[], config: Config): readonly Suite[];
   open(): Promise<{ openSuite: Adapter }>;
 }
 
@@ -78,6 +83,8 @@ export interface StartedSuite {
   readonly env?: Env;
   /** For a global setup that ran in a test process: once the files are done, throws a UsageError if it failed. */
   checkSetup?(): void;
+  /** The kind of artifact that `stop` is given. */
+  readonly mergesArtifacts?: Artifact['kind'];
   /** Global teardown, also after a failure or a signal. A rejection fails the run. It may hand over more coverage. */
   stop?(artifacts: readonly Artifact[]): Promise<readonly Artifact[] | undefined>;
 }

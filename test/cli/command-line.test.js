@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { flagsOf, readCommandLine } from '#src/cli/command-line.js';
+import { givenOptions, readCommandLine } from '#src/cli/command-line.js';
 import { COMMANDS } from '#src/cli/command-table.js';
-import { givenOptions } from '#src/cli/given-options.js';
+import { flagsOf } from '#src/cli/flags.js';
 import { checkOperands } from '#src/cli/help.js';
-import { configOptions } from '#src/config/options.js';
+import { schemaOf } from '#src/cli/registry.js';
 import { REPOSITORY } from '../support/sandbox.js';
 
 function parse(text) {
@@ -50,7 +50,7 @@ for (const [line, message, hint] of [
 test('the manual has every flag, and every key that has none', () => {
   const page = (name) => fs.readFileSync(`${REPOSITORY}/docs/${name}.md`, 'utf8');
   const flags = Object.values(COMMANDS).flatMap((command) => (command.options ? flagsOf(command) : []));
-  const keys = Object.keys(configOptions.schema.properties).filter((key) => !flags.some((flag) => flag.key === key));
+  const keys = Object.keys(schemaOf('file').properties).filter((key) => !flags.some((flag) => flag.key === key));
   assert.deepEqual(
     flags.map(({ long }) => long).filter((long) => !RegExp(`${long}[\`=[]`).test(page('cli'))),
     [],

@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { loadConfig } from '#src/config/load.js';
-import { configOptions } from '#src/config/options.js';
+import { loadConfig, schemaOf } from '#src/cli/registry.js';
 import { REPOSITORY, sandbox } from '../support/sandbox.js';
 
 const JSON_FILE = 'paralane.config.json';
@@ -124,6 +123,6 @@ test('never shows the password of a bad queue URL', (t) =>
 
 test('the shipped schema is that of the checks', () => {
   const { properties, additionalProperties } = JSON.parse(fs.readFileSync(`${REPOSITORY}/dist/schema.json`, 'utf8'));
-  assert.deepEqual([properties, additionalProperties], [configOptions.schema.properties, false]);
+  assert.deepEqual([properties, additionalProperties], [schemaOf('file').properties, false]);
   assert.deepEqual(properties.parallel.anyOf, [{ type: 'integer', minimum: 1, maximum: 1024 }, { enum: ['auto'] }]);
 });

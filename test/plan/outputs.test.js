@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { loadConfig } from '#src/config/load.js';
+import { loadConfig, registry } from '#src/cli/registry.js';
 import { checkOutputs } from '#src/plan/outputs.js';
 import { sandbox } from '../support/sandbox.js';
 
@@ -28,7 +28,10 @@ test('checks the paths of reports, and changes nothing', async (t) => {
   const listing = () => ['.', 'out', 'test'].flatMap((folder) => fs.readdirSync(box.path(folder)));
   const before = listing();
   const check = async (options) =>
-    checkOutputs(await loadConfig(options, box.root), { files: [], known: [{ absolutePath: box.path('test/b.t') }] });
+    checkOutputs(await loadConfig(options, box.root), registry.rows, {
+      files: [],
+      known: [{ absolutePath: box.path('test/b.t') }],
+    });
 
   for (const options of [
     { json: 'new/deep/report.json', junit: 'new/junit.xml' },

@@ -1,4 +1,5 @@
-import { loadConfig } from '#src/config/load.js';
+import { loadConfig } from '#src/cli/registry.js';
+import { findUnmet } from '#src/features/requirements/unmet.js';
 import { makePlan } from '#src/plan/plan.js';
 
 /** Plans a sandbox without a runner. `suites` leads from a suite's name to its `files` and its other settings. */
@@ -11,6 +12,7 @@ export async function planIn(box, suites, { cwd = '.', history = {}, ...options 
       ...discovery,
     },
   }));
-  const plan = await makePlan(await loadConfig(options, box.path(cwd)), discovered, new Map(Object.entries(history)));
-  return { ...plan, ids: plan.files.map((file) => file.id) };
+  const config = await loadConfig(options, box.path(cwd));
+  const plan = await makePlan(config, discovered, new Map(Object.entries(history)));
+  return { ...plan, unmet: await findUnmet(config, plan.requiring), ids: plan.files.map((file) => file.id) };
 }

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { loadConfig } from '#src/config/load.js';
+import { loadConfig } from '#src/cli/registry.js';
 import { detectSuites } from '#src/runners/detect.js';
 import { sandbox } from '../support/sandbox.js';
 

@@ -1,5 +1,5 @@
-import { commandFor } from '../../cli/screen.js';
 import type { Config } from '../../config/config.js';
+import { rowsWhere } from '../../config/option.js';
 import { type FileResult, fullName } from '../../core/results.js';
 import { compareText } from '../../core/summary.js';
 import type { TestFile } from '../../core/test-file.js';
@@ -7,26 +7,21 @@ import { plural } from '../../core/text.js';
 import { UsageError } from '../../core/usage-error.js';
 import { interruptionSignal } from '../../process/signals.js';
 import type { Execute } from '../../run/command.js';
-import { RunContext } from '../../run/context.js';
-import { planRun } from '../../run/planning.js';
+import type { Registry } from '../../run/hooks.js';
+import { planOnly } from '../../run/planning.js';
 import { runTests } from '../../run/run.js';
 import { readHistory } from '../../storage/history.js';
 import { type Finding, findCulprits, ranBefore } from './search.js';
 
 const say = (line: string): unknown => process.stdout.write(`${line}\n`);
 
-async function runnableFiles(config: Config): Promise<TestFile[]> {
-  const run = new RunContext(config, { listener() {} });
-  try {
-    const { files, unmet } = await planRun(run);
-    return files.filter(({ id }) => !unmet.has(id)).sort((a, b) => compareText(a.id, b.id));
-  } finally {
-    await run.scope.close();
-  }
+async function runnableFiles(config: Config, registry: Registry): Promise<TestFile[]> {
+  const { files, unmet } = await planOnly(config, registry);
+  return files.filter(({ id }) => !unmet.has(id)).sort((a, b) => compareText(a.id, b.id));
 }
 
-async function victimOf(config: Config): Promise<TestFile> {
-  const [victim, ...more] = await runnableFiles(config);
+async function victimOf(config: Config, registry: Registry): Promise<TestFile> {
+  const [victim, ...more] = await runnableFiles(config, registry);
   if (victim && more.every(({ path }) => path === victim.path)) return victim;
   const [filter] = config.filters;
   throw new UsageError(
@@ -63,35 +58,28 @@ function describe(finding: Finding, victim: string, command: (paths: string[]) =
 }
 
 /** Exits with 0 when it has named the cause. */
-export const execute: Execute = async (given, { argv }) => {
+export const execute: Execute = async (given, { registry, rerunCommand }) => {
   const signal = interruptionSignal();
-  const quiet = { json: undefined, junit: undefined, timeline: undefined, blob: undefined, notify: false };
-  const whole = {
-    shard: undefined,
-    queue: undefined,
-    changed: undefined,
-    failed: false,
-    cache: false,
-    bail: undefined,
-  };
+  // A trial runs the named files here, and leaves out whatever a rerun of them would.
+  const dropped = rowsWhere(registry.rows, ({ effects }) => !effects.rerun).filter(({ key }) => key !== 'filters');
   const config: Config = {
     ...given,
-    ...quiet,
-    ...whole,
+    ...Object.fromEntries(dropped.map((row) => [row.as, row.default])),
+    bail: undefined,
     inOrder: true,
     parallel: 1,
     retries: 0,
     retryOn: [],
     repeat: 1,
   };
-  const victim = await victimOf(config);
-  const planned = await runnableFiles({ ...config, filters: [], passWithNoTests: true });
+  const victim = await victimOf(config, registry);
+  const planned = await runnableFiles({ ...config, filters: [], passWithNoTests: true }, registry);
   const all = planned.filter(({ path, suite }) => path !== victim.path && suite === victim.suite);
 
   let exitCode = 1;
   const trial = async (before: readonly TestFile[]): Promise<FileResult> => {
     const filters = [...before, victim].map((file) => file.absolutePath);
-    const summary = await runTests({ ...config, filters }, { listener() {}, signal });
+    const summary = await runTests({ ...config, filters }, registry, { listener() {}, signal });
     const result = summary.files.find(({ path }) => path === victim.path);
     if (summary.interrupted || !result) {
       exitCode = summary.exitCode;
@@ -105,7 +93,7 @@ export const execute: Execute = async (given, { argv }) => {
   say(`Looking for the file that makes ${victim.path} fail.`);
   try {
     const finding = await findCulprits({ likely: ranBefore(victim, all, readHistory(config.root)), all }, trial);
-    say(`\n${describe(finding, victim.path, (paths) => commandFor(config, argv, paths, ['--in-order'])).join('\n')}`);
+    say(`\n${describe(finding, victim.path, (paths) => rerunCommand(paths, ['--in-order'])).join('\n')}`);
     return finding.kind === 'found' ? 0 : 1;
   } catch (error) {
     if (signal.aborted) return exitCode;

@@ -1,6 +1,6 @@
 import type { History, TestFile } from '../../core/test-file.js';
 import type { RunContext } from '../../run/context.js';
-import type { RunPlan } from '../../run/planning.js';
+import type { RunPlan } from '../../run/run-plan.js';
 import { readHistory } from '../../storage/history.js';
 import { gitChanges } from './git-changes.js';
 import { type Graph, readGraph, serves } from './graph.js';
@@ -62,7 +62,7 @@ export async function narrowPlan(run: RunContext, plan: RunPlan): Promise<RunPla
   const choosers = [
     graph && (await byChanges(run, plan, graph, history)),
     failed ? byFailure(history) : undefined,
-    run.unaffected && byExclusion(run, new Set(run.unaffected)),
+    run.options.unaffected && byExclusion(run, new Set(run.options.unaffected)),
   ];
   const reasons = new Map<string, string>();
   for (const suite of suiteFacts(run.config, plan)) {

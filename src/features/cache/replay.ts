@@ -5,8 +5,8 @@ import type { TestFile } from '../../core/test-file.js';
 import { plural } from '../../core/text.js';
 import { messageOf } from '../../core/usage-error.js';
 import type { RunContext } from '../../run/context.js';
+import type { CoverageRun, PortableCoverage } from '../../run/coverage-run.js';
 import { readHistory } from '../../storage/history.js';
-import type { CoverageRun, PortableCoverage } from '../coverage/coverage.js';
 import type { Observations } from './observations.js';
 import { type Part, type Pass, Passes, passKey } from './pass-store.js';
 import { toRanges } from './ranges.js';
@@ -112,7 +112,7 @@ export class Replay {
     const { include, exclude } = this.#coverage?.request ?? {};
     const measured = this.#coverage && [include, exclude, config.coverage?.driver];
     const together = isTied && files.map(({ id }) => id).sort();
-    return mannerOf(config, planned.suite, [outline, planned.title, planned.chunkSize, measured, together]);
+    return mannerOf(this.#run, planned.suite, [outline, planned.title, planned.chunkSize, measured, together]);
   }
 
   #obstacleTo({ id, path }: FileResult, observations: Observations): string | undefined {

@@ -2,8 +2,8 @@ import path from 'node:path';
 import type { Artifact, StartMessage } from '../../core/protocol/records.js';
 import type { FileResult } from '../../core/results.js';
 import type { RunContext } from '../../run/context.js';
-import type { RunPlan } from '../../run/planning.js';
-import type { CoverageRun } from '../coverage/coverage.js';
+import type { CoverageRun } from '../../run/coverage-run.js';
+import type { RunPlan } from '../../run/run-plan.js';
 import { TICK_MS } from './digests.js';
 import { type RanFile, readGraph, updateGraph } from './graph.js';
 import { Observations } from './observations.js';
@@ -31,7 +31,7 @@ export class Reuse {
     this.#run = run;
     this.#plan = plan;
     // A process takes more than a tick to start, so what a setup has just written counts as settled.
-    this.#observations = new Observations(root, Date.now() + (run.spares ? 0 : TICK_MS + 1));
+    this.#observations = new Observations(root, Date.now() + (run.options.spares ? 0 : TICK_MS + 1));
     // The work that this takes is done while the first process starts.
     run.listen((event) => event.type === 'process-started' && this.depth && setImmediate(() => this.#facts));
   }

@@ -1,8 +1,11 @@
 // What bears on every file of a suite, beside what each one reads.
+
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config, SuiteConfig } from '../../config/config.js';
+import { rowsWhere } from '../../config/option.js';
 import { distPath } from '../../core/dist-path.js';
+import type { RunContext } from '../../run/context.js';
 import { hash } from './hash.js';
 
 const LOCKFILE = /^(package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?|composer\.lock)$/;
@@ -13,13 +16,11 @@ const TOOL_CONFIG =
 const CHOOSES_TESTS =
   /^(-[tgfi]|--(test-(only|name-pattern|skip-pattern)|f?grep|invert|testNamePattern|filter|(exclude-)?group))(=|$)/;
 
-/** Options that choose files, order them or report on them. Every other one may change a verdict. */
-const BESIDE_THE_POINT: readonly (keyof Config)[] = [
-  ...(['cwd', 'suites', 'filters', 'testsuite', 'excludeTestsuite', 'testSuffix', 'passWithNoTests'] as const),
-  ...(['parallel', 'sort', 'seed', 'bail', 'backtrace', 'changed', 'failed', 'cache', 'cacheTrust', 'watch'] as const),
-  ...(['shard', 'timings', 'blob', 'queue', 'runId', 'queueTimeoutMs', 'containerStop'] as const),
-  ...(['notify', 'reporter', 'json', 'junit', 'timeline', 'debug', 'coverage'] as const),
-];
+/** The fields that format 1 put in the key of a pass, in its order. Later options count where they differ from their default. */
+const FORMAT_1_FIELDS =
+  `root configFile phpunitFile runner group excludeGroup filter bootstrap passThrough unmet chunkSize
+  inOrder stopOn phpunitArgs repeat retries retryOn failOnFlaky timeoutMs leakTimeoutMs failOnLeak setup teardown
+  pipelineSetup pipelineTeardown container`.split(/\s+/);
 
 export type RunSuite = SuiteConfig & { readonly script?: { readonly args: readonly string[] } };
 
@@ -54,10 +55,10 @@ function filesInOptions(root: string, words: readonly string[]): string[] {
 
 /** The files that every test of a suite depends on, though none may read them. */
 export function commonFiles(config: Config, suite: RunSuite): string[] {
-  const { root, configFile = [], phpunitFile = [], bootstrap = [] } = config;
+  const { root, configFile = [], runnerFile = [], bootstrap = [] } = config;
   const words = [...(suite.script?.args ?? []), ...suite.passThrough, ...config.passThrough];
   const found = [filesIn(root, LOCKFILE, TOOL_CONFIG), lockfilesAbove(root), filesInOptions(root, words)];
-  return [...new Set([...found, configFile, phpunitFile, bootstrap].flat())].filter((file) => fs.existsSync(file));
+  return [...new Set([...found, configFile, runnerFile, bootstrap].flat())].filter((file) => fs.existsSync(file));
 }
 
 /** Splits the options for the runner into those that choose among a file's tests, with their values, and the rest. */
@@ -87,8 +88,17 @@ export function narrowingOf(config: Config, suite: RunSuite): string {
 }
 
 /** A pass stands only for the manner in which it was run. `more` is whatever else the caller knows to matter. */
-export function mannerOf(config: Config, suite: RunSuite, more: unknown): string {
-  const options = Object.entries(config).filter(([key]) => !BESIDE_THE_POINT.includes(key as keyof Config));
+export function mannerOf(
+  { config, rows }: Pick<RunContext, 'config' | 'rows'>,
+  suite: RunSuite,
+  more: unknown,
+): string {
+  const read = (field: string): unknown => config[field as keyof Config];
+  const changed = rowsWhere(rows, ({ effects }) => effects.verdict).filter((row) => read(row.as) !== row.default);
+  const options = [...new Set([...FORMAT_1_FIELDS, ...changed.map(({ as }) => as)])].map((field) => [
+    field,
+    read(field),
+  ]);
   const { version } = JSON.parse(fs.readFileSync(distPath('../package.json'), 'utf8'));
   return hash(JSON.stringify([version, process.version, process.platform, process.arch, options, suite, more]));
 }

@@ -1,6 +1,6 @@
 import type { Config } from '../../config/config.js';
 import type { TestFile } from '../../core/test-file.js';
-import type { PlannedSuite, RunPlan } from '../../run/planning.js';
+import type { PlannedSuite, RunPlan } from '../../run/run-plan.js';
 import { commonFiles, narrowingOf, outlineOf } from './settings-key.js';
 
 /** What the records of a suite's files have in common. */

@@ -1,28 +1,32 @@
 import { createInterface } from 'node:readline';
-import { COMMANDS, type CommandName, type ProjectCommand } from '../../cli/command-table.js';
 import type { UsageError } from '../../core/usage-error.js';
+import type { Cli } from '../../run/command.js';
 import { type AgentMessage, type Assignment, type Interrupt, MESSAGE_MARK } from './messages.js';
 
 function tell(message: AgentMessage): void {
   process.stdout.write(`${MESSAGE_MARK}${JSON.stringify(message)}\n`);
 }
 
-async function work({ config, env, task }: Assignment, signal: AbortSignal): Promise<number> {
+async function work({ config, env, task }: Assignment, cli: Cli, signal: AbortSignal): Promise<number> {
   Object.assign(process.env, env);
   process.chdir(config.root);
   if (task.kind === 'run') {
     const { runTests } = await import('../../run/run.js');
-    return (await runTests(config, { ...task.options, signal, listener: (event) => tell({ type: 'event', event }) }))
-      .exitCode;
+    return (
+      await runTests(config, cli.registry, {
+        ...task.options,
+        signal,
+        listener: (event) => tell({ type: 'event', event }),
+      })
+    ).exitCode;
   }
   // A command watches for signals itself.
   signal.addEventListener('abort', () => process.kill(process.pid, signal.reason === 'SIGINT' ? 'SIGINT' : 'SIGTERM'));
-  const { execute } = await (COMMANDS[task.name as CommandName] as ProjectCommand).load();
-  return execute(config, { argv: task.argv, reload: async () => config });
+  return cli.execute(config, task.argv);
 }
 
 /** Works inside a container for the paralane that holds the other end of stdin. */
-export async function serveAsAgent(): Promise<number> {
+export async function serveAsAgent(cli: Cli): Promise<number> {
   const controller = new AbortController();
   const assignment = await new Promise<Assignment>((resolve) => {
     createInterface({ input: process.stdin })
@@ -35,7 +39,7 @@ export async function serveAsAgent(): Promise<number> {
       .on('close', () => process.exit(1));
   });
   try {
-    tell({ type: 'done', exitCode: await work(assignment, controller.signal) });
+    tell({ type: 'done', exitCode: await work(assignment, cli, controller.signal) });
   } catch (error) {
     if (!(error instanceof Error) || error.name !== 'UsageError') throw error;
     tell({ type: 'usage-error', message: error.message, hint: (error as UsageError).hint });

@@ -1,32 +1,25 @@
 import os from 'node:os';
-import { readCommandLine } from '../../cli/command-line.js';
-import { COMMANDS } from '../../cli/command-table.js';
 import { checkOutputs } from '../../plan/outputs.js';
 import { interruptionSignal } from '../../process/signals.js';
 import type { Execute } from '../../run/command.js';
 import { inContainer, startFailure, stopContainer } from './container.js';
 
 /** Stands in for a command when the config has a container, or `--container-stop` is given. */
-export const execute: Execute = async (config, invocation) => {
+export const execute: Execute = async (config, { argv, line, registry }) => {
   if (config.containerStop || !config.container) {
     const wasThere = await stopContainer(config);
     process.stdout.write(wasThere ? "Removed the project's container.\n" : 'The project has no container.\n');
     return 0;
   }
-  const name = readCommandLine(invocation.argv).command ?? 'run';
-  // These keep the terminal, and only their runs go into the container.
-  if (name === 'run' || name === 'coverage' || name === 'watch') {
-    return (await COMMANDS[name].load()).execute(config, invocation);
-  }
-  checkOutputs(config);
+  checkOutputs(config, registry.rows);
   const signal = interruptionSignal();
   const end = await inContainer(
     config,
     config.container,
-    { kind: 'command', name, argv: invocation.argv },
+    { kind: 'command', argv },
     {
       signal,
-      keeps: name !== 'worker',
+      keeps: line.command !== 'worker',
       print: (line) => process.stdout.write(`${line}\n`),
       listener: (event) => event.type === 'notice' && process.stderr.write(`${event.message}\n`),
     },

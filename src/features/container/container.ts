@@ -1,9 +1,10 @@
-import type { Config, ContainerConfig } from '../../config/config.js';
+import type { Config } from '../../config/config.js';
 import { UsageError } from '../../core/usage-error.js';
 import { type AgentEnd, type AgentWatch, runAgent } from './agent-process.js';
 import { ContainerEngine } from './engine.js';
 import { Lease } from './leases.js';
 import type { Task } from './messages.js';
+import type { ContainerConfig } from './options.js';
 import { KeptContainer, removeContainers } from './project-container.js';
 import { stageReports } from './reports.js';
 

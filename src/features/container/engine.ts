@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { ContainerConfig } from '../../config/config.js';
 import { type Captured, type Command, describeExit } from '../../core/command.js';
 import { UsageError } from '../../core/usage-error.js';
 import { capture } from '../../process/capture.js';
+import type { ContainerConfig } from './options.js';
 
 /** Podman first: it needs no daemon, whereas a Docker client may be there without one. */
 const ENGINES = ['podman', 'docker'];

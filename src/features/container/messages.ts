@@ -10,8 +10,7 @@ export const MESSAGE_MARK = '\u001eparalane:';
 
 /** A run whose events the outside shows, or a whole command that prints for itself. */
 export type Task =
-  | { readonly kind: 'run'; readonly options: object }
-  | { readonly kind: 'command'; readonly name: string; readonly argv: readonly string[] };
+  { readonly kind: 'run'; readonly options: object } | { readonly kind: 'command'; readonly argv: readonly string[] };
 
 /** The first JSON line on the agent's stdin. An `Interrupt` may follow, and when stdin closes the agent ends at once. */
 export interface Assignment {

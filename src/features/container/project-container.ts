@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import type { ContainerConfig } from '../../config/config.js';
 import { UsageError } from '../../core/usage-error.js';
 import type { ContainerEngine } from './engine.js';
 import { mountsOf, volumeOption } from './mounts.js';
+import type { ContainerConfig } from './options.js';
 
 /** The first process: a shell that waits for a child that never ends, and so also reaps the orphans of tests. */
 const IDLE = '(read -r line); exit';

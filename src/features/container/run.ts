@@ -1,20 +1,18 @@
-import type { Config, ContainerConfig } from '../../config/config.js';
 import type { Listener, RunEvent } from '../../core/events.js';
 import { type FileResult, unstartedResult } from '../../core/results.js';
 import type { Interruption, RunSummary } from '../../core/summary.js';
 import { checkOutputs } from '../../plan/outputs.js';
-import type { RunOptions } from '../../run/context.js';
+import type { RunContext } from '../../run/context.js';
 import { conclude } from '../../run/reports.js';
 import { inContainer, isFiltered, startFailure } from './container.js';
+import type { ContainerConfig } from './options.js';
 
 /** Runs the tests in the project's container. Its events reach the listener as those of a run on this machine do. */
 export async function runInContainer(
-  config: Config,
+  { config, rows, options, signal, startedAt, epoch }: RunContext,
   container: ContainerConfig,
-  options: RunOptions,
 ): Promise<RunSummary> {
-  const { listener, signal = new AbortController().signal, argv, unaffected } = options;
-  const [startedAt, epoch] = [Date.now(), performance.now()];
+  const { listener, argv, unaffected } = options;
   const results = new Map<string, FileResult>();
   const seen: { started?: RunEvent & { type: 'run-started' }; summary?: RunSummary } = {};
   const relay: Listener = (event) => {
@@ -25,7 +23,7 @@ export async function runInContainer(
     else listener(event);
   };
 
-  checkOutputs(config);
+  checkOutputs(config, rows);
   const end = await inContainer(
     config,
     container,

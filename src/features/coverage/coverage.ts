@@ -1,43 +1,16 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../../config/config.js';
-import type { Capture, Env } from '../../core/command.js';
-import type { Artifact, CoverageRequest } from '../../core/protocol/records.js';
-import type { FileResult } from '../../core/results.js';
+import type { CoverageRequest } from '../../core/protocol/records.js';
 import { messageOf } from '../../core/usage-error.js';
+import type { RunContext } from '../../run/context.js';
+import type { CoverageRun } from '../../run/coverage-run.js';
+import type { RunHooks } from '../../run/hooks.js';
 import { findChangedLines } from './changed-lines.js';
 import { NO_COMPILE_CACHE, type ProbeSettings } from './protocol.js';
 import type { Screen } from './reports/istanbul.js';
 import { resolveSettings, type Settings } from './settings.js';
 import { startThread } from './thread.js';
-
-export interface CoverageContext {
-  readonly scratchDir: string;
-  readonly capture: Capture;
-  notify(level: 'info' | 'warning', message: string): void;
-}
-
-/** Merged coverage that can travel as JSON to another checkout. Only `import` looks inside. */
-export interface PortableCoverage {
-  readonly version: number;
-}
-
-export interface CoverageRun {
-  readonly request: CoverageRequest;
-  /** For every test process. */
-  readonly env: Env;
-  /** Folds in what a test file's process handed over. `testPath` is from the project root. */
-  add(testPath: string | undefined, artifacts: readonly Artifact[]): void;
-  /** The coverage of one test file alone, for `--cache`. It adds nothing to the run. */
-  portableOf(testPath: string | undefined, artifacts: readonly Artifact[]): Promise<PortableCoverage>;
-  /** All that was added so far. With `drain`, that is forgotten, so the next export holds only what is new. */
-  export(options?: { readonly drain?: boolean }): Promise<PortableCoverage>;
-  /** Rejects with a UsageError, and adds nothing, where the data is damaged or a source here is not the one that was covered. */
-  import(data: PortableCoverage): Promise<void>;
-  /** Writes the reports and checks the thresholds. Each of `files` that ran must have handed over coverage. */
-  finish(files: readonly FileResult[]): Promise<{ text: string; problems: readonly string[] }>;
-  close(): Promise<void>;
-}
 
 const PIPED_COLUMNS = 120;
 const MOST_WARNINGS = 10;
@@ -54,7 +27,10 @@ function prepareRequest({ folder, selection, include, exclude, all }: Settings):
   return { include, exclude: selection.keep.length > 0 ? [] : exclude, all, probe };
 }
 
-export async function startCoverage(config: Config, context: CoverageContext): Promise<CoverageRun> {
+export async function startCoverage(
+  config: Config,
+  context: Pick<RunContext, 'scratchDir' | 'capture' | 'notify'>,
+): Promise<CoverageRun> {
   const settings = resolveSettings(config, fs.mkdtempSync(path.join(context.scratchDir, 'coverage-')));
   const changes =
     settings.diff === undefined ? undefined : await findChangedLines(settings.diff, config.root, context.capture);
@@ -88,5 +64,21 @@ export async function startCoverage(config: Config, context: CoverageContext): P
       return { text, problems: failure ? [failure.message, ...problems] : problems };
     },
     close: () => thread.close(),
+  };
+}
+
+export function coverageHooks(run: RunContext): RunHooks {
+  return {
+    async prepare() {
+      run.coverage = await startCoverage(run.config, run);
+      return { env: run.coverage.env, probes: { coverage: run.coverage.request } };
+    },
+    accept: (artifacts, result) => run.coverage?.add(result?.path, artifacts),
+    async conclude(_, files) {
+      const { text, problems = [] } = (await run.coverage?.finish(files)) ?? {};
+      if (text) run.emit({ type: 'text', text });
+      run.problems.push(...problems);
+    },
+    close: async () => run.coverage?.close(),
   };
 }

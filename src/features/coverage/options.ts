@@ -1,54 +1,60 @@
 // The options under "coverage" in a config.
 import { mapOf, objectOf } from '../../config/collections.js';
-import { globs, type OptionTable, toggle } from '../../config/option.js';
-import { either, filePath, oneOf, onOff, percentage, text } from '../../config/values.js';
+import { globs, toggle, under } from '../../config/option.js';
+import { either, filePath, gitRef, oneOf, onOff, percentage } from '../../config/values.js';
 
-const report = (argument: 'FILE' | 'DIR', about: string) => ({ value: filePath, argument, about });
-const shown = (about: string) => ({ value: either(onOff, filePath), argument: 'FILE', bare: true, about }) as const;
-const threshold = (what: string) => ({
-  value: percentage,
-  argument: 'PERCENT',
-  about: `the least share of ${what} to cover`,
-});
+export const COVERAGE_HEADINGS = ['Coverage formats:', 'What coverage measures:'] as const;
 
-export const FORMATS = {
-  html: report('DIR', 'pages to browse'),
+/** The cache and the queue pass on what is measured by themselves, since a run may measure nothing. */
+export const effects = { verdict: false, workers: 'own', rerun: false } as const;
+
+const file = (about: string) => ({ value: filePath, argument: 'FILE', writes: 'file', about, effects }) as const;
+const folder = (about: string) => ({ ...file(about), argument: 'DIR', writes: 'folder' }) as const;
+const shown = (about: string) => ({ ...file(about), value: either(onOff, filePath), bare: true }) as const;
+const threshold = (what: string) => {
+  return { value: percentage, argument: 'PERCENT', about: `the least share of ${what} to cover`, effects };
+};
+const sources = (about: string) => ({ value: globs, argument: 'GLOB', repeatable: true, about, effects });
+
+export const FORMATS = under(COVERAGE_HEADINGS[0], {
+  html: folder('pages to browse'),
   text: shown('a table of files, on screen when no file is given'),
   textSummary: shown('the totals, on screen when no file is given'),
-  lcov: report('FILE', 'an LCOV trace file'),
-  clover: report('FILE', 'Clover XML'),
-  cobertura: report('FILE', 'Cobertura XML'),
-  crap4j: report('FILE', 'Crap4J XML'),
-  xml: report('DIR', "PHPUnit's XML format, for any language"),
-  raw: report('FILE', "Istanbul's JSON coverage map"),
-  php: report('FILE', "PHPUnit's serialized coverage, for PHPUnit suites only"),
-} as const satisfies OptionTable;
+  lcov: file('an LCOV trace file'),
+  clover: file('Clover XML'),
+  cobertura: file('Cobertura XML'),
+  crap4j: file('Crap4J XML'),
+  xml: folder("PHPUnit's XML format, for any language"),
+  raw: file("Istanbul's JSON coverage map"),
+  php: file("PHPUnit's serialized coverage, for PHPUnit suites only"),
+});
 
 const THRESHOLDS = {
   lines: threshold('lines'),
   branches: threshold('branches'),
   functions: threshold('functions'),
   statements: threshold('statements'),
-  perFile: toggle('hold each file to the thresholds, not only the total'),
-} as const satisfies OptionTable;
+  perFile: { ...toggle('hold each file to the thresholds, not only the total'), effects },
+};
 
-export const driver = oneOf('auto', 'ast', 'c8');
-
-export const MEASURING = {
-  include: { value: globs, argument: 'GLOB', repeatable: true, about: 'sources that count, from the project root' },
-  exclude: { value: globs, argument: 'GLOB', repeatable: true, about: "sources that don't count" },
-  all: toggle('add the sources that no test loaded'),
+export const MEASURING = under(COVERAGE_HEADINGS[1], {
+  include: sources('sources that count, from the project root'),
+  exclude: sources("sources that don't count"),
+  all: { ...toggle('add the sources that no test loaded'), effects },
   ...THRESHOLDS,
-  100: toggle('set all four thresholds to 100'),
-  thresholds: { value: mapOf(objectOf(THRESHOLDS)), about: 'by glob: thresholds for the files that match' },
+  100: { ...toggle('set all four thresholds to 100'), effects },
+  thresholds: { value: mapOf(objectOf(THRESHOLDS)), about: 'by glob: thresholds for the files that match', effects },
   diff: {
-    value: either(onOff, text('a git ref')),
+    value: gitRef,
     argument: 'REF',
     bare: true,
     about: 'list the lines changed since REF (default: HEAD) that no test covers',
+    effects,
   },
   diffLines: threshold('changed lines'),
-  driver: { value: driver, about: "c8 gives c8's figures and ast Istanbul's; auto is c8 where there is a c8 config" },
-} as const satisfies OptionTable;
-
-export const COVERAGE = { ...FORMATS, ...MEASURING } as const;
+  driver: {
+    value: oneOf('auto', 'ast', 'c8'),
+    about: "c8 gives c8's figures and ast Istanbul's; auto is c8 where there is a c8 config",
+    effects,
+  },
+});

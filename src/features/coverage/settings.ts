@@ -1,10 +1,11 @@
 import path from 'node:path';
-import type { Config, CoverageConfig } from '../../config/config.js';
+import type { Config } from '../../config/config.js';
 import { normalizeGlob } from '../../config/globs.js';
 import { isInside, projectPath } from '../../core/paths.js';
 import { RUNNERS } from '../../runners/registry.js';
 import { STATE_FOLDER } from '../../storage/state-folder.js';
 import { readC8Config } from './c8/config.js';
+import type { CoverageConfig } from './config.js';
 import type { Selection } from './protocol.js';
 import {
   C8_EXCLUDE,
@@ -58,7 +59,7 @@ function withExtensions(extensions: readonly string[] | undefined, selection: Se
   return { ...selection, exclude: [...selection.exclude, `(?<!${endings.join('|')})$`] };
 }
 
-type RunConfig = Pick<Config, 'root' | 'coverage' | 'phpunitFile' | 'blob' | 'queue' | 'shard' | 'cache'>;
+type RunConfig = Pick<Config, 'root' | 'coverage' | 'runnerFile' | 'blob' | 'queue' | 'shard' | 'cache'>;
 
 export function resolveSettings(config: RunConfig, folder: string): Settings {
   const { root } = config;
@@ -79,7 +80,7 @@ export function resolveSettings(config: RunConfig, folder: string): Settings {
         ? C8_EXCLUDE
         : [...DEFAULT_EXCLUDE, ...RUNNERS.flatMap((runner) => runner.nonSources ?? [])]),
     ...(c8?.excludeNodeModules === false ? [] : [DEPENDENCIES]),
-    ...(config.phpunitFile ? ['vendor/**'] : []),
+    ...(config.runnerFile ? ['vendor/**'] : []),
     ...reports
       .filter((report) => isInside(root, report))
       .map((report) => `${projectPath(root, report) || '.'}/{block-navigation,prettify,sorter}.js`),

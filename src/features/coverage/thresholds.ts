@@ -1,6 +1,6 @@
-import type { Thresholds } from '../../config/config.js';
 import { globMatcher } from '../../config/globs.js';
 import type { CoveredFile } from './assemble.js';
+import type { Thresholds } from './config.js';
 import { sumOf } from './lists.js';
 import type { Settings } from './settings.js';
 

@@ -31,7 +31,7 @@ async function start({ foreground }: { foreground?: boolean }): Promise<void> {
   print([running ? `The daemon is already running ${watching}.` : `The daemon has started ${watching}.`]);
 }
 
-export const register: Register = (command, setExitCode) => {
+export const register: Register = (command, { setExitCode }) => {
   command
     .command('start')
     .description('watch the listed projects in the background')

@@ -1,8 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { readCommandLine } from '../../cli/command-line.js';
 import { UsageError } from '../../core/usage-error.js';
-import type { Register } from '../../run/command.js';
+import type { Cli, Register } from '../../run/command.js';
 import { askDaemon } from './messages.js';
 import { changeProjects, findProject, type ListedProject, readProjects } from './project-list.js';
 import { infoLines, print, reportOn, tableLines } from './project-report.js';
@@ -22,17 +21,13 @@ function realFolder(typed: string): string {
   throw new UsageError(`${path.resolve(typed)} is not a folder.`, { hint: 'Give the folder of a project.' });
 }
 
-/** A misspelt option is refused now, and not later by a daemon that no one looks at. */
-function checked(args: readonly string[]): readonly string[] {
-  readCommandLine(['watch', ...args]);
-  return args;
-}
-
 /** Commander can't tell a folder that was left out from the first word after `--`. */
-function splitOperands(operands: readonly string[]): [word: string | undefined, args: readonly string[]] {
+function splitOperands(cli: Cli, operands: readonly string[]): [word: string | undefined, args: readonly string[]] {
   const dashes = process.argv.indexOf('--');
   const own = operands.length - (dashes < 0 ? 0 : process.argv.length - dashes - 1);
-  if (own <= 1) return [own === 1 ? operands[0] : undefined, checked(operands.slice(own))];
+  // A misspelt option is refused now, and not later by a daemon that no one looks at.
+  if (own <= 1) cli.readCommandLine(['watch', ...operands.slice(own)]);
+  if (own <= 1) return [own === 1 ? operands[0] : undefined, operands.slice(own)];
   throw new UsageError(`"${operands[1]}" is one word too many.`, {
     hint: 'Filters and options for watch go after --.',
   });
@@ -43,8 +38,8 @@ async function announce(done: string): Promise<void> {
   print([done, ...(daemon ? [] : ['The daemon is not running. Start it with: paralane daemon start'])]);
 }
 
-async function add(operands: string[], { name, notify = true }: Edits): Promise<void> {
-  const [typed = '.', args] = splitOperands(operands);
+async function add(cli: Cli, operands: string[], { name, notify = true }: Edits): Promise<void> {
+  const [typed = '.', args] = splitOperands(cli, operands);
   const folder = realFolder(typed);
   const project: ListedProject = { name: name ?? path.basename(folder), path: folder, args, notify, paused: false };
   await changeProjects((projects) => {
@@ -58,8 +53,8 @@ async function add(operands: string[], { name, notify = true }: Edits): Promise<
   await announce(`Added ${name} (${folder}).`);
 }
 
-async function edit(operands: string[], edits: Edits): Promise<void> {
-  const [word, args] = splitOperands(operands);
+async function edit(cli: Cli, operands: string[], edits: Edits): Promise<void> {
+  const [word, args] = splitOperands(cli, operands);
   if (Object.keys(edits).length === 0 && args.length === 0) {
     throw new UsageError('Nothing was given to change.', { hint: 'See paralane projects edit --help.' });
   }
@@ -85,7 +80,7 @@ async function remove(word: string | undefined): Promise<void> {
 
 const asJson = (value: object): string[] => [JSON.stringify({ version: 1, ...value }, null, 2)];
 
-export const register: Register = (command) => {
+export const register: Register = (command, cli) => {
   command
     .command('add')
     .usage('[folder] [options] [-- filters and options for watch]')
@@ -93,7 +88,7 @@ export const register: Register = (command) => {
     .argument('[words...]')
     .option('--name <name>', "what to call it (default: the folder's name)")
     .option('--no-notify', 'show no pop-ups for it')
-    .action(add);
+    .action(add.bind(undefined, cli));
 
   command
     .command('list')
@@ -127,7 +122,7 @@ export const register: Register = (command) => {
     .option('--pause', 'keep it on the list, but unwatched')
     .option('--resume', 'watch it again')
     .option('--clear-args', 'drop its filters and options for watch')
-    .action(edit);
+    .action(edit.bind(undefined, cli));
 
   command
     .command('remove')

@@ -1,10 +1,12 @@
 // A run whose files go to workers, through Redis.
+
 import type { Config } from '../../config/config.js';
 import { unstartedResult } from '../../core/results.js';
 import { UsageError } from '../../core/usage-error.js';
 import type { RunContext } from '../../run/context.js';
-import { describeSuites, type RunPlan } from '../../run/planning.js';
-import type { CoverageRun, PortableCoverage } from '../coverage/coverage.js';
+import type { PortableCoverage } from '../../run/coverage-run.js';
+import type { RunHooks } from '../../run/hooks.js';
+import { describeSuites, type RunPlan } from '../../run/run-plan.js';
 import { bundlesOf } from '../shards/bundles.js';
 import { contentDigest, runnerOptionsDigest, sourcesDigest } from '../shards/fingerprint.js';
 import { Link } from './connection.js';
@@ -13,12 +15,6 @@ import { runIdOf } from './run-id.js';
 import { Claim } from './run-lease.js';
 import { termsOf } from './terms.js';
 import { waitsOf } from './timeouts.js';
-
-export interface SharedQueue {
-  /** Gives every file a result. Requirements are for the workers to judge, each on its own machine. */
-  runPlan(plan: RunPlan, coverage: CoverageRun | undefined): Promise<void>;
-  close(): Promise<void>;
-}
 
 function checkOptions({ shard, inOrder, coverage }: Config): void {
   const refuse = (flag: string, hint: string): never => {
@@ -30,14 +26,14 @@ function checkOptions({ shard, inOrder, coverage }: Config): void {
 }
 
 /** Claims the run id before any setup, so that a bad address fails early, and workers can set up meanwhile. */
-export async function openQueue(run: RunContext, url: string): Promise<SharedQueue | undefined> {
+async function openQueue(run: RunContext, url: string): Promise<RunHooks | undefined> {
   const { config, signal } = run;
   const { root, bail } = config;
   checkOptions(config);
   if (config.cache) run.notify('warning', '--cache has no effect with --queue: every file goes to a worker.');
   const runId = runIdOf(config.runId, process.env);
   const waits = waitsOf(config.queueTimeoutMs);
-  const digests = { runnerOptions: runnerOptionsDigest(config), sources: await sourcesDigest(root, run.capture) };
+  const digests = { runnerOptions: runnerOptionsDigest(run), sources: await sourcesDigest(root, run.capture) };
   const link = await Link.open(url, waits, signal);
   if (!link) return undefined;
   const claim = new Claim(link, runId, waits);
@@ -48,12 +44,13 @@ export async function openQueue(run: RunContext, url: string): Promise<SharedQue
     released ??= claim.release(phase, coordinator?.jobIds ?? []);
     return released;
   };
-  await claim.take(termsOf(config, digests), signal).catch(async (error: unknown) => {
+  await claim.take(termsOf(run, digests), signal).catch(async (error: unknown) => {
     await close();
     throw error;
   });
 
-  async function runPlan(plan: RunPlan, coverage: CoverageRun | undefined): Promise<void> {
+  /** Requirements are for the workers to check, each on its own machine. */
+  async function dispatch(plan: RunPlan): Promise<void> {
     const { files } = plan;
     const locksOf = new Map(files.map(({ id, locks }) => [id, locks]));
     const work = (await bundlesOf(run, plan)).map((ids) => ({
@@ -68,7 +65,7 @@ export async function openQueue(run: RunContext, url: string): Promise<SharedQue
       suites: plan.suites.map(({ suite: { name }, chunkSize }) => ({ name, chunkSize })),
     });
 
-    const { epoch, results, problems, emit, notify } = run;
+    const { epoch, results, problems, emit, notify, coverage } = run;
     const importCoverage = coverage && ((data: unknown) => coverage.import(data as PortableCoverage));
     const books = { root, files, bail, epoch, results, problems, emit, notify, importCoverage };
     coordinator = new Coordinator(claim, work, books);
@@ -79,5 +76,16 @@ export async function openQueue(run: RunContext, url: string): Promise<SharedQue
       emit({ type: 'file-finished', result: unstartedResult(file, 'not-run', reasonFor(file.id)) });
     }
   }
-  return { runPlan, close };
+  return { dispatch, close };
+}
+
+export function queueHooks(run: RunContext, url: string): RunHooks {
+  let opened: RunHooks | undefined;
+  return {
+    async begin() {
+      opened = await openQueue(run, url);
+    },
+    dispatch: async (plan) => opened?.dispatch?.(plan),
+    close: async () => opened?.close?.(),
+  };
 }

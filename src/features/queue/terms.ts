@@ -1,34 +1,23 @@
 // What a coordinator tells its workers. It is all data: an option that can name code must be given to each worker.
-import type { Config, CoverageConfig } from '../../config/config.js';
-import { flagOf } from '../../config/option.js';
+
+import type { Config } from '../../config/config.js';
+import { flagOf, type Option, type OptionTable, rowsWhere } from '../../config/option.js';
+import { readValue } from '../../config/values.js';
 import { placeholderToRoot, type Rewrite, rootToPlaceholder } from '../../core/relocate.js';
-import { REQUIREMENT_KINDS } from '../../core/requirement.js';
 import type { ChunkSize } from '../../core/test-file.js';
+import type { RunContext } from '../../run/context.js';
 import * as is from '../../storage/shape.js';
+import type { CoverageConfig } from '../coverage/config.js';
 
 /** Raise it with any change to the terms, the plan, the jobs or the reports. */
 const VERSION = 1;
 
-/** These choose the tests, so a worker's own never count. */
-const CHOOSING = ['filter', 'testsuite', 'excludeTestsuite', 'group', 'excludeGroup', 'bail'] as const;
-/** A flag on a worker's command line overrides these for its machine. */
-const RUNNING = [
-  'repeat',
-  'retries',
-  'retryOn',
-  'timeoutMs',
-  'leakTimeoutMs',
-  'failOnLeak',
-  'backtrace',
-  'unmet',
-] as const;
-
-type Options = Pick<Config, (typeof CHOOSING)[number] | (typeof RUNNING)[number] | 'queueTimeoutMs'>;
 type Measuring = Pick<CoverageConfig, 'include' | 'exclude' | 'all' | 'driver'>;
 
 export interface Terms {
   readonly version: number;
-  readonly options: Options;
+  /** By their names in `Config`: the options whose rows say that workers get them, and the queue's own timeout. */
+  readonly options: Pick<Config, 'queueTimeoutMs'>;
   readonly coverage?: Measuring;
   /** Digests that a worker's own must equal. */
   readonly runnerOptions: string;
@@ -41,16 +30,10 @@ export interface SharedPlan {
 }
 
 const words = is.array(is.string);
-const unmetByKind = Object.fromEntries(REQUIREMENT_KINDS.map((kind) => [kind, is.oneOf('skip', 'fail')]));
 
 export const terms = is.object<Terms>({
   version: is.oneOf(VERSION),
-  options: is.object<Options>({
-    ...{ filter: is.optional(is.string), testsuite: words, excludeTestsuite: words, group: words, excludeGroup: words },
-    ...{ repeat: is.integer(1), retries: is.integer(), retryOn: is.optional(words), bail: is.optional(is.integer()) },
-    ...{ timeoutMs: is.number, leakTimeoutMs: is.number, queueTimeoutMs: is.number },
-    ...{ failOnLeak: is.boolean, backtrace: is.boolean, unmet: is.object(unmetByKind) as is.Shape<Config['unmet']> },
-  }),
+  options: is.object({ queueTimeoutMs: is.number }),
   coverage: is.optional(
     is.object<Measuring>({ include: words, exclude: words, all: is.boolean, driver: is.oneOf('auto', 'ast', 'c8') }),
   ),
@@ -63,33 +46,38 @@ export const sharedPlan = is.object<SharedPlan>({
   suites: is.array(is.object({ name: is.string, chunkSize: is.either(is.integer(1), is.oneOf('auto')) })),
 });
 
-/** Copies by name, so that no other key can come along. */
-function pick<From, Key extends keyof From>(from: From, keys: readonly Key[]): Pick<From, Key> {
-  return Object.fromEntries(keys.map((key) => [key, from[key]])) as Pick<From, Key>;
-}
+const travels = ({ effects }: Option): boolean => effects.workers === 'imposed' || effects.workers === 'inherited';
 
 function measuringOf({ include, exclude, all, driver }: Measuring, rewrite: Rewrite): Measuring {
   return { include: include.map(rewrite), exclude: exclude.map(rewrite), all, driver };
 }
 
-export function termsOf(config: Config, digests: Pick<Terms, 'runnerOptions' | 'sources'>): Terms {
-  const options = pick(config, [...CHOOSING, ...RUNNING, 'queueTimeoutMs']);
+export function termsOf(
+  { config, rows }: Pick<RunContext, 'config' | 'rows'>,
+  digests: Pick<Terms, 'runnerOptions' | 'sources'>,
+): Terms {
+  const sent = rowsWhere(rows, travels).map(({ as }) => [as, config[as as keyof Config]]);
+  const options = { ...Object.fromEntries(sent), queueTimeoutMs: config.queueTimeoutMs };
   const coverage = config.coverage && measuringOf(config.coverage, rootToPlaceholder(config.root));
   return { version: VERSION, options, coverage, ...digests };
 }
 
 /** A worker's config under these terms. `flags` are the names of those on its command line. */
-export function underTerms(own: Config, { options, coverage }: Terms, flags: ReadonlySet<string>): Config {
-  const adopted = RUNNING.filter((key) => !flags.has(flagOf(key.replace(/Ms$/, ''))));
-  const ifTyped = (key: 'json' | 'junit' | 'timeline'): string | undefined =>
-    flags.has(flagOf(key)) ? own[key] : undefined;
+export function underTerms(own: Config, rows: OptionTable, terms: Terms, flags: ReadonlySet<string>): Config {
+  const { options, coverage } = terms;
+  const replaced = rowsWhere(rows, ({ effects }) => effects.workers !== 'own' && effects.workers !== 'compared')
+    .filter(
+      ({ key, effects: { workers } }) => workers === 'imposed' || workers === 'ignored' || !flags.has(flagOf(key)),
+    )
+    .map((row) => {
+      const sent: unknown = travels(row) ? options[row.as as keyof typeof options] : undefined;
+      if (sent === undefined) return [row.as, row.default];
+      const place = { keys: [], base: own.root, label: () => `The coordinator's ${flagOf(row.key)}` };
+      return [row.as, readValue(row.value, row.value.write?.(sent) ?? sent, place)];
+    });
   return {
     ...own,
-    ...pick(options, [...CHOOSING, ...adopted]),
-    // A config file that both sides read names the coordinator's reports.
-    ...{ json: ifTyped('json'), junit: ifTyped('junit'), timeline: ifTyped('timeline') },
-    ...{ shard: undefined, blob: undefined, timings: undefined, changed: undefined, failed: false, cache: false },
-    ...{ testSuffix: [], inOrder: false, failOnFlaky: false, passWithNoTests: false },
+    ...Object.fromEntries(replaced),
     coverage: coverage && { ...measuringOf(coverage, placeholderToRoot(own.root)), perFile: false, thresholds: {} },
   };
 }

@@ -8,8 +8,8 @@ import type { Engine } from '../../engine/engine.js';
 import { nextConcurrency } from '../../engine/schedule.js';
 import { hasSpareMemory, idleMeter } from '../../process/capacity.js';
 import type { RunContext } from '../../run/context.js';
-import type { Width } from '../../run/pipeline-count.js';
-import type { CoverageRun } from '../coverage/coverage.js';
+import type { CoverageRun } from '../../run/coverage-run.js';
+import type { PipelineCount } from '../../run/pipeline-count.js';
 import { Puller, type Taken } from './job-puller.js';
 import type { Message } from './messages.js';
 import type { Member } from './worker-session.js';
@@ -71,7 +71,7 @@ export class WorkerFeed {
   async feed(
     engine: Engine,
     queue: readonly TestFile[],
-    width: Width,
+    width: PipelineCount,
     refusal: (id: string) => FileResult,
   ): Promise<void> {
     const places = new Map(queue.map(({ id }, index) => [id, index]));

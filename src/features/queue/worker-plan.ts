@@ -3,7 +3,7 @@ import os from 'node:os';
 import { type FileResult, unstartedResult } from '../../core/results.js';
 import { UsageError } from '../../core/usage-error.js';
 import type { RunContext } from '../../run/context.js';
-import type { RunPlan } from '../../run/planning.js';
+import type { RunPlan } from '../../run/run-plan.js';
 import { contentDigest, runnerOptionsDigest, sourcesDigest } from '../shards/fingerprint.js';
 import type { SharedPlan, Terms } from './terms.js';
 
@@ -14,8 +14,9 @@ export interface WorkerPlan extends RunPlan {
 
 export const workerName = (): string => `${os.hostname()}:${process.pid}`;
 
-export async function checkAlike({ config, capture }: RunContext, terms: Terms): Promise<void> {
-  if (runnerOptionsDigest(config) !== terms.runnerOptions) {
+export async function checkAlike(run: RunContext, terms: Terms): Promise<void> {
+  const { config, capture } = run;
+  if (runnerOptionsDigest(run) !== terms.runnerOptions) {
     throw new UsageError("This worker's --runner, --bootstrap or options for the runner are not the coordinator's.", {
       hint: 'These can name code, so they never travel through the queue. Give both sides the same.',
     });

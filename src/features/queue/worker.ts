@@ -1,14 +1,17 @@
 // `paralane worker`: joins a run, and takes files until that needs no more.
+
 import type { Config } from '../../config/config.js';
 import { rootToPlaceholder } from '../../core/relocate.js';
 import { UsageError } from '../../core/usage-error.js';
 import { asProblem } from '../../engine/shell-step.js';
 import { RunContext, type RunOptions } from '../../run/context.js';
-import { widthOf } from '../../run/pipeline-count.js';
+import type { Registry } from '../../run/hooks.js';
+import { pipelineCountFor } from '../../run/pipeline-count.js';
 import { runOnPipelines } from '../../run/pipelines.js';
-import { describeSuites, planRun } from '../../run/planning.js';
-import { takeLessons } from '../../run/record-history.js';
+import { planRun } from '../../run/planning.js';
+import { recordHistory } from '../../run/record-history.js';
 import { conclude } from '../../run/reports.js';
+import { describeSuites } from '../../run/run-plan.js';
 import { withSetup } from '../../run/setup.js';
 import { Link } from './connection.js';
 import type { MessageOf } from './messages.js';
@@ -21,6 +24,7 @@ import { Member } from './worker-session.js';
 
 export interface WorkerOptions extends RunOptions {
   readonly signal: AbortSignal;
+  readonly registry: Registry;
   /** The names of the flags on its command line. */
   readonly flags: ReadonlySet<string>;
 }
@@ -33,17 +37,13 @@ export interface WorkerEnd {
 
 type LastWords = Pick<MessageOf<'left'>, 'coverage' | 'stopsRun'>;
 
-async function takeFiles(run: RunContext, member: Member, flags: ReadonlySet<string>): Promise<LastWords> {
+async function takeFiles(run: RunContext, member: Member, { flags, registry }: WorkerOptions): Promise<LastWords> {
   const { config } = run;
-  const own = await run.unlessInterrupted(() => planRun(run));
+  const own = await run.unlessInterrupted(async () => planRun(run, await registry.join(run)));
   const shared = own && (await member.plan(run.signal));
   if (!own || !shared) return {};
   const plan = matchPlans(config.root, own, flags.has('--chunk-size') ? { ...shared, suites: [] } : shared);
-  const inUse = plan.suites.filter(({ suite }) => plan.files.some((file) => file.suite === suite.name));
-  const width = widthOf(
-    config.parallel,
-    inUse.map((suite) => suite.workerLimit),
-  );
+  const width = pipelineCountFor(config.parallel, plan);
   run.emit({ type: 'run-started', suites: describeSuites(plan), files: plan.files, pipelines: width });
 
   const coverage = config.coverage && (await (await import('../coverage/coverage.js')).startCoverage(config, run));
@@ -52,7 +52,7 @@ async function takeFiles(run: RunContext, member: Member, flags: ReadonlySet<str
     await runOnPipelines(run, plan, {
       files: plan.files.filter(({ id }) => !plan.unmet.has(id)),
       // The feed decides how many run at once, since the engine sees no waiting file by which to widen.
-      width: { initial: width.most, most: width.most },
+      pipelines: { initial: width.most, most: width.most },
       env: coverage?.env,
       probes: { coverage: coverage?.request },
       accept: (artifacts, result) => feed.accept(artifacts, result),
@@ -65,21 +65,25 @@ async function takeFiles(run: RunContext, member: Member, flags: ReadonlySet<str
   }
 }
 
-async function serve(own: Config, member: Member, { flags, ...options }: WorkerOptions): Promise<WorkerEnd> {
+async function serve(own: Config, member: Member, options: WorkerOptions): Promise<WorkerEnd> {
   const { link } = member.room;
-  const config = underTerms(own, member.terms, flags);
-  const run = new RunContext(config, { ...options, signal: AbortSignal.any([options.signal, link.lost, member.over]) });
-  const storeLessons = takeLessons(run);
+  const { rows } = options.registry;
+  const config = underTerms(own, rows, member.terms, options.flags);
+  const run = new RunContext(config, rows, {
+    ...options,
+    signal: AbortSignal.any([options.signal, link.lost, member.over]),
+  });
+  const saveHistory = recordHistory(run);
   const leave = rootToPlaceholder(config.root);
   member.epoch = run.epoch;
   run.listen((event) => {
     if (event.type !== 'notice' || event.level !== 'warning') return;
     member.mention({ type: 'warning', message: leave(event.message) });
   });
-  void member.send({ type: 'joined', name: workerName(), pipelines: widthOf(config.parallel).most });
+  void member.send({ type: 'joined', name: workerName(), pipelines: pipelineCountFor(config.parallel).most });
   try {
     await checkAlike(run, member.terms);
-    const last = await withSetup(run, () => takeFiles(run, member, flags));
+    const last = await withSetup(run, () => takeFiles(run, member, options));
     const why = options.signal.aborted ? `It was interrupted by ${run.interruption}.` : undefined;
     await member.send({ type: 'left', ...last, why, problems: run.problems.map(leave) });
   } catch (error) {
@@ -95,9 +99,11 @@ async function serve(own: Config, member: Member, { flags, ...options }: WorkerO
   const problems = [...run.problems];
   if (link.lost.aborted) problems.push(link.lost.reason);
   else if (member.phase === 'cancelled') problems.push('The coordinator ended the run early.');
-  storeLessons();
+  saveHistory();
   const summary = await conclude(config, {
-    ...{ problems, hints: [], startedAt: run.startedAt, durationMs: performance.now() - run.epoch },
+    ...run.outcome(),
+    problems,
+    seed: undefined,
     // What it gave back is for another worker to run.
     files: [...run.results.values()].filter(({ outcome }) => outcome !== 'not-run'),
     interrupted: options.signal.aborted ? run.interruption : undefined,

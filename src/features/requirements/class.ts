@@ -22,7 +22,6 @@ function probe(module: string, name: string, { folder, root, env }: Asker): Expo
 }
 
 export const classKind: Kind = {
-  example: 'pg#Pool',
   check({ subject, range }) {
     const { module, name } = split(subject);
     if (module === '' || !/^[\p{ID_Continue}$]+(?:\.[\p{ID_Continue}$]+)*$/u.test(name)) {

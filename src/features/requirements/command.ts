@@ -29,7 +29,6 @@ function versionOf(program: string, { root, env }: Asker): string | undefined {
 }
 
 export const commandKind: Kind = {
-  example: 'ffmpeg',
   check: ({ range }) => checkRange(range),
   find({ subject, range }, asker) {
     const program = locate(subject, asker);

@@ -10,8 +10,6 @@ export interface Asker {
 }
 
 export interface Kind {
-  /** As it is written after `@requires-<kind>`. */
-  readonly example: string;
   /** Throws a UsageError for a requirement that could never be answered. */
   check(requirement: Requirement): void;
   find(requirement: Requirement, asker: Asker): Finding;

@@ -22,7 +22,6 @@ function platformsOf(requirement: Requirement): string[] {
 }
 
 export const nodeKind: Kind = {
-  example: '>=22',
   check: (requirement) => checkRange(whole(requirement)),
   find(requirement) {
     const { node } = process.versions;
@@ -31,7 +30,6 @@ export const nodeKind: Kind = {
 };
 
 export const osKind: Kind = {
-  example: 'linux',
   check(requirement) {
     const unknown = platformsOf(requirement).find((name) => !PLATFORMS.includes(name));
     if (unknown === undefined) return;
@@ -44,7 +42,6 @@ export const osKind: Kind = {
 };
 
 export const envKind: Kind = {
-  example: 'DATABASE_URL',
   check(requirement) {
     if (/^[^\s=,]+(?:=\S+)?$/.test(whole(requirement))) return;
     throw new UsageError(`"${whole(requirement)}" is not the name of a variable.`, {

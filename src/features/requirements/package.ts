@@ -70,7 +70,6 @@ export function findPackage(subject: string, range: string | undefined, asker: A
 }
 
 export const packageKind: Kind = {
-  example: 'pg ^8.11',
   check({ subject, range }) {
     if (!/^(?:node:[\w/]+|(?:@[\w*][\w.*-]*\/)?[\w*][\w.*-]*)$/.test(subject)) {
       throw new UsageError(`"${subject}" is not the name of a package.`, {

@@ -1,18 +1,15 @@
 // Answers the requirements of all planned files, each distinct question once.
+
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../../config/config.js';
 import type { Finding, RequirementFinder } from '../../core/requirement.js';
 import type { Candidate } from '../../plan/candidates.js';
+import type { Requiring } from '../../plan/plan.js';
 import { atPlace, type WrittenRequirement } from '../../plan/pragmas.js';
 import { type Answer, judge, type Unmet } from './evaluate.js';
 import type { Asker } from './kind.js';
 import { KINDS } from './kinds.js';
-
-export interface Requiring extends Candidate {
-  readonly id: string;
-  readonly requirements: readonly WrittenRequirement[];
-}
 
 interface Question {
   readonly requirement: WrittenRequirement;

@@ -1,5 +1,5 @@
 import type { RunContext } from '../../run/context.js';
-import type { RunPlan } from '../../run/planning.js';
+import type { RunPlan } from '../../run/run-plan.js';
 import type { Bundle } from './split.js';
 
 /** The plan in the smallest parts that machines can share out, in queue order: single files, or a whole suite. */

@@ -1,10 +1,12 @@
 // Tells whether two machines run the same tests on the same code, wherever and however they checked it out.
+
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Config } from '../../config/config.js';
+import { rowsWhere } from '../../config/option.js';
 import type { Capture } from '../../core/command.js';
 import { gitFields, runGit } from '../../process/git.js';
+import type { RunContext } from '../../run/context.js';
 import { keyOf } from './split.js';
 
 const CODE = ['js', 'cjs', 'mjs', 'jsx', 'ts', 'cts', 'mts', 'tsx', 'vue', 'svelte', 'php', 'sh'];
@@ -41,14 +43,12 @@ export async function sourcesDigest(root: string, capture: Capture): Promise<str
 }
 
 /** Of the options that may name code to run, or reach the runner unread. */
-export function runnerOptionsDigest({
-  root,
-  runner,
-  passThrough,
-  phpunitArgs,
-  stopOn,
-  bootstrap = '',
-}: Config): string {
-  const words = [runner ?? '', bootstrap, ...stopOn, ...passThrough, ...phpunitArgs];
-  return digest(words.map((word) => word.replaceAll(root, '').replaceAll('\\', '/')));
+export function runnerOptionsDigest({ config, rows }: Pick<RunContext, 'config' | 'rows'>): string {
+  const args = rowsWhere(rows, ({ effects }) => effects.workers === 'compared').flatMap((row) => {
+    const value = config[row.as as keyof typeof config];
+    // A runner's own options count only where they are given, so that a new one changes no digest.
+    if (row.hidden || row.bare) return value ? `${row.key}=${value}` : [];
+    return (value ?? '') as string | string[];
+  });
+  return digest(args.map((arg) => arg.replaceAll(config.root, '').replaceAll('\\', '/')));
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../../config/config.js';
-import { flagOf } from '../../config/option.js';
+import { flagOf, type Option, type OptionTable } from '../../config/option.js';
 import { isInside } from '../../core/paths.js';
 import type { FileResult } from '../../core/results.js';
 import type { RunSummary } from '../../core/summary.js';
@@ -10,9 +10,9 @@ import { plural } from '../../core/text.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import { checkOutputs } from '../../plan/outputs.js';
 import { RunContext, type RunOptions } from '../../run/context.js';
+import type { CoverageRun, PortableCoverage } from '../../run/coverage-run.js';
 import { refuseIfNothingRan } from '../../run/nothing-ran.js';
 import { conclude } from '../../run/reports.js';
-import type { CoverageRun, PortableCoverage } from '../coverage/coverage.js';
 import { type Blob, readBody } from './blob.js';
 import { gatherBlobs, shardName } from './find-blobs.js';
 import { Joined } from './merged-results.js';
@@ -80,12 +80,12 @@ function storeTimings(run: RunContext, file: string, { results, filter }: Joined
 }
 
 /** Joins the blobs that `config.filters` names, and reports on them as if they were one run. */
-export async function mergeBlobs(given: Config, options: RunOptions): Promise<RunSummary> {
+export async function mergeBlobs(given: Config, rows: OptionTable, options: RunOptions): Promise<RunSummary> {
   // A shared config file may hold what is meant for the shards.
   const config = { ...given, shard: undefined, blob: undefined };
   const blobs = gatherBlobs(config.filters, config.cwd);
   checkBlobsAreSpared(config, blobs);
-  const run = new RunContext(config, options);
+  const run = new RunContext(config, rows, options);
   let coverage: CoverageRun | undefined;
   try {
     if (wantsCoverage(config, blobs)) {
@@ -93,10 +93,10 @@ export async function mergeBlobs(given: Config, options: RunOptions): Promise<Ru
     }
     const joined = await join(run, blobs, coverage);
     const files = joined.results.map((result) => asPlanned(config.root, result));
-    checkOutputs(config, { files }, { timings: config.timings });
+    // A run only reads the timings, but a merge writes them.
+    checkOutputs(config, { ...rows, timings: { ...(rows.timings as Option), writes: 'file' } }, { files });
     const { results, filter, mayBeEmpty, startedAt, durationMs } = joined;
-    const asRun = { ...config, filter, passWithNoTests: mayBeEmpty };
-    if (joined.problems.length === 0) refuseIfNothingRan(asRun, results);
+    if (joined.problems.length === 0 && !mayBeEmpty) refuseIfNothingRan(filter, results);
 
     run.notify('info', `Merging ${plural(blobs.length, 'shard')}.`);
     run.emit({ type: 'run-started', suites: [], files, pipelines: { initial: 0, most: 0 } });

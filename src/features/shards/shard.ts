@@ -1,13 +1,14 @@
 // A run as one shard of a whole: which files are its own, and the blob that it leaves for `merge`.
+
 import fs from 'node:fs';
 import type { Config } from '../../config/config.js';
 import { rewriteResult, rootToPlaceholder } from '../../core/relocate.js';
-import { type RunSummary, summarize } from '../../core/summary.js';
+import { summarize } from '../../core/summary.js';
 import type { History } from '../../core/test-file.js';
 import { messageOf } from '../../core/usage-error.js';
 import type { RunContext } from '../../run/context.js';
-import type { RunPlan } from '../../run/planning.js';
-import type { CoverageRun } from '../coverage/coverage.js';
+import type { RunHooks } from '../../run/hooks.js';
+import type { RunPlan } from '../../run/run-plan.js';
 import { type Identity, opensLikeBlob, writeBlob } from './blob.js';
 import { bundlesOf } from './bundles.js';
 import { digest, filesDigest, planDigest, runnerOptionsDigest, sourcesDigest } from './fingerprint.js';
@@ -17,14 +18,14 @@ import { readTimings } from './timings.js';
 /** A run with no `--shard` is the only shard of its blob. */
 const WHOLE = { index: 1, count: 1 };
 
-export interface ShardOfPlan {
+interface Share {
   /** Its files' ids, before anything local narrows them down. */
   readonly assigned: readonly string[];
   /** Set where a blob is to be written. */
   readonly identity?: Identity;
 }
 
-export function timingsFor(run: RunContext): Timings | undefined {
+function timingsFor(run: RunContext): Timings | undefined {
   const file = run.config.timings;
   const timings = file === undefined ? undefined : readTimings(file);
   if (timings || !file) return timings;
@@ -34,7 +35,7 @@ export function timingsFor(run: RunContext): Timings | undefined {
 }
 
 /** A fresh checkout has no history, so shared timings are all that lets its longest file start first. */
-export function withTimings(history: History, timings: Timings = new Map()): History {
+function withTimings(history: History, timings: Timings = new Map()): History {
   const merged = new Map(history);
   for (const [id, ms] of timings) merged.set(id, { ...history.get(id), durationMs: history.get(id)?.durationMs ?? ms });
   return merged;
@@ -46,7 +47,7 @@ async function identify(run: RunContext, plan: RunPlan, shards: readonly string[
   const globs = [coverage?.include, coverage?.exclude].map((list) => list?.map(rootToPlaceholder(root)).sort());
   return {
     plan: planDigest(plan.files.map(({ id }) => id)),
-    options: digest([filter, group.toSorted(), excludeGroup.toSorted(), runnerOptionsDigest(run.config)]),
+    options: digest([filter, group.toSorted(), excludeGroup.toSorted(), runnerOptionsDigest(run)]),
     split: digest(shards.map(planDigest)),
     tests: filesDigest(
       root,
@@ -58,7 +59,7 @@ async function identify(run: RunContext, plan: RunPlan, shards: readonly string[
 }
 
 /** Files with unmet requirements are shared out like any other: what is unmet here may be met on another machine. */
-export async function takeShard(run: RunContext, plan: RunPlan, timings?: Timings): Promise<RunPlan> {
+async function takeShare(run: RunContext, plan: RunPlan, timings?: Timings): Promise<Share> {
   const { shard: { index, count } = WHOLE, blob } = run.config;
   const bundles = count > 1 ? await bundlesOf(run, plan) : [plan.files.map(({ id }) => id)];
   const shards = split(bundles, count, timings);
@@ -69,11 +70,11 @@ export async function takeShard(run: RunContext, plan: RunPlan, timings?: Timing
     run.notify('info', `Shard ${index}/${count} has ${own.size} of ${plan.files.length} files, ${manner}.`);
   }
   const identity = blob ? await identify(run, plan, shards) : undefined;
-  return { ...plan, files: plan.files.filter(({ id }) => own.has(id)), shard: { assigned: [...own], identity } };
+  return { assigned: [...own], identity };
 }
 
 /** Should this run die before its end, the blob of an earlier one must not stand in for it. */
-export function discardBlob({ blob }: Config): void {
+function discardBlob({ blob }: Config): void {
   try {
     if (blob && opensLikeBlob(blob)) fs.unlinkSync(fs.realpathSync(blob));
   } catch {
@@ -81,17 +82,11 @@ export function discardBlob({ blob }: Config): void {
   }
 }
 
-/** Resolves to the problems of writing it. */
-export async function storeBlob(
-  { config }: RunContext,
-  plan: RunPlan,
-  ended: Omit<RunSummary, 'exitCode' | 'counts'>,
-  coverage: CoverageRun | undefined,
-): Promise<string[]> {
+async function storeBlob(run: RunContext, plan: RunPlan, { assigned, identity }: Share): Promise<void> {
+  const { config, coverage } = run;
   const { blob, root, filter, shard = WHOLE } = config;
-  if (!blob || !plan.shard?.identity) return [];
-  const { assigned, identity } = plan.shard;
-  const { files, problems, interrupted, startedAt, durationMs } = summarize(ended, config);
+  if (!blob || !identity) return;
+  const { files, problems, interrupted, startedAt, durationMs } = summarize(run.outcome(), config);
   const planned = new Set(plan.files.map(({ id }) => id));
   const leave = rootToPlaceholder(root);
   try {
@@ -107,8 +102,25 @@ export async function storeBlob(
         coverage: await coverage?.export(),
       },
     );
-    return [];
   } catch (error) {
-    return [`The blob could not be written: ${messageOf(error)}.`];
+    run.problems.push(`The blob could not be written: ${messageOf(error)}.`);
   }
+}
+
+export function shardHooks(run: RunContext): RunHooks {
+  let timings: Timings | undefined;
+  let share: Share = { assigned: [] };
+  return {
+    begin: () => discardBlob(run.config),
+    history(history) {
+      timings = timingsFor(run);
+      return withTimings(history, timings);
+    },
+    async narrow(plan) {
+      share = await takeShare(run, plan, timings);
+      const own = new Set(share.assigned);
+      return { ...plan, files: plan.files.filter(({ id }) => own.has(id)), isPartial: run.config.shard !== undefined };
+    },
+    conclude: (plan) => storeBlob(run, plan, share),
+  };
 }

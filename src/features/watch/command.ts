@@ -57,18 +57,17 @@ function keyActions(project: WatchedProject, loop: WatchLoop, screen: WatchScree
   };
 }
 
-export const execute: Execute = async (config, { argv, reload }) => {
+export const execute: Execute = async (config, invocation) => {
   refuseSpreading(config);
   const interruption = interruptionSignal();
   const stop = new AbortController();
   interruption.addEventListener('abort', () => stop.abort(interruption.reason));
-  const screen = new WatchScreen(config, argv);
+  const screen = new WatchScreen(config, invocation.screen);
   const tell = statusWriter();
   let runs = 0;
 
   const project: WatchedProject = new WatchedProject(config, {
-    argv,
-    reload,
+    ...invocation,
     onStart(current, order) {
       runs++;
       tell({ state: 'running' });

@@ -1,4 +1,3 @@
-import { screenFor } from '../../cli/screen.js';
 import type { Config } from '../../config/config.js';
 import type { Listener } from '../../core/events.js';
 import { projectPath } from '../../core/paths.js';
@@ -8,6 +7,7 @@ import type { ProjectVerdict } from '../../core/watch-status.js';
 import { choosePalette } from '../../reporters/terminal/palette.js';
 import type { Output } from '../../reporters/terminal/printer.js';
 import { oneLine } from '../../reporters/terminal/safe-text.js';
+import type { Invocation } from '../../run/command.js';
 import { KEYS, type KeyActions } from './keys.js';
 import type { RunMessage } from './loop.js';
 
@@ -20,7 +20,7 @@ const andMore = ([first, ...rest]: readonly string[]): string =>
 
 /** What watch mode prints around its runs. */
 export class WatchScreen {
-  readonly #argv: readonly string[];
+  readonly #screen: Invocation['screen'];
   readonly #stdout = process.stdout;
   readonly #isTerminal = process.stdout.isTTY === true && process.env.TERM !== 'dumb';
   readonly #palette = choosePalette(process.env, this.#isTerminal);
@@ -28,9 +28,9 @@ export class WatchScreen {
   #isRunning = false;
   #hasRun = false;
 
-  constructor(config: Config, argv: readonly string[]) {
+  constructor(config: Config, screen: Invocation['screen']) {
     this.#config = config;
-    this.#argv = argv;
+    this.#screen = screen;
   }
 
   /** Nothing more of a run is shown once it is cancelled. */
@@ -48,7 +48,7 @@ export class WatchScreen {
       this.#say(this.#palette.yellow('The run was cancelled.'));
     });
     const write = (text: string): unknown => signal.aborted || stdout.write(text);
-    return screenFor(config, this.#argv, Object.create(stdout, { write: { value: write } }) as Output);
+    return this.#screen(config, Object.create(stdout, { write: { value: write } }) as Output);
   }
 
   verdict({ ok, files, failedFiles }: ProjectVerdict, remarks: readonly string[]): void {

@@ -6,8 +6,8 @@ import type { Listener } from '../../core/events.js';
 import type { TestFile } from '../../core/test-file.js';
 import type { ProjectVerdict } from '../../core/watch-status.js';
 import { PrestartedProcesses } from '../../engine/prestarted.js';
-import { RunContext } from '../../run/context.js';
-import { planRun } from '../../run/planning.js';
+import type { Invocation } from '../../run/command.js';
+import { planOnly } from '../../run/planning.js';
 import { runTests } from '../../run/run.js';
 import { explainChoice } from '../cache/narrowing.js';
 import { Reach } from './affected-files.js';
@@ -22,9 +22,7 @@ const CONFIG_NAME =
 /** What the user has typed in place of the command line's filters. */
 export type Filters = Partial<Pick<Config, 'filters' | 'filter'>>;
 
-export interface WatchOptions {
-  readonly argv: readonly string[];
-  reload(): Promise<Config>;
+export interface WatchOptions extends Pick<Invocation, 'argv' | 'reload' | 'registry'> {
   /** Gives the listener that shows a run. */
   onStart(config: Config, order: RunMessage): Listener;
   /** `remarks` say where the choice of files rests on less than a record. */
@@ -76,10 +74,10 @@ export class WatchedProject implements Project {
   }
 
   reconfigures(changes: readonly Change[]): boolean {
-    const { root, configFile, phpunitFile } = this.#config;
+    const { root, configFile, runnerFile } = this.#config;
     const isConfig = (file: string): boolean =>
       file === configFile ||
-      file === phpunitFile ||
+      file === runnerFile ||
       (path.dirname(file) === root && CONFIG_NAME.test(path.basename(file)));
     return changes.some((change) => isConfig(change.path));
   }
@@ -103,7 +101,7 @@ export class WatchedProject implements Project {
   }
 
   async run(order: RunMessage): Promise<boolean> {
-    const { onStart, onVerdict, onError, reload, argv } = this.#options;
+    const { onStart, onVerdict, onError, reload, argv, registry } = this.#options;
     const titles = new Map<string, string>();
     const planned = new Set<string>();
     const spares = this.#spares;
@@ -123,7 +121,13 @@ export class WatchedProject implements Project {
         show(event);
       };
       const { config, unaffected } = await this.#prepare(choice);
-      const { problems } = await runTests(config, { listener, signal: order.signal, argv, unaffected, spares });
+      const { problems } = await runTests(config, registry, {
+        listener,
+        signal: order.signal,
+        argv,
+        unaffected,
+        spares,
+      });
       this.#reach = new Reach(config, this.#standings.files);
       if (order.signal.aborted) return false;
       // What was chosen and is in no plan any more, as after an edit of its groups.
@@ -165,12 +169,7 @@ export class WatchedProject implements Project {
 
   async #plan(): Promise<readonly TestFile[]> {
     const config = { ...this.config, changed: undefined, failed: false, passWithNoTests: true };
-    const run = new RunContext(config, { listener() {} });
-    try {
-      return (await planRun(run)).files;
-    } finally {
-      await run.scope.close();
-    }
+    return (await planOnly(config, this.#options.registry)).files;
   }
 
   #remarks(titles: ReadonlyMap<string, string>): string[] {

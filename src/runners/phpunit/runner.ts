@@ -1,6 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { UsageError } from '../../core/usage-error.js';
 import type { Runner } from '../runner.js';
+import { options } from './paraunit-options.js';
 
 export const phpunit: Runner = {
   script: { programs: ['phpunit'] },
@@ -18,5 +20,17 @@ export const phpunit: Runner = {
   isSerialByDefault: true,
   hasOwnGroups: true,
   ownPackages: ['vendor/phpunit'],
+  options,
+  applyOptions(suites, { phpunitArgs, stopOn }) {
+    const [flag] = [...phpunitArgs.map((arg) => arg.split('=')[0]), ...stopOn.map((what) => `--stop-on-${what}`)];
+    if (flag !== undefined && !suites.some(({ runner }) => runner === 'phpunit')) {
+      throw new UsageError(`${flag} is PHPUnit's, and no suite uses PHPUnit.`, {
+        hint: `An option for another runner goes after --, as in: paralane -- ${flag}`,
+      });
+    }
+    return suites.map((suite) =>
+      suite.runner === 'phpunit' ? { ...suite, passThrough: [...suite.passThrough, ...phpunitArgs] } : suite,
+    );
+  },
   open: () => import('./suite.js'),
 };

@@ -54,6 +54,7 @@ export const openSuite: Adapter = async (suite, context) => {
         host: { launch: () => ({ command }), settings },
         // Paraunit's extension, if phpunit.xml still has it, is activated by PARAUNIT_PROCESS_UNIQUE_ID and needs this.
         env: { PARAUNIT_LOG_DIR: php.scratchDir },
+        mergesArtifacts: 'php',
         stop: coverage?.merge,
       };
     },

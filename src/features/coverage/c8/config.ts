@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import type { Thresholds } from '../../../config/config.js';
 import { readJsonObject, readManifest } from '../../../config/json-file.js';
 import { projectPath } from '../../../core/paths.js';
 import { UsageError } from '../../../core/usage-error.js';
+import type { Thresholds } from '../config.js';
 
 export interface C8Config {
   readonly include?: readonly string[];
