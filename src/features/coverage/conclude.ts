@@ -1,11 +1,11 @@
 import path from 'node:path';
+import type { FileResult } from '../../core/results.js';
 import { plural } from '../../core/text.js';
 import { assemble, type CoveredFile, toCoveredFile, unloadedTally } from './assemble.js';
 import type { ChangedLines } from './changed-lines.js';
 import type { PartialCoverage } from './partial.js';
 import { diffReport } from './reports/diff.js';
 import type { Screen } from './reports/istanbul.js';
-import type { TestFileOutcome } from './reports/phpunit-xml.js';
 import { writeReports } from './reports/write.js';
 import type { Settings } from './settings.js';
 import type { Sources } from './sources.js';
@@ -13,7 +13,7 @@ import { checkRatio, checkThresholds } from './thresholds.js';
 import { sourcesAmong } from './unloaded.js';
 
 export interface FinishedRun {
-  readonly tests: readonly (TestFileOutcome & { readonly ran: boolean })[];
+  readonly tests: readonly (Pick<FileResult, 'path' | 'outcome'> & { readonly ran: boolean })[];
   readonly screen: Screen;
   readonly changes?: ChangedLines;
 }

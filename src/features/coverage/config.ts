@@ -7,13 +7,13 @@ const keys = { ...FORMATS, ...MEASURING };
 type Written = Omit<ReadFields<typeof keys>, 100>;
 type Defaulted = 'include' | 'exclude' | 'all' | 'perFile' | 'thresholds' | 'driver';
 
-/** In per cent. */
+/** The least share of each metric to cover, in per cent. */
 export type Thresholds = Pick<Written, 'lines' | 'branches' | 'functions' | 'statements'>;
 
 export interface CoverageConfig
   extends Omit<Written, Defaulted | 'text' | 'textSummary' | 'diff'>,
     Required<Pick<Written, Defaulted>> {
-  /** `true` for the screen. */
+  /** A file, or `true` for the screen. */
   readonly text?: string | true;
   readonly textSummary?: string | true;
   /** The git ref to compare with. */

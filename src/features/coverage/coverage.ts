@@ -13,7 +13,7 @@ import { resolveSettings, type Settings } from './settings.js';
 import { startThread } from './thread.js';
 
 const PIPED_COLUMNS = 120;
-const MOST_WARNINGS = 10;
+const MAX_WARNINGS = 10;
 
 function describeScreen({ stdout, env } = process): Screen {
   const colors = env.FORCE_COLOR ? env.FORCE_COLOR !== '0' : !env.NO_COLOR && stdout.isTTY && stdout.hasColors();
@@ -23,7 +23,7 @@ function describeScreen({ stdout, env } = process): Screen {
 function prepareRequest({ folder, selection, include, exclude, all }: Settings): CoverageRequest {
   const probe = path.join(folder, 'probe.json');
   fs.writeFileSync(probe, JSON.stringify({ selection, texts: folder } satisfies ProbeSettings));
-  // Runners know no exceptions to an exclusion. What they hand over is filtered again.
+  // Runners know no exceptions to an exclusion. What they deliver is filtered again.
   return { include, exclude: selection.keep.length > 0 ? [] : exclude, all, probe };
 }
 
@@ -48,8 +48,8 @@ export async function startCoverage(
     add: (testPath, artifacts) => void thread.call('add', testPath, artifacts).catch(remember),
     portableOf: (testPath, artifacts) => thread.call('partialOf', testPath, artifacts),
     async export({ drain = false } = {}) {
-      const portion = await thread.call('export', drain);
-      return failure ? { ...portion, problems: [...portion.problems, failure.message] } : portion;
+      const partial = await thread.call('export', drain);
+      return failure ? { ...partial, problems: [...partial.problems, failure.message] } : partial;
     },
     import: (data) => thread.call('import', data),
     async finish(files) {
@@ -58,8 +58,8 @@ export async function startCoverage(
       });
       const conclusion = await thread.call('finish', { tests, changes, screen: describeScreen() }).catch(remember);
       const { text = '', problems = [], warnings = [] } = conclusion ?? {};
-      const hidden = warnings.length - MOST_WARNINGS;
-      for (const warning of warnings.slice(0, MOST_WARNINGS)) context.notify('warning', warning);
+      const hidden = warnings.length - MAX_WARNINGS;
+      for (const warning of warnings.slice(0, MAX_WARNINGS)) context.notify('warning', warning);
       if (hidden > 0) context.notify('warning', `There are ${hidden} more warnings about coverage.`);
       return { text, problems: failure ? [failure.message, ...problems] : problems };
     },

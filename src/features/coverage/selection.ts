@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { globBase, globPattern, normalizeGlob } from '../../config/globs.js';
 import { isInside, projectPath } from '../../core/paths.js';
@@ -8,15 +9,10 @@ const SCRIPT = '{js,cjs,mjs,jsx,ts,cts,mts,tsx}';
 
 /** What c8 leaves out unless its config has an `exclude`. */
 export const C8_EXCLUDE = [
-  'coverage/**',
-  '{test,tests}/**',
-  'packages/*/{test,tests}/**',
-  '**/__tests__/**',
-  `{test,test-*}.${SCRIPT}`,
-  `**/*[.-]test.${SCRIPT}`,
-  '**/*.d.{ts,cts,mts}',
-  '**/{ava,babel,jest,karma,nyc,rollup,webpack}.config.{js,cjs,mjs,ts}',
-  '**/.{eslint,mocha}rc.{js,cjs}',
+  ...(createRequire(import.meta.url)('@istanbuljs/schema/default-exclude') as string[]),
+  '{test,test-*}.{cts,mts}',
+  '**/*{.d,.test,-test}.{cts,mts}',
+  '**/{ava,babel,karma,nyc,rollup,webpack}.config.{js,cjs,mjs,ts}',
 ];
 
 export const DEFAULT_EXCLUDE = [

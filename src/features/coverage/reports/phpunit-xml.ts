@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { FileOutcome } from '../../../core/results.js';
+import type { FileOutcome, FileResult } from '../../../core/results.js';
 import type { CoveredFile } from '../assemble.js';
 import { linesOf } from '../lines.js';
 import { groupBy, sumOf } from '../lists.js';
@@ -8,10 +8,7 @@ import { type Element, element, xmlDocument } from './element.js';
 import { rounded } from './figures.js';
 import { type Method, methodsOf } from './methods.js';
 
-export interface TestFileOutcome {
-  readonly path: string;
-  readonly outcome: FileOutcome;
-}
+export type TestFileOutcome = Pick<FileResult, 'path' | 'outcome'>;
 
 const page = (content: readonly Element[]): string =>
   xmlDocument(element('phpunit', { xmlns: 'https://schema.phpunit.de/coverage/1.0' }, content));
