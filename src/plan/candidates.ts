@@ -44,7 +44,7 @@ export function isAskedFor(config: SuiteSelection, { suite }: DiscoveredSuite, f
   return file.suites.some((name) => wanted(name) || (wanted(suite.name) && !config.excludeTestsuite.includes(name)));
 }
 
-export async function candidatesOf(config: SuiteSelection, from: DiscoveredSuite): Promise<Candidate[]> {
+export function candidatesOf(config: SuiteSelection, from: DiscoveredSuite): Candidate[] {
   const isExcluded = globMatcher(from.suite.exclude, config.root);
   return from.discovery.files
     .filter((file) => isAskedFor(config, from, file))

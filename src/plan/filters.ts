@@ -7,6 +7,7 @@ import { projectPath } from '../core/paths.js';
 import { UsageError } from '../core/usage-error.js';
 import { type Candidate, candidate, type DiscoveredSuite, isAskedFor, type SuiteSelection } from './candidates.js';
 
+type Candidates = readonly Candidate[];
 type Settings = SuiteSelection & Pick<Config, 'cwd' | 'filters'>;
 
 const caseFolded = (text: string): string => text.normalize().toLowerCase();
@@ -35,7 +36,7 @@ function assignToSuite(config: Settings, suites: readonly DiscoveredSuite[], fil
   return nearest ? [candidate(config.root, file, nearest)] : [];
 }
 
-function matching(all: readonly Candidate[], filter: string, config: Settings): readonly Candidate[] {
+function matching(all: Candidates, filter: string, config: Settings): Candidates {
   const slashed = filter.replaceAll(path.sep, '/');
   const part = caseFolded(slashed.replace(/^\.\//, ''));
   const found = all.filter((file) => caseFolded(file.path).includes(part));
@@ -46,11 +47,7 @@ function matching(all: readonly Candidate[], filter: string, config: Settings): 
 }
 
 /** What each filter selects, in the order of the filters. */
-export async function applyFilters(
-  config: Settings,
-  suites: readonly DiscoveredSuite[],
-  all: readonly Candidate[],
-): Promise<(readonly Candidate[])[]> {
+export function applyFilters(config: Settings, suites: readonly DiscoveredSuite[], all: Candidates): Candidates[] {
   const byPath = new Map<string, Candidate[]>();
   for (const file of all) byPath.set(file.absolutePath, [...(byPath.get(file.absolutePath) ?? []), file]);
 
@@ -59,7 +56,7 @@ export async function applyFilters(
       from.discovery.files.some((each) => each.absolutePath === file && !isAskedFor(config, from, each)),
     );
 
-  const select = (filter: string): readonly Candidate[] => {
+  return config.filters.map((filter) => {
     const typed = path.resolve(config.cwd, filter);
     if (!fs.existsSync(typed)) return matching(all, filter, config);
     const real = fs.realpathSync(typed);
@@ -68,6 +65,5 @@ export async function applyFilters(
       return all.filter(({ absolutePath }) => folders.some((folder) => absolutePath.startsWith(folder)));
     }
     return byPath.get(typed) ?? byPath.get(real) ?? (belongsElsewhere(real) ? [] : assignToSuite(config, suites, real));
-  };
-  return Promise.all(config.filters.map(async (filter) => select(filter)));
+  });
 }

@@ -6,33 +6,31 @@ import { flagOf, type OptionTable } from '../config/option.js';
 import type { FoundFile } from '../core/discovery.js';
 import { isInside, projectPath } from '../core/paths.js';
 import { UsageError } from '../core/usage-error.js';
-import { endangeredIn, isSource } from './sources.js';
+import { isSource, projectFileIn } from './sources.js';
 
 interface Output {
   readonly key: string;
-  /** With symlinks resolved, as far as it exists. */
+  /** With symlinks realTarget, as far as it exists. */
   readonly target: string;
   readonly isFolder: boolean;
-  /** As in `--json=out/report.json`. */
+  /** The option as errors show it, such as `--json=out/report.json`. */
   readonly shown: string;
 }
 
-/** What is known of a project's tests. `merge` knows none. */
-export interface Tests {
-  readonly files: readonly FoundFile[];
-  readonly known?: readonly FoundFile[];
-}
+type Settings = Pick<Config, 'root' | 'cwd' | 'configFile' | 'runnerFile' | 'bootstrap'>;
+/** The project's test files, planned or not, as far as the command knows them. */
+type Tests = Readonly<Partial<Record<'files' | 'known', readonly FoundFile[]>>>;
 
 function nearestExisting(target: string): string {
   return fs.existsSync(target) || target === path.dirname(target) ? target : nearestExisting(path.dirname(target));
 }
 
-function resolved(target: string): string {
+function realTarget(target: string): string {
   const existing = nearestExisting(target);
   return path.join(fs.realpathSync(existing), path.relative(existing, target));
 }
 
-/** A device or a pipe, such as /dev/stdout. */
+/** Whether the path is a device or a pipe, such as /dev/stdout. */
 function isStream(target: string): boolean {
   const stats = fs.existsSync(target) ? fs.statSync(target) : undefined;
   return stats !== undefined && !stats.isFile() && !stats.isDirectory();
@@ -46,11 +44,11 @@ function outputsOf(settings: object, rows: OptionTable, cwd: string): Output[] {
     const isFolder = writes === 'folder';
     if (!writes || typeof target !== 'string' || (!isFolder && isStream(target))) return [];
     const shown = isInside(cwd, target) ? projectPath(cwd, target) || '.' : target;
-    return { key, target: resolved(target), isFolder, shown: `${flagOf(key)}=${shown}` };
+    return { key, target: realTarget(target), isFolder, shown: `${flagOf(key)}=${shown}` };
   });
 }
 
-function obstacle({ target, isFolder }: Output): string | undefined {
+function whyUnwritable({ target, isFolder }: Output): string | undefined {
   const existing = nearestExisting(target);
   const isDirectory = fs.statSync(existing).isDirectory();
   if (existing === target && isDirectory && !isFolder) return 'it is a folder';
@@ -73,15 +71,15 @@ function collide(a: Output, b: Output): boolean {
   return b.isFolder ? collide(b, a) : isInside(a.target, b.target) || isInside(b.target, a.target);
 }
 
-export function checkOutputs(config: Config, rows: OptionTable, tests: Tests = { files: [] }): void {
+export function checkOutputs(config: Settings, rows: OptionTable, { files = [], known = [] }: Tests = {}): void {
   const outputs = outputsOf(config, rows, config.cwd);
   if (outputs.length === 0) return;
-  const testFiles = new Set([...tests.files, ...(tests.known ?? [])].map((file) => file.absolutePath));
+  const testFiles = new Set([...files, ...known].map((file) => file.absolutePath));
   const inputs = new Set([config.configFile, config.runnerFile, config.bootstrap]);
   const hint = 'Give the report a path of its own, such as one in reports/.';
   for (const [index, output] of outputs.entries()) {
     const { key, target, shown } = output;
-    const why = obstacle(output);
+    const why = whyUnwritable(output);
     if (why) throw new UsageError(`${shown} can't be written: ${why}.`, { hint });
     if (testFiles.has(target)) {
       throw new UsageError(`${shown} would overwrite a test.`, {
@@ -89,11 +87,11 @@ export function checkOutputs(config: Config, rows: OptionTable, tests: Tests = {
       });
     }
     if (output.isFolder) {
-      const victim = endangeredIn(target, key);
-      if (victim) throw new UsageError(`${shown} could overwrite ${projectPath(config.root, victim)}.`, { hint });
+      const atRisk = projectFileIn(target, key);
+      if (atRisk) throw new UsageError(`${shown} could overwrite ${projectPath(config.root, atRisk)}.`, { hint });
     } else if (inputs.has(target) || isSource(target, key)) {
-      const harm = fs.existsSync(target) ? 'would overwrite a file of the project' : 'has the name of a source file';
-      throw new UsageError(`${shown} ${harm}.`, { hint });
+      const problem = fs.existsSync(target) ? 'would overwrite a file of the project' : 'has the name of a source file';
+      throw new UsageError(`${shown} ${problem}.`, { hint });
     }
     const other = outputs.slice(0, index).find((each) => collide(each, output));
     if (other) throw new UsageError(`${other.shown} and ${shown} would overwrite each other.`, { hint });

@@ -8,17 +8,15 @@ import { noTestsError } from './no-tests.js';
 import { inQueueOrder } from './order.js';
 import { type Pragmas, parsePragmas } from './pragmas.js';
 
-export type { DiscoveredSuite };
-
 export interface Requiring extends Candidate {
   readonly id: string;
   readonly requirements: Pragmas['requirements'];
 }
 
 export interface Plan {
-  /** In queue order, those with an unmet requirement too. */
+  /** The planned files in queue order, including those with an unmet requirement. */
   readonly files: readonly TestFile[];
-  /** Those that have requirements. */
+  /** The planned files that have requirements. */
   readonly requiring: readonly Requiring[];
   /** All test files, planned or not. */
   readonly known: readonly FoundFile[];
@@ -26,53 +24,56 @@ export interface Plan {
 }
 
 /** `flat` is several times slower on long lists. */
-const joined = <Item>(lists: readonly (readonly Item[])[]): Item[] => ([] as Item[]).concat(...lists);
+const concat = <Item>(lists: readonly (readonly Item[])[]): Item[] => ([] as Item[]).concat(...lists);
 
-function mannerOf({ suite }: DiscoveredSuite): string {
+function runSettingsKey({ suite }: DiscoveredSuite): string {
   return JSON.stringify([suite.runner, suite.env, suite.command, suite.passThrough, suite.script]);
 }
 
-/** By id. A file in two suites runs once, unless they run it differently, and the first keeps the plain id. */
-function identify(files: readonly Candidate[]): Map<string, Candidate> {
+/** Gives each file its id. A file in two suites runs once, unless they run it differently, and the first keeps the plain id. */
+function assignIds(files: readonly Candidate[]): Map<string, Candidate> {
   const byId = new Map<string, Candidate>();
   const repeats = new Set<string>();
   for (const file of files) {
     const first = byId.get(file.path);
     if (!first) byId.set(file.path, file);
-    else if (mannerOf(first.from) !== mannerOf(file.from) && !repeats.has(file.path + mannerOf(file.from))) {
-      repeats.add(file.path + mannerOf(file.from));
+    else if (
+      runSettingsKey(first.from) !== runSettingsKey(file.from) &&
+      !repeats.has(file.path + runSettingsKey(file.from))
+    ) {
+      repeats.add(file.path + runSettingsKey(file.from));
       byId.set(`${file.path} (${file.from.suite.name})`, file);
     }
   }
   return byId;
 }
 
-function inGroups(config: Config, { groups }: Pragmas): boolean {
+function inGroups(config: Pick<Config, 'group' | 'excludeGroup'>, { groups }: Pragmas): boolean {
   if (groups.length === 0) return config.group.length === 0;
   const isIn = (names: readonly string[]): boolean => names.some((name) => groups.includes(name));
   return (config.group.length === 0 || isIn(config.group)) && !isIn(config.excludeGroup);
 }
 
-export async function makePlan(config: Config, suites: readonly DiscoveredSuite[], history: History): Promise<Plan> {
+export function makePlan(config: Config, suites: readonly DiscoveredSuite[], history: History): Plan {
   checkSuiteNames(config, suites);
-  const bySuite = await Promise.all(suites.map((from) => candidatesOf(config, from)));
-  const discovered = joined(bySuite);
-  const byFilter = config.filters.length > 0 ? await applyFilters(config, suites, discovered) : [discovered];
-  const filtered = identify(joined(byFilter));
+  const bySuite = suites.map((from) => candidatesOf(config, from));
+  const discovered = concat(bySuite);
+  const byFilter = config.filters.length > 0 ? applyFilters(config, suites, discovered) : [discovered];
+  const filtered = assignIds(concat(byFilter));
   const read: { id: string; file: Candidate; size: number; pragmas: Pragmas }[] = [];
   filtered.forEach((file, id) => {
     if (config.testSuffix.length > 0 && !config.testSuffix.some((suffix) => file.path.endsWith(suffix))) return;
     const { size, comments } = readHead(file.absolutePath);
     read.push({ id, file, size, pragmas: parsePragmas(comments, file.path) });
   });
-  const chosen = read.filter(({ file, pragmas }) => file.from.discovery.ownGroups || inGroups(config, pragmas));
-  if (chosen.length === 0 && !config.passWithNoTests) {
+  const inGroup = read.filter(({ file, pragmas }) => file.from.discovery.ownGroups || inGroups(config, pragmas));
+  if (inGroup.length === 0 && !config.passWithNoTests) {
     const groups = [...new Set(read.flatMap(({ pragmas }) => pragmas.groups))];
     const left = { discovered: discovered.length, filtered: filtered.size, suffixed: read.length, groups };
     throw noTestsError(config, suites, left);
   }
 
-  const files = chosen.map(({ id, file: { path, absolutePath, from }, size, pragmas }): TestFile => {
+  const files = inGroup.map(({ id, file: { path, absolutePath, from }, size, pragmas }): TestFile => {
     const { locks, serial, timeoutMs } = pragmas;
     const past = history.get(id);
     const isolate = pragmas.isolate || (past?.isolate === true && !config.inOrder);
@@ -80,21 +81,21 @@ export async function makePlan(config: Config, suites: readonly DiscoveredSuite[
     const suite = from.suite.name;
     return { id, path, absolutePath, suite, size, locks, serial, isolate, timeoutMs, expectedMs, sleeps };
   });
-  const requiring = chosen
+  const requiring = inGroup
     .filter(({ pragmas }) => pragmas.requirements.length > 0)
     .map(({ id, file, pragmas }) => ({ ...file, id, requirements: pragmas.requirements }));
-  const idle = config.filters.filter((_, index) => byFilter[index]?.length === 0);
+  const unmatched = config.filters.filter((_, index) => byFilter[index]?.length === 0);
   const empty = suites.filter(
     (from, index) => bySuite[index]?.length === 0 && isAskedFor(config, from) && !from.discovery.ownGroups,
   );
   const warnings = [
-    ...idle.map((filter) => `No test file matches "${filter}".`),
+    ...unmatched.map((filter) => `No test file matches "${filter}".`),
     ...(config.filters.length > 0 ? [] : empty).map(({ suite }) => `The suite "${suite.name}" has no test files.`),
   ];
   return {
     files: config.inOrder ? files : inQueueOrder(files, config, history),
     requiring,
-    known: joined(suites.map(({ discovery }) => discovery.files)),
+    known: concat(suites.map(({ discovery }) => discovery.files)),
     warnings: config.passWithNoTests ? [] : warnings,
   };
 }

@@ -5,7 +5,7 @@ import { UsageError } from '../core/usage-error.js';
 import type { CommentLine } from './file-head.js';
 
 export interface WrittenRequirement extends Requirement {
-  /** File and line, as in `test/a.test.js:2`. */
+  /** The pragma's file and line, as in `test/a.test.js:2`. */
   readonly place: string;
 }
 
@@ -32,6 +32,7 @@ const TAGS = [
   ...['lock', 'serial', 'isolate', 'timeout'].map((name) => `@paralane-${name}`),
 ];
 
+/** Puts a file and line in front of a UsageError's message. */
 export function atPlace(place: string, error: unknown): unknown {
   return error instanceof UsageError ? new UsageError(`${place}: ${error.message}`, { hint: error.hint }) : error;
 }
@@ -57,7 +58,7 @@ function requirementOf(tag: string, body: string, message: string | undefined): 
   };
 }
 
-function apply(pragmas: Pragmas, tag: string, rest: string, place: string): void {
+function addPragma(pragmas: Pragmas, tag: string, rest: string, place: string): void {
   const [written = '', message] = rest.split(/\s--(?:\s+(.*))?$/);
   const body = written.trim();
   const words = body.split(/[\s,]+/).filter(Boolean);
@@ -93,7 +94,7 @@ export function parsePragmas(comments: readonly CommentLine[], path: string): Pr
   for (const { text, line } of comments) {
     const [, tag, rest = ''] = /^(@\S+)(.*)$/.exec(text) ?? [];
     try {
-      if (tag) apply(pragmas, tag, rest, `${path}:${line}`);
+      if (tag) addPragma(pragmas, tag, rest, `${path}:${line}`);
     } catch (error) {
       throw atPlace(`${path}:${line}`, error);
     }

@@ -29,7 +29,7 @@ const REPORTS: Readonly<Record<string, RegExp>> = {
   php: /^<\?php[\s\S]*(?:unserialize|CodeCoverage)/,
 };
 
-function isReplaceable(file: string, key: string): boolean {
+function isEarlierReport(file: string, key: string): boolean {
   const start = Buffer.alloc(2048);
   try {
     const descriptor = fs.openSync(file, 'r');
@@ -44,34 +44,34 @@ function isReplaceable(file: string, key: string): boolean {
 export function isSource(file: string, key: string): boolean {
   const name = path.basename(file);
   const exists = fs.existsSync(file);
-  if (key === 'php' && /\.php$/i.test(name)) return exists && !isReplaceable(file, key);
+  if (key === 'php' && /\.php$/i.test(name)) return exists && !isEarlierReport(file, key);
   if (RUNNERS.some(({ configFile }) => configFile?.test(name.toLowerCase()))) return true;
   if (CODE.test(name) || MANIFEST.test(name) || file.split(path.sep).includes('.git')) return true;
-  return exists && !isReplaceable(file, key) && isTracked(file);
+  return exists && !isEarlierReport(file, key) && isTracked(file);
 }
 
 const HTML_ASSETS = ['base.css', 'prettify.css', 'prettify.js', 'sorter.js', 'block-navigation.js', 'favicon.png'];
-const MOST_FOLDERS = 2000;
+const MAX_FOLDERS = 2000;
 
-/** A file in a report's folder that the report could replace, although no report wrote it. */
-export function endangeredIn(folder: string, key: string): string | undefined {
+/** Finds a file in a report's folder that the report could replace, although no report wrote it. */
+export function projectFileIn(folder: string, key: string): string | undefined {
   const index = `index.${key}`;
   if (!fs.existsSync(folder)) return undefined;
   if (fs.existsSync(path.join(folder, index))) {
-    return isReplaceable(path.join(folder, index), key) ? undefined : path.join(folder, index);
+    return isEarlierReport(path.join(folder, index), key) ? undefined : path.join(folder, index);
   }
   if (key !== 'html') return undefined;
   const asset = HTML_ASSETS.map((name) => path.join(folder, name)).find(
     (file) => fs.existsSync(file) && isTracked(file),
   );
   if (asset) return asset;
-  // The report has an index for each folder of sources.
+  // The HTML report has an index for each folder of sources.
   const folders = [folder];
-  for (const at of folders) {
-    for (const entry of fs.readdirSync(at, { withFileTypes: true })) {
-      const inner = path.join(at, entry.name);
-      if (entry.name === index && !isReplaceable(inner, key)) return inner;
-      if (entry.isDirectory() && !/^(?:\.|node_modules$|vendor$)/.test(entry.name) && folders.length < MOST_FOLDERS) {
+  for (const current of folders) {
+    for (const entry of fs.readdirSync(current, { withFileTypes: true })) {
+      const inner = path.join(current, entry.name);
+      if (entry.name === index && !isEarlierReport(inner, key)) return inner;
+      if (entry.isDirectory() && !/^(?:\.|node_modules$|vendor$)/.test(entry.name) && folders.length < MAX_FOLDERS) {
         folders.push(inner);
       }
     }

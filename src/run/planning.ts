@@ -36,7 +36,7 @@ export async function planRun(run: RunContext, hooks: readonly RunHooks[]): Prom
   const wanted = detectSuites(config, run.notify).filter((suite) => isWanted(suite, config));
   const suites = await Promise.all(wanted.map((suite) => open(suite, run)));
   const history = hooks.reduce((known, feature) => feature.history?.(known) ?? known, readHistory(config.root));
-  const found = await makePlan(config, suites, history);
+  const found = makePlan(config, suites, history);
   checkOutputs(config, run.rows, found);
   for (const warning of found.warnings) run.notify('warning', warning);
   let plan: RunPlan = { suites, files: found.files, requiring: found.requiring, unmet: new Map() };
