@@ -19,11 +19,11 @@ function show(root: string, word: string, lines: readonly string[]): Promise<voi
   );
 }
 
-export function notifyOfStanding(root: string, standing: Omit<ProjectVerdict, 'at' | 'files'>): Promise<void> {
-  const causes = [...standing.failedFiles, ...standing.problems];
+export function notifyOfVerdict(root: string, verdict: Omit<ProjectVerdict, 'at' | 'files'>): Promise<void> {
+  const causes = [...verdict.failedFiles, ...verdict.problems];
   const more = causes.length > MOST_LINES ? [`and ${causes.length - MOST_LINES} more`] : [];
-  const lines = [testsLine(standing.counts), ...causes.slice(0, MOST_LINES), ...more];
-  return show(root, standing.ok ? 'passed' : 'failed', lines);
+  const lines = [testsLine(verdict.counts), ...causes.slice(0, MOST_LINES), ...more];
+  return show(root, verdict.ok ? 'passed' : 'failed', lines);
 }
 
 /** Only under `--notify`, and not for a run that the user has ended. */
@@ -31,7 +31,7 @@ export async function notifyOfRun({ root, notify }: Config, summary: RunSummary)
   const { exitCode, counts, files, problems, interrupted } = summary;
   if (!notify || interrupted) return;
   const failedFiles = files.filter((file) => isFailure(file.outcome)).map((file) => file.path);
-  await notifyOfStanding(root, { ok: exitCode === 0, counts, failedFiles, problems });
+  await notifyOfVerdict(root, { ok: exitCode === 0, counts, failedFiles, problems });
 }
 
 export function notifyOfError(root: string, message: string): Promise<void> {

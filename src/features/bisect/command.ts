@@ -11,7 +11,7 @@ import type { Registry } from '../../run/hooks.js';
 import { planOnly } from '../../run/planning.js';
 import { runTests } from '../../run/run.js';
 import { readHistory } from '../../storage/history.js';
-import { type Finding, findCulprits, ranBefore } from './search.js';
+import { type BisectResult, findPolluters, ranBefore } from './search.js';
 
 const say = (line: string): unknown => process.stdout.write(`${line}\n`);
 
@@ -37,18 +37,18 @@ function describeFailure({ tests, reason }: FileResult): string {
   return `  ${failed ? `${fullName(failed.name)}: ${failed.error?.message.split('\n')[0]}` : reason}`;
 }
 
-function describe(finding: Finding, victim: string, command: (paths: string[]) => string): string[] {
+function describe(finding: BisectResult, victim: string, command: (paths: string[]) => string): string[] {
   if (finding.kind === 'never-fails')
     return [`No other file makes ${victim} fail. If it fails at random, try --repeat=20.`];
   if (finding.kind === 'fails-alone') return [`${victim} fails by itself:`, describeFailure(finding.failure)];
-  if (finding.kind === 'spoiled') {
+  if (finding.kind === 'external-state') {
     return [
       `${victim} now fails by itself, so something outside the process was spoiled, such as a file or a database, by one of:`,
       ...finding.suspects.map(({ path }) => `  ${path}`),
       'Reset that in "setup" in the config, which runs before each trial, and bisect again.',
     ];
   }
-  const paths = finding.culprits.map(({ path }) => path);
+  const paths = finding.polluters.map(({ path }) => path);
   return [
     `${paths.join(' and then ')} ${paths.length > 1 ? 'make' : 'makes'} ${victim} fail:`,
     describeFailure(finding.failure),
@@ -92,7 +92,7 @@ export const execute: Execute = async (given, { registry, rerunCommand }) => {
 
   say(`Looking for the file that makes ${victim.path} fail.`);
   try {
-    const finding = await findCulprits({ likely: ranBefore(victim, all, readHistory(config.root)), all }, trial);
+    const finding = await findPolluters({ likely: ranBefore(victim, all, readHistory(config.root)), all }, trial);
     say(`\n${describe(finding, victim.path, (paths) => rerunCommand(paths, ['--in-order'])).join('\n')}`);
     return finding.kind === 'found' ? 0 : 1;
   } catch (error) {

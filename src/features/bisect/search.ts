@@ -2,14 +2,14 @@ import { type FileResult, isFailure } from '../../core/results.js';
 import type { History, TestFile } from '../../core/test-file.js';
 import { shrink } from './shrink.js';
 
-/** Runs these files in order, and then the victim. Gives the victim's result. */
+/** Runs `before` in order and then the victim, the file that fails, and resolves to the victim's result. */
 export type Trial = (before: readonly TestFile[]) => Promise<FileResult>;
 
-export type Finding =
-  | { readonly kind: 'found'; readonly culprits: readonly TestFile[]; readonly failure: FileResult }
+export type BisectResult =
+  | { readonly kind: 'found'; readonly polluters: readonly TestFile[]; readonly failure: FileResult }
   | { readonly kind: 'fails-alone'; readonly failure: FileResult }
-  /** Some file left traces outside its process, and now the victim fails whatever runs before it. */
-  | { readonly kind: 'spoiled'; readonly suspects: readonly TestFile[] }
+  /** A suspect changed state outside its process, and now the victim fails whatever runs before it. */
+  | { readonly kind: 'external-state'; readonly suspects: readonly TestFile[] }
   | { readonly kind: 'never-fails' };
 
 /** The files that ran before the victim in the last process that it shared. */
@@ -22,23 +22,23 @@ export function ranBefore(victim: TestFile, others: readonly TestFile[], history
   return others.filter((file) => placeOf(file) >= 0).sort((a, b) => placeOf(a) - placeOf(b));
 }
 
-export async function findCulprits(
+export async function findPolluters(
   suspects: { readonly likely: readonly TestFile[]; readonly all: readonly TestFile[] },
   trial: Trial,
-): Promise<Finding> {
+): Promise<BisectResult> {
   let failure = await trial([]);
   if (isFailure(failure.outcome)) return { kind: 'fails-alone', failure };
-  const harms = async (before: readonly TestFile[]): Promise<boolean> => {
+  const causesFailure = async (before: readonly TestFile[]): Promise<boolean> => {
     const result = await trial(before);
     if (isFailure(result.outcome)) failure = result;
     return isFailure(result.outcome);
   };
-  // A later file may undo the harm, or take the process with it, so each gets a turn by itself in the end.
+  // A later file may undo the pollution or end the process, so as a last resort each suspect is tried alone.
   const singles = suspects.all.length > 1 ? suspects.all.map((file) => [file]) : [];
   for (const group of [suspects.likely, suspects.all, ...singles]) {
-    if (group.length === 0 || !(await harms(group))) continue;
-    if (await harms([])) return { kind: 'spoiled', suspects: group };
-    return { kind: 'found', culprits: await shrink(group, harms), failure };
+    if (group.length === 0 || !(await causesFailure(group))) continue;
+    if (await causesFailure([])) return { kind: 'external-state', suspects: group };
+    return { kind: 'found', polluters: await shrink(group, causesFailure), failure };
   }
   return { kind: 'never-fails' };
 }

@@ -2,20 +2,20 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Env } from '../../core/command.js';
 import { EnvVariables } from '../../core/env-variables.js';
+import { hash } from '../../core/hash.js';
 import { RUNNER_VARIABLES } from '../../runners/registry.js';
 import { STATE_FOLDER } from '../../storage/state-folder.js';
-import { hash } from './hash.js';
 import { ALL_NAMES } from './protocol.js';
 
 /**
- * What a file depends on, as a letter and a name: a path that it has `r`ead, `l`isted or `p`robed, or a variable of
- * its `e`nvironment. A path that it has `w`ritten is kept the same way, for watch mode.
+ * What a test file depends on, as a letter and a name: a path that it has `r`ead, `l`isted or `p`robed, or a variable
+ * of its `e`nvironment. A path that it has `w`ritten is stored the same way, for watch mode.
  */
 export type Input = `${'r' | 'l' | 'p' | 'e' | 'w'}${string}`;
 
 export const MISSING = 'none';
-/** The digest of an input that changed while the tests ran. Nothing equals it. */
-export const UNSETTLED = '?';
+/** The digest of an input that changed while the tests ran. It never matches a current digest. */
+export const CHANGED_DURING_RUN = '?';
 
 /** A larger file is known by its size and time of change, which errs on the side of running. */
 const MOST_HASHED_BYTES = 16 * 1024 ** 2;
@@ -36,7 +36,7 @@ export function nameOf(root: string, absolutePath: string): string {
 
 interface State {
   readonly digest: string;
-  /** Absent where nothing but the digest can change. */
+  /** The time of the last change. Absent for an input of which only the kind or existence counts. */
   readonly changedAt?: number;
 }
 
@@ -67,7 +67,7 @@ function pathState(kind: string, file: string): State {
     if (!stats.isDirectory()) return { digest: 'file' };
     return kind === 'l' ? listing(file) : { digest: 'folder' };
   } catch (error) {
-    const { code = UNSETTLED } = error as NodeJS.ErrnoException;
+    const { code = CHANGED_DURING_RUN } = error as NodeJS.ErrnoException;
     return { digest: code === 'ENOTDIR' || code === 'ENOENT' ? MISSING : code };
   }
 }
@@ -80,12 +80,12 @@ function variableDigest(name: string, env: Env): string {
   return typeof env[name] === 'string' ? hash(`${name}=${env[name]}`) : MISSING;
 }
 
-/** What an input is like now. With `since`, one that has changed after that time is `UNSETTLED`. */
+/** The current digest of an input, or `CHANGED_DURING_RUN` if it has changed after the time `since`. */
 export function digestOf(root: string, input: Input, since = Infinity): string {
   const [kind, name] = [input.charAt(0), input.slice(1)];
   if (kind === 'w') return 'output';
   if (kind === 'e') return variableDigest(name, process.env);
   const { digest, changedAt } = pathState(kind, path.resolve(root, name));
   if (changedAt === undefined) return digest;
-  return changedAt + (changedAt % 1000 === 0 ? COARSE_TICK_MS : TICK_MS) > since ? UNSETTLED : digest;
+  return changedAt + (changedAt % 1000 === 0 ? COARSE_TICK_MS : TICK_MS) > since ? CHANGED_DURING_RUN : digest;
 }

@@ -5,38 +5,38 @@ import { globMatcher, type Matcher } from '../../config/globs.js';
 import type { Change } from '../../core/change.js';
 import { projectPath } from '../../core/paths.js';
 import { MISSING, nameOf } from './digests.js';
-import type { Graph } from './graph.js';
+import type { InputGraph } from './graph.js';
 import { mapperOf } from './patterns.js';
+import { EFFECT_PHRASES } from './protocol.js';
 import type { Fact, FileRecord } from './record-store.js';
-import { describeDoubt } from './untracked-effects.js';
+
+export type ImpactSettings = Pick<Config, 'root' | 'watch' | 'cacheTrust'>;
 
 const VERBS: Readonly<Record<Change['kind'], string>> = { added: 'is new', changed: 'changed', removed: 'is gone' };
 
-function* foldersAbove(name: string): Generator<string> {
-  for (let inner = name, folder = path.posix.dirname(name); folder !== inner; folder = path.posix.dirname(folder)) {
-    yield folder;
-    inner = folder;
-  }
+function foldersAbove(name: string): string[] {
+  const folder = path.posix.dirname(name);
+  return folder === name ? [] : [folder, ...foldersAbove(folder)];
 }
 
 /** Which test files some changes affect, and why. */
 export class Impact {
-  /** The changes that no record knows of, and that are not to a test file. */
+  /** The unmapped changes that are in no file's record either. */
   readonly unknown: readonly Change[];
-  /** The changes that are not to a test file, and for which `watch.map` has no rule. */
+  /** The source changes for which `watch.map` has no rule. */
   readonly unmapped: readonly Change[];
   /** The changes that are not to a test file. */
   readonly sources: readonly Change[];
   readonly #root: string;
   readonly #byName = new Map<string, Change>();
-  /** By folder: something below it that has come or gone. */
+  /** By folder: a path below it that was added or removed. */
   readonly #below = new Map<string, Change>();
   readonly #mapped = new Map<Change, Matcher>();
   readonly #isTrusted: Matcher;
   readonly #findTouched: (record: FileRecord) => Fact | undefined;
 
   /** `tests` holds the paths of the test files, from the root. */
-  constructor(config: Config, graph: Graph, changes: readonly Change[], tests: ReadonlySet<string>) {
+  constructor(config: ImpactSettings, graph: InputGraph, changes: readonly Change[], tests: ReadonlySet<string>) {
     const { root } = config;
     const testsFor = mapperOf(config.watch.map, root);
     this.#root = root;
@@ -70,8 +70,8 @@ export class Impact {
   /** Why one of `changes` may affect the file by a way that its record doesn't show. */
   possible(record: FileRecord, changes: readonly Change[]): string | undefined {
     // Native code opens data files, but gets the project's modules from Node.
-    const doubt = record.doubts.find((each) => (each === 'native' ? this.unknown : changes).length > 0);
-    return doubt && !this.#isTrusted(record.path) ? `it ${describeDoubt(doubt)}` : undefined;
+    const effect = record.doubts.find((each) => (each === 'native' ? this.unknown : changes).length > 0);
+    return effect && !this.#isTrusted(record.path) ? `it ${EFFECT_PHRASES[effect]}` : undefined;
   }
 
   describe(change: Change): string {
@@ -86,9 +86,7 @@ export class Impact {
     const below = this.#below.get(name);
     if (below && (kind === 'l' || digest === MISSING || !fs.existsSync(path.resolve(this.#root, name)))) return below;
     // Git names a submodule, and none of the files in it.
-    for (const folder of foldersAbove(name)) {
-      if (this.#byName.get(folder)?.kind === 'changed') return this.#byName.get(folder);
-    }
-    return undefined;
+    const above = foldersAbove(name).map((folder) => this.#byName.get(folder));
+    return above.find((change) => change?.kind === 'changed');
   }
 }

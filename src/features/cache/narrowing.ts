@@ -3,21 +3,21 @@ import type { RunContext } from '../../run/context.js';
 import type { RunPlan } from '../../run/run-plan.js';
 import { readHistory } from '../../storage/history.js';
 import { gitChanges } from './git-changes.js';
-import { type Graph, readGraph, serves } from './graph.js';
+import { appliesTo, type InputGraph, readInputGraph } from './graph.js';
 import { Impact } from './impact.js';
 import { type SuiteFacts, suiteFacts, tieOf } from './suite-facts.js';
 
 /** Says why a file is to run, if it is. */
 type Chooser = (file: TestFile, suite: SuiteFacts) => string | undefined;
 
-async function byChanges(run: RunContext, plan: RunPlan, graph: Graph, history: History): Promise<Chooser> {
+async function byChanges(run: RunContext, plan: RunPlan, graph: InputGraph, history: History): Promise<Chooser> {
   const { config } = run;
   const changes = await gitChanges(config.root, config.changed as string, run.capture);
   const impact = new Impact(config, graph, changes, new Set(plan.files.map((file) => file.path)));
   const findStale = graph.staleFinder();
   return (file, suite) => {
     const stored = graph.entries.get(file.id);
-    const record = stored && serves(stored, suite) ? stored : undefined;
+    const record = stored && appliesTo(stored, suite) ? stored : undefined;
     const certain = impact.certain(file.path, record);
     if (certain || !record) return certain ?? 'it has no record';
     if (changes.length === 0) return undefined;
@@ -38,7 +38,7 @@ function byFailure(history: History): Chooser {
 
 /** For watch mode, which knows of the edits but not of what a setup has built from them. */
 function byExclusion(run: RunContext, unaffected: ReadonlySet<string>): Chooser {
-  const graph = run.config.setup ? readGraph(run.config.root) : undefined;
+  const graph = run.config.setup ? readInputGraph(run.config.root) : undefined;
   const findStale = graph?.staleFinder();
   return ({ id }) => {
     const record = graph?.entries.get(id);
@@ -47,7 +47,7 @@ function byExclusion(run: RunContext, unaffected: ReadonlySet<string>): Chooser 
 }
 
 /** Says where the choice rests on less than a record. */
-export function explainChoice(graph: Graph, title: string, ids: readonly string[]): string | undefined {
+export function explainChoice(graph: InputGraph, title: string, ids: readonly string[]): string | undefined {
   const records = ids.flatMap((id) => graph.entries.get(id) ?? []);
   if (records.length === 0) return `Nothing is recorded of what the files of ${title} depend on, so all of them run.`;
   if (records.every(({ source }) => source === 'recorded')) return undefined;
@@ -58,7 +58,7 @@ export function explainChoice(graph: Graph, title: string, ids: readonly string[
 export async function narrowPlan(run: RunContext, plan: RunPlan): Promise<RunPlan> {
   const { root, changed, failed } = run.config;
   const history = changed || failed ? readHistory(root) : new Map();
-  const graph = changed ? readGraph(root) : undefined;
+  const graph = changed ? readInputGraph(root) : undefined;
   const choosers = [
     graph && (await byChanges(run, plan, graph, history)),
     failed ? byFailure(history) : undefined,

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { digestOf, type Input, isOwnVariable, MISSING, nameOf, UNSETTLED } from './digests.js';
-import { type Doubt, type Inputs, isDependency } from './protocol.js';
+import { CHANGED_DURING_RUN, digestOf, type Input, isOwnVariable, MISSING, nameOf } from './digests.js';
+import { type Inputs, isDependency, type UntrackedEffect } from './protocol.js';
 import { fromRanges, type Ranges, toRanges } from './ranges.js';
 import type { Fact } from './record-store.js';
 
@@ -13,25 +13,25 @@ const MOST_WRITTEN = 100;
 
 export interface Observation {
   readonly source: Inputs['source'];
-  readonly doubts: readonly Doubt[];
+  readonly doubts: readonly UntrackedEffect[];
   readonly lenders: readonly string[];
   readonly inputs: Ranges;
   readonly missing: Ranges;
 }
 
-/** A fact of this run. `isAmbient` marks variables and the files of dependencies, which no edit of the project touches. */
-export interface Finding extends Fact {
-  readonly isAmbient: boolean;
+/** `isExternal` marks variables and the files of dependencies, which no edit of the project changes. */
+export interface ObservedFact extends Fact {
+  readonly isExternal: boolean;
 }
 
-/** What the files of one run have handed over, kept small until the run is over and their inputs can be looked at. */
+/** The inputs that a run's files have reported, held compactly until the run ends and they can be hashed. */
 export class Observations {
   readonly byFile = new Map<string, Observation>();
   readonly #root: string;
   readonly #firstReadAt: number;
-  readonly #places = new Map<Input, number>();
+  readonly #indexes = new Map<Input, number>();
   readonly #inputs: Input[] = [];
-  readonly #findings: (Finding | undefined)[] = [];
+  readonly #facts: (ObservedFact | undefined)[] = [];
 
   /** No test reads anything before `firstReadAt`, in milliseconds since the epoch. */
   constructor(root: string, firstReadAt: number) {
@@ -49,54 +49,55 @@ export class Observations {
       const variables = seen.env ? [...NATIVE_VARIABLES, ...seen.env.filter((name) => !isOwnVariable(name))] : [];
       const outputs = written.filter((file) => file.startsWith(this.#root)).slice(0, MOST_WRITTEN);
       const lists = { r: [...common, ...files], l: folders, p: probed, e: variables, w: outputs };
-      const places = (isWanted: (name: string) => boolean): number[] =>
+      const indexesOf = (isWanted: (name: string) => boolean): number[] =>
         Object.entries(lists).flatMap(([kind, names]) =>
-          names.filter(isWanted).map((name) => this.#place((kind + name) as Input)),
+          names.filter(isWanted).map((name) => this.#indexOf((kind + name) as Input)),
         );
       const wasMissing = new Set(missing);
       this.byFile.set(id, {
         source: earlier?.source === 'module-graph' ? earlier.source : source,
         doubts: [...new Set([...(earlier?.doubts ?? []), ...(seen.doubts ?? [])])],
         lenders: [...new Set([...(earlier?.lenders ?? []), ...(seen.lenders ?? [])])],
-        inputs: toRanges([...fromRanges(earlier?.inputs ?? []), ...places(() => true)]),
-        missing: toRanges([...fromRanges(earlier?.missing ?? []), ...places((name) => wasMissing.has(name))]),
+        inputs: toRanges([...fromRanges(earlier?.inputs ?? []), ...indexesOf(() => true)]),
+        missing: toRanges([...fromRanges(earlier?.missing ?? []), ...indexesOf((name) => wasMissing.has(name))]),
       });
     } catch {
       this.byFile.set(id, { source: 'recorded', doubts: ['unknown'], lenders: [], inputs: [], missing: [] });
     }
   }
 
-  /** Call it when the tests have ended. */
-  findings({ inputs }: Observation): Finding[] {
-    return fromRanges(inputs).map((at) => this.#finding(at));
+  /** The inputs with their digests. Call it when the tests have ended. */
+  facts({ inputs }: Observation): ObservedFact[] {
+    return fromRanges(inputs).map((at) => this.#factAt(at));
   }
 
-  /** Whether every input is still as the file found it. That takes a probe that has noted which were missing. */
-  isSettled(observation: Observation): boolean {
+  /** Whether every input is still as the file found it. This needs a probe that noted the missing paths. */
+  isUnchanged(observation: Observation): boolean {
     const missing = new Set(fromRanges(observation.missing));
     return fromRanges(observation.inputs).every((at) => {
-      const { input, digest, isAmbient } = this.#finding(at);
-      return digest !== UNSETTLED && (isAmbient || input[0] === 'w' || missing.has(at) === (digest === MISSING));
+      const { input, digest, isExternal } = this.#factAt(at);
+      if (digest === CHANGED_DURING_RUN) return false;
+      return isExternal || input[0] === 'w' || missing.has(at) === (digest === MISSING);
     });
   }
 
-  #place(input: Input): number {
-    let at = this.#places.get(input);
+  #indexOf(input: Input): number {
+    let at = this.#indexes.get(input);
     if (at === undefined) {
       at = this.#inputs.push(input) - 1;
-      this.#places.set(input, at);
+      this.#indexes.set(input, at);
     }
     return at;
   }
 
-  #finding(at: number): Finding {
-    const known = this.#findings[at];
+  #factAt(at: number): ObservedFact {
+    const known = this.#facts[at];
     if (known) return known;
     const seen = this.#inputs[at] as Input;
     const [kind, subject] = [seen.charAt(0), seen.slice(1)];
     const input = kind === 'e' ? seen : ((kind + nameOf(this.#root, subject)) as Input);
-    const isAmbient = kind === 'e' || isDependency(this.#root, subject);
-    this.#findings[at] = { input, digest: digestOf(this.#root, input, this.#firstReadAt), isAmbient };
-    return this.#findings[at];
+    const isExternal = kind === 'e' || isDependency(this.#root, subject);
+    this.#facts[at] = { input, digest: digestOf(this.#root, input, this.#firstReadAt), isExternal };
+    return this.#facts[at];
   }
 }

@@ -1,19 +1,19 @@
 import fs from 'node:fs';
+import { hash } from '../../core/hash.js';
 import { writeAtomically } from '../../storage/atomic-write.js';
 import { ensureStateFolder, statePath } from '../../storage/state-folder.js';
-import { hash } from './hash.js';
-import { type FileRecord, Records } from './record-store.js';
+import { type FileRecord, RecordStore } from './record-store.js';
 
 const FOLDER = 'cache';
 const INDEX = 'passes.jsonl';
 
 export interface Limits {
   readonly bytes: number;
-  /** How many ways of running one file are remembered, such as with coverage and without. */
-  readonly manners: number;
+  /** How many passes of one file are kept, each under other settings, such as with coverage and without. */
+  readonly passesPerFile: number;
 }
 
-const LIMITS: Limits = { bytes: 256 * 1024 ** 2, manners: 4 };
+const LIMITS: Limits = { bytes: 256 * 1024 ** 2, passesPerFile: 4 };
 
 /** A JSON value in a file that is named for its content, so that damage shows. */
 export interface Part {
@@ -23,28 +23,29 @@ export interface Part {
 
 export interface Pass extends FileRecord {
   readonly id: string;
-  /** The start of the run that stored it. */
+  /** When the run that stored the pass started. */
   readonly storedAt: number;
-  /** Its results, and then any coverage. */
+  /** The file's results, and then any coverage. */
   readonly parts: readonly Part[];
   /** Coverage that belongs to no one file, such as that of global fixtures. All passes of a run share it. */
   readonly shared: readonly Part[];
+  /** The files of the same run that loaded modules for this one, and so hold a part of its coverage. */
   readonly lenders: readonly string[];
 }
 
-export const passKey = (manner: string, id: string): string => `${manner} ${id}`;
+export const passKey = (settingsKey: string, id: string): string => `${settingsKey} ${id}`;
 
 /** The passes that may be replayed, by `passKey`. */
-export class Passes {
-  readonly records: Records<Pass>;
+export class PassStore {
+  readonly records: RecordStore<Pass>;
   readonly #root: string;
 
   constructor(root: string) {
     this.#root = root;
-    this.records = new Records(root, FOLDER, INDEX);
+    this.records = new RecordStore(root, FOLDER, INDEX);
   }
 
-  /** Gives `undefined` if any of them is damaged or gone. */
+  /** Returns `undefined` if any part is damaged or missing. */
   readParts(parts: readonly Part[]): unknown[] | undefined {
     try {
       const texts = parts.map(({ name }) => fs.readFileSync(statePath(this.#root, FOLDER, name), 'utf8'));
@@ -66,23 +67,23 @@ export class Passes {
   write(present: ReadonlySet<string>, limits = LIMITS): void {
     const { records } = this;
     records.prune(present);
-    const manners = new Map<string, number>();
+    const counts = new Map<string, number>();
     const needed = new Set([INDEX]);
     let bytes = 0;
     for (const [key, { id, parts, shared }] of [...records.entries].sort(([, a], [, b]) => b.storedAt - a.storedAt)) {
       const size = parts.reduce((sum, part) => sum + part.bytes, 0);
-      const count = (manners.get(id) ?? 0) + 1;
-      if (count > limits.manners || bytes + size > limits.bytes) {
+      const count = (counts.get(id) ?? 0) + 1;
+      if (count > limits.passesPerFile || bytes + size > limits.bytes) {
         records.entries.delete(key);
         continue;
       }
-      manners.set(id, count);
+      counts.set(id, count);
       bytes += size;
       for (const { name } of [...parts, ...shared]) needed.add(name);
     }
     records.write();
     for (const name of fs.readdirSync(statePath(this.#root, FOLDER))) {
-      // A name with a dot in front is a draft of another run.
+      // A name that starts with a dot is another run's temporary file.
       if (needed.has(name) || name.startsWith('.')) continue;
       fs.rmSync(statePath(this.#root, FOLDER, name), { recursive: true, force: true });
     }

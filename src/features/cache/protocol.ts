@@ -1,7 +1,16 @@
-/** What a file did that reaches past its record. `thread` is a worker thread that could not be followed. */
-export type Doubt = 'subprocess' | 'network' | 'thread' | 'native' | 'unknown';
+/** Something a test file did whose inputs can't be recorded. `thread` is a worker thread without a probe. */
+export type UntrackedEffect = keyof typeof EFFECT_PHRASES;
 
-/** Stands among the variables for the list of their names, which code that walks the environment depends on. */
+/** For each effect, a phrase that completes a sentence about a test file. */
+export const EFFECT_PHRASES = {
+  subprocess: 'starts a subprocess',
+  network: 'connects to a server that it did not start',
+  thread: 'starts a thread that cannot be followed',
+  native: 'loads native code',
+  unknown: 'does something that cannot be recorded',
+};
+
+/** A pseudo-variable for the list of all names, which code that enumerates the environment depends on. */
 export const ALL_NAMES = '=';
 
 /** Tells the worker threads of a test process where to report what they read. */
@@ -15,17 +24,18 @@ export interface Inputs {
   readonly folders?: readonly string[];
   /** Paths of which only the existence or kind was asked, missing ones too. */
   readonly probed?: readonly string[];
-  /** Those of all these paths, outside dependencies, that did not exist when the file came to them. */
+  /** The paths above, outside dependencies, that did not exist when the file first accessed them. */
   readonly missing?: readonly string[];
-  /** Files and folders that it wrote. They are no inputs. */
+  /** Files and folders written, which are not inputs. */
   readonly written?: readonly string[];
   /** Names of the environment variables read. Absent where they were not followed. */
   readonly env?: readonly string[];
   /** The ids of earlier files of its process that loaded modules for it, and so hold a part of its coverage. */
   readonly lenders?: readonly string[];
-  /** `module-graph` where a runner's own graph is all that is known: that tells what an edit affects, but no more. */
+  /** `module-graph` where only a runner's own graph is known. That is enough for `--changed`, but not to replay. */
   readonly source: 'recorded' | 'module-graph';
-  readonly doubts?: readonly Doubt[];
+  /** Untracked effects. The field has this name in the stored records too. */
+  readonly doubts?: readonly UntrackedEffect[];
 }
 
 const DEPENDENCY = /[\\/]node_modules(?:[\\/]|$)/;

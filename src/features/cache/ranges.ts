@@ -1,6 +1,6 @@
 /**
- * A set of numbers as the start and the end of each run of them, in a row. Test files load much the same modules in
- * much the same order, so a thousand inputs take a few runs.
+ * A set of numbers as a flat list of the start and end of each consecutive run. Test files load much the same modules
+ * in much the same order, so a thousand inputs take a few runs.
  */
 export type Ranges = readonly number[];
 

@@ -1,15 +1,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { hash } from '../../core/hash.js';
 import { writeAtomically } from '../../storage/atomic-write.js';
 import { ensureStateFolder, statePath } from '../../storage/state-folder.js';
-import { digestOf, type Input, UNSETTLED } from './digests.js';
-import { hash } from './hash.js';
-import type { Doubt, Inputs } from './protocol.js';
+import { CHANGED_DURING_RUN, digestOf, type Input } from './digests.js';
+import type { Inputs, UntrackedEffect } from './protocol.js';
 import { fromRanges, type Ranges, toRanges } from './ranges.js';
 
 const VERSION = 1;
 
-/** An input as it was when a file ran. */
+/** An input, and its digest at the time when a test file ran. */
 export interface Fact {
   readonly input: Input;
   readonly digest: string;
@@ -18,20 +18,20 @@ export interface Fact {
 /** What one test file depended on. */
 export interface FileRecord {
   readonly path: string;
-  /** Places in the table of facts. */
+  /** Indexes into the store's table of facts. */
   readonly facts: Ranges;
   readonly source: Inputs['source'];
-  readonly doubts: readonly Doubt[];
+  readonly doubts: readonly UntrackedEffect[];
 }
 
 /** Records by key, in one file of the state folder. They share a table of facts, so each path is stored once. */
-export class Records<Entry extends FileRecord> {
+export class RecordStore<Entry extends FileRecord> {
   readonly entries = new Map<string, Entry>();
   readonly #root: string;
   readonly #file: string;
   #facts: Fact[] = [];
-  /** By text, and by identity, which is quicker for a fact that many files share. */
-  #places: Map<string | Fact, number> | undefined;
+  /** The index of each fact, by text and by identity, which is quicker for a fact that many files share. */
+  #indexes: Map<string | Fact, number> | undefined;
   #checksum: string | undefined;
 
   /** A file that is damaged, or of another version, counts as empty. */
@@ -55,27 +55,27 @@ export class Records<Entry extends FileRecord> {
     return this.#facts;
   }
 
-  /** The fact's place in the table, to which it is added if it is new. */
+  /** The index of a fact in the table, to which it is added if it is new. */
   place(fact: Fact): number {
-    const known = this.#places?.get(fact);
+    const known = this.#indexes?.get(fact);
     if (known !== undefined) return known;
     const keyOf = ({ input, digest }: Fact): string => `${digest} ${input}`;
-    this.#places ??= new Map(this.#facts.map((each, at) => [keyOf(each), at]));
-    const at = this.#places.get(keyOf(fact)) ?? this.#facts.push(fact) - 1;
-    this.#places.set(keyOf(fact), at).set(fact, at);
+    this.#indexes ??= new Map(this.#facts.map((each, at) => [keyOf(each), at]));
+    const at = this.#indexes.get(keyOf(fact)) ?? this.#facts.push(fact) - 1;
+    this.#indexes.set(keyOf(fact), at).set(fact, at);
     return at;
   }
 
-  /** Gives a function that finds the first fact of a record for which `holds` is true. It asks once about each fact. */
+  /** Returns a function that finds a record's first fact for which `holds` is true, asking once for each fact. */
   finder(holds: (fact: Fact) => boolean): (record: FileRecord) => Fact | undefined {
     const [facts, answers] = [this.#facts, new Int8Array(this.#facts.length)];
     const answer = (at: number): number => (answers[at] ||= holds(facts[at] as Fact) ? 1 : -1);
     return (record) => facts[fromRanges(record.facts).find((at) => answer(at) > 0) ?? -1];
   }
 
-  /** Gives a function that finds an input of a record that is no longer as it was. */
+  /** Returns a function that finds an input of a record that has changed. */
   staleFinder(): (record: FileRecord) => Fact | undefined {
-    return this.finder(({ input, digest }) => digest === UNSETTLED || digestOf(this.#root, input) !== digest);
+    return this.finder(({ input, digest }) => digest === CHANGED_DURING_RUN || digestOf(this.#root, input) !== digest);
   }
 
   /** Drops the records of test files that are gone. `present` holds paths that needn't be looked for. */
@@ -85,7 +85,7 @@ export class Records<Entry extends FileRecord> {
     }
   }
 
-  /** Of two runs that write at once, one loses its records. Those that stay still say what they were made from. */
+  /** Of two runs that write at once, one loses its records. The other's stay valid, since they carry digests. */
   write(): void {
     const isUsed = new Uint8Array(this.#facts.length);
     for (const { facts } of this.entries.values()) for (const at of fromRanges(facts)) isUsed[at] = 1;

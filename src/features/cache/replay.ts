@@ -8,11 +8,11 @@ import type { RunContext } from '../../run/context.js';
 import type { CoverageRun, PortableCoverage } from '../../run/coverage-run.js';
 import { readHistory } from '../../storage/history.js';
 import type { Observations } from './observations.js';
-import { type Part, type Pass, Passes, passKey } from './pass-store.js';
+import { type Part, type Pass, PassStore, passKey } from './pass-store.js';
+import { EFFECT_PHRASES } from './protocol.js';
 import { toRanges } from './ranges.js';
 import { mannerOf } from './settings-key.js';
 import { type SuiteFacts, tieOf } from './suite-facts.js';
-import { describeDoubt } from './untracked-effects.js';
 
 type Replayed = Pick<FileResult, 'tests' | 'notes' | 'durationMs'>;
 
@@ -20,7 +20,7 @@ type Replayed = Pick<FileResult, 'tests' | 'notes' | 'durationMs'>;
 export class Replay {
   readonly #run: RunContext;
   readonly #coverage: CoverageRun | undefined;
-  readonly #passes: Passes;
+  readonly #passes: PassStore;
   readonly #isTrusted: Matcher;
   /** By file id. */
   readonly #keys = new Map<string, string>();
@@ -30,7 +30,7 @@ export class Replay {
   constructor(run: RunContext, coverage: CoverageRun | undefined) {
     this.#run = run;
     this.#coverage = coverage;
-    this.#passes = new Passes(run.config.root);
+    this.#passes = new PassStore(run.config.root);
     this.#isTrusted = globMatcher(run.config.cacheTrust, run.config.root);
   }
 
@@ -88,7 +88,7 @@ export class Replay {
         const observation = observations.byFile.get(id);
         const covered = await Promise.all(this.#covered.get(id) ?? []);
         if (obstacle || !observation || [...covered, ...shared].includes(undefined)) continue;
-        const inputs = observations.findings(observation).filter(({ input }) => input[0] !== 'w');
+        const inputs = observations.facts(observation).filter(({ input }) => input[0] !== 'w');
         records.entries.set(key, {
           ...{ id, path, source: 'recorded', doubts: observation.doubts, storedAt: this.#run.startedAt },
           facts: toRanges(inputs.map((fact) => records.place(fact))),
@@ -120,8 +120,8 @@ export class Replay {
     if (!observation) return "runs where its inputs can't be recorded";
     if (observation.source !== 'recorded') return 'has only the module graph of its runner for a record';
     const [doubt] = observation.doubts;
-    if (doubt && !this.#isTrusted(path)) return `${describeDoubt(doubt)}; cacheTrust can allow that`;
-    return observations.isSettled(observation) ? undefined : 'has an input that changed during the run';
+    if (doubt && !this.#isTrusted(path)) return `${EFFECT_PHRASES[doubt]}; cacheTrust can allow that`;
+    return observations.isUnchanged(observation) ? undefined : 'has an input that changed during the run';
   }
 
   /** Coverage is refused where a source has changed that no test reads, such as one behind a source map. */

@@ -5,7 +5,7 @@ import type { RunContext } from '../../run/context.js';
 import type { CoverageRun } from '../../run/coverage-run.js';
 import type { RunPlan } from '../../run/run-plan.js';
 import { TICK_MS } from './digests.js';
-import { type RanFile, readGraph, updateGraph } from './graph.js';
+import { type RanFile, readInputGraph, updateInputGraph } from './graph.js';
 import { Observations } from './observations.js';
 import type { Replay } from './replay.js';
 import { type SuiteFacts, suiteFacts } from './suite-facts.js';
@@ -76,7 +76,7 @@ export class Reuse {
     });
     await this.#replay?.store(this.#observations, ran);
     try {
-      updateGraph(readGraph(config.root), this.#observations, files);
+      updateInputGraph(readInputGraph(config.root), this.#observations, files);
     } catch {
       // In a checkout that can't be written, files have no record, and so they run.
     }

@@ -5,8 +5,8 @@ import path from 'node:path';
 import type { Config, SuiteConfig } from '../../config/config.js';
 import { rowsWhere } from '../../config/option.js';
 import { distPath } from '../../core/dist-path.js';
+import { hash } from '../../core/hash.js';
 import type { RunContext } from '../../run/context.js';
-import { hash } from './hash.js';
 
 const LOCKFILE = /^(package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?|composer\.lock)$/;
 /** Runners and transformers read these in a process of their own, or before the probe starts. */

@@ -7,14 +7,14 @@ import { UsageError } from '../../core/usage-error.js';
 import { startGroup } from '../../process/group.js';
 import type { ContainerEngine } from './engine.js';
 import { AGENT_ARGUMENT, type AgentMessage, type Assignment, type Interrupt, MESSAGE_MARK } from './messages.js';
-import { SPARE_NODE } from './mounts.js';
+import { FALLBACK_NODE } from './mounts.js';
 
-const START_NODE = `if command -v node >/dev/null; then exec node "$@"; else exec ${SPARE_NODE} "$@"; fi`;
+const START_NODE = `if command -v node >/dev/null; then exec node "$@"; else exec ${FALLBACK_NODE} "$@"; fi`;
 const KEPT_STDERR = 4000;
 
-export interface AgentWatch {
+export interface AgentObserver {
   readonly listener: Listener;
-  /** Gets each line that is no message. */
+  /** Gets each line of the agent's stdout that is not a message. */
   print(line: string): void;
   readonly signal: AbortSignal;
 }
@@ -33,14 +33,14 @@ function parseMessage(text: string): AgentMessage | undefined {
 }
 
 /**
- * Has the agent do an assignment in a running container. No engine passes signals through `exec`, so the agent's
- * stdin is its lifeline: that closes however this process ends, and then the agent ends all that it has started.
+ * Runs the agent in a running container. No engine passes signals through `exec`, so the agent watches its stdin, which
+ * closes however this process ends, and then ends all that it has started.
  */
 export async function runAgent(
   engine: ContainerEngine,
   containerName: string,
   assignment: Assignment,
-  { listener, print, signal }: AgentWatch,
+  { listener, print, signal }: AgentObserver,
 ): Promise<AgentEnd> {
   const inside = ['sh', '-c', START_NODE, 'paralane', distPath('cli/main.cjs'), AGENT_ARGUMENT];
   const group = startGroup(engine.command(['exec', '--interactive', containerName, ...inside]), { stdio: 'pipe' });
@@ -48,9 +48,9 @@ export async function runAgent(
   const send = (message: Assignment | Interrupt): unknown => stdin?.write(`${JSON.stringify(message)}\n`);
   const interrupt = (): unknown =>
     send({ reason: typeof signal.reason === 'string' ? (signal.reason as Interrupt['reason']) : 'SIGINT' });
-  let said = '';
+  let output = '';
   stderr?.setEncoding('utf8').on('data', (text: string) => {
-    said = (said + text).slice(-KEPT_STDERR);
+    output = (output + text).slice(-KEPT_STDERR);
   });
   send(assignment);
   if (signal.aborted) interrupt();
@@ -67,8 +67,8 @@ export async function runAgent(
     const exit = await group.exited;
     if (last?.type === 'usage-error') throw new UsageError(last.message, { hint: last.hint });
     return last?.type === 'done'
-      ? { kind: 'done', exitCode: last.exitCode, stderr: said }
-      : { kind: 'lost', how: describeExit(exit), stderr: said };
+      ? { kind: 'done', exitCode: last.exitCode, stderr: output }
+      : { kind: 'lost', how: describeExit(exit), stderr: output };
   } finally {
     signal.removeEventListener('abort', interrupt);
     group.kill();

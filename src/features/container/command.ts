@@ -19,7 +19,7 @@ export const execute: Execute = async (config, { argv, line, registry }) => {
     { kind: 'command', argv },
     {
       signal,
-      keeps: line.command !== 'worker',
+      keepsContainer: line.command !== 'worker',
       print: (line) => process.stdout.write(`${line}\n`),
       listener: (event) => event.type === 'notice' && process.stderr.write(`${event.message}\n`),
     },

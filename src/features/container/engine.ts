@@ -5,7 +5,7 @@ import { UsageError } from '../../core/usage-error.js';
 import { capture } from '../../process/capture.js';
 import type { ContainerConfig } from './options.js';
 
-/** Podman first: it needs no daemon, whereas a Docker client may be there without one. */
+/** The engines to look for. Podman is first since it needs no daemon, whereas a Docker client may lack one. */
 const ENGINES = ['podman', 'docker'];
 /** A pull or a build may take this long. */
 const TIMEOUT_MS = 3_600_000;
@@ -47,17 +47,15 @@ export class ContainerEngine {
     return { program: this.#program, args, cwd: this.#root };
   }
 
-  attempt(...args: readonly string[]): Promise<Captured> {
+  tryRun(...args: readonly string[]): Promise<Captured> {
     return capture(this.command(args), { timeoutMs: TIMEOUT_MS });
   }
 
-  /** Gives what the engine printed. `purpose` completes "could not …" in the error. */
-  async must(purpose: string, ...args: readonly string[]): Promise<string> {
-    const ended = await this.attempt(...args);
+  /** Resolves to the engine's stdout, or throws. `purpose` completes "could not …" in the error. */
+  async run(purpose: string, ...args: readonly string[]): Promise<string> {
+    const ended = await this.tryRun(...args);
     if (ended.code === 0) return ended.stdout.trim();
-    const said = `${ended.stdout}\n${ended.stderr}`.trim().split('\n').slice(-QUOTED_LINES).join('\n');
-    throw new UsageError(`${path.basename(this.#program)} could not ${purpose}: it ${describeExit(ended)}.`, {
-      hint: said,
-    });
+    const hint = `${ended.stdout}\n${ended.stderr}`.trim().split('\n').slice(-QUOTED_LINES).join('\n');
+    throw new UsageError(`${path.basename(this.#program)} could not ${purpose}: it ${describeExit(ended)}.`, { hint });
   }
 }

@@ -22,12 +22,11 @@ export class Lease {
     this.folder = fs.mkdtempSync(path.join(leases, `${process.pid}-`));
   }
 
-  /** Whether another run holds one. The leases of runs that were killed are cleared away. */
-  hasCompany(): boolean {
+  /** Whether another run holds a lease. Those of runs that were killed are removed. */
+  hasOtherHolder(): boolean {
     const parent = path.dirname(this.folder);
-    const others = (fs.existsSync(parent) ? fs.readdirSync(parent) : []).filter(
-      (name) => name !== path.basename(this.folder),
-    );
+    const all = fs.existsSync(parent) ? fs.readdirSync(parent) : [];
+    const others = all.filter((name) => name !== path.basename(this.folder));
     const ended = others.filter((name) => !isAlive(Number.parseInt(name, 10)));
     for (const name of ended) fs.rmSync(path.join(parent, name), { recursive: true, force: true });
     return others.length > ended.length;

@@ -8,7 +8,7 @@ export const AGENT_ARGUMENT = '--container-agent';
 /** Begins each message on the agent's stdout, which a command prints to as well. */
 export const MESSAGE_MARK = '\u001eparalane:';
 
-/** A run whose events the outside shows, or a whole command that prints for itself. */
+/** A run whose events the host shows, or a whole command that prints for itself. */
 export type Task =
   { readonly kind: 'run'; readonly options: object } | { readonly kind: 'command'; readonly argv: readonly string[] };
 
@@ -26,5 +26,5 @@ export interface Interrupt {
 export type AgentMessage =
   | { readonly type: 'event'; readonly event: RunEvent }
   | { readonly type: 'usage-error'; readonly message: string; readonly hint?: string }
-  /** The last one. Without it, the task has failed. */
+  /** The agent's last message. If it doesn't come, the task has failed. */
   | { readonly type: 'done'; readonly exitCode: number };

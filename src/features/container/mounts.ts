@@ -6,7 +6,7 @@ import { foldersUpFrom, isInside } from '../../core/paths.js';
 import { UsageError } from '../../core/usage-error.js';
 
 /** Where the host's Node is mounted, for an image that has none. */
-export const SPARE_NODE = '/paralane/node';
+export const FALLBACK_NODE = '/paralane/node';
 
 export interface Mount {
   readonly source: string;
@@ -14,7 +14,7 @@ export interface Mount {
   readonly isReadOnly: boolean;
 }
 
-/** The root of the file system is left out, since the image has its own. */
+/** A folder and those above it, without the root of the file system, since the image has its own. */
 const mountableFrom = (folder: string): string[] => [...foldersUpFrom(folder)].slice(0, -1);
 
 /** The git checkout that holds the project, with its other workspaces. A home folder is never mounted whole. */
@@ -56,7 +56,7 @@ export function mountsOf(root: string, configured: readonly string[]): Mount[] {
     ...folders
       .filter((folder) => !isCovered(folder))
       .map((folder) => ({ source: folder, target: folder, isReadOnly: folder !== project })),
-    ...(process.platform === 'linux' ? [{ source: process.execPath, target: SPARE_NODE, isReadOnly: true }] : []),
+    ...(process.platform === 'linux' ? [{ source: process.execPath, target: FALLBACK_NODE, isReadOnly: true }] : []),
     ...configured.map((text) => fromConfig(root, text)),
   ];
 }

@@ -1,15 +1,15 @@
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
+import { hash } from '../../core/hash.js';
 import { UsageError } from '../../core/usage-error.js';
 import type { ContainerEngine } from './engine.js';
 import { mountsOf, volumeOption } from './mounts.js';
 import type { ContainerConfig } from './options.js';
 
-/** The first process: a shell that waits for a child that never ends, and so also reaps the orphans of tests. */
+/** The container's first process: a shell that waits forever for a child, and so also reaps tests' orphans. */
 const IDLE = '(read -r line); exit';
 
-const digest = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 12);
+const digest = (text: string): string => hash(text, 12);
 const projectLabel = (root: string): string => `paralane.project=${digest(root)}`;
 
 function imageOf(root: string, { image, dockerfile }: ContainerConfig): string {
@@ -23,30 +23,29 @@ function imageOf(root: string, { image, dockerfile }: ContainerConfig): string {
     });
   }
   if (!fs.statSync(dockerfile, { throwIfNoEntry: false })?.isFile()) {
-    throw new UsageError(`The Dockerfile ${dockerfile} does not exist.`, {
-      hint: 'Its path starts from the project root.',
-    });
+    const hint = 'Its path starts from the project root.';
+    throw new UsageError(`The Dockerfile ${dockerfile} does not exist.`, { hint });
   }
   return `localhost/paralane-${digest(root)}:${digest(fs.readFileSync(dockerfile, 'latin1'))}`;
 }
 
-/** What the tests write must belong to the user who runs them. */
+/** The engine's options that make what the tests write belong to the user who runs them. */
 function userOptions(engine: ContainerEngine): string[] {
   const [uid, gid] = [process.getuid?.(), process.getgid?.()];
   if (!uid) return [];
   return engine.isPodman ? ['--userns=keep-id'] : [`--user=${uid}:${gid}`];
 }
 
-/** Removes the project's containers, and gives their number. */
+/** Removes the project's containers, and returns how many there were. */
 export async function removeContainers(engine: ContainerEngine, root: string): Promise<number> {
-  const listed = await engine.must('list containers', 'ps', '--all', '--quiet', `--filter=label=${projectLabel(root)}`);
+  const listed = await engine.run('list containers', 'ps', '--all', '--quiet', `--filter=label=${projectLabel(root)}`);
   const ids = listed.split('\n').filter(Boolean);
-  if (ids.length > 0) await engine.must('remove the container', 'rm', '--force', '--volumes', ...ids);
+  if (ids.length > 0) await engine.run('remove the container', 'rm', '--force', '--volumes', ...ids);
   return ids.length;
 }
 
 /** The container that the config describes. Its name holds a digest of all that made it, so a change gives a new one. */
-export class KeptContainer {
+export class ProjectContainer {
   readonly name: string;
   readonly image: string;
   readonly #engine: ContainerEngine;
@@ -71,11 +70,11 @@ export class KeptContainer {
     this.name = `paralane-${project}-${digest(JSON.stringify([this.image, this.#options]))}`;
   }
 
-  /** It runs, and its image has not been pulled or built anew since it started. */
-  async isWarm(): Promise<boolean> {
+  /** Whether the container runs, and its image has not been pulled or rebuilt since it started. */
+  async isRunning(): Promise<boolean> {
     const [container, image] = await Promise.all([
-      this.#engine.attempt('container', 'inspect', '--format={{.State.Running}} {{.Image}}', this.name),
-      this.#engine.attempt('image', 'inspect', '--format={{.Id}}', this.image),
+      this.#engine.tryRun('container', 'inspect', '--format={{.State.Running}} {{.Image}}', this.name),
+      this.#engine.tryRun('image', 'inspect', '--format={{.Id}}', this.image),
     ]);
     return container.stdout.trim() === `true ${image.stdout.trim()}`;
   }
@@ -83,14 +82,14 @@ export class KeptContainer {
   async start(): Promise<void> {
     const engine = this.#engine;
     if (this.#dockerfile) {
-      await engine.must('build the image', 'build', `--file=${this.#dockerfile}`, `--tag=${this.image}`, this.#root);
+      await engine.run('build the image', 'build', `--file=${this.#dockerfile}`, `--tag=${this.image}`, this.#root);
     }
-    const run = ['run', `--name=${this.name}`, ...this.#options, '--entrypoint=sh', this.image, '-c', IDLE];
+    const args = ['run', `--name=${this.name}`, ...this.#options, '--entrypoint=sh', this.image, '-c', IDLE];
     try {
-      await engine.must(`start a container of ${this.image}`, ...run);
+      await engine.run(`start a container of ${this.image}`, ...args);
     } catch (error) {
       // Another run may have made it in the same moment, or left it stopped.
-      if ((await engine.attempt('start', this.name)).code !== 0) throw error;
+      if ((await engine.tryRun('start', this.name)).code !== 0) throw error;
     }
   }
 }

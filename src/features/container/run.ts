@@ -32,7 +32,7 @@ export async function runInContainer(
       signal,
       listener: relay,
       print: (line) => listener({ type: 'text', text: line }),
-      keeps: isFiltered(config) || argv?.[0] === 'watch',
+      keepsContainer: isFiltered(config) || argv?.[0] === 'watch',
     },
   );
   if (end?.kind === 'lost' && !seen.started) throw startFailure(end);

@@ -10,7 +10,7 @@ import { withLock } from './lock.js';
 import { askDaemon, type Reply } from './messages.js';
 import { logFile } from './paths.js';
 
-const PATIENCE_MS = 30_000;
+const TIMEOUT_MS = 30_000;
 const RETRY_MS = 25;
 
 /** Starts the daemon in the background, and waits until it answers. */
@@ -18,12 +18,12 @@ export async function launchDaemon(): Promise<Reply> {
   const log = await withLock('daemon', () => fs.openSync(logFile(), 'w', 0o600));
   const args = [distPath('../bin/paralane.js'), 'daemon', 'start', '--foreground'];
   let exit: ProcessExit | undefined;
-  // It must hold no folder that the user may want to remove.
+  // The daemon runs in the root of the file system, so that it holds no folder that the user may want to remove.
   void detach({ program: process.execPath, args, cwd: path.parse(os.homedir()).root }, log).then((ended) => {
     exit = ended;
   });
   fs.closeSync(log);
-  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(RETRY_MS)) {
+  for (const deadline = Date.now() + TIMEOUT_MS; Date.now() < deadline; await sleep(RETRY_MS)) {
     const hadEnded = exit !== undefined;
     // If another command has started one at the same moment, that one answers.
     const reply = await askDaemon('reload');

@@ -19,7 +19,7 @@ function tryLock(lock: string): boolean {
   }
 }
 
-/** Does short `work` while no other command of this user does work of the same name. */
+/** Runs short `work` under a lock of this name, which all of the user's paralane commands share. */
 export async function withLock<Value>(name: string, work: () => Value | Promise<Value>): Promise<Value> {
   const lock = path.join(configFolder(), `${name}.lock`);
   while (!tryLock(lock)) {

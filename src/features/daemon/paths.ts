@@ -1,13 +1,11 @@
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { hash } from '../../core/hash.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 
-/** macOS allows the path of a socket 104 bytes, and cuts off a longer one without a word. */
+/** macOS allows the path of a socket 104 bytes, and silently truncates a longer one. */
 const MOST_SOCKET_BYTES = 100;
-
-const shortHash = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 16);
 
 /** The user's own folder for paralane. */
 export function configFolder({ env, platform } = process): string {
@@ -20,7 +18,7 @@ export const listFile = (): string => path.join(configFolder(), 'projects.json')
 export const logFile = (): string => path.join(configFolder(), 'daemon.log');
 
 /** Where the `paralane watch` of a project keeps its status. */
-export const statusFile = (root: string): string => path.join(configFolder(), 'status', `${shortHash(root)}.json`);
+export const statusFile = (root: string): string => path.join(configFolder(), 'status', `${hash(root, 16)}.json`);
 
 export function unwritable(error: unknown): UsageError {
   return new UsageError(`${configFolder()} can't be written: ${messageOf(error)}.`, {
@@ -43,12 +41,12 @@ function ensurePrivateFolder(folder: string): void {
   if (stats.mode & 0o077) fs.chmodSync(folder, 0o700);
 }
 
-/** A socket in a private folder. On Windows it is a named pipe, to which only its owner and administrators may write. */
+/** The daemon's socket, in a private folder. On Windows, a named pipe that only its owner and admins may write. */
 export function daemonAddress(): string {
-  const name = `paralane-daemon-${shortHash(configFolder())}`;
+  const name = `paralane-daemon-${hash(configFolder(), 16)}`;
   if (process.platform === 'win32') return `\\\\.\\pipe\\${name}`;
   const near = path.join(configFolder(), 'daemon', 'socket');
-  // Not the temporary folder, which differs between the terminals of one user.
+  // os.tmpdir() is not used, since it can differ between the terminals of one user.
   const socket = Buffer.byteLength(near) <= MOST_SOCKET_BYTES ? near : path.join('/tmp', name, 'socket');
   ensurePrivateFolder(path.dirname(socket));
   return socket;

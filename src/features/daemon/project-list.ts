@@ -62,9 +62,9 @@ function check(projects: readonly ListedProject[]): void {
         hint: 'Choose one line of at most 100 characters with --name.',
       });
     }
-    const twin = projects.slice(0, at).find((other) => other.path === folder);
-    if (twin)
+    if (projects.slice(0, at).some((other) => other.path === folder)) {
       throw new UsageError(`${folder} is on the list already.`, { hint: 'Change it with paralane projects edit.' });
+    }
     if (projects.slice(0, at).some((other) => other.name === name)) {
       throw new UsageError(`There is a project named "${name}" already.`, { hint: 'Choose another with --name.' });
     }
@@ -81,21 +81,18 @@ export function changeProjects(
   });
 }
 
-/** By its name, or else by its folder. With no word, it is the project that holds the working folder. */
-export function findProject(projects: readonly ListedProject[], word: string | undefined): ListedProject {
-  const typed = path.resolve(word ?? '.');
+/** Finds a project by name, or else by folder. The default is the project that holds the working folder. */
+export function findProject(projects: readonly ListedProject[], query: string | undefined): ListedProject {
+  const typed = path.resolve(query ?? '.');
   const folder = fs.existsSync(typed) ? fs.realpathSync(typed) : typed;
-  const holds = (project: ListedProject): boolean => word === undefined && folder.startsWith(project.path + path.sep);
+  const holds = (project: ListedProject): boolean => query === undefined && folder.startsWith(project.path + path.sep);
   const found =
-    projects.find(({ name }) => name === word) ??
+    projects.find(({ name }) => name === query) ??
     projects.find((project) => project.path === folder) ??
     projects.filter(holds).sort((a, b) => b.path.length - a.path.length)[0];
   if (found) return found;
   const names = projects.map(({ name }) => name);
-  throw new UsageError(
-    word === undefined ? `${folder} is in no project on the list.` : `There is no project "${word}".`,
-    {
-      hint: names.length > 0 ? suggest(word ?? '', names) : 'Add one with: paralane projects add FOLDER',
-    },
-  );
+  const hint = names.length > 0 ? suggest(query ?? '', names) : 'Add one with: paralane projects add FOLDER';
+  if (query === undefined) throw new UsageError(`${folder} is in no project on the list.`, { hint });
+  throw new UsageError(`There is no project "${query}".`, { hint });
 }

@@ -16,20 +16,15 @@ export interface ProjectReport extends ListedProject {
 export function reportOn(project: ListedProject, daemon: Reply | undefined): ProjectReport {
   const { state = 'running', error, last } = readStatus(project.path) ?? {};
   if (project.paused) return { ...project, state: 'paused', last };
-  return daemon?.projects.includes(project.path)
-    ? { ...project, state, error, last }
-    : { ...project, state: 'stopped', last };
+  if (!daemon?.projects.includes(project.path)) return { ...project, state: 'stopped', last };
+  return { ...project, state, error, last };
 }
 
 function aligned(rows: readonly (readonly string[])[]): string[] {
   const cells = rows.map((row) => row.map(oneLine));
   const widthOf = (column: number): number => Math.max(...cells.map((row) => row[column]?.length ?? 0));
-  return cells.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(widthOf(column)))
-      .join('  ')
-      .trimEnd(),
-  );
+  const padded = cells.map((row) => row.map((cell, column) => cell.padEnd(widthOf(column))));
+  return padded.map((row) => row.join('  ').trimEnd());
 }
 
 const verdictOf = (last: ProjectVerdict | undefined): string => (last ? (last.ok ? 'passed' : 'failed') : 'no result');

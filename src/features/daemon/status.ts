@@ -30,7 +30,7 @@ export function updateStatus(root: string, status: Omit<WatchStatus, 'version'>)
   try {
     writeAtomically(statusFile(root), JSON.stringify(updated));
   } catch {
-    // The tests run and notify all the same.
+    // The tests run and notify without a stored status too.
   }
 }
 

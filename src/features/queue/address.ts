@@ -1,9 +1,9 @@
-// The URL may hold a password, so nothing else makes text of it.
+// The queue's URL may hold a password, so only this module turns it into text.
 
 export interface Address {
   /** The host and port. */
   readonly shown: string;
-  /** Takes the password out of an error, since Redis quotes the arguments of a command that it doesn't know. */
+  /** Removes the password from an error, since Redis quotes the arguments of a command that it doesn't know. */
   scrub(text: string): string;
 }
 

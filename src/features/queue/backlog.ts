@@ -4,11 +4,11 @@ export interface Work {
   readonly locks: readonly string[];
 }
 
-export interface Released {
-  /** Never used before. */
+export interface ReleasedJob {
+  /** Unique, also for work that is released a second time. */
   readonly jobId: string;
   readonly ids: readonly string[];
-  /** It has waited for a lock or lost its worker, so it goes to the front. */
+  /** The work has waited for a lock or lost its worker, so it goes to the front of the queue. */
   readonly isUrgent: boolean;
 }
 
@@ -19,13 +19,13 @@ export interface Released {
 export class Backlog {
   readonly #all: readonly Work[];
   readonly #workOf = new Map<string, Work>();
-  readonly #out = new Map<Work, { readonly jobId: string; readonly owed: Set<string> }>();
-  readonly #held = new Set<string>();
+  readonly #queued = new Map<Work, { readonly jobId: string; readonly unfinished: Set<string> }>();
+  readonly #heldLocks = new Set<string>();
   readonly #blockedBy = new Map<string, Work[]>();
-  /** Work whose turn has come and gone: it is to run again, or waits for a lock. */
+  /** Work that is past its place in the order, because it is to run again or waits for a lock. */
   readonly #delayed = new Set<Work>();
-  readonly #again: Work[] = [];
-  readonly #freed: string[] = [];
+  readonly #toRepeat: Work[] = [];
+  readonly #freedLocks: string[] = [];
   #next = 0;
   #jobs = 0;
 
@@ -35,56 +35,56 @@ export class Backlog {
   }
 
   get isDone(): boolean {
-    return this.#next === this.#all.length && this.#out.size === 0 && this.#delayed.size === 0;
+    return this.#next === this.#all.length && this.#queued.size === 0 && this.#delayed.size === 0;
   }
 
   get jobIds(): string[] {
-    return [...this.#out.values()].map(({ jobId }) => jobId);
+    return [...this.#queued.values()].map(({ jobId }) => jobId);
   }
 
   /** New work comes in batches, once a quarter of the window is free. */
-  release(window: number): Released[] {
-    const released: Released[] = [];
-    for (const work of this.#again.splice(0)) this.#offer(work, released);
-    for (const lock of this.#freed.splice(0)) {
+  release(window: number): ReleasedJob[] {
+    const released: ReleasedJob[] = [];
+    for (const work of this.#toRepeat.splice(0)) this.#offer(work, released);
+    for (const lock of this.#freedLocks.splice(0)) {
       const blocked = this.#blockedBy.get(lock) ?? [];
-      while (blocked.length > 0 && !this.#held.has(lock)) this.#offer(blocked.shift() as Work, released);
+      while (blocked.length > 0 && !this.#heldLocks.has(lock)) this.#offer(blocked.shift() as Work, released);
     }
-    if (this.#out.size > 0.75 * window) return released;
-    while (this.#out.size < window && this.#next < this.#all.length) {
+    if (this.#queued.size > 0.75 * window) return released;
+    while (this.#queued.size < window && this.#next < this.#all.length) {
       this.#offer(this.#all[this.#next++] as Work, released);
     }
     return released;
   }
 
-  /** A result came for this file. */
+  /** Notes that a file has its result, and frees the locks of work that is complete. */
   finish(id: string): void {
     const work = this.#workOf.get(id);
-    const out = work && this.#out.get(work);
-    if (!work || !out?.owed.delete(id) || out.owed.size > 0) return;
-    this.#out.delete(work);
-    for (const lock of work.locks) this.#held.delete(lock);
-    this.#freed.push(...work.locks);
+    const queued = work && this.#queued.get(work);
+    if (!work || !queued?.unfinished.delete(id) || queued.unfinished.size > 0) return;
+    this.#queued.delete(work);
+    for (const lock of work.locks) this.#heldLocks.delete(lock);
+    this.#freedLocks.push(...work.locks);
   }
 
-  /** Runs a finished file once more, with those that it needs. */
+  /** Queues a finished file again, with the other files of its work. */
   repeat(id: string): void {
     const work = this.#workOf.get(id);
-    if (!work || this.#out.has(work) || this.#delayed.has(work)) return;
+    if (!work || this.#queued.has(work) || this.#delayed.has(work)) return;
     this.#delayed.add(work);
-    this.#again.push(work);
+    this.#toRepeat.push(work);
   }
 
-  #offer(work: Work, released: Released[]): void {
-    const taken = work.locks.find((lock) => this.#held.has(lock));
+  #offer(work: Work, released: ReleasedJob[]): void {
+    const taken = work.locks.find((lock) => this.#heldLocks.has(lock));
     if (taken !== undefined) {
       this.#delayed.add(work);
       if (!this.#blockedBy.get(taken)?.push(work)) this.#blockedBy.set(taken, [work]);
       return;
     }
     const jobId = `job${++this.#jobs}`;
-    for (const lock of work.locks) this.#held.add(lock);
-    this.#out.set(work, { jobId, owed: new Set(work.ids) });
+    for (const lock of work.locks) this.#heldLocks.add(lock);
+    this.#queued.set(work, { jobId, unfinished: new Set(work.ids) });
     released.push({ jobId, ids: work.ids, isUrgent: this.#delayed.delete(work) });
   }
 }

@@ -3,62 +3,73 @@ import type { Redis } from 'ioredis';
 import { formatDuration } from '../../core/text.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import { type Address, addressOf } from './address.js';
-import { type Libraries, loadLibraries } from './libraries.js';
-import { BEAT_MS, type Waits } from './timeouts.js';
+import { HEARTBEAT_MS, type QueueTimeouts } from './timeouts.js';
 
 const RECONNECT_MS = 200;
-/** A Redis that starts with the job is up by then, and a wrong address shouldn't cost more. */
+/** The longest wait for the first connection. A Redis that starts with the CI job is up by then. */
 const LONGEST_FIRST_WAIT_MS = 5000;
-const FAREWELL_MS = 2000;
+const CLEAN_UP_MS = 2000;
 
-/** Redis has answered, or TLS has, and another try would get the same answer. */
+type Libraries = [bullmq: typeof import('bullmq'), ioredis: { Redis: typeof Redis }];
+
+/** Loads the optional dependencies. Nothing else may import them at run time. */
+function loadLibraries(): Promise<Libraries> {
+  return Promise.all([import('bullmq'), import('ioredis')]).catch((error: NodeJS.ErrnoException) => {
+    if (!error.code?.endsWith('MODULE_NOT_FOUND')) throw error;
+    throw new UsageError('--queue needs the optional packages bullmq and ioredis, which are not installed.', {
+      hint: 'Install without --omit=optional, or run: npm install --save-dev bullmq ioredis',
+    });
+  });
+}
+
+/** Whether Redis or TLS has rejected the connection, so that another try would fail alike. */
 const isRefusal = (error: Error): boolean =>
   error.name === 'ReplyError' || /CERT|SIGNATURE/.test((error as NodeJS.ErrnoException).code ?? '');
 
-/** The connection to Redis. Commands wait through an outage, so whatever awaits one does it `unlessLost`. */
-export class Link {
+/** The connection to Redis. Commands wait through an outage, so callers await them with `unlessLost`. */
+export class RedisConnection {
   readonly redis: Redis;
-  readonly bullmq: Libraries['bullmq'];
-  readonly address: Address;
+  readonly bullmq: Libraries[0];
+  /** The host and port, for messages. */
+  readonly host: string;
+  readonly #address: Address;
   readonly #loss = new AbortController();
+  /** Aborts when the queue can no longer be used, with a sentence on why as its reason. */
+  readonly lost = this.#loss.signal;
   readonly #whenLost = new Set<() => void>();
   #lastError = '';
   #isClosed = false;
 
-  private constructor(url: string, { bullmq, Redis }: Libraries) {
+  private constructor(url: string, [bullmq, { Redis }]: Libraries) {
     this.bullmq = bullmq;
-    this.address = addressOf(url);
+    this.#address = addressOf(url);
+    this.host = this.#address.shown;
     const retryStrategy = (): number | null => (this.#isClosed ? null : RECONNECT_MS);
     try {
       this.redis = new Redis(url, { maxRetriesPerRequest: null, retryStrategy, disconnectTimeout: 100 });
     } catch {
       throw new UsageError("The URL of --queue can't be read.", { hint: 'Write a % in a password as %25.' });
     }
-    this.redis.on('error', this.note);
+    this.redis.on('error', this.noteError);
   }
 
-  /** Resolves to `undefined` if it is interrupted first. */
-  static async open(url: string, waits: Waits, signal: AbortSignal): Promise<Link | undefined> {
-    const link = new Link(url, await loadLibraries());
+  /** Connects to Redis. Resolves to `undefined` if `signal` aborts first. */
+  static async open(url: string, timeouts: QueueTimeouts, signal: AbortSignal): Promise<RedisConnection | undefined> {
+    const connection = new RedisConnection(url, await loadLibraries());
     let wasRefused = false;
-    link.redis.on('error', (error) => {
+    connection.redis.on('error', (error) => {
       wasRefused ||= isRefusal(error);
     });
-    const patienceMs = Math.min(waits.silenceMs, LONGEST_FIRST_WAIT_MS);
-    const isWaiting = (): boolean => link.redis.status !== 'ready' && !wasRefused && !signal.aborted;
-    for (const deadline = performance.now() + patienceMs; isWaiting() && performance.now() < deadline; ) await sleep(5);
-    if (link.redis.status === 'ready' && !wasRefused) return link;
-    link.#disconnect();
+    const timeoutMs = Math.min(timeouts.silenceMs, LONGEST_FIRST_WAIT_MS);
+    const isWaiting = (): boolean => connection.redis.status !== 'ready' && !wasRefused && !signal.aborted;
+    for (const deadline = performance.now() + timeoutMs; isWaiting() && performance.now() < deadline; ) await sleep(5);
+    if (connection.redis.status === 'ready' && !wasRefused) return connection;
+    connection.#disconnect();
     if (signal.aborted) return undefined;
-    const what = wasRefused ? 'refused the connection' : `did not answer within ${formatDuration(patienceMs)}`;
-    throw new UsageError(link.#sentence(what), {
+    const what = wasRefused ? 'refused the connection' : `did not answer within ${formatDuration(timeoutMs)}`;
+    throw new UsageError(connection.#describe(what), {
       hint: wasRefused ? 'Check the user, password and database in --queue.' : 'Check the host and port in --queue.',
     });
-  }
-
-  /** Its reason is a sentence on why the queue can no longer be used. */
-  get lost(): AbortSignal {
-    return this.#loss.signal;
   }
 
   lose(why: string): void {
@@ -71,19 +82,19 @@ export class Link {
     if (this.lost.aborted) throw new UsageError(this.lost.reason, { hint: 'Check the server that --queue names.' });
   }
 
-  /** For an error that may pass. The error itself goes no further: it holds the arguments of its command. */
-  readonly note = (error: unknown): void => {
+  /** Notes a passing error for later messages. Only its text is kept, since the error holds a command's arguments. */
+  readonly noteError = (error: unknown): void => {
     const message = messageOf(error) || (error as NodeJS.ErrnoException).code || '';
-    this.#lastError = this.address.scrub(message).replace(/\.$/, '');
+    this.#lastError = this.#address.scrub(message).replace(/\.$/, '');
   };
 
-  /** For an error that leaves work undone. */
+  /** Gives up the connection, after an error that leaves work undone. */
   readonly fail = (error: unknown): void => {
-    this.note(error);
-    this.lose(this.#sentence('failed a command'));
+    this.noteError(error);
+    this.lose(this.#describe('failed a command'));
   };
 
-  /** Resolves to `undefined` once the link is lost, which a rejection of `work` brings about too. */
+  /** Awaits `work`, or resolves to `undefined` once the connection is lost. A rejection of `work` loses it too. */
   unlessLost<Value>(work: Promise<Value>): Promise<Value | undefined> {
     return new Promise((resolve) => {
       const giveUp = (): void => resolve(undefined);
@@ -93,32 +104,37 @@ export class Link {
     });
   }
 
-  /** Calls `beat` again and again, until the link is lost. That it is when none succeeds for `silenceMs`. */
-  async pulse(silenceMs: number, beat: () => Promise<unknown>): Promise<void> {
+  /** The value of a key, if it has one and the connection is not lost. */
+  get(key: string): Promise<string | null | undefined> {
+    return this.unlessLost(this.redis.get(key));
+  }
+
+  /** Calls `beat` repeatedly until the connection is lost, as it is when no call succeeds for `silenceMs`. */
+  async heartbeat(silenceMs: number, beat: () => Promise<unknown>): Promise<void> {
+    const limit = formatDuration(silenceMs);
     // Counting ticks leaves out the time for which this process itself stood still.
     let silentMs = 0;
     const timer = setInterval(() => {
-      silentMs += BEAT_MS;
-      if (silentMs > silenceMs)
-        this.lose(this.#sentence(`was lost: it gave no answer for ${formatDuration(silenceMs)}`));
-    }, BEAT_MS);
+      silentMs += HEARTBEAT_MS;
+      if (silentMs > silenceMs) this.lose(this.#describe(`was lost: it gave no answer for ${limit}`));
+    }, HEARTBEAT_MS);
     const answered = (): void => {
       silentMs = 0;
       this.#lastError = '';
     };
     while (!this.lost.aborted) {
-      if (!this.#isClosed) await this.unlessLost(beat().then(answered, this.note));
-      await sleep(BEAT_MS);
+      if (!this.#isClosed) await this.unlessLost(beat().then(answered, this.noteError));
+      await sleep(HEARTBEAT_MS);
     }
     clearInterval(timer);
   }
 
-  /** `farewell` gets a moment, and no more, since Redis may be gone. */
-  async close(farewell?: () => Promise<unknown>): Promise<void> {
+  /** Disconnects. `cleanUp` gets only a moment, since Redis may be gone. */
+  async close(cleanUp?: () => Promise<unknown>): Promise<void> {
     this.#isClosed = true;
     await new Promise<void>((resolve) => {
-      const timer = setTimeout(resolve, this.redis.status === 'ready' ? FAREWELL_MS : 0);
-      void Promise.allSettled([farewell?.()]).then(() => resolve(clearTimeout(timer)));
+      const timer = setTimeout(resolve, this.redis.status === 'ready' ? CLEAN_UP_MS : 0);
+      void Promise.allSettled([cleanUp?.()]).then(() => resolve(clearTimeout(timer)));
     });
     this.#disconnect();
   }
@@ -129,7 +145,7 @@ export class Link {
     this.redis.disconnect();
   }
 
-  #sentence(what: string): string {
-    return `Redis at ${this.address.shown} ${what}${this.#lastError ? ` (${this.#lastError})` : ''}.`;
+  #describe(what: string): string {
+    return `Redis at ${this.host} ${what}${this.#lastError ? ` (${this.#lastError})` : ''}.`;
   }
 }

@@ -2,43 +2,43 @@ import type { Queue } from 'bullmq';
 import { formatDuration, plural } from '../../core/text.js';
 import { Backlog, type Work } from './backlog.js';
 import { type FilesJob, report } from './messages.js';
-import { type Books, Tally } from './result-collector.js';
-import type { Claim } from './run-lease.js';
-import type { Room } from './run-queues.js';
-import { Crew, type Mate } from './worker-registry.js';
+import { ResultCollector, type RunSink } from './result-collector.js';
+import type { RunLease } from './run-lease.js';
+import type { RunQueues } from './run-queues.js';
+import { type RemoteWorker, WorkerRegistry } from './worker-registry.js';
 
-/** How many jobs wait in Redis, besides two for each pipeline. */
+/** How many jobs wait in Redis, in addition to two for each pipeline. */
 const LEAST_WINDOW = 256;
 const BEATS_PER_RENEWAL = 600;
 
 /** Keeps the queue filled, follows the workers, and decides when the run is over. */
 export class Coordinator {
-  readonly #claim: Claim;
-  readonly #room: Room;
-  readonly #books: Books;
+  readonly #lease: RunLease;
+  readonly #queues: RunQueues;
+  readonly #sink: RunSink;
   readonly #backlog: Backlog;
-  readonly #crew = new Crew();
-  readonly #tally: Tally;
+  readonly #workers = new WorkerRegistry();
+  readonly #collector: ResultCollector;
   readonly #files: Queue<FilesJob>;
   /** The files that were running on a worker when it was lost. */
   readonly #orphans = new Set<string>();
-  /** Each worker's count of beats when the last result came. */
-  #beatsAtEnd: Map<Mate, number> | undefined;
+  /** Each worker's count of heartbeats when the last result came. */
+  #beatsAtEnd: Map<RemoteWorker, number> | undefined;
   #reading: Promise<void> | undefined;
   #isClosing = false;
   #isOver = false;
   #beats = 0;
-  #lastMannedAt = performance.now();
-  #lastUnderWayAt = performance.now();
+  #lastWorkerAt = performance.now();
+  #lastActivityAt = performance.now();
   #end: (why: string | undefined) => void = () => {};
 
-  constructor(claim: Claim, work: readonly Work[], books: Books) {
-    this.#claim = claim;
-    this.#room = claim.room;
-    this.#books = books;
+  constructor(lease: RunLease, work: readonly Work[], sink: RunSink) {
+    this.#lease = lease;
+    this.#queues = lease.queues;
+    this.#sink = sink;
     this.#backlog = new Backlog(work);
-    this.#tally = new Tally(books, this.#backlog, this.#crew);
-    this.#files = this.#room.producer('files');
+    this.#collector = new ResultCollector(sink, this.#backlog, this.#workers);
+    this.#files = this.#queues.producer('files');
   }
 
   get jobIds(): string[] {
@@ -47,7 +47,7 @@ export class Coordinator {
 
   /** Resolves to the reason for each file that is left without a result. */
   async run(signal: AbortSignal): Promise<(id: string) => string> {
-    const { link, waits } = this.#room;
+    const { connection, timeouts } = this.#queues;
     const ended = new Promise<string | undefined>((resolve) => {
       this.#end = (why) => {
         this.#isOver = true;
@@ -57,12 +57,12 @@ export class Coordinator {
     const interrupt = (): void => this.#end('The run was interrupted.');
     signal.addEventListener('abort', interrupt);
     if (signal.aborted) interrupt();
-    this.#room.consumer('reports', ({ data }) => {
-      this.#reading = this.#read(data).catch(link.fail);
+    this.#queues.consumer('reports', ({ data }) => {
+      this.#reading = this.#read(data).catch(connection.fail);
       return this.#reading;
     });
     this.#advance();
-    void link.pulse(waits.silenceMs, () => this.#beat()).then(() => this.#fail(link.lost.reason));
+    void connection.heartbeat(timeouts.silenceMs, () => this.#beat()).then(() => this.#fail(connection.lost.reason));
     const why = (await ended) ?? 'The run could not go on.';
     signal.removeEventListener('abort', interrupt);
     await this.#reading;
@@ -72,127 +72,127 @@ export class Coordinator {
   async #read(data: unknown): Promise<void> {
     if (this.#isOver) return;
     if (!report(data)) return this.#fail('A report from a worker was unreadable.');
-    const mate = this.#crew.mate(data.worker);
-    if (mate.standing === 'lost') mate.standing = 'present';
-    for (const { messages } of mate.inOrder(data, performance.now() - this.#books.epoch)) {
-      for (const message of messages) await this.#tally.read(mate, message);
+    const worker = this.#workers.get(data.worker);
+    if (worker.state === 'lost') worker.state = 'present';
+    for (const { messages } of worker.inOrder(data, performance.now() - this.#sink.epoch)) {
+      for (const message of messages) await this.#collector.read(worker, message);
     }
-    if (mate.standing === 'left') this.#takeOver(mate);
+    if (worker.state === 'left') this.#requeueUnsettled(worker);
     this.#advance();
   }
 
-  /** BullMQ hands on the jobs that a worker held. Files whose process it never closed have to run again too. */
-  #takeOver(mate: Mate): void {
-    const { size } = mate.unsettled;
+  /** BullMQ requeues the jobs that a worker held. The files whose process it never closed have to run again too. */
+  #requeueUnsettled(worker: RemoteWorker): void {
+    const { size } = worker.unsettled;
     if (this.#isClosing && size > 0) {
-      this.#books.problems.push(`Worker ${mate.name} ended before the last hooks of ${plural(size, 'file')} had run.`);
+      this.#sink.problems.push(`Worker ${worker.name} ended before the last hooks of ${plural(size, 'file')} had run.`);
     }
-    for (const id of mate.unsettled) this.#backlog.repeat(id);
-    mate.unsettled.clear();
+    for (const id of worker.unsettled) this.#backlog.repeat(id);
+    worker.unsettled.clear();
   }
 
   #advance(): void {
     if (this.#isOver) return;
-    if (!this.#isClosing && (this.#tally.stopped || this.#isComplete())) {
+    if (!this.#isClosing && (this.#collector.stopped || this.#isComplete())) {
       this.#isClosing = true;
-      this.#claim.enter('closing');
+      this.#lease.enter('closing');
     }
     if (!this.#isClosing) this.#enqueue();
-    else if (!this.#crew.present.some((mate) => mate.hasWorked)) this.#close();
+    else if (!this.#workers.present.some((worker) => worker.hasWorked)) this.#close();
   }
 
-  /** A worker with unsettled files must show that it is alive before the others, who could stand in, are let go. */
+  /** A worker with unsettled files must prove that it is alive before the others, who could rerun them, leave. */
   #isComplete(): boolean {
     if (!this.#backlog.isDone) {
       this.#beatsAtEnd = undefined;
       return false;
     }
-    const { present } = this.#crew;
-    this.#beatsAtEnd ??= new Map(present.map((mate) => [mate, mate.beats]));
-    const isAlive = (mate: Mate): boolean => mate.beats > (this.#beatsAtEnd?.get(mate) ?? 0) + 1;
-    return present.every((mate) => mate.unsettled.size === 0 || isAlive(mate));
+    const { present } = this.#workers;
+    this.#beatsAtEnd ??= new Map(present.map((worker) => [worker, worker.beats]));
+    const isAlive = (worker: RemoteWorker): boolean => worker.beats > (this.#beatsAtEnd?.get(worker) ?? 0) + 1;
+    return present.every((worker) => worker.unsettled.size === 0 || isAlive(worker));
   }
 
   #close(): void {
-    const { importCoverage, problems } = this.#books;
-    const workers = this.#crew.all.filter((mate) => mate.hasWorked);
-    if (importCoverage && workers.length > 0 && workers.every((mate) => mate.standing === 'lost')) {
+    const { importCoverage, problems } = this.#sink;
+    const workers = this.#workers.all.filter((worker) => worker.hasWorked);
+    if (importCoverage && workers.length > 0 && workers.every((worker) => worker.state === 'lost')) {
       problems.push('Coverage is incomplete: every worker was lost before it had handed over the last of it.');
     }
-    this.#end(this.#tally.stopped);
+    this.#end(this.#collector.stopped);
   }
 
   #enqueue(): void {
-    const released = this.#backlog.release(LEAST_WINDOW + 2 * this.#crew.pipelines);
+    const released = this.#backlog.release(LEAST_WINDOW + 2 * this.#workers.pipelines);
     if (released.length === 0) return;
-    const jobs = released.map(({ jobId, ids, isUrgent: lifo }) => ({
+    const jobs = released.map(({ jobId, ids, isUrgent }) => ({
       name: 'files',
       data: { ids },
-      opts: { jobId, lifo },
+      opts: { jobId, lifo: isUrgent },
     }));
     const jobIds = released.map(({ jobId }) => jobId);
-    this.#files.addBulk(jobs).then(() => this.#room.keep('files', jobIds), this.#room.link.fail);
+    this.#files.addBulk(jobs).then(() => this.#queues.expire('files', jobIds), this.#queues.connection.fail);
   }
 
   async #beat(): Promise<void> {
     if (this.#isOver) return;
-    const room = this.#room;
-    const mates = this.#crew.all.filter(({ standing }) => standing !== 'left');
+    const queues = this.#queues;
+    const active = this.#workers.all.filter(({ state }) => state !== 'left');
     const [beats, hasJobs, hasReports] = await Promise.all([
-      mates.length > 0 ? room.link.redis.mget(mates.map(({ id }) => room.key('worker', id))) : [],
-      room.isBusy('files'),
-      room.isBusy('reports'),
-      room.keep('files', ++this.#beats % BEATS_PER_RENEWAL === 0 ? this.jobIds : []),
-      room.keep('reports'),
+      active.length > 0 ? queues.connection.redis.mget(active.map(({ id }) => queues.key('worker', id))) : [],
+      queues.isBusy('files'),
+      queues.isBusy('reports'),
+      queues.expire('files', ++this.#beats % BEATS_PER_RENEWAL === 0 ? this.jobIds : []),
+      queues.expire('reports'),
     ]);
     if (this.#isOver) return;
-    for (const [index, mate] of mates.entries()) {
-      if (mate.standing === 'left') continue;
+    for (const [index, worker] of active.entries()) {
+      if (worker.state === 'left') continue;
       if (beats[index]) {
-        mate.standing = 'present';
-        mate.beats = Number(beats[index]);
-      } else if (mate.standing === 'present' && !hasReports) {
-        // While reports wait, the last word of a silent worker may be among them.
-        this.#lose(mate);
+        worker.state = 'present';
+        worker.beats = Number(beats[index]);
+      } else if (worker.state === 'present' && !hasReports) {
+        // While reports wait in the queue, the final one of a silent worker may be among them.
+        this.#lose(worker);
       }
     }
     this.#advance();
-    this.#keepTime(hasJobs || hasReports || this.#isClosing || this.#backlog.isDone);
+    this.#checkTimeouts(hasJobs || hasReports || this.#isClosing || this.#backlog.isDone);
   }
 
-  #lose(mate: Mate): void {
-    const count = new Set([...mate.running, ...mate.unsettled]).size;
-    const fate = count > 0 && !this.#isClosing ? `, so ${plural(count, 'file')} went back on the queue` : '';
-    const silence = formatDuration(this.#room.waits.leaseMs);
-    this.#books.notify('warning', `Worker ${mate.name} was lost: it gave no sign of life for ${silence}${fate}.`);
-    mate.standing = 'lost';
-    for (const id of mate.running) this.#orphans.add(id);
-    mate.running.clear();
-    this.#takeOver(mate);
+  #lose(worker: RemoteWorker): void {
+    const count = new Set([...worker.running, ...worker.unsettled]).size;
+    const effect = count > 0 && !this.#isClosing ? `, so ${plural(count, 'file')} went back on the queue` : '';
+    const silence = formatDuration(this.#queues.timeouts.leaseMs);
+    this.#sink.notify('warning', `Worker ${worker.name} was lost: it gave no sign of life for ${silence}${effect}.`);
+    worker.state = 'lost';
+    for (const id of worker.running) this.#orphans.add(id);
+    worker.running.clear();
+    this.#requeueUnsettled(worker);
   }
 
-  #keepTime(isUnderWay: boolean): void {
-    const { link, waits } = this.#room;
+  #checkTimeouts(isActive: boolean): void {
+    const { connection, timeouts } = this.#queues;
     const now = performance.now();
-    if (this.#crew.present.length > 0) this.#lastMannedAt = now;
-    if (isUnderWay) this.#lastUnderWayAt = now;
-    // Twice the silence, since an outage that the run survives passes with no beat at all.
-    if (now - this.#lastUnderWayAt > 2 * waits.silenceMs) {
-      this.#fail(`Redis at ${link.address.shown} has lost jobs of this run, as it does when it is short of memory.`);
-    } else if (now - this.#lastMannedAt > waits.joinMs) {
-      const [run, time] = [`the run "${this.#claim.runId}"`, formatDuration(waits.joinMs)];
+    if (this.#workers.present.length > 0) this.#lastWorkerAt = now;
+    if (isActive) this.#lastActivityAt = now;
+    // The limit is doubled, since no heartbeat happens during an outage that the run survives.
+    if (now - this.#lastActivityAt > 2 * timeouts.silenceMs) {
+      this.#fail(`Redis at ${connection.host} has lost jobs of this run, as it does when it is short of memory.`);
+    } else if (now - this.#lastWorkerAt > timeouts.joinMs) {
+      const [run, time] = [`the run "${this.#lease.runId}"`, formatDuration(timeouts.joinMs)];
       const advice = 'Start "paralane worker" with the same --queue and --run-id, or raise --queue-timeout.';
       const problem =
-        this.#crew.all.length === 0
+        this.#workers.all.length === 0
           ? `No worker joined ${run} within ${time}. ${advice}`
-          : `No worker is left in ${run}, and no other joined within ${time}. ${this.#tally.lastFault ?? ''}`;
+          : `No worker is left in ${run}, and no other joined within ${time}. ${this.#collector.lastDeparture ?? ''}`;
       this.#fail(problem.trim(), 'No worker was there to run it.');
     }
   }
 
   #fail(problem: string, why?: string): void {
     if (this.#isOver) return;
-    this.#books.problems.push(problem);
+    this.#sink.problems.push(problem);
     this.#end(why);
   }
 }

@@ -2,24 +2,24 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job, Worker } from 'bullmq';
 import { filesJob } from './messages.js';
-import type { Room } from './run-queues.js';
-import { BEAT_MS } from './timeouts.js';
+import type { RunQueues } from './run-queues.js';
+import { HEARTBEAT_MS } from './timeouts.js';
 
-export interface Taken {
+export interface PulledJob {
   readonly ids: readonly string[];
   /** How many workers were lost while they held this job. */
   readonly lostWorkers: number;
 }
 
-export interface Taker {
-  hasRoom(): boolean;
+export interface JobHandler {
+  hasCapacity(): boolean;
   /** Resolves to whether all of the job's results were sent. If not, it goes back for another worker. */
-  take(job: Taken): Promise<boolean>;
+  take(job: PulledJob): Promise<boolean>;
 }
 
-/** Fetches jobs one at a time, and only when there is room, so that no file waits here while another worker is idle. */
-export class Puller {
-  readonly #room: Room;
+/** Fetches jobs one at a time, and only with capacity free, so that no file waits while another worker is idle. */
+export class JobPuller {
+  readonly #queues: RunQueues;
   readonly #worker: Worker<unknown>;
   readonly #held = new Map<Job<unknown>, Promise<void>>();
   readonly #renewal: NodeJS.Timeout;
@@ -27,22 +27,22 @@ export class Puller {
   #wake: () => void = () => {};
   #onStop: () => void = () => {};
 
-  constructor(room: Room) {
-    this.#room = room;
-    this.#worker = room.consumer('files');
-    this.#renewal = setInterval(() => this.#renew(), room.waits.leaseMs / 5);
+  constructor(queues: RunQueues) {
+    this.#queues = queues;
+    this.#worker = queues.consumer('files');
+    this.#renewal = setInterval(() => this.#renew(), queues.timeouts.leaseMs / 5);
   }
 
-  /** Resolves as soon as it is stopped, even in the middle of a fetch. */
-  pull(taker: Taker): Promise<void> {
+  /** Fetches jobs until `stop` is called, and then resolves at once, even in the middle of a fetch. */
+  pull(handler: JobHandler): Promise<void> {
     return new Promise((resolve, reject) => {
       this.#onStop = resolve;
-      void this.#worker.startStalledCheckTimer().catch(this.#room.link.note);
-      this.#fetchAll(taker).then(resolve, reject);
+      void this.#worker.startStalledCheckTimer().catch(this.#queues.connection.noteError);
+      this.#fetchAll(handler).then(resolve, reject);
     });
   }
 
-  /** There may be room now. */
+  /** Makes the puller ask again whether there is capacity. */
   wake(): void {
     this.#wake();
   }
@@ -60,37 +60,37 @@ export class Puller {
     clearInterval(this.#renewal);
   }
 
-  async #fetchAll(taker: Taker): Promise<void> {
+  async #fetchAll(handler: JobHandler): Promise<void> {
     while (!this.#isStopped) {
-      if (!taker.hasRoom()) {
+      if (!handler.hasCapacity()) {
         await new Promise<void>((resolve) => {
           this.#wake = resolve;
         });
         continue;
       }
       const job = await this.#worker.getNextJob(randomUUID()).catch((error: unknown) => {
-        this.#room.link.note(error);
-        return sleep(BEAT_MS, undefined);
+        this.#queues.connection.noteError(error);
+        return sleep(HEARTBEAT_MS, undefined);
       });
       if (!job) continue;
-      void this.#room.keep('files');
-      const handled = this.#handle(job, taker).finally(() => this.#held.delete(job));
+      void this.#queues.expire('files');
+      const handled = this.#handle(job, handler).finally(() => this.#held.delete(job));
       this.#held.set(job, handled);
     }
   }
 
-  async #handle(job: Job<unknown>, taker: Taker): Promise<void> {
-    const { link } = this.#room;
+  async #handle(job: Job<unknown>, handler: JobHandler): Promise<void> {
+    const { connection } = this.#queues;
     const { data, stalledCounter, token = '' } = job;
     const ids = filesJob(data) ? data.ids : [];
-    const isDone = !this.#isStopped && (await taker.take({ ids, lostWorkers: stalledCounter || 0 }));
-    // Either fails where the lock has lapsed. The job is then another worker's, and its file still counts once.
+    const isDone = !this.#isStopped && (await handler.take({ ids, lostWorkers: stalledCounter || 0 }));
+    // Both moves fail if the job's lock has expired. It is then another worker's, and its file still counts once.
     const moved: Promise<unknown> = isDone ? job.moveToCompleted(null, token, false) : job.moveToWait(token);
-    await link.unlessLost(moved.catch(link.note));
+    await connection.unlessLost(moved.catch(connection.noteError));
   }
 
   #renew(): void {
-    const { link, waits } = this.#room;
-    for (const job of this.#held.keys()) job.extendLock(job.token ?? '', waits.leaseMs).catch(link.note);
+    const { connection, timeouts } = this.#queues;
+    for (const job of this.#held.keys()) job.extendLock(job.token ?? '', timeouts.leaseMs).catch(connection.noteError);
   }
 }

@@ -22,11 +22,11 @@ export type Message =
       readonly type: 'left';
       /** What fails the run, such as a teardown. */
       readonly problems: readonly string[];
-      /** Why it left early, where other workers can go on. */
+      /** Why the worker left early, in a case where other workers can go on. */
       readonly why?: string;
-      /** Its runner was told to stop early. */
+      /** The worker's runner was told to stop early. */
       readonly stopsRun?: boolean;
-      /** What belongs to no one file. */
+      /** Coverage that belongs to no one file. */
       readonly coverage?: unknown;
     };
 
@@ -34,9 +34,9 @@ export type MessageOf<Type extends Message['type']> = Extract<Message, { type: T
 
 export interface Report {
   readonly worker: string;
-  /** From 0, with no gap. A command that is sent again after an outage can double a report, or delay it. */
+  /** Counts a worker's reports from 0. A command that is resent after an outage can double a report, or delay it. */
   readonly sequence: number;
-  /** What the worker's clock for `startMs` showed. */
+  /** When the report was sent, by the clock of the worker's `startMs` values. */
   readonly sentMs: number;
   readonly messages: readonly Message[];
 }
@@ -48,26 +48,26 @@ function shapeOf<Type extends Message['type']>(
   return is.object<object>({ type: is.oneOf(type), ...fields }) as is.Shape<Message>;
 }
 
-const words = is.array(is.string);
+const strings = is.array(is.string);
 
 const message = is.either(
   shapeOf('joined', { name: is.string, pipelines: pipelineNumber }),
   shapeOf('warning', { message: is.string }),
   shapeOf('started', { id: is.string, pipeline: pipelineNumber }),
-  shapeOf('slow', { id: is.string, elapsedMs: is.number, running: is.optional(words) }),
+  shapeOf('slow', { id: is.string, elapsedMs: is.number, running: is.optional(strings) }),
   shapeOf('requeued', { id: is.string, attempt: earlierAttempt }),
   shapeOf('finished', { result: fileResult, isSettled: is.boolean, coverage: is.anything }),
   shapeOf('revised', { result: fileResult }),
-  shapeOf('settled', { ids: words }),
+  shapeOf('settled', { ids: strings }),
   shapeOf('left', {
-    problems: words,
+    problems: strings,
     why: is.optional(is.string),
     stopsRun: is.optional(is.boolean),
     coverage: is.anything,
   }),
 );
 
-export const filesJob = is.object<FilesJob>({ ids: words });
+export const filesJob = is.object<FilesJob>({ ids: strings });
 
 export const report = is.object<Report>({
   worker: is.string,

@@ -9,12 +9,12 @@ import type { RunHooks } from '../../run/hooks.js';
 import { describeSuites, type RunPlan } from '../../run/run-plan.js';
 import { bundlesOf } from '../shards/bundles.js';
 import { contentDigest, runnerOptionsDigest, sourcesDigest } from '../shards/fingerprint.js';
-import { Link } from './connection.js';
+import { RedisConnection } from './connection.js';
 import { Coordinator } from './coordinator.js';
 import { runIdOf } from './run-id.js';
-import { Claim } from './run-lease.js';
-import { termsOf } from './terms.js';
-import { waitsOf } from './timeouts.js';
+import { RunLease } from './run-lease.js';
+import { runSettingsOf } from './terms.js';
+import { timeoutsOf } from './timeouts.js';
 
 function checkOptions({ shard, inOrder, coverage }: Config): void {
   const refuse = (flag: string, hint: string): never => {
@@ -32,19 +32,19 @@ async function openQueue(run: RunContext, url: string): Promise<RunHooks | undef
   checkOptions(config);
   if (config.cache) run.notify('warning', '--cache has no effect with --queue: every file goes to a worker.');
   const runId = runIdOf(config.runId, process.env);
-  const waits = waitsOf(config.queueTimeoutMs);
+  const timeouts = timeoutsOf(config.queueTimeoutMs);
   const digests = { runnerOptions: runnerOptionsDigest(run), sources: await sourcesDigest(root, run.capture) };
-  const link = await Link.open(url, waits, signal);
-  if (!link) return undefined;
-  const claim = new Claim(link, runId, waits);
+  const connection = await RedisConnection.open(url, timeouts, signal);
+  if (!connection) return undefined;
+  const lease = new RunLease(connection, runId, timeouts);
   let coordinator: Coordinator | undefined;
   let phase: 'finished' | 'cancelled' = 'cancelled';
   let released: Promise<void> | undefined;
   const close = (): Promise<void> => {
-    released ??= claim.release(phase, coordinator?.jobIds ?? []);
+    released ??= lease.release(phase, coordinator?.jobIds ?? []);
     return released;
   };
-  await claim.take(termsOf(run, digests), signal).catch(async (error: unknown) => {
+  await lease.take(runSettingsOf(run, digests), signal).catch(async (error: unknown) => {
     await close();
     throw error;
   });
@@ -59,16 +59,16 @@ async function openQueue(run: RunContext, url: string): Promise<RunHooks | undef
     }));
     const pipelines = { initial: 0, most: 0 };
     run.emit({ type: 'run-started', suites: describeSuites(plan), files, pipelines, seed: config.seed });
-    run.notify('info', `The run "${runId}" is waiting for workers on ${claim.room.link.address.shown}.`);
-    await claim.start({
+    run.notify('info', `The run "${runId}" is waiting for workers on ${lease.queues.connection.host}.`);
+    await lease.start({
       files: files.map(({ id, absolutePath }) => ({ id, digest: contentDigest(root, absolutePath) })),
       suites: plan.suites.map(({ suite: { name }, chunkSize }) => ({ name, chunkSize })),
     });
 
     const { epoch, results, problems, emit, notify, coverage } = run;
     const importCoverage = coverage && ((data: unknown) => coverage.import(data as PortableCoverage));
-    const books = { root, files, bail, epoch, results, problems, emit, notify, importCoverage };
-    coordinator = new Coordinator(claim, work, books);
+    const sink = { root, files, bail, epoch, results, problems, emit, notify, importCoverage };
+    coordinator = new Coordinator(lease, work, sink);
     const reasonFor = await coordinator.run(signal);
     if (!signal.aborted) phase = 'finished';
     await close();

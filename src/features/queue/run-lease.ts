@@ -1,43 +1,44 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UsageError } from '../../core/usage-error.js';
-import type { Link } from './connection.js';
-import { Room } from './run-queues.js';
-import { type Phase, Sign } from './run-status.js';
-import type { SharedPlan, Terms } from './terms.js';
-import { BEAT_MS, type Waits } from './timeouts.js';
+import type { RedisConnection } from './connection.js';
+import { RunQueues } from './run-queues.js';
+import { type Phase, RunStatusKey } from './run-status.js';
+import type { RunSettings, SharedPlan } from './terms.js';
+import { HEARTBEAT_MS, type QueueTimeouts } from './timeouts.js';
 
-/** A coordinator's hold on a run id. It lapses when the coordinator dies, which is how workers know. */
-export class Claim {
-  readonly room: Room;
+/** A coordinator's lease on a run id. It expires when the coordinator dies, which is how workers learn of that. */
+export class RunLease {
+  readonly queues: RunQueues;
   readonly runId: string;
-  readonly #sign: Sign;
+  readonly #statusKey: RunStatusKey;
   readonly #attempt = randomBytes(8).toString('hex');
   #phase: Phase = 'planning';
 
-  constructor(link: Link, runId: string, waits: Waits) {
+  constructor(connection: RedisConnection, runId: string, timeouts: QueueTimeouts) {
     this.runId = runId;
-    this.#sign = new Sign(link.redis, runId);
-    this.room = new Room(link, `${this.#sign.prefix}:${this.#attempt}`, waits);
+    this.#statusKey = new RunStatusKey(connection.redis, runId);
+    this.queues = new RunQueues(connection, `${this.#statusKey.prefix}:${this.#attempt}`, timeouts);
   }
 
-  /** Waits until the hold of a coordinator that was killed has lapsed, but not for one that is alive. */
-  async take(terms: Terms, signal: AbortSignal): Promise<void> {
-    const { link, waits } = this.room;
+  /** Takes the lease. It waits for that of a killed coordinator to expire, and refuses that of a live one. */
+  async take(settings: RunSettings, signal: AbortSignal): Promise<void> {
+    const { connection, timeouts } = this.queues;
     let isTaken = false;
-    void link.pulse(waits.silenceMs, () => (isTaken ? this.#post() : link.redis.ping()));
-    await this.#publish('terms', terms);
+    void connection.heartbeat(timeouts.silenceMs, () => (isTaken ? this.#post() : connection.redis.ping()));
+    await this.#publish('terms', settings);
     let lastAgeMs = 0;
-    while (!signal.aborted && !(await link.unlessLost(this.#sign.claim(this.#attempt, waits.silenceMs)))) {
-      const holder = await link.unlessLost(this.#sign.read());
-      link.throwIfLost();
+    const claim = () => connection.unlessLost(this.#statusKey.claim(this.#attempt, timeouts.silenceMs));
+    while (!signal.aborted && !(await claim())) {
+      const holder = await connection.unlessLost(this.#statusKey.read());
+      connection.throwIfLost();
       if (holder && holder.ageMs < lastAgeMs) {
         throw new UsageError(`Another run is using the run id "${this.runId}".`, {
           hint: 'Give each run and its workers a --run-id of their own, such as one with the name of the CI job.',
         });
       }
       lastAgeMs = holder?.ageMs ?? 0;
-      await sleep(BEAT_MS / 2);
+      await sleep(HEARTBEAT_MS / 2);
     }
     isTaken = !signal.aborted;
   }
@@ -49,33 +50,34 @@ export class Claim {
 
   enter(phase: Phase): void {
     this.#phase = phase;
-    this.#post().catch(this.room.link.note);
+    this.#post().catch(this.queues.connection.noteError);
   }
 
-  /** Leaves only the sign, which tells late workers that the run is over. */
+  /** Deletes all keys but the status key, which tells late workers that the run is over. */
   async release(phase: 'finished' | 'cancelled', jobIds: readonly string[]): Promise<void> {
-    const { room } = this;
+    const { queues } = this;
     this.#phase = phase;
-    await room.link.close(() =>
+    await queues.connection.close(() =>
       Promise.all([
-        this.#sign.post(this.#attempt, phase, room.waits.keepMs),
-        room.link.redis.del(room.key('terms'), room.key('plan')),
-        room.close().then(() => Promise.all([room.keep('files', jobIds, 0), room.keep('reports', [], 0)])),
+        this.#statusKey.post(this.#attempt, phase, queues.timeouts.keepMs),
+        queues.connection.redis.del(queues.key('terms'), queues.key('plan')),
+        queues.close(jobIds, 0),
       ]),
     );
   }
 
   async #publish(name: 'terms' | 'plan', value: object): Promise<void> {
-    const { link, waits } = this.room;
-    await link.unlessLost(link.redis.set(this.room.key(name), JSON.stringify(value), 'PX', waits.keepMs));
+    const { connection, timeouts } = this.queues;
+    const key = this.queues.key(name);
+    await connection.unlessLost(connection.redis.set(key, JSON.stringify(value), 'PX', timeouts.keepMs));
   }
 
   async #post(): Promise<void> {
-    const { link, waits } = this.room;
+    const { connection, timeouts } = this.queues;
     const [isHeld] = await Promise.all([
-      this.#sign.post(this.#attempt, this.#phase, waits.silenceMs),
-      ...['terms', 'plan'].map((name) => link.redis.pexpire(this.room.key(name), waits.keepMs)),
+      this.#statusKey.post(this.#attempt, this.#phase, timeouts.silenceMs),
+      ...['terms', 'plan'].map((name) => connection.redis.pexpire(this.queues.key(name), timeouts.keepMs)),
     ]);
-    if (!isHeld) link.lose(`Redis at ${link.address.shown} has lost this run, as after a restart or a long outage.`);
+    if (!isHeld) connection.lose(`Redis at ${connection.host} has lost this run, as after a restart or a long outage.`);
   }
 }

@@ -1,14 +1,15 @@
-// The one key of a run id. It names the attempt that has the id now, and all other keys belong to one attempt, so a
-// CI job that is run again never sees what an earlier one left.
-import { createHash } from 'node:crypto';
+// The status key of a run id names the attempt that holds the id now. All other keys belong to one attempt, so a CI job
+// that is run again never sees what an earlier one left.
+
 import type { Redis } from 'ioredis';
+import { hash } from '../../core/hash.js';
 
 export type Phase = 'planning' | 'running' | 'closing' | 'finished' | 'cancelled';
 
-export interface Posting {
+export interface RunStatus {
   readonly attempt: string;
   readonly phase: Phase;
-  /** Since it was last written, by Redis's clock. */
+  /** The time since the status was last written, by Redis's clock. */
   readonly ageMs: number;
 }
 
@@ -22,28 +23,27 @@ redis.call('SET', KEYS[1], ARGV[1] .. ' ' .. ARGV[2] .. ' ' .. ARGV[3], 'PX', AR
 return 1`;
 const READ = `return { redis.call('GET', KEYS[1]), redis.call('PTTL', KEYS[1]) }`;
 
-export class Sign {
-  /** Of every key of this run id. */
+export class RunStatusKey {
+  /** The prefix of every key of this run id. */
   readonly prefix: string;
   readonly #redis: Redis;
 
   constructor(redis: Redis, runId: string) {
-    const hash = createHash('sha256').update(runId).digest('hex').slice(0, 12);
-    this.prefix = `paralane:{${runId.replace(/[^\w.-]+/g, '-').slice(0, 60)}-${hash}}`;
+    this.prefix = `paralane:{${runId.replace(/[^\w.-]+/g, '-').slice(0, 60)}-${hash(runId, 12)}}`;
     this.#redis = redis;
   }
 
-  /** False while another attempt holds the id. */
+  /** Takes the run id for an attempt. Resolves to false while another attempt holds it. */
   async claim(attempt: string, lifeMs: number): Promise<boolean> {
     return (await this.#redis.eval(POST, 1, this.prefix, attempt, 'planning', lifeMs, 'claim')) === 1;
   }
 
-  /** False where the sign is no longer this attempt's. */
+  /** Updates the status. Resolves to false if this attempt no longer holds the run id. */
   async post(attempt: string, phase: Phase, lifeMs: number): Promise<boolean> {
     return (await this.#redis.eval(POST, 1, this.prefix, attempt, phase, lifeMs, 'post')) === 1;
   }
 
-  async read(): Promise<Posting | undefined> {
+  async read(): Promise<RunStatus | undefined> {
     const [value, leftMs] = (await this.#redis.eval(READ, 1, this.prefix)) as [string | null, number];
     const [attempt, phase, lifeMs] = value ? value.split(' ') : [];
     return attempt ? { attempt, phase: phase as Phase, ageMs: Number(lifeMs) - leftMs } : undefined;

@@ -14,7 +14,7 @@ const VERSION = 1;
 
 type Measuring = Pick<CoverageConfig, 'include' | 'exclude' | 'all' | 'driver'>;
 
-export interface Terms {
+export interface RunSettings {
   readonly version: number;
   /** By their names in `Config`: the options whose rows say that workers get them, and the queue's own timeout. */
   readonly options: Pick<Config, 'queueTimeoutMs'>;
@@ -31,7 +31,7 @@ export interface SharedPlan {
 
 const words = is.array(is.string);
 
-export const terms = is.object<Terms>({
+export const settings = is.object<RunSettings>({
   version: is.oneOf(VERSION),
   options: is.object({ queueTimeoutMs: is.number }),
   coverage: is.optional(
@@ -52,10 +52,10 @@ function measuringOf({ include, exclude, all, driver }: Measuring, rewrite: Rewr
   return { include: include.map(rewrite), exclude: exclude.map(rewrite), all, driver };
 }
 
-export function termsOf(
+export function runSettingsOf(
   { config, rows }: Pick<RunContext, 'config' | 'rows'>,
-  digests: Pick<Terms, 'runnerOptions' | 'sources'>,
-): Terms {
+  digests: Pick<RunSettings, 'runnerOptions' | 'sources'>,
+): RunSettings {
   const sent = rowsWhere(rows, travels).map(({ as }) => [as, config[as as keyof Config]]);
   const options = { ...Object.fromEntries(sent), queueTimeoutMs: config.queueTimeoutMs };
   const coverage = config.coverage && measuringOf(config.coverage, rootToPlaceholder(config.root));
@@ -63,8 +63,13 @@ export function termsOf(
 }
 
 /** A worker's config under these terms. `flags` are the names of those on its command line. */
-export function underTerms(own: Config, rows: OptionTable, terms: Terms, flags: ReadonlySet<string>): Config {
-  const { options, coverage } = terms;
+export function withRunSettings(
+  own: Config,
+  rows: OptionTable,
+  settings: RunSettings,
+  flags: ReadonlySet<string>,
+): Config {
+  const { options, coverage } = settings;
   const replaced = rowsWhere(rows, ({ effects }) => effects.workers !== 'own' && effects.workers !== 'compared')
     .filter(
       ({ key, effects: { workers } }) => workers === 'imposed' || workers === 'ignored' || !flags.has(flagOf(key)),

@@ -1,12 +1,12 @@
-/** How often each side shows that it is alive, and looks at the other. */
-export const BEAT_MS = 100;
+/** How often the coordinator and each worker show that they are alive, and check on the other side. */
+export const HEARTBEAT_MS = 100;
 
-export interface Waits {
-  /** For a worker to join, or for a run to join. */
+export interface QueueTimeouts {
+  /** The wait for a worker to join, or for a run to start. */
   readonly joinMs: number;
-  /** For Redis or the coordinator to answer again. */
+  /** The wait for Redis or the coordinator to answer again. */
   readonly silenceMs: number;
-  /** For a worker to answer again, before its files go to another. */
+  /** The wait for a worker to answer again, before its files go to another. */
   readonly leaseMs: number;
   /** How long a key outlives its last use. */
   readonly keepMs: number;
@@ -16,8 +16,8 @@ const LEAST_SILENCE_MS = 3000;
 const LONGEST_LEASE_MS = 10_000;
 const HOUR_MS = 3_600_000;
 
-/** All follow from `--queue-timeout`. */
-export function waitsOf(timeoutMs: number): Waits {
+/** Derives all timeouts from `--queue-timeout`. */
+export function timeoutsOf(timeoutMs: number): QueueTimeouts {
   const silenceMs = Math.ceil(Math.max(timeoutMs / 3, LEAST_SILENCE_MS));
   return {
     joinMs: timeoutMs,

@@ -10,9 +10,9 @@ import { hasSpareMemory, idleMeter } from '../../process/capacity.js';
 import type { RunContext } from '../../run/context.js';
 import type { CoverageRun } from '../../run/coverage-run.js';
 import type { PipelineCount } from '../../run/pipeline-count.js';
-import { Puller, type Taken } from './job-puller.js';
+import { JobPuller, type PulledJob } from './job-puller.js';
 import type { Message } from './messages.js';
-import type { Member } from './worker-session.js';
+import type { WorkerSession } from './worker-session.js';
 
 /** A file has crashed when this many workers were lost while they ran it. It runs alone on the last of them. */
 const MOST_LOST_WORKERS = 3;
@@ -20,7 +20,7 @@ const IDLE_READING_MS = 100;
 
 /** A job whose files are with the engine. */
 interface Held {
-  readonly owed: Set<string>;
+  readonly unfinished: Set<string>;
   readonly isSerial: boolean;
   /** A suite's own limit on workers may keep it waiting. */
   hasStarted: boolean;
@@ -37,9 +37,9 @@ export class WorkerFeed {
   /** The engine refused a file, as it does after `--bail`. */
   hasStopped = false;
   readonly #run: RunContext;
-  readonly #member: Member;
+  readonly #session: WorkerSession;
   readonly #coverage: CoverageRun | undefined;
-  readonly #puller: Puller;
+  readonly #puller: JobPuller;
   readonly #leave: Rewrite;
   /** The files that are with the engine, and whether each one's result was sent. */
   readonly #pending = new Map<string, { sent: Promise<boolean>; settle: (sent: Promise<boolean>) => void }>();
@@ -48,14 +48,14 @@ export class WorkerFeed {
   /** The files whose last process has ended. */
   readonly #settled = new Set<string>();
 
-  constructor(run: RunContext, member: Member, coverage: CoverageRun | undefined) {
+  constructor(run: RunContext, session: WorkerSession, coverage: CoverageRun | undefined) {
     this.#run = run;
-    this.#member = member;
+    this.#session = session;
     this.#coverage = coverage;
-    this.#puller = new Puller(member.room);
+    this.#puller = new JobPuller(session.queues);
     this.#leave = rootToPlaceholder(run.config.root);
     run.listen((event) => this.#relay(event));
-    for (const signal of [run.signal, member.closing]) {
+    for (const signal of [run.signal, session.closing]) {
       signal.addEventListener('abort', () => this.#puller.stop());
       if (signal.aborted) this.#puller.stop();
     }
@@ -76,15 +76,15 @@ export class WorkerFeed {
   ): Promise<void> {
     const places = new Map(queue.map(({ id }, index) => [id, index]));
     const idleCores = idleMeter();
-    let room = width.initial;
+    let capacity = width.initial;
     const follow = (): void => {
       const reading = { idleCores: idleCores(), running: this.#jobs.size, hasSpareMemory: hasSpareMemory() };
-      room = nextConcurrency(room, reading, width);
+      capacity = nextConcurrency(capacity, reading, width);
       this.#puller.wake();
     };
     const timer = width.most > width.initial ? setInterval(follow, IDLE_READING_MS) : undefined;
     await this.#puller.pull({
-      hasRoom: () => this.#jobs.size < room && [...this.#jobs].every((job) => job.hasStarted && !job.isSerial),
+      hasCapacity: () => this.#jobs.size < capacity && [...this.#jobs].every((job) => job.hasStarted && !job.isSerial),
       take: async (job) => {
         const known = job.ids.flatMap((id) => places.get(id) ?? []).sort((a, b) => a - b);
         const files = known.map((index) => queue[index] as TestFile);
@@ -108,14 +108,14 @@ export class WorkerFeed {
     return this.#puller.close();
   }
 
-  #start(engine: Engine, job: Taken, files: readonly TestFile[]): Promise<boolean>[] {
+  #start(engine: Engine, job: PulledJob, files: readonly TestFile[]): Promise<boolean>[] {
     const isLastChance = job.lostWorkers === MOST_LOST_WORKERS - 1;
     // After an outage, a job may come again while its file still runs here.
     const fresh = files.filter(({ id }) => !this.#pending.has(id));
     const sent = files.map(({ id }) => this.#expect(id));
     if (fresh.length === 0) return sent;
     const isSerial = isLastChance || fresh.some(({ serial }) => serial);
-    this.#jobs.add({ isSerial, hasStarted: false, owed: new Set(fresh.map(({ id }) => id)) });
+    this.#jobs.add({ isSerial, hasStarted: false, unfinished: new Set(fresh.map(({ id }) => id)) });
     engine.add(fresh.map((file) => (isLastChance ? { ...file, serial: true } : file)));
     return sent;
   }
@@ -134,12 +134,12 @@ export class WorkerFeed {
   }
 
   #relay(event: RunEvent): void {
-    const send = (message: Message): void => void this.#member.send(message);
+    const send = (message: Message): void => void this.#session.send(message);
     if (event.type === 'file-started') {
       this.#settled.delete(event.file.id);
-      for (const job of this.#jobs) job.hasStarted ||= job.owed.has(event.file.id);
+      for (const job of this.#jobs) job.hasStarted ||= job.unfinished.has(event.file.id);
       this.#puller.wake();
-      this.#member.mention({ type: 'started', id: event.file.id, pipeline: event.pipeline });
+      this.#session.sendLater({ type: 'started', id: event.file.id, pipeline: event.pipeline });
     } else if (event.type === 'file-slow') {
       send({ type: 'slow', id: event.file.id, elapsedMs: event.elapsedMs, running: event.running });
     } else if (event.type === 'file-requeued') {
@@ -161,10 +161,10 @@ export class WorkerFeed {
       this.hasStopped = true;
       this.#puller.stop();
     }
-    const sent = outcome === 'not-run' ? undefined : this.#member.send(this.#messageOf(result));
+    const sent = outcome === 'not-run' ? undefined : this.#session.send(this.#messageOf(result));
     this.#pending.get(id)?.settle(sent?.then(() => true) ?? Promise.resolve(false));
     this.#pending.delete(id);
-    for (const job of this.#jobs) if (job.owed.delete(id) && job.owed.size === 0) this.#jobs.delete(job);
+    for (const job of this.#jobs) if (job.unfinished.delete(id) && job.unfinished.size === 0) this.#jobs.delete(job);
     this.#puller.wake();
   }
 

@@ -5,7 +5,7 @@ import { UsageError } from '../../core/usage-error.js';
 import type { RunContext } from '../../run/context.js';
 import type { RunPlan } from '../../run/run-plan.js';
 import { contentDigest, runnerOptionsDigest, sourcesDigest } from '../shards/fingerprint.js';
-import type { SharedPlan, Terms } from './terms.js';
+import type { RunSettings, SharedPlan } from './terms.js';
 
 export interface WorkerPlan extends RunPlan {
   /** The result of a file that can't run here. */
@@ -14,15 +14,15 @@ export interface WorkerPlan extends RunPlan {
 
 export const workerName = (): string => `${os.hostname()}:${process.pid}`;
 
-export async function checkAlike(run: RunContext, terms: Terms): Promise<void> {
+export async function checkAlike(run: RunContext, settings: RunSettings): Promise<void> {
   const { config, capture } = run;
-  if (runnerOptionsDigest(run) !== terms.runnerOptions) {
+  if (runnerOptionsDigest(run) !== settings.runnerOptions) {
     throw new UsageError("This worker's --runner, --bootstrap or options for the runner are not the coordinator's.", {
       hint: 'These can name code, so they never travel through the queue. Give both sides the same.',
     });
   }
-  const sources = terms.sources && (await sourcesDigest(config.root, capture));
-  if (sources && sources !== terms.sources) {
+  const sources = settings.sources && (await sourcesDigest(config.root, capture));
+  if (sources && sources !== settings.sources) {
     throw new UsageError("This worker has different sources from the coordinator's.", {
       hint: 'Check out the same commit on every machine, with no local edits.',
     });

@@ -1,17 +1,18 @@
 import type { Report } from './messages.js';
 
 /** A worker, as its coordinator knows it. */
-export class Mate {
+export class RemoteWorker {
   readonly id: string;
   name: string;
-  standing: 'present' | 'lost' | 'left' = 'present';
-  /** Its pipelines are numbered on from those of the workers before it, and its clock started at another time. */
-  readonly shift = { pipelines: 0, ms: Number.POSITIVE_INFINITY };
-  /** It has taken a file, so the run needs its last word. */
+  state: 'present' | 'lost' | 'left' = 'present';
+  /** What to add to the worker's pipeline numbers and times, to fit them into the coordinator's run. */
+  readonly offset = { pipelines: 0, ms: Number.POSITIVE_INFINITY };
+  /** The worker has taken a file, so the run waits for its final report. */
   hasWorked = false;
   readonly running = new Set<string>();
+  /** Files that passed in a process that is still open, where a last hook can still fail them. */
   readonly unsettled = new Set<string>();
-  /** How many beats it had made when the coordinator last looked. */
+  /** The worker's count of heartbeats when the coordinator last looked. */
   beats = 0;
   readonly #early = new Map<number, Report>();
   #nextSequence = 0;
@@ -21,10 +22,10 @@ export class Mate {
     this.name = id;
   }
 
-  /** The reports that can be read now that this one has come: each once, and in the order in which they were sent. */
+  /** Takes a report, and returns those that are now due: each once, in the order in which they were sent. */
   inOrder(report: Report, nowMs: number): Report[] {
     // The quickest report tells best how the two clocks differ.
-    this.shift.ms = Math.min(this.shift.ms, nowMs - report.sentMs);
+    this.offset.ms = Math.min(this.offset.ms, nowMs - report.sentMs);
     if (report.sequence >= this.#nextSequence) this.#early.set(report.sequence, report);
     const due: Report[] = [];
     for (let next = this.#early.get(this.#nextSequence); next; next = this.#early.get(this.#nextSequence)) {
@@ -36,32 +37,31 @@ export class Mate {
 }
 
 /** All workers that a run has heard from. */
-export class Crew {
-  /** Of all that ever joined. */
+export class WorkerRegistry {
+  /** The number of pipelines of all workers that ever joined. */
   pipelines = 0;
-  readonly #mates = new Map<string, Mate>();
+  readonly #byId = new Map<string, RemoteWorker>();
 
-  get all(): Mate[] {
-    return [...this.#mates.values()];
+  get all(): RemoteWorker[] {
+    return [...this.#byId.values()];
   }
 
-  get present(): Mate[] {
-    return this.all.filter(({ standing }) => standing === 'present');
+  get present(): RemoteWorker[] {
+    return this.all.filter(({ state }) => state === 'present');
   }
 
-  mate(id: string): Mate {
-    const mate = this.#mates.get(id) ?? new Mate(id);
-    this.#mates.set(id, mate);
-    return mate;
+  get(id: string): RemoteWorker {
+    const worker = this.#byId.get(id) ?? new RemoteWorker(id);
+    this.#byId.set(id, worker);
+    return worker;
   }
 
-  /** Gives the numbers of its pipelines, in words. */
-  welcome(mate: Mate, name: string, pipelines: number): string {
-    mate.name = name;
-    mate.shift.pipelines = this.pipelines;
+  /** Numbers a new worker's pipelines, and returns a phrase such as "pipelines 3 to 4". */
+  register(worker: RemoteWorker, name: string, pipelines: number): string {
+    worker.name = name;
+    worker.offset.pipelines = this.pipelines;
     this.pipelines += pipelines;
-    return pipelines === 1
-      ? `pipeline ${this.pipelines}`
-      : `pipelines ${mate.shift.pipelines + 1} to ${this.pipelines}`;
+    const [first, last] = [worker.offset.pipelines + 1, this.pipelines];
+    return first === last ? `pipeline ${last}` : `pipelines ${first} to ${last}`;
   }
 }

@@ -4,15 +4,15 @@ import type { Queue } from 'bullmq';
 import { formatDuration } from '../../core/text.js';
 import { UsageError } from '../../core/usage-error.js';
 import * as is from '../../storage/shape.js';
-import type { Link } from './connection.js';
+import type { RedisConnection } from './connection.js';
 import type { Message, Report } from './messages.js';
-import { Room } from './run-queues.js';
-import { isOver, type Phase, Sign } from './run-status.js';
-import { type SharedPlan, sharedPlan, type Terms, terms as termsShape } from './terms.js';
-import { BEAT_MS, type Waits, waitsOf } from './timeouts.js';
+import { RunQueues } from './run-queues.js';
+import { isOver, type Phase, RunStatusKey } from './run-status.js';
+import { type RunSettings, type SharedPlan, settings as settingsShape, sharedPlan } from './terms.js';
+import { HEARTBEAT_MS, type QueueTimeouts, timeoutsOf } from './timeouts.js';
 
-/** The sign of a coordinator that was killed stands for a while, but it grows older than this. */
-const FRESH_SIGN_MS = 5 * BEAT_MS;
+/** A status older than this was left by a killed coordinator, and has yet to expire. */
+const FRESH_STATUS_MS = 5 * HEARTBEAT_MS;
 
 function read<Value>(shape: is.Shape<Value>, json: string): Value {
   const value = is.parseAs(shape, json);
@@ -22,51 +22,58 @@ function read<Value>(shape: is.Shape<Value>, json: string): Value {
   });
 }
 
-/** A worker's place in a run: its sign of life, what it knows of the run's phase, and its way to the coordinator. */
-export class Member {
-  readonly room: Room;
-  readonly terms: Terms;
+/** A worker's membership of a run: its heartbeat, the run's phase, and its reports to the coordinator. */
+export class WorkerSession {
+  readonly queues: RunQueues;
+  readonly settings: RunSettings;
   phase: Phase = 'planning';
-  /** What `performance.now()` was at 0 on the clock of its results. */
+  /** The value of `performance.now()` from which the times in this worker's results count. */
   epoch = 0;
   readonly #id = randomBytes(8).toString('hex');
   readonly #reports: Queue<Report>;
   readonly #outbox: (Message | Promise<Message>)[] = [];
   readonly #closing = new AbortController();
   readonly #over = new AbortController();
+  /** Aborts when the run gives out no more files. */
+  readonly closing = this.#closing.signal;
+  /** Aborts when the run no longer waits for anything from this worker. */
+  readonly over = this.#over.signal;
   #sending = Promise.resolve();
   #sequence = 0;
   #beats = 0;
 
-  private constructor(room: Room, terms: Terms) {
-    this.room = room;
-    this.terms = terms;
-    this.#reports = room.producer('reports');
+  private constructor(connection: RedisConnection, prefix: string, settings: RunSettings) {
+    this.queues = new RunQueues(connection, prefix, timeoutsOf(settings.options.queueTimeoutMs));
+    this.settings = settings;
+    this.#reports = this.queues.producer('reports');
   }
 
-  /** Waits for the run. Resolves to `undefined` if that is over, or if the wait is interrupted. */
-  static async join(link: Link, runId: string, own: Waits, signal: AbortSignal): Promise<Member | undefined> {
-    const sign = new Sign(link.redis, runId);
-    let beat = (): Promise<unknown> => link.redis.ping();
-    void link.pulse(own.silenceMs, () => beat());
-    for (const since = performance.now(); !signal.aborted; await sleep(BEAT_MS)) {
-      const posting = await link.unlessLost(sign.read());
-      link.throwIfLost();
+  /** Waits for the run to start. Resolves to `undefined` if it is over, or if `signal` aborts. */
+  static async join(
+    connection: RedisConnection,
+    runId: string,
+    own: QueueTimeouts,
+    signal: AbortSignal,
+  ): Promise<WorkerSession | undefined> {
+    const statusKey = new RunStatusKey(connection.redis, runId);
+    let beat = (): Promise<unknown> => connection.redis.ping();
+    void connection.heartbeat(own.silenceMs, () => beat());
+    for (const since = performance.now(); !signal.aborted; await sleep(HEARTBEAT_MS)) {
+      const status = await connection.unlessLost(statusKey.read());
+      connection.throwIfLost();
       const waitedMs = performance.now() - since;
-      if (posting && isOver(posting.phase)) {
+      if (status && isOver(status.phase)) {
         // A run that ended before this process started may be about to run again under the same id.
-        if (posting.ageMs < performance.now() || waitedMs > Math.min(own.silenceMs, own.joinMs)) break;
+        if (status.ageMs < performance.now() || waitedMs > Math.min(own.silenceMs, own.joinMs)) break;
         continue;
       }
-      const prefix = `${sign.prefix}:${posting?.attempt}`;
-      const json =
-        posting && posting.ageMs < FRESH_SIGN_MS && (await link.unlessLost(link.redis.get(`${prefix}:terms`)));
-      if (posting && json) {
-        const terms = read(termsShape, json);
-        const member = new Member(new Room(link, prefix, waitsOf(terms.options.queueTimeoutMs)), terms);
-        beat = () => member.#beat(sign, posting.attempt);
-        await link.unlessLost(beat());
-        return member;
+      const prefix = `${statusKey.prefix}:${status?.attempt}`;
+      const json = status && status.ageMs < FRESH_STATUS_MS && (await connection.get(`${prefix}:terms`));
+      if (status && json) {
+        const session = new WorkerSession(connection, prefix, read(settingsShape, json));
+        beat = () => session.#beat(statusKey, status.attempt);
+        await connection.unlessLost(beat());
+        return session;
       }
       if (waitedMs > own.joinMs) {
         throw new UsageError(`No run with the id "${runId}" started within ${formatDuration(own.joinMs)}.`, {
@@ -77,21 +84,10 @@ export class Member {
     return undefined;
   }
 
-  /** Aborts when the run gives out no more files. */
-  get closing(): AbortSignal {
-    return this.#closing.signal;
-  }
-
-  /** Aborts when the run no longer waits for anything from here. */
-  get over(): AbortSignal {
-    return this.#over.signal;
-  }
-
   /** Waits for the coordinator's plan. Resolves to `undefined` if the run gives out no more files by then. */
   async plan(signal: AbortSignal): Promise<SharedPlan | undefined> {
-    const { link } = this.room;
-    while (this.phase === 'planning' && !signal.aborted) await sleep(BEAT_MS / 5);
-    const json = this.phase === 'running' && (await link.unlessLost(link.redis.get(this.room.key('plan'))));
+    while (this.phase === 'planning' && !signal.aborted) await sleep(HEARTBEAT_MS / 5);
+    const json = this.phase === 'running' && (await this.queues.connection.get(this.queues.key('plan')));
     return json && !signal.aborted ? read(sharedPlan, json) : undefined;
   }
 
@@ -101,14 +97,13 @@ export class Member {
     return this.#sendAll();
   }
 
-  /** For what only the screen waits for. It goes with the next message, or after the next beat. */
-  mention(message: Message): void {
+  /** Queues a message that only the screen waits for. It goes with the next one, or after the next heartbeat. */
+  sendLater(message: Message): void {
     this.#outbox.push(message);
   }
 
-  async leave(): Promise<void> {
-    const { room } = this;
-    await room.link.close(() => room.close().then(() => Promise.all([room.keep('files'), room.keep('reports')])));
+  leave(): Promise<void> {
+    return this.queues.connection.close(() => this.queues.close());
   }
 
   #sendAll(): Promise<void> {
@@ -117,22 +112,22 @@ export class Member {
   }
 
   async #flush(): Promise<void> {
-    const { link } = this.room;
+    const { connection } = this.queues;
     const messages = await Promise.all(this.#outbox.splice(0));
-    if (messages.length === 0 || isOver(this.phase) || link.lost.aborted) return;
+    if (messages.length === 0 || isOver(this.phase) || connection.lost.aborted) return;
     const sequence = this.#sequence++;
     const jobId = `${this.#id}-${sequence}`;
     const report = { worker: this.#id, sequence, sentMs: performance.now() - this.epoch, messages };
-    await link.unlessLost(this.#reports.add('report', report, { jobId }));
-    void this.room.keep('reports', [jobId]);
+    await connection.unlessLost(this.#reports.add('report', report, { jobId }));
+    void this.queues.expire('reports', [jobId]);
   }
 
-  async #beat(sign: Sign, attempt: string): Promise<void> {
-    const { link, waits } = this.room;
-    const alive = link.redis.set(this.room.key('worker', this.#id), ++this.#beats, 'PX', waits.leaseMs);
-    const [posting] = await Promise.all([sign.read(), alive]);
-    if (posting?.attempt === attempt) this.phase = posting.phase;
-    else if (!isOver(this.phase)) link.lose('The coordinator of this run is gone, or Redis has lost the run.');
+  async #beat(statusKey: RunStatusKey, attempt: string): Promise<void> {
+    const { connection, timeouts } = this.queues;
+    const alive = connection.redis.set(this.queues.key('worker', this.#id), ++this.#beats, 'PX', timeouts.leaseMs);
+    const [status] = await Promise.all([statusKey.read(), alive]);
+    if (status?.attempt === attempt) this.phase = status.phase;
+    else if (!isOver(this.phase)) connection.lose('The coordinator of this run is gone, or Redis has lost the run.');
     if (this.#outbox.length > 0) void this.#sendAll();
     if (this.phase === 'closing') this.#closing.abort();
     if (isOver(this.phase)) this.#over.abort();

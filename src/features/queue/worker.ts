@@ -13,14 +13,14 @@ import { recordHistory } from '../../run/record-history.js';
 import { conclude } from '../../run/reports.js';
 import { describeSuites } from '../../run/run-plan.js';
 import { withSetup } from '../../run/setup.js';
-import { Link } from './connection.js';
+import { RedisConnection } from './connection.js';
 import type { MessageOf } from './messages.js';
 import { runIdOf } from './run-id.js';
-import { underTerms } from './terms.js';
-import { waitsOf } from './timeouts.js';
+import { withRunSettings } from './terms.js';
+import { timeoutsOf } from './timeouts.js';
 import { WorkerFeed } from './worker-feed.js';
 import { checkAlike, matchPlans, workerName } from './worker-plan.js';
-import { Member } from './worker-session.js';
+import { WorkerSession } from './worker-session.js';
 
 export interface WorkerOptions extends RunOptions {
   readonly signal: AbortSignal;
@@ -37,17 +37,21 @@ export interface WorkerEnd {
 
 type LastWords = Pick<MessageOf<'left'>, 'coverage' | 'stopsRun'>;
 
-async function takeFiles(run: RunContext, member: Member, { flags, registry }: WorkerOptions): Promise<LastWords> {
+async function takeFiles(
+  run: RunContext,
+  session: WorkerSession,
+  { flags, registry }: WorkerOptions,
+): Promise<LastWords> {
   const { config } = run;
   const own = await run.unlessInterrupted(async () => planRun(run, await registry.join(run)));
-  const shared = own && (await member.plan(run.signal));
+  const shared = own && (await session.plan(run.signal));
   if (!own || !shared) return {};
   const plan = matchPlans(config.root, own, flags.has('--chunk-size') ? { ...shared, suites: [] } : shared);
   const width = pipelineCountFor(config.parallel, plan);
   run.emit({ type: 'run-started', suites: describeSuites(plan), files: plan.files, pipelines: width });
 
   const coverage = config.coverage && (await (await import('../coverage/coverage.js')).startCoverage(config, run));
-  const feed = new WorkerFeed(run, member, coverage);
+  const feed = new WorkerFeed(run, session, coverage);
   try {
     await runOnPipelines(run, plan, {
       files: plan.files.filter(({ id }) => !plan.unmet.has(id)),
@@ -65,40 +69,40 @@ async function takeFiles(run: RunContext, member: Member, { flags, registry }: W
   }
 }
 
-async function serve(own: Config, member: Member, options: WorkerOptions): Promise<WorkerEnd> {
-  const { link } = member.room;
+async function serve(own: Config, session: WorkerSession, options: WorkerOptions): Promise<WorkerEnd> {
+  const { connection } = session.queues;
   const { rows } = options.registry;
-  const config = underTerms(own, rows, member.terms, options.flags);
+  const config = withRunSettings(own, rows, session.settings, options.flags);
   const run = new RunContext(config, rows, {
     ...options,
-    signal: AbortSignal.any([options.signal, link.lost, member.over]),
+    signal: AbortSignal.any([options.signal, connection.lost, session.over]),
   });
   const saveHistory = recordHistory(run);
   const leave = rootToPlaceholder(config.root);
-  member.epoch = run.epoch;
+  session.epoch = run.epoch;
   run.listen((event) => {
     if (event.type !== 'notice' || event.level !== 'warning') return;
-    member.mention({ type: 'warning', message: leave(event.message) });
+    session.sendLater({ type: 'warning', message: leave(event.message) });
   });
-  void member.send({ type: 'joined', name: workerName(), pipelines: pipelineCountFor(config.parallel).most });
+  void session.send({ type: 'joined', name: workerName(), pipelines: pipelineCountFor(config.parallel).most });
   try {
-    await checkAlike(run, member.terms);
-    const last = await withSetup(run, () => takeFiles(run, member, options));
+    await checkAlike(run, session.settings);
+    const last = await withSetup(run, () => takeFiles(run, session, options));
     const why = options.signal.aborted ? `It was interrupted by ${run.interruption}.` : undefined;
-    await member.send({ type: 'left', ...last, why, problems: run.problems.map(leave) });
+    await session.send({ type: 'left', ...last, why, problems: run.problems.map(leave) });
   } catch (error) {
     const why = leave(asProblem(error));
     // Other workers can stand in for one that never got going, but nobody can vouch for what this one has sent.
     const hasRunFiles = [...run.results.values()].some(({ attempts }) => attempts > 0);
-    await member.send({ type: 'left', why, problems: [...run.problems.map(leave), ...(hasRunFiles ? [why] : [])] });
+    await session.send({ type: 'left', why, problems: [...run.problems.map(leave), ...(hasRunFiles ? [why] : [])] });
     throw error;
   } finally {
     await run.scope.close();
   }
 
   const problems = [...run.problems];
-  if (link.lost.aborted) problems.push(link.lost.reason);
-  else if (member.phase === 'cancelled') problems.push('The coordinator ended the run early.');
+  if (connection.lost.aborted) problems.push(connection.lost.reason);
+  else if (session.phase === 'cancelled') problems.push('The coordinator ended the run early.');
   saveHistory();
   const summary = await conclude(config, {
     ...run.outcome(),
@@ -117,18 +121,18 @@ export async function work(config: Config, options: WorkerOptions): Promise<Work
     throw new UsageError('paralane worker needs --queue.', { hint: 'For example: --queue=redis://ci-redis:6379' });
   }
   const runId = runIdOf(config.runId, process.env);
-  const waits = waitsOf(config.queueTimeoutMs);
+  const timeouts = timeoutsOf(config.queueTimeoutMs);
   const say = (text: string): void => options.listener({ type: 'text', text });
-  const link = await Link.open(config.queue, waits, options.signal);
-  if (!link) return { problems: [] };
-  let member: Member | undefined;
+  const connection = await RedisConnection.open(config.queue, timeouts, options.signal);
+  if (!connection) return { problems: [] };
+  let session: WorkerSession | undefined;
   try {
-    say(`Waiting for the run "${runId}" on ${link.address.shown}.`);
-    member = await Member.join(link, runId, waits, options.signal);
-    if (member) return await serve(config, member, options);
+    say(`Waiting for the run "${runId}" on ${connection.host}.`);
+    session = await WorkerSession.join(connection, runId, timeouts, options.signal);
+    if (session) return await serve(config, session, options);
     if (!options.signal.aborted) say('That run is over.');
     return { problems: [] };
   } finally {
-    await (member?.leave() ?? link.close());
+    await (session?.leave() ?? connection.close());
   }
 }

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import Module, { createRequire } from 'node:module';
 import { messageOf } from '../../core/usage-error.js';
-import { type Export, exportOf } from './export.js';
+import { type ExportLookup, exportOf } from './export.js';
 
 const [importer = '', specifier = '', name = ''] = process.argv.slice(2);
 
@@ -12,13 +12,13 @@ async function load(): Promise<unknown> {
   } catch (error) {
     if (!/^ERR_(?:REQUIRE_|PACKAGE_)/.test((error as NodeJS.ErrnoException).code ?? '')) throw error;
     // import() resolves from the module that calls it, so one is made up beside the test.
-    const madeUp = new Module(importer) as Module & { _compile(source: string, file: string): void };
-    madeUp._compile('module.exports = (specifier) => import(specifier);', importer);
-    return madeUp.exports(specifier);
+    const importing = new Module(importer) as Module & { _compile(source: string, file: string): void };
+    importing._compile('module.exports = (specifier) => import(specifier);', importer);
+    return importing.exports(specifier);
   }
 }
 
-function answer(found: Export): void {
+function answer(found: ExportLookup): void {
   fs.writeSync(1, `\0${JSON.stringify(found)}\0`);
   process.exit(0);
 }

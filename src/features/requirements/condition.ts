@@ -25,7 +25,7 @@ export interface Condition {
   /** The versions of the package, class or command that count. */
   readonly range?: string;
   readonly message?: string;
-  /** By default, what `unmet` in the config says. */
+  /** What happens if the condition is unmet. The default is `unmet` in the config. */
   readonly outcome?: UnmetOutcome;
 }
 
@@ -57,14 +57,8 @@ export function requirementsOf(condition: Condition, forbidden: boolean): Requir
   return REQUIREMENT_KINDS.flatMap((kind) => {
     const subject = condition[kind];
     if (subject === undefined) return [];
-    const requirement = {
-      kind,
-      subject,
-      range: VERSIONED.includes(kind) ? range : undefined,
-      forbidden,
-      outcome,
-      message,
-    };
+    const ownRange = VERSIONED.includes(kind) ? range : undefined;
+    const requirement = { kind, subject, range: ownRange, forbidden, outcome, message };
     KINDS[kind].check(requirement);
     return requirement;
   });

@@ -12,8 +12,8 @@ function explain([{ forbidden, kind, subject, range, message }, { found }]: Answ
   return message ? `${message}: ${fact}` : fact;
 }
 
-/** All requirements must hold, and `fail` beats `skip`. */
-export function judge(
+/** The outcome for a file or test with unmet requirements, if it has any. `fail` beats `skip`. */
+export function evaluate(
   answers: readonly Answer[],
   defaults: Readonly<Partial<Record<RequirementKind, UnmetOutcome>>>,
 ): Unmet | undefined {

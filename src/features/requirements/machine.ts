@@ -1,8 +1,8 @@
-// The kinds that a process can answer about itself.
+// The requirement kinds `node`, `os` and `env`, which a process can answer about itself.
 import type { Requirement } from '../../core/requirement.js';
 import { suggest } from '../../core/suggest.js';
 import { UsageError } from '../../core/usage-error.js';
-import type { Kind } from './kind.js';
+import type { KindHandler } from './kind.js';
 import { checkRange, inRange } from './version.js';
 
 const PLATFORMS = ['linux', 'darwin', 'win32', 'freebsd', 'openbsd', 'netbsd', 'sunos', 'aix', 'android'];
@@ -11,25 +11,23 @@ const ALIASES = new Map([
   ['macos', 'darwin'],
 ]);
 
-/** These kinds have no range apart from their subject, which may hold spaces. */
-const whole = ({ subject, range }: Requirement): string => (range === undefined ? subject : `${subject} ${range}`);
+/** The whole text of a requirement. These kinds take no separate range, and their subject may hold spaces. */
+const textOf = ({ subject, range }: Requirement): string => (range === undefined ? subject : `${subject} ${range}`);
 
 function platformsOf(requirement: Requirement): string[] {
-  const names = whole(requirement)
-    .toLowerCase()
-    .match(/[^\s,|]+/g) ?? [''];
-  return names.map((name) => ALIASES.get(name) ?? name);
+  const names = textOf(requirement).match(/[^\s,|]+/g) ?? [''];
+  return names.map((name) => ALIASES.get(name.toLowerCase()) ?? name.toLowerCase());
 }
 
-export const nodeKind: Kind = {
-  check: (requirement) => checkRange(whole(requirement)),
+export const nodeKind: KindHandler = {
+  check: (requirement) => checkRange(textOf(requirement)),
   find(requirement) {
     const { node } = process.versions;
-    return { present: inRange(node, whole(requirement)), found: `found ${node}` };
+    return { present: inRange(node, textOf(requirement)), found: `found ${node}` };
   },
 };
 
-export const osKind: Kind = {
+export const osKind: KindHandler = {
   check(requirement) {
     const unknown = platformsOf(requirement).find((name) => !PLATFORMS.includes(name));
     if (unknown === undefined) return;
@@ -41,10 +39,10 @@ export const osKind: Kind = {
   }),
 };
 
-export const envKind: Kind = {
+export const envKind: KindHandler = {
   check(requirement) {
-    if (/^[^\s=,]+(?:=\S+)?$/.test(whole(requirement))) return;
-    throw new UsageError(`"${whole(requirement)}" is not the name of a variable.`, {
+    if (/^[^\s=,]+(?:=\S+)?$/.test(textOf(requirement))) return;
+    throw new UsageError(`"${textOf(requirement)}" is not the name of a variable.`, {
       hint: 'Write one NAME or NAME=value, and put " -- " before a message.',
     });
   },

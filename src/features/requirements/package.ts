@@ -5,7 +5,7 @@ import { foldersUpFrom } from '../../core/paths.js';
 import type { Finding } from '../../core/requirement.js';
 import { decodeText } from '../../core/text.js';
 import { UsageError } from '../../core/usage-error.js';
-import type { Asker, Kind } from './kind.js';
+import type { KindHandler, RequirementContext } from './kind.js';
 import { checkRange, inRange } from './version.js';
 
 interface Installed {
@@ -15,15 +15,15 @@ interface Installed {
 
 const MOST_NAMED = 3;
 
-function moduleFolders({ folder, env }: Asker): string[] {
+function moduleFolders({ folder, env }: RequirementContext): string[] {
   const folders = [...foldersUpFrom(folder)].map((above) => path.join(above, 'node_modules'));
   return [...folders, ...(env.NODE_PATH?.split(path.delimiter).filter(Boolean) ?? [])];
 }
 
 /** The manifest is read from disk, because a package's `exports` may hide it. */
-function installed(name: string, asker: Asker): Installed | undefined {
-  const manifests = moduleFolders(asker).map((folder) => path.join(folder, name, 'package.json'));
-  const manifest = manifests.find((file) => fs.existsSync(file)) ?? resolvedByYarn(name, asker);
+function installed(name: string, context: RequirementContext): Installed | undefined {
+  const manifests = moduleFolders(context).map((folder) => path.join(folder, name, 'package.json'));
+  const manifest = manifests.find((file) => fs.existsSync(file)) ?? resolvedByYarn(name, context);
   if (!manifest) return undefined;
   try {
     const { version } = JSON.parse(decodeText(fs.readFileSync(manifest)));
@@ -33,7 +33,7 @@ function installed(name: string, asker: Asker): Installed | undefined {
   }
 }
 
-function resolvedByYarn(name: string, { folder }: Asker): string | undefined {
+function resolvedByYarn(name: string, { folder }: RequirementContext): string | undefined {
   try {
     return process.versions.pnp && createRequire(path.join(folder, 'test.js')).resolve(`${name}/package.json`);
   } catch {
@@ -41,9 +41,9 @@ function resolvedByYarn(name: string, { folder }: Asker): string | undefined {
   }
 }
 
-function namesLike(pattern: string, asker: Asker): string[] {
+function namesLike(pattern: string, context: RequirementContext): string[] {
   const entries = (folder: string): string[] => (fs.existsSync(folder) ? fs.readdirSync(folder) : []);
-  const names = moduleFolders(asker).flatMap((folder) =>
+  const names = moduleFolders(context).flatMap((folder) =>
     entries(folder).flatMap((name) =>
       name.startsWith('@') ? entries(path.join(folder, name)).map((inner) => `${name}/${inner}`) : name,
     ),
@@ -52,14 +52,14 @@ function namesLike(pattern: string, asker: Asker): string[] {
   return [...new Set(names.filter((name) => wanted.test(name)))];
 }
 
-export function findPackage(subject: string, range: string | undefined, asker: Asker): Finding {
+export function findPackage(subject: string, range: string | undefined, context: RequirementContext): Finding {
   if (subject.startsWith('node:')) {
     const { node } = process.versions;
     if (!isBuiltin(subject)) return { present: false, found: `not part of Node ${node}` };
     return { present: inRange(node, range), found: `found in Node ${node}` };
   }
   const isPattern = subject.includes('*');
-  const all = (isPattern ? namesLike(subject, asker) : [subject]).flatMap((name) => installed(name, asker) ?? []);
+  const all = (isPattern ? namesLike(subject, context) : [subject]).flatMap((name) => installed(name, context) ?? []);
   if (all.length === 0) return { present: false, found: 'not installed' };
   const fitting = all.filter(({ version }) => inRange(version, range));
   const shown = (fitting.length > 0 ? fitting : all).map(
@@ -69,7 +69,7 @@ export function findPackage(subject: string, range: string | undefined, asker: A
   return { present: fitting.length > 0, found: `found ${shown.slice(0, MOST_NAMED).join(', ')}${more}` };
 }
 
-export const packageKind: Kind = {
+export const packageKind: KindHandler = {
   check({ subject, range }) {
     if (!/^(?:node:[\w/]+|(?:@[\w*][\w.*-]*\/)?[\w*][\w.*-]*)$/.test(subject)) {
       throw new UsageError(`"${subject}" is not the name of a package.`, {
@@ -78,5 +78,5 @@ export const packageKind: Kind = {
     }
     checkRange(range);
   },
-  find: ({ subject, range }, asker) => findPackage(subject, range, asker),
+  find: ({ subject, range }, context) => findPackage(subject, range, context),
 };

@@ -44,12 +44,11 @@ export function registerSkipped(
   reason: string,
 ): unknown {
   if (isTape(register)) {
-    return register(
-      ...withBody(args, (t: TapeTest) => {
-        t.skip(reason);
-        t.end();
-      }),
-    );
+    const skipTape = (t: TapeTest): void => {
+      t.skip(reason);
+      t.end();
+    };
+    return register(...withBody(args, skipTape));
   }
   const skip = isNodeTest(register) ? undefined : (skipping ?? globalSkip(register));
   if (!skip) {
@@ -57,7 +56,7 @@ export function registerSkipped(
     return register(name, { ...args.find((arg): arg is object => typeof arg === 'object'), skip: reason }, () => {});
   }
   const body = args.findLast(isFunction);
-  // These runners call a skipped suite's body to list its tests, and it may well load what is missing.
+  // Mocha, Jest and Vitest call a skipped suite's body to list its tests, and it may load what is missing.
   function collect(this: unknown, ...given: unknown[]): unknown {
     const noteFailure = (): void => void innerTest(given[0])?.skip?.(reason, () => {});
     try {

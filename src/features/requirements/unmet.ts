@@ -7,13 +7,13 @@ import type { Finding, RequirementFinder } from '../../core/requirement.js';
 import type { Candidate } from '../../plan/candidates.js';
 import type { Requiring } from '../../plan/plan.js';
 import { atPlace, type WrittenRequirement } from '../../plan/pragmas.js';
-import { type Answer, judge, type Unmet } from './evaluate.js';
-import type { Asker } from './kind.js';
+import { type Answer, evaluate, type Unmet } from './evaluate.js';
+import type { RequirementContext } from './kind.js';
 import { KINDS } from './kinds.js';
 
 interface Question {
   readonly requirement: WrittenRequirement;
-  readonly asker: Asker;
+  readonly context: RequirementContext;
   readonly finder?: RequirementFinder;
   finding?: Finding;
 }
@@ -42,15 +42,15 @@ async function askFinder(finder: RequirementFinder, questions: readonly Question
 }
 
 function questionOf(requirement: WrittenRequirement, { absolutePath, from }: Candidate, root: string): Question {
-  const asker = { folder: path.dirname(absolutePath), root, env: { ...process.env, ...from.suite.env } };
+  const context = { folder: path.dirname(absolutePath), root, env: { ...process.env, ...from.suite.env } };
   const finder = from.discovery.requirements;
-  if (finder?.kinds.includes(requirement.kind)) return { requirement, asker, finder };
+  if (finder?.kinds.includes(requirement.kind)) return { requirement, context, finder };
   try {
     KINDS[requirement.kind].check(requirement);
   } catch (error) {
     throw atPlace(requirement.place, error);
   }
-  return { requirement, asker };
+  return { requirement, context };
 }
 
 /** By file id. */
@@ -72,7 +72,7 @@ export async function findUnmet(config: Config, files: readonly Requiring[]): Pr
   for (const finder of new Set(all.map((question) => question.finder))) {
     const own = all.filter((question) => question.finder === finder);
     if (finder) await askFinder(finder, own);
-    else for (const each of own) each.finding = KINDS[each.requirement.kind].find(each.requirement, each.asker);
+    else for (const each of own) each.finding = KINDS[each.requirement.kind].find(each.requirement, each.context);
   }
 
   const unmet = new Map<string, Unmet>();
@@ -82,7 +82,7 @@ export async function findUnmet(config: Config, files: readonly Requiring[]): Pr
       if (!finding) throw new Error(`The requirement at ${requirement.place} got no answer.`);
       return [requirement, finding];
     });
-    const verdict = judge(answers, config.unmet);
+    const verdict = evaluate(answers, config.unmet);
     if (verdict) unmet.set(file.id, verdict);
   }
   return unmet;

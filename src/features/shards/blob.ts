@@ -12,59 +12,59 @@ import * as is from '../../storage/shape.js';
 
 const FORMAT = 'paralane-blob';
 const VERSION = 1;
-const OPENING = `{"format":"${FORMAT}",`;
+const MAGIC = `{"format":"${FORMAT}",`;
 const MOST_HEADER_BYTES = 4096;
 const MOST_BYTES = 256 * 1024 ** 2;
 const LIMIT = `the limit of ${MOST_BYTES / 1024 ** 2} MiB`;
 
 /** What all shards of one run have in common, as digests. */
-export interface Identity {
-  /** Which files the whole run has. */
+export interface RunFingerprint {
+  /** The ids of all files of the whole run. */
   readonly plan: string;
   /** The options that choose tests within a file. */
   readonly options: string;
   /** Which file goes to which shard. */
   readonly split: string;
-  /** What the test files hold. */
+  /** The content of the test files. */
   readonly tests: string;
-  /** What the code that git tracks holds. */
+  /** The content of the code that git tracks. */
   readonly sources?: string;
   /** What coverage measures. Absent where the blob holds none. */
   readonly measuring?: string;
 }
 
-export interface Label extends Identity {
+export interface BlobLabel extends RunFingerprint {
   readonly index: number;
   readonly count: number;
 }
 
-export interface Body {
+export interface BlobBody {
   /** The ids of the shard's files. */
   readonly assigned: readonly string[];
-  /** Those of them that `--changed` or `--failed` left out. Each of the others has a result. */
+  /** The assigned files that `--changed` or `--failed` left out. Each of the others has a result. */
   readonly passedOver: readonly string[];
   readonly results: readonly FileResult[];
   readonly problems: readonly string[];
   readonly interrupted?: Interruption;
   /** The pattern for test names. */
   readonly filter?: string;
-  /** It is no error if no test ran in the whole run. */
+  /** Whether the whole run may pass with no test run. */
   readonly mayBeEmpty: boolean;
   readonly startedAt: number;
   readonly durationMs: number;
   readonly coverage?: unknown;
 }
 
-interface Header extends Label {
+interface Header extends BlobLabel {
   readonly packedBytes: number;
   readonly unpackedBytes: number;
-  /** Of the label and the packed body. */
+  /** A SHA-256 of the label and the packed body. */
   readonly checksum: string;
 }
 
 export interface Blob extends Header {
   readonly file: string;
-  /** As the user would name it. */
+  /** The path as messages show it. */
   readonly name: string;
   readonly headerBytes: number;
 }
@@ -75,7 +75,7 @@ const header = is.object<Header>({
   ...{ packedBytes: is.integer(1), unpackedBytes: is.integer(1), checksum: is.string },
 });
 
-const body = is.object<Body>({
+const body = is.object<BlobBody>({
   assigned: is.array(is.string),
   passedOver: is.array(is.string),
   results: is.array(fileResult),
@@ -88,13 +88,13 @@ const body = is.object<Body>({
   coverage: is.anything,
 });
 
-function checksumOf(label: Label, packed: Uint8Array): string {
+function checksumOf(label: BlobLabel, packed: Uint8Array): string {
   const { index, count, plan, options, split, tests, sources, measuring } = label;
   const fields = JSON.stringify([index, count, plan, options, split, tests, sources, measuring]);
   return createHash('sha256').update(fields).update(packed).digest('hex');
 }
 
-export function writeBlob(file: string, label: Label, content: Body): void {
+export function writeBlob(file: string, label: BlobLabel, content: BlobBody): void {
   const json = Buffer.from(JSON.stringify(content));
   if (json.length > MOST_BYTES) throw new Error(`it would be past ${LIMIT}, so use more shards`);
   const packed = zlib.gzipSync(json);
@@ -113,9 +113,9 @@ function readBytes(file: string, position: number, length: number): Buffer {
   }
 }
 
-export function opensLikeBlob(file: string): boolean {
+export function startsLikeBlob(file: string): boolean {
   try {
-    return fs.statSync(file).isFile() && readBytes(file, 0, OPENING.length).toString() === OPENING;
+    return fs.statSync(file).isFile() && readBytes(file, 0, MAGIC.length).toString() === MAGIC;
   } catch {
     return false;
   }
@@ -138,7 +138,7 @@ function readStart(file: string, name: string): { size: number; start: Buffer } 
 export function openBlob(file: string, name: string): Blob {
   const { size, start } = readStart(file, name);
   if (size > MOST_BYTES) throw unusable(name, `is too large: it is past ${LIMIT}`, 'Split the run into more shards.');
-  if (!OPENING.startsWith(start.toString('utf8', 0, OPENING.length))) {
+  if (!MAGIC.startsWith(start.toString('utf8', 0, MAGIC.length))) {
     throw new UsageError(`${name} is not a blob.`, { hint: 'paralane --shard=1/2 --blob=FILE writes one.' });
   }
   const headerBytes = start.indexOf('\n') + 1;
@@ -166,7 +166,7 @@ function unpack(packed: Buffer, maxOutputLength: number): string {
   }
 }
 
-export function readBody(blob: Blob): Body {
+export function readBody(blob: Blob): BlobBody {
   const packed = readBytes(blob.file, blob.headerBytes, blob.packedBytes);
   const isIntact = checksumOf(blob, packed) === blob.checksum;
   const content = isIntact ? is.parseAs(body, unpack(packed, blob.unpackedBytes)) : undefined;

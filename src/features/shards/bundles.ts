@@ -1,10 +1,10 @@
 import type { RunContext } from '../../run/context.js';
 import type { RunPlan } from '../../run/run-plan.js';
-import type { Bundle } from './split.js';
+import type { FileGroup } from './split.js';
 
 /** The plan in the smallest parts that machines can share out, in queue order: single files, or a whole suite. */
-export async function bundlesOf(run: RunContext, plan: RunPlan): Promise<Bundle[]> {
-  const wholeSuites = new Map<string, Bundle>();
+export async function bundlesOf(run: RunContext, plan: RunPlan): Promise<FileGroup[]> {
+  const wholeSuites = new Map<string, FileGroup>();
   for (const planned of plan.suites) {
     const { name } = planned.suite;
     const files = plan.files.filter(({ suite }) => suite === name);

@@ -4,11 +4,11 @@ import path from 'node:path';
 import { isInside, projectPath } from '../../core/paths.js';
 import { plural } from '../../core/text.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
-import { type Blob, type Identity, openBlob, opensLikeBlob } from './blob.js';
+import { type Blob, openBlob, type RunFingerprint, startsLikeBlob } from './blob.js';
 
 const MOST_NAMED = 10;
 
-const DIFFERENCES: Readonly<Record<keyof Identity | 'count', readonly [what: string, hint: string]>> = {
+const DIFFERENCES: Readonly<Record<keyof RunFingerprint | 'count', readonly [what: string, hint: string]>> = {
   count: ['has a different number of shards', 'Remove the blobs of earlier runs.'],
   plan: ['is from a different plan', 'Run every shard on the same commit, with the same filters, suites and groups.'],
   options: ['is from a different plan', 'Give every shard the same --filter, --bootstrap and options for the runner.'],
@@ -23,13 +23,13 @@ const DIFFERENCES: Readonly<Record<keyof Identity | 'count', readonly [what: str
 
 export const shardName = ({ index, count }: Pick<Blob, 'index' | 'count'>): string => `${index}/${count}`;
 
-/** Reports may lie beside the blobs. One that is passed over by mistake shows as a missing shard. */
+/** Searches a folder, skipping files such as reports. A blob that is skipped by mistake shows as a missing shard. */
 function blobsIn(folder: string): string[] {
   return fs.readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
     const file = path.join(folder, entry.name);
     if (entry.isDirectory()) return ['node_modules', '.git'].includes(entry.name) ? [] : blobsIn(file);
     const isDraft = entry.name.startsWith('.paralane-');
-    return entry.name.endsWith('.blob') || (!isDraft && opensLikeBlob(file)) ? file : [];
+    return entry.name.endsWith('.blob') || (!isDraft && startsLikeBlob(file)) ? file : [];
   });
 }
 
@@ -48,7 +48,7 @@ function filesOf(operand: string, cwd: string): string[] {
   return found;
 }
 
-/** The odd one out is named first: the others are held to what most of them say. */
+/** Throws if the blobs differ in `key`, and blames one that differs from the majority. */
 function checkAlike(blobs: readonly Blob[], key: keyof typeof DIFFERENCES): void {
   const groups = new Map<unknown, Blob[]>();
   for (const blob of blobs) {
@@ -83,8 +83,8 @@ function checkEachOnce(blobs: readonly Blob[]): void {
   });
 }
 
-/** In the order of the shards. */
-export function gatherBlobs(operands: readonly string[], cwd: string): Blob[] {
+/** Opens the blobs that `operands` name, checks that they are one whole run, and returns them in shard order. */
+export function findBlobs(operands: readonly string[], cwd: string): Blob[] {
   const blobs = operands
     .flatMap((operand) => filesOf(operand, cwd))
     .map((file) => openBlob(file, isInside(cwd, file) ? projectPath(cwd, file) : file))

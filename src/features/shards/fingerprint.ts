@@ -1,19 +1,17 @@
 // Tells whether two machines run the same tests on the same code, wherever and however they checked it out.
 
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { rowsWhere } from '../../config/option.js';
 import type { Capture } from '../../core/command.js';
+import { hash } from '../../core/hash.js';
 import { gitFields, runGit } from '../../process/git.js';
 import type { RunContext } from '../../run/context.js';
 import { keyOf } from './split.js';
 
 const CODE = ['js', 'cjs', 'mjs', 'jsx', 'ts', 'cts', 'mts', 'tsx', 'vue', 'svelte', 'php', 'sh'];
 
-export function digest(value: unknown): string {
-  return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 24);
-}
+export const digest = (value: unknown): string => hash(JSON.stringify(value), 24);
 
 /** The same for any order of the files. */
 export function planDigest(ids: readonly string[]): string {

@@ -14,8 +14,8 @@ import type { CoverageRun, PortableCoverage } from '../../run/coverage-run.js';
 import { refuseIfNothingRan } from '../../run/nothing-ran.js';
 import { conclude } from '../../run/reports.js';
 import { type Blob, readBody } from './blob.js';
-import { gatherBlobs, shardName } from './find-blobs.js';
-import { Joined } from './merged-results.js';
+import { findBlobs, shardName } from './find-blobs.js';
+import { MergedResults } from './merged-results.js';
 import { writeTimings } from './timings.js';
 
 function checkBlobsAreSpared(config: Config, blobs: readonly Blob[]): void {
@@ -47,18 +47,22 @@ function wantsCoverage({ coverage }: Config, blobs: readonly Blob[]): boolean {
   return true;
 }
 
-async function join(run: RunContext, blobs: readonly Blob[], coverage: CoverageRun | undefined): Promise<Joined> {
-  const joined = new Joined(run.config.root);
+async function join(
+  run: RunContext,
+  blobs: readonly Blob[],
+  coverage: CoverageRun | undefined,
+): Promise<MergedResults> {
+  const merged = new MergedResults(run.config.root);
   for (const blob of blobs) {
     const body = readBody(blob);
-    joined.add(blob, body);
+    merged.add(blob, body);
     await coverage?.import(body.coverage as PortableCoverage).catch((error: unknown) => {
       const message = `The coverage in ${blob.name} (shard ${shardName(blob)}) can't be used. ${messageOf(error)}`;
       throw new UsageError(message, { hint: (error as UsageError).hint });
     });
   }
-  if (blobs[0]) joined.checkWhole(blobs[0]);
-  return joined;
+  if (blobs[0]) merged.checkComplete(blobs[0]);
+  return merged;
 }
 
 function asPlanned(root: string, { id, path: file, suite }: FileResult): TestFile {
@@ -66,7 +70,7 @@ function asPlanned(root: string, { id, path: file, suite }: FileResult): TestFil
   return { id, path: file, absolutePath, suite, size: 0, locks: [], serial: false, isolate: false };
 }
 
-function storeTimings(run: RunContext, file: string, { results, filter }: Joined): void {
+function storeTimings(run: RunContext, file: string, { results, filter }: MergedResults): void {
   const { root } = run.config;
   const exists = (name: string): boolean =>
     isInside(root, path.join(root, name)) && fs.existsSync(path.join(root, name));
@@ -83,7 +87,7 @@ function storeTimings(run: RunContext, file: string, { results, filter }: Joined
 export async function mergeBlobs(given: Config, rows: OptionTable, options: RunOptions): Promise<RunSummary> {
   // A shared config file may hold what is meant for the shards.
   const config = { ...given, shard: undefined, blob: undefined };
-  const blobs = gatherBlobs(config.filters, config.cwd);
+  const blobs = findBlobs(config.filters, config.cwd);
   checkBlobsAreSpared(config, blobs);
   const run = new RunContext(config, rows, options);
   let coverage: CoverageRun | undefined;
@@ -91,12 +95,12 @@ export async function mergeBlobs(given: Config, rows: OptionTable, options: RunO
     if (wantsCoverage(config, blobs)) {
       coverage = await (await import('../coverage/coverage.js')).startCoverage(config, run);
     }
-    const joined = await join(run, blobs, coverage);
-    const files = joined.results.map((result) => asPlanned(config.root, result));
+    const merged = await join(run, blobs, coverage);
+    const files = merged.results.map((result) => asPlanned(config.root, result));
     // A run only reads the timings, but a merge writes them.
     checkOutputs(config, { ...rows, timings: { ...(rows.timings as Option), writes: 'file' } }, { files });
-    const { results, filter, mayBeEmpty, startedAt, durationMs } = joined;
-    if (joined.problems.length === 0 && !mayBeEmpty) refuseIfNothingRan(filter, results);
+    const { results, filter, mayBeEmpty, startedAt, durationMs } = merged;
+    if (merged.problems.length === 0 && !mayBeEmpty) refuseIfNothingRan(filter, results);
 
     run.notify('info', `Merging ${plural(blobs.length, 'shard')}.`);
     run.emit({ type: 'run-started', suites: [], files, pipelines: { initial: 0, most: 0 } });
@@ -106,8 +110,8 @@ export async function mergeBlobs(given: Config, rows: OptionTable, options: RunO
       if (text) run.emit({ type: 'text', text });
       run.problems.push(...problems);
     }
-    if (config.timings) storeTimings(run, config.timings, joined);
-    const problems = [...joined.problems, ...run.problems];
+    if (config.timings) storeTimings(run, config.timings, merged);
+    const problems = [...merged.problems, ...run.problems];
     const summary = await conclude(config, { files: results, problems, hints: [], startedAt, durationMs });
     run.emit({ type: 'run-finished', summary });
     return summary;

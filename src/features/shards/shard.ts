@@ -9,7 +9,7 @@ import { messageOf } from '../../core/usage-error.js';
 import type { RunContext } from '../../run/context.js';
 import type { RunHooks } from '../../run/hooks.js';
 import type { RunPlan } from '../../run/run-plan.js';
-import { type Identity, opensLikeBlob, writeBlob } from './blob.js';
+import { type RunFingerprint, startsLikeBlob, writeBlob } from './blob.js';
 import { bundlesOf } from './bundles.js';
 import { digest, filesDigest, planDigest, runnerOptionsDigest, sourcesDigest } from './fingerprint.js';
 import { keyOf, split, type Timings } from './split.js';
@@ -22,7 +22,7 @@ interface Share {
   /** Its files' ids, before anything local narrows them down. */
   readonly assigned: readonly string[];
   /** Set where a blob is to be written. */
-  readonly identity?: Identity;
+  readonly identity?: RunFingerprint;
 }
 
 function timingsFor(run: RunContext): Timings | undefined {
@@ -42,7 +42,7 @@ function withTimings(history: History, timings: Timings = new Map()): History {
 }
 
 /** Taken before any test starts, since tests may write to the checkout. */
-async function identify(run: RunContext, plan: RunPlan, shards: readonly string[][]): Promise<Identity> {
+async function identify(run: RunContext, plan: RunPlan, shards: readonly string[][]): Promise<RunFingerprint> {
   const { root, filter, group, excludeGroup, coverage } = run.config;
   const globs = [coverage?.include, coverage?.exclude].map((list) => list?.map(rootToPlaceholder(root)).sort());
   return {
@@ -61,8 +61,8 @@ async function identify(run: RunContext, plan: RunPlan, shards: readonly string[
 /** Files with unmet requirements are shared out like any other: what is unmet here may be met on another machine. */
 async function takeShare(run: RunContext, plan: RunPlan, timings?: Timings): Promise<Share> {
   const { shard: { index, count } = WHOLE, blob } = run.config;
-  const bundles = count > 1 ? await bundlesOf(run, plan) : [plan.files.map(({ id }) => id)];
-  const shards = split(bundles, count, timings);
+  const groups = count > 1 ? await bundlesOf(run, plan) : [plan.files.map(({ id }) => id)];
+  const shards = split(groups, count, timings);
   const own = new Set(shards[index - 1]);
   if (run.config.shard) {
     const isTimed = plan.files.some(({ id }) => timings?.has(keyOf(id)));
@@ -76,7 +76,7 @@ async function takeShare(run: RunContext, plan: RunPlan, timings?: Timings): Pro
 /** Should this run die before its end, the blob of an earlier one must not stand in for it. */
 function discardBlob({ blob }: Config): void {
   try {
-    if (blob && opensLikeBlob(blob)) fs.unlinkSync(fs.realpathSync(blob));
+    if (blob && startsLikeBlob(blob)) fs.unlinkSync(fs.realpathSync(blob));
   } catch {
     // Planning reports a path that can't be written.
   }

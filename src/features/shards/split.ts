@@ -5,41 +5,41 @@ import { compareText } from '../../core/summary.js';
 export type Timings = ReadonlyMap<string, number>;
 
 /** The ids of files that stay on one machine. Mostly there is just one. */
-export type Bundle = readonly string[];
+export type FileGroup = readonly string[];
 
-/** macOS may spell an accent in a file name differently. */
+/** The id in a form that is the same on every machine: macOS may encode an accent in a file name differently. */
 export const keyOf = (id: string): string => id.normalize();
 
-interface Weighed {
-  readonly bundle: Bundle;
+interface TimedGroup {
+  readonly group: FileGroup;
   readonly ms: number;
 }
 
 interface Shard {
-  readonly load: Weighed[];
+  readonly load: TimedGroup[];
   ms: number;
 }
 
-const MOST_TRADES = 200;
-/** Times vary by more than this from run to run, so a better balance would be one on paper only. */
+const MOST_SWAPS = 200;
+/** How far above the ideal the longest shard may be. Times vary by more than this from run to run. */
 const GOOD_ENOUGH = 1.005;
 
 /** A file with no recorded time counts as an average one. With no timings at all, that makes a split by count. */
-function weigh(bundles: readonly Bundle[], timings: Timings): Weighed[] {
-  const known = bundles.flat().flatMap((id) => timings.get(keyOf(id)) ?? []);
+function withDurations(groups: readonly FileGroup[], timings: Timings): TimedGroup[] {
+  const known = groups.flat().flatMap((id) => timings.get(keyOf(id)) ?? []);
   const average = Math.round(known.reduce((sum, ms) => sum + ms, 0) / known.length) || 1;
   const msOf = (id: string): number => Math.max(1, timings.get(keyOf(id)) ?? average);
-  return bundles
-    .map((bundle) => ({
-      bundle,
-      key: bundle.map(keyOf).sort()[0] ?? '',
-      ms: bundle.reduce((sum, id) => sum + msOf(id), 0),
+  return groups
+    .map((group) => ({
+      group,
+      key: group.map(keyOf).sort()[0] ?? '',
+      ms: group.reduce((sum, id) => sum + msOf(id), 0),
     }))
-    .sort((a, b) => b.ms - a.ms || compareText(a.key, b.key) || compareText(a.bundle.join(), b.bundle.join()));
+    .sort((a, b) => b.ms - a.ms || compareText(a.key, b.key) || compareText(a.group.join(), b.group.join()));
 }
 
-/** Makes the one exchange with another shard that shortens `longest` the most. False where none does. */
-function trade(longest: Shard, shards: readonly Shard[]): boolean {
+/** Swaps the pair of groups with another shard that shortens `longest` the most. Returns false if none does. */
+function swap(longest: Shard, shards: readonly Shard[]): boolean {
   let best: { other: Shard; give: number; take: number; moved: number; gain: number } | undefined;
   const distinct = ({ load }: Shard): Map<number, number> => new Map(load.map(({ ms }, index) => [ms, index]));
   const offers = distinct(longest);
@@ -61,19 +61,19 @@ function trade(longest: Shard, shards: readonly Shard[]): boolean {
 }
 
 /** The ids of each shard that gets any: the longest bundle first, each to the shard that is the shortest so far. */
-export function split(bundles: readonly Bundle[], count: number, timings: Timings = new Map()): string[][] {
-  const weighed = weigh(bundles, timings);
-  const shards = weighed.slice(0, count).map((first): Shard => ({ load: [first], ms: first.ms }));
-  for (const next of weighed.slice(count)) {
+export function split(groups: readonly FileGroup[], count: number, timings: Timings = new Map()): string[][] {
+  const timed = withDurations(groups, timings);
+  const shards = timed.slice(0, count).map((first): Shard => ({ load: [first], ms: first.ms }));
+  for (const next of timed.slice(count)) {
     const shortest = shards.reduce((least, shard) => (shard.ms < least.ms ? shard : least));
     shortest.load.push(next);
     shortest.ms += next.ms;
   }
 
-  const lowerBound = Math.max(weighed[0]?.ms ?? 0, shards.reduce((sum, { ms }) => sum + ms, 0) / count);
-  for (let trades = 0; trades < MOST_TRADES && shards.length > 1; trades++) {
+  const lowerBound = Math.max(timed[0]?.ms ?? 0, shards.reduce((sum, { ms }) => sum + ms, 0) / count);
+  for (let swaps = 0; swaps < MOST_SWAPS && shards.length > 1; swaps++) {
     const longest = shards.reduce((most, shard) => (shard.ms > most.ms ? shard : most));
-    if (longest.ms <= lowerBound * GOOD_ENOUGH || !trade(longest, shards)) break;
+    if (longest.ms <= lowerBound * GOOD_ENOUGH || !swap(longest, shards)) break;
   }
-  return shards.map(({ load }) => load.flatMap(({ bundle }) => bundle));
+  return shards.map(({ load }) => load.flatMap(({ group }) => group));
 }

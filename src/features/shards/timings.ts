@@ -10,7 +10,7 @@ import { keyOf, type Timings } from './split.js';
 const FORMAT = 'paralane-timings';
 const VERSION = 1;
 const MOST_BYTES = 64 * 1024 ** 2;
-/** Any sum of such durations is an exact integer. */
+/** The cap on one duration, which keeps any sum of them an exact integer. */
 const LONGEST_MS = 7 * 24 * 3600 * 1000;
 
 function unusable(file: string, why: string, hint = 'paralane merge --timings=FILE writes a new one.'): UsageError {
@@ -35,12 +35,12 @@ function readJson(file: string): { format?: unknown; version?: unknown; files?: 
   }
 }
 
-/** `undefined` where there is no such file, as before the first merge. */
+/** Returns `undefined` if the file doesn't exist, as before the first merge. */
 export function readTimings(file: string): Timings | undefined {
   const json = readJson(file);
   if (!json) return undefined;
   const { format, version, files } = json;
-  // This keeps out .paralane/timings.json too, which is different on every machine.
+  // The check of the format also rejects .paralane/timings.json, which differs on every machine.
   if (format !== FORMAT) throw unusable(file, 'was not written by paralane merge');
   if (version !== VERSION) {
     const why = `has format ${JSON.stringify(version)}, and this paralane reads format ${VERSION}`;
@@ -55,18 +55,15 @@ export function readTimings(file: string): Timings | undefined {
   );
 }
 
-function earlierTimings(file: string): Timings {
-  try {
-    return readTimings(file) ?? new Map();
-  } catch {
-    return new Map();
-  }
-}
-
 /** A file that did not run this time keeps its earlier duration, unless it `isGone`. */
 export function writeTimings(file: string, results: readonly FileResult[], isGone: (id: string) => boolean): void {
   const planned = new Set(results.map(({ id }) => keyOf(id)));
-  const timings = new Map([...earlierTimings(file)].filter(([id]) => planned.has(id) || !isGone(id)));
+  const timings = new Map<string, number>();
+  try {
+    for (const [id, ms] of readTimings(file) ?? []) if (planned.has(id) || !isGone(id)) timings.set(id, ms);
+  } catch {
+    // A damaged file is replaced.
+  }
   for (const { id, outcome, attempts, cached, durationMs } of results) {
     if (attempts === 0 || cached || outcome === 'not-run') continue;
     timings.set(keyOf(id), Math.min(LONGEST_MS, Math.max(0, Math.round(durationMs))));

@@ -1,28 +1,27 @@
 import path from 'node:path';
-import type { Config } from '../../config/config.js';
 import type { Change } from '../../core/change.js';
 import { projectPath } from '../../core/paths.js';
 import { isFailure } from '../../core/results.js';
 import { nameOf } from '../cache/digests.js';
-import { type Graph, readGraph } from '../cache/graph.js';
-import { Impact } from '../cache/impact.js';
+import { type InputGraph, readInputGraph } from '../cache/graph.js';
+import { Impact, type ImpactSettings } from '../cache/impact.js';
 import { mapperOf } from '../cache/patterns.js';
-import type { Role } from './edit-classifier.js';
+import type { PathRole } from './edit-classifier.js';
 import type { KnownFile } from './latest-results.js';
 
 const SCRIPT = /\.([cm]?[jt]sx?|json|php)$/;
 
-/** What an edit reaches in watch mode, by the records as the last run has left them. */
-export class Reach {
-  readonly graph: Graph;
-  readonly #config: Config;
+/** Finds the test files that an edit affects, by the records as the last run left them. */
+export class AffectedFiles {
+  readonly graph: InputGraph;
+  readonly #config: ImpactSettings;
   readonly #files: ReadonlyMap<string, KnownFile>;
   readonly #inputs: ReadonlySet<string>;
   readonly #testsFor: ReturnType<typeof mapperOf>;
 
   /** `files` may grow while a run goes on. */
-  constructor(config: Config, files: ReadonlyMap<string, KnownFile>) {
-    this.graph = readGraph(config.root);
+  constructor(config: ImpactSettings, files: ReadonlyMap<string, KnownFile>) {
+    this.graph = readInputGraph(config.root);
     this.#config = config;
     this.#files = files;
     this.#inputs = new Set(this.graph.facts.map(({ input }) => input));
@@ -35,7 +34,7 @@ export class Reach {
     return read.map(({ input }) => input.slice(1)).filter((name) => path.isAbsolute(name) && SCRIPT.test(name));
   }
 
-  roleOf(change: Change): Role {
+  roleOf(change: Change): PathRole {
     const { root } = this.#config;
     const name = nameOf(root, change.path);
     if (this.#files.has(name)) return 'input';
@@ -55,7 +54,7 @@ export class Reach {
       const record = this.graph.entries.get(id);
       if (impact.certain(file, record)) return true;
       if (last?.isUnmet) return false;
-      // A rule of `watch.map` has the last word on the files whose record can't tell.
+      // For a file whose record can't tell, a matching rule of `watch.map` decides.
       if (!record) return impact.unmapped.length > 0;
       if (impact.possible(record, impact.unmapped)) return true;
       return last !== undefined && isFailure(last.outcome) && impact.unknown.some(({ kind }) => kind === 'added');

@@ -6,7 +6,7 @@ import { messageOf, UsageError } from '../../core/usage-error.js';
 import { STATUS_VARIABLE, type WatchStatus } from '../../core/watch-status.js';
 import { interruptionSignal } from '../../process/signals.js';
 import type { Execute } from '../../run/command.js';
-import { notifyOfError, notifyOfStanding } from '../../run/notify.js';
+import { notifyOfError, notifyOfVerdict } from '../../run/notify.js';
 import { updateStatus } from '../daemon/status.js';
 import { type KeyActions, readKeys } from './keys.js';
 import { WatchLoop } from './loop.js';
@@ -68,16 +68,16 @@ export const execute: Execute = async (config, invocation) => {
 
   const project: WatchedProject = new WatchedProject(config, {
     ...invocation,
-    onStart(current, order) {
+    onStart(current, request) {
       runs++;
       tell({ state: 'running' });
-      return screen.startRun(current, order);
+      return screen.startRun(current, request);
     },
-    onVerdict(standing, remarks) {
+    onVerdict(verdict, remarks) {
       watcher.add(project.outsideFiles);
-      tell({ state: 'watching', last: standing });
-      screen.verdict(standing, remarks);
-      if (project.config.notify) void notifyOfStanding(config.root, standing);
+      tell({ state: 'watching', last: verdict });
+      screen.verdict(verdict, remarks);
+      if (project.config.notify) void notifyOfVerdict(config.root, verdict);
     },
     onError(error) {
       // Bad usage ends the command, as it would any other. What an edit has broken, another may mend.
@@ -87,7 +87,7 @@ export const execute: Execute = async (config, invocation) => {
       if (project.config.notify) void notifyOfError(config.root, messageOf(error));
     },
   });
-  const loop = new WatchLoop(project, (paths) => screen.parked(paths));
+  const loop = new WatchLoop(project, (paths) => screen.suppressed(paths));
   const watcher = await startWatcher({
     root: config.root,
     ignores: ignoring(project),

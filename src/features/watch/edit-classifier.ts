@@ -1,9 +1,9 @@
-// Tells the user's edits from what a run writes itself, which no file system says.
+// Tells the user's edits from the files that a run writes itself. No file system says who changed a file.
 import type { Change } from '../../core/change.js';
 import type { TimedChange } from './watcher.js';
 
 /** What the records say of a path: a test reads it, a test writes it, or neither. */
-export type Role = 'input' | 'output' | 'unknown';
+export type PathRole = 'input' | 'output' | 'unknown';
 
 /** A run's `setup` comes before its tests, and its `teardown` after them. */
 export type Phase = 'setup' | 'tests' | 'teardown';
@@ -16,15 +16,15 @@ const MOST_FOLLOW_UPS = { suspect: 2, other: 20 };
 
 const CODE = /\.([cm]?[jt]sx?|vue|svelte|php|sh|py)$/;
 
-export class Triage {
-  /** By path: what keeps changing while tests run, and so waits for the user's next edit. */
-  readonly parked = new Map<string, Change>();
-  readonly #roleOf: (change: Change) => Role;
-  /** Paths that changed while nothing ran, and so by someone's hand. */
+export class EditClassifier {
+  /** By path: files that keep changing while tests run, and start no run until the user's next edit. */
+  readonly suppressed = new Map<string, Change>();
+  readonly #roleOf: (change: Change) => PathRole;
+  /** Paths that changed while nothing ran, and so were edited by someone. */
   readonly #edited = new Set<string>();
-  /** Paths that changed before a first run had come to its end. That run makes every output. */
+  /** Paths that changed before the first run ended. That run writes every output. */
   readonly #early = new Set<string>();
-  /** Paths that came to be while tests ran, and those that a setup or teardown has written. */
+  /** Paths that were created while tests ran, and those that a setup or teardown has written. */
   readonly #made = new Set<string>();
   readonly #built = new Set<string>();
   #phases: { readonly phase: Phase | undefined; readonly since: number }[] = [];
@@ -32,13 +32,13 @@ export class Triage {
   #followUps = 0;
   #isFollowUp = false;
   #edits: Change[] = [];
-  #doubtful: Change[] = [];
+  #uncertain: Change[] = [];
 
-  constructor(roleOf: (change: Change) => Role) {
+  constructor(roleOf: (change: Change) => PathRole) {
     this.#roleOf = roleOf;
   }
 
-  /** `undefined` ends the run. */
+  /** Notes that a run has entered a phase, or with `undefined` that it has ended. */
   enter(phase: Phase | undefined, now = Date.now()): void {
     this.#phases = [{ phase, since: now }, ...this.#phases.slice(0, 7)];
   }
@@ -48,13 +48,13 @@ export class Triage {
     this.#firstRunEndedAt = Math.min(this.#firstRunEndedAt, now);
   }
 
-  /** Says whether the change is enough of an edit to cancel a run for. */
+  /** Notes a change, and says whether it is so likely an edit that a run should be cancelled for it. */
   note(change: TimedChange): boolean {
     const { path, kind } = change;
     const phase =
       this.#phaseAt(change.at) ?? (kind === 'removed' ? this.#phaseAt(change.at - REMOVAL_LAG_MS) : undefined);
     if (!phase) {
-      // What `tee` writes of a verdict comes after the run.
+      // Output such as that of `tee` is written just after the run.
       if (this.#isOutput(change) && this.#roleOf(change) === 'unknown' && !CODE.test(path)) return false;
       this.#edited.add(path);
       this.#edits.push(change);
@@ -65,12 +65,12 @@ export class Triage {
       // The run that follows a setup sees for itself which inputs are no longer as they were.
       if (this.#built.has(path) || (phase === 'setup' && this.#roleOf(change) === 'input')) return false;
       if (isEarly || this.#followUps > 0) this.#built.add(path);
-      if (!isEarly) this.#doubtful.push(change);
+      if (!isEarly) this.#uncertain.push(change);
       return false;
     }
     if (kind === 'added') this.#made.add(path);
     if (isEarly) this.#early.add(path);
-    this.#doubtful.push(change);
+    this.#uncertain.push(change);
     return !this.#isOutput(change) && this.#followUps < this.#limitFor(path);
   }
 
@@ -79,21 +79,21 @@ export class Triage {
    * `hasNewFiles` is set where any file has come to be, since even an output may be a test file.
    */
   take(): { edits: Change[]; hasNewFiles: boolean } {
-    const [certain, doubtful] = [this.#edits.splice(0), this.#doubtful.splice(0)];
+    const [certain, uncertain] = [this.#edits.splice(0), this.#uncertain.splice(0)];
     if (certain.length > 0) {
-      certain.push(...this.parked.values());
+      certain.push(...this.suppressed.values());
       this.reset();
     }
-    const likely = doubtful.filter((change) => !this.#isOutput(change));
+    const likely = uncertain.filter((change) => !this.#isOutput(change));
     const isAllowed = ({ path }: Change): boolean => this.#followUps < this.#limitFor(path);
-    for (const change of likely) if (!isAllowed(change)) this.parked.set(change.path, change);
+    for (const change of likely) if (!isAllowed(change)) this.suppressed.set(change.path, change);
     const mayGoOn = this.#followUps < MOST_FOLLOW_UPS.other;
-    const hasNewFiles = mayGoOn && [...certain, ...doubtful].some(({ kind }) => kind === 'added');
+    const hasNewFiles = mayGoOn && [...certain, ...uncertain].some(({ kind }) => kind === 'added');
     this.#isFollowUp = certain.length === 0;
     return { edits: [...certain, ...likely.filter(isAllowed)], hasNewFiles };
   }
 
-  /** Call it when what `take` gave has led to a run. */
+  /** Call it when the edits from `take` have started a run. */
   ran(): void {
     if (this.#isFollowUp) this.#followUps++;
   }
@@ -102,7 +102,7 @@ export class Triage {
   reset(): void {
     this.#followUps = 0;
     this.#isFollowUp = false;
-    this.parked.clear();
+    this.suppressed.clear();
   }
 
   #phaseAt(time: number): Phase | undefined {

@@ -5,7 +5,7 @@ export interface KeyActions {
   failed(): void;
   /** Empty text removes the filter. */
   filter(of: 'path' | 'name', text: string): void;
-  /** A filter is being typed, and this is its text so far. It gets `undefined` when that is over. */
+  /** Gets the text of the filter that is being typed, and `undefined` when the typing is over. */
   typing(line: { readonly of: 'path' | 'name'; readonly text: string } | undefined): void;
   quit(): void;
 }
@@ -20,7 +20,7 @@ export const KEYS: readonly (readonly [key: string, does: string])[] = [
 
 const FILTER_KEYS: Readonly<Record<string, 'path' | 'name'>> = { p: 'path', '/': 'path', t: 'name' };
 
-/** Gives a function that takes each key as readline reports it. */
+/** Returns a function that takes each key as readline reports it. */
 function keyHandler(actions: KeyActions): (typed: string | undefined, key: readline.Key) => void {
   let line: { readonly of: 'path' | 'name'; readonly text: string } | undefined;
   const show = (next: typeof line): void => {
@@ -46,7 +46,7 @@ function keyHandler(actions: KeyActions): (typed: string | undefined, key: readl
   };
 }
 
-/** Reads keys from a terminal or a pipe, until the function that it gives is called. */
+/** Reads keys from a terminal or a pipe, until the function that it returns is called. */
 export function readKeys(stdin: NodeJS.ReadStream, actions: KeyActions): () => void {
   const handle = keyHandler(actions);
   const setRaw = (isRaw: boolean): unknown => stdin.isTTY && stdin.setRawMode(isRaw);

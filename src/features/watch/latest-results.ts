@@ -7,37 +7,34 @@ export interface KnownFile {
   readonly id: string;
   readonly path: string;
   readonly suite: string;
-  /** Absent until it has had a result. */
+  /** The file's latest result. Absent until it has had one. */
   readonly last?: { readonly outcome: FileOutcome; readonly counts: Counts; readonly isUnmet: boolean };
 }
 
 /** The latest result of each file, over all the runs of watch mode. */
-export class Standings {
+export class LatestResults {
   readonly files = new Map<string, KnownFile>();
   /** The files that were chosen for a run, and have had no result since. */
-  readonly owed = new Set<string>();
+  readonly pending = new Set<string>();
 
   follow(event: RunEvent): void {
     if (event.type === 'run-started') {
       for (const { id, path, suite } of event.files) {
         this.files.set(id, { id, path, suite, last: this.files.get(id)?.last });
-        this.owed.add(id);
+        this.pending.add(id);
       }
-    } else if (
-      (event.type === 'file-finished' || event.type === 'file-revised') &&
-      event.result.outcome !== 'not-run'
-    ) {
+    } else if ('result' in event && event.result.outcome !== 'not-run') {
       const { id, path, suite, outcome, attempts, cached } = event.result;
       const last = { outcome, counts: countTests([event.result]), isUnmet: attempts === 0 && !cached };
       this.files.set(id, { id, path, suite, last });
-      this.owed.delete(id);
+      this.pending.delete(id);
     }
   }
 
   forget(isGone: (file: KnownFile) => boolean): void {
     for (const { id } of [...this.files.values()].filter(isGone)) {
       this.files.delete(id);
-      this.owed.delete(id);
+      this.pending.delete(id);
     }
   }
 
@@ -51,7 +48,7 @@ export class Standings {
       for (const key of Object.keys(counts) as (keyof Counts)[]) counts[key] += last?.counts[key] ?? 0;
     }
     const failedFiles = [...new Set(this.failed().map(({ path }) => path))].sort();
-    const ok = failedFiles.length === 0 && problems.length === 0 && this.owed.size === 0;
+    const ok = failedFiles.length === 0 && problems.length === 0 && this.pending.size === 0;
     return { ok, files: this.files.size, counts, failedFiles, problems, at: Date.now() };
   }
 }

@@ -9,7 +9,7 @@ import type { Output } from '../../reporters/terminal/printer.js';
 import { oneLine } from '../../reporters/terminal/safe-text.js';
 import type { Invocation } from '../../run/command.js';
 import { KEYS, type KeyActions } from './keys.js';
-import type { RunMessage } from './loop.js';
+import type { RunRequest } from './loop.js';
 
 const CLEAR_SCREEN = '\x1b[2J\x1b[H';
 const ERASE_BELOW = '\r\x1b[J';
@@ -34,7 +34,7 @@ export class WatchScreen {
   }
 
   /** Nothing more of a run is shown once it is cancelled. */
-  startRun(config: Config, { causes, signal }: RunMessage): Listener {
+  startRun(config: Config, { causes, signal }: RunRequest): Listener {
     const stdout = this.#stdout;
     this.#config = config;
     if (this.#hasRun) stdout.write(this.#isTerminal && !config.debug ? CLEAR_SCREEN : '\n');
@@ -66,7 +66,7 @@ export class WatchScreen {
     this.#idle();
   }
 
-  parked(paths: readonly string[]): void {
+  suppressed(paths: readonly string[]): void {
     const names = andMore(paths.map((file) => projectPath(this.#config.cwd, file)));
     this.warn(
       `${names} changed during each of the last runs, and starts no more. If tests write it, use watch.ignore.`,

@@ -10,10 +10,10 @@ import type { Invocation } from '../../run/command.js';
 import { planOnly } from '../../run/planning.js';
 import { runTests } from '../../run/run.js';
 import { explainChoice } from '../cache/narrowing.js';
-import { Reach } from './affected-files.js';
-import type { Role } from './edit-classifier.js';
-import { Standings } from './latest-results.js';
-import type { Choice, Project, RunMessage } from './loop.js';
+import { AffectedFiles } from './affected-files.js';
+import type { PathRole } from './edit-classifier.js';
+import { LatestResults } from './latest-results.js';
+import type { Project, RunRequest, Selection } from './loop.js';
 
 /** Files in the root that decide which suites there are, and which files they hold. */
 const CONFIG_NAME =
@@ -24,9 +24,9 @@ export type Filters = Partial<Pick<Config, 'filters' | 'filter'>>;
 
 export interface WatchOptions extends Pick<Invocation, 'argv' | 'reload' | 'registry'> {
   /** Gives the listener that shows a run. */
-  onStart(config: Config, order: RunMessage): Listener;
+  onStart(config: Config, request: RunRequest): Listener;
   /** `remarks` say where the choice of files rests on less than a record. */
-  onVerdict(standing: ProjectVerdict, remarks: readonly string[]): void;
+  onVerdict(verdict: ProjectVerdict, remarks: readonly string[]): void;
   onError(error: unknown): void;
 }
 
@@ -35,8 +35,8 @@ export class WatchedProject implements Project {
   #config: Config;
   readonly #options: WatchOptions;
   #filters: Filters = {};
-  readonly #standings = new Standings();
-  #reach: Reach;
+  readonly #latest = new LatestResults();
+  #affected: AffectedFiles;
   #spares: PrestartedProcesses | undefined;
   #isFirstRun = true;
   #mustReload = false;
@@ -44,7 +44,7 @@ export class WatchedProject implements Project {
   constructor(config: Config, options: WatchOptions) {
     this.#config = config;
     this.#options = options;
-    this.#reach = new Reach(config, this.#standings.files);
+    this.#affected = new AffectedFiles(config, this.#latest.files);
     this.#spares = config.container ? undefined : new PrestartedProcesses();
   }
 
@@ -61,7 +61,7 @@ export class WatchedProject implements Project {
   }
 
   get outsideFiles(): string[] {
-    return this.#reach.outsideFiles;
+    return this.#affected.outsideFiles;
   }
 
   /** Takes effect with the next run of all files. */
@@ -69,8 +69,8 @@ export class WatchedProject implements Project {
     this.#filters = filters;
   }
 
-  roleOf(change: Change): Role {
-    return this.reconfigures([change]) ? 'input' : this.#reach.roleOf(change);
+  roleOf(change: Change): PathRole {
+    return this.reconfigures([change]) ? 'input' : this.#affected.roleOf(change);
   }
 
   reconfigures(changes: readonly Change[]): boolean {
@@ -85,58 +85,58 @@ export class WatchedProject implements Project {
   affectedBy(changes: readonly Change[]): Set<string> {
     const { root } = this.#config;
     if (changes.some(({ kind }) => kind === 'removed')) {
-      this.#standings.forget((file) => !fs.existsSync(path.join(root, file.path)));
+      this.#latest.forget((file) => !fs.existsSync(path.join(root, file.path)));
     }
-    return this.#reach.affectedBy(changes);
+    return this.#affected.affectedBy(changes);
   }
 
   async hasNewTests(): Promise<boolean> {
     const files = await this.#plan().catch(() => undefined);
     // Where planning fails, a run will say why.
-    return files?.some(({ id }) => !this.#standings.files.has(id)) ?? true;
+    return files?.some(({ id }) => !this.#latest.files.has(id)) ?? true;
   }
 
   failed(): Set<string> {
-    return new Set(this.#standings.failed().map(({ id }) => id));
+    return new Set(this.#latest.failed().map(({ id }) => id));
   }
 
-  async run(order: RunMessage): Promise<boolean> {
+  async run(request: RunRequest): Promise<boolean> {
     const { onStart, onVerdict, onError, reload, argv, registry } = this.#options;
     const titles = new Map<string, string>();
     const planned = new Set<string>();
     const spares = this.#spares;
     try {
-      const show = onStart(this.config, order);
-      this.#mustReload ||= order.reloads;
+      const show = onStart(this.config, request);
+      this.#mustReload ||= request.reloads;
       if (this.#mustReload) this.#config = await reload();
-      const choice = this.#mustReload ? 'all' : order.choice;
+      const selection = this.#mustReload ? 'all' : request.selection;
       this.#mustReload = false;
       const listener: Listener = (event) => {
         if (event.type === 'run-started') {
           for (const { name, title } of event.suites) titles.set(name, title);
           for (const { id } of event.files) planned.add(id);
         }
-        this.#standings.follow(event);
-        order.listener(event);
+        this.#latest.follow(event);
+        request.listener(event);
         show(event);
       };
-      const { config, unaffected } = await this.#prepare(choice);
+      const { config, unaffected } = await this.#prepare(selection);
       const { problems } = await runTests(config, registry, {
         listener,
-        signal: order.signal,
+        signal: request.signal,
         argv,
         unaffected,
         spares,
       });
-      this.#reach = new Reach(config, this.#standings.files);
-      if (order.signal.aborted) return false;
+      this.#affected = new AffectedFiles(config, this.#latest.files);
+      if (request.signal.aborted) return false;
       // What was chosen and is in no plan any more, as after an edit of its groups.
-      this.#standings.forget(({ id }) => this.#standings.owed.has(id) && !planned.has(id));
-      onVerdict(this.#standings.verdict(problems), choice === 'all' ? this.#remarks(titles) : []);
+      this.#latest.forget(({ id }) => this.#latest.pending.has(id) && !planned.has(id));
+      onVerdict(this.#latest.verdict(problems), selection === 'all' ? this.#remarks(titles) : []);
       return true;
     } catch (error) {
-      order.ended();
-      if (!order.signal.aborted) onError(error);
+      request.ended();
+      if (!request.signal.aborted) onError(error);
       return false;
     } finally {
       await spares?.scope.close();
@@ -149,9 +149,9 @@ export class WatchedProject implements Project {
   }
 
   /** `--changed` and `--failed` choose the files of the first run alone. */
-  async #prepare(choice: Choice): Promise<{ config: Config; unaffected?: string[] }> {
+  async #prepare(selection: Selection): Promise<{ config: Config; unaffected?: string[] }> {
     const { config } = this;
-    const { files, owed } = this.#standings;
+    const { files, pending } = this.#latest;
     const isFirstRun = this.#isFirstRun;
     this.#isFirstRun = false;
     if (isFirstRun && (config.changed || config.failed)) {
@@ -159,12 +159,15 @@ export class WatchedProject implements Project {
       return { config };
     }
     const later = { ...config, changed: undefined, failed: false };
-    if (choice === 'all') {
-      this.#standings.forget(() => true);
+    if (selection === 'all') {
+      this.#latest.forget(() => true);
       return { config: later };
     }
-    for (const id of choice) owed.add(id);
-    return { config: { ...later, passWithNoTests: true }, unaffected: [...files.keys()].filter((id) => !owed.has(id)) };
+    for (const id of selection) pending.add(id);
+    return {
+      config: { ...later, passWithNoTests: true },
+      unaffected: [...files.keys()].filter((id) => !pending.has(id)),
+    };
   }
 
   async #plan(): Promise<readonly TestFile[]> {
@@ -173,10 +176,10 @@ export class WatchedProject implements Project {
   }
 
   #remarks(titles: ReadonlyMap<string, string>): string[] {
-    const ran = [...this.#standings.files.values()].filter(({ last }) => last && !last.isUnmet);
+    const ran = [...this.#latest.files.values()].filter(({ last }) => last && !last.isUnmet);
     return [...titles].flatMap(([name, title]) => {
       const ids = ran.filter(({ suite }) => suite === name).map(({ id }) => id);
-      return (ids.length > 0 && explainChoice(this.#reach.graph, title, ids)) || [];
+      return (ids.length > 0 && explainChoice(this.#affected.graph, title, ids)) || [];
     });
   }
 }

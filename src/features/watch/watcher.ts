@@ -4,13 +4,13 @@ import type { Change } from '../../core/change.js';
 import { isInside, projectPath } from '../../core/paths.js';
 import { messageOf } from '../../core/usage-error.js';
 
-/** One save can be several events, and one checkout thousands. */
+/** Events are batched until none has come for this long: one save can be several, and one checkout thousands. */
 const QUIET_MS = 10;
 const MOST_WAIT_MS = 500;
 
 const NEVER_WATCHED = /(^|\/)(node_modules|\.git|\.hg|\.svn|\.paralane|\.idea|\.nyc_output|\.phpunit\.cache)(\/|$)/;
 /** What editors, file browsers and test runners leave beside the sources. */
-const LITTER =
+const TEMPORARY_FILE =
   /(^|\/)(\.#.*|#.*#|4913|\.DS_Store|\.paralane-.*\.tmp|\.phpunit\.result\.cache|.*(~|\.sw[a-px]|___jb_\w+___))$/;
 
 const KINDS: Readonly<Record<string, Change['kind']>> = {
@@ -22,13 +22,13 @@ const KINDS: Readonly<Record<string, Change['kind']>> = {
 };
 
 export interface TimedChange extends Change {
-  /** When it happened, in milliseconds since the epoch. An event can come much later. */
+  /** When the change happened, in milliseconds since the epoch. Its event can come much later. */
   readonly at: number;
 }
 
 export interface WatcherOptions {
   readonly root: string;
-  /** Gets a path from the root. */
+  /** Whether a path, given from the root, is not to be watched. */
   ignores(name: string): boolean;
   onChanges(changes: readonly TimedChange[]): void;
   onError(message: string): void;
@@ -48,7 +48,7 @@ function statOf(file: string): fs.Stats | undefined {
   }
 }
 
-/** What is left of a path's events, by the first of them and by how the path is now. */
+/** The net change of a path after a batch of events, from the first of them and from the path's present state. */
 function outcomeOf({ path: file, kind, at }: TimedChange): TimedChange[] {
   const stats = statOf(file);
   if (!stats) return kind === 'added' ? [] : [{ path: file, kind: 'removed', at }];
@@ -64,10 +64,8 @@ export async function startWatcher({ root, ignores, onChanges, onError }: Watche
   const hasComposer = fs.existsSync(path.join(root, 'composer.json'));
   const ignored = (file: string): boolean => {
     const name = projectPath(root, file);
-    return (
-      name !== '' &&
-      (NEVER_WATCHED.test(name) || LITTER.test(name) || (hasComposer && name === 'vendor') || ignores(name))
-    );
+    if (name === '') return false;
+    return NEVER_WATCHED.test(name) || TEMPORARY_FILE.test(name) || (hasComposer && name === 'vendor') || ignores(name);
   };
   const watcher = watch(root, { ignored, ignoreInitial: true, followSymlinks: false, ignorePermissionErrors: true });
   const pending = new Map<string, TimedChange>();

@@ -20,27 +20,27 @@ test('all work gets done, no lock is held twice, and nothing waits for a free lo
       const workOf = (id) => work[Number.parseInt(id, 10)];
       const roll = (sides) => dice.next().value % sides;
       const backlog = new Backlog(work);
-      const [owed, finished, jobIds] = [[], new Set(), []];
+      const [unfinished, finished, jobIds] = [[], new Set(), []];
       for (let repeats = 3; !backlog.isDone; ) {
         for (const { ids, jobId } of backlog.release(window)) {
-          owed.push(...ids);
+          unfinished.push(...ids);
           jobIds.push(jobId);
         }
-        const held = [...new Set(owed.map(workOf))].flatMap(({ locks }) => locks);
+        const held = [...new Set(unfinished.map(workOf))].flatMap(({ locks }) => locks);
         assert.equal(new Set(held).size, held.length);
         if (window > 2 * work.length) {
-          const waiting = work.filter(({ ids }) => ids.some((id) => !finished.has(id) && !owed.includes(id)));
+          const waiting = work.filter(({ ids }) => ids.some((id) => !finished.has(id) && !unfinished.includes(id)));
           assert.ok(waiting.every(({ locks }) => locks.some((lock) => held.includes(lock))));
         }
-        assert.notEqual(owed.length, 0);
-        const [id] = owed.splice(roll(owed.length), 1);
+        assert.notEqual(unfinished.length, 0);
+        const [id] = unfinished.splice(roll(unfinished.length), 1);
         backlog.finish(id);
         backlog.finish(id);
         finished.add(id);
         if (roll(5) === 0 && repeats-- > 0) backlog.repeat(id);
       }
       assert.equal(finished.size, work.flatMap(({ ids }) => ids).length);
-      assert.deepEqual([owed, new Set(jobIds).size], [[], jobIds.length]);
+      assert.deepEqual([unfinished, new Set(jobIds).size], [[], jobIds.length]);
     },
   );
   fc.assert(property, { seed: 7, numRuns: 200 });

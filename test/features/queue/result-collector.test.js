@@ -4,8 +4,8 @@ import fc from 'fast-check';
 import { unstartedResult } from '#src/core/results.js';
 import { Backlog } from '#src/features/queue/backlog.js';
 import { report } from '#src/features/queue/messages.js';
-import { Tally } from '#src/features/queue/result-collector.js';
-import { Crew, Mate } from '#src/features/queue/worker-registry.js';
+import { ResultCollector } from '#src/features/queue/result-collector.js';
+import { RemoteWorker, WorkerRegistry } from '#src/features/queue/worker-registry.js';
 
 const FILE = { id: 'a.test.js', path: 'a.test.js', suite: 'all' };
 
@@ -16,9 +16,9 @@ test('a file finishes once, with one coverage, and fails if any worker saw it fa
     outcome: fc.constantFrom('passed', 'failed', 'skipped'),
   });
   const property = fc.asyncProperty(said, fc.array(said), async (first, later) => {
-    const [results, events, imported, crew] = [new Map(), [], [], new Crew()];
+    const [results, events, imported, workers] = [new Map(), [], [], new WorkerRegistry()];
     const emit = ({ type, result }) => events.push(type) && results.set(result.id, result);
-    const books = {
+    const sink = {
       root: '/p',
       files: [FILE],
       results,
@@ -26,12 +26,17 @@ test('a file finishes once, with one coverage, and fails if any worker saw it fa
       emit,
       importCoverage: async (data) => imported.push(data),
     };
-    const tally = new Tally(books, new Backlog([]), crew);
+    const collector = new ResultCollector(sink, new Backlog([]), workers);
     const all = [{ ...first, type: 'finished' }, ...later];
     for (const [coverage, { by, type, outcome }] of all.entries()) {
       const result = unstartedResult({ ...FILE, path: '../../elsewhere' }, outcome, '');
-      await tally.read(crew.mate(by), { type, result, isSettled: true, coverage });
-      await tally.read(crew.mate(by), { type, result: { ...result, id: 'unplanned' }, isSettled: true, coverage });
+      await collector.read(workers.get(by), { type, result, isSettled: true, coverage });
+      await collector.read(workers.get(by), {
+        type,
+        result: { ...result, id: 'unplanned' },
+        isSettled: true,
+        coverage,
+      });
     }
     assert.equal(events.lastIndexOf('file-finished'), 0);
     assert.deepEqual([imported, [...results.values()].map(({ path }) => path)], [[0], [FILE.path]]);
@@ -46,8 +51,8 @@ test('a file finishes once, with one coverage, and fails if any worker saw it fa
 test('reports are read once each and in order, however they arrive', () => {
   const arrivals = fc.shuffledSubarray([0, 1, 2, 3, 4, 0, 2, 4], { minLength: 8 });
   const property = fc.property(arrivals, (sequences) => {
-    const mate = new Mate('x');
-    const read = sequences.flatMap((sequence) => mate.inOrder({ sequence, sentMs: 0 }, 0));
+    const worker = new RemoteWorker('x');
+    const read = sequences.flatMap((sequence) => worker.inOrder({ sequence, sentMs: 0 }, 0));
     assert.deepEqual(
       read.map(({ sequence }) => sequence),
       [0, 1, 2, 3, 4],

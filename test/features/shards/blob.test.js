@@ -6,9 +6,9 @@ import { fileURLToPath } from 'node:url';
 import zlib from 'node:zlib';
 import { unstartedResult } from '#src/core/results.js';
 import { openBlob, readBody, writeBlob } from '#src/features/shards/blob.js';
-import { gatherBlobs } from '#src/features/shards/find-blobs.js';
+import { findBlobs } from '#src/features/shards/find-blobs.js';
 import { planDigest } from '#src/features/shards/fingerprint.js';
-import { Joined } from '#src/features/shards/merged-results.js';
+import { MergedResults } from '#src/features/shards/merged-results.js';
 import { sandbox } from '../../support/sandbox.js';
 
 const LABEL = { index: 1, count: 1, plan: planDigest(['a']), options: 'o', split: 's', tests: 't' };
@@ -33,11 +33,11 @@ function join(t, ...changes) {
       { ...BODY, ...body },
     );
   }
-  const joined = new Joined(box.root);
-  const blobs = gatherBlobs(['blobs'], box.root);
-  for (const blob of blobs) joined.add(blob, readBody(blob));
-  joined.checkWhole(blobs[0]);
-  return joined;
+  const merged = new MergedResults(box.root);
+  const blobs = findBlobs(['blobs'], box.root);
+  for (const blob of blobs) merged.add(blob, readBody(blob));
+  merged.checkComplete(blobs[0]);
+  return merged;
 }
 
 test('a blob of format 1 still merges', async (t) => {

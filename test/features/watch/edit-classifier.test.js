@@ -1,28 +1,28 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { Triage } from '#src/features/watch/edit-classifier.js';
+import { EditClassifier } from '#src/features/watch/edit-classifier.js';
 
 /** Drives a triage as the loop does, on a clock of its own. */
 function session(roles = {}) {
-  const triage = new Triage(({ path }) => roles[path] ?? 'unknown');
+  const classifier = new EditClassifier(({ path }) => roles[path] ?? 'unknown');
   let now = 0;
   const tick = () => {
     now += 1000;
     return now;
   };
-  const note = (path, kind = 'changed') => triage.note({ path, kind, at: tick() });
-  const edits = () => triage.take().edits.map(({ path }) => path);
+  const note = (path, kind = 'changed') => classifier.note({ path, kind, at: tick() });
+  const edits = () => classifier.take().edits.map(({ path }) => path);
   return {
-    triage,
+    classifier,
     note,
     edits,
     /** Gives the edits that are left when the run is over. */
     run(during = () => {}, phase = 'tests') {
-      triage.ran();
-      triage.enter(phase, tick());
+      classifier.ran();
+      classifier.enter(phase, tick());
       during();
-      triage.enter(undefined, tick());
-      triage.completed(now);
+      classifier.enter(undefined, tick());
+      classifier.completed(now);
       return edits();
     },
   };
@@ -62,13 +62,13 @@ test('a source that is saved during a run cancels it, time after time', () => {
 });
 
 test('an input that every run rewrites is parked until the user acts', () => {
-  const { run, note, edits, triage } = session({ 'state.json': 'input' });
+  const { run, note, edits, classifier } = session({ 'state.json': 'input' });
   const rounds = [1, 2, 3].map(() => run(() => note('state.json')).length);
   assert.deepEqual(rounds, [1, 1, 0]);
-  assert.deepEqual([...triage.parked.keys()], ['state.json']);
+  assert.deepEqual([...classifier.suppressed.keys()], ['state.json']);
   note('src/a.js');
   assert.deepEqual(edits(), ['src/a.js', 'state.json']);
-  assert.equal(triage.parked.size, 0);
+  assert.equal(classifier.suppressed.size, 0);
 });
 
 test("a setup's output is none of the user's edits, but a source saved during the setup is", () => {

@@ -1,60 +1,55 @@
 import type { RunMessage } from '../../../core/protocol/records.js';
-import type { Doubt, Inputs } from '../protocol.js';
-import type { Sighting, Sink } from './access.js';
-import type { Heritage } from './inherited-inputs.js';
+import type { Inputs, UntrackedEffect } from '../protocol.js';
+import type { AccessSink, InputAccess } from './access.js';
+import type { InheritedInputs } from './inherited-inputs.js';
 
-/** Gathers the sightings of the current file. */
-export class Tally {
-  readonly #heritage: Heritage | undefined;
-  #seen = new Set<Sighting>();
-  /** These hold for the whole process. */
+/** Collects the accesses of the current test file. */
+export class AccessLog {
+  readonly #inheritance: InheritedInputs | undefined;
+  #seen = new Set<InputAccess>();
+  /** Missing paths and threads are kept for the whole process, not for one file. */
   readonly #missing = new Set<string>();
   readonly #threads = { s: new Set<string>(), f: new Set<string>() };
 
-  /** A process that runs one file has no heritage. */
-  constructor(heritage: Heritage | undefined) {
-    this.#heritage = heritage;
+  /** `inheritance` is absent in a process that runs only one file. */
+  constructor(inheritance: InheritedInputs | undefined) {
+    this.#inheritance = inheritance;
   }
 
-  beginFile(file: RunMessage): void {
-    this.#heritage?.beginFile(file);
-  }
-
-  readonly add: Sink = (sighting, lasting) => {
-    if (this.#keep(sighting)) this.#heritage?.charge(sighting, lasting);
+  readonly add: AccessSink = (access, lasting) => {
+    if (this.#store(access)) this.#inheritance?.attribute(access, lasting);
   };
 
-  addFromThread(sighting: Sighting): void {
-    if (this.#keep(sighting)) this.#heritage?.chargeUntraced(sighting);
+  addFromThread(access: InputAccess): void {
+    if (this.#store(access)) this.#inheritance?.attributeUntraced(access);
   }
 
-  addWay(module: string, way: readonly Sighting[]): void {
-    const inputs = way.filter((sighting) => this.#keep(sighting));
-    this.#heritage?.resolved(module, inputs);
+  addLookups(module: string, lookups: readonly InputAccess[]): void {
+    const inputs = lookups.filter((access) => this.#store(access));
+    this.#inheritance?.resolved(module, inputs);
   }
 
-  /** All since the last call. */
+  /** The inputs that were recorded since the last call. */
   take(): Inputs {
     const seen = this.#seen;
     this.#seen = new Set();
-    const lenders = this.#heritage?.bequeath(seen);
-    if ([...this.#threads.s].some((id) => !this.#threads.f.has(id))) seen.add('dthread');
-    const lists: Record<string, string[]> = { r: [], l: [], p: [], w: [], e: [], d: [] };
-    for (const sighting of seen) lists[sighting.charAt(0)]?.push(sighting.slice(1));
-    const { r: files = [], l: folders, p = [], w: written, e: env, d } = lists;
+    const lenders = this.#inheritance?.addInherited(seen);
+    if ([...this.#threads.s].some((id) => !this.#threads.f.has(id))) seen.add('uthread');
+    const lists: Record<string, string[]> = { r: [], l: [], p: [], w: [], e: [], u: [] };
+    for (const access of seen) lists[access.charAt(0)]?.push(access.slice(1));
+    const { r: files = [], l: folders, p = [], w: written, e: env, u } = lists;
     const probed = p.filter((file) => !seen.has(`r${file}`));
-    const missing = [...this.#missing].filter((file) =>
-      ['r', 'l', 'p'].some((as) => seen.has((as + file) as Sighting)),
-    );
-    return { source: 'recorded', files, folders, probed, missing, written, env, lenders, doubts: d as Doubt[] };
+    const wasAccessed = (file: string): boolean => seen.has(`r${file}`) || seen.has(`l${file}`) || seen.has(`p${file}`);
+    const [missing, doubts] = [[...this.#missing].filter(wasAccessed), u as UntrackedEffect[]];
+    return { source: 'recorded', files, folders, probed, missing, written, env, lenders, doubts };
   }
 
-  /** Whether it is something that a later file can inherit. */
-  #keep(sighting: Sighting): boolean {
-    const kind = sighting.charAt(0);
-    if (kind === 'm') this.#missing.add(sighting.slice(1));
-    else if (kind === 's' || kind === 'f') this.#threads[kind].add(sighting.slice(1));
-    else this.#seen.add(sighting);
-    return 'rlped'.includes(kind);
+  /** Stores an access, and says whether it is of a kind that a later file can inherit. */
+  #store(access: InputAccess): boolean {
+    const kind = access.charAt(0);
+    if (kind === 'm') this.#missing.add(access.slice(1));
+    else if (kind === 's' || kind === 'f') this.#threads[kind].add(access.slice(1));
+    else this.#seen.add(access);
+    return 'rlpeu'.includes(kind);
   }
 }

@@ -1,36 +1,36 @@
 import { distPath } from '../../../core/dist-path.js';
 import { ALL_NAMES } from '../protocol.js';
-import type { Sink } from './access.js';
-import { callers, isWorkOf, TSX } from './callers.js';
-import { unseen } from './intercept.js';
+import type { AccessSink } from './access.js';
+import { callers, isCalledBy, TSX } from './callers.js';
+import { unrecorded } from './intercept.js';
 
 const { ownKeys, getOwnPropertyDescriptor } = Reflect;
 const OWN_CODE = distPath('');
 
-/** `debug` walks the names only to find the `DEBUG_*` options that shape its lines. */
+/** The package `debug` enumerates the environment only to find the `DEBUG_*` options that format its output. */
 const DEBUG = /[\\/]node_modules[\\/]debug[\\/]/;
 
-/** A shell changes these from one command to the next, so they count only when they are asked for by name. */
+/** Variables that a shell changes between commands. They count only when they are read by name. */
 const VOLATILE = /^(_|OLDPWD|SHLVL)$/;
 
 function isHarmlessWalk(): boolean {
   const [caller = ''] = callers();
-  return caller.startsWith(OWN_CODE) || DEBUG.test(caller) || isWorkOf(TSX);
+  return caller.startsWith(OWN_CODE) || DEBUG.test(caller) || isCalledBy(TSX);
 }
 
 /**
  * Code that walks the environment depends on the list of names, and on each value that it then reads. So a copy
  * such as `{ ...process.env }` depends on all of it, and a search for a prefix on no other value.
  */
-export function watchEnvironment(sink: Sink): void {
-  /** The names that the latest walk has yet to come to, and whether that walk counts. */
+export function watchEnvironment(sink: AccessSink): void {
+  /** The latest enumeration of `process.env`: the names that it has yet to read, and whether it is recorded. */
   let walk = { ahead: new Set<unknown>(), counts: true };
   const read = (name: string | symbol, takesValue: boolean): void =>
-    unseen(() => {
+    unrecorded(() => {
       if (typeof name !== 'string') return;
       if (walk.ahead.has(name)) {
         if (takesValue) walk.ahead.delete(name);
-        // A walk may skip a name, and then this is someone else's question.
+        // An enumeration may skip a name, in which case this read comes from other code.
         if (walk.counts ? !takesValue || VOLATILE.test(name) : isHarmlessWalk()) return;
       }
       sink(`e${name}`);
@@ -51,7 +51,7 @@ export function watchEnvironment(sink: Sink): void {
     },
     ownKeys(env) {
       const names = ownKeys(env);
-      unseen(() => {
+      unrecorded(() => {
         walk = { ahead: new Set(names), counts: !isHarmlessWalk() };
         if (walk.counts) sink(`e${ALL_NAMES}`);
       });
@@ -61,7 +61,7 @@ export function watchEnvironment(sink: Sink): void {
     set: (env, name, value) => Reflect.set(env, name, value),
   });
   process.env = watched;
-  // It would refuse a proxy, and tests use it to save the environment.
+  // structuredClone refuses a proxy, and tests use it to save the environment.
   globalThis.structuredClone = new Proxy(structuredClone, {
     apply: (clone, self, args) => Reflect.apply(clone, self, args[0] === watched ? args.with(0, { ...watched }) : args),
   });

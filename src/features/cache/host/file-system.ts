@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { binding, onCall } from './intercept.js';
-import type { Paths } from './path-tracker.js';
+import type { PathTracker } from './path-tracker.js';
 
 const { readdirSync } = fs;
 const { join } = path;
 const { O_WRONLY, O_RDWR, O_TRUNC, O_EXCL } = fs.constants;
 
-/** Functions of Node's binding. A `stat` reads, since it tells the size; `access` tells the mode. */
+/** Functions of Node's `fs` binding. `stat` counts as a read since it tells the size, and `access` the mode. */
 const READING = ['readFileUtf8', 'internalModuleReadJSON', 'stat', 'lstat', 'access', 'realpath'];
 const PROBING = ['existsSync', 'internalModuleStat'];
 const REMOVING = ['unlink', 'rmdir', 'rmSync'];
@@ -17,7 +17,7 @@ const COPYING = ['copyFile', 'cpSyncOverrideFile', 'link', 'rename'];
 const pathIn = ([first, second]: unknown[]): unknown =>
   typeof first === 'object' && !(first instanceof Uint8Array) ? second : first;
 
-function noteTree(paths: Paths, folder: string): void {
+function noteTree(paths: PathTracker, folder: string): void {
   paths.note('l', folder);
   for (const entry of readdirSync(folder, { withFileTypes: true })) {
     if (entry.isDirectory()) noteTree(paths, join(folder, entry.name));
@@ -32,7 +32,7 @@ function whenAnswered(args: unknown[], use: (answer: unknown) => void): (result:
   return (result) => (result instanceof Promise ? void result.then(use, () => {}) : use(result));
 }
 
-function watchWrites(native: object, paths: Paths): void {
+function watchWrites(native: object, paths: PathTracker): void {
   for (const name of ['open', 'openFileHandle', 'writeFileUtf8']) {
     onCall(native, name, (args) => {
       const flags = Number(args[name === 'writeFileUtf8' ? 2 : 1]);
@@ -63,7 +63,7 @@ function watchWrites(native: object, paths: Paths): void {
     // What is read through the link can't be told from what the file has written.
     if (typeof target === 'string' && typeof link === 'string') {
       const real = path.resolve(link, '..', target);
-      if (fs.statSync(real, { throwIfNoEntry: false })?.isDirectory()) paths.sink('dunknown');
+      if (fs.statSync(real, { throwIfNoEntry: false })?.isDirectory()) paths.sink('uunknown');
       else paths.note('r', real);
     }
     paths.wrote(link, true);
@@ -75,14 +75,14 @@ function watchWrites(native: object, paths: Paths): void {
   onCall(native, 'mkdtemp', (args) => whenAnswered(args, (folder) => paths.madeFolder(folder, true)));
 }
 
-/** These have bindings that are out of reach. */
-function watchPublic(paths: Paths): void {
+/** Intercepts the public functions whose bindings `process.binding` doesn't expose. */
+function watchPublic(paths: PathTracker): void {
   const { prototype } = fs.Dir;
   for (const name of ['read', 'readSync', 'entries', Symbol.asyncIterator]) {
     onCall<fs.Dir>(prototype, name, (_, folder) => {
       paths.note('l', folder.path);
-      // Without that method, there is no telling whether the folders inside are read too.
-      if (!('readSyncRecursive' in prototype)) paths.sink('dunknown');
+      // Without `readSyncRecursive`, there is no telling whether subfolders are listed too.
+      if (!('readSyncRecursive' in prototype)) paths.sink('uunknown');
     });
   }
   onCall(prototype, 'readSyncRecursive', ([entry]) => {
@@ -93,7 +93,7 @@ function watchPublic(paths: Paths): void {
   onCall(process, 'loadEnvFile', ([file = '.env']) => paths.note('r', file));
 }
 
-export function watchFileSystem(paths: Paths): void {
+export function watchFileSystem(paths: PathTracker): void {
   const native = binding<object>('fs');
   for (const name of READING) onCall(native, name, (args) => paths.isResolving || paths.note('r', args[0]));
   for (const name of PROBING) onCall(native, name, (args) => paths.isResolving || paths.note('p', pathIn(args)));

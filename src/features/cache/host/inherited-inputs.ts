@@ -2,20 +2,20 @@ import fs from 'node:fs';
 import { distPath } from '../../../core/dist-path.js';
 import type { RunMessage } from '../../../core/protocol/records.js';
 import { isDependency } from '../protocol.js';
-import { SCRIPT, type Sighting } from './access.js';
+import { type InputAccess, SCRIPT } from './access.js';
 import { callers, IMPORT, REQUIRE } from './callers.js';
-import { KeptModules } from './loaded-modules.js';
+import { LoadedModules } from './loaded-modules.js';
 
 const OWN_CODE = distPath('');
 
-/** Finding who is behind a sighting takes a stack trace. Past this many for one, it counts for every later file. */
+/** Attributing an access to a module costs a stack trace. Past this many, it counts for every later file. */
 const MOST_TRACES = 20;
 
 const { statSync } = fs;
 const isFile = (file: string): boolean => statSync(file, { throwIfNoEntry: false })?.isFile() === true;
 
-function addTo<Key>(map: Map<Key, Set<Sighting>>, key: Key, sighting: Sighting): void {
-  map.set(key, (map.get(key) ?? new Set()).add(sighting));
+function addTo<Key>(map: Map<Key, Set<InputAccess>>, key: Key, access: InputAccess): void {
+  map.set(key, (map.get(key) ?? new Set()).add(access));
 }
 
 /**
@@ -23,22 +23,22 @@ function addTo<Key>(map: Map<Key, Set<Sighting>>, key: Key, sighting: Sighting):
  * What a preload or a dependency touched counts for all later files, and what a module of the project touched for
  * those that use the module.
  */
-export class Heritage {
+export class InheritedInputs {
   readonly #root: string;
-  readonly #modules: KeptModules;
-  readonly #common = new Set<Sighting>();
-  /** By module: what its code has touched, and what Node looked at to find it. */
-  readonly #touched = new Map<string, Set<Sighting>>();
-  readonly #ways = new Map<string, Set<Sighting>>();
-  readonly #traces = new Map<Sighting, number>();
+  readonly #modules: LoadedModules;
+  readonly #common = new Set<InputAccess>();
+  /** By module: the accesses of its code, and the paths that Node tried while it resolved the module. */
+  readonly #touched = new Map<string, Set<InputAccess>>();
+  readonly #lookups = new Map<string, Set<InputAccess>>();
+  readonly #traces = new Map<InputAccess, number>();
   #file: RunMessage | undefined;
   #hasOpenedTest = false;
-  /** The host says that what runs now does so for all files. */
+  /** Set by the host while it runs code on behalf of all files, such as a root hook. */
   isCommon = false;
 
   constructor(root: string) {
     this.#root = root;
-    this.#modules = new KeptModules((file) => this.#isProjects(file));
+    this.#modules = new LoadedModules((file) => this.#isProjectFile(file));
   }
 
   beginFile(file: RunMessage): void {
@@ -47,52 +47,52 @@ export class Heritage {
     this.#modules.beginFile(file);
   }
 
-  resolved(module: string, way: readonly Sighting[]): void {
-    this.#opened(module);
-    const isCommon = this.#isPreloading || !this.#isProjects(module);
-    for (const sighting of way) {
-      if (isCommon) this.#common.add(sighting);
-      else addTo(this.#ways, module, sighting);
+  resolved(module: string, lookups: readonly InputAccess[]): void {
+    this.#noteIfTestFile(module);
+    const isCommon = this.#isPreloading || !this.#isProjectFile(module);
+    for (const access of lookups) {
+      if (isCommon) this.#common.add(access);
+      else addTo(this.#lookups, module, access);
     }
   }
 
-  /** Call it while the code that is behind the sighting runs. */
-  charge(sighting: Sighting, lasting = false): void {
-    const subject = sighting.slice(1);
-    const isTestFile = this.#opened(subject);
-    if (sighting[0] === 'r' && this.#modules.noteIfLoading(subject, this.#isPreloading)) {
+  /** Attributes an access to the modules on the call stack, so it must be called during that access. */
+  attribute(access: InputAccess, lasting = false): void {
+    const subject = access.slice(1);
+    const isTestFile = this.#noteIfTestFile(subject);
+    if (access[0] === 'r' && this.#modules.noteIfLoading(subject, this.#isPreloading)) {
       this.#touched.delete(subject);
       return;
     }
     if (isTestFile) return;
-    // That a module counts for everyone says nothing yet of what it imports.
-    if (this.#common.has(sighting) && !(SCRIPT.test(subject) && this.#isProjects(subject))) return;
-    const traces = (this.#traces.get(sighting) ?? 0) + 1;
-    this.#traces.set(sighting, traces);
-    const isTooFrequent = traces > MOST_TRACES && sighting[0] !== 'd';
-    if (lasting || this.#isPreloading || isTooFrequent || isDependency(this.#root, subject)) this.#common.add(sighting);
-    else this.#trace(sighting);
+    // A project module that counts for all files is still traced, to find what it imports.
+    if (this.#common.has(access) && !(SCRIPT.test(subject) && this.#isProjectFile(subject))) return;
+    const traces = (this.#traces.get(access) ?? 0) + 1;
+    this.#traces.set(access, traces);
+    const isTooFrequent = traces > MOST_TRACES && access[0] !== 'u';
+    if (lasting || this.#isPreloading || isTooFrequent || isDependency(this.#root, subject)) this.#common.add(access);
+    else this.#trace(access);
   }
 
-  /** For a sighting of another thread, where scripts are read for this one's imports. */
-  chargeUntraced(sighting: Sighting): void {
-    const subject = sighting.slice(1);
-    if (this.#opened(subject)) return;
-    const isSource = SCRIPT.test(subject) && this.#isProjects(subject) && !this.#isPreloading;
-    if (isSource && sighting[0] === 'r') this.#modules.noteImport(subject);
-    else if (!isSource) this.#common.add(sighting);
+  /** For an access in another thread, such as a loader's, which reads scripts for the main thread's imports. */
+  attributeUntraced(access: InputAccess): void {
+    const subject = access.slice(1);
+    if (this.#noteIfTestFile(subject)) return;
+    const isSource = SCRIPT.test(subject) && this.#isProjectFile(subject) && !this.#isPreloading;
+    if (isSource && access[0] === 'r') this.#modules.noteImport(subject);
+    else if (!isSource) this.#common.add(access);
   }
 
-  /** Adds the heritage to what the file itself has touched, and gives the files that loaded modules for it. */
-  bequeath(seen: Set<Sighting>): string[] {
+  /** Adds the inherited inputs to `seen`, and returns the ids of the earlier files that loaded modules for this one. */
+  addInherited(seen: Set<InputAccess>): string[] {
     const { inherited, lenders } = this.#modules.endFile();
-    for (const sighting of this.#common) seen.add(sighting);
+    for (const access of this.#common) seen.add(access);
     for (const module of inherited) {
       seen.add(`r${module}`);
-      for (const sighting of this.#touched.get(module) ?? []) seen.add(sighting);
+      for (const access of this.#touched.get(module) ?? []) seen.add(access);
     }
-    for (const [module, way] of this.#ways) {
-      if (seen.has(`r${module}`)) for (const sighting of way) seen.add(sighting);
+    for (const [module, lookups] of this.#lookups) {
+      if (seen.has(`r${module}`)) for (const access of lookups) seen.add(access);
     }
     return lenders;
   }
@@ -102,31 +102,31 @@ export class Heritage {
     return this.isCommon || !this.#hasOpenedTest;
   }
 
-  #isProjects(file: string): boolean {
+  #isProjectFile(file: string): boolean {
     return !file.startsWith('node:') && !file.startsWith(OWN_CODE) && !isDependency(this.#root, file);
   }
 
-  #opened(file: string): boolean {
+  #noteIfTestFile(file: string): boolean {
     const isTestFile = file === this.#file?.absolutePath;
     if (isTestFile) this.#hasOpenedTest = true;
     return isTestFile;
   }
 
-  #trace(sighting: Sighting): void {
+  #trace(access: InputAccess): void {
     const stack = callers();
     const [innermost] = stack;
-    const subject = sighting.slice(1);
+    const subject = access.slice(1);
     // Node also looks at each folder on the way to a module.
-    if (innermost === IMPORT && sighting[0] === 'r' && isFile(subject)) this.#modules.noteImport(subject);
-    if (innermost === IMPORT && sighting[0] !== 'p') return;
+    if (innermost === IMPORT && access[0] === 'r' && isFile(subject)) this.#modules.noteImport(subject);
+    if (innermost === IMPORT && access[0] !== 'p') return;
     if (innermost?.startsWith(OWN_CODE)) return;
-    for (const file of stack) if (this.#isProjects(file)) addTo(this.#touched, file, sighting);
+    for (const file of stack) if (this.#isProjectFile(file)) addTo(this.#touched, file, access);
 
     const outer = stack.find((file) => !isDependency(this.#root, file));
-    const isDependencys = innermost !== undefined && outer !== innermost;
-    // A dependency may keep what it reads. What it starts is the caller's, unless it does so as it loads.
+    const inDependency = innermost !== undefined && outer !== innermost;
+    // A dependency may cache what it reads. Its untracked effects are its caller's, unless they occur as it loads.
     const isKept =
-      sighting[0] === 'd' ? isDependencys && (outer === REQUIRE || outer === IMPORT) : isDependencys || !innermost;
-    if (isKept) this.#common.add(sighting);
+      access[0] === 'u' ? inDependency && (outer === REQUIRE || outer === IMPORT) : inDependency || !innermost;
+    if (isKept) this.#common.add(access);
   }
 }

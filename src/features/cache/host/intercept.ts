@@ -11,8 +11,8 @@ export const load = createRequire(import.meta.url);
 let isBusy = false;
 let hasFailed = false;
 
-/** Runs the probe's own code: what that touches is not seen, and what it throws never reaches a test. */
-export function unseen(work: () => void): void {
+/** Runs the probe's own code: its accesses are not recorded, and what it throws never reaches a test. */
+export function unrecorded(work: () => void): void {
   if (isBusy) return;
   isBusy = true;
   try {
@@ -29,28 +29,23 @@ export function hasGaps(): boolean {
   return hasFailed;
 }
 
-/** Does `work` while a property has another value. */
-export function whileSet<Value>(holder: object, key: string, value: unknown, work: () => Value): Value {
-  const before = getOwnPropertyDescriptor(holder, key);
-  defineProperty(holder, key, { value, writable: true, configurable: before?.configurable ?? true });
+/** Runs `work` without the warnings that Node gives for it under --pending-deprecation. */
+export function withoutWarning<Value>(work: () => Value): Value {
+  const before = getOwnPropertyDescriptor(process, 'noDeprecation');
+  defineProperty(process, 'noDeprecation', { value: true, writable: true, configurable: before?.configurable ?? true });
   try {
     return work();
   } finally {
-    if (before) defineProperty(holder, key, before);
-    else deleteProperty(holder, key);
+    if (before) defineProperty(process, 'noDeprecation', before);
+    else deleteProperty(process, 'noDeprecation');
   }
-}
-
-/** For what Node warns of under --pending-deprecation. */
-export function withoutWarning<Value>(work: () => Value): Value {
-  return whileSet(process, 'noDeprecation', true, work);
 }
 
 export function binding<Exports = Record<string, { prototype: object }>>(name: string): Exports {
   return withoutWarning(() => (process as unknown as { binding(name: string): Exports }).binding(name));
 }
 
-/** What `observe` returns is called with the result, unless the call throws. A function that Node lacks is left out. */
+/** Calls `observe` before each call of a method, if it exists. If that returns a function, it gets the result. */
 export function onCall<Self>(
   holder: object | undefined,
   name: string | symbol,
@@ -60,12 +55,12 @@ export function onCall<Self>(
   if (!holder || typeof original !== 'function') return;
   function trap(target: Method, self: Self, args: unknown[]): unknown {
     let after: unknown;
-    unseen(() => {
+    unrecorded(() => {
       after = observe(args, self);
     });
     try {
       const result: unknown = apply(target, self, args);
-      if (typeof after === 'function') unseen(() => (after as (result: unknown) => void)(result));
+      if (typeof after === 'function') unrecorded(() => (after as (result: unknown) => void)(result));
       return result;
     } catch (error) {
       // The error of a system call would otherwise begin with the probe's frame.

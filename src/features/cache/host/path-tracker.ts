@@ -5,19 +5,19 @@ import { distPath } from '../../../core/dist-path.js';
 import { isInside } from '../../../core/paths.js';
 import type { StartMessage } from '../../../core/protocol/records.js';
 import { isDependency } from '../protocol.js';
-import { SCRIPT, type Sink } from './access.js';
+import { type AccessSink, SCRIPT } from './access.js';
 
-// Tests may stub any of these.
+// Tests may stub `fs`, `path` and `process`.
 const { existsSync } = fs;
 const { resolve, isAbsolute, dirname, join, sep } = path;
 const { cwd } = process;
 
-/** Devices, the kernel's files, and the caches of transformers. */
+/** Paths that are never inputs: devices, the kernel's files, and the caches of transformers. */
 const NO_INPUT = /^\/(dev|proc|sys)(\/|$)|[\\/]node_modules[\\/]\.cache([\\/]|$)|[\\/]tsx-[^\\/]+([\\/]\d+-\w+)?$/;
 const NORMAL = /^(\/\.?[^/.][^/]*)+$/;
 const OWN_PACKAGE = [distPath(''), distPath('../package.json')];
 
-export type ProbeOrder = Pick<StartMessage, 'root' | 'scratch' | 'inputs'>;
+export type ProbeSettings = Pick<StartMessage, 'root' | 'scratch' | 'inputs'>;
 
 function absolute(given: unknown): string | undefined {
   if (given instanceof URL) return fileURLToPath(given);
@@ -28,24 +28,24 @@ function absolute(given: unknown): string | undefined {
 }
 
 /** Tells the paths that are inputs of the current test file from those that it has made itself. */
-export class Paths {
-  /** Where sightings go for the time being. */
-  sink: Sink;
-  /** While `require` looks for a module, its calls go unnoted: the places follow from what it finds. */
+export class PathTracker {
+  /** Where accesses go. It is swapped while a module's lookups are collected. */
+  sink: AccessSink;
+  /** Set while `require` resolves a module. Those accesses are not recorded, but derived from the result. */
   isResolving = false;
-  readonly #order: ProbeOrder;
+  readonly #order: ProbeSettings;
   readonly #ignored: readonly string[];
   /** Whether each path existed when this process first came to it. */
   readonly #existed = new Map<string, boolean>();
-  /** Most paths come again and again. */
-  readonly #judged = new Map<unknown, string | false>();
+  /** Caches `#relevant`, since most paths are accessed many times. */
+  readonly #relevance = new Map<unknown, string | false>();
   readonly #checked = new Set<string>();
   readonly #written = new Set<string>();
-  /** Folders that the file has made, and whether their name is random. */
+  /** Folders that the test file has created, and whether the name of each is random. */
   readonly #made = new Map<string, boolean>();
   readonly #scoped = new Set<string>();
 
-  constructor(order: ProbeOrder, sink: Sink) {
+  constructor(order: ProbeSettings, sink: AccessSink) {
     this.#order = order;
     this.#ignored = [...OWN_PACKAGE, dirname(order.scratch), resolve(order.root, '.paralane')];
     this.sink = sink;
@@ -69,7 +69,7 @@ export class Paths {
     if (kind !== 'l' && this.#order.root.startsWith(file) && isInside(file, this.#order.root)) return;
     const made = this.#madeAbove(file);
     if (made) {
-      // All that is in a new folder is the file's own, as long as the folder is new each time.
+      // A new folder holds only the test's own output, as long as the folder is new in each run.
       if (!this.#made.get(made)) this.sink(`p${made}`);
       return;
     }
@@ -78,7 +78,7 @@ export class Paths {
     if (kind === 'r' && SCRIPT.test(file)) this.#noteScope(dirname(file));
   }
 
-  /** With `replaces`, nothing of what the path held before is left, so it is no input from now on. */
+  /** Notes a write. With `replaces`, the old content is gone, so the path is no input from now on. */
   wrote(given: unknown, replaces: boolean): void {
     const file = this.#relevant(given);
     if (!file || this.#madeAbove(file)) return;
@@ -86,7 +86,7 @@ export class Paths {
     this.sink(`w${file}`);
   }
 
-  /** Call it before the folder is made, or with `isRandom` afterwards. */
+  /** Notes a new folder: before it is created, or with `isRandom` afterwards. */
   madeFolder(given: unknown, isRandom: boolean): void {
     const folder = this.#relevant(given);
     if (!folder || this.#madeAbove(folder) || (!isRandom && existsSync(folder))) return;
@@ -96,16 +96,16 @@ export class Paths {
   }
 
   #relevant(given: unknown): string | undefined {
-    const known = this.#judged.get(given);
+    const known = this.#relevance.get(given);
     if (known !== undefined) return known || undefined;
     const file = absolute(given);
     if (!file) return undefined;
-    const isDependencys = this.isDependency(file);
+    const inDependency = this.isDependency(file);
     const isRelevant =
-      (this.followsDependencies || !isDependencys) &&
+      (this.followsDependencies || !inDependency) &&
       !this.#ignored.some((start) => file.startsWith(start)) &&
-      ((file.startsWith(this.#order.root) && !isDependencys) || !NO_INPUT.test(file));
-    if (file === given) this.#judged.set(file, isRelevant && file);
+      ((file.startsWith(this.#order.root) && !inDependency) || !NO_INPUT.test(file));
+    if (file === given) this.#relevance.set(file, isRelevant && file);
     return isRelevant ? file : undefined;
   }
 
@@ -117,17 +117,17 @@ export class Paths {
     return undefined;
   }
 
-  /** The parent looks at the inputs after the run, and has to know if one has come or gone meanwhile. */
+  /** The parent hashes inputs after the run, and has to know if one was created or removed meanwhile. */
   #checkExistence(file: string): void {
     if (!this.followsDependencies || this.#checked.has(file) || this.isDependency(file)) return;
     this.#checked.add(file);
     const exists = existsSync(file);
     if (!exists) this.sink(`m${file}`);
-    if (this.#existed.get(file) === !exists) this.sink('dunknown');
+    if (this.#existed.get(file) === !exists) this.sink('uunknown');
     else this.#existed.set(file, exists);
   }
 
-  /** The nearest package.json decides how a script loads. Node reads it out of sight, and only once. */
+  /** The nearest package.json decides how a script loads. Node reads it in native code, and only once. */
   #noteScope(folder: string): void {
     if (this.#scoped.has(folder)) return;
     this.#scoped.add(folder);

@@ -1,9 +1,10 @@
 import Module from 'node:module';
 import path from 'node:path';
-import type { Sighting } from './access.js';
-import { unseen } from './intercept.js';
-import type { Paths } from './path-tracker.js';
+import type { InputAccess } from './access.js';
+import { unrecorded } from './intercept.js';
+import type { PathTracker } from './path-tracker.js';
 
+export type OnResolved = (module: string, lookups: readonly InputAccess[]) => void;
 type FindPath = (request: string, folders: string[] | null, ...rest: unknown[]) => string | false;
 
 const { apply } = Reflect;
@@ -14,14 +15,14 @@ const MANIFEST = `${sep}package.json`;
 const RELATIVE = /^\.\.?([\\/]|$)/;
 const PACKAGE_NAME = /^(@[^/]+\/)?[^/]+/;
 
-/** What `require` tries for a path, in its order. */
-function endings(): string[] {
+/** The suffixes that `require` tries on a path, in its order. */
+function suffixes(): string[] {
   const extensions = Object.keys(loader._extensions);
   return ['', ...extensions, MANIFEST, ...extensions.map((extension) => `${sep}index${extension}`)];
 }
 
-/** A file that appears in a place where Node looked in vain will be loaded in place of the one that it found. */
-function notePlaces(paths: Paths, request: string, folders: readonly string[], found: string | false): void {
+/** Notes each path that Node tried before `found`: a file that appears there would be loaded instead. */
+function noteCandidates(paths: PathTracker, request: string, folders: readonly string[], found: string | false): void {
   const isPath = isAbsolute(request) || RELATIVE.test(request);
   for (const folder of isAbsolute(request) ? [request] : folders) {
     if (!isPath && paths.isDependency(folder)) {
@@ -32,43 +33,43 @@ function notePlaces(paths: Paths, request: string, folders: readonly string[], f
       continue;
     }
     const base = resolve(folder, request);
-    for (const ending of endings()) {
-      if (base + ending === found) return;
-      paths.note(ending === MANIFEST ? 'r' : 'p', base + ending);
+    for (const suffix of suffixes()) {
+      if (base + suffix === found) return;
+      paths.note(suffix === MANIFEST ? 'r' : 'p', base + suffix);
     }
   }
 }
 
 /**
- * Node remembers how it has resolved a request, so `onResolved` gets the way to each module, for the later files of
- * the process. The way to no module goes to the sink.
+ * Node caches each resolution, so `onResolved` gets the paths that were tried, for the later files of the process. The
+ * lookups of a request that failed go straight to the sink.
  */
-export function watchResolution(paths: Paths, onResolved: (module: string, way: readonly Sighting[]) => void): void {
-  const ways = new Map<string, Sighting[]>();
+export function watchResolution(paths: PathTracker, onResolved: OnResolved): void {
+  const known = new Map<string, InputAccess[]>();
 
-  function noteWay(request: string, folders: readonly string[], found: string | false): void {
+  function noteLookups(request: string, folders: readonly string[], found: string | false): void {
     const { sink } = paths;
     const from = folders[0] ?? '';
     if (!found) {
-      notePlaces(paths, request, folders, found);
+      noteCandidates(paths, request, folders, found);
       return;
     }
-    // What a package finds among its own dependencies is settled by the installation.
+    // How a package resolves its own dependencies depends only on the installation.
     if (paths.isDependency(found) && (!paths.followsDependencies || paths.isDependency(dirname(from)))) return;
     const key = `${request}\0${from}\0${found}`;
-    const way = ways.get(key) ?? [];
-    if (!ways.has(key)) {
-      ways.set(key, way);
-      paths.sink = (sighting) => way.push(sighting);
+    const lookups = known.get(key) ?? [];
+    if (!known.has(key)) {
+      known.set(key, lookups);
+      paths.sink = (access) => lookups.push(access);
       try {
-        notePlaces(paths, request, folders, found);
-        // It may be resolved and never loaded.
+        noteCandidates(paths, request, folders, found);
+        // The module may be resolved and never loaded.
         paths.note('p', found);
       } finally {
         paths.sink = sink;
       }
     }
-    onResolved(found, way);
+    onResolved(found, lookups);
   }
 
   loader._findPath = new Proxy(loader._findPath, {
@@ -80,7 +81,7 @@ export function watchResolution(paths: Paths, onResolved: (module: string, way: 
         return found;
       } finally {
         paths.isResolving = false;
-        unseen(() => noteWay(args[0], args[1] ?? [], found));
+        unrecorded(() => noteLookups(args[0], args[1] ?? [], found));
       }
     },
   });

@@ -1,7 +1,7 @@
-import type { Sink } from './access.js';
-import { isWorkOf, TSX } from './callers.js';
-import { binding, load, onCall, unseen } from './intercept.js';
-import type { Paths } from './path-tracker.js';
+import type { AccessSink } from './access.js';
+import { isCalledBy, TSX } from './callers.js';
+import { binding, load, onCall, unrecorded } from './intercept.js';
+import type { PathTracker } from './path-tracker.js';
 
 interface Handle {
   getsockname(out: { port?: number }): number;
@@ -19,38 +19,38 @@ function isThisMachine(address: unknown): boolean {
   return [os.hostname(), ...own].includes(String(address).replace(/%.*/, ''));
 }
 
-/** Gives a function that tells whether a connection to someone else's server is still open. */
-function watchNetwork(sink: Sink): () => boolean {
+/** Returns a function that says whether a connection to a server of another process is still open. */
+function watchNetwork(sink: AccessSink): () => boolean {
   /** The ports and socket paths that this process has listened on. */
   const served = new Set<unknown>();
   let foreign: Handle[] = [];
-  const serves = (_: unknown[], handle: Handle) => (): void => {
+  const onListen = (_: unknown[], handle: Handle) => (): void => {
     const name: { port?: number } = {};
     if (handle.getsockname(name) === 0) served.add(name.port);
   };
-  const reaches = (place: unknown, address: unknown, handle: Handle): void => {
-    if ((served.has(place) && isThisMachine(address)) || isWorkOf(TSX)) return;
+  const onConnect = (portOrPath: unknown, address: unknown, handle: Handle): void => {
+    if ((served.has(portOrPath) && isThisMachine(address)) || isCalledBy(TSX)) return;
     foreign.push(handle);
-    sink('dnetwork');
+    sink('unetwork');
   };
 
   const [tcp, udp] = [binding('tcp_wrap').TCP?.prototype, binding('udp_wrap').UDP?.prototype];
-  onCall(tcp, 'listen', serves);
+  onCall(tcp, 'listen', onListen);
   for (const family of ['', '6']) {
-    onCall<Handle>(tcp, `connect${family}`, ([, address, port], handle) => reaches(port, address, handle));
-    onCall(udp, `bind${family}`, serves);
-    onCall<Handle>(udp, `connect${family}`, ([address, port], handle) => reaches(port, address, handle));
-    onCall<Handle>(udp, `send${family}`, ([, , , port, address], handle) => address && reaches(port, address, handle));
+    onCall<Handle>(tcp, `connect${family}`, ([, address, port], handle) => onConnect(port, address, handle));
+    onCall(udp, `bind${family}`, onListen);
+    onCall<Handle>(udp, `connect${family}`, ([address, port], handle) => onConnect(port, address, handle));
+    onCall<Handle>(udp, `send${family}`, ([, , , port, to], handle) => to && onConnect(port, to, handle));
   }
   const pipe = binding('pipe_wrap').Pipe?.prototype;
   onCall(pipe, 'bind', ([name]) => served.add(name));
-  onCall<Handle>(pipe, 'connect', ([, name], handle) => reaches(name, '', handle));
+  onCall<Handle>(pipe, 'connect', ([, name], handle) => onConnect(name, '', handle));
 
   const dns = binding('cares_wrap');
-  onCall(dns, 'getaddrinfo', ([, host]) => isThisMachine(host) || sink('dnetwork'));
+  onCall(dns, 'getaddrinfo', ([, host]) => isThisMachine(host) || sink('unetwork'));
   const resolver = dns.ChannelWrap?.prototype ?? {};
   for (const name of Object.getOwnPropertyNames(resolver).filter((key) => /^(query|getHostBy)/.test(key))) {
-    onCall(resolver, name, () => sink('dnetwork'));
+    onCall(resolver, name, () => sink('unetwork'));
   }
 
   return () => {
@@ -59,25 +59,24 @@ function watchNetwork(sink: Sink): () => boolean {
   };
 }
 
-/** Watches for what reaches past the record. Call the function that it gives at the start and end of each file. */
-export function watchDoubts(paths: Paths, sink: Sink): () => void {
-  const spawns = (): unknown => isWorkOf(TSX) || sink('dsubprocess');
-  onCall(binding('process_wrap').Process?.prototype, 'spawn', spawns);
-  onCall(binding('spawn_sync'), 'spawn', spawns);
+/** Records untracked effects. Call the function that it returns at the start and end of each file. */
+export function watchUntrackedEffects(paths: PathTracker, sink: AccessSink): () => void {
+  const onSpawn = (): unknown => isCalledBy(TSX) || sink('usubprocess');
+  onCall(binding('process_wrap').Process?.prototype, 'spawn', onSpawn);
+  onCall(binding('spawn_sync'), 'spawn', onSpawn);
   onCall(process, 'dlopen', ([, file]) => {
     paths.note('r', file, true);
-    sink('dnative', true);
+    sink('unative', true);
   });
-  (load('node:diagnostics_channel') as typeof import('node:diagnostics_channel')).subscribe(
-    'worker_threads',
-    (message) =>
-      unseen(() => isWorkOf(TSX) || sink(`s${(message as { worker: { threadId: number } }).worker.threadId}`)),
+  const { subscribe } = load('node:diagnostics_channel') as typeof import('node:diagnostics_channel');
+  subscribe('worker_threads', (message) =>
+    unrecorded(() => isCalledBy(TSX) || sink(`s${(message as { worker: { threadId: number } }).worker.threadId}`)),
   );
   const isStillConnected = watchNetwork(sink);
   const { moduleLoadList } = process as unknown as { moduleLoadList: readonly string[] };
 
   return () => {
-    if (isStillConnected()) sink('dnetwork');
-    if (NATIVE.some((id) => moduleLoadList.includes(id))) sink('dnative');
+    if (isStillConnected()) sink('unetwork');
+    if (NATIVE.some((id) => moduleLoadList.includes(id))) sink('unative');
   };
 }
