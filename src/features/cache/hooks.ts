@@ -1,6 +1,6 @@
 import type { RunContext } from '../../run/context.js';
 import type { RunHooks } from '../../run/hooks.js';
-import type { Reuse } from './reuse.js';
+import type { Reuse } from './recording.js';
 
 export function cacheHooks(run: RunContext): RunHooks {
   const { changed, failed } = run.config;
@@ -12,7 +12,7 @@ export function cacheHooks(run: RunContext): RunHooks {
       return changed || failed ? { ...narrowed, isPartial: true } : narrowed;
     },
     async prepare(plan) {
-      reuse = new (await import('./reuse.js')).Reuse(run, plan);
+      reuse = new (await import('./recording.js')).Reuse(run, plan);
       return { probes: { inputs: reuse.depth } };
     },
     beforeFiles: async () => reuse?.replay(run.coverage),

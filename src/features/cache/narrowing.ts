@@ -5,7 +5,7 @@ import { readHistory } from '../../storage/history.js';
 import { gitChanges } from './git-changes.js';
 import { appliesTo, type InputGraph, readInputGraph } from './graph.js';
 import { Impact } from './impact.js';
-import { type SuiteFacts, suiteFacts, tieOf } from './suite-facts.js';
+import { type SuiteFacts, suiteFacts, tieOf } from './suite-context.js';
 
 /** Says why a file is to run, if it is. */
 type Chooser = (file: TestFile, suite: SuiteFacts) => string | undefined;

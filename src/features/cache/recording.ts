@@ -8,7 +8,7 @@ import { TICK_MS } from './digests.js';
 import { type RanFile, readInputGraph, updateInputGraph } from './graph.js';
 import { Observations } from './observations.js';
 import type { Replay } from './replay.js';
-import { type SuiteFacts, suiteFacts } from './suite-facts.js';
+import { type SuiteFacts, suiteFacts } from './suite-context.js';
 
 /** The scratch prefix of the process that made an artifact. */
 const PROCESS_PREFIX = /[\\/]p\d+_/;

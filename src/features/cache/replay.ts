@@ -12,7 +12,7 @@ import { type Part, type Pass, PassStore, passKey } from './pass-store.js';
 import { EFFECT_PHRASES } from './protocol.js';
 import { toRanges } from './ranges.js';
 import { mannerOf } from './settings-key.js';
-import { type SuiteFacts, tieOf } from './suite-facts.js';
+import { type SuiteFacts, tieOf } from './suite-context.js';
 
 type Replayed = Pick<FileResult, 'tests' | 'notes' | 'durationMs'>;
 

@@ -7,13 +7,13 @@ import type { RunContext } from '../../run/context.js';
 import type { PortableCoverage } from '../../run/coverage-run.js';
 import type { RunHooks } from '../../run/hooks.js';
 import { describeSuites, type RunPlan } from '../../run/run-plan.js';
-import { bundlesOf } from '../shards/bundles.js';
+import { bundlesOf } from '../shards/file-groups.js';
 import { contentDigest, runnerOptionsDigest, sourcesDigest } from '../shards/fingerprint.js';
 import { RedisConnection } from './connection.js';
 import { Coordinator } from './coordinator.js';
 import { runIdOf } from './run-id.js';
 import { RunLease } from './run-lease.js';
-import { runSettingsOf } from './terms.js';
+import { runSettingsOf } from './run-settings.js';
 import { timeoutsOf } from './timeouts.js';
 
 function checkOptions({ shard, inOrder, coverage }: Config): void {

@@ -3,8 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { UsageError } from '../../core/usage-error.js';
 import type { RedisConnection } from './connection.js';
 import { RunQueues } from './run-queues.js';
+import type { RunSettings, SharedPlan } from './run-settings.js';
 import { type Phase, RunStatusKey } from './run-status.js';
-import type { RunSettings, SharedPlan } from './terms.js';
 import { HEARTBEAT_MS, type QueueTimeouts } from './timeouts.js';
 
 /** A coordinator's lease on a run id. It expires when the coordinator dies, which is how workers learn of that. */

@@ -5,7 +5,7 @@ import { UsageError } from '../../core/usage-error.js';
 import type { RunContext } from '../../run/context.js';
 import type { RunPlan } from '../../run/run-plan.js';
 import { contentDigest, runnerOptionsDigest, sourcesDigest } from '../shards/fingerprint.js';
-import type { RunSettings, SharedPlan } from './terms.js';
+import type { RunSettings, SharedPlan } from './run-settings.js';
 
 export interface WorkerPlan extends RunPlan {
   /** The result of a file that can't run here. */

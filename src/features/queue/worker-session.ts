@@ -7,8 +7,8 @@ import * as is from '../../storage/shape.js';
 import type { RedisConnection } from './connection.js';
 import type { Message, Report } from './messages.js';
 import { RunQueues } from './run-queues.js';
+import { type RunSettings, type SharedPlan, settings as settingsShape, sharedPlan } from './run-settings.js';
 import { isOver, type Phase, RunStatusKey } from './run-status.js';
-import { type RunSettings, type SharedPlan, settings as settingsShape, sharedPlan } from './terms.js';
 import { HEARTBEAT_MS, type QueueTimeouts, timeoutsOf } from './timeouts.js';
 
 /** A status older than this was left by a killed coordinator, and has yet to expire. */

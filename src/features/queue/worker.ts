@@ -16,7 +16,7 @@ import { withSetup } from '../../run/setup.js';
 import { RedisConnection } from './connection.js';
 import type { MessageOf } from './messages.js';
 import { runIdOf } from './run-id.js';
-import { withRunSettings } from './terms.js';
+import { withRunSettings } from './run-settings.js';
 import { timeoutsOf } from './timeouts.js';
 import { WorkerFeed } from './worker-feed.js';
 import { checkAlike, matchPlans, workerName } from './worker-plan.js';

@@ -10,7 +10,7 @@ import type { RunContext } from '../../run/context.js';
 import type { RunHooks } from '../../run/hooks.js';
 import type { RunPlan } from '../../run/run-plan.js';
 import { type RunFingerprint, startsLikeBlob, writeBlob } from './blob.js';
-import { bundlesOf } from './bundles.js';
+import { bundlesOf } from './file-groups.js';
 import { digest, filesDigest, planDigest, runnerOptionsDigest, sourcesDigest } from './fingerprint.js';
 import { keyOf, split, type Timings } from './split.js';
 import { readTimings } from './timings.js';
