@@ -28,6 +28,8 @@ export interface Runner {
   readonly relatedFiles?: RegExp;
   /** Globs of its own files, which coverage leaves out by default. */
   readonly nonSources?: readonly string[];
+  /** Matches the names of the caches that it writes into a project, which watch mode ignores. */
+  readonly cacheFiles?: RegExp;
   /** The variables that it sets in test processes. Values left by an outer test run are removed. */
   readonly variables?: readonly string[];
   /** The folders of its own code, whose stack frames are hidden. `*` stands for the rest of a name. */

@@ -23,13 +23,10 @@ async function runnableFiles(config: Config, registry: Registry): Promise<TestFi
 async function victimOf(config: Config, registry: Registry): Promise<TestFile> {
   const [victim, ...more] = await runnableFiles(config, registry);
   if (victim && more.every(({ path }) => path === victim.path)) return victim;
-  const [filter] = config.filters;
-  throw new UsageError(
-    `bisect takes one file that can run, and "${filter}" matches ${victim ? more.length + 1 : 'none'}.`,
-    {
-      hint: 'Give its whole path. `paralane list` shows the files.',
-    },
-  );
+  const count = victim ? more.length + 1 : 'none';
+  throw new UsageError(`bisect takes one file that can run, and "${config.filters[0]}" matches ${count}.`, {
+    hint: 'Give its whole path. `paralane list` shows the files.',
+  });
 }
 
 function describeFailure({ tests, reason }: FileResult): string {
@@ -37,21 +34,21 @@ function describeFailure({ tests, reason }: FileResult): string {
   return `  ${failed ? `${fullName(failed.name)}: ${failed.error?.message.split('\n')[0]}` : reason}`;
 }
 
-function describe(finding: BisectResult, victim: string, command: (paths: string[]) => string): string[] {
-  if (finding.kind === 'never-fails')
+function describe(result: BisectResult, victim: string, command: (paths: string[]) => string): string[] {
+  if (result.kind === 'never-fails')
     return [`No other file makes ${victim} fail. If it fails at random, try --repeat=20.`];
-  if (finding.kind === 'fails-alone') return [`${victim} fails by itself:`, describeFailure(finding.failure)];
-  if (finding.kind === 'external-state') {
+  if (result.kind === 'fails-alone') return [`${victim} fails by itself:`, describeFailure(result.failure)];
+  if (result.kind === 'external-state') {
     return [
       `${victim} now fails by itself, so something outside the process was spoiled, such as a file or a database, by one of:`,
-      ...finding.suspects.map(({ path }) => `  ${path}`),
+      ...result.suspects.map(({ path }) => `  ${path}`),
       'Reset that in "setup" in the config, which runs before each trial, and bisect again.',
     ];
   }
-  const paths = finding.polluters.map(({ path }) => path);
+  const paths = result.polluters.map(({ path }) => path);
   return [
     `${paths.join(' and then ')} ${paths.length > 1 ? 'make' : 'makes'} ${victim} fail:`,
-    describeFailure(finding.failure),
+    describeFailure(result.failure),
     'To see it:',
     `  ${command([...paths, victim])}`,
   ];
@@ -85,16 +82,16 @@ export const execute: Execute = async (given, { registry, rerunCommand }) => {
       exitCode = summary.exitCode;
       throw signal.reason;
     }
-    const company = before.length > 1 ? `After ${plural(before.length, 'file')}` : `After ${before[0]?.path}`;
-    say(`${before.length > 0 ? company : 'By itself'}: ${result.outcome}`);
+    const after = before.length > 1 ? `After ${plural(before.length, 'file')}` : `After ${before[0]?.path}`;
+    say(`${before.length > 0 ? after : 'By itself'}: ${result.outcome}`);
     return result;
   };
 
   say(`Looking for the file that makes ${victim.path} fail.`);
   try {
-    const finding = await findPolluters({ likely: ranBefore(victim, all, readHistory(config.root)), all }, trial);
-    say(`\n${describe(finding, victim.path, (paths) => rerunCommand(paths, ['--in-order'])).join('\n')}`);
-    return finding.kind === 'found' ? 0 : 1;
+    const result = await findPolluters({ likely: ranBefore(victim, all, readHistory(config.root)), all }, trial);
+    say(`\n${describe(result, victim.path, (paths) => rerunCommand(paths, ['--in-order'])).join('\n')}`);
+    return result.kind === 'found' ? 0 : 1;
   } catch (error) {
     if (signal.aborted) return exitCode;
     throw error;

@@ -1,10 +1,10 @@
 import type { RunContext } from '../../run/context.js';
 import type { RunHooks } from '../../run/hooks.js';
-import type { Reuse } from './recording.js';
+import type { Recording } from './recording.js';
 
 export function cacheHooks(run: RunContext): RunHooks {
   const { changed, failed } = run.config;
-  let reuse: Reuse | undefined;
+  let recording: Recording | undefined;
   return {
     async narrow(plan) {
       if (!changed && !failed && !run.options.unaffected) return plan;
@@ -12,11 +12,11 @@ export function cacheHooks(run: RunContext): RunHooks {
       return changed || failed ? { ...narrowed, isPartial: true } : narrowed;
     },
     async prepare(plan) {
-      reuse = new (await import('./recording.js')).Reuse(run, plan);
-      return { probes: { inputs: reuse.depth } };
+      recording = new (await import('./recording.js')).Recording(run, plan);
+      return { probes: { inputs: recording.depth } };
     },
-    beforeFiles: async () => reuse?.replay(run.coverage),
-    accept: (artifacts, result) => reuse?.accept(artifacts, result),
-    afterFiles: async () => reuse?.store(),
+    beforeFiles: async () => recording?.replay(run.coverage),
+    accept: (artifacts, result) => recording?.accept(artifacts, result),
+    afterFiles: async () => recording?.store(),
   };
 }

@@ -5,12 +5,12 @@ import { readHistory } from '../../storage/history.js';
 import { gitChanges } from './git-changes.js';
 import { appliesTo, type InputGraph, readInputGraph } from './graph.js';
 import { Impact } from './impact.js';
-import { type SuiteFacts, suiteFacts, tieOf } from './suite-context.js';
+import { type SuiteContext, suiteContexts, whyInseparable } from './suite-context.js';
 
 /** Says why a file is to run, if it is. */
-type Chooser = (file: TestFile, suite: SuiteFacts) => string | undefined;
+type Selector = (file: TestFile, suite: SuiteContext) => string | undefined;
 
-async function byChanges(run: RunContext, plan: RunPlan, graph: InputGraph, history: History): Promise<Chooser> {
+async function byChanges(run: RunContext, plan: RunPlan, graph: InputGraph, history: History): Promise<Selector> {
   const { config } = run;
   const changes = await gitChanges(config.root, config.changed as string, run.capture);
   const impact = new Impact(config, graph, changes, new Set(plan.files.map((file) => file.path)));
@@ -23,7 +23,7 @@ async function byChanges(run: RunContext, plan: RunPlan, graph: InputGraph, hist
     if (changes.length === 0) return undefined;
     const possible = impact.possible(record, impact.sources);
     if (possible) return possible;
-    // It may since have come to use one of the changed files.
+    // A file whose record is out of date may since have come to use one of the changed files.
     const stale = findStale(record);
     if (stale) return `${stale.input.slice(1)} is not as it was when the file last ran`;
     const [unknown] = impact.unknown;
@@ -31,13 +31,13 @@ async function byChanges(run: RunContext, plan: RunPlan, graph: InputGraph, hist
   };
 }
 
-function byFailure(history: History): Chooser {
+function byFailure(history: History): Selector {
   if (history.size === 0) return () => 'no earlier run is known';
   return ({ id }) => (history.get(id)?.failed ? 'it failed last time' : undefined);
 }
 
-/** For watch mode, which knows of the edits but not of what a setup has built from them. */
-function byExclusion(run: RunContext, unaffected: ReadonlySet<string>): Chooser {
+/** Selects for watch mode, which knows of the edits but not of what a setup has built from them. */
+function byExclusion(run: RunContext, unaffected: ReadonlySet<string>): Selector {
   const graph = run.config.setup ? readInputGraph(run.config.root) : undefined;
   const findStale = graph?.staleFinder();
   return ({ id }) => {
@@ -46,35 +46,35 @@ function byExclusion(run: RunContext, unaffected: ReadonlySet<string>): Chooser 
   };
 }
 
-/** Says where the choice rests on less than a record. */
-export function explainChoice(graph: InputGraph, title: string, ids: readonly string[]): string | undefined {
+/** A notice for a suite whose files are selected by less than full records. */
+export function describeBasis(graph: InputGraph, title: string, ids: readonly string[]): string | undefined {
   const records = ids.flatMap((id) => graph.entries.get(id) ?? []);
   if (records.length === 0) return `Nothing is recorded of what the files of ${title} depend on, so all of them run.`;
   if (records.every(({ source }) => source === 'recorded')) return undefined;
   return `The module graph of ${title} tells what a change affects. Add the other files that tests read to watch.map.`;
 }
 
-/** Leaves the files that `--changed`, `--failed` or watch mode ask for. */
+/** Narrows the plan to the files that `--changed`, `--failed` or watch mode ask for. */
 export async function narrowPlan(run: RunContext, plan: RunPlan): Promise<RunPlan> {
   const { root, changed, failed } = run.config;
   const history = changed || failed ? readHistory(root) : new Map();
   const graph = changed ? readInputGraph(root) : undefined;
-  const choosers = [
+  const selectors = [
     graph && (await byChanges(run, plan, graph, history)),
     failed ? byFailure(history) : undefined,
     run.options.unaffected && byExclusion(run, new Set(run.options.unaffected)),
   ];
   const reasons = new Map<string, string>();
-  for (const suite of suiteFacts(run.config, plan)) {
+  for (const suite of suiteContexts(run.config, plan)) {
     for (const file of suite.files) {
-      const reason = choosers.reduce<string | undefined>((found, choose) => found ?? choose?.(file, suite), undefined);
+      const reason = selectors.reduce<string | undefined>((found, select) => found ?? select?.(file, suite), undefined);
       if (reason) reasons.set(file.id, reason);
     }
     const rest = suite.files.filter(({ id }) => !reasons.has(id));
-    const tie = rest.length > 0 && rest.length < suite.files.length && (await tieOf(suite));
-    if (tie) for (const { id } of rest) reasons.set(id, `the files of its suite need each other: ${tie}`);
+    const dependence = rest.length > 0 && rest.length < suite.files.length && (await whyInseparable(suite));
+    if (dependence) for (const { id } of rest) reasons.set(id, `the files of its suite need each other: ${dependence}`);
     const ids = suite.files.map(({ id }) => id);
-    const basis = graph && explainChoice(graph, suite.planned.title, ids);
+    const basis = graph && describeBasis(graph, suite.planned.title, ids);
     if (basis) run.notify('info', basis);
   }
 

@@ -11,8 +11,8 @@ import type { Observations } from './observations.js';
 import { type Part, type Pass, PassStore, passKey } from './pass-store.js';
 import { EFFECT_PHRASES } from './protocol.js';
 import { toRanges } from './ranges.js';
-import { mannerOf } from './settings-key.js';
-import { type SuiteFacts, tieOf } from './suite-context.js';
+import { settingsKeyOf } from './settings-key.js';
+import { type SuiteContext, whyInseparable } from './suite-context.js';
 
 type Replayed = Pick<FileResult, 'tests' | 'notes' | 'durationMs'>;
 
@@ -22,9 +22,9 @@ export class Replay {
   readonly #coverage: CoverageRun | undefined;
   readonly #passes: PassStore;
   readonly #isTrusted: Matcher;
-  /** By file id. */
+  /** The key of each file's pass, by file id. */
   readonly #keys = new Map<string, string>();
-  /** By file id, and under `undefined` what belongs to no file. */
+  /** Stored coverage by file id, and under `undefined` the coverage that belongs to no file. */
   readonly #covered = new Map<string | undefined, Promise<Part | undefined>[]>();
 
   constructor(run: RunContext, coverage: CoverageRun | undefined) {
@@ -34,24 +34,25 @@ export class Replay {
     this.#isTrusted = globMatcher(run.config.cacheTrust, run.config.root);
   }
 
-  async replay(suites: readonly SuiteFacts[]): Promise<void> {
+  async replay(suites: readonly SuiteContext[]): Promise<void> {
     const { config, results } = this.#run;
     const history = readHistory(config.root);
     const { records } = this.#passes;
     const findStale = records.staleFinder();
     for (const suite of suites) {
       const files = suite.files.filter(({ id }) => !results.has(id));
-      const isTied = Boolean(await tieOf(suite));
-      const manner = this.#mannerOf(suite, isTied);
+      const isInseparable = Boolean(await whyInseparable(suite));
+      const settingsKey = this.#settingsKeyOf(suite, isInseparable);
       const valid = new Map<string, Pass>();
       for (const { id, path } of files) {
-        this.#keys.set(id, passKey(manner, id));
-        const pass = config.repeat === 1 && !history.get(id)?.failed && records.entries.get(passKey(manner, id));
+        this.#keys.set(id, passKey(settingsKey, id));
+        const pass = config.repeat === 1 && !history.get(id)?.failed && records.entries.get(passKey(settingsKey, id));
         if (pass && (pass.doubts.length === 0 || this.#isTrusted(path)) && !findStale(pass)) valid.set(id, pass);
       }
-      dropBorrowers(valid);
+      dropIncomplete(valid);
       const isWhole = files.every(({ id }) => valid.has(id));
-      if (isTied && !(isWhole && [...valid.values()].every(({ parts }) => this.#passes.readParts(parts)))) continue;
+      if (isInseparable && !(isWhole && [...valid.values()].every(({ parts }) => this.#passes.readParts(parts))))
+        continue;
       // With no file to run, the suite's global fixtures won't run either.
       const [{ shared = [] } = {}] = isWhole ? valid.values() : [];
       if (!(await this.#importAll(this.#passes.readParts(shared)))) continue;
@@ -65,12 +66,12 @@ export class Replay {
   /** Saves what a file's process has handed over of coverage, while that is still there. */
   keepCoverage(file: Pick<TestFile, 'id' | 'path'> | undefined, artifacts: readonly Artifact[]): void {
     const { id, path } = file ?? {};
-    const portion = this.#coverage?.portableOf(path, artifacts);
-    const part = portion?.then((data) => this.#passes.writePart(data)).catch(() => undefined);
+    const portable = this.#coverage?.portableOf(path, artifacts);
+    const part = portable?.then((data) => this.#passes.writePart(data)).catch(() => undefined);
     if (part) this.#covered.set(id, [...(this.#covered.get(id) ?? []), part]);
   }
 
-  /** `ran` has the results of the files that a process has run. */
+  /** Stores the passes among `ran`, the results of the files that a process has run. */
   async store(observations: Observations, ran: readonly FileResult[]): Promise<void> {
     const { records } = this.#passes;
     const obstacles = new Map<string, string[]>();
@@ -107,43 +108,43 @@ export class Replay {
     }
   }
 
-  #mannerOf({ planned, files, outline }: SuiteFacts, isTied: boolean): string {
+  #settingsKeyOf({ planned, files, outline }: SuiteContext, isInseparable: boolean): string {
     const { config } = this.#run;
     const { include, exclude } = this.#coverage?.request ?? {};
     const measured = this.#coverage && [include, exclude, config.coverage?.driver];
-    const together = isTied && files.map(({ id }) => id).sort();
-    return mannerOf(this.#run, planned.suite, [outline, planned.title, planned.chunkSize, measured, together]);
+    const together = isInseparable && files.map(({ id }) => id).sort();
+    return settingsKeyOf(this.#run, planned.suite, [outline, planned.title, planned.chunkSize, measured, together]);
   }
 
   #obstacleTo({ id, path }: FileResult, observations: Observations): string | undefined {
     const observation = observations.byFile.get(id);
     if (!observation) return "runs where its inputs can't be recorded";
     if (observation.source !== 'recorded') return 'has only the module graph of its runner for a record';
-    const [doubt] = observation.doubts;
-    if (doubt && !this.#isTrusted(path)) return `${EFFECT_PHRASES[doubt]}; cacheTrust can allow that`;
+    const [effect] = observation.doubts;
+    if (effect && !this.#isTrusted(path)) return `${EFFECT_PHRASES[effect]}; cacheTrust can allow that`;
     return observations.isUnchanged(observation) ? undefined : 'has an input that changed during the run';
   }
 
-  /** Coverage is refused where a source has changed that no test reads, such as one behind a source map. */
-  async #importAll(portions: readonly unknown[] | undefined): Promise<boolean> {
+  /** Imports coverage, and says whether that worked. It fails if a source that no test reads has changed. */
+  async #importAll(parts: readonly unknown[] | undefined): Promise<boolean> {
     try {
-      for (const portion of portions ?? []) await this.#coverage?.import(portion as PortableCoverage);
-      return portions !== undefined;
+      for (const portable of parts ?? []) await this.#coverage?.import(portable as PortableCoverage);
+      return parts !== undefined;
     } catch {
       return false;
     }
   }
 
   async #replayFile(file: TestFile, pass: Pass): Promise<void> {
-    const [replayed, ...portions] = this.#passes.readParts(pass.parts) ?? [];
-    if (!replayed || !(await this.#importAll(portions))) return;
+    const [replayed, ...parts] = this.#passes.readParts(pass.parts) ?? [];
+    if (!replayed || !(await this.#importAll(parts))) return;
     const result = { ...unstartedResult(file, 'passed', ''), ...(replayed as Replayed), reason: undefined };
     this.#run.emit({ type: 'file-finished', result: { ...result, cached: true } });
   }
 }
 
-/** The coverage of a pass is whole only beside that of the files that loaded modules for it, from the same run. */
-function dropBorrowers(valid: Map<string, Pass>): void {
+/** Drops passes whose coverage would be incomplete, as the files that loaded modules for them aren't replayed. */
+function dropIncomplete(valid: Map<string, Pass>): void {
   for (let before = -1; before !== valid.size; ) {
     before = valid.size;
     for (const [id, { lenders, storedAt }] of valid) {

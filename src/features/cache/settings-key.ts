@@ -1,17 +1,18 @@
-// What bears on every file of a suite, beside what each one reads.
+// The settings and files that every test file of a suite depends on, in addition to its own inputs.
 
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Config, SuiteConfig } from '../../config/config.js';
+import type { Config } from '../../config/config.js';
 import { rowsWhere } from '../../config/option.js';
 import { distPath } from '../../core/dist-path.js';
 import { hash } from '../../core/hash.js';
 import type { RunContext } from '../../run/context.js';
+import { isRunnerSettings, runnerNamed } from '../../runners/registry.js';
+import type { Suite } from '../../runners/runner.js';
 
 const LOCKFILE = /^(package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?|composer\.lock)$/;
 /** Runners and transformers read these in a process of their own, or before the probe starts. */
-const TOOL_CONFIG =
-  /^(package\.json|composer\.json|tsconfig.*\.json|phpunit.*\.xml.*|\.(mocharc|borp|c8rc|nycrc)\b.*|(jest|vite|vitest)\.(config|workspace)\.\w+)$/;
+const TOOL_CONFIG = /^(package\.json|composer\.json|tsconfig.*\.json|\.(c8rc|nycrc)\b.*)$/;
 
 const CHOOSES_TESTS =
   /^(-[tgfi]|--(test-(only|name-pattern|skip-pattern)|f?grep|invert|testNamePattern|filter|(exclude-)?group))(=|$)/;
@@ -22,12 +23,12 @@ const FORMAT_1_FIELDS =
   inOrder stopOn phpunitArgs repeat retries retryOn failOnFlaky timeoutMs leakTimeoutMs failOnLeak setup teardown
   pipelineSetup pipelineTeardown container`.split(/\s+/);
 
-export type RunSuite = SuiteConfig & { readonly script?: { readonly args: readonly string[] } };
+const isLockfile = (name: string): boolean => LOCKFILE.test(name);
+const isSettings = (name: string): boolean => isLockfile(name) || TOOL_CONFIG.test(name) || isRunnerSettings(name);
 
-function filesIn(folder: string, ...patterns: readonly RegExp[]): string[] {
+function filesIn(folder: string, isWanted: (name: string) => boolean): string[] {
   try {
-    const names = fs.readdirSync(folder).filter((name) => patterns.some((pattern) => pattern.test(name)));
-    return names.map((name) => path.join(folder, name));
+    return fs.readdirSync(folder).flatMap((name) => (isWanted(name) ? path.join(folder, name) : []));
   } catch {
     return [];
   }
@@ -36,69 +37,62 @@ function filesIn(folder: string, ...patterns: readonly RegExp[]): string[] {
 /** A package of a monorepo has its lockfile further up. */
 function lockfilesAbove(folder: string): string[] {
   const parent = path.dirname(folder);
-  const isTop = parent === folder || fs.existsSync(path.join(folder, '.git'));
-  if (isTop) return [];
-  return fs.existsSync(path.join(parent, 'package.json'))
-    ? [...filesIn(parent, LOCKFILE), ...lockfilesAbove(parent)]
-    : lockfilesAbove(parent);
+  if (parent === folder || fs.existsSync(path.join(folder, '.git'))) return [];
+  const own = fs.existsSync(path.join(parent, 'package.json')) ? filesIn(parent, isLockfile) : [];
+  return [...own, ...lockfilesAbove(parent)];
 }
 
-/** Such as `.env` in `--env-file=.env`. */
-function filesInOptions(root: string, words: readonly string[]): string[] {
+/** The files that options name, such as `.env` in `--env-file=.env`. */
+function filesInOptions(root: string, args: readonly string[]): string[] {
   const OPTION = /^--(env-file(?:-if-exists)?|test-global-setup|config|tsconfig|experimental-config-file)(?:=(.*))?$/;
-  return words.flatMap((word, at) => {
-    const match = OPTION.exec(word);
-    const value = match && (match[2] ?? words[at + 1]);
+  return args.flatMap((arg, at) => {
+    const match = OPTION.exec(arg);
+    const value = match && (match[2] ?? args[at + 1]);
     return value && fs.existsSync(path.resolve(root, value)) ? path.resolve(root, value) : [];
   });
 }
 
 /** The files that every test of a suite depends on, though none may read them. */
-export function commonFiles(config: Config, suite: RunSuite): string[] {
+export function commonFiles(config: Config, suite: Suite): string[] {
   const { root, configFile = [], runnerFile = [], bootstrap = [] } = config;
-  const words = [...(suite.script?.args ?? []), ...suite.passThrough, ...config.passThrough];
-  const found = [filesIn(root, LOCKFILE, TOOL_CONFIG), lockfilesAbove(root), filesInOptions(root, words)];
+  const args = [...(suite.script?.args ?? []), ...suite.passThrough, ...config.passThrough];
+  const found = [filesIn(root, isSettings), lockfilesAbove(root), filesInOptions(root, args)];
   return [...new Set([...found, configFile, runnerFile, bootstrap].flat())].filter((file) => fs.existsSync(file));
 }
 
 /** Splits the options for the runner into those that choose among a file's tests, with their values, and the rest. */
-function passedThrough(config: Config, suite: RunSuite): { choosing: string[]; others: string[] } {
+function splitPassThrough(config: Config, suite: Suite): { choosing: string[]; others: string[] } {
   const split = { choosing: [] as string[], others: [] as string[] };
   let isChoosing = false;
-  for (const word of [...suite.passThrough, ...config.passThrough]) {
-    if (word.startsWith('-')) isChoosing = CHOOSES_TESTS.test(word);
-    split[isChoosing ? 'choosing' : 'others'].push(word);
+  for (const arg of [...suite.passThrough, ...config.passThrough]) {
+    if (arg.startsWith('-')) isChoosing = CHOOSES_TESTS.test(arg);
+    split[isChoosing ? 'choosing' : 'others'].push(arg);
   }
   return split;
 }
 
-/** Under another outline, a file may load other things. It holds no path of this checkout. */
-export function outlineOf(config: Config, suite: RunSuite, common: readonly string[]): string {
+/** A hash of the settings that decide what a suite's files load. It holds no path of this checkout. */
+export function loadSettingsHash(config: Config, suite: Suite, common: readonly string[]): string {
   const { runner, env, command, script } = suite;
   const names = common.map((file) => path.relative(config.root, file)).sort();
   const chosenEnv = Object.entries(env).filter(([name]) => !name.startsWith('PARALANE_'));
-  return hash(JSON.stringify([runner, chosenEnv, command, script, names, passedThrough(config, suite).others]));
+  return hash(JSON.stringify([runner, chosenEnv, command, script, names, splitPassThrough(config, suite).others]));
 }
 
-/** Empty, unless options may have kept some of a file's tests from running. */
-export function narrowingOf(config: Config, suite: RunSuite): string {
-  const groups = suite.runner === 'phpunit' ? [...config.group, ...config.excludeGroup.map((name) => `!${name}`)] : [];
-  const words = [config.filter ?? [], groups, passedThrough(config, suite).choosing].flat();
-  return words.length > 0 ? hash(JSON.stringify(words)) : '';
+/** A hash of the options that choose among a file's tests. Empty if there are none. */
+export function testFilterHash(config: Config, suite: Suite): string {
+  const { hasOwnGroups } = runnerNamed(suite.runner);
+  const groups = hasOwnGroups ? [...config.group, ...config.excludeGroup.map((name) => `!${name}`)] : [];
+  const args = [config.filter ?? [], groups, splitPassThrough(config, suite).choosing].flat();
+  return args.length > 0 ? hash(JSON.stringify(args)) : '';
 }
 
-/** A pass stands only for the manner in which it was run. `more` is whatever else the caller knows to matter. */
-export function mannerOf(
-  { config, rows }: Pick<RunContext, 'config' | 'rows'>,
-  suite: RunSuite,
-  more: unknown,
-): string {
+/** A hash of the settings under which a pass is valid. `more` is whatever else the caller knows to matter. */
+export function settingsKeyOf({ config, rows }: RunContext, suite: Suite, more: unknown): string {
   const read = (field: string): unknown => config[field as keyof Config];
   const changed = rowsWhere(rows, ({ effects }) => effects.verdict).filter((row) => read(row.as) !== row.default);
-  const options = [...new Set([...FORMAT_1_FIELDS, ...changed.map(({ as }) => as)])].map((field) => [
-    field,
-    read(field),
-  ]);
+  const fields = new Set([...FORMAT_1_FIELDS, ...changed.map(({ as }) => as)]);
+  const options = [...fields].map((field) => [field, read(field)]);
   const { version } = JSON.parse(fs.readFileSync(distPath('../package.json'), 'utf8'));
   return hash(JSON.stringify([version, process.version, process.platform, process.arch, options, suite, more]));
 }

@@ -1,9 +1,10 @@
 import { createInterface } from 'node:readline';
+import type { Listener } from '../../core/events.js';
 import type { UsageError } from '../../core/usage-error.js';
 import type { Cli } from '../../run/command.js';
 import { type AgentMessage, type Assignment, type Interrupt, MESSAGE_MARK } from './messages.js';
 
-function tell(message: AgentMessage): void {
+function send(message: AgentMessage): void {
   process.stdout.write(`${MESSAGE_MARK}${JSON.stringify(message)}\n`);
 }
 
@@ -12,13 +13,8 @@ async function work({ config, env, task }: Assignment, cli: Cli, signal: AbortSi
   process.chdir(config.root);
   if (task.kind === 'run') {
     const { runTests } = await import('../../run/run.js');
-    return (
-      await runTests(config, cli.registry, {
-        ...task.options,
-        signal,
-        listener: (event) => tell({ type: 'event', event }),
-      })
-    ).exitCode;
+    const listener: Listener = (event) => send({ type: 'event', event });
+    return (await runTests(config, cli.registry, { ...task.options, signal, listener })).exitCode;
   }
   // A command watches for signals itself.
   signal.addEventListener('abort', () => process.kill(process.pid, signal.reason === 'SIGINT' ? 'SIGINT' : 'SIGTERM'));
@@ -39,10 +35,10 @@ export async function serveAsAgent(cli: Cli): Promise<number> {
       .on('close', () => process.exit(1));
   });
   try {
-    tell({ type: 'done', exitCode: await work(assignment, cli, controller.signal) });
+    send({ type: 'done', exitCode: await work(assignment, cli, controller.signal) });
   } catch (error) {
     if (!(error instanceof Error) || error.name !== 'UsageError') throw error;
-    tell({ type: 'usage-error', message: error.message, hint: (error as UsageError).hint });
+    send({ type: 'usage-error', message: error.message, hint: (error as UsageError).hint });
   }
   return 0;
 }

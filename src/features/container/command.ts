@@ -13,17 +13,13 @@ export const execute: Execute = async (config, { argv, line, registry }) => {
   }
   checkOutputs(config, registry.rows);
   const signal = interruptionSignal();
-  const end = await inContainer(
-    config,
-    config.container,
-    { kind: 'command', argv },
-    {
-      signal,
-      keepsContainer: line.command !== 'worker',
-      print: (line) => process.stdout.write(`${line}\n`),
-      listener: (event) => event.type === 'notice' && process.stderr.write(`${event.message}\n`),
-    },
-  );
+  const task = { kind: 'command', argv } as const;
+  const end = await inContainer(config, config.container, task, {
+    signal,
+    keepsContainer: line.command !== 'worker',
+    print: (text) => process.stdout.write(`${text}\n`),
+    listener: (event) => event.type === 'notice' && process.stderr.write(`${event.message}\n`),
+  });
   if (!end || signal.aborted) return 128 + os.constants.signals[signal.reason as NodeJS.Signals];
   if (end.kind === 'lost') throw startFailure(end);
   process.stderr.write(end.stderr);

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import type { Config } from '../../config/config.js';
 import { UsageError } from '../../core/usage-error.js';
 import { type AgentEnd, type AgentObserver, runAgent } from './agent-process.js';

@@ -7,7 +7,7 @@ import { FORMATS } from '../coverage/options.js';
 import { projectFolder } from './mounts.js';
 
 export interface StagedReports {
-  /** For the agent. */
+  /** The config for the agent, with the staged paths. */
   readonly config: Config;
   /** Moves what the agent wrote to where it was asked for. */
   deliver(): void;

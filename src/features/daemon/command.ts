@@ -22,7 +22,7 @@ function serve(): Promise<void> {
 }
 
 async function start({ foreground }: { foreground?: boolean }): Promise<void> {
-  // A list that can't be read is better said here than in a log.
+  // Reading the list here shows an error in it on the terminal, and not only in the log.
   readProjects();
   if (foreground) return serve();
   const running = await askDaemon('reload');

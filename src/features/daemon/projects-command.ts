@@ -21,16 +21,15 @@ function realFolder(typed: string): string {
   throw new UsageError(`${path.resolve(typed)} is not a folder.`, { hint: 'Give the folder of a project.' });
 }
 
-/** Commander can't tell a folder that was left out from the first word after `--`. */
-function splitOperands(cli: Cli, operands: readonly string[]): [word: string | undefined, args: readonly string[]] {
+/** Splits off the arguments for watch. Commander can't tell an omitted folder from the first argument after `--`. */
+function splitOperands(cli: Cli, operands: readonly string[]): [query: string | undefined, args: readonly string[]] {
   const dashes = process.argv.indexOf('--');
   const own = operands.length - (dashes < 0 ? 0 : process.argv.length - dashes - 1);
+  const hint = 'Filters and options for watch go after --.';
+  if (own > 1) throw new UsageError(`"${operands[1]}" is one word too many.`, { hint });
   // A misspelt option is refused now, and not later by a daemon that no one looks at.
-  if (own <= 1) cli.readCommandLine(['watch', ...operands.slice(own)]);
-  if (own <= 1) return [own === 1 ? operands[0] : undefined, operands.slice(own)];
-  throw new UsageError(`"${operands[1]}" is one word too many.`, {
-    hint: 'Filters and options for watch go after --.',
-  });
+  cli.readCommandLine(['watch', ...operands.slice(own)]);
+  return [own === 1 ? operands[0] : undefined, operands.slice(own)];
 }
 
 async function announce(done: string): Promise<void> {
@@ -54,11 +53,11 @@ async function add(cli: Cli, operands: string[], { name, notify = true }: Edits)
 }
 
 async function edit(cli: Cli, operands: string[], edits: Edits): Promise<void> {
-  const [word, args] = splitOperands(cli, operands);
+  const [query, args] = splitOperands(cli, operands);
   if (Object.keys(edits).length === 0 && args.length === 0) {
     throw new UsageError('Nothing was given to change.', { hint: 'See paralane projects edit --help.' });
   }
-  const { name } = findProject(readProjects(), word);
+  const { name } = findProject(readProjects(), query);
   const edited = (old: ListedProject): ListedProject => ({
     name: edits.name ?? old.name,
     path: edits.path === undefined ? old.path : realFolder(edits.path),
@@ -70,8 +69,8 @@ async function edit(cli: Cli, operands: string[], edits: Edits): Promise<void> {
   await announce(`Changed ${edits.name ?? name}.`);
 }
 
-async function remove(word: string | undefined): Promise<void> {
-  const project = findProject(readProjects(), word);
+async function remove(query: string | undefined): Promise<void> {
+  const project = findProject(readProjects(), query);
   await changeProjects((projects) => projects.filter(({ name }) => name !== project.name));
   await askDaemon('reload');
   removeStatus(project.path);
@@ -105,8 +104,8 @@ export const register: Register = (command, cli) => {
     .description("show a project's settings and its last result")
     .argument('[project]', 'a name or a folder')
     .option('--json', 'as JSON')
-    .action(async (word: string | undefined, { json }: { json?: boolean }) => {
-      const report = reportOn(findProject(readProjects(), word), await askDaemon('status'));
+    .action(async (query: string | undefined, { json }: { json?: boolean }) => {
+      const report = reportOn(findProject(readProjects(), query), await askDaemon('status'));
       print(json ? asJson(report) : infoLines(report));
     });
 

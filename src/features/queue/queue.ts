@@ -7,7 +7,7 @@ import type { RunContext } from '../../run/context.js';
 import type { PortableCoverage } from '../../run/coverage-run.js';
 import type { RunHooks } from '../../run/hooks.js';
 import { describeSuites, type RunPlan } from '../../run/run-plan.js';
-import { bundlesOf } from '../shards/file-groups.js';
+import { fileGroupsOf } from '../shards/file-groups.js';
 import { contentDigest, runnerOptionsDigest, sourcesDigest } from '../shards/fingerprint.js';
 import { RedisConnection } from './connection.js';
 import { Coordinator } from './coordinator.js';
@@ -53,7 +53,7 @@ async function openQueue(run: RunContext, url: string): Promise<RunHooks | undef
   async function dispatch(plan: RunPlan): Promise<void> {
     const { files } = plan;
     const locksOf = new Map(files.map(({ id, locks }) => [id, locks]));
-    const work = (await bundlesOf(run, plan)).map((ids) => ({
+    const work = (await fileGroupsOf(run, plan)).map((ids) => ({
       ids,
       locks: [...new Set(ids.flatMap((id) => locksOf.get(id) ?? []))],
     }));

@@ -9,16 +9,16 @@ import type { RunContext } from '../../run/context.js';
 import * as is from '../../storage/shape.js';
 import type { CoverageConfig } from '../coverage/config.js';
 
-/** Raise it with any change to the terms, the plan, the jobs or the reports. */
+/** The protocol's version. Raise it with any change to the settings, the plan, the jobs or the reports. */
 const VERSION = 1;
 
-type Measuring = Pick<CoverageConfig, 'include' | 'exclude' | 'all' | 'driver'>;
+type CoverageScope = Pick<CoverageConfig, 'include' | 'exclude' | 'all' | 'driver'>;
 
 export interface RunSettings {
   readonly version: number;
   /** By their names in `Config`: the options whose rows say that workers get them, and the queue's own timeout. */
   readonly options: Pick<Config, 'queueTimeoutMs'>;
-  readonly coverage?: Measuring;
+  readonly coverage?: CoverageScope;
   /** Digests that a worker's own must equal. */
   readonly runnerOptions: string;
   readonly sources?: string;
@@ -29,13 +29,18 @@ export interface SharedPlan {
   readonly suites: readonly { readonly name: string; readonly chunkSize: ChunkSize }[];
 }
 
-const words = is.array(is.string);
+const strings = is.array(is.string);
 
 export const settings = is.object<RunSettings>({
   version: is.oneOf(VERSION),
   options: is.object({ queueTimeoutMs: is.number }),
   coverage: is.optional(
-    is.object<Measuring>({ include: words, exclude: words, all: is.boolean, driver: is.oneOf('auto', 'ast', 'c8') }),
+    is.object<CoverageScope>({
+      include: strings,
+      exclude: strings,
+      all: is.boolean,
+      driver: is.oneOf('auto', 'ast', 'c8'),
+    }),
   ),
   runnerOptions: is.string,
   sources: is.optional(is.string),
@@ -48,7 +53,7 @@ export const sharedPlan = is.object<SharedPlan>({
 
 const travels = ({ effects }: Option): boolean => effects.workers === 'imposed' || effects.workers === 'inherited';
 
-function measuringOf({ include, exclude, all, driver }: Measuring, rewrite: Rewrite): Measuring {
+function coverageScopeOf({ include, exclude, all, driver }: CoverageScope, rewrite: Rewrite): CoverageScope {
   return { include: include.map(rewrite), exclude: exclude.map(rewrite), all, driver };
 }
 
@@ -58,11 +63,11 @@ export function runSettingsOf(
 ): RunSettings {
   const sent = rowsWhere(rows, travels).map(({ as }) => [as, config[as as keyof Config]]);
   const options = { ...Object.fromEntries(sent), queueTimeoutMs: config.queueTimeoutMs };
-  const coverage = config.coverage && measuringOf(config.coverage, rootToPlaceholder(config.root));
+  const coverage = config.coverage && coverageScopeOf(config.coverage, rootToPlaceholder(config.root));
   return { version: VERSION, options, coverage, ...digests };
 }
 
-/** A worker's config under these terms. `flags` are the names of those on its command line. */
+/** A worker's config with the run's settings applied. `flags` are the names of those on its command line. */
 export function withRunSettings(
   own: Config,
   rows: OptionTable,
@@ -70,10 +75,10 @@ export function withRunSettings(
   flags: ReadonlySet<string>,
 ): Config {
   const { options, coverage } = settings;
-  const replaced = rowsWhere(rows, ({ effects }) => effects.workers !== 'own' && effects.workers !== 'compared')
-    .filter(
-      ({ key, effects: { workers } }) => workers === 'imposed' || workers === 'ignored' || !flags.has(flagOf(key)),
-    )
+  const isReplaced = ({ key, effects: { workers } }: Option & { key: string }): boolean =>
+    workers === 'imposed' || workers === 'ignored' || (/^(inherited|typed)$/.test(workers) && !flags.has(flagOf(key)));
+  const replaced = rowsWhere(rows, () => true)
+    .filter(isReplaced)
     .map((row) => {
       const sent: unknown = travels(row) ? options[row.as as keyof typeof options] : undefined;
       if (sent === undefined) return [row.as, row.default];
@@ -83,6 +88,6 @@ export function withRunSettings(
   return {
     ...own,
     ...Object.fromEntries(replaced),
-    coverage: coverage && { ...measuringOf(coverage, placeholderToRoot(own.root)), perFile: false, thresholds: {} },
+    coverage: coverage && { ...coverageScopeOf(coverage, placeholderToRoot(own.root)), perFile: false, thresholds: {} },
   };
 }

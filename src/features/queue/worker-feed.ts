@@ -19,14 +19,14 @@ const MOST_LOST_WORKERS = 3;
 const IDLE_READING_MS = 100;
 
 /** A job whose files are with the engine. */
-interface Held {
+interface ActiveJob {
   readonly unfinished: Set<string>;
   readonly isSerial: boolean;
-  /** A suite's own limit on workers may keep it waiting. */
+  /** Whether a file of the job has started. A suite's own limit on workers may keep it waiting. */
   hasStarted: boolean;
 }
 
-function killer(file: TestFile): FileResult {
+function crashResult(file: TestFile): FileResult {
   const reason = `${MOST_LOST_WORKERS} workers were lost while they ran this file.`;
   const tests = [{ name: [file.path], outcome: 'failed' as const, durationMs: 0, error: { message: reason } }];
   return { ...unstartedResult(file, 'crashed', reason), tests, attempts: MOST_LOST_WORKERS };
@@ -40,10 +40,10 @@ export class WorkerFeed {
   readonly #session: WorkerSession;
   readonly #coverage: CoverageRun | undefined;
   readonly #puller: JobPuller;
-  readonly #leave: Rewrite;
+  readonly #toPortable: Rewrite;
   /** The files that are with the engine, and whether each one's result was sent. */
   readonly #pending = new Map<string, { sent: Promise<boolean>; settle: (sent: Promise<boolean>) => void }>();
-  readonly #jobs = new Set<Held>();
+  readonly #jobs = new Set<ActiveJob>();
   readonly #artifacts = new Map<string, readonly Artifact[]>();
   /** The files whose last process has ended. */
   readonly #settled = new Set<string>();
@@ -53,7 +53,7 @@ export class WorkerFeed {
     this.#session = session;
     this.#coverage = coverage;
     this.#puller = new JobPuller(session.queues);
-    this.#leave = rootToPlaceholder(run.config.root);
+    this.#toPortable = rootToPlaceholder(run.config.root);
     run.listen((event) => this.#relay(event));
     for (const signal of [run.signal, session.closing]) {
       signal.addEventListener('abort', () => this.#puller.stop());
@@ -67,35 +67,35 @@ export class WorkerFeed {
     else this.#coverage?.add(undefined, artifacts);
   }
 
-  /** Resolves when no more files are to come. `refusal` gives the result of a file that is not in `queue`. */
+  /** Resolves when no more files are to come. `resultIfUnrunnable` gives the result of a file that is not in `queue`. */
   async feed(
     engine: Engine,
     queue: readonly TestFile[],
-    width: PipelineCount,
-    refusal: (id: string) => FileResult,
+    pipelines: PipelineCount,
+    resultIfUnrunnable: (id: string) => FileResult,
   ): Promise<void> {
     const places = new Map(queue.map(({ id }, index) => [id, index]));
     const idleCores = idleMeter();
-    let capacity = width.initial;
+    let capacity = pipelines.initial;
     const follow = (): void => {
       const reading = { idleCores: idleCores(), running: this.#jobs.size, hasSpareMemory: hasSpareMemory() };
-      capacity = nextConcurrency(capacity, reading, width);
+      capacity = nextConcurrency(capacity, reading, pipelines);
       this.#puller.wake();
     };
-    const timer = width.most > width.initial ? setInterval(follow, IDLE_READING_MS) : undefined;
+    const timer = pipelines.most > pipelines.initial ? setInterval(follow, IDLE_READING_MS) : undefined;
     await this.#puller.pull({
       hasCapacity: () => this.#jobs.size < capacity && [...this.#jobs].every((job) => job.hasStarted && !job.isSerial),
       take: async (job) => {
         const known = job.ids.flatMap((id) => places.get(id) ?? []).sort((a, b) => a - b);
         const files = known.map((index) => queue[index] as TestFile);
-        const isHopeless = job.lostWorkers >= MOST_LOST_WORKERS;
+        const isGivenUp = job.lostWorkers >= MOST_LOST_WORKERS;
         const unrun = [
-          ...job.ids.filter((id) => !places.has(id)).map(refusal),
-          ...(isHopeless ? files.map(killer) : []),
+          ...job.ids.filter((id) => !places.has(id)).map(resultIfUnrunnable),
+          ...(isGivenUp ? files.map(crashResult) : []),
         ];
         const sent = unrun.map(({ id }) => this.#expect(id));
         for (const result of unrun) this.#run.emit({ type: 'file-finished', result });
-        if (!isHopeless) sent.push(...this.#start(engine, job, files));
+        if (!isGivenUp) sent.push(...this.#start(engine, job, files));
         return (await Promise.all(sent)).every(Boolean);
       },
     });
@@ -145,7 +145,7 @@ export class WorkerFeed {
     } else if (event.type === 'file-requeued') {
       send({ type: 'requeued', id: event.file.id, attempt: event.attempt });
     } else if (event.type === 'file-revised') {
-      send({ type: 'revised', result: rewriteResult(event.result, this.#leave) });
+      send({ type: 'revised', result: rewriteResult(event.result, this.#toPortable) });
     } else if (event.type === 'file-finished') {
       this.#finish(event.result);
     } else if (event.type === 'process-ended' && !this.#run.signal.aborted) {
@@ -177,6 +177,6 @@ export class WorkerFeed {
     const coverage = await (artifacts && this.#coverage?.portableOf(path, artifacts))?.catch((error: unknown) =>
       this.#run.notify('warning', `The coverage of ${path} could not be read: ${messageOf(error)}`),
     );
-    return { type: 'finished', result: rewriteResult(result, this.#leave), isSettled, coverage };
+    return { type: 'finished', result: rewriteResult(result, this.#toPortable), isSettled, coverage };
   }
 }

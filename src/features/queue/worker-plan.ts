@@ -9,12 +9,12 @@ import type { RunSettings, SharedPlan } from './run-settings.js';
 
 export interface WorkerPlan extends RunPlan {
   /** The result of a file that can't run here. */
-  readonly refusal: (id: string) => FileResult;
+  readonly resultIfUnrunnable: (id: string) => FileResult;
 }
 
 export const workerName = (): string => `${os.hostname()}:${process.pid}`;
 
-export async function checkAlike(run: RunContext, settings: RunSettings): Promise<void> {
+export async function checkSameRun(run: RunContext, settings: RunSettings): Promise<void> {
   const { config, capture } = run;
   if (runnerOptionsDigest(run) !== settings.runnerOptions) {
     throw new UsageError("This worker's --runner, --bootstrap or options for the runner are not the coordinator's.", {
@@ -39,15 +39,12 @@ export function matchPlans(root: string, own: RunPlan, shared: SharedPlan): Work
     ...own,
     suites: own.suites.map((one) => ({ ...one, chunkSize: chunkSizes.get(one.suite.name) ?? one.chunkSize })),
     files: [...alike],
-    refusal(id) {
+    resultIfUnrunnable(id) {
       const [file, where] = [byId.get(id), `worker ${workerName()}`];
       if (!file) return unstartedResult({ id, path: id, suite: '' }, 'failed', `It is not in the plan of ${where}.`);
       const unmet = alike.has(file) ? own.unmet.get(id) : undefined;
-      return unstartedResult(
-        file,
-        unmet?.outcome ?? 'failed',
-        unmet?.reason ?? `It has different content on ${where}.`,
-      );
+      if (unmet) return unstartedResult(file, unmet.outcome, unmet.reason);
+      return unstartedResult(file, 'failed', `It has different content on ${where}.`);
     },
   };
 }

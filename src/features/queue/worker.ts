@@ -19,7 +19,7 @@ import { runIdOf } from './run-id.js';
 import { withRunSettings } from './run-settings.js';
 import { timeoutsOf } from './timeouts.js';
 import { WorkerFeed } from './worker-feed.js';
-import { checkAlike, matchPlans, workerName } from './worker-plan.js';
+import { checkSameRun, matchPlans, workerName } from './worker-plan.js';
 import { WorkerSession } from './worker-session.js';
 
 export interface WorkerOptions extends RunOptions {
@@ -31,36 +31,32 @@ export interface WorkerOptions extends RunOptions {
 
 /** How a worker's part ended. The verdict on the tests is the coordinator's. */
 export interface WorkerEnd {
-  /** What kept it from doing its part, a sentence each. */
+  /** What kept the worker from doing its part, a sentence each. */
   readonly problems: readonly string[];
 }
 
-type LastWords = Pick<MessageOf<'left'>, 'coverage' | 'stopsRun'>;
+type FinalReport = Pick<MessageOf<'left'>, 'coverage' | 'stopsRun'>;
 
-async function takeFiles(
-  run: RunContext,
-  session: WorkerSession,
-  { flags, registry }: WorkerOptions,
-): Promise<LastWords> {
-  const { config } = run;
+async function takeFiles(run: RunContext, session: WorkerSession, options: WorkerOptions): Promise<FinalReport> {
+  const [{ config }, { flags, registry }] = [run, options];
   const own = await run.unlessInterrupted(async () => planRun(run, await registry.join(run)));
   const shared = own && (await session.plan(run.signal));
   if (!own || !shared) return {};
   const plan = matchPlans(config.root, own, flags.has('--chunk-size') ? { ...shared, suites: [] } : shared);
-  const width = pipelineCountFor(config.parallel, plan);
-  run.emit({ type: 'run-started', suites: describeSuites(plan), files: plan.files, pipelines: width });
+  const pipelines = pipelineCountFor(config.parallel, plan);
+  run.emit({ type: 'run-started', suites: describeSuites(plan), files: plan.files, pipelines: pipelines });
 
   const coverage = config.coverage && (await (await import('../coverage/coverage.js')).startCoverage(config, run));
   const feed = new WorkerFeed(run, session, coverage);
   try {
     await runOnPipelines(run, plan, {
       files: plan.files.filter(({ id }) => !plan.unmet.has(id)),
-      // The feed decides how many run at once, since the engine sees no waiting file by which to widen.
-      pipelines: { initial: width.most, most: width.most },
+      // The feed decides how many files run at once, since the engine has no waiting files to judge that by.
+      pipelines: { initial: pipelines.most, most: pipelines.most },
       env: coverage?.env,
       probes: { coverage: coverage?.request },
       accept: (artifacts, result) => feed.accept(artifacts, result),
-      feed: (engine, queue) => feed.feed(engine, queue, width, plan.refusal),
+      feed: (engine, queue) => feed.feed(engine, queue, pipelines, plan.resultIfUnrunnable),
     });
     return { coverage: await coverage?.export(), stopsRun: feed.hasStopped && !run.signal.aborted };
   } finally {
@@ -73,28 +69,30 @@ async function serve(own: Config, session: WorkerSession, options: WorkerOptions
   const { connection } = session.queues;
   const { rows } = options.registry;
   const config = withRunSettings(own, rows, session.settings, options.flags);
-  const run = new RunContext(config, rows, {
-    ...options,
-    signal: AbortSignal.any([options.signal, connection.lost, session.over]),
-  });
+  const signal = AbortSignal.any([options.signal, connection.lost, session.over]);
+  const run = new RunContext(config, rows, { ...options, signal });
   const saveHistory = recordHistory(run);
-  const leave = rootToPlaceholder(config.root);
+  const toPortable = rootToPlaceholder(config.root);
   session.epoch = run.epoch;
   run.listen((event) => {
     if (event.type !== 'notice' || event.level !== 'warning') return;
-    session.sendLater({ type: 'warning', message: leave(event.message) });
+    session.sendLater({ type: 'warning', message: toPortable(event.message) });
   });
   void session.send({ type: 'joined', name: workerName(), pipelines: pipelineCountFor(config.parallel).most });
   try {
-    await checkAlike(run, session.settings);
+    await checkSameRun(run, session.settings);
     const last = await withSetup(run, () => takeFiles(run, session, options));
     const why = options.signal.aborted ? `It was interrupted by ${run.interruption}.` : undefined;
-    await session.send({ type: 'left', ...last, why, problems: run.problems.map(leave) });
+    await session.send({ type: 'left', ...last, why, problems: run.problems.map(toPortable) });
   } catch (error) {
-    const why = leave(asProblem(error));
-    // Other workers can stand in for one that never got going, but nobody can vouch for what this one has sent.
+    const why = toPortable(asProblem(error));
+    // Other workers can replace one that ran no file, but the results of one that did can't be trusted.
     const hasRunFiles = [...run.results.values()].some(({ attempts }) => attempts > 0);
-    await session.send({ type: 'left', why, problems: [...run.problems.map(leave), ...(hasRunFiles ? [why] : [])] });
+    await session.send({
+      type: 'left',
+      why,
+      problems: [...run.problems.map(toPortable), ...(hasRunFiles ? [why] : [])],
+    });
     throw error;
   } finally {
     await run.scope.close();
@@ -108,7 +106,7 @@ async function serve(own: Config, session: WorkerSession, options: WorkerOptions
     ...run.outcome(),
     problems,
     seed: undefined,
-    // What it gave back is for another worker to run.
+    // The files that this worker gave back are for another to run.
     files: [...run.results.values()].filter(({ outcome }) => outcome !== 'not-run'),
     interrupted: options.signal.aborted ? run.interruption : undefined,
   });

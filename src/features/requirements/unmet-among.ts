@@ -5,7 +5,11 @@ import { parsePragmas } from '../../plan/pragmas.js';
 import { findUnmet } from './unmet.js';
 
 /** For an adapter that would load files outside the plan: those of them whose requirements are unmet. */
-export async function unmetAmong(config: Config, from: DiscoveredSuite, paths: readonly string[]): Promise<string[]> {
+export async function unmetAmong(
+  config: Pick<Config, 'root' | 'unmet'>,
+  from: DiscoveredSuite,
+  paths: readonly string[],
+): Promise<string[]> {
   const files = paths.map((absolutePath) => {
     const file = candidate(config.root, absolutePath, from);
     const { requirements } = parsePragmas(readHead(absolutePath).comments, file.path);

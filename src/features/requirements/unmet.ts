@@ -53,8 +53,11 @@ function questionOf(requirement: WrittenRequirement, { absolutePath, from }: Can
   return { requirement, context };
 }
 
-/** By file id. */
-export async function findUnmet(config: Config, files: readonly Requiring[]): Promise<Map<string, Unmet>> {
+/** The outcome of each file that has unmet requirements, by file id. */
+export async function findUnmet(
+  config: Pick<Config, 'root' | 'unmet'>,
+  files: readonly Requiring[],
+): Promise<Map<string, Unmet>> {
   const questions = new Map<string, Question>();
   const folders = new Map<string, string>();
   const ask = (requirement: WrittenRequirement, file: Candidate): Question => {

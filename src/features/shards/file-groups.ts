@@ -3,7 +3,7 @@ import type { RunPlan } from '../../run/run-plan.js';
 import type { FileGroup } from './split.js';
 
 /** The plan in the smallest parts that machines can share out, in queue order: single files, or a whole suite. */
-export async function bundlesOf(run: RunContext, plan: RunPlan): Promise<FileGroup[]> {
+export async function fileGroupsOf(run: RunContext, plan: RunPlan): Promise<FileGroup[]> {
   const wholeSuites = new Map<string, FileGroup>();
   for (const planned of plan.suites) {
     const { name } = planned.suite;
@@ -11,10 +11,8 @@ export async function bundlesOf(run: RunContext, plan: RunPlan): Promise<FileGro
     const why = files.length > 1 ? await planned.needEachOther?.(files) : undefined;
     if (!why) continue;
     run.notify('warning', `The ${files.length} files of the suite "${name}" stay on one machine: ${why}`);
-    wholeSuites.set(
-      name,
-      files.map(({ id }) => id),
-    );
+    const ids = files.map(({ id }) => id);
+    wholeSuites.set(name, ids);
   }
   return [...wholeSuites.values(), ...plan.files.filter(({ suite }) => !wholeSuites.has(suite)).map(({ id }) => [id])];
 }

@@ -49,7 +49,7 @@ function filesOf(operand: string, cwd: string): string[] {
 }
 
 /** Throws if the blobs differ in `key`, and blames one that differs from the majority. */
-function checkAlike(blobs: readonly Blob[], key: keyof typeof DIFFERENCES): void {
+function checkSameRun(blobs: readonly Blob[], key: keyof typeof DIFFERENCES): void {
   const groups = new Map<unknown, Blob[]>();
   for (const blob of blobs) {
     if (blob[key] !== undefined && !groups.get(blob[key])?.push(blob)) groups.set(blob[key], [blob]);
@@ -89,7 +89,7 @@ export function findBlobs(operands: readonly string[], cwd: string): Blob[] {
     .flatMap((operand) => filesOf(operand, cwd))
     .map((file) => openBlob(file, isInside(cwd, file) ? projectPath(cwd, file) : file))
     .sort((a, b) => a.index - b.index);
-  for (const key of Object.keys(DIFFERENCES)) checkAlike(blobs, key as keyof typeof DIFFERENCES);
+  for (const key of Object.keys(DIFFERENCES)) checkSameRun(blobs, key as keyof typeof DIFFERENCES);
   checkEachOnce(blobs);
   return blobs;
 }

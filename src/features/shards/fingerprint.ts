@@ -13,12 +13,12 @@ const CODE = ['js', 'cjs', 'mjs', 'jsx', 'ts', 'cts', 'mts', 'tsx', 'vue', 'svel
 
 export const digest = (value: unknown): string => hash(JSON.stringify(value), 24);
 
-/** The same for any order of the files. */
+/** A digest of which files there are, whatever their order. */
 export function planDigest(ids: readonly string[]): string {
   return digest(ids.map(keyOf).sort());
 }
 
-/** Line endings don't count, nor does the checkout's own path, which a build may have written into the file. */
+/** A digest of a file, without line endings and the checkout's own path, which a build may have written into it. */
 export function contentDigest(root: string, file: string): string {
   try {
     const bytes = fs.readFileSync(file, 'latin1');
@@ -33,14 +33,14 @@ export function filesDigest(root: string, paths: readonly string[]): string {
   return digest(entries.sort());
 }
 
-/** Of the code that git tracks below the root, as it is on disk. Without git, nothing tells code from build output. */
+/** A digest of the code that git tracks, as it is on disk. Without git, nothing tells code from build output. */
 export async function sourcesDigest(root: string, capture: Capture): Promise<string | undefined> {
   const args = ['ls-files', '-z', '--', ...CODE.map((extension) => `*.${extension}`)];
   const paths = gitFields((await runGit(capture, root, ...args)).stdout);
   return paths.length > 0 ? filesDigest(root, paths) : undefined;
 }
 
-/** Of the options that may name code to run, or reach the runner unread. */
+/** A digest of the options that may name code to run, or that reach the runner unread. */
 export function runnerOptionsDigest({ config, rows }: Pick<RunContext, 'config' | 'rows'>): string {
   const args = rowsWhere(rows, ({ effects }) => effects.workers === 'compared').flatMap((row) => {
     const value = config[row.as as keyof typeof config];

@@ -47,11 +47,7 @@ function wantsCoverage({ coverage }: Config, blobs: readonly Blob[]): boolean {
   return true;
 }
 
-async function join(
-  run: RunContext,
-  blobs: readonly Blob[],
-  coverage: CoverageRun | undefined,
-): Promise<MergedResults> {
+async function join(run: RunContext, blobs: readonly Blob[], coverage?: CoverageRun): Promise<MergedResults> {
   const merged = new MergedResults(run.config.root);
   for (const blob of blobs) {
     const body = readBody(blob);

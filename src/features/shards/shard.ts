@@ -10,7 +10,7 @@ import type { RunContext } from '../../run/context.js';
 import type { RunHooks } from '../../run/hooks.js';
 import type { RunPlan } from '../../run/run-plan.js';
 import { type RunFingerprint, startsLikeBlob, writeBlob } from './blob.js';
-import { bundlesOf } from './file-groups.js';
+import { fileGroupsOf } from './file-groups.js';
 import { digest, filesDigest, planDigest, runnerOptionsDigest, sourcesDigest } from './fingerprint.js';
 import { keyOf, split, type Timings } from './split.js';
 import { readTimings } from './timings.js';
@@ -19,10 +19,10 @@ import { readTimings } from './timings.js';
 const WHOLE = { index: 1, count: 1 };
 
 interface Share {
-  /** Its files' ids, before anything local narrows them down. */
+  /** The ids of the shard's files, before `--changed` or `--failed` narrows them. */
   readonly assigned: readonly string[];
   /** Set where a blob is to be written. */
-  readonly identity?: RunFingerprint;
+  readonly fingerprint?: RunFingerprint;
 }
 
 function timingsFor(run: RunContext): Timings | undefined {
@@ -41,18 +41,16 @@ function withTimings(history: History, timings: Timings = new Map()): History {
   return merged;
 }
 
-/** Taken before any test starts, since tests may write to the checkout. */
-async function identify(run: RunContext, plan: RunPlan, shards: readonly string[][]): Promise<RunFingerprint> {
+/** The fingerprint is taken before any test starts, since tests may write to the checkout. */
+async function fingerprintOf(run: RunContext, plan: RunPlan, shards: readonly string[][]): Promise<RunFingerprint> {
   const { root, filter, group, excludeGroup, coverage } = run.config;
+  const paths = plan.files.map(({ path }) => path);
   const globs = [coverage?.include, coverage?.exclude].map((list) => list?.map(rootToPlaceholder(root)).sort());
   return {
     plan: planDigest(plan.files.map(({ id }) => id)),
     options: digest([filter, group.toSorted(), excludeGroup.toSorted(), runnerOptionsDigest(run)]),
     split: digest(shards.map(planDigest)),
-    tests: filesDigest(
-      root,
-      plan.files.map(({ path }) => path),
-    ),
+    tests: filesDigest(root, paths),
     sources: await sourcesDigest(root, run.capture),
     measuring: coverage && digest([...globs, coverage.all, coverage.driver]),
   };
@@ -61,19 +59,19 @@ async function identify(run: RunContext, plan: RunPlan, shards: readonly string[
 /** Files with unmet requirements are shared out like any other: what is unmet here may be met on another machine. */
 async function takeShare(run: RunContext, plan: RunPlan, timings?: Timings): Promise<Share> {
   const { shard: { index, count } = WHOLE, blob } = run.config;
-  const groups = count > 1 ? await bundlesOf(run, plan) : [plan.files.map(({ id }) => id)];
+  const groups = count > 1 ? await fileGroupsOf(run, plan) : [plan.files.map(({ id }) => id)];
   const shards = split(groups, count, timings);
   const own = new Set(shards[index - 1]);
   if (run.config.shard) {
     const isTimed = plan.files.some(({ id }) => timings?.has(keyOf(id)));
-    const manner = `split by ${isTimed ? 'recorded time' : 'count'}`;
-    run.notify('info', `Shard ${index}/${count} has ${own.size} of ${plan.files.length} files, ${manner}.`);
+    const method = `split by ${isTimed ? 'recorded time' : 'count'}`;
+    run.notify('info', `Shard ${index}/${count} has ${own.size} of ${plan.files.length} files, ${method}.`);
   }
-  const identity = blob ? await identify(run, plan, shards) : undefined;
-  return { assigned: [...own], identity };
+  const fingerprint = blob ? await fingerprintOf(run, plan, shards) : undefined;
+  return { assigned: [...own], fingerprint };
 }
 
-/** Should this run die before its end, the blob of an earlier one must not stand in for it. */
+/** Deletes an earlier run's blob, which would otherwise be merged if this run died before its end. */
 function discardBlob({ blob }: Config): void {
   try {
     if (blob && startsLikeBlob(blob)) fs.unlinkSync(fs.realpathSync(blob));
@@ -82,26 +80,23 @@ function discardBlob({ blob }: Config): void {
   }
 }
 
-async function storeBlob(run: RunContext, plan: RunPlan, { assigned, identity }: Share): Promise<void> {
+async function storeBlob(run: RunContext, plan: RunPlan, { assigned, fingerprint }: Share): Promise<void> {
   const { config, coverage } = run;
   const { blob, root, filter, shard = WHOLE } = config;
-  if (!blob || !identity) return;
+  if (!blob || !fingerprint) return;
   const { files, problems, interrupted, startedAt, durationMs } = summarize(run.outcome(), config);
   const planned = new Set(plan.files.map(({ id }) => id));
-  const leave = rootToPlaceholder(root);
+  const toPortable = rootToPlaceholder(root);
   try {
-    writeBlob(
-      blob,
-      { ...shard, ...identity },
-      {
-        ...{ assigned, interrupted, filter, startedAt, durationMs },
-        mayBeEmpty: config.passWithNoTests || config.changed !== undefined || config.failed,
-        passedOver: assigned.filter((id) => !planned.has(id)),
-        results: files.map((result) => rewriteResult(result, leave)),
-        problems: problems.map(leave),
-        coverage: await coverage?.export(),
-      },
-    );
+    const body = {
+      ...{ assigned, interrupted, filter, startedAt, durationMs },
+      mayBeEmpty: config.passWithNoTests || config.changed !== undefined || config.failed,
+      passedOver: assigned.filter((id) => !planned.has(id)),
+      results: files.map((result) => rewriteResult(result, toPortable)),
+      problems: problems.map(toPortable),
+      coverage: await coverage?.export(),
+    };
+    writeBlob(blob, { ...shard, ...fingerprint }, body);
   } catch (error) {
     run.problems.push(`The blob could not be written: ${messageOf(error)}.`);
   }

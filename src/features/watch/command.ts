@@ -14,21 +14,21 @@ import { WatchScreen } from './screen.js';
 import { type Filters, WatchedProject } from './watched-project.js';
 import { startWatcher } from './watcher.js';
 
-function refuseSpreading(config: Config): void {
+function refuseDistribution(config: Config): void {
   const option = (['queue', 'shard', 'blob'] as const).find((key) => config[key] !== undefined);
   if (!option) return;
   throw new UsageError(`paralane watch can't be used with --${option}.`, { hint: 'It runs on this machine alone.' });
 }
 
-/** Gives the function that tells the daemon, if that has started this process. */
+/** Returns a function that stores the status for the daemon, if that has started this process. */
 function statusWriter(): (status: Omit<WatchStatus, 'version'>) => void {
   const folder = process.env[STATUS_VARIABLE];
   delete process.env[STATUS_VARIABLE];
   return (status) => folder && updateStatus(folder, status);
 }
 
-/** Follows the config as it is edited. */
-function ignoring(project: WatchedProject): (name: string) => boolean {
+/** Returns a matcher of the paths that are not watched. It follows edits of the config. */
+function ignoreMatcher(project: WatchedProject): (name: string) => boolean {
   let [globs, matches] = [[] as readonly string[], compileGlobs([])];
   return (name) => {
     const { root, watch, json, junit, timeline, timings } = project.config;
@@ -58,31 +58,31 @@ function keyActions(project: WatchedProject, loop: WatchLoop, screen: WatchScree
 }
 
 export const execute: Execute = async (config, invocation) => {
-  refuseSpreading(config);
+  refuseDistribution(config);
   const interruption = interruptionSignal();
   const stop = new AbortController();
   interruption.addEventListener('abort', () => stop.abort(interruption.reason));
   const screen = new WatchScreen(config, invocation.screen);
-  const tell = statusWriter();
+  const writeStatus = statusWriter();
   let runs = 0;
 
   const project: WatchedProject = new WatchedProject(config, {
     ...invocation,
     onStart(current, request) {
       runs++;
-      tell({ state: 'running' });
+      writeStatus({ state: 'running' });
       return screen.startRun(current, request);
     },
     onVerdict(verdict, remarks) {
       watcher.add(project.outsideFiles);
-      tell({ state: 'watching', last: verdict });
+      writeStatus({ state: 'watching', last: verdict });
       screen.verdict(verdict, remarks);
       if (project.config.notify) void notifyOfVerdict(config.root, verdict);
     },
     onError(error) {
-      // Bad usage ends the command, as it would any other. What an edit has broken, another may mend.
+      // Bad usage in the first run ends the command, as it would any other. A later error waits for an edit.
       if (runs === 1) throw error;
-      tell({ state: 'broken', error: messageOf(error) });
+      writeStatus({ state: 'broken', error: messageOf(error) });
       screen.error(error);
       if (project.config.notify) void notifyOfError(config.root, messageOf(error));
     },
@@ -90,14 +90,12 @@ export const execute: Execute = async (config, invocation) => {
   const loop = new WatchLoop(project, (paths) => screen.suppressed(paths));
   const watcher = await startWatcher({
     root: config.root,
-    ignores: ignoring(project),
+    ignores: ignoreMatcher(project),
     onChanges: (changes) => loop.notice(changes),
     onError: (message) => screen.warn(`Some files are not watched: ${message}`),
   });
-  const stopKeys = readKeys(
-    process.stdin,
-    keyActions(project, loop, screen, () => stop.abort()),
-  );
+  const actions = keyActions(project, loop, screen, () => stop.abort());
+  const stopKeys = readKeys(process.stdin, actions);
   try {
     await loop.work(stop.signal);
   } finally {

@@ -54,8 +54,8 @@ export class WatchScreen {
   verdict({ ok, files, failedFiles }: ProjectVerdict, remarks: readonly string[]): void {
     const { green, red, bold } = this.#palette;
     const failing = `${failedFiles.length} of ${plural(files, 'file')} failing: ${andMore(failedFiles)}`;
-    const word = ok ? green(bold('PASS')) : red(bold('FAIL'));
-    this.#say('', ...remarks, `${word} ${failedFiles.length > 0 ? failing : plural(files, 'file')}`);
+    const label = ok ? green(bold('PASS')) : red(bold('FAIL'));
+    this.#say('', ...remarks, `${label} ${failedFiles.length > 0 ? failing : plural(files, 'file')}`);
     this.#idle();
   }
 

@@ -9,15 +9,16 @@ import { PrestartedProcesses } from '../../engine/prestarted.js';
 import type { Invocation } from '../../run/command.js';
 import { planOnly } from '../../run/planning.js';
 import { runTests } from '../../run/run.js';
-import { explainChoice } from '../cache/narrowing.js';
+import { isRunnerSettings } from '../../runners/registry.js';
+import { describeBasis } from '../cache/narrowing.js';
 import { AffectedFiles } from './affected-files.js';
 import type { PathRole } from './edit-classifier.js';
 import { LatestResults } from './latest-results.js';
 import type { Project, RunRequest, Selection } from './loop.js';
 
 /** Files in the root that decide which suites there are, and which files they hold. */
-const CONFIG_NAME =
-  /^(package\.json|paralane\.config\.\w+|phpunit.*\.xml.*|\.(mocharc|borp)\.\w+|(jest|vite|vitest)\.config\.\w+)$/;
+const isConfigName = (name: string): boolean =>
+  /^(package\.json|paralane\.config\.\w+)$/.test(name) || isRunnerSettings(name);
 
 /** What the user has typed in place of the command line's filters. */
 export type Filters = Partial<Pick<Config, 'filters' | 'filter'>>;
@@ -25,7 +26,7 @@ export type Filters = Partial<Pick<Config, 'filters' | 'filter'>>;
 export interface WatchOptions extends Pick<Invocation, 'argv' | 'reload' | 'registry'> {
   /** Gives the listener that shows a run. */
   onStart(config: Config, request: RunRequest): Listener;
-  /** `remarks` say where the choice of files rests on less than a record. */
+  /** `remarks` name the suites whose files are selected by less than full records. */
   onVerdict(verdict: ProjectVerdict, remarks: readonly string[]): void;
   onError(error: unknown): void;
 }
@@ -75,11 +76,8 @@ export class WatchedProject implements Project {
 
   reconfigures(changes: readonly Change[]): boolean {
     const { root, configFile, runnerFile } = this.#config;
-    const isConfig = (file: string): boolean =>
-      file === configFile ||
-      file === runnerFile ||
-      (path.dirname(file) === root && CONFIG_NAME.test(path.basename(file)));
-    return changes.some((change) => isConfig(change.path));
+    const isInRoot = (file: string): boolean => path.dirname(file) === root && isConfigName(path.basename(file));
+    return changes.some(({ path: file }) => file === configFile || file === runnerFile || isInRoot(file));
   }
 
   affectedBy(changes: readonly Change[]): Set<string> {
@@ -121,16 +119,11 @@ export class WatchedProject implements Project {
         show(event);
       };
       const { config, unaffected } = await this.#prepare(selection);
-      const { problems } = await runTests(config, registry, {
-        listener,
-        signal: request.signal,
-        argv,
-        unaffected,
-        spares,
-      });
+      const { signal } = request;
+      const { problems } = await runTests(config, registry, { listener, signal, argv, unaffected, spares });
       this.#affected = new AffectedFiles(config, this.#latest.files);
       if (request.signal.aborted) return false;
-      // What was chosen and is in no plan any more, as after an edit of its groups.
+      // Files that were selected may be in no plan any more, as after an edit of their groups.
       this.#latest.forget(({ id }) => this.#latest.pending.has(id) && !planned.has(id));
       onVerdict(this.#latest.verdict(problems), selection === 'all' ? this.#remarks(titles) : []);
       return true;
@@ -164,10 +157,8 @@ export class WatchedProject implements Project {
       return { config: later };
     }
     for (const id of selection) pending.add(id);
-    return {
-      config: { ...later, passWithNoTests: true },
-      unaffected: [...files.keys()].filter((id) => !pending.has(id)),
-    };
+    const unaffected = [...files.keys()].filter((id) => !pending.has(id));
+    return { config: { ...later, passWithNoTests: true }, unaffected };
   }
 
   async #plan(): Promise<readonly TestFile[]> {
@@ -179,7 +170,7 @@ export class WatchedProject implements Project {
     const ran = [...this.#latest.files.values()].filter(({ last }) => last && !last.isUnmet);
     return [...titles].flatMap(([name, title]) => {
       const ids = ran.filter(({ suite }) => suite === name).map(({ id }) => id);
-      return (ids.length > 0 && explainChoice(this.#affected.graph, title, ids)) || [];
+      return (ids.length > 0 && describeBasis(this.#affected.graph, title, ids)) || [];
     });
   }
 }

@@ -3,15 +3,15 @@ import path from 'node:path';
 import type { Change } from '../../core/change.js';
 import { isInside, projectPath } from '../../core/paths.js';
 import { messageOf } from '../../core/usage-error.js';
+import { RUNNERS } from '../../runners/registry.js';
 
 /** Events are batched until none has come for this long: one save can be several, and one checkout thousands. */
 const QUIET_MS = 10;
 const MOST_WAIT_MS = 500;
 
-const NEVER_WATCHED = /(^|\/)(node_modules|\.git|\.hg|\.svn|\.paralane|\.idea|\.nyc_output|\.phpunit\.cache)(\/|$)/;
-/** What editors, file browsers and test runners leave beside the sources. */
-const TEMPORARY_FILE =
-  /(^|\/)(\.#.*|#.*#|4913|\.DS_Store|\.paralane-.*\.tmp|\.phpunit\.result\.cache|.*(~|\.sw[a-px]|___jb_\w+___))$/;
+const NEVER_WATCHED = /(^|\/)(node_modules|\.git|\.hg|\.svn|\.paralane|\.idea|\.nyc_output)(\/|$)/;
+/** What editors and file browsers leave beside the sources. */
+const TEMPORARY_FILE = /(^|\/)(\.#.*|#.*#|4913|\.DS_Store|\.paralane-.*\.tmp|.*(~|\.sw[a-px]|___jb_\w+___))$/;
 
 const KINDS: Readonly<Record<string, Change['kind']>> = {
   add: 'added',
@@ -65,6 +65,7 @@ export async function startWatcher({ root, ignores, onChanges, onError }: Watche
   const ignored = (file: string): boolean => {
     const name = projectPath(root, file);
     if (name === '') return false;
+    if (RUNNERS.some(({ cacheFiles }) => cacheFiles?.test(path.basename(file)))) return true;
     return NEVER_WATCHED.test(name) || TEMPORARY_FILE.test(name) || (hasComposer && name === 'vendor') || ignores(name);
   };
   const watcher = watch(root, { ignored, ignoreInitial: true, followSymlinks: false, ignorePermissionErrors: true });

@@ -17,6 +17,7 @@ export const phpunit: Runner = {
   },
   configFile: /^phpunit(?:\.dist)?\.xml(?:\.dist)?$/,
   relatedFiles: /^phpunit.*\.xml/,
+  cacheFiles: /^\.phpunit(?:\.result)?\.cache$/,
   isSerialByDefault: true,
   hasOwnGroups: true,
   ownPackages: ['vendor/phpunit'],

@@ -1,4 +1,3 @@
-import type { RunMessage } from '../../../core/protocol/records.js';
 import type { Inputs, UntrackedEffect } from '../protocol.js';
 import type { AccessSink, InputAccess } from './access.js';
 import type { InheritedInputs } from './inherited-inputs.js';
