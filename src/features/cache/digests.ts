@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Env } from '../../core/command.js';
 import { EnvVariables } from '../../core/env-variables.js';
-import { hash } from '../../core/hash.js';
 import { RUNNER_VARIABLES } from '../../runners/registry.js';
+import { hash } from '../../storage/hash.js';
 import { STATE_FOLDER } from '../../storage/state-folder.js';
 import { ALL_NAMES } from './protocol.js';
 

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { hash } from '../../core/hash.js';
 import { writeAtomically } from '../../storage/atomic-write.js';
+import { hash } from '../../storage/hash.js';
 import { ensureStateFolder, statePath } from '../../storage/state-folder.js';
 import { type FileRecord, RecordStore } from './record-store.js';
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { hash } from '../../core/hash.js';
 import { writeAtomically } from '../../storage/atomic-write.js';
+import { hash } from '../../storage/hash.js';
 import { ensureStateFolder, statePath } from '../../storage/state-folder.js';
 import { CHANGED_DURING_RUN, digestOf, type Input } from './digests.js';
 import type { Inputs, UntrackedEffect } from './protocol.js';

@@ -5,10 +5,10 @@ import path from 'node:path';
 import type { Config } from '../../config/config.js';
 import { rowsWhere } from '../../config/option.js';
 import { distPath } from '../../core/dist-path.js';
-import { hash } from '../../core/hash.js';
 import type { RunContext } from '../../run/context.js';
 import { isRunnerSettings, runnerNamed } from '../../runners/registry.js';
 import type { Suite } from '../../runners/runner.js';
+import { hash } from '../../storage/hash.js';
 
 const LOCKFILE = /^(package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?|composer\.lock)$/;
 /** Runners and transformers read these in a process of their own, or before the probe starts. */

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { hash } from '../../core/hash.js';
 import { UsageError } from '../../core/usage-error.js';
+import { hash } from '../../storage/hash.js';
 import type { ContainerEngine } from './engine.js';
 import { mountsOf, volumeOption } from './mounts.js';
 import type { ContainerConfig } from './options.js';

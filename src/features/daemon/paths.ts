@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { hash } from '../../core/hash.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
+import { hash } from '../../storage/hash.js';
 
 /** macOS allows the path of a socket 104 bytes, and silently truncates a longer one. */
 const MOST_SOCKET_BYTES = 100;

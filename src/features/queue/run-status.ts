@@ -2,7 +2,7 @@
 // that is run again never sees what an earlier one left.
 
 import type { Redis } from 'ioredis';
-import { hash } from '../../core/hash.js';
+import { hash } from '../../storage/hash.js';
 
 export type Phase = 'planning' | 'running' | 'closing' | 'finished' | 'cancelled';
 

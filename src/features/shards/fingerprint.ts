@@ -4,9 +4,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { rowsWhere } from '../../config/option.js';
 import type { Capture } from '../../core/command.js';
-import { hash } from '../../core/hash.js';
 import { gitFields, runGit } from '../../process/git.js';
 import type { RunContext } from '../../run/context.js';
+import { hash } from '../../storage/hash.js';
 import { keyOf } from './split.js';
 
 const CODE = ['js', 'cjs', 'mjs', 'jsx', 'ts', 'cts', 'mts', 'tsx', 'vue', 'svelte', 'php', 'sh'];
