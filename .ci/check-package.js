@@ -69,7 +69,11 @@ function tryOut(name, source) {
 const [{ filename, files }] = JSON.parse(call(repository, 'npm', 'pack', '--json', '--pack-destination', scratch));
 const needless = files
   .map((file) => file.path)
-  .filter((file) => !/^(bin\/|dist\/|package\.json$|README\.md$|LICENSE$)/.test(file));
+  .filter((file) => !/^(bin\/|dist\/|docs\/.*\.(md|svg)$|package\.json$|README\.md$|LICENSE$)/.test(file));
 assert.deepEqual(needless, []);
+assert.ok(
+  files.some((file) => file.path === 'docs/runners/jest.md'),
+  'The package lacks the manual.',
+);
 tryOut('tarball', path.join(scratch, filename));
 tryOut('git', `git+${pathToFileURL(repository)}`);

@@ -45,7 +45,10 @@ const MAY_NAME_RUNNERS = [
   'features/cache/settings-key.ts',
   // A report format that is PHPUnit's, and serves every runner.
   'features/coverage/reports/',
+  'features/coverage/conclude.ts',
   'plan/sources.ts',
+  // c8's own list of the files that it leaves out.
+  'features/coverage/selection.ts',
 ];
 
 const files = fs
