@@ -23,12 +23,7 @@ async function balanceRow(paralane, count, timingsFile) {
     return `${seconds(most / 1000)} (+${percent(most / lowerBound - 1)})`;
   };
   const [byTime, byCount] = [await longest(`--timings=${timingsFile}`), await longest()];
-  return [
-    `Longest of ${count} shards`,
-    byTime,
-    `lower bound ${seconds(lowerBound / 1000)}; by count ${byCount}`,
-    'within 5%',
-  ];
+  return [`Longest of ${count} shards`, byTime, `lower bound ${seconds(lowerBound / 1000)}; by count ${byCount}`];
 }
 
 /** Cuts a run's results into `count` blobs. Each gets all of its coverage, which is most of a real shard's blob. */
@@ -65,16 +60,16 @@ export async function measure(bench) {
     return () => paralane(['merge', blobs, `--lcov=${scratch}/lcov.info`, `--junit=${scratch}/junit.xml`]);
   };
   const { few, many } = await alternate(bench.rounds, { few: merging(FEW_BLOBS), many: merging(MANY_BLOBS) });
-  const compared = (what, field, format, target) => {
+  const compared = (what, field, format) => {
     const [small, large] = [medianOf(few, field), medianOf(many, field)];
     const beside = `${FEW_BLOBS} blobs ${format(small)}`;
-    return [`${what} to merge ${MANY_BLOBS} blobs`, `${format(large)} (${times(large / small)})`, beside, target];
+    return [`${what} to merge ${MANY_BLOBS} blobs`, `${format(large)} (${times(large / small)})`, beside];
   };
-  rows.push(compared('Time', 'seconds', seconds, 'at most 12×'), compared('Memory', 'peakMb', megabytes, 'flat'));
+  rows.push(compared('Time', 'seconds', seconds), compared('Memory', 'peakMb', megabytes));
 
   return {
     title: `Shards of ${title}`,
-    columns: ['Measure', 'Result', 'Beside it', 'Target'],
+    columns: ['Measure', 'Result', 'Beside it'],
     rows,
     notes: [
       "A shard's length is the sum of its files' recorded times. The lower bound is the longest file or an even share.",

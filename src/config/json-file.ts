@@ -62,3 +62,7 @@ export function readJsonObject(file: string): Readonly<Record<string, unknown>> 
 export function readManifest(file: string): Readonly<Record<string, unknown>> | undefined {
   return fs.existsSync(file) ? readJsonObject(file) : undefined;
 }
+
+export function dependsOn(manifest: Readonly<Record<string, unknown>>, name: string): boolean {
+  return [manifest.devDependencies, manifest.dependencies].some((list) => isRecord(list) && name in list);
+}

@@ -1,13 +1,15 @@
 // Turns the runner commands of the `test` script, or a suite's `adopt`, into suites.
+
 import { isRecord } from '../config/collections.js';
 import type { Config, SuiteConfig } from '../config/config.js';
+import { dependsOn } from '../config/json-file.js';
 import { withoutPasswords } from '../core/text.js';
 import { UsageError } from '../core/usage-error.js';
 import { splitCommands } from '../script/shell-parser.js';
 import { type RunnerCall, readScript, type ScriptContents } from '../script/test-script.js';
 import { expandFrom } from '../script/variables.js';
 import { unwrap } from '../script/wrappers.js';
-import { dependsOn, type Manifest, nycPreloads } from './detection.js';
+import { type Manifest, nycPreloads } from './detection.js';
 import { DEFAULT_RUNNER, RUNNERS } from './registry.js';
 import type { Suite } from './runner.js';
 

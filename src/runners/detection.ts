@@ -1,8 +1,7 @@
 // What a project's files say about its runner, where no script does.
 import fs from 'node:fs';
 import path from 'node:path';
-import { isRecord } from '../config/collections.js';
-import { readManifest } from '../config/json-file.js';
+import { dependsOn, readManifest } from '../config/json-file.js';
 import { RUNNERS } from './registry.js';
 
 export type Manifest = Readonly<Record<string, unknown>>;
@@ -15,10 +14,6 @@ export interface Choice {
 const DETECTABLE = RUNNERS.flatMap(({ name, configFile, detection }) =>
   detection ? { runner: name, configFile, ...detection } : [],
 ).sort((a, b) => a.rank - b.rank);
-
-export function dependsOn(manifest: Manifest, name: string): boolean {
-  return [manifest.devDependencies, manifest.dependencies].some((list) => isRecord(list) && name in list);
-}
 
 /** The runners that the project's files suggest, the strongest evidence first: a runner's config, and then a dependency on it. */
 export function detectRunners(root: string, manifest: Manifest): Choice[] {

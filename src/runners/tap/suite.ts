@@ -1,8 +1,7 @@
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { readManifest } from '../../config/json-file.js';
+import { dependsOn, readManifest } from '../../config/json-file.js';
 import type { Host } from '../../core/protocol/host.js';
-import { dependsOn } from '../detection.js';
 import { findPackage, installedRunner } from '../installed.js';
 import { hostCommand } from '../node-command.js';
 import { programHost, type Translate, warnOfFilter } from '../program-host.js';
