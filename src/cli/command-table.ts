@@ -9,7 +9,7 @@ export const RUN: ProjectCommand = {
   examples: [
     ['', 'run what the project has'],
     ['user test/api', 'files with "user" in their path, and a folder'],
-    ['--chunk-size=auto', 'keep each process for as long as that is safe'],
+    ['--fast', 'share processes, and split long files'],
     ['--parallel=4 --bail', 'four pipelines; stop at the first failed file'],
     ['-- --test-only', "pass an option to the project's runner"],
     ['coverage --text', 'run, and show merged coverage'],

@@ -71,6 +71,14 @@ const CHOOSING = under(HEADINGS.choosing, {
 });
 
 const RUNNING = under(HEADINGS.running, {
+  fast: {
+    ...toggle(
+      'all of the speed: --chunk-size=auto --keep-dependencies --split; paralane verify checks a suite under it',
+    ),
+    implies: (isOn) => (isOn ? { chunkSize: 'auto', keepDependencies: true, split: true } : {}),
+    // The options that it stands for have the effects.
+    effects: { verdict: false, workers: 'own', rerun: true },
+  },
   parallel: {
     value: is.either(is.count(1, 1024), is.oneOf('auto')),
     argument: 'N|auto',
@@ -84,6 +92,18 @@ const RUNNING = under(HEADINGS.running, {
     about: "the most files a process runs; auto keeps it while that is safe (default: the runner's own isolation)",
     // Workers get each suite's chunk size with the plan.
     effects: { verdict: true, workers: 'own', rerun: true },
+  },
+  keepDependencies: {
+    ...toggle('under Jest, a process keeps node_modules loaded between files'),
+    effects: { verdict: true, workers: 'inherited', rerun: true },
+  },
+  split: {
+    value: is.either(is.onOff, is.duration),
+    argument: 'DURATION',
+    bare: true,
+    default: false,
+    about: 'run a file that last took longer than this in parts (default: any file that would set the pace)',
+    effects: { verdict: true, workers: 'inherited', rerun: true },
   },
   bootstrap: {
     ...file('a file that every process loads before its tests'),

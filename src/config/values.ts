@@ -121,6 +121,7 @@ export function either<A, ReadA, B, ReadB>(a: Value<A, ReadA>, b: Value<B, ReadB
     expected: `${a.expected}, or ${b.expected}`,
     schema: { anyOf: [a.schema, b.schema] },
     read: (value, place) => a.read(value, place) ?? b.read(value, place),
+    write: (value) => (typeof value === 'number' && b.write ? b.write(value) : value),
     hint: (value) => a.hint?.(value) ?? b.hint?.(value),
   };
 }

@@ -85,6 +85,17 @@ test('the command line wins', async (t) => {
   assert.equal((await load(t, { [JSON_FILE]: file })).coverage, undefined);
 });
 
+test('--fast stands for three options, and one beside it wins', async (t) => {
+  const speedOf = async (file, call) => {
+    const { chunkSize, keepDependencies, split } = await load(t, { [JSON_FILE]: file }, call);
+    return [chunkSize, keepDependencies, split];
+  };
+  assert.deepEqual(await speedOf({ chunkSize: 2 }, { fast: true }), ['auto', true, true]);
+  assert.deepEqual(await speedOf({ fast: true }, { chunkSize: '1', split: '2s' }), [1, true, 2000]);
+  assert.deepEqual(await speedOf({ fast: true, keepDependencies: false }, {}), ['auto', false, true]);
+  assert.deepEqual(await speedOf({ fast: true }, { fast: 'false' }), [undefined, false, false]);
+});
+
 test('a random order always has a seed, and a seed asks for one', async (t) => {
   assert.ok(Number.isInteger((await load(t, {}, { sort: 'random' })).seed));
   assert.equal((await load(t, {}, { seed: 0 })).sort, 'random');
