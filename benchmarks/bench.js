@@ -29,6 +29,13 @@ function childrenCpuSeconds() {
   return (Number(user) + Number(system)) / 100;
 }
 
+/** The resident memory of a process and its descendants. */
+function treeMb(pid) {
+  const children = readProc(`${pid}/task/${pid}/children`).split(' ').filter(Boolean);
+  const own = Number(/VmRSS:\s*(\d+)/.exec(readProc(`${pid}/status`))?.[1] ?? 0) / 1024;
+  return children.reduce((sum, child) => sum + treeMb(child), own);
+}
+
 async function time(program, args, { cwd, env } = {}) {
   const [cpuBefore, startedAt] = [childrenCpuSeconds(), performance.now()];
   const child = spawn(program, args, {
@@ -36,7 +43,7 @@ async function time(program, args, { cwd, env } = {}) {
     env: { ...ENV, NO_COLOR: '1', ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
-  const run = { peakMb: 0, stdout: '', stderr: '' };
+  const run = { peakMb: 0, treePeakMb: 0, stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (text) => {
       run[name] += text;
@@ -44,6 +51,7 @@ async function time(program, args, { cwd, env } = {}) {
   }
   const watch = setInterval(() => {
     run.peakMb = Math.max(run.peakMb, Number(/VmHWM:\s*(\d+)/.exec(readProc(`${child.pid}/status`))?.[1] ?? 0) / 1024);
+    run.treePeakMb = Math.max(run.treePeakMb, treeMb(child.pid));
   }, 50);
   const [code] = await once(child, 'close');
   clearInterval(watch);
@@ -55,7 +63,7 @@ async function time(program, args, { cwd, env } = {}) {
   };
 }
 
-export function createBench({ rounds, only }) {
+export function createBench({ rounds, only, project }) {
   return {
     bin: fileURLToPath(new URL('../bin/paralane.js', import.meta.url)),
     env: ENV,
@@ -63,6 +71,11 @@ export function createBench({ rounds, only }) {
     /** Those of these suites that the command line asks for. */
     chosen: (names) => names.filter((name) => only.length === 0 || only.includes(name)),
     suite: installSuite,
+    /** The project that the command line names, or else the chosen ones of these suites. */
+    async *suites(names) {
+      if (project) yield project;
+      else for (const name of this.chosen(names)) yield installSuite(name);
+    },
     scratch() {
       scratchFolders.push(fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'paralane-bench-'))));
       return scratchFolders.at(-1);

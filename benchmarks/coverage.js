@@ -30,14 +30,13 @@ async function measureSuite(bench, suite) {
     'node',
   ];
   const formats = [`--html=${out}/html`, `--clover=${out}/clover.xml`, `--json=${out}/report.json`];
-  const covering = (...more) =>
-    paralane(bench, folder, ['coverage', '--chunk-size=auto', ...formats, ...more, ...files]);
+  const covering = (...more) => paralane(bench, folder, ['coverage', '--fast', ...formats, ...more, ...files]);
 
   await covering('--coverage-driver=c8');
   const ourLines = linesIn(`${out}/clover.xml`);
   const runs = await alternate(bench.rounds, {
     peer: () => nodeTest(bench, suite, concurrency, c8),
-    plain: () => paralane(bench, folder, ['--chunk-size=auto', ...files]),
+    plain: () => paralane(bench, folder, ['--fast', ...files]),
     covered: async () => {
       const run = await covering();
       const report = readJson(`${out}/report.json`);
@@ -78,7 +77,7 @@ export async function measure(bench) {
   const mean = (field) => geometricMean(results.map((result) => result[field]));
   return {
     title: 'Coverage',
-    columns: ['Suite', 'c8', '`coverage`, `auto`', 'Over a plain run', 'Reports', 'Parent', 'Lines with the c8 driver'],
+    columns: ['Suite', 'c8', '`coverage --fast`', 'Over a plain run', 'Reports', 'Parent', 'Lines with the c8 driver'],
     rows: results.map(({ row }) => row),
     notes: [
       `Geometric means: ${times(mean('ratio'))} as fast as c8, and ${percent(mean('cost') - 1)} over a plain run.`,

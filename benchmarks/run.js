@@ -1,13 +1,21 @@
 // npm run bench -- [topic…] [--suite=NAME…] [--rounds=N]. It prints a table for each topic, as Markdown.
+// --project=FOLDER --runner=NAME [--arg=OPTION…] measures a project of your own, under the two topics on runners.
 import os from 'node:os';
+import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { createBench } from './bench.js';
 
-const TOPICS = ['speed', 'runners', 'coverage', 'loop', 'start-up', 'shards', 'queue'];
+const TOPICS = ['speed', 'runners', 'coverage', 'runner-coverage', 'loop', 'start-up', 'shards', 'queue'];
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { rounds: { type: 'string', default: '3' }, suite: { type: 'string', multiple: true, default: [] } },
+  options: {
+    rounds: { type: 'string', default: '3' },
+    suite: { type: 'string', multiple: true, default: [] },
+    project: { type: 'string' },
+    runner: { type: 'string', default: 'Jest' },
+    arg: { type: 'string', multiple: true },
+  },
 });
 const rounds = Number(values.rounds);
 if (!(rounds >= 1) || !positionals.every((topic) => TOPICS.includes(topic))) {
@@ -15,7 +23,9 @@ if (!(rounds >= 1) || !positionals.every((topic) => TOPICS.includes(topic))) {
   process.exit(2);
 }
 
-const bench = createBench({ rounds, only: values.suite });
+const folder = values.project && path.resolve(process.env.INIT_CWD ?? '', values.project);
+const project = folder && { folder, title: path.basename(folder), runner: values.runner, args: values.arg };
+const bench = createBench({ rounds, only: values.suite, project });
 console.log(
   `Node ${process.versions.node}, ${os.availableParallelism()} cores of ${os.cpus()[0]?.model}, rounds: ${rounds}`,
 );

@@ -1,69 +1,83 @@
 // Suites on other runners, each against its own runner at the best of several settings.
+import fs from 'node:fs';
+import path from 'node:path';
 import { CORES, paralane } from './contenders.js';
-import { alternate, checkCounts, medianOf, seconds, times } from './figures.js';
-import { generateJestSuite } from './jest-suite.js';
+import { alternate, checkCounts, medianOf, megabytes, seconds, times } from './figures.js';
+import { peerOf } from './peers.js';
+import { forgetState, RUNNER_SUITES } from './suites.js';
 
-/** `passed` reads the runner's own count. Files of zod's that don't load as shipped fail for both. */
-const RUNNERS = {
-  'loopback-datasource-juggler': {
-    runner: 'Mocha',
-    program: 'mocha/bin/mocha.js',
-    settings: { serial: [], parallel: ['--parallel', `--jobs=${CORES}`] },
-    passed: (output) => /(\d+) passing/.exec(output)?.[1],
-  },
-  generated: {
-    runner: 'Jest',
-    program: 'jest/bin/jest.js',
-    settings: { 'in band': ['--runInBand'], [`${CORES} workers`]: [`--maxWorkers=${CORES}`] },
-    passed: (output) => /^Tests:.*?(\d+) passed/m.exec(output)?.[1],
-  },
-  zod: {
-    runner: 'Vitest',
-    program: 'vitest/vitest.mjs',
-    settings: { isolated: ['run', '--reporter=dot', `--maxWorkers=${CORES}`] },
-    ours: ['--chunk-size=auto'],
-    passed: (output) => /^ +Tests .*?(\d+) passed/m.exec(output)?.[1],
-  },
-  qs: {
-    runner: 'tape',
-    program: 'tape/bin/tape',
-    settings: { 'one process': ['test/**/*.js'] },
-    passed: (output) => String(output.match(/^ok (?!.*# SKIP)/gm)?.length),
-  },
-};
+/** A file that can't be loaded is a failed test only to paralane, so runs are compared by the tests that pass. */
+export async function passedUnder(bench, folder, args) {
+  const run = await paralane(bench, folder, args);
+  return { ...run, counts: run.counts.split(',')[0] };
+}
 
-async function measureSuite(bench, name) {
-  const { runner, program, settings, ours = [], passed } = RUNNERS[name];
-  const { folder, title } = name === 'generated' ? generateJestSuite(bench) : await bench.suite(name);
-  const peer = (args) => async () => {
-    const run = await bench.time(process.execPath, [`node_modules/${program}`, ...args], { cwd: folder });
-    return { ...run, counts: passed(run.stdout + run.stderr) };
-  };
+/** One run with no recorded times, compiled code or transformed modules, for each side. It leaves the caches warm. */
+async function coldRuns(bench, { folder }, peer) {
+  const runs = {};
+  for (const [name, args] of Object.entries({ fast: ['--fast'], plain: [] })) {
+    forgetState(folder);
+    await peer.clearCache();
+    runs[name] = await passedUnder(bench, folder, args);
+  }
+  await peer.clearCache();
+  return { ...runs, peer: await peer.run(Object.values(peer.settings)[0]) };
+}
+
+/** The fastest setting under which the runner loses no test, with its run. */
+async function bestSetting(peer, counts) {
+  const tried = [];
+  for (const [name, args] of Object.entries(peer.settings)) tried.push({ name, args, ...(await peer.run(args)) });
+  return tried.filter((run) => run.counts === counts).sort((a, b) => a.seconds - b.seconds)[0];
+}
+
+async function measureSuite(bench, suite) {
+  const { folder, title, runner } = suite;
+  const peer = peerOf(bench, suite);
+  const report = path.join(bench.scratch(), 'report.json');
+  const cold = await coldRuns(bench, suite, peer);
+  const best = await bestSetting(peer, cold.peer.counts);
+  // The run that found the best setting is the first round's.
+  const unused = [best];
   const runs = await alternate(bench.rounds, {
-    ...Object.fromEntries(Object.entries(settings).map(([setting, args]) => [setting, peer(args)])),
-    async ours() {
-      const run = await paralane(bench, folder, ours);
-      return { ...run, counts: run.counts.split(' passed')[0] };
+    peer: () => unused.pop() ?? peer.run(best.args),
+    plain: () => passedUnder(bench, folder, []),
+    async fast() {
+      const run = await passedUnder(bench, folder, ['--fast', `--json=${report}`]);
+      const tests = JSON.parse(fs.readFileSync(report, 'utf8')).files.flatMap((file) => file.tests);
+      return { ...run, ownWork: tests.reduce((sum, test) => sum + test.durationMs, 0) / 1000 / CORES };
     },
   });
-  // A setting under which the suite loses tests is no rival.
-  const [first] = Object.keys(settings);
-  const [best] = Object.keys(settings)
-    .filter((setting) => runs[setting].every((run) => run.counts === runs[first][0].counts))
-    .sort((a, b) => medianOf(runs[a]) - medianOf(runs[b]));
-  const count = checkCounts(title, { [best]: runs[best], ours: runs.ours });
-  const [theirs, time] = [medianOf(runs[best]), medianOf(runs.ours)];
-  return [
-    title,
-    runner,
-    `${count} passed`,
-    `${seconds(theirs)} (${best})`,
-    `${seconds(time)}, ${times(theirs / time)}`,
-  ];
+  const counts = checkCounts(title, { ...runs, cold: Object.values(cold) });
+  const unsafe = [];
+  for (const [name, args] of Object.entries(peer.unsafe)) {
+    const run = await peer.run(args);
+    const lost = Number.parseInt(counts, 10) - Number.parseInt(run.counts, 10);
+    unsafe.push(`\`${name}\` takes ${seconds(run.seconds)}, with ${lost} wrong verdicts`);
+  }
+  const beside = (theirs, ours) => `${seconds(ours)}, ${times(theirs / ours)}`;
+  const theirs = medianOf(runs.peer);
+  return {
+    row: [
+      `${title}, ${counts}`,
+      `${runner}, ${best.name}: ${seconds(theirs)}`,
+      beside(theirs, medianOf(runs.plain)),
+      beside(theirs, medianOf(runs.fast)),
+      seconds(medianOf(runs.fast, 'ownWork')),
+      [cold.peer, cold.plain, cold.fast].map((run) => seconds(run.seconds)).join('; '),
+      [runs.peer, runs.plain, runs.fast].map((all) => megabytes(medianOf(all, 'treePeakMb'))).join('; '),
+    ],
+    note: unsafe.length > 0 ? `On ${title}, ${unsafe.join(', and ')}.` : [],
+  };
 }
 
 export async function measure(bench) {
-  const rows = [];
-  for (const name of bench.chosen(Object.keys(RUNNERS))) rows.push(await measureSuite(bench, name));
-  return { title: 'Other runners', columns: ['Suite', 'Runner', 'Tests', 'The runner at its best', 'Paralane'], rows };
+  const results = [];
+  for await (const suite of bench.suites(RUNNER_SUITES)) results.push(await measureSuite(bench, suite));
+  return {
+    title: 'Other runners',
+    columns: ['Suite', 'Peer', 'Default', '`--fast`', "Tests' own work", 'Cold caches', 'Peak memory'],
+    rows: results.map(({ row }) => row),
+    notes: ['The last two columns give the peer, the default and `--fast`.', ...results.flatMap(({ note }) => note)],
+  };
 }

@@ -15,14 +15,15 @@ async function measureSuite(bench, suite) {
     peer: () => unused.pop() ?? nodeTest(bench, suite, best.concurrency),
     first: () => {
       forgetState(folder);
-      return paralane(bench, folder, ['--chunk-size=auto', ...files]);
+      return paralane(bench, folder, ['--fast', ...files]);
     },
-    auto: async () => {
-      const run = await paralane(bench, folder, ['--chunk-size=auto', `--json=${report}`, ...files]);
-      const longest = Math.max(...JSON.parse(fs.readFileSync(report, 'utf8')).files.map((file) => file.durationMs));
+    fast: async () => {
+      const run = await paralane(bench, folder, ['--fast', `--json=${report}`, ...files]);
+      const tests = JSON.parse(fs.readFileSync(report, 'utf8')).files.flatMap((file) => file.tests);
+      const longest = Math.max(...tests.map((test) => test.durationMs));
       return { ...run, bound: Math.max(longest / 1000, run.cpuSeconds / CORES) };
     },
-    one: () => paralane(bench, folder, ['--chunk-size=1', ...files]),
+    plain: () => paralane(bench, folder, files),
   });
   const [peer, ...ours] = Object.values(runs).map((all) => medianOf(all));
   return {
@@ -34,7 +35,10 @@ async function measureSuite(bench, suite) {
         `${seconds(peer)} (${best.concurrency})`,
       ],
       ...ours.map((time) => `${seconds(time)}, ${times(peer / time)}`),
-      ...[seconds(medianOf(runs.auto, 'bound')), megabytes(medianOf(runs.auto, 'peakMb'))],
+      ...[
+        seconds(medianOf(runs.fast, 'bound')),
+        [runs.peer, runs.fast].map((all) => megabytes(medianOf(all, 'treePeakMb'))).join('; '),
+      ],
     ],
   };
 }
@@ -51,11 +55,11 @@ export async function measure(bench) {
       'Suite',
       'Size',
       '`node --test` (processes)',
-      '`auto`, first run',
-      '`auto`',
-      'Chunk size 1',
+      '`--fast`, first run',
+      '`--fast`',
+      'Default',
       'Lower bound',
-      'Parent',
+      'Peak memory: peer; `--fast`',
     ],
     rows: [...results.values()].map(({ row }) => row),
     notes: three.length === NODE_SUITES.length ? [`Geometric means of the first three: ${means.join(', ')}.`] : [],
