@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isGlob, searchGlobs, spellingsOf } from '../config/globs.js';
+import { compileGlobs, existingPath, isGlob, normalizeGlob, searchGlobs, splitExceptions } from '../config/globs.js';
 import type { FoundFile } from '../core/discovery.js';
+import { projectPath } from '../core/paths.js';
 
 function kindOf(file: string): 'file' | 'folder' | undefined {
   try {
@@ -12,18 +13,9 @@ function kindOf(file: string): 'file' | 'folder' | undefined {
   }
 }
 
-function lookUp(root: string, entry: string): { path: string; kind: 'file' | 'folder' } | undefined {
-  for (const spelling of spellingsOf(entry)) {
-    const file = path.resolve(root, spelling);
-    const kind = kindOf(file);
-    if (kind) return { path: file, kind };
-  }
-  return undefined;
-}
-
 /** The entries that are neither a glob nor an existing path. */
 export function missingAmong(root: string, entries: readonly string[]): string[] {
-  return entries.filter((entry) => !isGlob(entry) && !lookUp(root, entry));
+  return entries.filter((entry) => !isGlob(entry) && !existingPath(entry, root));
 }
 
 /** Every file below a folder, leaving out node_modules and hidden names. A link to a folder is followed once. */
@@ -62,20 +54,17 @@ export async function findFiles(
   const found: string[][] = [];
   const patterns: string[] = [];
   for (const entry of entries) {
-    const existing = lookUp(root, entry);
-    if (existing?.kind === 'file') found.push([existing.path]);
-    else if (existing?.kind === 'folder') found.push([...(options.inFolder ?? filesBelow)(existing.path)]);
-    else if (isGlob(entry)) patterns.push(entry);
+    const existing = existingPath(entry, root);
+    if (existing)
+      found.push(kindOf(existing) === 'file' ? [existing] : [...(options.inFolder ?? filesBelow)(existing)]);
+    else if (isGlob(entry)) patterns.push(normalizeGlob(entry, root));
     else options.onMissing?.(entry);
   }
-  const isNegation = (pattern: string): boolean => /^!(?!\()/.test(pattern);
-  let files = found.flat();
-  if (patterns.length > 0) {
-    const ignore = patterns.some((pattern) => pattern.includes('node_modules')) ? [] : ['**/node_modules/**'];
-    const match = (globs: string[]): string[] => searchGlobs(globs, root, { ignore });
-    const left = new Set(match(patterns.filter(isNegation).map((pattern) => pattern.slice(1))));
-    files = [...files, ...match(patterns.filter((pattern) => !isNegation(pattern)))].filter((file) => !left.has(file));
-  }
+  const { plain, exceptions } = splitExceptions(patterns);
+  const ignore = plain.some((pattern) => pattern.includes('node_modules')) ? [] : ['**/node_modules/**'];
+  if (plain.length > 0) found.push(searchGlobs(plain, root, { ignore }));
+  const isException = compileGlobs(exceptions);
+  const files = found.flat().filter((file) => exceptions.length === 0 || !isException(projectPath(root, file)));
   return [...new Set(files)].sort().map((absolutePath) => ({ absolutePath }));
 }
 

@@ -1,6 +1,7 @@
 // The options that declare suites and choose their runner.
 import { listOf, mapOf, objectOf, oneOrMore, variables } from '../config/collections.js';
 import type { SuiteConfig } from '../config/config.js';
+import { splitExceptions } from '../config/globs.js';
 import { globs, optionSet, under } from '../config/option.js';
 import { chunkSize, HEADINGS } from '../config/options.js';
 import * as is from '../config/values.js';
@@ -24,8 +25,11 @@ const suite = objectOf({
 });
 
 function named([name, written]: [string, is.ReadAs<typeof suite>]): SuiteConfig {
-  if (/^[^,\s](?:[^,]*[^,\s])?$/.test(name))
-    return { name, include: [], exclude: [], env: {}, passThrough: [], ...written };
+  const suite = { name, include: [], exclude: [], env: {}, passThrough: [], ...written };
+  // With nothing but exceptions, `include` narrows the files that the runner finds.
+  const { plain, exceptions } = splitExceptions(suite.include);
+  const narrowed = plain.length === 0 && { include: [], exclude: [...suite.exclude, ...exceptions] };
+  if (/^[^,\s](?:[^,]*[^,\s])?$/.test(name)) return { ...suite, ...narrowed };
   throw new UsageError(`"${name}" can't be the name of a suite.`, {
     hint: 'Choose a name with no comma, and no space at either end, so that --testsuite can select it.',
   });

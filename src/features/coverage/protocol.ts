@@ -96,6 +96,6 @@ export class Selector {
   }
 
   #matches(kind: 'include' | 'exclude' | 'keep', name: string): boolean {
-    return this.#patterns[kind].some((pattern) => pattern.test(name));
+    return this.#patterns[kind].some((pattern) => pattern.test(name.normalize()));
   }
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { globBase, globPattern, normalizeGlob } from '../../config/globs.js';
+import { escapeGlob, globBase, globPattern, splitExceptions } from '../../config/globs.js';
 import { isInside, projectPath } from '../../core/paths.js';
 import type { Selection } from './protocol.js';
 
@@ -53,14 +53,16 @@ export function compileSelection(root: string, { include, exclude }: Globs): Sel
   // Node loads a module under its real path, so a glob that goes through a link must match that too.
   const resolved = links
     .filter(({ target }) => isInside(root, target))
-    .map(
-      ({ glob, name, target }) => projectPath(root, target) + (glob.startsWith(name) ? glob.slice(name.length) : ''),
-    );
+    .map(({ glob, name, target }) => {
+      const rest = glob.startsWith(escapeGlob(name)) ? glob.slice(escapeGlob(name).length) : '';
+      return (escapeGlob(projectPath(root, target)) + rest).replace(/^\//, '') || '**';
+    });
+  const { plain, exceptions } = splitExceptions(exclude);
   return {
     root,
-    include: [...include, ...resolved].map((glob) => globPattern(normalizeGlob(glob, root))),
-    exclude: exclude.filter((glob) => !glob.startsWith('!')).map(globPattern),
-    keep: exclude.filter((glob) => glob.startsWith('!')).map((glob) => globPattern(glob.slice(1))),
+    include: [...include, ...resolved].map(globPattern),
+    exclude: plain.map(globPattern),
+    keep: exceptions.map(globPattern),
     links: links.filter(({ target }) => !isInside(root, target)).map(({ name, target }) => [name, target]),
   };
 }

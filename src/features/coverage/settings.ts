@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Config } from '../../config/config.js';
-import { normalizeGlob } from '../../config/globs.js';
+import { normalizeGlob, splitExceptions } from '../../config/globs.js';
 import { isInside, projectPath } from '../../core/paths.js';
 import { RUNNERS } from '../../runners/registry.js';
 import { STATE_FOLDER } from '../../storage/state-folder.js';
@@ -43,13 +43,9 @@ const EXTENSIONS = ['.js', '.cjs', '.mjs', '.jsx', '.ts', '.cts', '.mts', '.tsx'
 
 /** An `include` that starts with `!` is an `exclude`. */
 function toGlobs(root: string, include: readonly string[], exclude: readonly string[]): Globs {
-  const normalize = (glob: string): string =>
-    glob.startsWith('!') ? `!${normalizeGlob(glob.slice(1), root)}` : normalizeGlob(glob, root);
-  const negated = include.filter((glob) => glob.startsWith('!')).map((glob) => glob.slice(1));
-  return {
-    include: include.filter((glob) => !glob.startsWith('!')).map(normalize),
-    exclude: [...exclude, ...negated].map(normalize),
-  };
+  const normalize = (globs: readonly string[]): string[] => globs.map((glob) => normalizeGlob(glob, root));
+  const { plain, exceptions } = splitExceptions(normalize(include));
+  return { include: plain, exclude: [...normalize(exclude), ...exceptions] };
 }
 
 /** Narrows a selection to c8's `extension` list. PHP sources stay, as c8 does not measure them. */
