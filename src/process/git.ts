@@ -1,6 +1,8 @@
 // Every call of git goes through here.
+import fs from 'node:fs';
 import path from 'node:path';
-import type { Capture, Command } from '../core/command.js';
+import type { Capture, Command, Env } from '../core/command.js';
+import { foldersUpFrom } from '../core/paths.js';
 import { captureSync } from './capture-sync.js';
 
 export interface GitResult {
@@ -10,9 +12,29 @@ export interface GitResult {
   readonly failure?: string;
 }
 
-function gitCommand(cwd: string, args: readonly string[]): Command {
+/** Variables that would change what git prints, or how it reads a pathspec. */
+const FORMAT_VARIABLES = [
+  'GIT_DIFF_OPTS',
+  ...['LITERAL', 'GLOB', 'NOGLOB', 'ICASE'].map((kind) => `GIT_${kind}_PATHSPECS`),
+];
+const REPOSITORY_VARIABLES = ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE', 'GIT_COMMON_DIR'];
+
+/**
+ * A hook's variables suit only the top of the work tree: with GIT_DIR alone, git takes any folder for that top. So git
+ * finds the repository itself, unless the variables name it in full or it has no `.git` to find.
+ */
+function gitEnv(cwd: string): Env {
+  const { GIT_DIR = '', GIT_WORK_TREE = '' } = process.env;
+  const isNamedInFull = path.isAbsolute(GIT_DIR) && path.isAbsolute(GIT_WORK_TREE);
+  const discovers =
+    !isNamedInFull && [...foldersUpFrom(cwd)].some((folder) => fs.existsSync(path.join(folder, '.git')));
+  const removed = [...FORMAT_VARIABLES, ...(discovers ? REPOSITORY_VARIABLES : [])];
   // An optional lock on the index could make a git command of the user's fail meanwhile.
-  return { program: 'git', args: ['-c', 'core.quotePath=false', ...args], cwd, env: { GIT_OPTIONAL_LOCKS: '0' } };
+  return { ...Object.fromEntries(removed.map((name) => [name, undefined])), GIT_OPTIONAL_LOCKS: '0' };
+}
+
+function gitCommand(cwd: string, args: readonly string[]): Command {
+  return { program: 'git', args: ['-c', 'core.quotePath=false', ...args], cwd, env: gitEnv(cwd) };
 }
 
 export async function runGit(capture: Capture, cwd: string, ...args: string[]): Promise<GitResult> {

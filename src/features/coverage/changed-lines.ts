@@ -20,7 +20,7 @@ function unquote(name: string): string {
 /** Reads the output of `git diff --unified=0 --no-prefix`. */
 export function parseDiff(diff: string): Map<string, [number, number][]> {
   const changes = new Map<string, [number, number][]>();
-  for (const section of diff.split(/^diff --git /m).slice(1)) {
+  for (const section of `\n${diff}`.split('\ndiff --git ').slice(1)) {
     const lines = section.split('\n');
     // An added line may start with pluses too, but the header comes first.
     const name = lines.find((line) => line.startsWith('+++ '))?.slice(4);
@@ -43,7 +43,8 @@ export async function findChangedLines(ref: string, root: string, capture: Captu
     });
   };
   const base = (await git('merge-base', '--end-of-options', ref, 'HEAD')).trim();
-  const plain = ['--no-prefix', '--no-color', '--no-ext-diff', '--no-textconv', '--inter-hunk-context=0'];
+  // Without --text, a source with the `-diff` or `binary` attribute would seem to have no changed line.
+  const plain = ['--text', '--no-prefix', '--no-color', '--no-ext-diff', '--no-textconv', '--inter-hunk-context=0'];
   const [diff, untracked] = await Promise.all([
     git('diff', '--unified=0', '--relative', '--find-renames', ...plain, base, '--'),
     git('ls-files', '--others', '--exclude-standard', '-z'),

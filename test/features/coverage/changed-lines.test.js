@@ -14,8 +14,9 @@ test('reads odd names, and takes no added line for a header', () => {
   assert.deepEqual(Object.fromEntries(parseDiff(diff.join('\n'))), { 'a"\t.js': [[1, 1]], 'a é.js': [[3, 4]] });
 });
 
-test('--diff judges what a branch has changed: committed, edited and new, in a project below the repository', async (t) => {
+test('--diff judges what a branch has changed: committed, edited and new, in a project below the repository, from a hook', async (t) => {
   const box = sandbox(t, {
+    '.gitattributes': '*.js -diff\n',
     'app/package.json': {},
     'app/src/my sign.js': SIGN,
     'app/src/old.js': 'a();\n',
@@ -31,7 +32,10 @@ test('--diff judges what a branch has changed: committed, edited and new, in a p
   commit({ 'app/src/my sign.js': edited });
 
   const diff = ['coverage', '--text-summary', '--diff=main'];
-  const options = { cwd: 'app' };
+  const options = {
+    cwd: 'app',
+    env: { GIT_DIR: box.path('.git'), GIT_INDEX_FILE: '.git/index', GIT_DIFF_OPTS: '-u3' },
+  };
   assert.match(
     (await box.run([...diff, '--diff-lines=100'], options)).output,
     /changed since main: 100% covered \(1 of 1\)/,

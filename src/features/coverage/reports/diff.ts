@@ -41,7 +41,7 @@ export function diffReport(
 ): { text: string; ratio: Ratio } {
   const ratio = { covered: 0, total: 0 };
   const rows = files.flatMap((file) => {
-    const ranges = changes.get(file.source.name);
+    const ranges = changes.get(file.source.name) ?? changes.get(file.source.name.normalize());
     if (!ranges) return [];
     const changed = [...lineStatuses(file)].filter(([line]) => ranges.some(([from, to]) => from <= line && line <= to));
     const missed = changed.flatMap(([line, ran]) => (ran ? [] : line)).sort((a, b) => a - b);
