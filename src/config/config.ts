@@ -7,7 +7,9 @@ export interface SuiteConfig {
   readonly name: string;
   /** Detected when absent. */
   readonly runner?: string;
-  /** Globs from the project root. With none, the runner finds its own files. */
+  /** The suite's folder, from the project root and with forward slashes. Absent for the root itself. */
+  readonly cwd?: string;
+  /** Globs from the suite's folder. With none, the runner finds its own files. */
   readonly include: readonly string[];
   readonly exclude: readonly string[];
   readonly env: Readonly<Record<string, string>>;

@@ -22,6 +22,8 @@ export interface RunSummary {
   readonly files: readonly FileResult[];
   /** What fails the run besides its files, a sentence each: a missed threshold, a failed teardown. */
   readonly problems: readonly string[];
+  /** What the project's own script does and this run did not, such as a linter. */
+  readonly leftOut?: readonly string[];
   /** Advice for the end of the recap, a line each. */
   readonly hints: readonly string[];
   readonly interrupted?: Interruption;

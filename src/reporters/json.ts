@@ -12,7 +12,7 @@ export interface JsonFile extends Pick<FileResult, Placement | Verdict> {
   readonly output?: string;
 }
 
-type RunFields = 'exitCode' | 'counts' | 'problems' | 'interrupted' | 'seed' | 'durationMs';
+type RunFields = 'exitCode' | 'counts' | 'problems' | 'leftOut' | 'interrupted' | 'seed' | 'durationMs';
 
 export interface JsonReport extends Pick<RunSummary, RunFields> {
   readonly version: 1;
@@ -80,6 +80,7 @@ export function jsonReport(summary: RunSummary): JsonReport {
     exitCode: summary.exitCode,
     counts: summary.counts,
     problems: summary.problems,
+    leftOut: summary.leftOut,
     interrupted: summary.interrupted,
     seed: summary.seed,
     startedAt: new Date(summary.startedAt).toISOString(),

@@ -26,6 +26,7 @@ const INTERRUPTIONS: readonly Interruption[] = ['SIGINT', 'SIGTERM', 'SIGHUP', '
 /** What the stages of one run share. Whoever makes one closes its `scope`. */
 export class RunContext implements AdapterContext {
   readonly config: Config;
+  readonly projectRoot: string;
   readonly signal: AbortSignal;
   readonly options: RunOptions;
   /** Every option's row. */
@@ -42,10 +43,12 @@ export class RunContext implements AdapterContext {
   /** Set while the run measures coverage. */
   coverage: CoverageRun | undefined;
   readonly #listeners: Listener[];
+  readonly #leftOut = new Set<string>();
   readonly #notices = new Set<string>();
 
   constructor(config: Config, rows: OptionTable, options: RunOptions) {
     this.config = config;
+    this.projectRoot = config.root;
     this.rows = rows;
     this.options = options;
     this.scope = options.spares?.scope ?? new Scope();
@@ -63,7 +66,8 @@ export class RunContext implements AdapterContext {
   outcome(): Omit<RunSummary, 'exitCode' | 'counts'> {
     const { problems, startedAt, interruption: interrupted } = this;
     const [files, durationMs] = [[...this.results.values()], performance.now() - this.epoch];
-    return { files, problems, hints: [], interrupted, startedAt, durationMs, seed: this.config.seed };
+    const leftOut = this.#leftOut.size > 0 ? [...this.#leftOut] : undefined;
+    return { files, problems, leftOut, hints: [], interrupted, startedAt, durationMs, seed: this.config.seed };
   }
 
   listen(listener: Listener): void {
@@ -84,6 +88,8 @@ export class RunContext implements AdapterContext {
     this.#notices.add(message);
     this.emit({ type: 'notice', level, message });
   };
+
+  readonly leaveOut: AdapterContext['leaveOut'] = (what) => void this.#leftOut.add(what);
 
   readonly startService: AdapterContext['startService'] = (title, command) =>
     startService(this.scope, title, command, {

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { foldersUpFrom } from '../core/paths.js';
 import { decodeText } from '../core/text.js';
 import { UsageError } from '../core/usage-error.js';
+import { CannotSplit } from './refuse.js';
 
 export interface InstalledPackage {
   /** With symlinks resolved. */
@@ -46,7 +47,7 @@ export function installedRunner(name: string, root: string, leastMajor: number):
     });
   }
   if (found.major < leastMajor) {
-    throw new UsageError(`This project has ${name} ${found.version}, and paralane needs ${leastMajor} or later.`, {
+    throw new CannotSplit(`This project has ${name} ${found.version}, and paralane needs ${leastMajor} or later.`, {
       hint: `Upgrade it with: ${installCommand(root, `${name}@latest`)}`,
     });
   }

@@ -2,7 +2,7 @@
 import { listOf, mapOf, objectOf, oneOrMore, variables } from '../config/collections.js';
 import type { SuiteConfig } from '../config/config.js';
 import { splitExceptions } from '../config/globs.js';
-import { globs, optionSet, under } from '../config/option.js';
+import { globs, optionSet, toggle, under } from '../config/option.js';
 import { chunkSize, HEADINGS } from '../config/options.js';
 import * as is from '../config/values.js';
 import { UsageError } from '../core/usage-error.js';
@@ -50,6 +50,10 @@ export const options = optionSet(
       about: 'suites by name; detected when absent',
       // The key of a cached pass holds the settings of the file's own suite.
       effects: { verdict: false, workers: 'own', rerun: true },
+    },
+    wholeScript: {
+      ...toggle('do all that the test script does: its builds, linters and coverage thresholds too'),
+      effects: { verdict: false, workers: 'imposed', rerun: true },
     },
     runner: {
       value: runnerName,

@@ -1,5 +1,8 @@
 import { UsageError } from '../core/usage-error.js';
 
+/** An adapter can't split these tests. Where the script has a command for them, that command runs whole instead. */
+export class CannotSplit extends UsageError {}
+
 /** From a runner's option, with its dashes, to a hint that says what to use instead. */
 export type Refusals = Readonly<Record<string, string>>;
 

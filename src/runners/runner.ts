@@ -7,6 +7,7 @@ import type { Artifact, CoverageRequest } from '../core/protocol/records.js';
 import type { Service } from '../core/protocol/service.js';
 import type { ChunkSize, TestFile } from '../core/test-file.js';
 import type { RunnerSyntax } from '../script/programs.js';
+import type { CoverageTool } from '../script/wrappers.js';
 
 /** All that is known of a runner before a suite is opened. Every run loads each of these, so they import little. */
 export interface Runner {
@@ -52,6 +53,10 @@ export interface Suite extends SuiteConfig {
   readonly runner: string;
   /** The runner's command in the `test` script, where that is adopted: unquoted arguments, with globs unexpanded. */
   readonly script?: { readonly program: string; readonly args: readonly string[] };
+  /** The coverage tools around that command, outermost first, and then their later commands, such as `c8 report`. */
+  readonly coverageTools?: readonly CoverageTool[];
+  /** Set for a command that runs whole, as the suite's one file. A `check` is a linter or a type check. */
+  readonly job?: { readonly kind: 'tests' | 'check'; readonly line: string };
   /** Why the runner was chosen, such as `from jest.config.js`. */
   readonly origin?: string;
 }
@@ -60,13 +65,21 @@ export type { Service };
 
 /** What an adapter may use. Adapters start no process themselves. */
 export interface AdapterContext {
+  /** For an adapter, `root` is its suite's folder. */
   readonly config: Config;
+  /** The root of the whole run, from which the paths of test files and the globs of coverage start. */
+  readonly projectRoot: string;
   /** A folder that is removed after the run. */
   readonly scratchDir: string;
   readonly capture: Capture;
-  /** Starts a program that answers through `serveRequests` of host/service.ts. `title` names it in errors. */
+  /**
+   * Starts a program that answers through `serveRequests` of host/service.ts. `title` names it in errors.
+   * Among many suites it may be ended after discovery, and started anew with the requests that it has had so far.
+   */
   startService(title: string, command: Command): Service;
   notify(level: 'info' | 'warning', message: string): void;
+  /** Names in the recap something that the project's own script does and this run does not. */
+  leaveOut(what: string): void;
 }
 
 export interface RunFacts {
@@ -97,6 +110,8 @@ export interface OpenSuite {
   readonly discovery: Discovery;
   /** The chunk size that isolates files as strictly as the runner itself does. */
   readonly defaultChunkSize: ChunkSize;
+  /** True where the project allows its runner to find no test file, and false where the runner fails on that. */
+  readonly passesWithNoTests?: boolean;
   /** Each file gets a process of its own at any chunk size. */
   readonly neverShares?: boolean;
   /** The runner reports no time for a test. */

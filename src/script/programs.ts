@@ -4,6 +4,8 @@ import { firstOperand, NODE_VALUES, type Unwrapped } from './wrappers.js';
 /** How a script calls a runner. */
 export interface RunnerSyntax {
   readonly programs: readonly string[];
+  /** By program: the first argument without which it runs no tests. */
+  readonly subcommands?: Readonly<Record<string, string>>;
   /** The flag that makes Node itself this runner. */
   readonly nodeFlag?: string;
   /** It finds Node's flags among its own arguments, also those that NODE_OPTIONS doesn't allow. */
@@ -35,7 +37,9 @@ const NOT_A_TEST = /setup|teardown|prepare|build|generate|clean|fixture/i;
 export function runnerOf({ program, args }: Unwrapped, { runners, plainScripts }: KnownRunners): string | undefined {
   const isNode = program === 'node' || program === 'tsx';
   const called = runners.find(({ script }) =>
-    isNode ? args.some((arg) => arg === script?.nodeFlag) : script?.programs.includes(program),
+    isNode
+      ? args.some((arg) => arg === script?.nodeFlag)
+      : script?.programs.includes(program) && (script.subcommands?.[program] ?? args[0]) === args[0],
   );
   if (called || !isNode) return called?.name;
   // `node test/index.js` is a test. With more operands, those would be the script's own.

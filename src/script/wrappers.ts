@@ -1,6 +1,12 @@
 // Programs that only start another one, such as cross-env and c8.
 import path from 'node:path';
 
+/** A call of c8, nyc or the like, with only the tool's own arguments. */
+export interface CoverageTool {
+  readonly program: string;
+  readonly args: readonly string[];
+}
+
 export interface Unwrapped {
   /** The program's plain name, such as `mocha` for ./node_modules/.bin/mocha. */
   readonly program: string;

@@ -13,6 +13,8 @@ export type RerunCommand = (paths: readonly string[]) => string;
 
 /** A rerun command longer than this goes above the groups, which it would push off the screen. */
 const LONG_COMMAND = 1000;
+const MAX_LEFT_OUT = 8;
+const MAX_LEFT_OUT_WIDTH = 80;
 
 /** Wraps text on a terminal only: in a log, a sentence stays on one line, where it can be searched for. */
 const wrapped = (text: string, { isTerminal }: View, columns: number): string[] =>
@@ -42,6 +44,14 @@ function rerunLines({ files }: RunSummary, rerunCommand: RerunCommand, palette: 
   return paths.size > 0 ? [palette.bold('Rerun the failures'), `  ${palette.cyan(rerunCommand([...paths]))}`] : [];
 }
 
+/** One line, so that it stays at the end of the screen however much was left out. The JSON report has it all. */
+function leftOutLines({ leftOut = [] }: RunSummary): string[] {
+  if (leftOut.length === 0) return [];
+  const names = leftOut.slice(0, MAX_LEFT_OUT).map((what) => fit(what.replace(/\s+/g, ' '), MAX_LEFT_OUT_WIDTH));
+  const more = leftOut.length > names.length ? `, and ${leftOut.length - names.length} more` : '';
+  return [`Left out: ${names.join(', ')}${more}. --whole-script does all that the test script does.`];
+}
+
 function totalLines(summary: RunSummary, palette: Palette): string[] {
   const ran = summary.files.filter((file) => file.pipeline > 0 && !file.cached);
   const pipelines = new Set(ran.map((file) => file.pipeline)).size;
@@ -52,6 +62,7 @@ function totalLines(summary: RunSummary, palette: Palette): string[] {
     `Time:  ${joinDetails(time, summary.seed !== undefined && `--sort=random --seed=${summary.seed}`)}`,
     `Files: ${fileCounts(summary)}`,
     ...causes.map((line) => palette.red(palette.bold(line))),
+    ...leftOutLines(summary).map(palette.yellow),
   ];
 }
 
