@@ -50,8 +50,8 @@ export type RunEvent =
       readonly running?: TestName;
     }
   | { readonly type: 'file-slow'; readonly file: TestFile; readonly elapsedMs: number; readonly running?: TestName }
-  /** The file's process was idle for most of the attempt that is ending. */
-  | { readonly type: 'file-slept'; readonly file: TestFile }
+  /** Before a file's result: how long it took to reach its first test, and how long its process was idle. */
+  | { readonly type: 'file-timed'; readonly file: TestFile; readonly startupMs: number; readonly sleptMs: number }
   /** The file goes back on the queue, and its pipeline is free. */
   | { readonly type: 'file-requeued'; readonly file: TestFile; readonly attempt: EarlierAttempt }
   | { readonly type: 'file-finished'; readonly result: FileResult }

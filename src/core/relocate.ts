@@ -1,7 +1,7 @@
 // Stacks and messages hold absolute paths, which mean nothing in another checkout.
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { EarlierAttempt, FileResult, TestError, TestResult } from './results.js';
+import type { FileResult, Placement, TestError, TestResult } from './results.js';
 
 export type Rewrite = (text: string) => string;
 
@@ -53,7 +53,9 @@ export function rewriteResult(result: FileResult, rewrite: Rewrite): FileResult 
 
 /** Renumbers a result's pipelines among those of all machines, and moves its times onto their common clock. */
 export function shiftResult(result: FileResult, by: { readonly pipelines: number; readonly ms: number }): FileResult {
-  const shift = <Timed extends FileResult | EarlierAttempt>(one: Timed): Timed =>
-    one.pipeline === 0 ? one : { ...one, pipeline: one.pipeline + by.pipelines, startMs: one.startMs + by.ms };
+  const shift = <Timed extends Placement & Pick<FileResult, 'parts'>>(one: Timed): Timed => {
+    const [pipeline, startMs] = [one.pipeline + by.pipelines, one.startMs + by.ms];
+    return one.pipeline === 0 ? one : { ...one, pipeline, startMs, ...(one.parts && { parts: one.parts.map(shift) }) };
+  };
   return { ...shift(result), earlier: result.earlier.map(shift) };
 }

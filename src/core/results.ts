@@ -1,5 +1,3 @@
-import type { TestFile } from './test-file.js';
-
 /** The names of the enclosing suites, then the test's own. */
 export type TestName = readonly string[];
 
@@ -33,15 +31,18 @@ export interface Note {
   readonly message: string;
 }
 
+export type SnapshotCounts = Readonly<Record<'written' | 'updated' | 'removed' | 'obsolete', number>>;
+
+/** Where and when a file, or a part of one, ran. */
+export type Placement = Pick<FileResult, 'pipeline' | 'startMs' | 'durationMs'>;
+
 /** An attempt at a file that a later one replaced. */
-export interface EarlierAttempt {
+export interface EarlierAttempt extends Placement {
   readonly outcome: FileOutcome;
   readonly next: 'retry' | 'rerun-alone' | 'repeat';
   readonly reason?: string;
   readonly failures: readonly TestResult[];
-  readonly pipeline: number;
-  readonly startMs: number;
-  readonly durationMs: number;
+  readonly parts?: readonly Placement[];
 }
 
 export interface FileResult {
@@ -65,15 +66,25 @@ export interface FileResult {
   readonly earlier: readonly EarlierAttempt[];
   /** When the file started, from the start of the run. */
   readonly startMs: number;
+  /** For a split file: its start-up once, and the rest of the time of each part. */
   readonly durationMs: number;
+  /** Set where the file ran in parts. */
+  readonly parts?: readonly Placement[];
+  /** Set where the runner has changed snapshots, or found obsolete ones. */
+  readonly snapshots?: SnapshotCounts;
   readonly flaky: boolean;
   readonly cached: boolean;
-  /** The file failed in a shared process, and this is its result in a process of its own. */
+  /** The file failed in a shared process or in parts, and this is its result whole, in a process of its own. */
   readonly rerunAlone: boolean;
 }
 
 export function isFailure(outcome: FileOutcome): boolean {
   return outcome === 'failed' || outcome === 'crashed' || outcome === 'timed-out';
+}
+
+/** Whether the file was rerun alone because its parts failed, and not because it had shared a process. */
+export function failedInParts({ earlier }: FileResult): boolean {
+  return earlier.some(({ next, parts }) => next === 'rerun-alone' && parts);
 }
 
 export function fullName(name: TestName): string {
@@ -82,7 +93,7 @@ export function fullName(name: TestName): string {
 
 /** The result of a file for which no process was started. */
 export function unstartedResult(
-  file: Pick<TestFile, 'id' | 'path' | 'suite'>,
+  file: Pick<FileResult, 'id' | 'path' | 'suite'>,
   outcome: FileOutcome,
   reason: string,
 ): FileResult {

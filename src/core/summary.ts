@@ -1,4 +1,4 @@
-import { type FileResult, isFailure } from './results.js';
+import { type FileResult, isFailure, type SnapshotCounts } from './results.js';
 import { plural } from './text.js';
 
 export interface Counts {
@@ -42,6 +42,18 @@ export function countTests(files: Iterable<Pick<FileResult, 'tests'>>): Counts {
     }
   }
   return counts;
+}
+
+/** Returns `undefined` where every count is 0. */
+export function sumSnapshots(all: readonly (SnapshotCounts | undefined)[]): SnapshotCounts | undefined {
+  const sum = (key: keyof SnapshotCounts): number => all.reduce((total, counts) => total + (counts?.[key] ?? 0), 0);
+  const total = {
+    written: sum('written'),
+    updated: sum('updated'),
+    removed: sum('removed'),
+    obsolete: sum('obsolete'),
+  };
+  return Object.values(total).some(Boolean) ? total : undefined;
 }
 
 export function compareText(a: string, b: string): number {

@@ -1,5 +1,20 @@
+import type { PartSelection, TestSelection } from './protocol/selection.js';
+
 /** The most files that one process may run. */
 export type ChunkSize = number | 'auto';
+
+/** Where a long file's time went in its last run, by which it can be cut into equal parts. */
+export interface FileProfile {
+  /** The time before its first test. */
+  readonly startupMs: number;
+  /** The time of each test that it declares, in order. */
+  readonly testMs: readonly number[];
+}
+
+export interface FilePart {
+  readonly selection: PartSelection;
+  readonly expectedMs?: number;
+}
 
 /** One planned file of one suite. */
 export interface TestFile {
@@ -19,13 +34,22 @@ export interface TestFile {
   readonly expectedMs?: number;
   /** The file's process was idle for most of its last run. */
   readonly sleeps?: boolean;
+  readonly profile?: FileProfile;
+  /** `true` if the file asks to be split, and `false` if its last run shows that parts would be run in vain. */
+  readonly split?: boolean;
+  /** Set where the file is to run in parts. */
+  readonly parts?: readonly FilePart[];
+  /** Set where only some of the file's tests are to run. */
+  readonly selection?: TestSelection;
 }
 
 /** What earlier runs in this checkout learned about a file. */
 export interface FileHistory {
   readonly durationMs?: number;
   readonly sleeps?: boolean;
+  readonly profile?: FileProfile;
   readonly failed?: boolean;
+  readonly hasObsoleteSnapshots?: boolean;
   /** The file failed in a shared process and passed alone. */
   readonly isolate?: boolean;
   /** The process that the file last shared, and its position among that process's files. */

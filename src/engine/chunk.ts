@@ -32,6 +32,7 @@ interface FileRun {
   readonly hasSlept: () => boolean;
   translator?: Translator;
   progressAt: number;
+  firstTestAt?: number;
   endedAt?: number;
   wasReportedSlow?: boolean;
   isAsleep?: boolean;
@@ -74,24 +75,30 @@ export class Chunk {
     const key = {};
     this.files.push(file);
     this.#attemptKeys.set(file, key);
-    const { recording, end, startedAt, sleptMs } = await this.#send(file, messages, launch);
+    const { recording, end, startedAt, firstTestAt = startedAt, sleptMs } = await this.#send(file, messages, launch);
     const durationMs = performance.now() - startedAt;
-    if (sleptMs > durationMs / 2) this.#settings.emit({ type: 'file-slept', file });
     const output = this.#takeOutput(file, recording);
     const isOutOfMemory = end.kind === 'crashed' && output.includes('heap out of memory');
     const explained = isOutOfMemory ? { ...end, cause: 'It ran out of memory.' } : end;
     if (this.exit) this.#dispose(this.exit);
+    const { artifacts, outlines, snapshots, snapshotUse, stopsRun } = recording;
     return {
       ...recording.verdict(file.path, explained, this.#settings.failOnLeak),
       key,
       output,
-      artifacts: recording.artifacts,
+      artifacts,
+      outlines,
+      snapshots,
+      snapshotUse,
       signal: ('exit' in end && end.exit?.signal) || undefined,
-      stopsRun: recording.stopsRun,
+      stopsRun,
       followedOthers,
       pipeline: this.#pipeline,
       startMs: startedAt - this.#settings.epoch,
       durationMs,
+      // A record is read half a poll after it was written, on average.
+      startupMs: Math.max(0, firstTestAt - startedAt - POLL_MS / 2),
+      sleptMs,
     };
   }
 
@@ -162,6 +169,7 @@ export class Chunk {
       this.#retired ??= record.retired;
     } else {
       if (record.type === 'test-end' || record.type === 'alive') run.progressAt = performance.now();
+      if (record.type === 'test-start') run.firstTestAt ??= performance.now();
       run.recording.add(record);
     }
   }

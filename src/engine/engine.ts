@@ -11,12 +11,14 @@ import {
   hasUnresolvedFailure,
   type Job,
   nextStep,
+  type SplitFile,
   withLateVerdict,
 } from './job.js';
 import { Pipeline } from './pipeline.js';
 import { nextConcurrency, nextStart } from './schedule.js';
 import { type EngineSettings, type EngineSuite, rerunsAlone } from './settings.js';
 import { asProblem } from './shell-step.js';
+import { expandParts, hasSnapshotChanges, mergeParts, splitProblem } from './split-file.js';
 
 const IDLE_POLL_MS = 100;
 
@@ -48,7 +50,8 @@ export class Engine {
   }
 
   add(files: readonly TestFile[]): void {
-    for (const file of files) this.#queue.push({ file, alone: file.isolate, attempts: [] });
+    const jobs = files.map((file): Job => ({ file, alone: file.isolate, attempts: [] }));
+    for (const job of expandParts(jobs, this.#settings.keepOrder)) this.#queue.push(job);
     this.#dispatch();
   }
 
@@ -110,10 +113,13 @@ export class Engine {
     try {
       const { file } = job;
       const suite = this.#suite(file.suite);
-      if (!job.rechecks) this.#settings.emit({ type: 'file-started', file, pipeline: pipeline.number });
+      const isAnnounced = job.split ? job.split.hasStarted : job.isAnnounced;
+      if (job.split) job.split.hasStarted = true;
+      if (!isAnnounced) this.#settings.emit({ type: 'file-started', file, pipeline: pipeline.number });
       const attempt = await pipeline.run(file, suite, job.alone && !suite.host.needsOneProcess);
-      if (attempt) await this.#afterAttempt(pipeline, job, suite, attempt);
-      else this.#abandon(job);
+      if (!attempt || (job.split && attempt.outcome === 'not-run')) this.#abandon(job);
+      else if (job.split) await this.#afterPart(pipeline, job, job.split, attempt);
+      else await this.#afterAttempt(pipeline, job, attempt);
     } catch (error) {
       this.#fault ??= { error };
       this.#stopped ??= 'The run could not go on.';
@@ -124,7 +130,22 @@ export class Engine {
     this.#dispatch();
   }
 
-  async #afterAttempt(pipeline: Pipeline, job: Job, suite: EngineSuite, attempt: Attempt): Promise<void> {
+  async #afterPart(pipeline: Pipeline, job: Job, split: SplitFile, attempt: Attempt): Promise<void> {
+    // After a failure the file will run whole, so the parts that have not started needn't.
+    for (const part of attempt.outcome === 'passed' ? [] : this.#queue.filter((other) => other.split === split)) {
+      this.#queue.splice(this.#queue.indexOf(part), 1);
+      split.settle(part, undefined);
+    }
+    const parts = split.settle(job, attempt);
+    if (!parts) return;
+    if (split.isAbandoned) return this.#abandon(split.whole);
+    const problem = splitProblem(parts);
+    if (!problem && hasSnapshotChanges(parts)) this.#queue.unshift({ ...split.whole, alone: true, isAnnounced: true });
+    else await this.#afterAttempt(pipeline, split.whole, mergeParts(parts, problem));
+  }
+
+  async #afterAttempt(pipeline: Pipeline, job: Job, attempt: Attempt): Promise<void> {
+    const suite = this.#suite(job.file.suite);
     if (job.rechecks) {
       if (isFailure(attempt.outcome)) this.#late.revise(job.rechecks, attempt);
       return;
@@ -146,6 +167,11 @@ export class Engine {
   /** Finishes a file that won't run again. One that was waiting for a retry keeps its failure. */
   #abandon(job: Job): void {
     if (job.rechecks) return;
+    if (job.split) {
+      job.split.isAbandoned = true;
+      if (job.split.settle(job, undefined)) this.#abandon(job.split.whole);
+      return;
+    }
     const last = job.attempts.at(-1);
     if (last && hasUnresolvedFailure(job)) this.#finishFile({ ...job, attempts: job.attempts.slice(0, -1) }, last);
     else this.#publish(unstartedResult(job.file, 'not-run', this.#stopped ?? 'The run was interrupted.'));
@@ -153,10 +179,16 @@ export class Engine {
 
   #finishFile(job: Job, last: Attempt): void {
     const { result, deciding } = fileResult(job, last);
+    this.#settings.emit({
+      type: 'file-timed',
+      file: job.file,
+      startupMs: deciding.startupMs,
+      sleptMs: deciding.sleptMs,
+    });
     this.#settings.accept(deciding.artifacts, result);
     this.#publish(result);
     const rounds = job.attempts.filter(({ next }) => next === 'repeat');
-    for (const { key } of [...rounds, last]) this.#final.add(key, job.file);
+    for (const { key } of [...rounds, last].flatMap((one) => one.parts ?? one)) this.#final.add(key, job.file);
   }
 
   readonly #late: LateResultListener = {
@@ -168,7 +200,7 @@ export class Engine {
     recheck: (key) =>
       this.#final.whenFinal(key, (file) => {
         if (this.#results.get(file.id)?.outcome !== 'passed') return;
-        this.#queue.unshift({ file, alone: true, attempts: [], rechecks: key });
+        this.#queue.unshift({ file, alone: true, attempts: [], rechecks: key, isAnnounced: true });
       }),
   };
 

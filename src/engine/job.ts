@@ -1,8 +1,9 @@
 import type { Artifact } from '../core/protocol/records.js';
-import { type EarlierAttempt, type FileResult, fullName, isFailure } from '../core/results.js';
+import { type EarlierAttempt, type FileResult, fullName, isFailure, type Placement } from '../core/results.js';
+import { sumSnapshots } from '../core/summary.js';
 import type { TestFile } from '../core/test-file.js';
 import type { RetryPolicy } from './settings.js';
-import type { Verdict } from './verdict.js';
+import type { Recording, Verdict } from './verdict.js';
 
 /** How many retries a failure that matches `retryOn` gets. */
 const RETRY_ON_RETRIES = 3;
@@ -16,15 +17,22 @@ export const DEFAULT_RETRY_ON: readonly string[] = [
   'database (table )?is locked|SQLITE_(BUSY|LOCKED)',
 ];
 
-/** One run of a file in a process, once it has ended. */
-export interface Attempt extends Verdict, Pick<FileResult, 'backtrace' | 'pipeline' | 'startMs' | 'durationMs'> {
+/** One run of a file, or of a part of one, once it has ended. */
+export interface Attempt extends Verdict, Placement, Pick<Recording, 'outlines' | 'snapshots' | 'snapshotUse'> {
   /** Identifies this attempt to a `LateResultListener`. */
   readonly key: object;
   readonly artifacts: readonly Artifact[];
   readonly signal?: string;
+  readonly backtrace?: string;
   readonly stopsRun: boolean;
   /** Other files ran before this one in its process. */
   readonly followedOthers: boolean;
+  /** The time before the first test. */
+  readonly startupMs: number;
+  /** The time for which the process was idle. */
+  readonly sleptMs: number;
+  /** Set where this attempt is the merge of a file's parts. */
+  readonly parts?: readonly Attempt[];
 }
 
 type NextStep = EarlierAttempt['next'];
@@ -36,13 +44,47 @@ export interface Job {
   readonly alone: boolean;
   /** The key of an attempt that passed. The file runs once more only to show how its leftover async work ends. */
   readonly rechecks?: object;
+  /** Set where the job is one part of a file. */
+  readonly split?: SplitFile;
+  /** `file-started` has been emitted for this attempt already. */
+  readonly isAnnounced?: boolean;
   /** Every attempt so far, each with the step that followed it. */
   readonly attempts: readonly (Attempt & { readonly next: NextStep })[];
 }
 
-/** Whether a round of `--repeat` or the latest attempt has failed. Any other failure was superseded by a later attempt. */
+/** Collects the attempts of a file's parts. */
+export class SplitFile {
+  /** The job of the file as a whole. */
+  readonly whole: Job;
+  readonly parts: readonly Job[];
+  hasStarted = false;
+  /** The run stopped before every part had ended. */
+  isAbandoned = false;
+  readonly #attempts = new Map<Job, Attempt | undefined>();
+
+  constructor(whole: Job) {
+    this.whole = whole;
+    const { parts = [], ...file } = whole.file;
+    this.parts = parts.map((part) => ({ ...whole, file: { ...file, ...part }, split: this }));
+  }
+
+  /** Records how a part ended, with `undefined` for one that never ran. Returns the attempts once no part is left. */
+  settle(part: Job, attempt: Attempt | undefined): Attempt[] | undefined {
+    this.#attempts.set(part, attempt);
+    return this.#attempts.size < this.parts.length
+      ? undefined
+      : this.parts.flatMap((job) => this.#attempts.get(job) ?? []);
+  }
+}
+
+/**
+ * Whether a round of `--repeat` or the latest attempt has failed. Any other failure was superseded by a later attempt,
+ * and a failure of parts is no verdict on the file.
+ */
 export function hasUnresolvedFailure({ attempts }: Job): boolean {
-  return attempts.some((one) => isFailure(one.outcome) && (one.next === 'repeat' || one === attempts.at(-1)));
+  return attempts.some(
+    (one) => isFailure(one.outcome) && !one.parts && (one.next === 'repeat' || one === attempts.at(-1)),
+  );
 }
 
 function matchesAny(patterns: readonly RegExp[], { tests, errors: others, output }: Attempt): boolean {
@@ -58,7 +100,7 @@ export function nextStep(job: Job, attempt: Attempt, policy: RetryPolicy, rerunA
   if (attempt.outcome === 'not-run') return undefined;
   const steps = job.attempts.map(({ next }) => next);
   if (isFailure(attempt.outcome)) {
-    if (rerunAlone && attempt.followedOthers) return 'rerun-alone';
+    if (attempt.parts || (rerunAlone && attempt.followedOthers)) return 'rerun-alone';
     const retries = steps.slice(steps.lastIndexOf('repeat') + 1).filter((step) => step === 'retry').length;
     if (retries < Math.max(policy.retries, matchesAny(policy.retryOn, attempt) ? RETRY_ON_RETRIES : 0)) return 'retry';
     // Further rounds of --repeat can't save the file, and would delay the stop that --bail asks for.
@@ -67,10 +109,13 @@ export function nextStep(job: Job, attempt: Attempt, policy: RetryPolicy, rerunA
   return steps.filter((step) => step === 'repeat').length + 1 < policy.repeat ? 'repeat' : undefined;
 }
 
+const placementsOf = ({ parts }: Attempt): Placement[] | undefined =>
+  parts?.map(({ pipeline, startMs, durationMs }) => ({ pipeline, startMs, durationMs }));
+
 export function earlierAttempt(attempt: Job['attempts'][number]): EarlierAttempt {
   const { outcome, reason, next, pipeline, startMs, durationMs } = attempt;
   const failures = attempt.tests.filter((test) => test.outcome === 'failed');
-  return { outcome, reason, next, failures, pipeline, startMs, durationMs };
+  return { outcome, reason, next, failures, pipeline, startMs, durationMs, parts: placementsOf(attempt) };
 }
 
 /** The file's result, and the attempt that decides it: the first round of `--repeat` that failed, or else the last. */
@@ -87,6 +132,11 @@ export function fileResult({ file, attempts }: Job, last: Attempt): { result: Fi
   const result: FileResult = {
     ...{ id: file.id, path: file.path, suite: file.suite },
     ...{ outcome, reason, tests, errors, notes, output, backtrace, pipeline, startMs, durationMs, earlier },
+    parts: placementsOf(deciding),
+    // An earlier attempt may have written what the last one only matched.
+    snapshots: sumSnapshots(
+      all.map(({ key, snapshots }) => (key === last.key || !snapshots ? snapshots : { ...snapshots, obsolete: 0 })),
+    ),
     attempts: all.length,
     flaky: outcome === 'passed' && (retried.length > 0 || tests.some((test) => test.flaky)),
     cached: false,

@@ -88,6 +88,8 @@ export class Pipeline {
   #canReuseProcess(file: TestFile, launch: Launch, shared: boolean): boolean {
     const chunk = this.#chunk;
     if (!chunk || chunk.exit || this.#isFull || !shared || this.warmSuite !== file.suite) return false;
+    // A runner may load a file only once in a process, so each of its parts gets another.
+    if (chunk.files.some(({ id }) => id === file.id)) return false;
     return JSON.stringify(chunk.process.command) === JSON.stringify(launch.command);
   }
 
@@ -119,6 +121,6 @@ export class Pipeline {
   }
 }
 
-function runMessage({ id, absolutePath }: TestFile, last: boolean): RunMessage {
-  return { type: 'run', id, absolutePath, last };
+function runMessage({ id, absolutePath, selection }: TestFile, last: boolean): RunMessage {
+  return { type: 'run', id, absolutePath, last, selection };
 }

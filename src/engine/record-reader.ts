@@ -1,8 +1,9 @@
 import type { ChildRecord } from '../core/protocol/records.js';
-import { testOutcome } from '../storage/result-shape.js';
+import { snapshotCounts, testOutcome } from '../storage/result-shape.js';
 import * as is from '../storage/shape.js';
 
 const names = is.array(is.string);
+const numbers = is.array(is.integer());
 const hasMessage = is.object({ message: is.string });
 
 /** For each type of record, the fields that the engine can't do without. */
@@ -13,6 +14,9 @@ const SHAPES: Readonly<Record<ChildRecord['type'], is.Shape<unknown>>> = {
   error: is.object({ error: hasMessage }),
   note: is.object({ note: hasMessage }),
   artifact: is.object({ artifact: is.object({ path: is.string }) }),
+  outline: is.object({ outline: is.object({ tests: is.array(names), selected: numbers, missedLines: numbers }) }),
+  snapshots: is.object({ counts: snapshotCounts }),
+  'snapshot-use': is.object({ use: is.object({ names, unchecked: names, needsWrite: is.boolean }) }),
   unsettled: is.object({ files: names }),
   'file-end': is.object({ reusable: is.boolean }),
 };

@@ -1,6 +1,15 @@
 import { describeExit, type ProcessExit } from '../core/command.js';
 import type { Artifact, ChildRecord } from '../core/protocol/records.js';
-import { type FileResult, fullName, type Note, type TestError, type TestName } from '../core/results.js';
+import type { Outline, SnapshotUse } from '../core/protocol/selection.js';
+import {
+  type FileResult,
+  fullName,
+  type Note,
+  type SnapshotCounts,
+  type TestError,
+  type TestName,
+} from '../core/results.js';
+import { sumSnapshots } from '../core/summary.js';
 import { formatDuration } from '../core/text.js';
 
 /** How a test file ended. A crash is any end without the child's final record. */
@@ -22,6 +31,10 @@ export class Recording {
   readonly artifacts: Artifact[] = [];
   /** Tests and suites that have started and not ended, the innermost last. */
   readonly running: TestName[] = [];
+  /** One for each time that the runner applied the selection, which is once unless the file is in several projects. */
+  readonly outlines: Outline[] = [];
+  snapshots: SnapshotCounts | undefined;
+  snapshotUse: SnapshotUse | undefined;
   stopsRun = false;
   readonly #errors: { readonly error: TestError; readonly name?: TestName }[] = [];
 
@@ -42,6 +55,12 @@ export class Recording {
       this.stopsRun ||= record.stopsRun === true;
     } else if (record.type === 'artifact') {
       this.artifacts.push(record.artifact);
+    } else if (record.type === 'outline') {
+      this.outlines.push(record.outline);
+    } else if (record.type === 'snapshots') {
+      this.snapshots = sumSnapshots([this.snapshots, record.counts]);
+    } else if (record.type === 'snapshot-use') {
+      this.snapshotUse = record.use;
     }
     return this;
   }

@@ -77,9 +77,25 @@ export function makePlan(config: Config, suites: readonly DiscoveredSuite[], his
     const { locks, serial, timeoutMs } = pragmas;
     const past = history.get(id);
     const isolate = pragmas.isolate || (past?.isolate === true && !config.inOrder);
-    const { durationMs: expectedMs, sleeps } = past ?? {};
+    const { durationMs: expectedMs, sleeps, profile, failed, hasObsoleteSnapshots } = past ?? {};
+    // Either would have the file run whole after its parts.
+    const split = failed || hasObsoleteSnapshots ? false : pragmas.split;
     const suite = from.suite.name;
-    return { id, path, absolutePath, suite, size, locks, serial, isolate, timeoutMs, expectedMs, sleeps };
+    return {
+      id,
+      path,
+      absolutePath,
+      suite,
+      size,
+      locks,
+      serial,
+      isolate,
+      timeoutMs,
+      expectedMs,
+      sleeps,
+      profile,
+      split,
+    };
   });
   const requiring = inGroup
     .filter(({ pragmas }) => pragmas.requirements.length > 0)

@@ -15,6 +15,7 @@ export interface Pragmas {
   readonly locks: string[];
   serial: boolean;
   isolate: boolean;
+  split?: boolean;
   timeoutMs?: number;
 }
 
@@ -29,7 +30,7 @@ const EXAMPLES: Readonly<Record<Requirement['kind'], string>> = {
 
 const TAGS = [
   ...REQUIREMENT_KINDS.flatMap((kind) => [`@requires-${kind}`, `@forbids-${kind}`]),
-  ...['lock', 'serial', 'isolate', 'timeout'].map((name) => `@paralane-${name}`),
+  ...['lock', 'serial', 'isolate', 'split', 'timeout'].map((name) => `@paralane-${name}`),
 ];
 
 /** Puts a file and line in front of a UsageError's message. */
@@ -70,6 +71,7 @@ function addPragma(pragmas: Pragmas, tag: string, rest: string, place: string): 
   else if (tag === '@group') pragmas.groups.push(...words);
   else if (tag === '@paralane-serial') pragmas.serial = true;
   else if (tag === '@paralane-isolate') pragmas.isolate = true;
+  else if (tag === '@paralane-split') pragmas.split = true;
   else if (tag === '@paralane-lock') {
     // Text that follows after a gap is a remark, or each of its words would become a lock.
     const locks = body.split(/\s{2,}/)[0]?.match(/[^\s,]+/g);

@@ -11,7 +11,10 @@ import { badge, testTitle, type View } from './view.js';
 function requeuedLine({ file, attempt }: Extract<RunEvent, { type: 'file-requeued' }>, view: View): string {
   const [test] = attempt.failures;
   const cause = attempt.reason ?? (test && `${testTitle(test.name)}: ${headline(test.error)}`);
-  const [word, where] = attempt.next === 'retry' ? ['RETRY', ''] : ['RERUN ALONE', ' in a shared process'];
+  const rerun: [string, string] = attempt.parts
+    ? ['RERUN WHOLE', ' in parts']
+    : ['RERUN ALONE', ' in a shared process'];
+  const [word, where] = attempt.next === 'retry' ? ['RETRY', ''] : rerun;
   const what = `${outcomeLabel(attempt.outcome)}${where}${cause ? ` · ${headline({ message: cause })}` : ''}`;
   return `${badge(view, { word, color: 'yellow' })} ${view.fileName(file)}  ${view.palette.dim(what)}`;
 }

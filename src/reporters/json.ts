@@ -5,10 +5,15 @@ import { withoutEscapes } from './terminal/safe-text.js';
 type Placement = 'path' | 'suite' | 'pipeline' | 'startMs' | 'durationMs';
 type Verdict = 'outcome' | 'reason' | 'tests' | 'attempts' | 'flaky' | 'cached' | 'rerunAlone' | 'backtrace';
 
+/** In the report, `parts` is how many there were. */
+type JsonAttempt = Omit<EarlierAttempt, 'parts'> & { readonly parts?: number };
+
 export interface JsonFile extends Pick<FileResult, Placement | Verdict> {
   readonly errors?: readonly TestError[];
   readonly notes?: readonly Note[];
-  readonly earlier?: readonly EarlierAttempt[];
+  readonly earlier?: readonly JsonAttempt[];
+  readonly parts?: number;
+  readonly snapshots?: FileResult['snapshots'];
   readonly output?: string;
 }
 
@@ -46,9 +51,9 @@ function jsonTest({ name, outcome, durationMs, error, reason, line, flaky }: Tes
   });
 }
 
-function jsonAttempt(attempt: EarlierAttempt): EarlierAttempt {
+function jsonAttempt(attempt: EarlierAttempt): JsonAttempt {
   const times = { startMs: round(attempt.startMs), durationMs: round(attempt.durationMs) };
-  return defined({ ...attempt, ...times, failures: attempt.failures.map(jsonTest) });
+  return defined({ ...attempt, ...times, failures: attempt.failures.map(jsonTest), parts: attempt.parts?.length });
 }
 
 function jsonFile(file: FileResult): JsonFile {
@@ -64,6 +69,8 @@ function jsonFile(file: FileResult): JsonFile {
     flaky: file.flaky,
     cached: file.cached,
     rerunAlone: file.rerunAlone,
+    parts: file.parts?.length,
+    snapshots: file.snapshots,
     tests: file.tests.map(jsonTest),
     errors: unlessEmpty(file.errors.map(jsonError)),
     notes: unlessEmpty(file.notes),

@@ -11,6 +11,7 @@ import type { RunContext } from './context.js';
 import { keepOutput } from './kept-output.js';
 import type { PipelineCount } from './pipeline-count.js';
 import type { PlannedSuite, RunPlan } from './run-plan.js';
+import { withParts } from './splitting.js';
 
 export interface PipelineWork extends Pick<EngineSettings, 'env' | 'probes' | 'accept'> {
   /** Those that may come to run here, in queue order. */
@@ -95,7 +96,8 @@ export async function runOnPipelines(run: RunContext, plan: RunPlan, work: Pipel
     run.signal.addEventListener('abort', interrupt);
     if (run.signal.aborted) interrupt();
     try {
-      const queue = queueOf(work.files, started);
+      const sideBySide = started.filter((one) => engineSuite(one, run).limit > 1).map(({ planned }) => planned);
+      const queue = withParts(queueOf(work.files, started), sideBySide, work.pipelines, run.config);
       if (work.feed) await work.feed(engine, queue);
       else engine.add(queue);
     } catch (error) {

@@ -39,6 +39,8 @@ export interface Runner {
   readonly isSerialByDefault?: boolean;
   /** It applies `--group` and `--exclude-group` itself, to single tests. */
   readonly hasOwnGroups?: boolean;
+  /** Its host obeys the `selection` of a `run` message, so it can split a file, run a line's test and list tests. */
+  readonly selectsTests?: boolean;
   /** It can run a suite's `command`. */
   readonly runsCommands?: boolean;
   /** Options of paralane's that only this runner has. */
@@ -114,6 +116,8 @@ export interface OpenSuite {
   readonly passesWithNoTests?: boolean;
   /** Each file gets a process of its own at any chunk size. */
   readonly neverShares?: boolean;
+  /** The suite's options rule out running a file in parts. */
+  readonly keepsFilesWhole?: boolean;
   /** The runner reports no time for a test. */
   readonly hasUntimedTests?: boolean;
   /** The project's own limit on workers, which `--parallel=auto` keeps to. */

@@ -18,7 +18,9 @@ const isEntry = is.object<Entry>({
   path: is.optional(is.string),
   durationMs: is.optional(is.number),
   sleeps: is.optional(is.boolean),
+  profile: is.optional(is.object({ startupMs: is.number, testMs: is.array(is.number) })),
   failed: is.optional(is.boolean),
+  hasObsoleteSnapshots: is.optional(is.boolean),
   chunk: is.optional(is.object({ process: is.string, position: is.number })),
   isolatedAt: is.optional(is.number),
 });
@@ -40,9 +42,9 @@ function modifiedAt(root: string, file: string): number | undefined {
 
 export function readHistory(root: string): History {
   const history = new Map<string, FileHistory>();
-  for (const [id, { durationMs, sleeps, failed, chunk, path = id, isolatedAt }] of readEntries(root) ?? []) {
+  for (const [id, { sleeps, failed, path = id, isolatedAt, ...rest }] of readEntries(root) ?? []) {
     const isolate = isolatedAt !== undefined && isolatedAt === modifiedAt(root, path);
-    history.set(id, { durationMs, sleeps: sleeps === true, failed: failed === true, chunk, isolate });
+    history.set(id, { ...rest, sleeps: sleeps === true, failed: failed === true, isolate });
   }
   return history;
 }
@@ -60,6 +62,9 @@ export function updateHistory(root: string, updates: ReadonlyMap<string, History
       path: update.path === id ? undefined : update.path,
       durationMs: update.durationMs ?? stored?.durationMs,
       sleeps: (update.sleeps ?? stored?.sleeps) || undefined,
+      // A profile stands or falls with the duration that it explains.
+      profile: update.durationMs === undefined ? stored?.profile : update.profile,
+      hasObsoleteSnapshots: (update.hasObsoleteSnapshots ?? stored?.hasObsoleteSnapshots) || undefined,
       failed: (update.failed ?? stored?.failed) || undefined,
       chunk: update.chunk ?? stored?.chunk,
       isolatedAt: update.isolate ? modifiedAt(root, update.path) : stored?.isolatedAt,

@@ -1,4 +1,12 @@
-import type { EarlierAttempt, FileResult, Note, TestError, TestResult } from '../core/results.js';
+import type {
+  EarlierAttempt,
+  FileResult,
+  Note,
+  Placement,
+  SnapshotCounts,
+  TestError,
+  TestResult,
+} from '../core/results.js';
 import * as is from './shape.js';
 
 const fileOutcome = is.oneOf('passed', 'failed', 'crashed', 'timed-out', 'skipped', 'not-run');
@@ -22,14 +30,23 @@ const testResult = is.object<TestResult>({
   flaky: is.optional(is.boolean),
 });
 
+const placement = { pipeline: pipelineNumber, startMs: is.number, durationMs: is.number };
+const parts = is.optional(is.array(is.object<Placement>(placement)));
+const count = is.integer();
+export const snapshotCounts = is.object<SnapshotCounts>({
+  written: count,
+  updated: count,
+  removed: count,
+  obsolete: count,
+});
+
 export const earlierAttempt = is.object<EarlierAttempt>({
   outcome: fileOutcome,
   next: is.oneOf('retry', 'rerun-alone', 'repeat'),
   reason: is.optional(is.string),
   failures: is.array(testResult),
-  pipeline: pipelineNumber,
-  startMs: is.number,
-  durationMs: is.number,
+  ...placement,
+  parts,
 });
 
 const fields = is.object<FileResult>({
@@ -50,6 +67,8 @@ const fields = is.object<FileResult>({
   earlier: is.array(earlierAttempt),
   startMs: is.number,
   durationMs: is.number,
+  parts,
+  snapshots: is.optional(snapshotCounts),
   flaky: is.boolean,
   cached: is.boolean,
   rerunAlone: is.boolean,

@@ -1,4 +1,5 @@
-import type { Note, TestError, TestName, TestResult } from '../results.js';
+import type { Note, SnapshotCounts, TestError, TestName, TestResult } from '../results.js';
+import type { Outline, SnapshotUse, TestSelection } from './selection.js';
 
 /**
  * A child appends its records, a JSON line each, to the file that this variable names. A file can't fill up or
@@ -23,6 +24,9 @@ export interface Artifact {
   readonly ofDescendant?: boolean;
 }
 
+/** The answer to the `selection` of a `run` message. */
+export type OutlineRecord = { readonly type: 'outline'; readonly outline: Outline };
+
 /** What a child tells the parent. `file` is an id, for a record that belongs to an earlier file of the process. */
 export type ChildRecord =
   | { readonly type: 'test-start'; readonly name: TestName }
@@ -34,6 +38,9 @@ export type ChildRecord =
   /** With `stopsRun`, no further file starts, as under `--stop-on-risky`. */
   | { readonly type: 'note'; readonly note: Note; readonly file?: string; readonly stopsRun?: boolean }
   | { readonly type: 'artifact'; readonly artifact: Artifact }
+  | OutlineRecord
+  | { readonly type: 'snapshots'; readonly counts: SnapshotCounts }
+  | { readonly type: 'snapshot-use'; readonly use: SnapshotUse }
   /**
    * The ids of the files whose tests are over, but whose work goes on and may yet fail them. Each such record
    * replaces the last. Those that are still named when the process ends are run again alone.
@@ -81,6 +88,8 @@ export interface RunMessage {
   readonly absolutePath: string;
   /** No file follows, so the child may end this one by exiting. */
   readonly last: boolean;
+  /** The tests to run, where that is not all. Only a runner with `selectsTests` is sent one. */
+  readonly selection?: TestSelection;
 }
 
 /**

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { projectPath } from '../../core/paths.js';
-import { type FileResult, isFailure, type TestError } from '../../core/results.js';
+import { type FileResult, failedInParts, isFailure, type TestError } from '../../core/results.js';
 import type { RunSummary } from '../../core/summary.js';
 import { diffLines } from '../failure/diff.js';
 import { failedTests, failedWithFile } from '../failure/failed-tests.js';
@@ -60,7 +60,12 @@ export function fileAnnotations(file: FileResult, folders: Folders): Annotation[
   const [test = file.tests.find(({ flaky }) => flaky)] = file.earlier.flatMap((attempt) => attempt.failures);
   const [kind, explanation] = file.flaky
     ? ['Flaky', 'It failed, then passed on another try.']
-    : ['Rerun alone', 'It failed in a shared process, and passed in its own.'];
+    : [
+        'Rerun alone',
+        failedInParts(file)
+          ? "It can't be split, and passed whole."
+          : 'It failed in a shared process, and passed in its own.',
+      ];
   const title = `${kind}: ${test ? testTitle(test.name) : file.path}`;
   const message = `${explanation}\n${headline(test?.error)}`.trim();
   return [{ level: 'warning', title, message, ...locate(file, test?.error, test?.line, folders) }];

@@ -45,11 +45,11 @@ function ownStatuses(test: TestResult, file: FileResult): Status[] {
 /** The failures of earlier attempts, by test. One that matches no test of the last attempt goes to its first test. */
 function earlierFailures({ tests, earlier }: FileResult) {
   const byName = new Map(earlier.length > 0 ? tests.map((test) => [fullName(test.name), test]) : []);
-  const all = earlier.flatMap(({ outcome, next, failures }) =>
+  const all = earlier.flatMap(({ outcome, next, failures, parts }) =>
     failures.map(({ name, error }) => {
       const test = byName.get(fullName(name)) ?? tests[0];
       const prefix = test?.outcome === 'failed' ? 'rerun' : 'flaky';
-      const type = next === 'rerun-alone' ? 'failed in a shared process' : errorType(error);
+      const type = next === 'rerun-alone' ? `failed in ${parts ? 'a part' : 'a shared process'}` : errorType(error);
       return { test, kind: `${prefix}${outcome === 'failed' ? 'Failure' : 'Error'}` as const, type, error };
     }),
   );

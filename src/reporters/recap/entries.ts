@@ -1,4 +1,4 @@
-import type { FileResult } from '../../core/results.js';
+import { type FileResult, failedInParts } from '../../core/results.js';
 import { failedTests } from '../failure/failed-tests.js';
 import { headline } from '../failure/headline.js';
 import { groupBy } from '../group-by.js';
@@ -48,7 +48,10 @@ function whatFailedBefore(file: FileResult): readonly Entry[] {
 }
 
 export function whyRerunAlone(file: FileResult): Omit<Entry, 'text'> {
-  return { aside: 'failed in a shared process, and passed in its own', children: whatFailedBefore(file) };
+  const aside = failedInParts(file)
+    ? "can't be split, and passed whole"
+    : 'failed in a shared process, and passed in its own';
+  return { aside, children: whatFailedBefore(file) };
 }
 
 export function whyFlaky(file: FileResult): Omit<Entry, 'text'> {

@@ -54,7 +54,7 @@ function leftOutLines({ leftOut = [] }: RunSummary): string[] {
 
 function totalLines(summary: RunSummary, palette: Palette): string[] {
   const ran = summary.files.filter((file) => file.pipeline > 0 && !file.cached);
-  const pipelines = new Set(ran.map((file) => file.pipeline)).size;
+  const pipelines = new Set(ran.flatMap((file) => file.parts ?? file).map(({ pipeline }) => pipeline)).size;
   const time = formatDuration(summary.durationMs) + (pipelines > 0 ? ` on ${plural(pipelines, 'pipeline')}` : '');
   const all = otherFailureCauses(summary);
   const causes = all.length > 1 ? ['The run failed:', ...indent(all)] : all.map((one) => `The run failed: ${one}`);

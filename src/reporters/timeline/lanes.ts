@@ -1,4 +1,4 @@
-import type { FileResult } from '../../core/results.js';
+import type { EarlierAttempt, FileResult, Placement } from '../../core/results.js';
 import { plural } from '../../core/text.js';
 import { groupBy } from '../group-by.js';
 import { outcomeLabel } from '../recap/verdict.js';
@@ -27,15 +27,24 @@ const FOLLOWED_BY = { retry: 'then retried', 'rerun-alone': 'then rerun alone', 
 
 export const endOf = (bar: Bar): number => bar.startMs + bar.durationMs;
 
-function barsOf(file: FileResult): Bar[] {
-  const earlier = file.earlier.map(({ outcome, next, reason, pipeline, startMs, durationMs }): Bar => {
-    const status = `${outcomeLabel(outcome)}, ${FOLLOWED_BY[next]}`;
-    return { file, kind: next === 'repeat' ? outcome : 'replaced', status, reason, pipeline, startMs, durationMs };
+/** A bar for each part of a split attempt, and one for any other. */
+function placed(bar: Omit<Bar, keyof Placement>, attempt: FileResult | EarlierAttempt): Bar[] {
+  const { parts } = attempt;
+  return (parts ?? [attempt]).map(({ pipeline, startMs, durationMs }, index) => {
+    const status = parts ? `${bar.status}, part ${index + 1} of ${parts.length}` : bar.status;
+    return { ...bar, status, pipeline, startMs, durationMs };
   });
-  const { outcome, reason, pipeline, startMs, durationMs } = file;
+}
+
+function barsOf(file: FileResult): Bar[] {
+  const earlier = file.earlier.flatMap((attempt) => {
+    const { outcome, next, reason } = attempt;
+    const status = `${outcomeLabel(outcome)}, ${FOLLOWED_BY[next]}`;
+    return placed({ file, kind: next === 'repeat' ? outcome : 'replaced', status, reason }, attempt);
+  });
   const remarks = [file.flaky && 'flaky', file.rerunAlone && 'rerun alone'].filter(Boolean);
-  const status = [outcomeLabel(outcome), ...remarks, plural(file.tests.length, 'test')].join(', ');
-  return [...earlier, { file, kind: displayKind(file), status, reason, pipeline, startMs, durationMs }];
+  const status = [outcomeLabel(file.outcome), ...remarks, plural(file.tests.length, 'test')].join(', ');
+  return [...earlier, ...placed({ file, kind: displayKind(file), status, reason: file.reason }, file)];
 }
 
 export function lanesOf(files: readonly FileResult[]): Lane[] {

@@ -6,5 +6,6 @@ export const jest: Runner = {
   configFile: /^jest\.config\.(?:[cm]?[jt]s|json)$/,
   variables: ['JEST_WORKER_ID'],
   ownPackages: ['node_modules/jest*', 'node_modules/@jest', 'node_modules/expect'],
+  selectsTests: true,
   open: () => import('./suite.js'),
 };

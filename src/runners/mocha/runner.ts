@@ -7,5 +7,6 @@ export const mocha: Runner = {
   variables: ['MOCHA_WORKER_ID'],
   isSerialByDefault: true,
   ownPackages: ['node_modules/mocha'],
+  selectsTests: true,
   open: () => import('./suite.js'),
 };

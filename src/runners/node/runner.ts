@@ -6,5 +6,6 @@ export const node: Runner = {
   relatedFiles: /^\.borp\b/,
   variables: ['NODE_TEST_CONTEXT'],
   ownPackages: ['node_modules/tsx'],
+  selectsTests: true,
   open: () => import('./suite.js'),
 };

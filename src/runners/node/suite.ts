@@ -71,6 +71,8 @@ export const openSuite: Adapter = async (suite, context) => {
   return {
     title: `node:test ${process.versions.node}`,
     discovery: { files: forTypeScript || isNamed ? found : withoutTypeScript(found, context), accepts: canRun },
+    // A process that updates snapshots writes only its own, and under --test-only Node decides late what it reports.
+    keepsFilesWhole: ownFlags.some((flag) => /^--test-(update-snapshots|only)$/.test(flag)),
     defaultChunkSize: isolation === 'none' ? 'auto' : 1,
     workerLimit: isolation === 'none' ? 1 : Number(options.valueOf('--test-concurrency')) || undefined,
 

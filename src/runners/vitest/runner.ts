@@ -9,5 +9,6 @@ export const vitest: Runner = {
   nonSources: ['**/{vite,vitest}.config.{js,cjs,mjs,jsx,ts,cts,mts,tsx}'],
   variables: ['VITEST_POOL_ID'],
   ownPackages: ['node_modules/vitest', 'node_modules/@vitest', 'node_modules/tinypool'],
+  selectsTests: true,
   open: () => import('./suite.js'),
 };

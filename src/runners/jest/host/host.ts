@@ -6,6 +6,7 @@ import { describeLeak } from '../../../host/leaks.js';
 import { Leftovers } from '../../../host/module-runner/leftovers.js';
 import { memoryReason } from '../../../host/module-runner/memory.js';
 import { moduleGraphInputs } from '../../../host/module-runner/module-inputs.js';
+import { snapshotCounts } from '../../../host/module-runner/snapshots.js';
 import type { Session } from '../../../host/session.js';
 import type { JestSettings } from '../protocol.js';
 import { toOriginalSources } from './coverage.js';
@@ -14,6 +15,7 @@ import { snapshotFile, watchModules } from './module-graph.js';
 import { JestPackages, type RunPlan } from './packages.js';
 import { type Environment, openProject } from './project.js';
 import { type CircusEvent, type CircusState, type FileReport, ResultSender } from './results.js';
+import { JestSelection } from './selection.js';
 
 const { appendFileSync } = fs;
 
@@ -53,7 +55,8 @@ export class JestHost {
   }
 
   /** Resolves to the reason why this process should take no other file, if there is one. */
-  async run({ absolutePath: file }: RunMessage): Promise<string | undefined> {
+  async run(message: RunMessage): Promise<string | undefined> {
+    const file = message.absolutePath;
     const { inputs, settings } = this.#session.order;
     const indexes = this.#plan.files[file] ?? [0];
     const projects: Project[] = [];
@@ -61,7 +64,7 @@ export class JestHost {
     const leftovers = new Leftovers();
     for (const [position, project] of projects.entries()) {
       const label = project.config.displayName?.name ?? `project ${(indexes[position] as number) + 1}`;
-      await this.#runIn(project, file, projects.length > 1 ? [label] : [], leftovers);
+      await this.#runIn(project, message, projects.length > 1 ? [label] : [], leftovers);
       if (inputs) this.#modules.add(await snapshotFile(this.#jest, project.config, file));
     }
     if (inputs) {
@@ -81,17 +84,21 @@ export class JestHost {
     return project;
   }
 
-  async #runIn(project: Project, file: string, prefix: string[], leftovers: Leftovers): Promise<void> {
-    const session = this.#session;
+  async #runIn(project: Project, message: RunMessage, prefix: string[], leftovers: Leftovers): Promise<void> {
+    const [session, file] = [this.#session, message.absolutePath];
+    const selection = new JestSelection(message, prefix, (record) => session.send(record));
     const sender = new ResultSender(session, file, prefix);
     const outcome = await project.run(file, (environment) => {
       leftovers.watchTimers(environment.global);
+      if (message.selection) listen(environment, (event, state) => selection.onEvent(event, state));
       listen(environment, (event, state) => sender.onEvent(event, state, environment.global));
     });
     if (!outcome) this.#note('warning', "Jest's runner left this file out.");
     else if ('thrown' in outcome) session.send({ type: 'error', error: fromThrown(outcome.thrown) });
     const report = outcome && 'report' in outcome ? outcome.report : undefined;
-    if (report) sender.finish(report);
+    if (report && (report.testExecError || !selection.isEmpty)) sender.finish(report);
+    if (report?.snapshot)
+      session.send(snapshotCounts(report.snapshot, this.#plan.globalConfig.updateSnapshot === 'all'));
     if (report?.snapshot?.unchecked && this.#plan.globalConfig.updateSnapshot !== 'all') {
       this.#note(
         'warning',

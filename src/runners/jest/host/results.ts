@@ -1,5 +1,6 @@
 import type { TestName, TestOutcome, TestResult } from '../../../core/results.js';
 import { joinErrors } from '../../../host/module-runner/several-errors.js';
+import type { SnapshotSummary } from '../../../host/module-runner/snapshots.js';
 import type { Session } from '../../../host/session.js';
 import type { JestSettings } from '../protocol.js';
 import { fromCircus, fromText, fromThrown } from './errors.js';
@@ -48,7 +49,7 @@ export interface FileReport {
   readonly failureMessage?: string | null;
   readonly numFailingTests: number;
   readonly leaks?: boolean;
-  readonly snapshot?: { readonly unchecked: number };
+  readonly snapshot?: SnapshotSummary;
   readonly coverage?: Record<string, object>;
 }
 

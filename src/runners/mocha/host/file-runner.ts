@@ -7,6 +7,7 @@ import type { Plugins } from './plugins.js';
 import { report } from './reporter.js';
 import type { ResultSender } from './results.js';
 import { RootSuite } from './root-suite.js';
+import { selectTests } from './selection.js';
 import { Specs } from './specs.js';
 import { catchStrayErrors } from './stray-errors.js';
 
@@ -75,17 +76,20 @@ export class FileRunner {
   }
 
   /** Runs a file, and resolves to why the process can take no more, if so. */
-  async run({ id, absolutePath }: RunMessage): Promise<string | undefined> {
+  async run(message: RunMessage): Promise<string | undefined> {
+    const { id, absolutePath, selection } = message;
     const { settings, root, results, log } = this.#context;
     this.#phase = 'loading';
     const spec = await this.#allowingGlobals(() => this.#specs.load(absolutePath));
     if (spec.failure) results.error(spec.failure.thrown);
-    const tests = this.#rootSuite.select(spec.failure ? { tests: [], suites: [] } : spec);
+    const tests = this.#rootSuite.select(spec.failure ? { tests: [], suites: [] } : spec, (suite) => {
+      if (selection) results.send(selectTests(this.#runner, suite, message));
+    });
     if (tests > 0 && this.#rootSuite.noteOnly())
       results.note('warning', 'Its .only keeps all other tests from running.');
     const undetected = settings.hooksPerFile ? [] : [...this.#specs.undetectedHooks];
     const hooks = Object.fromEntries(undetected.map(([hook, file]) => [hook, projectPath(root, file)]));
-    log({ type: 'file', id, tests, hooks });
+    log({ type: 'file', id: selection?.kind === 'part' ? `${id} ${selection.index}` : id, tests, hooks });
 
     this.#phase = 'testing';
     const isReady = tests === 0 || (await this.begin());

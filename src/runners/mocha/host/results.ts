@@ -1,5 +1,5 @@
 // Sends results and errors, each to the file that it belongs to.
-import type { RunMessage } from '../../../core/protocol/records.js';
+import type { ChildRecord, RunMessage } from '../../../core/protocol/records.js';
 import { fullName, type TestName, type TestResult } from '../../../core/results.js';
 import type { Session } from '../../../host/session.js';
 import { toTestError } from '../../../host/test-error.js';
@@ -71,6 +71,10 @@ export class ResultSender {
   unsettled(withOpenHandles: ReadonlySet<string | undefined>): void {
     const files = [...this.#files].filter(([file]) => withOpenHandles.has(file)).map(([, { id }]) => id);
     this.#session.send({ type: 'unsettled', files });
+  }
+
+  send(record: ChildRecord): void {
+    this.#session.send(record);
   }
 
   stopRun(message: string): void {

@@ -36,13 +36,14 @@ export class RootSuite {
   }
 
   /** Makes a file's tests the only ones of the root, and counts those that will run. */
-  select({ tests, suites }: Spec): number {
+  select({ tests, suites }: Spec, narrow: (root: Suite) => void): number {
     const root = this.#root;
     [root.tests, root.suites] = [[...tests], [...suites]];
     if (this.noteOnly()) {
       root.filterOnly();
       root.tests = root.tests.filter((test) => tests.includes(test));
     }
+    narrow(root);
     Object.assign(this.#runner, { failures: 0, _abort: false, currentRunnable: undefined });
     this.left = this.#runner.grepTotal(root);
     return this.left;

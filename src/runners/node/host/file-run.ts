@@ -2,6 +2,7 @@ import { executionAsyncId } from 'node:async_hooks';
 import type { RunMessage } from '../../../core/protocol/records.js';
 import type { MainModule } from '../../../host/main-module.js';
 import type { ResultSender } from './results.js';
+import type { NodeSelection } from './selection.js';
 import { hasOpenTest, isBusy, type Root } from './tree.js';
 
 const HAS_LOADER = /--(import|(experimental-)?loader)\b/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`);
@@ -10,6 +11,7 @@ const HAS_LOADER = /--(import|(experimental-)?loader)\b/.test(`${process.execArg
 export interface FileRun {
   readonly order: RunMessage;
   readonly entry: MainModule;
+  readonly selection?: NodeSelection;
   readonly startedAt: bigint;
   /** A timer or handle with a lower async id comes from an earlier file. It is 0 for the first file. */
   readonly firstAsyncId: number;

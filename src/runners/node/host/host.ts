@@ -13,6 +13,8 @@ import { type Clean, createCleaner, UNSUPPORTED_NODE } from './cleaner.js';
 import { type FileRun, hasFailed, hasTests, isInLeftover, isRunning, wouldCutShort } from './file-run.js';
 import { ResultSender } from './results.js';
 import { catchOwnRoot, freshRoot } from './roots.js';
+import { NodeSelection } from './selection.js';
+import { watchSnapshots } from './snapshots.js';
 import { hasOpenHook, hasOpenTest, hookFailure, type Root } from './tree.js';
 
 /** Runs node:test files, one after the other. A file is over when the event loop drains, as in its own process. */
@@ -63,7 +65,8 @@ export class NodeHost {
   #begin(): FileRun {
     const order = this.#session.nextFileSync() ?? exit(0);
     const firstAsyncId = this.#clean ? new AsyncResource('paralane').asyncId() : 0;
-    this.#run = { order, entry: new MainModule(order.absolutePath), startedAt: now(), firstAsyncId };
+    const selection = order.selection && new NodeSelection(order, (record) => this.#session.send(record));
+    this.#run = { order, entry: new MainModule(order.absolutePath), selection, startedAt: now(), firstAsyncId };
     return this.#run;
   }
 
@@ -78,6 +81,8 @@ export class NodeHost {
     root.timeout = this.#session.order.settings.testTimeoutMs ?? root.timeout;
     root.reporter.once('test:enqueue', () => queueMicrotask(() => run.entry.watchLoading()));
     run.root = root;
+    run.selection?.attach(root);
+    watchSnapshots(root, run.order, (record) => this.#session.send(record));
     run.results = new ResultSender(root, run.order.absolutePath, (record) => this.#send(run, record));
   }
 
@@ -181,6 +186,7 @@ export class NodeHost {
   }
 
   #end(reusable: boolean): void {
+    this.#run?.selection?.finish();
     if (this.#run) this.#session.endFile(reusable, this.#run.retired);
     this.#run = undefined;
   }

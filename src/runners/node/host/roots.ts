@@ -4,7 +4,7 @@ import { load, queueMicrotask } from '../../../host/natives.js';
 import type { Root } from './tree.js';
 
 /** Calls `seen` with each test object as it is made, before its constructor has set any field. */
-function watchTests(seen: (test: Root) => void): () => void {
+export function watchTests(seen: (test: Root) => void): () => void {
   const hook = createHook({
     init(_id, type, _trigger, resource) {
       if (type === 'Test') seen(resource as Root);

@@ -31,6 +31,7 @@ export interface Root extends NodeTest {
     /** Only Node 22 and later have the remaining fields. */
     config?: { readonly only?: boolean; readonly timeout?: number };
     isFilteringByOnly?: boolean;
+    isFilteringByName?: boolean;
     bootstrapPromise?: Promise<unknown> | null;
     snapshotManager?: unknown;
   };

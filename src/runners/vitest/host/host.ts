@@ -14,6 +14,7 @@ import { MainProcess } from './main-process.js';
 import { ProcessReset, type Runner } from './process-reset.js';
 import { fromVitestError, ResultSender, type Task } from './results.js';
 import type { RpcClient } from './rpc.js';
+import { type CurrentFile, hookSelection } from './selection.js';
 
 /** The reason why this kind of worker can run only one file a process, if there is one. */
 function singleFileReason({ isolates, environment, config }: WorkerSpec): string | undefined {
@@ -34,6 +35,7 @@ export class VitestHost {
   #driver: Driver | undefined;
   #reset: ProcessReset | undefined;
   #results: ResultSender | undefined;
+  #current!: CurrentFile;
 
   constructor(session: Session<VitestSettings>, rpc: RpcClient, worker: WorkerSpec, leftovers: Leftovers) {
     this.#session = session;
@@ -48,6 +50,7 @@ export class VitestHost {
     const main = this.#main;
     const { coverage, inputs } = session.order;
     Object.assign(main, { files: [], fileId: file.id, hasCoverage: false });
+    this.#current = { message: file, prefix };
     this.#results = new ResultSender((record) => session.send(record), prefix);
     this.#rpc.keepAlive(true);
     this.#driver ??= await this.#start();
@@ -107,6 +110,11 @@ export class VitestHost {
         this.#results?.[hook.startsWith('onBefore') ? 'begin' : 'end'](task);
       });
     }
+    hookSelection(
+      runner,
+      () => this.#current,
+      (record) => this.#session.send(record),
+    );
     let imports = 0;
     wrapMethod<[string, string]>(runner, 'importFile', (proceed, [, source], self) => {
       if (imports++ === 0) this.#beforeUserCode(self as Runner);

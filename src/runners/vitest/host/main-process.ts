@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { type SnapshotSummary, snapshotCounts } from '../../../host/module-runner/snapshots.js';
 import type { Session } from '../../../host/session.js';
 import type { WorkerSpec } from '../protocol.js';
 import { ModuleFetcher } from './module-fetcher.js';
@@ -59,6 +60,10 @@ export class MainProcess {
         return this.#unhandled(first, String(second)).catch(this.#fail);
       case 'onAfterSuiteRun':
         return this.#handOverCoverage(first).catch(this.#fail);
+      case 'snapshotSaved': {
+        const isUpdating = this.#worker.config.snapshotOptions.updateSnapshot === 'all';
+        return this.#session.send(snapshotCounts(first as SnapshotSummary, isUpdating));
+      }
       case 'onTaskAnnotate':
       case 'onTaskArtifactRecord':
         return second;
@@ -71,7 +76,7 @@ export class MainProcess {
       case 'fetchWarmModules':
         return null;
       default:
-        if (/^on[A-Z]|^snapshotSaved$/.test(method)) return undefined;
+        if (/^on[A-Z]/.test(method)) return undefined;
         return this.#rpc.call('vitest', this.#worker.project, method, args);
     }
   }

@@ -1,0 +1,50 @@
+import type { ChildRecord, RunMessage } from '../../../core/protocol/records.js';
+import type { TestName } from '../../../core/results.js';
+import { guardSnapshots, type SnapshotState } from '../../../host/module-runner/snapshots.js';
+import { pruneTree } from '../../../host/selection.js';
+import { wrapMethod } from '../../../host/wrap-method.js';
+import type { Task } from './results.js';
+
+interface TestRunner {
+  readonly config: { includeTaskLocation?: boolean };
+  readonly snapshotClient: { getSnapshotState(file: string): SnapshotState };
+}
+
+/** The file that runs now. `prefix` goes before each test's name. */
+export interface CurrentFile {
+  readonly message: RunMessage;
+  readonly prefix: TestName;
+}
+
+function prune(file: Task, { message, prefix }: CurrentFile): ChildRecord {
+  const record = pruneTree(file, message, {
+    childrenOf: (task) => task.tasks,
+    setChildren: (suite, tasks) => Object.assign(suite, { tasks }),
+    describe: (test, path) => ({
+      name: [...prefix, ...path.map(({ name }) => String(name))],
+      // A test that a helper declares may have no location in the file, and then its suite's stands for it.
+      lines: () => path.flatMap((task) => task.location?.line ?? []).slice(test.location ? -1 : 0),
+    }),
+  });
+  // Vitest fails a file that runs and has no tests.
+  if (record.outline.tests.length > 0 && record.outline.selected.length === 0) Object.assign(file, { mode: 'skip' });
+  return record;
+}
+
+/** Has Vitest's test runner, given by its prototype, run only the selected tests of each file. */
+export function hookSelection(runner: object, current: () => CurrentFile, send: (record: ChildRecord) => void): void {
+  wrapMethod(runner, 'onCollectStart', (proceed, _args, self) => {
+    if (current().message.selection?.kind === 'lines') (self as TestRunner).config.includeTaskLocation = true;
+    return proceed();
+  });
+  wrapMethod<[Task]>(runner, 'onBeforeRunSuite', (proceed, [task], self) => {
+    const { selection } = current().message;
+    const { filepath } = task;
+    if (!selection || !filepath) return proceed();
+    send(prune(task, current()));
+    return Promise.resolve(proceed()).then(() => {
+      if (task.mode !== 'skip')
+        guardSnapshots((self as TestRunner).snapshotClient.getSnapshotState(filepath), selection, send);
+    });
+  });
+}
