@@ -2,7 +2,7 @@
 
 declare(strict_types=1);
 
-namespace Paralane;
+namespace PHPUnit\Paralane;
 
 /** Builds the `TestError` of src/core/results.ts. A stack has a line `file:number` for each frame. */
 final class Failure

@@ -2,7 +2,7 @@
 
 declare(strict_types=1);
 
-namespace Paralane;
+namespace PHPUnit\Paralane;
 
 /**
  * Loads a test file, and makes up for what plain PHPUnit has because it loads all files at once:

@@ -2,7 +2,7 @@
 
 declare(strict_types=1);
 
-namespace Paralane;
+namespace PHPUnit\Paralane;
 
 /** Runs one file after another, until paralane closes the process or its state can't be restored. */
 final class Host

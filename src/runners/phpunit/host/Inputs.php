@@ -2,7 +2,7 @@
 
 declare(strict_types=1);
 
-namespace Paralane;
+namespace PHPUnit\Paralane;
 
 /** What a test file depends on, as far as PHP tells: the files that its process has included. */
 final class Inputs

@@ -2,7 +2,7 @@
 
 declare(strict_types=1);
 
-namespace Paralane;
+namespace PHPUnit\Paralane;
 
 /** The state of a process after its bootstrap, so that each file of a shared process can start from there. */
 final class ProcessState

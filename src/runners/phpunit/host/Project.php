@@ -2,7 +2,7 @@
 
 declare(strict_types=1);
 
-namespace Paralane;
+namespace PHPUnit\Paralane;
 
 use PHPUnit\Runner\Version;
 use PHPUnit\TextUI\CliArguments\Builder;

@@ -2,7 +2,7 @@
 
 declare(strict_types=1);
 
-namespace Paralane;
+namespace PHPUnit\Paralane;
 
 /** Turns what PHPUnit says about the tests of a file into records. */
 final class Report

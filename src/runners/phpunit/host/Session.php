@@ -2,7 +2,7 @@
 
 declare(strict_types=1);
 
-namespace Paralane;
+namespace PHPUnit\Paralane;
 
 /** This process's side of the protocol that src/core/protocol/records.ts describes. */
 final class Session

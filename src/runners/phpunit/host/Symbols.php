@@ -2,7 +2,7 @@
 
 declare(strict_types=1);
 
-namespace Paralane;
+namespace PHPUnit\Paralane;
 
 /** Says which classes a test could load, and which versions of PHP and its extensions it would run on. */
 final class Symbols

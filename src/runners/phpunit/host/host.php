@@ -4,6 +4,8 @@
 
 declare(strict_types=1);
 
+namespace PHPUnit\Paralane;
+
 require __DIR__ . '/autoload.php';
 
-(new Paralane\Host(new Paralane\Session()))->start();
+(new Host(new Session()))->start();

@@ -4,7 +4,7 @@
 
 declare(strict_types=1);
 
-namespace Paralane;
+namespace PHPUnit\Paralane;
 
 require __DIR__ . '/autoload.php';
 

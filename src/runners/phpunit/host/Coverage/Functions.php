@@ -2,9 +2,9 @@
 
 declare(strict_types=1);
 
-namespace Paralane\Coverage;
+namespace PHPUnit\Paralane\Coverage;
 
-use Paralane\Session;
+use PHPUnit\Paralane\Session;
 
 /** The named functions and methods of a source, from its tokens. A closure counts toward the function around it. */
 final class Functions

@@ -2,7 +2,7 @@
 
 declare(strict_types=1);
 
-namespace Paralane\Coverage;
+namespace PHPUnit\Paralane\Coverage;
 
 /** PHPUnit's line coverage as an Istanbul map, in which each executable line is one statement. */
 final class Istanbul

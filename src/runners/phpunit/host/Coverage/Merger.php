@@ -2,10 +2,10 @@
 
 declare(strict_types=1);
 
-namespace Paralane\Coverage;
+namespace PHPUnit\Paralane\Coverage;
 
-use Paralane\PhpUnit;
-use Paralane\Session;
+use PHPUnit\Paralane\PhpUnit;
+use PHPUnit\Paralane\Session;
 
 /** Carries coverage from the test processes to the end of the run. */
 final class Merger

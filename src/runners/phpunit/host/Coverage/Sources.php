@@ -2,9 +2,9 @@
 
 declare(strict_types=1);
 
-namespace Paralane\Coverage;
+namespace PHPUnit\Paralane\Coverage;
 
-use Paralane\PhpUnit;
+use PHPUnit\Paralane\PhpUnit;
 use PHPUnit\TextUI\Configuration\SourceMapper;
 
 /** The files that phpunit.xml includes in coverage. */

@@ -2,13 +2,13 @@
 
 declare(strict_types=1);
 
-namespace Paralane\Events;
+namespace PHPUnit\Paralane\Events;
 
-use Paralane\PhpUnit;
-use Paralane\Runner;
 use PHPUnit\Event\Facade as Events;
 use PHPUnit\Event\TestSuite\TestSuiteBuilder;
 use PHPUnit\Framework\TestSuite;
+use PHPUnit\Paralane\PhpUnit;
+use PHPUnit\Paralane\Runner;
 use PHPUnit\Runner\CodeCoverage;
 use PHPUnit\Runner\ErrorHandler;
 use PHPUnit\TestRunner\TestResult\Facade as Results;

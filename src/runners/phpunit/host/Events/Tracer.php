@@ -2,10 +2,8 @@
 
 declare(strict_types=1);
 
-namespace Paralane\Events;
+namespace PHPUnit\Paralane\Events;
 
-use Paralane\Failure;
-use Paralane\Report;
 use PHPUnit\Event\Code\Test as TestValue;
 use PHPUnit\Event\Code\Throwable;
 use PHPUnit\Event\Event;
@@ -13,6 +11,8 @@ use PHPUnit\Event\Telemetry\HRTime;
 use PHPUnit\Event\Test;
 use PHPUnit\Event\TestRunner;
 use PHPUnit\Event\TestSuite;
+use PHPUnit\Paralane\Failure;
+use PHPUnit\Paralane\Report;
 use PHPUnit\TestRunner\IssueFilter;
 use PHPUnit\TextUI\Configuration\Registry;
 

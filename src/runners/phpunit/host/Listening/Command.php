@@ -2,7 +2,7 @@
 
 declare(strict_types=1);
 
-namespace Paralane\Listening;
+namespace PHPUnit\Paralane\Listening;
 
 use PHPUnit\Framework\TestResult;
 use PHPUnit\Framework\TestSuite;

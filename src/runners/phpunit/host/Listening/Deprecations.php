@@ -2,11 +2,11 @@
 
 declare(strict_types=1);
 
-namespace Paralane\Listening;
+namespace PHPUnit\Paralane\Listening;
 
-use Paralane\Failure;
-use Paralane\Report;
 use PHPUnit\Framework\TestResult;
+use PHPUnit\Paralane\Failure;
+use PHPUnit\Paralane\Report;
 use PHPUnit\Util\ErrorHandler;
 
 /** PHPUnit 9 tells its listeners nothing of deprecations, so this sees them on their way to its error handler. */

@@ -2,10 +2,8 @@
 
 declare(strict_types=1);
 
-namespace Paralane\Listening;
+namespace PHPUnit\Paralane\Listening;
 
-use Paralane\Failure;
-use Paralane\Report;
 use PHPUnit\Framework\AssertionFailedError;
 use PHPUnit\Framework\ExceptionWrapper;
 use PHPUnit\Framework\ExpectationFailedException;
@@ -15,6 +13,8 @@ use PHPUnit\Framework\TestResult;
 use PHPUnit\Framework\TestSuite;
 use PHPUnit\Framework\Warning;
 use PHPUnit\Framework\WarningTestCase;
+use PHPUnit\Paralane\Failure;
+use PHPUnit\Paralane\Report;
 use PHPUnit\TextUI\ResultPrinter;
 use PHPUnit\Util\Filter;
 

@@ -2,12 +2,12 @@
 
 declare(strict_types=1);
 
-namespace Paralane\Listening;
+namespace PHPUnit\Paralane\Listening;
 
-use Paralane\Runner;
 use PHPUnit\Framework\Test;
 use PHPUnit\Framework\TestResult;
 use PHPUnit\Framework\TestSuite;
+use PHPUnit\Paralane\Runner;
 use PHPUnit\Util\FileLoader;
 
 /** Drives PHPUnit 9. */
