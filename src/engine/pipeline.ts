@@ -43,12 +43,13 @@ export class Pipeline {
     }
     const shared = !alone && suite.chunkSize !== 1;
     const launch = suite.host.launch(file, { pipeline: this.number, shared });
-    if (!this.#canReuseProcess(file, launch, shared)) await this.close();
+    const forks = !alone && suite.host.forksPerFile === true;
+    if (!this.#canReuseProcess(file, launch, shared || forks)) await this.close();
     if (this.#interruption.signal.aborted) return undefined;
 
     const chunk = this.#chunk ?? this.#startChunk(suite, launch);
     this.#chunk = chunk;
-    const last = !shared || chunk.files.length + 1 === suite.chunkSize;
+    const last = !forks && (!shared || chunk.files.length + 1 === suite.chunkSize);
     const messages: ParentMessage[] =
       chunk.files.length > 0 ? [] : [this.#startMessage(suite, chunk.process.scratch, shared)];
     this.#isFull = last;

@@ -18,7 +18,7 @@ export interface EngineSuite {
 
 /** Whether a file of this suite that fails in a shared process is rerun in a process of its own. */
 export function rerunsAlone({ host }: EngineSuite, { inOrder }: EngineSettings): boolean {
-  return !inOrder && !host.isolatesFiles && !host.needsOneProcess;
+  return !inOrder && !host.isolatesFiles && !host.forksPerFile && !host.needsOneProcess;
 }
 
 export interface RetryPolicy extends Pick<Config, 'repeat' | 'bail' | 'retries'> {

@@ -68,15 +68,25 @@ export function idleMeter(): () => number {
   };
 }
 
-/** Returns a function that says whether a process has used next to no CPU since it was last called. Only Linux can tell. */
+/** The fields of a process's line in /proc that follow its name. */
+function processStatus(pid: number | string): string[] {
+  return fs.readFileSync(`/proc/${pid}/stat`, 'latin1').split(') ').at(-1)?.split(' ') ?? [];
+}
+
+/**
+ * Returns a function that says whether a process and its children have used next to no CPU since it was last called.
+ * Only Linux can tell.
+ */
 export function sleepMeter(pid: number): () => boolean {
+  const childList = `/proc/${pid}/task/${pid}/children`;
   let lastTicks = Number.NEGATIVE_INFINITY;
   return () => {
     try {
-      const [state, ...fields] = fs.readFileSync(`/proc/${pid}/stat`, 'latin1').split(') ').at(-1)?.split(' ') ?? [];
-      const [before, ticks] = [lastTicks, Number(fields[10]) + Number(fields[11])];
-      lastTicks = ticks;
-      return state === 'S' && ticks - before <= 1;
+      const children = fs.existsSync(childList) ? (fs.readFileSync(childList, 'latin1').match(/\d+/g) ?? []) : [];
+      const all = [pid, ...children].map(processStatus);
+      const before = lastTicks;
+      lastTicks = all.reduce((sum, fields) => sum + Number(fields[11]) + Number(fields[12]), 0);
+      return all.every(([state]) => state === 'S' || state === 'Z') && lastTicks - before <= 1;
     } catch {
       return false;
     }

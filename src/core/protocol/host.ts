@@ -23,6 +23,8 @@ export interface Host {
   readonly settings?: unknown;
   /** The runner isolates files itself, so one that fails in a shared process is not rerun alone. */
   readonly isolatesFiles?: boolean;
+  /** At chunk size 1, the process stays for further files, as it runs each in a forked process of its own. */
+  readonly forksPerFile?: boolean;
   /** The files need each other: they run in one process, in the order of discovery, and none is rerun alone. */
   readonly needsOneProcess?: boolean;
 }

@@ -14,15 +14,19 @@ export interface XmlSuite {
   readonly missing: readonly string[];
 }
 
-/** What host/Project.php finds. Without a phpunit.xml there is only the version and the driver. */
+/** What host/Project.php finds. Without a phpunit.xml there is only what concerns PHP and PHPUnit themselves. */
 export interface Project {
   /** The file that makes PHPUnit's classes loadable: an autoloader or a PHAR. */
   readonly entry: string;
   readonly version: string;
   readonly driver: 'pcov' | 'xdebug' | null;
+  readonly canFork: boolean;
+  readonly canCacheCode: boolean;
   readonly suites?: readonly XmlSuite[];
   readonly defaultSuite?: string | null;
   readonly bootstrap?: string | null;
+  /** The classes of the extensions that phpunit.xml registers. */
+  readonly extensions?: readonly string[];
   readonly isolatesProcesses?: boolean;
   /** The files that phpunit.xml includes in coverage. */
   readonly sources?: readonly string[];

@@ -9,6 +9,7 @@ import { readOptions, selectionArgs } from './options.js';
 import { Php } from './php.js';
 import { type Project, readProject } from './project.js';
 import { phpRequirements } from './requirements.js';
+import { planStartup } from './startup.js';
 
 /** Writes every test file with the groups of its folder, for host/FileLoader.php. Filters don't narrow the list. */
 function writeIndex(php: Php, project: Project, found: readonly FoundFile[]): string {
@@ -37,9 +38,11 @@ export const openSuite: Adapter = async (suite, context) => {
     defaultChunkSize: 1,
     async start(run) {
       const coverage = run.coverage && (await prepareCoverage(run.coverage, { php, project, options }, config));
-      const ini = { ...coverage?.ini, ...(options.prepend && { auto_prepend_file: options.prepend }) };
+      const startup = planStartup(php, project, run, Boolean(options.prepend));
+      const ini = { ...startup.ini, ...coverage?.ini, ...(options.prepend && { auto_prepend_file: options.prepend }) };
       const command = php.command('host', ini, coverage?.env);
       const settings = {
+        ...startup.settings,
         entry: project.entry,
         args: [...options.args, ...selectionArgs(config, project.version)],
         indexFile: writeIndex(php, project, discovery.files),
@@ -51,7 +54,7 @@ export const openSuite: Adapter = async (suite, context) => {
         commonInputs: [options.configFile ?? [], path.join(config.root, 'composer.lock')].flat(),
       };
       return {
-        host: { launch: () => ({ command }), settings },
+        host: { launch: () => ({ command }), settings, forksPerFile: startup.settings.forks },
         // Paraunit's extension, if phpunit.xml still has it, is activated by PARAUNIT_PROCESS_UNIQUE_ID and needs this.
         env: { PARAUNIT_LOG_DIR: php.scratchDir },
         mergesArtifacts: 'php',

@@ -12,6 +12,8 @@ final class Host
     private Runner $runner;
     /** The `run` message of the file that has not ended yet. */
     private ?array $file;
+    private ?CodeCache $codeCache = null;
+    private ?Forking\ChildExit $childExit = null;
 
     public function __construct(Session $session)
     {
@@ -22,6 +24,14 @@ final class Host
     public function start(): void
     {
         $this->file = $this->session->nextFile() ?? exit(0);
+        $this->codeCache = $this->session->settings['cachesCode'] ? new CodeCache($this->session) : null;
+        if ($this->session->settings['forks']) {
+            // A file that is to have a newly started process, such as for a debugger, comes as the last.
+            $server = $this->file['last'] ? null : new Forking\ForkServer($this->session, $this->codeCache);
+            $this->childExit = $server ? $server->serve($this->file) : null;
+        } elseif ($this->codeCache) {
+            $this->codeCache->update();
+        }
         $this->report->beginFile($this->file['absolutePath']);
         register_shutdown_function(fn () => $this->reportExit());
 
@@ -38,6 +48,9 @@ final class Host
     {
         $state = $this->session->start['shared'] ? new ProcessState() : null;
         $loader = new FileLoader($this->runner, $this->report, $this->session->settings['indexFile']);
+        if ($this->codeCache) {
+            $this->codeCache->watchForInterception();
+        }
         while ($this->file) {
             ['absolutePath' => $path, 'last' => $isLast] = $this->file;
             try {
@@ -57,6 +70,12 @@ final class Host
             }
         }
         $this->runner->close();
+        if ($this->codeCache) {
+            $this->codeCache->record($path);
+        }
+        if ($this->childExit) {
+            $this->childExit->prepare();
+        }
         exit(0);
     }
 

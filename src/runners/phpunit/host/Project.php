@@ -27,7 +27,16 @@ final class Project
         return [
             'version' => Version::id(),
             'driver' => current(array_filter(['pcov', 'xdebug'], 'extension_loaded')) ?: null,
+            'canFork' => Forking\ForkServer::isAvailable(),
+            'canCacheCode' => self::canCacheCode(),
         ] + ($configuration ? self::describeConfiguration($configuration, $query['wantsSources']) : []);
+    }
+
+    /** Before PHP 8, OPcache drops the deprecations of cached code. Where the user has turned it on, it stays as it is. */
+    private static function canCacheCode(): bool
+    {
+        return PHP_VERSION_ID >= 80000 && ini_get('opcache.enable') && !ini_get('opcache.enable_cli')
+            && !ini_get('opcache.restrict_api') && function_exists('proc_open');
     }
 
     private static function checkOptions(array $args): void
@@ -52,6 +61,7 @@ final class Project
             'suites' => $suites,
             'defaultSuite' => $settings->hasDefaultTestSuite() ? $settings->defaultTestSuite() : null,
             'bootstrap' => $settings->hasBootstrap() ? $settings->bootstrap() : null,
+            'extensions' => array_map(static fn ($one) => $one->className(), $configuration->extensions()->asArray()),
             'isolatesProcesses' => $settings->processIsolation(),
             'sources' => $wantsSources ? Coverage\Sources::of($configuration) : [],
             'countsUnloaded' => $configuration->codeCoverage()->includeUncoveredFiles(),

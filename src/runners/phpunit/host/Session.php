@@ -75,6 +75,14 @@ final class Session
         }
     }
 
+    /** Makes the fork server's child, and no longer the server, the process that reports. */
+    public function continueInFork(int $number): void
+    {
+        $this->pid = getmypid();
+        $this->start['scratch'] .= "f{$number}";
+    }
+
+    /** Whether this is a process that a test has forked. */
     public function isForked(): bool
     {
         return getmypid() !== $this->pid;

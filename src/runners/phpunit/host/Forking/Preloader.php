@@ -1,0 +1,77 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PHPUnit\Paralane\Forking;
+
+use PHPUnit\Paralane\Session;
+
+/** Loads into the server the classes of PHPUnit that a child has needed, so that later children start with them. */
+final class Preloader
+{
+    private const NAMES = '/^(PHPUnit|SebastianBergmann)\\\\[^@]+$/';
+
+    private string $listFile;
+    private string $root;
+    private string $ownFolders;
+    private array $declared = [];
+
+    public function __construct(Session $session)
+    {
+        $this->listFile = "{$session->start['scratch']}-classes";
+        $this->root = realpath($session->start['root']) . '/';
+        $vendor = realpath($session->settings['vendorDir']);
+        $folders = ["{$vendor}/phpunit/", "{$vendor}/sebastian/", dirname(__DIR__)];
+        $this->ownFolders = '#^(' . implode('|', array_map(static fn ($one) => preg_quote($one, '#'), $folders)) . ')#';
+    }
+
+    /** In a child: lists the files of the classes that it had to load itself. The project's own stay out. */
+    public function record(): void
+    {
+        $files = [];
+        foreach (array_diff(self::declaredNames(), $this->declared) as $name) {
+            $class = new \ReflectionClass($name);
+            if ($this->isLoadable($class)) {
+                $files[$class->getName()] = $class->getFileName();
+            }
+        }
+        if ($files) {
+            @file_put_contents($this->listFile, serialize($files));
+        }
+    }
+
+    /** In the server: loads what the last child has listed. */
+    public function update(): void
+    {
+        $files = @unserialize((string) @file_get_contents($this->listFile));
+        if (!$files) {
+            return;
+        }
+        unlink($this->listFile);
+        $load = static fn (string $name) => isset($files[$name]) && @include_once $files[$name];
+        spl_autoload_register($load);
+        array_map('class_exists', array_keys($files));
+        spl_autoload_unregister($load);
+        $this->declared = self::declaredNames();
+    }
+
+    /** Whether a class and all that it inherits from are PHPUnit's, so that the server can load it by itself. */
+    private function isLoadable(\ReflectionClass $class): bool
+    {
+        $file = (string) $class->getFileName();
+        $isOwn = strpos($file, $this->root) !== 0 || preg_match($this->ownFolders, $file);
+        // A PHAR keeps a descriptor open, whose position the children would share.
+        if (!$isOwn || !preg_match(self::NAMES, $class->getName()) || !preg_match('#^/.*\.php$#', $file)) {
+            return false;
+        }
+        $bases = array_filter([$class->getParentClass()]) + $class->getInterfaces() + $class->getTraits();
+        $isLoadable = fn (\ReflectionClass $base): bool => $base->isInternal() || $this->isLoadable($base);
+        return array_filter($bases, $isLoadable) === $bases;
+    }
+
+    private static function declaredNames(): array
+    {
+        $names = [...get_declared_classes(), ...get_declared_interfaces(), ...get_declared_traits()];
+        return preg_grep(self::NAMES, $names);
+    }
+}

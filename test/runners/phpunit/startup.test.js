@@ -1,0 +1,85 @@
+// @requires-command phpunit
+// @requires-os linux
+// A process for each file: forked where PHP has pcntl, and newly started where it has not.
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { test } from 'node:test';
+import { sandbox } from '../../support/sandbox.js';
+import { PASSES, PROJECT, testFiles } from './sources.js';
+
+const IN_ORDER = ['--parallel=1', '--sort=name'];
+const passing = (body) => `function testIt() { ${body} $this->assertTrue(true); }`;
+
+/** OPcache stores no file that is younger than two seconds. */
+function agedSandbox(t, files) {
+  const box = sandbox(t, { ...PROJECT, ...files, 'no-fork/pcntl.ini': 'disable_functions=pcntl_fork' });
+  for (const name of Object.keys(files)) fs.utimesSync(box.path(name), 1e9, 1e9);
+  return box;
+}
+
+for (const forks of [true, false]) {
+  const envOf = (box) => (forks ? {} : { PHP_INI_SCAN_DIR: `:${box.path('no-fork')}` });
+
+  test(`${forks ? 'with' : 'without'} pcntl, files share compiled code and nothing else`, async (t) => {
+    const looks = passing(`$wasLoaded = class_exists('Old', false);
+      // A rewrite with the same time shows whether the code came from the cache.
+      file_put_contents('src/Word.php', "<?php return '" . static::class . "';");
+      touch('src/Word.php', 1000000000);
+      set_error_handler(function ($kind, $message) use (&$deprecation) { $deprecation = $message; });
+      new Old();
+      restore_error_handler();
+      trace(compact('wasLoaded', 'deprecation') + ['word' => require 'src/Word.php', 'parent' => readlink('/proc/' . posix_getppid() . '/exe'),
+        'own' => [getmypid(), mt_rand(), $_SERVER['PROCESS_UNIQUE_ID'], getenv('PROCESS_UNIQUE_ID')]]);`);
+    const intercepts = `stream_wrapper_unregister('file'); stream_wrapper_register('file', 'Rewriter');
+      $this->assertTrue(Old::IS_REWRITTEN);`;
+    const rewriter = `class Rewriter {
+      public $context; private $code = '<?php class Old { const IS_REWRITTEN = true; }';
+      function url_stat() { return ['mode' => 0100644, 'mtime' => 1000000000]; }
+      function stream_open($path) { return basename($path) === 'Old.php'; }
+      function stream_read() { [$code, $this->code] = [$this->code, '']; $code && stream_wrapper_restore('file'); return $code; }
+      function stream_eof() { return !$this->code; } function stream_stat() {} function stream_set_option() {}
+    }`;
+    const box = agedSandbox(t, {
+      'src/Old.php': '<?php class Old { function f($optional = 1, $required) {} }',
+      ...testFiles({ A: looks, B: looks, C: [passing(intercepts), { top: rewriter }] }),
+    });
+    await box.run(IN_ORDER, { env: envOf(box) });
+    const [a, b] = box.traces();
+    assert.match(a.parent, forks ? /php[^/]*$/ : /node[^/]*$/);
+    assert.deepEqual([a.wasLoaded, b.wasLoaded], [false, false]);
+    assert.ok(a.own.every((value, i) => value !== b.own[i]));
+    assert.deepEqual([a.word, b.word], ['ATest', 'ATest']);
+    for (const { deprecation } of [a, b]) assert.match(deprecation, /\$optional/);
+  });
+}
+
+test('a forked process fails by what happens as it shuts down, and leaves nothing to the next file', async (t) => {
+  const destructor = (body) => `$late = new class { public $self; function __destruct() { ${body} } };
+    $late->self = $late; $GLOBALS['late'] = $late;`;
+  const failing = {
+    Nested: `register_shutdown_function('register_shutdown_function', function () { exit(3); });`,
+    DestructorExits: destructor('exit(4);'),
+    DestructorThrows: destructor(`throw new Exception('in a destructor');`),
+    KilledLate: `register_shutdown_function('posix_kill', getmypid(), 9);`,
+  };
+  const harmless = {
+    Buffered: `register_shutdown_function('ob_start', function () { trace('flushed'); return ''; });`,
+    Destructed: destructor(`trace('destructed');`),
+    Temporary: `file_put_contents('temporary', stream_get_meta_data($GLOBALS['kept'] = tmpfile())['uri']);`,
+    Spawns: `file_put_contents('pid', exec('sleep 600 >/dev/null 2>&1 & echo $!'));`,
+    Then: `$stat = '/proc/' . file_get_contents('pid') . '/stat';
+      while (preg_match('/[)] [^Z]/', (string) @file_get_contents($stat))) usleep(1000);
+      $this->assertFileDoesNotExist(file_get_contents('temporary'));`,
+  };
+  const bodies = Object.entries({ ...failing, ...harmless }).map(([name, body]) => [name, passing(body)]);
+  const box = sandbox(t, { ...PROJECT, ...testFiles({ ...Object.fromEntries(bodies), A: PASSES }) });
+  const { report, output } = await box.run(IN_ORDER, { exit: 1 });
+  assert.deepEqual(
+    report.files.filter((file) => file.outcome !== 'passed' || file.attempts > 1).map((file) => file.path),
+    Object.keys(failing)
+      .map((name) => `tests/${name}Test.php`)
+      .sort(),
+    output,
+  );
+  assert.deepEqual(box.traces(), ['flushed', 'destructed']);
+});
