@@ -12,29 +12,32 @@ const DEFAULT_SUFFIXES = ['Test.php', '.phpt'];
 const DEFAULT_FOLDERS = ['tests', 'test'];
 
 /** The suites of phpunit.xml that the script or `defaultTestSuite` selects. Planning applies `--testsuite` later. */
-function chosenSuites(project: Project, options: Options, { config, notify }: AdapterContext): readonly XmlSuite[] {
+function availableSuites(project: Project, options: Options, { config, notify }: AdapterContext): readonly XmlSuite[] {
   const { suites = [], defaultSuite } = project;
   if (suites.some(({ name }) => config.testsuite.includes(name))) return suites;
-  const names = options.testsuites.length > 0 ? options.testsuites : defaultSuite?.split(',');
-  if (!names) return suites;
-  if (options.testsuites.length === 0) notify('info', `phpunit.xml selects its default test suite, ${defaultSuite}.`);
-  return suites.filter(({ name }) => names.includes(name));
+  const usesDefault = defaultSuite && options.testsuites.length === 0 && !options.has('--all');
+  if (usesDefault) notify('info', `phpunit.xml selects its default test suite, ${defaultSuite}.`);
+  const names = usesDefault ? defaultSuite.split(',') : options.testsuites;
+  return suites.filter(
+    ({ name }) => (names.length === 0 || names.includes(name)) && !options.excludedTestsuites.includes(name),
+  );
 }
 
-function refuseMissing(
-  suites: readonly XmlSuite[],
-  config: Pick<Config, 'root' | 'testsuite' | 'excludeTestsuite'>,
-): void {
-  const isNarrowed = suites.some(({ name }) => config.testsuite.includes(name));
+/** The suites that are left after paralane's own `--testsuite` and `--exclude-testsuite`. */
+function chosenSuites(suites: readonly XmlSuite[], config: Pick<Config, 'testsuite' | 'excludeTestsuite'>): XmlSuite[] {
+  const named = suites.filter(({ name }) => config.testsuite.includes(name));
+  return (named.length > 0 ? named : suites).filter(({ name }) => !config.excludeTestsuite.includes(name));
+}
+
+function refuseMissing(suites: readonly XmlSuite[], root: string): void {
   for (const { name, missing } of suites) {
-    const isAskedFor = !config.excludeTestsuite.includes(name) && (!isNarrowed || config.testsuite.includes(name));
-    if (!isAskedFor || !missing[0]) continue;
-    const message = `The test suite "${name}" names ${projectPath(config.root, missing[0])}, which does not exist.`;
+    if (!missing[0]) continue;
+    const message = `The test suite "${name}" names ${projectPath(root, missing[0])}, which does not exist.`;
     throw new UsageError(message, { hint: 'Create it, or take it out of phpunit.xml.' });
   }
 }
 
-function filesOf(suites: readonly XmlSuite[]): FoundFile[] {
+export function filesOf(suites: readonly XmlSuite[]): FoundFile[] {
   const suiteNames = new Map<string, string[]>();
   for (const { name, files } of suites) {
     for (const file of files) suiteNames.set(file.path, [...(suiteNames.get(file.path) ?? []), name]);
@@ -42,12 +45,13 @@ function filesOf(suites: readonly XmlSuite[]): FoundFile[] {
   return [...suiteNames].map(([absolutePath, names]) => ({ absolutePath, suites: names }));
 }
 
+/** `chosen` is absent where the files don't come from phpunit.xml's suites. */
 export async function discover(
   suite: Suite,
   project: Project,
   options: Options,
   context: AdapterContext,
-): Promise<Discovery> {
+): Promise<Discovery & { readonly chosen?: readonly XmlSuite[] }> {
   const named = suite.include.length > 0 ? suite.include : options.paths;
   const common = { ownGroups: true, accepts: (file: string) => ['.php', '.phpt'].includes(path.extname(file)) };
   if (named.length > 0 || !project.suites?.length) {
@@ -57,7 +61,8 @@ export async function discover(
     const files = await findFiles(context.config.root, named.length > 0 ? named : DEFAULT_FOLDERS, { inFolder });
     return { ...common, files };
   }
-  const chosen = chosenSuites(project, options, context);
-  refuseMissing(chosen, context.config);
-  return { ...common, files: filesOf(chosen), suiteNames: project.suites.map(({ name }) => name) };
+  const available = availableSuites(project, options, context);
+  const chosen = chosenSuites(available, context.config);
+  refuseMissing(chosen, context.config.root);
+  return { ...common, chosen, files: filesOf(available), suiteNames: project.suites.map(({ name }) => name) };
 }

@@ -1,40 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../../config/config.js';
-import { optionName, type Refusals, refusePassThrough } from '../refuse.js';
+import { CannotSplit, optionName, refusePassThrough } from '../refuse.js';
 import type { Suite } from '../runner.js';
-
-/** Refusals with one hint, for options whose names are separated by spaces. */
-const each = (names: string, hint: string) => names.split(' ').map((name) => [`--${name}`, hint]);
-
-const REFUSALS: Refusals = Object.fromEntries([
-  ['-c', "Use paralane's own -c."],
-  ...['configuration', 'testsuite', 'exclude-testsuite', 'test-suffix', 'repeat'].flatMap((name) =>
-    each(name, `Use paralane's own --${name}.`),
-  ),
-  ...['clover', 'cobertura', 'crap4j', 'html', 'php', 'text', 'xml'].flatMap((format) =>
-    each(`coverage-${format}`, `Use: paralane coverage --${format}`),
-  ),
-  ...each('coverage-openclover', 'Use: paralane coverage --clover'),
-  ...each('retry', 'Use --retries.'),
-  ...each('log-junit log-teamcity log-otr log-events-text log-events-verbose-text', 'Use --junit or --json.'),
-  ...each('teamcity testdox testdox-summary testdox-html testdox-text testdox-xml compact', 'Use --reporter=spec.'),
-  ...each('list-groups list-suites list-test-files list-test-ids list-tests list-tests-xml', 'Use: paralane list'),
-  ...each('test-files-file', 'Name the files before "--".'),
-  ...each('cache-directory coverage-cache cache-result-file', 'Each pipeline has a cache of its own.'),
-  ['-h', 'Run it with PHPUnit itself.'],
-  ...each(
-    'help version atleast-version check-version check-php-configuration generate-configuration generate-baseline ' +
-      'migrate-configuration validate-configuration warm-coverage-cache dump-xdebug-filter',
-    'Run it with PHPUnit itself.',
-  ),
-]);
-
-/** The options whose value may be the next arg. */
-const TAKES_VALUE =
-  /^(-[cd]|--(bootstrap|cache-(directory|result-file)|columns|configuration|coverage-(?!text).+|covers|default-time-limit|diff-context|(exclude-)?(filter|group|testsuite)|extensions?|(use|generate)-baseline|include-path|loader|log-.+|order-by|prepend|printer|random-order-seed|repeat|requires-php-extension|retry|test-suffix|testdox-(?!summary).+|uses|whitelist))$/;
-/** The options that paralane reads, and passes on in a form of its own. */
-const TAKEN_OVER = /^--(bootstrap|prepend|coverage-filter|whitelist|no-(configuration|coverage|logging|output))$/;
+import { SPECIAL_OPTIONS, TAKEN_OVER, TAKES_VALUE, WITHOUT_EFFECT } from './option-table.js';
 
 /** PHPUnit's command line, less what paralane takes over. */
 export interface Options {
@@ -44,11 +13,16 @@ export interface Options {
   /** The files and folders that the `test` script names. */
   readonly paths: readonly string[];
   readonly testsuites: readonly string[];
+  readonly excludedTestsuites: readonly string[];
   readonly suffixes: readonly string[];
   /** The sources named by `--coverage-filter`, or by its older name, `--whitelist`. */
   readonly coveragePaths: readonly string[];
   /** The arguments that PHPUnit gets in every test process. */
   readonly args: readonly string[];
+  /** The options that have no effect here, though they could write a file or change the exit code. */
+  readonly leftOut: readonly string[];
+  /** Whether the script or the user gave this option. */
+  has(name: string): boolean;
 }
 
 /** Makes one argument, `--name=value`, of each option and its value. */
@@ -56,7 +30,8 @@ function joinValues(args: readonly string[]): string[] {
   const rest = [...args];
   const result: string[] = [];
   for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
-    result.push(TAKES_VALUE.test(arg) && rest.length > 0 ? `${arg}=${rest.shift()}` : arg);
+    const joined = TAKES_VALUE.test(arg) && rest.length > 0 ? `${arg}=${rest.shift()}` : arg;
+    result.push(joined.replace(/^-c(?=[^=])/, '-c='));
   }
   return result;
 }
@@ -70,25 +45,36 @@ type Settings = Pick<Config, 'root' | 'passThrough' | 'phpunitFile' | 'bootstrap
 
 export function readOptions(suite: Suite, config: Settings): Options {
   const passed = joinValues([...suite.passThrough, ...config.passThrough]);
-  refusePassThrough(passed, REFUSALS);
+  refusePassThrough(passed, Object.fromEntries([...SPECIAL_OPTIONS].map(([name, { hint }]) => [name, hint])));
   const script = joinValues(suite.script?.args ?? []);
+  const inScript = (kind: string) =>
+    script.map(optionName).filter((name) => SPECIAL_OPTIONS.get(name)?.inScript === kind);
+  const program = suite.script?.program ?? 'phpunit';
+  // Pest and Symfony's simple-phpunit start PHPUnit in ways of their own.
+  const [whole] = program === 'phpunit' ? inScript('whole').map((name) => `PHPUnit's ${name}`) : [program];
+  if (whole) throw new CannotSplit(`A run with ${whole} can't be split.`, { hint: 'Run that command by itself.' });
   const args = [...script, ...passed];
   const values = (...names: string[]): string[] =>
     args.filter((arg) => names.includes(optionName(arg))).map((arg) => arg.slice(arg.indexOf('=') + 1));
+  const lists = (name: string): string[] => values(name).flatMap((list) => list.split(','));
+  const has = (name: string): boolean => values(name).length > 0;
   const files = (...names: string[]): string[] => values(...names).map((name) => path.resolve(config.root, name));
 
   const named = files('-c', '--configuration').map(configFileAt).at(-1);
-  const configFile = args.includes('--no-configuration') ? undefined : (named ?? config.phpunitFile);
+  const configFile = has('--no-configuration') ? undefined : (named ?? config.phpunitFile);
   const bootstrap = config.bootstrap?.endsWith('.php') ? config.bootstrap : files('--bootstrap').at(-1);
-  const adopted = script.filter((arg) => arg.startsWith('-') && !Object.hasOwn(REFUSALS, optionName(arg)));
+  const adopted = script.filter((arg) => arg.startsWith('-') && !SPECIAL_OPTIONS.has(optionName(arg)));
   return {
     configFile,
     bootstrap,
     prepend: files('--prepend').at(-1),
     paths: script.filter((arg) => !arg.startsWith('-')),
-    testsuites: values('--testsuite').flatMap((list) => list.split(',')),
-    suffixes: [...values('--test-suffix').flatMap((list) => list.split(',')), ...config.testSuffix],
+    testsuites: lists('--testsuite'),
+    excludedTestsuites: lists('--exclude-testsuite'),
+    suffixes: [...lists('--test-suffix'), ...config.testSuffix],
     coveragePaths: files('--coverage-filter', '--whitelist'),
+    leftOut: [...inScript('left-out'), ...WITHOUT_EFFECT.filter(has)],
+    has,
     args: [
       configFile ? `--configuration=${configFile}` : '--no-configuration',
       // Every process would write the reports of phpunit.xml over those of the others.

@@ -25,8 +25,13 @@ export interface Project {
   readonly suites?: readonly XmlSuite[];
   readonly defaultSuite?: string | null;
   readonly bootstrap?: string | null;
-  /** The classes of the extensions that phpunit.xml registers. */
-  readonly extensions?: readonly string[];
+  /** The extensions and listeners that phpunit.xml registers, by class. */
+  readonly extensions?: readonly { readonly name: string; readonly parameters: Readonly<Record<string, string>> }[];
+  /** The settings of phpunit.xml that make reports, such as `<logging><junit>`. */
+  readonly outputs?: readonly string[];
+  readonly failsWhenEmpty?: boolean;
+  /** What phpunit.xml sets SYMFONY_DEPRECATIONS_HELPER to. */
+  readonly bridgeMode?: string;
   readonly isolatesProcesses?: boolean;
   /** The files that phpunit.xml includes in coverage. */
   readonly sources?: readonly string[];

@@ -5,7 +5,7 @@ import type { Runner } from '../runner.js';
 import { options } from './paraunit-options.js';
 
 export const phpunit: Runner = {
-  script: { programs: ['phpunit'] },
+  script: { programs: ['phpunit', 'pest', 'simple-phpunit'] },
   otherLanguage: {
     name: 'PHP',
     extension: '.php',

@@ -36,8 +36,9 @@ export function planStartup(php: Php, project: Project, run: RunFacts, runsCodeF
   const folder = path.join(php.scratchDir, 'opcache');
   fs.mkdirSync(folder);
   const onDisk: Ini = forks ? {} : { 'opcache.file_cache': folder, 'opcache.file_cache_only': '1' };
-  // pcov slows all code while it is on, whether or not it measures. An extension of PHPUnit may ask for coverage.
-  const pcov: Ini = run.coverage || project.extensions?.length ? {} : { 'pcov.enabled': '0' };
+  // pcov slows all code while it is on, whether or not it measures. From PHPUnit 10 on, extensions may ask for coverage.
+  const mayMeasure = run.coverage || (project.extensions?.length && !project.version.startsWith('9.'));
+  const pcov: Ini = mayMeasure ? {} : { 'pcov.enabled': '0' };
   const ini = { ...pcov, ...(cachesCode && { ...OPCACHE, ...onDisk }) };
   const { program, args } = php.command('query', ini);
   return { ini, settings: { forks, cachesCode, compileCommand: [program, ...args] } };

@@ -3,8 +3,9 @@ import path from 'node:path';
 import type { FoundFile } from '../../core/discovery.js';
 import type { Adapter } from '../runner.js';
 import { prepareCoverage, requireDriver } from './coverage.js';
-import { discover } from './discovery.js';
+import { discover, filesOf } from './discovery.js';
 import { vendorFolder } from './install.js';
+import { reportLeftOut } from './left-out.js';
 import { readOptions, selectionArgs } from './options.js';
 import { Php } from './php.js';
 import { type Project, readProject } from './project.js';
@@ -27,25 +28,29 @@ export const openSuite: Adapter = async (suite, context) => {
   const options = readOptions(suite, config);
   const php = new Php(context, suite.env);
   const project = await readProject(php, options, config);
+  reportLeftOut(suite, options, project, context);
   if (config.coverage) requireDriver(project);
 
-  const discovery = await discover(suite, project, options, context);
+  const { chosen, ...discovery } = await discover(suite, project, options, context);
   const vendorDir = vendorFolder(config.root);
   const loaders = [path.join(vendorDir, 'autoload.php'), options.bootstrap ?? project.bootstrap ?? []].flat();
   return {
     title: `PHPUnit ${project.version}`,
     discovery: { ...discovery, requirements: phpRequirements(php, project.entry, vendorDir, loaders) },
     defaultChunkSize: 1,
+    passesWithNoTests: project.failsWhenEmpty || options.has('--fail-on-empty-test-suite') ? false : undefined,
     async start(run) {
       const coverage = run.coverage && (await prepareCoverage(run.coverage, { php, project, options }, config));
       const startup = planStartup(php, project, run, Boolean(options.prepend));
       const ini = { ...startup.ini, ...coverage?.ini, ...(options.prepend && { auto_prepend_file: options.prepend }) };
       const command = php.command('host', ini, coverage?.env);
+      const repeated = filesOf(chosen ?? []).filter(({ suites = [] }) => suites.length > 1);
       const settings = {
         ...startup.settings,
         entry: project.entry,
         args: [...options.args, ...selectionArgs(config, project.version)],
         indexFile: writeIndex(php, project, discovery.files),
+        suitesOfRepeatedFiles: Object.fromEntries(repeated.map((file) => [file.absolutePath, file.suites])),
         cachePrefix: path.join(php.scratchDir, 'cache-'),
         coveragePaths: coverage?.paths,
         keepsPhpCoverage: Boolean(config.coverage?.php),

@@ -23,13 +23,12 @@ final class Project
             return ['version' => Version::id(), 'isTooOld' => true];
         }
         self::checkOptions($query['args']);
-        $configuration = isset($query['configFile']) ? PhpUnit::readConfiguration($query['configFile']) : null;
         return [
             'version' => Version::id(),
             'driver' => current(array_filter(['pcov', 'xdebug'], 'extension_loaded')) ?: null,
             'canFork' => Forking\ForkServer::isAvailable(),
             'canCacheCode' => self::canCacheCode(),
-        ] + ($configuration ? self::describeConfiguration($configuration, $query['wantsSources']) : []);
+        ] + (isset($query['configFile']) ? self::describeConfiguration($query) : []);
     }
 
     /** Before PHP 8, OPcache drops the deprecations of cached code. Where the user has turned it on, it stays as it is. */
@@ -50,8 +49,9 @@ final class Project
         }
     }
 
-    private static function describeConfiguration(object $configuration, bool $wantsSources): array
+    private static function describeConfiguration(array $query): array
     {
+        $configuration = PhpUnit::readConfiguration($query['configFile']);
         $settings = $configuration->phpunit();
         $suites = [];
         foreach ($configuration->testSuite() as $suite) {
@@ -61,11 +61,37 @@ final class Project
             'suites' => $suites,
             'defaultSuite' => $settings->hasDefaultTestSuite() ? $settings->defaultTestSuite() : null,
             'bootstrap' => $settings->hasBootstrap() ? $settings->bootstrap() : null,
-            'extensions' => array_map(static fn ($one) => $one->className(), $configuration->extensions()->asArray()),
             'isolatesProcesses' => $settings->processIsolation(),
-            'sources' => $wantsSources ? Coverage\Sources::of($configuration) : [],
+            'sources' => $query['wantsSources'] ? Coverage\Sources::of($configuration) : [],
             'countsUnloaded' => $configuration->codeCoverage()->includeUncoveredFiles(),
-        ];
+            'failsWhenEmpty' => $settings->failOnEmptyTestSuite(),
+        ] + self::describeXml($query['configFile']);
+    }
+
+    /** Reads the XML itself for what the versions of PHPUnit model differently, or not at all. */
+    private static function describeXml(string $file): array
+    {
+        $document = new \DOMDocument();
+        $document->loadXML(file_get_contents($file), LIBXML_NOERROR | LIBXML_NOWARNING | LIBXML_NONET);
+        $xpath = new \DOMXPath($document);
+        $extensions = $outputs = [];
+        foreach ($xpath->query('/*/extensions/*[@class] | /*/listeners/*[@class]') as $element) {
+            $parameters = [];
+            foreach ($xpath->query('parameter', $element) as $parameter) {
+                $parameters[$parameter->getAttribute('name')] = $parameter->getAttribute('value');
+            }
+            $name = ltrim($element->getAttribute('class'), '\\');
+            $extensions[] = ['name' => $name, 'parameters' => (object) $parameters];
+        }
+        foreach ($xpath->query('/*/logging/* | /*/coverage/report/*') as $element) {
+            $section = $element->parentNode->nodeName === 'logging' ? 'logging' : 'coverage';
+            $outputs[] = "<{$section}><" . ($element->getAttribute('type') ?: $element->nodeName) . '>';
+        }
+        foreach ($xpath->query('/*/@printerClass | /*/@testSuiteLoaderClass') as $attribute) {
+            $outputs[] = $attribute->nodeName;
+        }
+        $bridgeMode = $xpath->evaluate('string(/*/php/*[@name="SYMFONY_DEPRECATIONS_HELPER"]/@value)');
+        return compact('extensions', 'outputs', 'bridgeMode');
     }
 
     private static function filesOf(object $suite): array

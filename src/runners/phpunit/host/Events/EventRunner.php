@@ -11,6 +11,7 @@ use PHPUnit\Paralane\PhpUnit;
 use PHPUnit\Paralane\Runner;
 use PHPUnit\Runner\CodeCoverage;
 use PHPUnit\Runner\ErrorHandler;
+use PHPUnit\Runner\Version;
 use PHPUnit\TestRunner\TestResult\Facade as Results;
 use PHPUnit\TextUI\Application;
 use PHPUnit\TextUI\Configuration\Registry;
@@ -56,6 +57,7 @@ final class EventRunner extends Runner
         foreach (array_keys($watchers) as $start) {
             $handler->{$start}();
         }
+        $this->warnIfInSeveralSuites($file);
         $suite = TestSuite::empty($file);
         $suite->addTestFile($file, $groups);
         foreach ($watchers as $stop) {
@@ -109,5 +111,18 @@ final class EventRunner extends Runner
     public function close(): void
     {
         Events::emitter()->applicationFinished((int) $this->report->hasFailure);
+    }
+
+    /** PHPUnit 11 and later warn of this as they read the suites, and the warning fails their run. */
+    private function warnIfInSeveralSuites(string $file): void
+    {
+        [$first, $second] = $this->session->settings['suitesOfRepeatedFiles'][$file] ?? [null, null];
+        if ($first === null || version_compare(Version::series(), '11.0', '<')) {
+            return;
+        }
+        $warn = method_exists(Events::emitter(), 'testRunnerTriggeredPhpunitWarning')
+            ? Events::emitter()->testRunnerTriggeredPhpunitWarning(...)
+            : Events::emitter()->testRunnerTriggeredWarning(...);
+        $warn("The test suites \"{$first}\" and \"{$second}\" both hold {$file}.");
     }
 }
