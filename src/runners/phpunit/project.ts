@@ -10,6 +10,8 @@ const INSTALL = 'composer require --dev phpunit/phpunit';
 export interface XmlSuite {
   readonly name: string;
   readonly files: readonly { readonly path: string; readonly groups: readonly string[] }[];
+  /** The suite's own bootstrap, from PHPUnit 12.5 on. */
+  readonly bootstrap?: string | null;
   /** The folders and files that the suite names, and that don't exist. */
   readonly missing: readonly string[];
 }

@@ -33,7 +33,11 @@ export const openSuite: Adapter = async (suite, context) => {
 
   const { chosen, ...discovery } = await discover(suite, project, options, context);
   const vendorDir = vendorFolder(config.root);
-  const loaders = [path.join(vendorDir, 'autoload.php'), options.bootstrap ?? project.bootstrap ?? []].flat();
+  const bootstraps = [options.bootstrap ?? project.bootstrap, ...(chosen ?? []).map(({ bootstrap }) => bootstrap)];
+  const loaders = [path.join(vendorDir, 'autoload.php'), ...bootstraps.flatMap((file) => file ?? [])];
+  // PHPUnit loads the bootstraps of the suites that its own options select.
+  const hasSuiteBootstraps = chosen && project.suites?.some(({ bootstrap }) => bootstrap);
+  const suiteArgs = hasSuiteBootstraps ? [`--testsuite=${chosen.map(({ name }) => name).join()}`] : [];
   return {
     title: `PHPUnit ${project.version}`,
     discovery: { ...discovery, requirements: phpRequirements(php, project.entry, vendorDir, loaders) },
@@ -48,7 +52,7 @@ export const openSuite: Adapter = async (suite, context) => {
       const settings = {
         ...startup.settings,
         entry: project.entry,
-        args: [...options.args, ...selectionArgs(config, project.version)],
+        args: [...options.args, ...suiteArgs, ...selectionArgs(config, project.version)],
         indexFile: writeIndex(php, project, discovery.files),
         suitesOfRepeatedFiles: Object.fromEntries(repeated.map((file) => [file.absolutePath, file.suites])),
         cachePrefix: path.join(php.scratchDir, 'cache-'),

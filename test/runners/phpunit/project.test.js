@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { sandbox } from '../../support/sandbox.js';
-import { meta, PASSES, PROJECT, phpClass, phpunitXml, SIGN, testFiles } from './sources.js';
+import { MAJOR, meta, PASSES, PROJECT, phpClass, phpunitXml, SIGN, testFiles } from './sources.js';
 
 const SUITES = `
   <testsuite name="unit"><directory>tests/*/unit</directory><exclude>tests/b/unit/old</exclude></testsuite>
@@ -123,4 +123,29 @@ test('a set-up that cannot work is refused before any test', async (t) => {
       class Version { static function id() { return '8.5.1'; } static function series() { return '8.5'; } }`,
   });
   await box.refuses([], /PHPUnit 8\.5\.1, and paralane needs 9\.5/);
+});
+
+test('the suites that run load their own bootstraps, as under PHPUnit', { skip: MAJOR < 12 }, async (t) => {
+  const suite = (name) =>
+    `<testsuite name="${name}" bootstrap="${name}.php"><directory>${name}</directory></testsuite>`;
+  const box = sandbox(t, {
+    ...PROJECT,
+    'phpunit.xml': phpunitXml('defaultTestSuite="a"', suite('a') + suite('b')),
+    'a.php': `<?php trace('a');`,
+    'b.php': `<?php trace('b');`,
+    ...testFiles({ A: PASSES }, 'a'),
+    ...testFiles({ B: PASSES }, 'b'),
+  });
+  await box.run();
+  await box.run(['--testsuite=b']);
+  await box.run(['--testsuite=a,b', 'BTest']);
+  assert.deepEqual(box.traces(), ['a', 'b', 'a', 'b']);
+});
+
+test('a file in two suites fails as it does from PHPUnit 11 on', { skip: MAJOR < 11 }, async (t) => {
+  const suite = (name) => `<testsuite name="${name}"><directory>tests</directory></testsuite>`;
+  const xml = phpunitXml('', suite('a') + suite('b'));
+  const box = sandbox(t, { ...PROJECT, ...testFiles({ A: PASSES }), 'phpunit.xml': xml });
+  assert.match((await box.run([], { exit: 1 })).output, /"a" and "b" both hold/);
+  await box.run(['--testsuite=b']);
 });

@@ -1,4 +1,10 @@
 // The text of PHPUnit projects for a sandbox.
+import { spawnSync } from 'node:child_process';
+
+/** The major version of the PHPUnit on the PATH. */
+export const MAJOR = Number(
+  /PHPUnit (\d+)/.exec(spawnSync('phpunit', ['--version'], { encoding: 'utf8' }).stdout)?.[1],
+);
 
 /** A test class. `trace($value)` comes from the bootstrap of PROJECT. */
 export function phpClass(name, body, { pragma, top = '', parent = 'PHPUnit\\Framework\\TestCase' } = {}) {

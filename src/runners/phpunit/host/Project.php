@@ -53,9 +53,11 @@ final class Project
     {
         $configuration = PhpUnit::readConfiguration($query['configFile']);
         $settings = $configuration->phpunit();
+        $bootstraps = method_exists($settings, 'bootstrapForTestSuite') ? $settings->bootstrapForTestSuite() : [];
         $suites = [];
         foreach ($configuration->testSuite() as $suite) {
-            $suites[] = ['name' => $suite->name()] + self::filesOf($suite);
+            $suites[] = ['name' => $suite->name(), 'bootstrap' => $bootstraps[$suite->name()] ?? null]
+                + self::filesOf($suite);
         }
         return [
             'suites' => $suites,
