@@ -58,6 +58,7 @@ const scenario = fc.record({
   retries: fc.constantFrom(0, 0, 0, 1),
   signal: fc.constantFrom('SIGINT', 'SIGTERM', 'SIGKILL', ...Array(9).fill(undefined)),
   signalAfter: fc.integer({ min: 1, max: 4 }),
+  keepsDependencies: fc.boolean(),
 });
 
 function build(t, { runner, files }) {
@@ -98,6 +99,7 @@ async function play(t, seed) {
   const run = box.start([
     ...[`--chunk-size=${plan.chunkSize}`, `--parallel=${plan.parallel}`, `--retries=${plan.retries}`],
     ...['--sort=random', `--seed=${seed}`, '--leak-timeout=200ms', '--json=report.json'],
+    ...(plan.keepsDependencies ? ['--keep-dependencies'] : []),
   ]);
   const wasSignalled = await disturb(box, run, plan);
   const { code, output } = await run.ended;

@@ -27,6 +27,7 @@ export const JAVASCRIPT = {
  *                             `pragma` is a comment's text for the first lines, and `top` runs as the file loads.
  * @param dialect.statements   Like JAVASCRIPT. A runner that lacks one leaves it out.
  * @param dialect.chunkSizes   Those to try.
+ * @param dialect.sharing      A flag that makes files share more than a process. The cases of chunk size auto run with it too.
  * @param dialect.perTest      False for a runner that reports no single tests.
  * @param dialect.nameFilter   Its own option that selects the test named "wanted", if it has one.
  * @param dialect.refused      An option of its own that would break the run.
@@ -39,10 +40,12 @@ export function contract(dialect) {
   const project = (t, ...files) => sandbox(t, Object.assign({}, dialect.files, ...files), packages);
   const outcomesOf = (result) => result.tests.map((one) => one.outcome);
 
-  for (const chunkSize of dialect.chunkSizes ?? [1, 'auto']) {
-    const flags = [`--chunk-size=${chunkSize}`];
+  const modes = (dialect.chunkSizes ?? [1, 'auto']).map((size) => [size]);
+  for (const [chunkSize, ...extra] of dialect.sharing ? [...modes, ['auto', dialect.sharing]] : modes) {
+    const flags = [`--chunk-size=${chunkSize}`, ...extra];
+    const mode = [`${runner}, chunk size ${chunkSize}`, ...extra].join(', ');
 
-    test(`${runner}, chunk size ${chunkSize}: every fault costs its own file, and no other`, async (t) => {
+    test(`${mode}: every fault costs its own file, and no other`, async (t) => {
       const faults = ['fail', 'exit', 'kill', 'throwOdd'].filter((name) => say[name]);
       const harmless = ['printBytes', 'spawnSleeper'].filter((name) => say[name]);
       const box = project(
@@ -73,7 +76,7 @@ export function contract(dialect) {
       await waitFor('what the tests started to end', () => !box.traces().some(isRunning));
     });
 
-    test(`${runner}, chunk size ${chunkSize}: tests see their pipeline`, async (t) => {
+    test(`${mode}: tests see their pipeline`, async (t) => {
       const box = project(
         t,
         ...['a', 'b', 'c'].map((name) => file(name, { first: `${say.tracePipeline} ${say.pass}` })),
@@ -89,7 +92,7 @@ export function contract(dialect) {
     });
 
     if (dialect.coverage) {
-      test(`${runner}, chunk size ${chunkSize}: coverage merges`, async (t) => {
+      test(`${mode}: coverage merges`, async (t) => {
         const { files, tests, source: covered, hit, missed } = dialect.coverage;
         const box = project(t, files, file('a', { first: tests[0] }), file('b', { first: tests[1] }));
         await box.run(['coverage', ...flags, `--parallel=${chunkSize === 1 ? 2 : 1}`, '--lcov=lcov.info']);

@@ -27,12 +27,22 @@ function countResources(): { timers: number; handles: number } {
  * Timers are recorded as they are set, since finding them afterwards takes a walk through the whole heap.
  */
 export class Leftovers {
-  readonly #before = countResources();
+  /** How many timers have been set through the watched global objects. */
+  timersSet = 0;
+  #before = countResources();
+  readonly #watched = new WeakSet<object>();
   #timers: Timer[] = [];
   #pruneAt = MIN_PRUNE_LENGTH;
 
+  /** Takes the handles and timers that are open now as the process's own. */
+  beginFile(): void {
+    this.#before = countResources();
+  }
+
   /** Records each timer that is set through this global object from now on. */
   watchTimers(global: object): void {
+    if (this.#watched.has(global)) return;
+    this.#watched.add(global);
     for (const name of ['setTimeout', 'setInterval']) {
       const original = Reflect.get(global, name) as unknown;
       if (typeof original !== 'function') continue;
@@ -88,6 +98,7 @@ export class Leftovers {
   }
 
   #record(result: unknown): unknown {
+    this.timersSet++;
     // A DOM's timer is a number, and ends with its window.
     if ((result as Timer | undefined)?._destroyed !== false) return result;
     if (this.#timers.push(result as Timer) >= this.#pruneAt) {

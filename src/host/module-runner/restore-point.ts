@@ -3,6 +3,14 @@ import { createRequire, syncBuiltinESMExports } from 'node:module';
 type Key = string | symbol;
 type Properties = Map<Key, PropertyDescriptor | undefined>;
 
+/** A property that was added, removed or given another value. */
+export interface PropertyChange {
+  readonly target: object;
+  readonly key: Key;
+  readonly old: PropertyDescriptor | undefined;
+  readonly now: PropertyDescriptor | undefined;
+}
+
 const { ownKeys, getOwnPropertyDescriptor, defineProperty, deleteProperty, isExtensible } = Reflect;
 const load = createRequire(import.meta.url);
 
@@ -17,11 +25,16 @@ function propertiesOf(target: object): Properties {
 }
 
 function changedKeys(target: object, before: Properties): Key[] {
-  const isChanged = (key: Key): boolean => {
+  const keys = ownKeys(target);
+  let remaining = 0;
+  const changed = keys.filter((key) => {
     const [old, now] = [before.get(key), getOwnPropertyDescriptor(target, key)];
+    if (before.has(key)) remaining++;
     return !old || !now || !Object.is(old.value, now.value) || old.get !== now.get || old.writable !== now.writable;
-  };
-  return [...new Set([...before.keys(), ...ownKeys(target)])].filter(isChanged);
+  });
+  if (remaining === before.size) return changed;
+  const present = new Set(keys);
+  return [...changed, ...[...before.keys()].filter((key) => !present.has(key))];
 }
 
 function restoreProperty(target: object, key: Key, old: PropertyDescriptor | undefined): boolean {
@@ -32,6 +45,8 @@ function restoreProperty(target: object, key: Key, old: PropertyDescriptor | und
 
 /** A snapshot of the own properties of some objects, to which they can be restored. */
 export class RestorePoint {
+  /** What `restore` returns if an object no longer takes new properties. */
+  static readonly FROZEN = 'a built-in';
   readonly #snapshot: Map<object, Properties>;
   readonly #extensible: readonly object[];
 
@@ -56,9 +71,20 @@ export class RestorePoint {
     }
   }
 
+  /** The changes since the snapshot, in all of its objects or in those that pass `includes`. */
+  changes(includes: (target: object) => boolean = () => true): PropertyChange[] {
+    const changes: PropertyChange[] = [];
+    for (const [target, saved] of this.#snapshot) {
+      for (const key of includes(target) ? changedKeys(target, saved) : []) {
+        changes.push({ target, key, old: saved.get(key), now: getOwnPropertyDescriptor(target, key) });
+      }
+    }
+    return changes;
+  }
+
   /** Undoes each change since the snapshot, except to ignored keys. Returns the name of a change that can't be undone. */
   restore(ignores: (key: Key) => boolean = () => false): string | undefined {
-    let stuck = this.#extensible.every(isExtensible) ? undefined : 'a built-in';
+    let stuck = this.#extensible.every(isExtensible) ? undefined : RestorePoint.FROZEN;
     let hasChanged = false;
     for (const [target, saved] of this.#snapshot) {
       for (const key of changedKeys(target, saved).filter((changed) => !ignores(changed))) {

@@ -15,6 +15,8 @@ export interface OpenReply {
   readonly files: readonly string[];
   readonly extensions: readonly string[];
   readonly workerLimit?: number;
+  /** Why `--keep-dependencies` can't be used with this config, if it can't. */
+  readonly needsFreshModules?: string;
   readonly hasThresholds: boolean;
 }
 
@@ -41,4 +43,5 @@ export interface JestSettings {
   /** Whether passed tests report their line number too. Each costs a stack trace. */
   readonly needsAllLines: boolean;
   readonly failOnLeak: boolean;
+  readonly keepsDependencies: boolean;
 }

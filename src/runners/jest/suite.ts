@@ -42,12 +42,27 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
         scratch: path.join(scratchDir, `jest-${randomUUID()}`),
       });
       const needsAllLines = Boolean(config.junit ?? config.blob);
-      const settings: JestSettings = { jestFolder: jest.folder, planFile, bootstrap, failOnLeak, needsAllLines };
+      const keepsDependencies = config.keepDependencies && !found.needsFreshModules;
+      if (config.keepDependencies && !keepsDependencies) {
+        notify('info', `Jest loads dependencies anew for each file, because ${found.needsFreshModules}.`);
+      }
+      const settings: JestSettings = {
+        jestFolder: jest.folder,
+        planFile,
+        bootstrap,
+        failOnLeak,
+        needsAllLines,
+        keepsDependencies,
+      };
       const launch = (pipeline: number) =>
         hostCommand('jest', { cwd: root, flags: nodeFlags, env: { JEST_WORKER_ID: String(pipeline) } });
       return {
         env: envFrom(env),
-        host: { settings, isolatesFiles: true, launch: (_file, { pipeline }) => ({ command: launch(pipeline) }) },
+        host: {
+          settings,
+          isolatesFiles: !keepsDependencies,
+          launch: (_file, { pipeline }) => ({ command: launch(pipeline) }),
+        },
         async stop() {
           await ask({ type: 'teardown' });
           return coverage && ask<Artifact[]>({ type: 'unloaded' });

@@ -11,6 +11,7 @@ contract({
     return `// ${pragma}\n${commonJs([top, ...bodies].join('\n'))}`;
   },
   statements: JAVASCRIPT,
+  sharing: '--keep-dependencies',
   nameFilter: '--testNamePattern=wanted',
   refused: '--run-in-band',
   timeout: '6s',

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import type { OpenRequest } from '../protocol.js';
-import type { GlobalConfig, JestPackages, ProjectConfig } from './packages.js';
+import { type GlobalConfig, type JestPackages, type ProjectConfig, usesJestRunner } from './packages.js';
 
 interface Argv extends Record<string, unknown> {
   config?: string;
@@ -48,6 +48,13 @@ function parseArgs(jest: JestPackages, args: readonly string[]): Promise<Argv> {
 function isSelected({ displayName }: ProjectConfig, { selectProjects, ignoreProjects }: Argv): boolean {
   const name = displayName?.name ?? '';
   return (selectProjects?.includes(name) ?? true) && !ignoreProjects?.includes(name);
+}
+
+/** Why no dependency may stay loaded between files, as the rest of a sentence. */
+export function needsFreshModules({ globalConfig, projects }: Configs): string | undefined {
+  if (globalConfig.updateSnapshot === 'all') return 'snapshots are being updated';
+  if (projects.some((config) => config.detectLeaks)) return 'its detectLeaks option is on';
+  return projects.every(usesJestRunner) ? undefined : 'the config names a custom runner';
 }
 
 export async function readConfigs(jest: JestPackages, { args, filter }: OpenRequest): Promise<Configs> {

@@ -12,6 +12,7 @@ import type { JestSettings } from '../protocol.js';
 import { toOriginalSources } from './coverage.js';
 import { fromThrown } from './errors.js';
 import { snapshotFile, watchModules } from './module-graph.js';
+import { ModuleLoading } from './module-loading.js';
 import { JestPackages, type RunPlan } from './packages.js';
 import { type Environment, openProject } from './project.js';
 import { type CircusEvent, type CircusState, type FileReport, ResultSender } from './results.js';
@@ -38,6 +39,8 @@ export class JestHost {
   readonly #projects = new Map<number, Project>();
   readonly #modules = new Set<string>();
   readonly #covered = new Set<string>();
+  readonly #leftovers = new Leftovers();
+  readonly #loading: ModuleLoading;
   #setupFile: string | undefined;
 
   constructor(session: Session<JestSettings>) {
@@ -45,6 +48,12 @@ export class JestHost {
     this.#session = session;
     this.#jest = new JestPackages(jestFolder);
     this.#plan = JSON.parse(fs.readFileSync(planFile, 'utf8')) as RunPlan;
+    const onReuse = (file: string): unknown => session.order.inputs && this.#modules.add(file);
+    this.#loading = new ModuleLoading(session, this.#jest, this.#plan, this.#leftovers, onReuse);
+  }
+
+  close(): void {
+    this.#loading.save();
   }
 
   /** Loads `--bootstrap` as a setup file, so that tests see its effects. Jest can't load a `.mjs` file that way. */
@@ -61,7 +70,8 @@ export class JestHost {
     const indexes = this.#plan.files[file] ?? [0];
     const projects: Project[] = [];
     for (const index of indexes) projects.push(await this.#project(index));
-    const leftovers = new Leftovers();
+    const leftovers = this.#leftovers;
+    leftovers.beginFile();
     for (const [position, project] of projects.entries()) {
       const label = project.config.displayName?.name ?? `project ${(indexes[position] as number) + 1}`;
       await this.#runIn(project, message, projects.length > 1 ? [label] : [], leftovers);
@@ -76,7 +86,11 @@ export class JestHost {
   }
 
   async #project(index: number): Promise<Project> {
-    const project = this.#projects.get(index) ?? (await openProject(this.#jest, this.#plan, index, this.#setupFile));
+    const known = this.#projects.get(index);
+    if (known) return known;
+    const { config } = this.#plan.projects[index] as RunPlan['projects'][number];
+    const hooks = { ...this.#loading.hooksFor(config), setupFile: this.#setupFile };
+    const project = await openProject(this.#jest, this.#plan, index, hooks);
     if (this.#projects.size === 0 && this.#session.order.inputs) {
       await watchModules(this.#jest, project.config, (file) => this.#modules.add(file));
     }
@@ -99,6 +113,7 @@ export class JestHost {
     if (report && (report.testExecError || !selection.isEmpty)) sender.finish(report);
     if (report?.snapshot)
       session.send(snapshotCounts(report.snapshot, this.#plan.globalConfig.updateSnapshot === 'all'));
+    await this.#loading.endFile(report?.numFailingTests === 0 && !report.testExecError);
     if (report?.snapshot?.unchecked && this.#plan.globalConfig.updateSnapshot !== 'all') {
       this.#note(
         'warning',

@@ -7,7 +7,7 @@ import type { Artifact } from '../../../core/protocol/records.js';
 import { requiredProjectFiles } from '../../../host/module-runner/module-inputs.js';
 import { serveRequests } from '../../../host/service.js';
 import type { OpenReply, OpenRequest, ServiceRequest, SetupReply, SetupRequest } from '../protocol.js';
-import { type Configs, readConfigs } from './configs.js';
+import { type Configs, needsFreshModules, readConfigs } from './configs.js';
 import { coverageOptions, unloadedCoverage, withCoveredSources } from './coverage.js';
 import { discover, type Project, projectsOf } from './discovery.js';
 import { runGlobalHooks } from './global-hooks.js';
@@ -34,6 +34,7 @@ async function open(request: OpenRequest): Promise<OpenReply> {
     files: [...new Set(projects.flatMap(({ tests }) => [...tests]))].sort(),
     extensions: projects.flatMap(({ config }) => config.moduleFileExtensions).filter((end) => !/json|node/.test(end)),
     workerLimit,
+    needsFreshModules: needsFreshModules(configs),
     hasThresholds: Boolean(globalConfig.collectCoverage && globalConfig.coverageThreshold),
   };
 }

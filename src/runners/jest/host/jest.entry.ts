@@ -10,6 +10,7 @@ const exit = process.exit.bind(process);
 
 async function serve(session: Session<JestSettings>): Promise<void> {
   session.coverDescendants();
+  session.cacheCode();
   const host = new JestHost(session);
   let file = session.nextFileSync();
   // jest-circus replaces these listeners while tests run, so they see only errors from before or after the tests.
@@ -25,6 +26,7 @@ async function serve(session: Session<JestSettings>): Promise<void> {
       session.endFile(reusable, retired);
       if (!reusable) break;
     }
+    host.close();
   } catch (thrown) {
     session.send({ type: 'error', error: fromThrown(thrown) });
     session.endFile(false);

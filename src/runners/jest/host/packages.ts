@@ -17,12 +17,17 @@ export interface ProjectConfig extends Readonly<Record<string, unknown>> {
   readonly rootDir: string;
   readonly displayName?: { readonly name: string };
   readonly moduleFileExtensions: readonly string[];
+  readonly cacheDirectory: string;
+  readonly transform: readonly (readonly [pattern: string, file: string, options?: unknown])[];
+  readonly runtime?: string;
   readonly runner: string;
   readonly testRunner: string;
   readonly setupFiles: readonly string[];
   readonly globalSetup?: string;
   readonly globalTeardown?: string;
 }
+
+export const usesJestRunner = ({ runner }: ProjectConfig): boolean => runner.split(path.sep).includes('jest-runner');
 
 export interface Transformer {
   requireAndTranspileModule<Exports>(file: string, use?: (exports: Exports) => Promise<void>): Promise<Exports>;
@@ -42,18 +47,20 @@ export interface RunPlan {
 
 /** The packages behind the project's `jest`, each resolved from one that depends on it, as pnpm requires. */
 export class JestPackages {
-  readonly #jestFolder: string;
+  readonly #folders = new Map<string, string>();
 
   constructor(jestFolder: string) {
-    this.#jestFolder = jestFolder;
+    this.#folders.set('', jestFolder);
   }
 
   /** The folder of the last of these packages, each a dependency of the one before. */
   folder(...chain: readonly string[]): string {
-    return chain.reduce(
-      (from, name) => path.dirname(requireIn(from).resolve(`${name}/package.json`)),
-      this.#jestFolder,
-    );
+    const key = chain.join(' ');
+    if (!this.#folders.has(key)) {
+      const from = this.folder(...chain.slice(0, -1));
+      this.#folders.set(key, path.dirname(requireIn(from).resolve(`${chain.at(-1)}/package.json`)));
+    }
+    return this.#folders.get(key) as string;
   }
 
   /** Loads a dependency of @jest/core. Each further name is a dependency of the one before. */
@@ -63,7 +70,7 @@ export class JestPackages {
 
   /** Loads a file that its package does not export. */
   loadFile<Exports>(chain: readonly string[], file: string): Exports {
-    return requireIn(this.#jestFolder)(path.join(this.folder(...chain), file)) as Exports;
+    return requireIn(this.folder())(path.join(this.folder(...chain), file)) as Exports;
   }
 
   transformer(config: ProjectConfig): Promise<Transformer> {

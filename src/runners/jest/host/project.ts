@@ -1,9 +1,11 @@
-import path from 'node:path';
+import { createRequire } from 'node:module';
 import { distPath } from '../../../core/dist-path.js';
 import { RestorePoint, stubbedModules } from '../../../host/module-runner/restore-point.js';
-import { reuseOwnModules } from './own-modules.js';
-import type { GlobalConfig, JestPackages, ProjectConfig, RunPlan } from './packages.js';
+import type { EnvironmentPool } from './keep/environment-pool.js';
+import { type GlobalConfig, type JestPackages, type ProjectConfig, type RunPlan, usesJestRunner } from './packages.js';
 import type { FileReport } from './results.js';
+import type { Runtime } from './runtime.js';
+import type { LazyTransformers } from './transform/lazy-transformers.js';
 
 export interface Environment {
   readonly global: object;
@@ -20,6 +22,14 @@ interface Runner {
 
 export type RunnerOutcome = { readonly report: FileReport } | { readonly thrown: unknown };
 
+export interface ProjectHooks {
+  readonly setupFile?: string;
+  readonly transformers?: LazyTransformers;
+  readonly pool?: EnvironmentPool;
+  /** Gets each file's runtime before it has loaded any module. A custom runner creates none. */
+  onRuntime(runtime: Runtime, transformer: object, testFile: string): void;
+}
+
 let framework: Framework;
 
 /** The `testRunner` that Jest calls. It delegates to the hooks of the file that is running. */
@@ -29,29 +39,43 @@ export const runFramework: Framework = (...args) => framework(...args);
  * Standing in as the `testRunner` gives the host each file's environment. A verbose console prints at once, so a crash
  * loses no output. Transformers key their cache by the config as JSON, so `toJSON` keeps Jest's own cache valid.
  */
-function withHostAsTestRunner(config: ProjectConfig, setupFile: string | undefined): ProjectConfig {
-  const setupFiles = [...(setupFile ? [setupFile] : []), ...config.setupFiles];
+function hookedConfig(jest: JestPackages, config: ProjectConfig, hooks: ProjectHooks): ProjectConfig {
+  const setupFiles = [...(hooks.setupFile ? [hooks.setupFile] : []), ...config.setupFiles];
   const changed = { ...config, setupFiles, testRunner: distPath('host/jest.cjs'), verbose: true };
+  if (usesJestRunner(config)) {
+    const create = (...args: unknown[]): Runtime => {
+      const exports = config.runtime ? createRequire(import.meta.url)(config.runtime) : jest.load('jest-runtime');
+      const runtime: Runtime = new (exports.default ?? exports)(...args);
+      hooks.onRuntime(runtime, args[3] as object, args[6] as string);
+      return runtime;
+    };
+    const hooksFile = distPath('host/jest-hooks.cjs');
+    Object.assign(changed, {
+      runtime: hooksFile,
+      transform: hooks.transformers?.entries(hooksFile) ?? config.transform,
+    });
+    Object.defineProperty(changed, 'runtimeFactory', { value: { create } });
+  }
   return Object.defineProperty(changed, 'toJSON', { value: () => config });
 }
 
 /** Runs the files of one Jest project in this process, through the project's `runner`. */
-export async function openProject(jest: JestPackages, plan: RunPlan, index: number, setupFile: string | undefined) {
+export async function openProject(jest: JestPackages, plan: RunPlan, index: number, hooks: ProjectHooks) {
   const { config: own, moduleMap: mapData } = plan.projects[index] as RunPlan['projects'][number];
-  const config = withHostAsTestRunner(own, setupFile);
+  const config = hookedConfig(jest, own, hooks);
   type HasteMap = { getStatic(config: ProjectConfig): { getModuleMapFromJSON(data: unknown): unknown } };
   const hasteMap = jest.load<{ default: HasteMap }>('jest-haste-map').default;
   const moduleMap = hasteMap.getStatic(config).getModuleMapFromJSON(mapData);
   await jest.load<{ preloadResolver?(file: unknown): unknown }>('jest-resolve').preloadResolver?.(config.resolver);
-  type Runtime = { createResolver(config: ProjectConfig, moduleMap: unknown): unknown };
-  const resolver = jest.load<{ default: Runtime }>('jest-runtime').default.createResolver(config, moduleMap);
+  type RuntimeClass = { createResolver(config: ProjectConfig, moduleMap: unknown): unknown };
+  const resolver = jest.load<{ default: RuntimeClass }>('jest-runtime').default.createResolver(config, moduleMap);
 
   const transformer = await jest.transformer(config);
+  hooks.pool?.install(Object.getPrototypeOf(transformer));
   const ownFramework = await transformer.requireAndTranspileModule<Framework>(own.testRunner);
   const Runner = await transformer.requireAndTranspileModule<new (...args: unknown[]) => Runner>(own.runner);
   // A custom runner sizes its own worker pool by `maxWorkers`.
-  const isJestRunner = own.runner.split(path.sep).includes('jest-runner');
-  const inBand = isJestRunner ? {} : { maxWorkers: 1, runInBand: true };
+  const inBand = usesJestRunner(own) ? {} : { maxWorkers: 1, runInBand: true };
   const runner = new Runner({ ...plan.globalConfig, ...inBand, verbose: true }, {}, own.runnerOptions);
   const { TestWatcher } = jest.load<{ TestWatcher: new (options: object) => object }>('jest-watcher');
   const workerId = process.env.JEST_WORKER_ID;
@@ -70,11 +94,12 @@ export async function openProject(jest: JestPackages, plan: RunPlan, index: numb
   async function run(file: string, onEnvironment: (environment: Environment) => void) {
     framework = async (globalConfig, projectConfig, environment, runtime, testPath) => {
       onEnvironment(environment);
-      reuseOwnModules(runtime as object);
       // Jest gives each file new globals and modules, but Node's own modules and the working folder are common to all.
       const [builtIns, cwd] = [new RestorePoint(stubbedModules().map(([, exports]) => exports)), process.cwd()];
       try {
-        return await ownFramework(globalConfig, projectConfig, environment, runtime, testPath);
+        // A dependency's state from earlier files must get into no snapshot. Such a file fails, and writes it when rerun alone.
+        const options = hooks.pool?.isReusing ? { ...globalConfig, updateSnapshot: 'none' } : globalConfig;
+        return await ownFramework(options, projectConfig, environment, runtime, testPath);
       } finally {
         builtIns.restore();
         process.chdir(cwd);
@@ -87,5 +112,5 @@ export async function openProject(jest: JestPackages, plan: RunPlan, index: numb
     return outcome as RunnerOutcome | undefined;
   }
 
-  return { config: own, run };
+  return { config, run };
 }

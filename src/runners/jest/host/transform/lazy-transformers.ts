@@ -1,0 +1,123 @@
+// Jest loads each transformer in every process, only to ask it for the keys of files that are in its cache already.
+// For TypeScript or Babel that takes longer than many test files do. Here a stand-in gives the keys of earlier runs,
+// and loads the transformer at the first question that it can't answer.
+import { createHash } from 'node:crypto';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { types } from 'node:util';
+import { isProjectFile } from '../../../../host/module-runner/module-inputs.js';
+import type { JestPackages, ProjectConfig } from '../packages.js';
+import { KeyStore } from './key-store.js';
+import type { ReadRecorder } from './read-recorder.js';
+
+type Options = Readonly<Record<string, unknown>>;
+type Method = (source: string, file: string, options: Options) => unknown;
+
+const METHODS = ['getCacheKey', 'getCacheKeyAsync', 'process', 'processAsync'] as const;
+type MethodName = (typeof METHODS)[number];
+
+interface Transformer extends Partial<Record<MethodName, Method>> {
+  readonly canInstrument?: boolean;
+  createTransformer?(options: unknown): Transformer;
+}
+
+/** What Jest must know of a transformer before it asks for a key. */
+interface Abilities {
+  readonly canInstrument?: boolean;
+  readonly methods: readonly MethodName[];
+}
+
+const digest = (text: string): string => createHash('sha1').update(text).digest('base64url');
+
+/** The transformers of one Jest project. */
+export class LazyTransformers {
+  readonly #jest: JestPackages;
+  readonly #config: ProjectConfig;
+  readonly #recorder: ReadRecorder;
+  readonly #store: KeyStore;
+
+  constructor(jest: JestPackages, config: ProjectConfig, recorder: ReadRecorder) {
+    [this.#jest, this.#config, this.#recorder] = [jest, config, recorder];
+    const { version, execArgv } = process;
+    const name = digest(JSON.stringify([config, process.cwd(), version, execArgv]));
+    this.#store = new KeyStore(path.join(config.cacheDirectory, 'paralane-keys-1', name));
+  }
+
+  /** The config's `transform`, with `hooksFile` in the place of each transformer. */
+  entries(hooksFile: string): ProjectConfig['transform'] {
+    return this.#config.transform.map((entry, index) => {
+      let standIn: Promise<Transformer> | undefined;
+      return [entry[0], hooksFile, { create: () => (standIn ??= this.#standIn(index, entry[1], entry[2])) }];
+    });
+  }
+
+  save(): void {
+    this.#store.save(this.#recorder);
+  }
+
+  async #standIn(index: number, file: string, transformerConfig: unknown): Promise<Transformer> {
+    let real: Transformer | undefined;
+    const load = (): Transformer | undefined =>
+      (real ??= this.#recorder.record(() => loadSync(file, transformerConfig)));
+    const known = this.#store.get(`${index}`);
+    if (known) Object.assign(process.env, this.#store.writtenVariables);
+    // A project's own transformer may put the time or a random number into its keys, to switch the cache off.
+    const isLazy = known !== undefined || (load() !== undefined && !isProjectFile(file));
+    if (!isLazy) real ??= await this.#loadAsync(file, transformerConfig);
+    const abilities = known ? (JSON.parse(known) as Abilities) : abilitiesOf(real as Transformer);
+    if (isLazy) this.#store.set(`${index}`, JSON.stringify(abilities));
+
+    const call = (name: MethodName, ...[source, path, options]: Parameters<Method>): unknown => {
+      const ownOptions = { ...options, config: this.#config, transformerConfig };
+      // What an asynchronous method reads can't be told from what tests read, and later keys may rest on it.
+      if (name.endsWith('Async')) this.#recorder.isComplete = false;
+      return this.#recorder.record(() => load()?.[name]?.(source, path, ownOptions));
+    };
+    const standIn: Transformer = { canInstrument: abilities.canInstrument };
+    for (const name of abilities.methods) standIn[name] = (...args) => call(name, ...args);
+    if (!isLazy || !standIn.getCacheKey) return standIn;
+
+    const unasked = new Set<string>();
+    standIn.getCacheKey = (source, path, options) => {
+      const { config, configString, cacheFS, transformerConfig, ...flags } = options;
+      const [question, version] = [`${index} ${digest(JSON.stringify(flags))} ${path}`, `${digest(source)} `];
+      const answer = this.#store.get(question);
+      if (answer?.startsWith(version) && unasked.add(path)) return answer.slice(version.length);
+      const key = call('getCacheKey', source, path, options);
+      if (typeof key === 'string') this.#store.set(question, version + key);
+      return key;
+    };
+    standIn.process &&= (...args) => {
+      // Jest's cache has lost the file. A transformer may count on being asked for the key first.
+      if (unasked.delete(args[1])) call('getCacheKey', ...args);
+      return call('process', ...args);
+    };
+    return standIn;
+  }
+
+  async #loadAsync(file: string, transformerConfig: unknown): Promise<Transformer> {
+    this.#recorder.isComplete = false;
+    type Util = { requireOrImportModule(file: string): Promise<Transformer> };
+    const exported = await this.#jest.load<Util>('jest-util').requireOrImportModule(file);
+    return exported.createTransformer ? exported.createTransformer(transformerConfig) : exported;
+  }
+}
+
+/** Returns `undefined` for a transformer that needs `await` to load, or whose imports can't be recorded. */
+function loadSync(file: string, transformerConfig: unknown): Transformer | undefined {
+  let exports: Transformer & { __esModule?: boolean; default?: Transformer };
+  try {
+    exports = createRequire(import.meta.url)(file);
+  } catch {
+    return undefined;
+  }
+  if (types.isModuleNamespaceObject(exports)) return undefined;
+  const exported = exports?.__esModule ? exports.default : exports;
+  const transformer = exported?.createTransformer ? exported.createTransformer(transformerConfig) : exported;
+  return types.isPromise(transformer) ? undefined : transformer;
+}
+
+function abilitiesOf(transformer: Transformer): Abilities {
+  const methods = METHODS.filter((name) => typeof transformer[name] === 'function');
+  return { canInstrument: transformer.canInstrument, methods };
+}
