@@ -18,7 +18,7 @@ const MAY_IMPORT = {
   reporters: ['core', 'runners'],
   runners: [...GROUND, 'script'],
   'runners/*': [...GROUND, 'script', 'runners'],
-  run: RUN,
+  run: [...RUN, 'script'],
   features: RUN,
   'features/*': [...RUN, 'features'],
   cli: [...RUN, 'features'],

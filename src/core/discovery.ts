@@ -2,6 +2,8 @@ import type { RequirementFinder } from './requirement.js';
 
 export interface FoundFile {
   readonly absolutePath: string;
+  /** Set for a command that runs whole, and is shown in place of a path. `absolutePath` is then its package.json. */
+  readonly command?: string;
   /** The runner's own suites that hold the file, where its config has suites. */
   readonly suites?: readonly string[];
 }

@@ -39,6 +39,7 @@ export class Engine {
   /** An unexpected error, which `finish` throws once every pipeline has ended. */
   #fault: { error: unknown } | undefined;
   #onIdle: (() => void) | undefined;
+  readonly #onDispatch: (() => void)[] = [];
 
   constructor(settings: EngineSettings) {
     this.#settings = settings;
@@ -53,6 +54,22 @@ export class Engine {
     const jobs = files.map((file): Job => ({ file, alone: file.isolate, attempts: [] }));
     for (const job of expandParts(jobs, this.#settings.keepOrder)) this.#queue.push(job);
     this.#dispatch();
+  }
+
+  /** Whether files that are added from now on are finished without running. */
+  get isStopped(): boolean {
+    return this.#stopped !== undefined;
+  }
+
+  /** Resolves when a suite has no job left, and the processes that waited for more of its files have ended. */
+  async drain(suite: string): Promise<void> {
+    const hasJobs = (): boolean => [...this.#queue, ...this.#running.values()].some(({ file }) => file.suite === suite);
+    // A process that dies as it closes puts files back on the queue.
+    do {
+      while (hasJobs()) await new Promise<void>((resolve) => this.#onDispatch.push(resolve));
+      await Promise.all(this.#pipelines.map((pipeline) => pipeline.warmSuite === suite && pipeline.close()));
+      this.#dispatch();
+    } while (hasJobs());
   }
 
   /** Stops the run, and ends the files that are running. */
@@ -104,6 +121,7 @@ export class Engine {
       const [job] = this.#queue.splice(start.index, 1) as [Job];
       void this.#runJob(this.#pipelines[start.pipeline - 1] as Pipeline, job);
     }
+    for (const resolve of this.#onDispatch.splice(0)) resolve();
     if (this.#queue.length > 0) this.#adaptToIdleCpu();
     else if (this.#running.size === 0) this.#onIdle?.();
   }

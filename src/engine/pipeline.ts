@@ -17,6 +17,7 @@ export class Pipeline {
   readonly #late: LateResultListener;
   readonly #interruption = new AbortController();
   #chunk: Chunk | undefined;
+  #closing: Promise<void> | undefined;
   #wasUsed = false;
   #isFull = false;
 
@@ -72,9 +73,11 @@ export class Pipeline {
   }
 
   /** Ends the pipeline's idle process, if it has one. */
-  async close(): Promise<void> {
-    await this.#chunk?.close();
-    this.#chunk = undefined;
+  close(): Promise<void> {
+    this.#closing ??= Promise.resolve(this.#chunk?.close()).then(() => {
+      [this.#chunk, this.#closing] = [undefined, undefined];
+    });
+    return this.#closing;
   }
 
   async tearDown(): Promise<void> {
@@ -88,7 +91,7 @@ export class Pipeline {
 
   #canReuseProcess(file: TestFile, launch: Launch, shared: boolean): boolean {
     const chunk = this.#chunk;
-    if (!chunk || chunk.exit || this.#isFull || !shared || this.warmSuite !== file.suite) return false;
+    if (!chunk || chunk.exit || this.#closing || this.#isFull || !shared || this.warmSuite !== file.suite) return false;
     // A runner may load a file only once in a process, so each of its parts gets another.
     if (chunk.files.some(({ id }) => id === file.id)) return false;
     return JSON.stringify(chunk.process.command) === JSON.stringify(launch.command);

@@ -22,6 +22,8 @@ export interface ShellStep {
   /** The config key, such as `pipelineSetup`. */
   readonly name: string;
   readonly line: string;
+  /** What an error shows in place of `line`. */
+  readonly shown?: string;
   readonly cwd: string;
   readonly env: Env;
   readonly timeoutMs: number;
@@ -30,7 +32,7 @@ export interface ShellStep {
 
 /** Runs a setup or teardown. What it starts in the background lives until the scope closes. */
 export async function runShellStep(scope: Scope, step: ShellStep): Promise<void> {
-  const { name, line, cwd, env, timeoutMs, signal } = step;
+  const { name, line, shown = line, cwd, env, timeoutMs, signal } = step;
   const log = new Log(`${scope.scratchPath()}log`);
   const options = { stdio: ['ignore' as const, log.fd, log.fd], shell: true, lingers: true };
   const group = scope.start({ program: line, args: [], cwd, env }, options);
@@ -40,7 +42,7 @@ export async function runShellStep(scope: Scope, step: ShellStep): Promise<void>
   log.close();
   if (exit.code === 0 || signal?.aborted) return;
   const ending = exit.timedOut ? `did not end within ${formatDuration(limitMs)}` : describeExit(exit);
-  throw new UsageError(`The ${name} command \`${line}\` ${ending}.`, { hint });
+  throw new UsageError(`The ${name} command \`${shown}\` ${ending}.`, { hint });
 }
 
 /** Words a failed teardown's error as an entry of `RunSummary.problems`. */

@@ -13,12 +13,16 @@ export type SuiteSelection = Pick<Config, 'root' | 'suites' | 'testsuite' | 'exc
 export interface DiscoveredSuite {
   readonly suite: SuiteConfig & { readonly script?: unknown };
   readonly discovery: Discovery;
+  /** The project allows this suite to have no files. */
+  readonly passesWithNoTests?: boolean;
 }
 
 export interface Candidate {
   readonly path: string;
   readonly absolutePath: string;
   readonly from: DiscoveredSuite;
+  /** `path` is a command that runs whole. */
+  readonly isCommand?: boolean;
 }
 
 export function candidate(root: string, absolutePath: string, from: DiscoveredSuite): Candidate {
@@ -45,9 +49,12 @@ export function isAskedFor(config: SuiteSelection, { suite }: DiscoveredSuite, f
 }
 
 export function candidatesOf(config: SuiteSelection, from: DiscoveredSuite): Candidate[] {
-  const isExcluded = globMatcher(from.suite.exclude, config.root);
+  const folder = path.resolve(config.root, from.suite.cwd ?? '');
+  const isExcluded = globMatcher(from.suite.exclude, folder);
   return from.discovery.files
     .filter((file) => isAskedFor(config, from, file))
-    .map((file) => candidate(config.root, file.absolutePath, from))
-    .filter((file) => !isExcluded(file.path));
+    .map(({ absolutePath, command }) =>
+      command ? { path: command, absolutePath, from, isCommand: true } : candidate(config.root, absolutePath, from),
+    )
+    .filter((file) => !isExcluded(from.suite.cwd ? projectPath(folder, file.absolutePath) : file.path));
 }

@@ -18,7 +18,8 @@ function durationEstimator(files: readonly TestFile[]): (file: TestFile) => numb
   const ms = timed.reduce((sum, file) => sum + (file.expectedMs ?? 0), 0);
   const bytes = timed.reduce((sum, file) => sum + file.size, 0);
   const msPerByte = ms > 0 && bytes > 0 ? ms / bytes : 1;
-  return (file) => file.expectedMs ?? file.size * msPerByte;
+  // A command that runs whole has no size, and tends to be long.
+  return (file) => file.expectedMs ?? (file.size * msPerByte || Number.MAX_SAFE_INTEGER);
 }
 
 export function inQueueOrder(

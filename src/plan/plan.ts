@@ -27,7 +27,7 @@ export interface Plan {
 const concat = <Item>(lists: readonly (readonly Item[])[]): Item[] => ([] as Item[]).concat(...lists);
 
 function runSettingsKey({ suite }: DiscoveredSuite): string {
-  return JSON.stringify([suite.runner, suite.env, suite.command, suite.passThrough, suite.script]);
+  return JSON.stringify([suite.runner, suite.cwd, suite.env, suite.command, suite.passThrough, suite.script]);
 }
 
 /** Gives each file its id. A file in two suites runs once, unless they run it differently, and the first keeps the plain id. */
@@ -63,11 +63,16 @@ export function makePlan(config: Config, suites: readonly DiscoveredSuite[], his
   const read: { id: string; file: Candidate; size: number; pragmas: Pragmas }[] = [];
   filtered.forEach((file, id) => {
     if (config.testSuffix.length > 0 && !config.testSuffix.some((suffix) => file.path.endsWith(suffix))) return;
-    const { size, comments } = readHead(file.absolutePath);
+    const { size, comments } = file.isCommand ? { size: 0, comments: [] } : readHead(file.absolutePath);
     read.push({ id, file, size, pragmas: parsePragmas(comments, file.path) });
   });
   const inGroup = read.filter(({ file, pragmas }) => file.from.discovery.ownGroups || inGroups(config, pragmas));
-  if (inGroup.length === 0 && !config.passWithNoTests) {
+  const mayBeEmpty = discovered.length + config.filters.length === 0 && suites.every((from) => from.passesWithNoTests);
+  if (
+    inGroup.length === 0 &&
+    !config.passWithNoTests &&
+    !(mayBeEmpty && config.testsuite.length + config.excludeTestsuite.length === 0)
+  ) {
     const groups = [...new Set(read.flatMap(({ pragmas }) => pragmas.groups))];
     const left = { discovered: discovered.length, filtered: filtered.size, suffixed: read.length, groups };
     throw noTestsError(config, suites, left);
@@ -102,7 +107,8 @@ export function makePlan(config: Config, suites: readonly DiscoveredSuite[], his
     .map(({ id, file, pragmas }) => ({ ...file, id, requirements: pragmas.requirements }));
   const unmatched = config.filters.filter((_, index) => byFilter[index]?.length === 0);
   const empty = suites.filter(
-    (from, index) => bySuite[index]?.length === 0 && isAskedFor(config, from) && !from.discovery.ownGroups,
+    (from, index) =>
+      bySuite[index]?.length === 0 && isAskedFor(config, from) && !from.discovery.ownGroups && !from.passesWithNoTests,
   );
   const warnings = [
     ...unmatched.map((filter) => `No test file matches "${filter}".`),

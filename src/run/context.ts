@@ -7,8 +7,10 @@ import type { PrestartedProcesses } from '../engine/prestarted.js';
 import { startService } from '../engine/service.js';
 import { capture } from '../process/capture.js';
 import { Scope } from '../process/scope.js';
+import { detectTests, type ProjectTests } from '../runners/detect.js';
 import type { AdapterContext } from '../runners/runner.js';
 import type { CoverageRun } from './coverage-run.js';
+import { ScriptTasks } from './script-tasks.js';
 
 export interface RunOptions {
   readonly listener: Listener;
@@ -45,6 +47,8 @@ export class RunContext implements AdapterContext {
   readonly #listeners: Listener[];
   readonly #leftOut = new Set<string>();
   readonly #notices = new Set<string>();
+  #project: ProjectTests | undefined;
+  #tasks: ScriptTasks | undefined;
 
   constructor(config: Config, rows: OptionTable, options: RunOptions) {
     this.config = config;
@@ -55,6 +59,17 @@ export class RunContext implements AdapterContext {
     this.scratchDir = this.scope.scratchDir;
     this.signal = options.signal ?? new AbortController().signal;
     this.#listeners = [options.listener];
+  }
+
+  /** Read on first use, which comes after the config's `setup`. */
+  get project(): ProjectTests {
+    this.#project ??= detectTests(this.config, this.notify);
+    return this.#project;
+  }
+
+  get tasks(): ScriptTasks {
+    this.#tasks ??= new ScriptTasks(this, this.project.tasks);
+    return this.#tasks;
   }
 
   get interruption(): Interruption | undefined {

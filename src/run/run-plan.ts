@@ -1,11 +1,13 @@
 import type { SuiteInfo } from '../core/events.js';
 import type { ChunkSize } from '../core/test-file.js';
 import type { Plan } from '../plan/plan.js';
-import type { OpenSuite, Suite } from '../runners/runner.js';
+import type { ProjectSuite } from '../runners/detect.js';
+import type { OpenSuite } from '../runners/runner.js';
 
-export interface PlannedSuite extends OpenSuite {
-  readonly suite: Suite;
+export interface PlannedSuite extends OpenSuite, ProjectSuite {
   readonly chunkSize: ChunkSize;
+  /** Ends its helper processes, until it next needs them. */
+  suspend(): Promise<void>;
 }
 
 /** Everything that a run decides before a test starts. */

@@ -67,6 +67,7 @@ export async function runTests(config: Config, registry: Registry, options: RunO
     const files = [...run.results.values()];
     if (!config.passWithNoTests && !plan?.isPartial) refuseIfNothingRan(config.filter, files);
     if (plan) for (const feature of hooks) await feature.conclude?.(plan, files);
+    await run.tasks.runBefore(Infinity);
     saveHistory();
     const hints = plan && !run.interruption ? hintsFor(plan, files) : [];
     const summary = await conclude(config, { ...run.outcome(), hints });

@@ -6,8 +6,9 @@ import { pipelineCountFor } from './pipeline-count.js';
 /**
  * Does `work` between the config's `setup` and `teardown`. The setup comes before discovery, since it may build
  * the tests. The teardown follows a failed setup too, which may have done half its job.
+ * Where one of the script's first tasks fails, `work` is not done.
  */
-export async function withSetup<Value>(run: RunContext, work: () => Promise<Value>): Promise<Value> {
+export async function withSetup<Value>(run: RunContext, work: () => Promise<Value>): Promise<Value | undefined> {
   const { config, scope } = run;
   const step = async (name: 'setup' | 'teardown', signal?: AbortSignal): Promise<void> => {
     const line = config[name];
@@ -17,7 +18,7 @@ export async function withSetup<Value>(run: RunContext, work: () => Promise<Valu
   };
   try {
     await step('setup', run.signal);
-    return await work();
+    return (await run.tasks.runBefore(1)) ? await work() : undefined;
   } finally {
     await step('teardown').catch((error) => run.problems.push(asProblem(error)));
   }

@@ -1,34 +1,36 @@
-// Turns the runner commands of the `test` script, or a suite's `adopt`, into suites.
-
-import { isRecord } from '../config/collections.js';
-import type { Config, SuiteConfig } from '../config/config.js';
-import { dependsOn } from '../config/json-file.js';
+// Turns a step of the `test` script, or a suite's `adopt`, into a suite.
+import type { SuiteConfig } from '../config/config.js';
+import { projectPath } from '../core/paths.js';
 import { withoutPasswords } from '../core/text.js';
-import { UsageError } from '../core/usage-error.js';
+import { stepVariables } from '../script/environment.js';
 import { splitCommands } from '../script/shell-parser.js';
-import { type RunnerCall, readScript, type ScriptContents } from '../script/test-script.js';
+import type { Step } from '../script/steps.js';
 import { expandFrom } from '../script/variables.js';
 import { unwrap } from '../script/wrappers.js';
-import { type Manifest, nycPreloads } from './detection.js';
-import { DEFAULT_RUNNER, RUNNERS } from './registry.js';
+import { COMMAND_RUNNER } from './registry.js';
 import type { Suite } from './runner.js';
 
-export const EMPTY_SUITE = { include: [], exclude: [], env: {}, passThrough: [] } as const;
-
-/** Reads `line`, or else the `test` script. */
-export function readCommands(config: Config, manifest: Manifest, line?: string): ScriptContents {
-  const forPlainScripts = RUNNERS.filter(({ script }) => script?.runsPlainScripts).find(({ name, detection }) =>
-    config.runner ? config.runner === name : detection?.packages.some((each) => dependsOn(manifest, each)),
-  );
-  return readScript(line, {
-    scripts: isRecord(manifest.scripts) ? manifest.scripts : {},
-    runners: RUNNERS,
-    plainScripts: forPlainScripts?.name ?? DEFAULT_RUNNER,
-    nycPreloads: () => nycPreloads(config.root, manifest),
-  });
+export function emptySuite(name: string, folder: string, root: string): SuiteConfig {
+  return {
+    name,
+    include: [],
+    exclude: [],
+    env: {},
+    passThrough: [],
+    ...(folder !== root && { cwd: projectPath(root, folder) }),
+  };
 }
 
-function withCommand(suite: SuiteConfig, { runner, line }: RunnerCall, source: string): Suite {
+/** A step's command as reports show it: after its folder, where that is not the root. */
+export function labelOf({ text, folder }: Pick<Step, 'text' | 'folder'>, root: string): string {
+  return withoutPasswords(
+    `${folder === root ? '' : `${projectPath(root, folder)}: `}${text.replace(/\s*\n\s*/g, ' ')}`,
+  );
+}
+
+/** `source` says where the command stands. */
+export function withCommand(suite: SuiteConfig, step: Step, source: string): Suite {
+  const { runner = '', line = '' } = step.call ?? {};
   const { program, args, env } = unwrap(splitCommands(line, expandFrom(process.env))[0]?.argv ?? []);
   return {
     ...suite,
@@ -36,38 +38,18 @@ function withCommand(suite: SuiteConfig, { runner, line }: RunnerCall, source: s
     env: { ...env, ...suite.env },
     adopt: line,
     script: { program, args },
+    coverageTools: step.coverageTools?.length ? step.coverageTools : undefined,
     origin: `from ${source}: ${withoutPasswords(line)}`,
   };
 }
 
-export function adoptDeclared(suite: SuiteConfig, config: Config, manifest: Manifest): Suite {
-  const { calls, others } = readCommands(config, manifest, suite.adopt);
-  const [call] = calls;
-  if (call && calls.length === 1 && others.length === 0) return withCommand(suite, call, 'the config');
-  throw new UsageError(`"adopt" in the suite "${suite.name}" is not one plain command of a known runner.`, {
-    hint: 'Write it like "mocha --require env.js test/", or use "runner", "include" and "passThrough".',
-  });
-}
-
-/** A suite for each command. A lone suite is named after its runner, and several after their scripts. */
-export function adoptCalls(all: readonly RunnerCall[]): Suite[] {
-  const calls = [...new Map(all.map((call) => [call.line, call])).values()];
-  const nameOf = ({ runner, script }: RunnerCall): string =>
-    calls.length === 1 || script === 'test' ? runner : script;
-  return calls.map((call, index) => {
-    const namesakes = calls.slice(0, index).filter((other) => nameOf(other) === nameOf(call)).length;
-    const name = namesakes > 0 ? `${nameOf(call)}-${namesakes + 1}` : nameOf(call);
-    return withCommand({ ...EMPTY_SUITE, name }, call, 'the test script');
-  });
-}
-
-export function leftOutWarning({ calls, others }: ScriptContents): string {
-  const shown = [...new Set(others)].map((text) => `"${withoutPasswords(text)}"`).join(', ');
-  return calls.length > 0
-    ? `The test script also runs ${shown}, which paralane does not. If the tests need that, make it "setup" in a config.`
-    : `The test script can't be read as a plain runner command (${shown}), so its files and options are not adopted. Declare "suites" in a config.`;
-}
-
-export function gateWarning(gate: string): string {
-  return `The test script checks coverage, and paralane does not adopt its thresholds. To keep them, give "paralane coverage" ${gate}.`;
+/** The suite whose one job is the step's command. */
+export function asJob({ name, cwd, env, passThrough }: SuiteConfig, step: Step, root: string): Suite {
+  const label = labelOf(step, root);
+  return {
+    ...{ name, cwd, include: [], exclude: [], passThrough, runner: COMMAND_RUNNER },
+    env: { ...stepVariables(step, root), ...env },
+    job: { kind: step.kind === 'check' ? 'check' : 'tests', line: step.line ?? step.text, label },
+    origin: `from the test script: ${label}`,
+  };
 }

@@ -1,80 +1,112 @@
-// Decides which suites a project has, and which runner each one uses.
-import path from 'node:path';
-import type { Config, SuiteConfig } from '../config/config.js';
-import { readManifest } from '../config/json-file.js';
+// Decides which suites a project has, which runner each one uses, and what becomes of the other steps of its script.
+import type { Config } from '../config/config.js';
+import type { Env } from '../core/command.js';
 import { REQUIREMENT_KINDS, UNMET_FAILS_VARIABLE } from '../core/requirement.js';
-import { adoptCalls, adoptDeclared, EMPTY_SUITE, gateWarning, leftOutWarning, readCommands } from './adopt.js';
-import { type Choice, detectRunners, type Manifest } from './detection.js';
-import { COMMAND_RUNNER, DEFAULT_RUNNER, RUNNERS, runnerNamed } from './registry.js';
+import { withReports } from '../script/coverage-steps.js';
+import { isCalledByScript, isNestedIn, npmVariables } from '../script/environment.js';
+import { inOrder, type OrderedStep, runsTests, type Step, type StepTree, serial } from '../script/steps.js';
+import { readTestScript } from '../script/test-script.js';
+import { type Package, readPackage } from '../script/workspaces.js';
+import { asJob, emptySuite, withCommand } from './adopt.js';
+import { chooseSteps } from './choose-steps.js';
+import { resolveDeclared } from './declared.js';
+import { scriptContext } from './detection.js';
+import { RUNNERS, runnerNamed } from './registry.js';
 import type { AdapterContext, Suite } from './runner.js';
+import { suiteNames } from './suite-names.js';
 
-type Notify = AdapterContext['notify'];
+/** A suite, and its place in the script. */
+export interface ProjectSuite {
+  readonly suite: Suite;
+  /** The command that it comes from, which runs whole if it can't be split. */
+  readonly step?: Step;
+  /** The name of its package, where that is not the root. */
+  readonly packageName?: string;
+  /** The variables that a package manager would give it. */
+  readonly npmVariables?: Env;
+  /** As for a step: the tasks of all lower phases run before it. */
+  readonly phase: number;
+  /** The names of the suites that the script would have finished before it. */
+  readonly follows: readonly string[];
+}
 
-const DEFAULT: Choice = { runner: DEFAULT_RUNNER, origin: 'the default, as nothing names another runner' };
+export interface ProjectTests {
+  readonly suites: readonly ProjectSuite[];
+  /** Under `--whole-script`: the steps that run around the tests, in order. */
+  readonly tasks: readonly OrderedStep[];
+  /** The steps that don't run, as the recap names them. */
+  readonly leftOut: readonly string[];
+  /** The text of the `test` script, unless it says nothing or calls paralane itself. */
+  readonly script?: string;
+}
 
-/** The runners of other languages that the project has. */
-function otherLanguages(config: Config): Choice[] {
-  return RUNNERS.flatMap(({ name, otherLanguage }) => {
-    const origin = otherLanguage?.detect(config);
-    return origin ? { runner: name, origin } : [];
+/** The steps that are paralane's to deal with. Where a package manager runs the script, that deals with its own. */
+function readSteps(config: Config, root: Package): StepTree {
+  const isCalled = isCalledByScript(root.folder);
+  if (isNestedIn(root.folder) || (isCalled && config.script === undefined)) return serial([]);
+  return readTestScript(root, scriptContext(config), { text: config.script, skipsHooks: isCalled });
+}
+
+/** A suite's `passThrough` holds only what is its own; that of the whole run is in the config. */
+export function detectTests(config: Config, notify: AdapterContext['notify']): ProjectTests {
+  const root = readPackage(config.root);
+  // A runner of another language, once asked for, has nothing to do with package.json.
+  const isForeign = config.runner && runnerNamed(config.runner).otherLanguage && !config.wholeScript;
+  const steps = isForeign ? [] : inOrder(withReports(readSteps(config, root), config.wholeScript));
+  const declared = config.suites.map((suite) => resolveDeclared(suite, config));
+  const { chosen, leftOut } = chooseSteps(
+    config,
+    root,
+    steps,
+    declared.map(({ suite }) => suite),
+    notify,
+  );
+  const names = suiteNames(
+    chosen,
+    root.folder,
+    declared.map(({ suite }) => suite.name),
+  );
+  const nameOf = new Map(chosen.map(({ step }, at) => [step, names[at]]));
+  const getsVariables = (folder: string): boolean => config.wholeScript || folder !== root.folder;
+
+  const fromConfig = declared.map(
+    ({ suite, home, step }): ProjectSuite => ({
+      suite,
+      step,
+      npmVariables: getsVariables(home.folder)
+        ? npmVariables({ package: home, folder: home.folder }, 'test')
+        : undefined,
+      phase: (config.wholeScript && steps.find(runsTests)?.phase) || 1,
+      follows: [],
+    }),
+  );
+  const fromScript = chosen.map(({ step, choice }, at): ProjectSuite => {
+    const empty = emptySuite(names[at] as string, step.folder, root.folder);
+    const adopted = step.kind === 'runner' ? withCommand(empty, step, 'the test script') : undefined;
+    return {
+      suite: choice ? { ...empty, ...choice } : (adopted ?? asJob(empty, step, root.folder)),
+      step: choice ? undefined : step,
+      packageName: step.package.folder === root.folder ? undefined : step.package.name,
+      npmVariables: getsVariables(step.folder) ? npmVariables(step, step.script || 'test') : undefined,
+      phase: config.wholeScript ? step.phase : 1,
+      follows: step.follows.flatMap((earlier) => nameOf.get(earlier) ?? []),
+    };
   });
-}
 
-function resolveDeclared(suite: SuiteConfig, config: Config, manifest: Manifest): Suite {
-  if (suite.adopt !== undefined) return adoptDeclared(suite, config, manifest);
-  const canRun = !suite.command || (config.runner && runnerNamed(config.runner).runsCommands);
-  const named = suite.runner ?? (canRun ? config.runner : COMMAND_RUNNER);
-  if (named) return { ...suite, runner: named };
-  for (const { name, otherLanguage: language } of RUNNERS) {
-    if (language && suite.include.length > 0 && suite.include.every((glob) => glob.endsWith(language.extension))) {
-      return { ...suite, runner: name, origin: `from its ${language.name} files` };
-    }
-  }
-  const [call] = readCommands(config, manifest).calls;
-  const scripted = call && { runner: call.runner, origin: 'the runner of the test script' };
-  const other = suite.include.some((glob) => /[jt]sx?\W*$/.test(glob)) ? undefined : otherLanguages(config)[0];
-  return { ...suite, ...(scripted ?? detectRunners(config.root, manifest)[0] ?? other ?? DEFAULT) };
-}
-
-function detectUndeclared(config: Config, manifest: Manifest, notify: Notify): Suite[] {
-  const plain = (choice: Choice): Suite => ({ ...EMPTY_SUITE, name: choice.runner, ...choice });
-  const others = otherLanguages(config);
-  const asked = config.runner && { runner: config.runner, origin: 'as asked' };
-  if (asked && runnerNamed(asked.runner).otherLanguage) {
-    return [plain(others.find(({ runner }) => runner === asked.runner) ?? asked)];
-  }
-  const contents = readCommands(config, manifest);
-  const calls = contents.calls.filter(({ runner }) => runner === (config.runner ?? runner));
-  // A config with a setup has dealt with the script's other steps, and another runner's script is beside the point.
-  const isSettled = calls.length > 0 ? config.setup !== undefined : contents.calls.length > 0;
-  if (contents.others.length > 0 && !isSettled) notify('warning', leftOutWarning(contents));
-  const { coverage, shard } = config;
-  const [gate] = contents.gates;
-  // One shard is never held to a threshold.
-  if (gate && coverage && !coverage.implied && !shard && !coverage.hasThreshold) notify('warning', gateWarning(gate));
-
-  const added = asked ? [] : others.filter((other) => calls.every(({ runner }) => runner !== other.runner));
-  if (calls.length + added.length > 0) return [...adoptCalls(calls), ...added.map(plain)];
-  if (asked) return [plain(asked)];
-  const [choice = DEFAULT, ...rest] = detectRunners(config.root, manifest);
-  const rivals = [...new Set(rest.map(({ runner }) => runner))].filter((runner) => runner !== choice.runner);
-  if (rivals.length > 0) {
-    notify(
-      'warning',
-      `The project also has ${rivals.join(' and ')}. Choose with --runner, or declare "suites" in a config.`,
-    );
-  }
-  return [plain(choice)];
-}
-
-/** `passThrough` holds only what is each suite's own; that of the whole run is in the config. */
-export function detectSuites(config: Config, notify: Notify): Suite[] {
-  const manifest = readManifest(path.join(config.root, 'package.json')) ?? {};
-  const suites =
-    config.suites.length > 0
-      ? config.suites.map((suite) => resolveDeclared(suite, config, manifest))
-      : detectUndeclared(config, manifest, notify);
-  const failing = REQUIREMENT_KINDS.filter((kind) => config.unmet[kind] === 'fail');
-  const applied = RUNNERS.reduce<readonly Suite[]>((all, runner) => runner.applyOptions?.(all, config) ?? all, suites);
-  return applied.map((suite) => ({ ...suite, env: { ...suite.env, [UNMET_FAILS_VARIABLE]: failing.join() } }));
+  const callsParalane = steps.some(({ kind, text, folder }) => kind === 'detected' && text && folder === root.folder);
+  const all = [...fromConfig, ...fromScript];
+  const failing = REQUIREMENT_KINDS.filter((kind) => config.unmet[kind] === 'fail').join();
+  const applied = RUNNERS.reduce<readonly Suite[]>(
+    (suites, runner) => runner.applyOptions?.(suites, config) ?? suites,
+    all.map(({ suite }) => suite),
+  );
+  return {
+    suites: applied.map((suite, at) => ({
+      ...(all[at] as ProjectSuite),
+      suite: { ...suite, env: { ...suite.env, [UNMET_FAILS_VARIABLE]: failing } },
+    })),
+    tasks: config.wholeScript ? steps.filter(({ kind }) => kind === 'task') : [],
+    leftOut: [...new Set(leftOut)],
+    script: steps.length > 0 && !callsParalane ? root.scripts.test : undefined,
+  };
 }

@@ -5,6 +5,7 @@ import { splitExceptions } from '../config/globs.js';
 import { globs, optionSet, toggle, under } from '../config/option.js';
 import { chunkSize, HEADINGS } from '../config/options.js';
 import * as is from '../config/values.js';
+import { projectPath } from '../core/paths.js';
 import { UsageError } from '../core/usage-error.js';
 import { RUNNER_NAMES, runnerNamed } from './registry.js';
 
@@ -12,6 +13,7 @@ const runnerName: is.Value<string> = is.oneOf(...RUNNER_NAMES);
 
 const suite = objectOf({
   runner: { value: runnerName, about: 'the runner of this suite; detected when absent' },
+  cwd: { value: is.filePath, about: 'the folder in which it runs, and from which its globs start' },
   include: { value: globs, about: 'its test files; with none, the runner finds its own' },
   exclude: { value: globs, about: 'files to leave out' },
   env: { value: variables, about: 'variables for its processes' },
@@ -24,8 +26,17 @@ const suite = objectOf({
   chunkSize: { value: chunkSize, about: 'the most files that one of its processes runs' },
 });
 
-function named([name, written]: [string, is.ReadAs<typeof suite>]): SuiteConfig {
-  const suite = { name, include: [], exclude: [], env: {}, passThrough: [], ...written };
+function named([name, { cwd, ...written }]: [string, is.ReadAs<typeof suite>], root: string): SuiteConfig {
+  const folder = cwd && projectPath(root, cwd);
+  const suite = {
+    name,
+    include: [],
+    exclude: [],
+    env: {},
+    passThrough: [],
+    ...written,
+    ...(folder && { cwd: folder }),
+  };
   // With nothing but exceptions, `include` narrows the files that the runner finds.
   const { plain, exceptions } = splitExceptions(suite.include);
   const narrowed = plain.length === 0 && { include: [], exclude: [...suite.exclude, ...exceptions] };
@@ -51,6 +62,12 @@ export const options = optionSet(
       // The key of a cached pass holds the settings of the file's own suite.
       effects: { verdict: false, workers: 'own', rerun: true },
     },
+    script: {
+      value: is.text('a shell command'),
+      about: 'a line that is read in place of the test script',
+      // The key of a cached pass holds the command of the file's own suite.
+      effects: { verdict: false, workers: 'own', rerun: true },
+    },
     wholeScript: {
       ...toggle('do all that the test script does: its builds, linters and coverage thresholds too'),
       effects: { verdict: false, workers: 'imposed', rerun: true },
@@ -64,7 +81,10 @@ export const options = optionSet(
   }),
   ({ file, call, both, project }): { suites: readonly SuiteConfig[]; runner: string | undefined } => {
     const runner = call.runner ?? project.namedRunner;
-    const suites = underRunner(Object.entries(both.suites ?? {}).map(named), runner);
+    const suites = underRunner(
+      Object.entries(both.suites ?? {}).map((entry) => named(entry, project.root)),
+      runner,
+    );
     // The caller's chunk size wins over that of a suite.
     const { chunkSize } = call as Pick<SuiteConfig, 'chunkSize'>;
     return { suites: suites.map((each) => (chunkSize ? { ...each, chunkSize } : each)), runner: runner ?? file.runner };

@@ -1,7 +1,15 @@
 import { UsageError } from '../core/usage-error.js';
 
 /** An adapter can't split these tests. Where the script has a command for them, that command runs whole instead. */
-export class CannotSplit extends UsageError {}
+export class CannotSplit extends UsageError {
+  /** The line of shell that runs the tests whole where the script has none. */
+  readonly command: string | undefined;
+
+  constructor(message: string, options: { hint?: string; command?: string } = {}) {
+    super(message, options);
+    this.command = options.command;
+  }
+}
 
 /** From a runner's option, with its dashes, to a hint that says what to use instead. */
 export type Refusals = Readonly<Record<string, string>>;

@@ -23,6 +23,10 @@ export interface Runner {
     readonly extension: string;
     detect(config: Config): string | undefined;
   };
+  /** Matches the source of a test file that uses it, for a runner that has neither a config nor a package. */
+  readonly testSource?: RegExp;
+  /** The fields of the config that have other values for a suite in this folder than at the root. */
+  configIn?(folder: string): Partial<Config>;
   /** Matches the name of its config file, which also counts for `detection`. */
   readonly configFile?: RegExp;
   /** Matches the names of other files in the root from which it may take settings. */
@@ -50,6 +54,15 @@ export interface Runner {
   open(): Promise<{ openSuite: Adapter }>;
 }
 
+export interface Job {
+  /** A `check` is a linter or a type check. */
+  readonly kind: 'tests' | 'check';
+  /** The line of shell that runs it. */
+  readonly line: string;
+  /** What reports show in place of a file's path. */
+  readonly label: string;
+}
+
 /** A suite whose runner is known. */
 export interface Suite extends SuiteConfig {
   readonly runner: string;
@@ -57,8 +70,8 @@ export interface Suite extends SuiteConfig {
   readonly script?: { readonly program: string; readonly args: readonly string[] };
   /** The coverage tools around that command, outermost first, and then their later commands, such as `c8 report`. */
   readonly coverageTools?: readonly CoverageTool[];
-  /** Set for a command that runs whole, as the suite's one file. A `check` is a linter or a type check. */
-  readonly job?: { readonly kind: 'tests' | 'check'; readonly line: string };
+  /** Set for a command that runs whole, as the suite's one file. */
+  readonly job?: Job;
   /** Why the runner was chosen, such as `from jest.config.js`. */
   readonly origin?: string;
 }

@@ -10,6 +10,10 @@ export interface ShellCommand {
   readonly after?: string;
   /** The first part that only a shell could work out, such as `$(…)`. */
   readonly unresolved?: string;
+  /** Its input or output is a file. */
+  readonly usesFile?: boolean;
+  /** For `( … )`: the commands between the parentheses. */
+  readonly subshell?: string;
 }
 
 const TOKENS = {
@@ -22,6 +26,7 @@ const TOKENS = {
   substitution: /\$\((?:[^()]|\([^()]*\))*\)|`[^`]*`/,
   variable: /\$\{[^}]*\}|\$\w+/,
   pattern: /[@+!?*]\([^()\s]*\)/,
+  subshell: /\((?:[^()]|\([^()]*\))*\)/,
   plain: /./s,
 };
 const TOKEN = new RegExp(
@@ -36,8 +41,9 @@ export function splitCommands(line: string, expansion: Expand): ShellCommand[] {
   const commands: ShellCommand[] = [];
   let argv: string[] = [];
   let arg: string | undefined;
-  let [after, unresolved]: (string | undefined)[] = [];
-  let [start, isRedirectTarget, inComment] = [0, false, false];
+  let [after, unresolved, subshell]: (string | undefined)[] = [];
+  let [start, isRedirectTarget, usesFile] = [0, false, false];
+  let commentAt: number | undefined;
 
   const add = (text: string): void => {
     arg = (arg ?? '') + text;
@@ -45,12 +51,14 @@ export function splitCommands(line: string, expansion: Expand): ShellCommand[] {
   const endArgument = (): void => {
     if (arg === undefined) return;
     if (!isRedirectTarget) argv.push(arg);
+    else if (arg !== '/dev/null') usesFile = true;
     [arg, isRedirectTarget] = [undefined, false];
   };
   const endCommand = (end: number): void => {
     endArgument();
-    if (argv.length > 0) commands.push({ text: line.slice(start, end).trim(), argv, after, unresolved });
-    [argv, unresolved] = [[], undefined];
+    const text = line.slice(start, commentAt ?? end).trim();
+    if (argv.length > 0) commands.push({ text, argv, after, unresolved, usesFile, subshell });
+    [argv, unresolved, subshell, commentAt, usesFile] = [[], undefined, undefined, undefined, false];
   };
   const expand = (reference: string, isQuoted = false): string => {
     const value = expansion(reference, isQuoted);
@@ -59,8 +67,8 @@ export function splitCommands(line: string, expansion: Expand): ShellCommand[] {
   };
 
   for (const { 0: token, index, groups = {} } of line.matchAll(TOKEN)) {
-    inComment = token !== '\n' && (inComment || (token === '#' && arg === undefined));
-    if (inComment) continue;
+    if (token === '#' && arg === undefined) commentAt ??= index;
+    if (commentAt !== undefined && token !== '\n') continue;
     if (groups.space) endArgument();
     else if (groups.operator) {
       endCommand(index);
@@ -79,6 +87,10 @@ export function splitCommands(line: string, expansion: Expand): ShellCommand[] {
         if (at > 0) endArgument();
         if (part) add(part);
       }
+    } else if (groups.subshell) {
+      if (argv.length > 0 || arg !== undefined) unresolved ??= token;
+      else subshell = token.slice(1, -1);
+      add(token);
     } else {
       if (groups.plain && /['"`()]/.test(token)) unresolved ??= token;
       add(groups.single?.slice(1, -1) ?? groups.escaped?.slice(1) ?? token);

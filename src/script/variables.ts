@@ -40,3 +40,9 @@ export function quote(arg: string): string {
     .map((part, at) => (at % 2 === 1 || part === '' ? part : commandLine([part], 'linux')));
   return parts.join('') || "''";
 }
+
+/** A text with its deferred references filled in from `env`. */
+export function resolveDeferred(text: string, env: Env): string {
+  const expand = expandFrom(env);
+  return text.replace(new RegExp(DEFERRED, 'g'), (_, reference) => expand(reference.replaceAll('"', ''), true) ?? '');
+}

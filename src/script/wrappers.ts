@@ -14,6 +14,8 @@ export interface Unwrapped {
   readonly env: Readonly<Record<string, string>>;
   /** Flags that Node gets before the program, each as one argument. */
   readonly nodeFlags: readonly string[];
+  /** The coverage tools around the program, outermost first. */
+  readonly coverageTools: readonly CoverageTool[];
 }
 
 const COVERAGE_VALUES =
@@ -44,6 +46,8 @@ const WRAPPERS: ReadonlyMap<string, readonly string[]> = new Map([
 export const NODE_VALUES =
   `-r --require --import --loader --experimental-loader -C --conditions --env-file --env-file-if-exists
   --disable-warning --unhandled-rejections --tsconfig --test-reporter --test-reporter-destination`.split(/\s+/);
+
+export const COVERAGE_TOOL = /^(?:c8|nyc|mcr|istanbul)$/;
 
 const ASSIGNMENT = /^([A-Za-z_]\w*)=(.*)$/s;
 
@@ -78,7 +82,7 @@ function wrappedCommand(
   program: string,
   args: readonly string[],
   nycPreloads: () => readonly string[],
-): { argv: readonly string[]; nodeFlags?: readonly string[] } | undefined {
+): { argv: readonly string[]; nodeFlags?: readonly string[]; tool?: CoverageTool } | undefined {
   if (program === 'node' && !args.includes('--test')) {
     const at = firstOperand(args, NODE_VALUES);
     const nodeFlags = withValues(args.slice(0, at), NODE_VALUES);
@@ -92,25 +96,30 @@ function wrappedCommand(
   // The options of env remove variables or change the folder, and those of php change its settings.
   if ((program === 'env' || program === 'php') && at > 0) return undefined;
   if (/^(?:report|check-coverage|merge|instrument|)$/.test(argv[0] ?? '')) return undefined;
+  // With npm's options, the command may run in the workspaces.
+  if (program === 'npm' && own.some((arg) => /^(?:-ws?|--workspaces?)(?:=|$)/.test(arg))) return undefined;
+  const toolArgs = args.slice(0, args.length - argv.length).filter((arg) => arg !== '--');
+  const tool = COVERAGE_TOOL.test(program) ? { program, args: toolArgs } : undefined;
   if (program === 'nyc') {
     // nyc loads these into the tests: often a compiler that they can't do without.
     const given = withValues(own.slice(0, at), ['--require', '-i']).filter((arg) => arg.startsWith('--require='));
-    return { argv, nodeFlags: given.length > 0 ? given : nycPreloads().map((name) => `--require=${name}`) };
+    return { argv, tool, nodeFlags: given.length > 0 ? given : nycPreloads().map((name) => `--require=${name}`) };
   }
   const divides = (program === 'istanbul' || program === 'npm') && argv.includes('--');
-  return { argv: divides ? [argv[0] ?? '', ...argv.slice(argv.indexOf('--') + 1)] : argv };
+  return { tool, argv: divides ? [argv[0] ?? '', ...argv.slice(argv.indexOf('--') + 1)] : argv };
 }
 
 export function unwrap(argv: readonly string[], nycPreloads: () => readonly string[] = () => []): Unwrapped {
   const [first = '', ...args] = argv;
   const [, name, value = ''] = ASSIGNMENT.exec(first) ?? [];
   const program = programName(first);
-  const wrapped = name ? { argv: args } : wrappedCommand(program, args, nycPreloads);
-  if (!wrapped) return { program, args, env: {}, nodeFlags: [] };
+  const wrapped: ReturnType<typeof wrappedCommand> = name ? { argv: args } : wrappedCommand(program, args, nycPreloads);
+  if (!wrapped) return { program, args, env: {}, nodeFlags: [], coverageTools: [] };
   const inner = unwrap(wrapped.argv, nycPreloads);
   return {
     ...inner,
     env: { ...(name && { [name]: value }), ...inner.env },
     nodeFlags: [...(wrapped.nodeFlags ?? []), ...inner.nodeFlags],
+    coverageTools: [...(wrapped.tool ? [wrapped.tool] : []), ...inner.coverageTools],
   };
 }

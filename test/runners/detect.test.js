@@ -1,13 +1,14 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { loadConfig } from '#src/cli/registry.js';
-import { detectSuites } from '#src/runners/detect.js';
+import { detectTests } from '#src/runners/detect.js';
 import { sandbox } from '../support/sandbox.js';
 
 async function detect(t, files, options = {}) {
   const warnings = [];
-  const suites = detectSuites(await loadConfig(options, sandbox(t, files).root), (_, text) => warnings.push(text));
-  return { suites, warnings, chosen: suites.map(({ name, runner }) => `${name}=${runner}`).join(' ') };
+  const found = detectTests(await loadConfig(options, sandbox(t, files).root), (_, text) => warnings.push(text));
+  const suites = found.suites.map(({ suite }) => suite);
+  return { ...found, suites, warnings, chosen: suites.map(({ name, runner }) => `${name}=${runner}`).join(' ') };
 }
 
 const manifest = (script, more) => ({ 'package.json': { scripts: { test: script }, ...more } });
@@ -52,32 +53,36 @@ test('fills in variables for the runner, and shows none of their values', async 
 test('shows no password of a URL in the script, and still hands it to the runner', async (t) => {
   const url = 'postgres://app:s3c/r@t@db:5432/test';
   const unread = await detect(t, manifest(`make test DB=${url}`));
-  assert.match(unread.warnings.join(), /can't be read.*"make test DB=postgres:\/\/\*\*\*@db:5432\/test"/);
-  const { suites, warnings } = await detect(t, manifest(`seed https://s3c@host && DB=${url} mocha`));
-  assert.doesNotMatch(`${warnings} ${suites[0].origin}`, /s3c/);
-  assert.match(`${warnings} ${suites[0].origin}`, /seed https:\/\/\*\*\*@host.*@db:5432/);
+  assert.equal(unread.suites[0].job.label, 'make test DB=postgres://***@db:5432/test');
+  const { suites, leftOut } = await detect(t, manifest(`seed https://s3c@host && DB=${url} mocha`));
+  assert.doesNotMatch(`${leftOut} ${suites[0].origin}`, /s3c/);
+  assert.match(`${leftOut} ${suites[0].origin}`, /seed https:\/\/\*\*\*@host.*@db:5432/);
   assert.equal(suites[0].env.DB, url);
 });
 
-for (const [script, options] of [
-  ['c8 --100 node --test', '--coverage-driver=c8 --100'],
-  ['borp --coverage --check-coverage', '--coverage-driver=c8 --100'],
-  ['nyc --lines 95 --branches=80 --check-coverage --per-file mocha', '--lines=95 --branches=80 --per-file'],
-  ['c8 mocha && c8 check-coverage', '--coverage-driver=c8 --lines=90'],
-  ['node --test --experimental-test-coverage --test-coverage-functions=70', '--coverage-driver=c8 --functions=70'],
-  ['nyc --lines 95 mocha', undefined],
-  ['c8 --check-coverage=false node --test', undefined],
-]) {
-  test(`tells of the thresholds that coverage would lose: ${script}`, async (t) => {
-    const told = async (given) => {
-      const { warnings } = await detect(t, manifest(script), given);
-      return /give "paralane coverage" (.*)\.$/.exec(warnings.join())?.[1];
-    };
-    assert.equal(await told({ coverage: { text: true } }), options);
-    assert.equal(await told({ coverage: { text: true, lines: 50 } }), undefined);
-    assert.equal(await told({}), undefined);
-  });
-}
+test('hands a suite the coverage tools around it, and their later commands', async (t) => {
+  const scripts = { test: 'c8 --100 npm run unit && c8 check-coverage --lines 5', unit: 'mocha' };
+  const { suites, leftOut } = await detect(t, { 'package.json': { scripts } });
+  const tools = suites[0].coverageTools.map(({ program, args }) => [program, ...args].join(' '));
+  assert.deepEqual([tools, leftOut], [['c8 --100', 'c8 check-coverage --lines 5'], []]);
+});
+
+test('under --whole-script, runs a command whole where splitting would lose a part of it', async (t) => {
+  for (const [script, job, tasks = []] of [
+    ['tape test/*.js | tap-junit > out.xml', 'tape test/*.js | tap-junit > out.xml'],
+    ['nyc mocha && nyc report | coveralls', 'nyc mocha', ['nyc report | coveralls']],
+    ['istanbul cover _mocha && istanbul check-coverage', 'istanbul cover _mocha', ['istanbul check-coverage']],
+    ['make test', 'make test'],
+  ]) {
+    const files = manifest(script, depending('mocha'));
+    const found = await detect(t, files, { wholeScript: true });
+    assert.deepEqual(
+      [found.suites.map((suite) => suite.job.line), found.tasks.map(({ text }) => text)],
+      [[job], tasks],
+    );
+    assert.equal((await detect(t, files)).suites[0].job, undefined);
+  }
+});
 
 test('--runner adopts only its own commands', async (t) => {
   const files = manifest('jest src && mocha spec');
@@ -85,11 +90,32 @@ test('--runner adopts only its own commands', async (t) => {
   assert.equal((await detect(t, files, { runner: 'vitest' })).suites[0].script, undefined);
 });
 
-test('warns of a script that it cannot read, a step that it leaves out, and a rival runner', async (t) => {
-  assert.match((await detect(t, manifest('make test'))).warnings.join(), /can't be read.*make test/);
-  assert.match((await detect(t, manifest('tsc && jest'))).warnings.join(), /also runs "tsc"/);
-  assert.deepEqual((await detect(t, manifest('tsc && jest', { paralane: { setup: 'tsc' } }))).warnings, []);
+test('runs an unknown script whole, unless the files show a runner', async (t) => {
+  assert.equal((await detect(t, manifest('make test'))).chosen, 'make=command');
+  for (const [files, chosen] of [
+    [{ '.mocharc.yml': '' }, 'mocha=mocha'],
+    [{ 'test/a.js': "require('node:test')" }, 'node=node'],
+  ]) {
+    const found = await detect(t, { ...manifest('make test'), ...files });
+    assert.deepEqual([found.chosen, found.leftOut], [chosen, ['make test']]);
+  }
+});
+
+test('names the steps that it leaves out, and a rival runner', async (t) => {
+  const scripts = { pretest: 'tsc', test: 'eslint . && jest && mocha' };
+  const leftOut = async (paralane) => (await detect(t, { 'package.json': { scripts, paralane } })).leftOut;
+  assert.deepEqual(await leftOut({}), ['tsc (pretest)', 'eslint .']);
+  assert.deepEqual(await leftOut({ setup: 'tsc', runner: 'jest' }), ['eslint .', 'mocha']);
+  assert.deepEqual(await leftOut({ suites: { a: { runner: 'mocha' } } }), ['tsc (pretest)', 'eslint .', 'jest']);
+  assert.deepEqual(await leftOut({ wholeScript: true }), []);
   assert.match((await detect(t, { 'package.json': depending('jest', 'mocha') })).warnings.join(), /also has mocha/);
+});
+
+test('refuses a cwd that is no folder', async (t) => {
+  await assert.rejects(
+    detect(t, { 'paralane.config.json': { suites: { a: { cwd: 'gone' } } } }),
+    /gone, which is no folder/,
+  );
 });
 
 test("declared suites take the project's runner, but none of the script's words", async (t) => {

@@ -1,16 +1,23 @@
 import assert from 'node:assert/strict';
+import path from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { commandLine } from '#src/core/text.js';
 import { RUNNERS } from '#src/runners/registry.js';
 import { splitCommands } from '#src/script/shell-parser.js';
-import { readScript } from '#src/script/test-script.js';
+import { inOrder } from '#src/script/steps.js';
+import { readTestScript } from '#src/script/test-script.js';
 import { expandFrom } from '#src/script/variables.js';
 
+const FOLDER = path.resolve('/no/such/project');
+
 function read(line, scripts = {}, preloads = []) {
-  const context = { scripts: { ...scripts, test: line }, runners: RUNNERS, plainScripts: 'node' };
-  const { calls, others } = readScript(undefined, { ...context, nycPreloads: () => preloads });
-  return { calls: calls.map((call) => `${call.runner}: ${call.line}`), others };
+  const home = { folder: FOLDER, name: 'app', manifest: {}, scripts: { ...scripts, test: line } };
+  const context = { runners: RUNNERS, plainScripts: () => 'node', nycPreloads: () => preloads, canDetect: () => false };
+  const steps = inOrder(readTestScript(home, context));
+  const calls = steps.flatMap(({ call }) => (call ? `${call.runner}: ${call.line}` : []));
+  const others = steps.flatMap(({ kind, text }) => (kind === 'task' || kind === 'tests' ? text : []));
+  return Object.defineProperty({ calls, others }, 'steps', { value: steps });
 }
 
 const ADOPTED = [
@@ -68,22 +75,79 @@ test('keeps each runner of a chain, and names the steps that it leaves out', () 
   });
 });
 
-for (const line of [
-  'ava',
-  'make test',
-  'node scripts/run.js',
-  'node test/run.js unit',
-  'mocha $(find test -name "*.js")',
-  'mocha "`ls test`"',
-  'mocha $npm_package_config_files',
-  'mocha "unclosed',
-  'cd packages/a && jest',
-  'npm test --workspaces',
-  'npm run missing',
-  'npm test',
-]) {
-  test(`can't read: ${line}`, () => assert.deepEqual(read(line), { calls: [], others: [line] }));
-}
+const SCRIPTS = {
+  build: 'tsc',
+  'build:types': 'tsc -d',
+  lint: 'any-linter',
+  unit: 'mocha',
+  'test:a': 'mocha a',
+  'test:b': 'mocha b',
+  'test:types': 'lab typed',
+  'e2e:all': 'db up && ./drive && db down',
+  'e2e:setup': 'db up',
+};
+
+test('tells what each step is, and keeps the line that runs it', () => {
+  for (const [line, ...expected] of [
+    ['lab -t 100', 'tests lab -t 100'],
+    ['mocha && playwright test', 'runner mocha', 'tests playwright test'],
+    ['playwright install && karma start', 'task playwright install', 'tests karma start'],
+    ['mocha && npm run test:types', 'runner mocha', 'tests lab typed'],
+    ['mocha && npm run e2e:all', 'runner mocha', 'tests db up && ./drive && db down'],
+    ['npm run e2e:setup && mocha', 'task db up', 'runner mocha'],
+    ['mocha && ./run-tests.sh && make test', 'runner mocha', 'tests ./run-tests.sh', 'tests make test'],
+    [
+      'docker compose -f docker-compose.test.yml up && mocha',
+      'task docker compose -f docker-compose.test.yml up',
+      'runner mocha',
+    ],
+    ['rm -rf test && mocha', 'task rm -rf test', 'runner mocha'],
+    ['node gen.js && ./run.sh', 'tests node gen.js && ./run.sh'],
+    ['eslint . && node gen.js && ./run.sh', 'check eslint .', 'task node gen.js', 'tests ./run.sh'],
+    ['dotenv -e .env -- jest', 'tests dotenv -e .env -- jest'],
+    ['mocha $(find test -name "*.js")', 'tests mocha $(find test -name "*.js")'],
+    ['mocha "`ls test`"', 'tests mocha "`ls test`"'],
+    ['mocha $npm_package_config_files', 'tests mocha $npm_package_config_files'],
+    ['mocha "unclosed', 'tests mocha "unclosed'],
+    ['if [ -n "$CI" ]; then mocha; fi', 'tests if [ -n "$CI" ]; then mocha; fi'],
+    ['db up; mocha; code=$?; db down; exit $code', 'tests db up; mocha; code=$?; db down; exit $code'],
+    ['test -n "$SKIP" || mocha', 'tests test -n "$SKIP" || mocha'],
+    ['npm run missing', 'tests npm run missing'],
+    ['npm test --workspaces', 'tests npm test --workspaces'],
+    ['c8 --100 npm run test:types', "tests c8 --100 sh -c 'lab typed'"],
+    ['npm run lint && npm run build:types', 'check any-linter', 'tests tsc -d'],
+    ['prettier --write . && mocha', 'task prettier --write .', 'runner mocha'],
+    ['npm run lint || true && mocha', 'check npm run lint || true', 'runner mocha'],
+    ['node server.js & mocha', 'task node server.js &', 'runner mocha'],
+    ['rm -r out; mocha', 'task rm -r out || true', 'runner mocha'],
+    ['set -e; rm -r out; mocha', 'task rm -r out', 'runner mocha'],
+    ['echo {} > a.json && mocha # all', 'task echo {} > a.json', 'runner mocha'],
+    ['pnpm run "/^test:[ab]/"', 'runner mocha a', 'runner mocha b'],
+    ['nr test:a && concurrently npm:test:b "eslint ."', 'runner mocha a', 'runner mocha b', 'check eslint .'],
+    ['eslint . && paralane --bail', 'check eslint .', 'detected paralane --bail'],
+    ['echo "Error: no test specified" && exit 1'],
+    ['npm test'],
+  ]) {
+    assert.deepEqual(
+      read(line, SCRIPTS).steps.map((step) => `${step.kind} ${step.line ?? step.text}`),
+      expected,
+      line,
+    );
+  }
+});
+
+test('follows cd, also in a subshell', () => {
+  const folders = (line) => read(line).steps.map(({ folder }) => path.relative(FOLDER, folder).replaceAll('\\', '/'));
+  assert.deepEqual(folders('cd a && jest && cd ../b/c && mocha'), ['a', 'b/c']);
+  assert.deepEqual(folders('(cd a && jest) && D=b; (cd $D; mocha) && jest'), ['a', 'b', '']);
+});
+
+test('puts tasks and tests in phases, and lets a check hold up nothing', () => {
+  const phases = (line) => read(line, SCRIPTS).steps.map(({ phase, follows }) => `${phase}/${follows.length}`);
+  assert.deepEqual(phases('eslint . && tsc && mocha a && mocha b && rm x'), ['1/0', '0/0', '1/0', '1/1', '2/2']);
+  assert.deepEqual(phases('mocha a && tsc && tsd && mocha b'), ['1/0', '2/1', '3/1', '3/1']);
+  assert.deepEqual(phases('run-p test:a test:b && mocha'), ['1/0', '1/0', '1/2']);
+});
 
 test('any arguments come back from their quoted form', () => {
   const argv = fc.array(fc.string({ unit: fc.constantFrom(...' \n\t\'"\\$`|&;<>()#*=aé1') }), { minLength: 1 });

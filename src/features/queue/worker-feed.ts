@@ -69,7 +69,7 @@ export class WorkerFeed {
 
   /** Resolves when no more files are to come. `resultIfUnrunnable` gives the result of a file that is not in `queue`. */
   async feed(
-    engine: Engine,
+    engine: Pick<Engine, 'add'>,
     queue: readonly TestFile[],
     pipelines: PipelineCount,
     resultIfUnrunnable: (id: string) => FileResult,
@@ -108,7 +108,7 @@ export class WorkerFeed {
     return this.#puller.close();
   }
 
-  #start(engine: Engine, job: PulledJob, files: readonly TestFile[]): Promise<boolean>[] {
+  #start(engine: Pick<Engine, 'add'>, job: PulledJob, files: readonly TestFile[]): Promise<boolean>[] {
     const isLastChance = job.lostWorkers === MOST_LOST_WORKERS - 1;
     // After an outage, a job may come again while its file still runs here.
     const fresh = files.filter(({ id }) => !this.#pending.has(id));

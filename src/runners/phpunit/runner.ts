@@ -15,6 +15,9 @@ export const phpunit: Runner = {
       return isInstalled ? 'from the dependency on phpunit/phpunit' : undefined;
     },
   },
+  configIn: (folder) => ({
+    phpunitFile: options.projectFile.names.map((name) => path.join(folder, name)).find((file) => fs.existsSync(file)),
+  }),
   configFile: /^phpunit(?:\.dist)?\.xml(?:\.dist)?$/,
   relatedFiles: /^phpunit.*\.xml/,
   cacheFiles: /^\.phpunit(?:\.result)?\.cache$/,

@@ -1,0 +1,149 @@
+// Has each suite's runner find its files, in the suite's own folder.
+import path from 'node:path';
+import { UsageError } from '../core/usage-error.js';
+import { usableCores } from '../process/capacity.js';
+import { asJob } from '../runners/adopt.js';
+import type { ProjectSuite } from '../runners/detect.js';
+import { configIn } from '../runners/detection.js';
+import { missingAmong } from '../runners/find-files.js';
+import { CannotSplit } from '../runners/refuse.js';
+import { runnerNamed } from '../runners/registry.js';
+import type { AdapterContext, OpenSuite, Suite } from '../runners/runner.js';
+import { openJob } from '../runners/whole-job.js';
+import type { Step } from '../script/steps.js';
+import { readPackage } from '../script/workspaces.js';
+import type { RunContext } from './context.js';
+import type { PlannedSuite } from './run-plan.js';
+import { isMonorepo, SUITES_KEPT_OPEN } from './suite-order.js';
+import { SuiteServices } from './suite-services.js';
+
+/** Among the packages of a monorepo, a message must say which one it is about. */
+const about = ({ cwd }: Suite, message: string): string => (cwd ? `${cwd}: ${message}` : message);
+
+function rethrowAbout(suite: Suite): (error: unknown) => never {
+  return (error) => {
+    if (error instanceof UsageError && !(error instanceof CannotSplit)) error.message = about(suite, error.message);
+    throw error;
+  };
+}
+
+async function open(entry: ProjectSuite, run: RunContext): Promise<PlannedSuite> {
+  const { suite, npmVariables } = entry;
+  const { projectRoot, scratchDir, capture, leaveOut } = run;
+  const config = configIn(run.config, path.resolve(projectRoot, suite.cwd ?? ''));
+  const services = new SuiteServices((title, command) =>
+    run.startService(title, { ...command, env: { ...npmVariables, ...command.env } }),
+  );
+  const context: AdapterContext = {
+    ...{ config, projectRoot, scratchDir, capture, leaveOut },
+    startService: services.start,
+    notify: (level, message) => run.notify(level, about(suite, message)),
+  };
+  let opened: OpenSuite;
+  try {
+    opened = suite.job
+      ? openJob(suite, suite.job, context)
+      : await (await runnerNamed(suite.runner).open()).openSuite(suite, context);
+  } catch (error) {
+    await services.suspend();
+    return rethrowAbout(suite)(error);
+  }
+  services.finishOpening();
+  // A suite that finds no file has a message of its own.
+  for (const missing of opened.discovery.files.length > 0 ? missingAmong(config.root, suite.include) : []) {
+    run.notify('warning', `The suite "${suite.name}" includes ${missing}, which does not exist.`);
+  }
+  const chunkSize = suite.chunkSize ?? config.chunkSize ?? (config.inOrder ? 'auto' : opened.defaultChunkSize);
+  return {
+    ...opened,
+    ...entry,
+    chunkSize: suite.job ? 1 : chunkSize,
+    start: (facts) => opened.start(facts).catch(rethrowAbout(suite)),
+    suspend: () => services.suspend(),
+  };
+}
+
+function openWhole(entry: ProjectSuite, step: Step, why: string, run: RunContext): Promise<PlannedSuite> {
+  // The step has the variables of its command already.
+  const env = Object.fromEntries(Object.entries(entry.suite.env).filter(([name]) => name !== 'NODE_OPTIONS'));
+  const suite = asJob({ ...entry.suite, env }, step, run.projectRoot);
+  run.notify('info', `"${suite.job?.label}" runs whole, as one job. ${why}`);
+  return open({ ...entry, suite }, run);
+}
+
+/** A task between two test commands may change the second one's files and config, so its runner looks again afterwards. */
+function reopening(planned: PlannedSuite, entry: ProjectSuite, run: RunContext): PlannedSuite {
+  let current = planned;
+  const pathsOf = ({ discovery }: PlannedSuite): string =>
+    discovery.files
+      .map(({ absolutePath }) => absolutePath)
+      .sort()
+      .join();
+  return {
+    ...planned,
+    suspend: () => current.suspend(),
+    async start(facts) {
+      await current.suspend();
+      current = await open(entry, run);
+      if (pathsOf(current) === pathsOf(planned)) return current.start(facts);
+      throw new UsageError(`A step of the script has changed which files the suite "${entry.suite.name}" has.`, {
+        hint: 'Run again, to plan with those.',
+      });
+    },
+  };
+}
+
+async function openOrRunWhole(entry: ProjectSuite, run: RunContext): Promise<PlannedSuite> {
+  const { suite, step, phase } = entry;
+  if (suite.job?.kind === 'tests')
+    run.notify('info', `"${suite.job.label}" runs whole, as one job, since paralane can't split it.`);
+  const awaitsTask = phase > 1 && step !== undefined && !suite.job;
+  const notYet = 'Its files are not there before the steps that precede it.';
+  try {
+    const planned = await open(entry, run);
+    if (!awaitsTask) return planned;
+    await planned.suspend();
+    return planned.discovery.files.length > 0
+      ? reopening(planned, entry, run)
+      : await openWhole(entry, step, notYet, run);
+  } catch (error) {
+    if (awaitsTask && error instanceof UsageError) return openWhole(entry, step, notYet, run);
+    if (!(error instanceof CannotSplit)) throw error;
+    if (step) return openWhole(entry, step, error.message, run);
+    if (error.command === undefined) throw new UsageError(about(suite, error.message), { hint: error.hint });
+    const folder = path.resolve(run.projectRoot, suite.cwd ?? '');
+    const own: Step = {
+      kind: 'tests',
+      text: error.command,
+      script: 'test',
+      env: {},
+      folder,
+      package: readPackage(folder),
+    };
+    return openWhole(entry, own, error.message, run);
+  }
+}
+
+/** In a monorepo only a few suites open at once, and only the first to run keep their helper processes. */
+export async function openSuites(entries: readonly ProjectSuite[], run: RunContext): Promise<PlannedSuite[]> {
+  if (!isMonorepo(entries)) return Promise.all(entries.map((entry) => openOrRunWhole(entry, run)));
+  const suites: PlannedSuite[] = [];
+  // From the last to the first, so that those which stay open are not held for long.
+  let left = entries.length;
+  async function openNext(): Promise<void> {
+    while (left > 0 && !run.signal.aborted) {
+      const at = --left;
+      try {
+        const planned = await openOrRunWhole(entries[at] as ProjectSuite, run);
+        suites[at] = planned;
+        if (at >= SUITES_KEPT_OPEN) await planned.suspend();
+      } catch (error) {
+        left = 0;
+        throw error;
+      }
+    }
+  }
+  const outcomes = await Promise.allSettled(Array.from({ length: usableCores() }, openNext));
+  for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  return suites.filter(Boolean);
+}
