@@ -1,5 +1,5 @@
 import type { Command, ProcessExit } from './command.js';
-import type { EarlierAttempt, FileResult, TestName } from './results.js';
+import type { EarlierAttempt, FileResult, TestName, TestResult } from './results.js';
 import type { RunSummary } from './summary.js';
 import type { ChunkSize, TestFile } from './test-file.js';
 
@@ -47,6 +47,8 @@ export type RunEvent =
       readonly file: TestFile;
       readonly pipeline: number;
       readonly testsDone: number;
+      /** Tests that have just finished. Not every one is announced here. */
+      readonly finished?: readonly TestResult[];
       readonly running?: TestName;
     }
   | { readonly type: 'file-slow'; readonly file: TestFile; readonly elapsedMs: number; readonly running?: TestName }

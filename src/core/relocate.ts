@@ -33,8 +33,13 @@ export function rewriteResult(result: FileResult, rewrite: Rewrite): FileResult 
     ...one,
     message: rewrite(one.message),
     stack: one.stack && rewrite(one.stack),
+    ...(one.cause && { cause: error(one.cause) }),
   });
-  const test = (one: TestResult): TestResult => (one.error ? { ...one, error: error(one.error) } : one);
+  const test = (one: TestResult): TestResult => ({
+    ...one,
+    ...(one.error && { error: error(one.error) }),
+    ...(one.output && { output: rewrite(one.output) }),
+  });
   return {
     ...result,
     reason: result.reason && rewrite(result.reason),

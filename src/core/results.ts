@@ -10,6 +10,10 @@ export interface TestError {
   /** Both sides of a failed comparison, as text, where the message has no diff of its own. */
   readonly expected?: string;
   readonly actual?: string;
+  /** The error's own fields, such as `code`, each as text. */
+  readonly properties?: Readonly<Record<string, string>>;
+  /** `stack` ends with this error's, too. */
+  readonly cause?: TestError;
 }
 
 export interface TestResult {
@@ -23,6 +27,8 @@ export interface TestResult {
   readonly line?: number;
   /** The test passed, but failed on an earlier attempt: the runner's own retry, or one of paralane's. */
   readonly flaky?: boolean;
+  /** The head and tail of what the test printed, where no other test ran at the same time. */
+  readonly output?: string;
 }
 
 /** Something for the recap that is no failure by itself. */
@@ -76,6 +82,8 @@ export interface FileResult {
   readonly cached: boolean;
   /** The file failed in a shared process or in parts, and this is its result whole, in a process of its own. */
   readonly rerunAlone: boolean;
+  /** The config's `quarantine` names the file, so its failure is shown and doesn't fail the run. */
+  readonly quarantined?: boolean;
 }
 
 export function isFailure(outcome: FileOutcome): boolean {
@@ -85,6 +93,10 @@ export function isFailure(outcome: FileOutcome): boolean {
 /** Whether the file was rerun alone because its parts failed, and not because it had shared a process. */
 export function failedInParts({ earlier }: FileResult): boolean {
   return earlier.some(({ next, parts }) => next === 'rerun-alone' && parts);
+}
+
+export function failsRun({ outcome, quarantined }: Pick<FileResult, 'outcome' | 'quarantined'>): boolean {
+  return isFailure(outcome) && !quarantined;
 }
 
 export function fullName(name: TestName): string {

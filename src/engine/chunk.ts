@@ -6,6 +6,7 @@ import type { TestFile } from '../core/test-file.js';
 import { sleepMeter } from '../process/capacity.js';
 import type { Attempt } from './job.js';
 import type { EngineSettings } from './settings.js';
+import { TestOutputs } from './test-output.js';
 import type { TestProcess } from './test-process.js';
 import { type FileEnd, Recording, type Verdict } from './verdict.js';
 
@@ -26,6 +27,7 @@ export interface LateResultListener {
 interface FileRun {
   readonly file: TestFile;
   readonly recording: Recording;
+  readonly outputs: TestOutputs;
   readonly isClosing: boolean;
   readonly startedAt: number;
   readonly finish: (end: FileEnd) => void;
@@ -139,6 +141,7 @@ export class Chunk {
       const run: FileRun = {
         file,
         recording: new Recording(),
+        outputs: new TestOutputs(this.process.outputAt),
         isClosing: !launch,
         startedAt: now,
         progressAt: now,
@@ -170,7 +173,7 @@ export class Chunk {
     } else {
       if (record.type === 'test-end' || record.type === 'alive') run.progressAt = performance.now();
       if (record.type === 'test-start') run.firstTestAt ??= performance.now();
-      run.recording.add(record);
+      run.recording.add(run.outputs.attach(record, run.recording.running));
     }
   }
 
@@ -190,7 +193,7 @@ export class Chunk {
   #poll(run: FileRun): void {
     const { emit, timeoutMs, leakTimeoutMs } = this.#settings;
     const { file, recording } = run;
-    const before = [recording.tests.length, recording.running.at(-1)];
+    const before = [recording.tests.length, recording.running.at(-1)] as const;
     this.#read();
     if (this.#current !== run) return;
 
@@ -199,7 +202,8 @@ export class Chunk {
     const now = performance.now();
     const [testsDone, running] = [recording.tests.length, recording.running.at(-1)];
     if (!run.isClosing && (testsDone !== before[0] || running !== before[1])) {
-      emit({ type: 'file-progress', file, pipeline: this.#pipeline, testsDone, running });
+      const finished = recording.tests.slice(before[0]);
+      emit({ type: 'file-progress', file, pipeline: this.#pipeline, testsDone, running, finished });
     }
     if (!run.wasReportedSlow && now - run.startedAt > SLOW_MS) {
       run.wasReportedSlow = true;

@@ -35,15 +35,23 @@ export class Log {
   }
 
   /** Returns the unread part as text. If that is long, the text from `gap` replaces its middle. */
-  takeText(gap: (omittedBytes: number) => string = (omitted) => `${omitted} bytes are left out`): string {
+  takeText(gap?: (omittedBytes: number) => string): string {
     const length = this.unreadBytes();
-    const start = this.#offset;
     this.#offset += length;
+    return this.textAt(this.#offset - length, this.#offset, KEPT_BYTES, gap);
+  }
+
+  /** Returns a part as text, with no more than `keptBytes` from each of its ends. */
+  textAt(
+    start: number,
+    end: number,
+    keptBytes: number,
+    gap = (omitted: number) => `${omitted} bytes are left out`,
+  ): string {
     const text = (from: number, size: number): string =>
       size === 0 ? '' : buffer.toString('utf8', 0, fs.readSync(this.fd, buffer, 0, size, from));
-    if (length <= 2 * KEPT_BYTES) return text(start, length);
-    const [head, tail] = [text(start, KEPT_BYTES), text(start + length - KEPT_BYTES, KEPT_BYTES)];
-    return `${head}\n[… ${gap(length - 2 * KEPT_BYTES)} …]\n${tail}`;
+    if (end - start <= 2 * keptBytes) return text(start, end - start);
+    return `${text(start, keptBytes)}\n[… ${gap(end - start - 2 * keptBytes)} …]\n${text(end - keptBytes, keptBytes)}`;
   }
 
   close(): void {

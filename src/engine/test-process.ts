@@ -77,6 +77,10 @@ export class TestProcess {
     return texts.filter(Boolean).join('\n');
   }
 
+  /** Returns a part of stdout by its offsets, unless stdout carries the results. */
+  readonly outputAt = (from: number, to: number, keptBytes: number): string =>
+    (!this.#results && this.#outputs[0]?.textAt(from, to, keptBytes)) || '';
+
   /** Asks the process group to end, and kills it if it is still there after a grace period. */
   stop(): void {
     this.group.signal('SIGTERM');

@@ -3,7 +3,7 @@ import { CONTROL_FD } from '../core/protocol/records.js';
 import { load, parse, stringify } from './natives.js';
 
 // Tests may stub any of these.
-const { readSync, writeSync } = fs;
+const { fstatSync, readSync, writeSync } = fs;
 const bytesOf = Buffer.from.bind(Buffer);
 
 /** A JSON replacer that ignores a `toJSON` which a test has put on every array or object. */
@@ -19,6 +19,16 @@ export function writeLine(fd: number, value: unknown): void {
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
     }
+  }
+}
+
+/** How many bytes the process has printed: its stdout is a file. */
+export function outputSize(): number | undefined {
+  try {
+    return fstatSync(1).size;
+  } catch {
+    // A test has closed stdout, or replaced the file system.
+    return undefined;
   }
 }
 

@@ -12,7 +12,7 @@ import {
 } from '../core/protocol/records.js';
 import { INPUTS_VARIABLE } from '../features/cache/protocol.js';
 import { COVERAGE_VARIABLE } from '../features/coverage/protocol.js';
-import { ControlChannel, writeLine } from './channel.js';
+import { ControlChannel, outputSize, writeLine } from './channel.js';
 import { startCodeCache } from './compiling/code-cache.js';
 import { tuneOptimizer } from './compiling/optimizer.js';
 import { shareResolutions } from './compiling/resolutions.js';
@@ -103,7 +103,8 @@ export class Session<Settings> {
   }
 
   send(record: ChildRecord): void {
-    writeLine(this.#records, record);
+    const isOfTest = record.type === 'test-start' || record.type === 'test-end';
+    writeLine(this.#records, isOfTest ? { ...record, outputSize: outputSize() } : record);
   }
 
   /** Fails the current file, or the earlier one with this id, for an error outside any test. */

@@ -1,13 +1,15 @@
 import { inspect, types } from 'node:util';
 import type { TestError } from '../core/results.js';
 
-/** Each text of an error is truncate to this many characters. */
+/** Each text of an error is truncated to this many characters. */
 const TEXT_LIMIT = 32_768;
 const CAUSE_LIMIT = 5;
+const PROPERTY_LIMIT = 20;
+const PROPERTY_TEXT_LIMIT = 1000;
 
-function truncate(text: string): string {
-  const excess = text.length - TEXT_LIMIT;
-  return excess > 0 ? `${text.slice(0, TEXT_LIMIT)}… (${excess} more characters)` : text;
+function truncate(text: string, limit = TEXT_LIMIT): string {
+  const excess = text.length - limit;
+  return excess > 0 ? `${text.slice(0, limit)}… (${excess} more characters)` : text;
 }
 
 function show(value: unknown): string {
@@ -40,12 +42,29 @@ function comparison(error: Thrown, message: string): Pick<TestError, 'expected' 
   return expected === actual ? {} : { expected, actual };
 }
 
+/** Fields that a report shows in other ways, and those that runners and assertion libraries add for themselves. */
+const NOT_A_PROPERTY =
+  /^(?:name|message|stack\w*|cause|errors|expected|actual|diff\w*|showDiff|operator|generatedMessage|matcherResult|ok|uncaught|multiple|nameStr|constructor|toString|[A-Z]+_[A-Z_]+|_\w*)$/;
+
+function propertiesOf(error: object): Pick<TestError, 'properties'> {
+  const own = Object.entries(error)
+    .filter(([key, value]) => !NOT_A_PROPERTY.test(key) && value !== undefined && value !== 'ERR_ASSERTION')
+    .slice(0, PROPERTY_LIMIT)
+    .map(([key, value]) => [
+      key,
+      truncate(typeof value === 'string' ? value : inspect(value, { depth: 1 }), PROPERTY_TEXT_LIMIT),
+    ]);
+  return own.length > 0 ? { properties: Object.fromEntries(own) } : {};
+}
+
 /** Describes anything that can be thrown: circular values, BigInts and objects whose getters throw too. */
-export function toTestError(thrown: unknown): TestError {
+export function toTestError(thrown: unknown, depth = 0): TestError {
   try {
     if (!isError(thrown)) return { message: truncate(show(thrown)) };
     const message = truncate(show(thrown.message));
-    return { message, stack: stackWithCauses(thrown, 0), ...comparison(thrown, message) };
+    const hasCause = thrown.cause !== undefined && thrown.cause !== thrown && depth < CAUSE_LIMIT;
+    const details = { ...propertiesOf(thrown), ...(hasCause && { cause: toTestError(thrown.cause, depth + 1) }) };
+    return { message, stack: stackWithCauses(thrown, depth), ...comparison(thrown, message), ...details };
   } catch {
     return { message: 'A value was thrown that throws when it is read.' };
   }

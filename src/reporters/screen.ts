@@ -42,7 +42,7 @@ interface ReporterParts {
   readonly fileDots?: Listener;
 }
 
-const COLUMNS = { min: 60, piped: 130 };
+const COLUMNS = { min: 40, piped: 130 };
 
 const REPORTERS = {
   progress: ({ bar, fileDots, printer, view }) => [bar ?? fileDots, failures(printer, view)],

@@ -13,11 +13,15 @@ const fileOutcome = is.oneOf('passed', 'failed', 'crashed', 'timed-out', 'skippe
 export const testOutcome = is.oneOf('passed', 'failed', 'skipped', 'todo');
 export const pipelineNumber = is.integer(0, 1_000_000);
 
-const testError = is.object<TestError>({
+const testError: is.Shape<TestError> = is.object<TestError>({
   message: is.string,
   stack: is.optional(is.string),
   expected: is.optional(is.string),
   actual: is.optional(is.string),
+  properties: is.optional(
+    (value): value is Record<string, string> => is.dictionary(value) && Object.values(value).every(is.string),
+  ),
+  cause: is.optional((value): value is TestError => testError(value)),
 });
 
 const testResult = is.object<TestResult>({
@@ -28,6 +32,7 @@ const testResult = is.object<TestResult>({
   reason: is.optional(is.string),
   line: is.optional(is.number),
   flaky: is.optional(is.boolean),
+  output: is.optional(is.string),
 });
 
 const placement = { pipeline: pipelineNumber, startMs: is.number, durationMs: is.number };
@@ -72,6 +77,7 @@ const fields = is.object<FileResult>({
   flaky: is.boolean,
   cached: is.boolean,
   rerunAlone: is.boolean,
+  quarantined: is.optional(is.boolean),
 });
 
 /** The run's verdict goes by file outcomes, so a passed or skipped file that holds a failed test is refused. */

@@ -29,8 +29,9 @@ export type OutlineRecord = { readonly type: 'outline'; readonly outline: Outlin
 
 /** What a child tells the parent. `file` is an id, for a record that belongs to an earlier file of the process. */
 export type ChildRecord =
-  | { readonly type: 'test-start'; readonly name: TestName }
-  | { readonly type: 'test-end'; readonly test: TestResult }
+  /** `outputSize` is how many bytes the process has printed so far, which ties its output to its tests. */
+  | { readonly type: 'test-start'; readonly name: TestName; readonly outputSize?: number }
+  | { readonly type: 'test-end'; readonly test: TestResult; readonly outputSize?: number }
   /** Progress with no result yet. It restarts the timeout. `left` is a suite that had a `test-start`, and is over. */
   | { readonly type: 'alive'; readonly left?: TestName }
   /** An error outside any test. It fails the file. `name` is that of the hook or suite, if any. */

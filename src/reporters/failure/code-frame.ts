@@ -18,16 +18,20 @@ function readLines(file: string): string[] {
 }
 
 /** The source lines around a location, or none where the file is gone or has no such line. */
-export function codeFrame({ file, line, column }: Location, palette: Palette, columns: number): string[] {
+export function codeFrame({ file, line, column }: Location, palette: Palette, width: number): string[] {
   const source = readLines(file);
   if (line < 1 || line > source.length) return [];
   const first = Math.max(1, line - CONTEXT_LINES);
   const shown = source.slice(first - 1, line + CONTEXT_LINES);
   const digits = String(first + shown.length - 1).length;
-  // A line too long to show, as in minified code, is cut to the part around the column.
-  const from = column && column > columns ? column - Math.ceil(columns / 2) : 0;
+  const columns = width - `> ${'0'.repeat(digits)} │ ……`.length;
+  // Where the lines don't fit, they lose their common indent. One that is still too long, as in minified code, is cut
+  // to the part around the column.
+  const indents = shown.filter((text) => text.trim()).map((text) => text.search(/\S/));
+  const indent = shown.some((text) => text.length > columns) ? Math.min(...indents, (column ?? Infinity) - 1) : 0;
+  const from = column && column - indent > columns ? column - Math.ceil(columns / 2) : indent;
   const windowed = (text: string, to = from + columns): string =>
-    visible(`${from > 0 && text ? '…' : ''}${text.slice(from, to)}`).replaceAll('\t', '  ');
+    visible(`${from > indent && text ? '…' : ''}${text.slice(from, to)}`).replaceAll('\t', '  ');
 
   return shown.flatMap((text, i) => {
     const gutter = `${String(first + i).padStart(digits)} │`;

@@ -7,8 +7,8 @@ import { diffLines } from './diff.js';
 import { type Frame, type Location, locationText, trimError } from './stack.js';
 
 const DIFF_LEGEND = /^(?:\+ actual - expected|- Expected|--- Expected|- Snapshot)/;
-/** The indent of an error and the gutter of its code frame. */
-const MARGIN_COLUMNS = 16;
+/** The indent of an error. */
+const MARGIN_COLUMNS = 4;
 
 /** Colors the diff that a runner has put into a message, unless it has colors already. */
 function messageLines(message: string, palette: Palette): string[] {
@@ -20,6 +20,14 @@ function messageLines(message: string, palette: Palette): string[] {
       return line.replace(/\+ actual/, palette.green).replace(/- expected/, palette.red);
     return line.startsWith('+') ? palette.green(line) : line.startsWith('-') ? palette.red(line) : line;
   });
+}
+
+/** The fields of an error, and then those of its causes, whose messages are in the stack. */
+function propertyLines({ properties = {}, cause }: TestError, palette: Palette, prefix = ''): string[] {
+  const own = Object.entries(properties).flatMap(([key, value]) =>
+    splitLines(`${palette.dim(`${prefix}${key}:`)} ${value}`),
+  );
+  return [...own, ...(cause ? propertyLines(cause, palette, `${prefix}cause.`) : [])];
 }
 
 function traceLine(entry: Frame | string, { palette, cwd }: View): string {
@@ -37,6 +45,7 @@ export function errorLines(error: TestError, view: View, declared?: Location): s
   const location = origin ?? declared;
   return joinParagraphs([
     message ? messageLines(message, view.palette) : [],
+    propertyLines(error, view.palette),
     expected !== undefined && actual !== undefined ? diffLines(expected, actual, view.palette) : [],
     location ? codeFrame(location, view.palette, view.columns - MARGIN_COLUMNS) : [],
     [...trace, ...(!origin && declared ? [declared] : [])].map((entry) => traceLine(entry, view)),

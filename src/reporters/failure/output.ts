@@ -40,5 +40,7 @@ function withoutPassingTap(output: string, keepsPlan: boolean): string {
 /** A file's output, without what the report already shows. */
 export function trimmedOutput({ output, outcome, errors, tests }: FileResult): string {
   const shown = [...errors, ...tests.map(({ error }) => error)];
-  return withoutPassingTap(withoutCrashDump(output, shown), isFailure(outcome));
+  const own = tests.flatMap((test) => (test.outcome === 'failed' && test.output) || []);
+  const rest = own.reduce((text, part) => `${text}\n`.replace(`${part}\n`, '').slice(0, -1), output);
+  return withoutPassingTap(withoutCrashDump(rest, shown), isFailure(outcome));
 }

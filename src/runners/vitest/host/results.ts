@@ -27,7 +27,7 @@ export function fromVitestError(thrown: unknown): TestError {
   const message = stripVTControlCharacters(plain.message);
   // Vitest stringifies `expected` and `actual` on every error, but adds a diff only where they are meaningful.
   const sides = (thrown as { diff?: unknown } | undefined)?.diff ? { expected, actual } : {};
-  return { message, stack: plain.stack && stripVTControlCharacters(plain.stack), ...sides };
+  return { ...plain, message, stack: plain.stack && stripVTControlCharacters(plain.stack), ...sides };
 }
 
 const tasksIn = (task: Task): Task[] => [task, ...(task.tasks ?? []).flatMap(tasksIn)];
