@@ -69,7 +69,7 @@ function tryOut(name, source) {
 const [{ filename, files }] = JSON.parse(call(repository, 'npm', 'pack', '--json', '--pack-destination', scratch));
 const needless = files
   .map((file) => file.path)
-  .filter((file) => !/^(bin\/|dist\/|docs\/.*\.(md|svg)$|package\.json$|README\.md$|LICENSE$)/.test(file));
+  .filter((file) => !/^(bin\/|dist\/|docs\/.*\.(md|svg|png)$|package\.json$|README\.md$|LICENSE$)/.test(file));
 assert.deepEqual(needless, []);
 assert.ok(
   files.some((file) => file.path === 'docs/runners/jest.md'),

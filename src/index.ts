@@ -6,6 +6,7 @@ import type { JsonFile, JsonReport } from './reporters/json.js';
 
 export type { Condition } from './features/requirements/condition.js';
 export { forbids, requires } from './features/requirements/requires.js';
+export type { ReportEvent, Reporter } from './reporters/events.js';
 export type { JsonFile, JsonReport, Options };
 
 /** The names of the variables that a test process sees. */

@@ -12,9 +12,10 @@ export async function runFromApi(options: CallOptions, folder: string, signal?: 
   const config = await loadConfig(options, folder);
   const { reporter, debug, root, cwd } = config;
   const rerunCommand = (paths: readonly string[]): string => commandLine(['npx', 'paralane', ...paths]);
-  const listener = options.reporter
-    ? createScreen({ reporter, debug, root, cwd, stdout: process.stdout, env: process.env, rerunCommand })
-    : () => {};
+  const listener =
+    options.reporter && reporter
+      ? createScreen({ reporter, debug, root, cwd, stdout: process.stdout, env: process.env, rerunCommand })
+      : () => {};
   const summary = await runTests(config, registry, { listener, signal });
   await notifyOfRun(config, summary);
   return jsonReport(summary);

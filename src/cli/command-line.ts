@@ -3,7 +3,7 @@ import { Command, Option } from 'commander';
 import type { CallOptions } from '../config/written.js';
 import { UsageError } from '../core/usage-error.js';
 import type { CommandLine } from '../run/command.js';
-import { commandNamed, RUN } from './command-table.js';
+import { COMMANDS, commandNamed, RUN } from './command-table.js';
 import { FLAGS, findFlag, flagsOf, unknownFlag } from './flags.js';
 
 /**
@@ -49,7 +49,7 @@ export function readCommandLine(argv: readonly string[]): CommandLine {
   const command = commandNamed(operands[0]) && operands.shift();
   const own = flagsOf(commandNamed(command) ?? RUN);
   const stray = unknown[0] ?? flags.find((flag) => !findFlag(flag, own));
-  if (stray !== undefined && !help) throw unknownFlag(stray, command ?? 'run', own);
+  if (stray !== undefined && !help) throw unknownFlag(stray, command ?? 'run', own, COMMANDS);
   return { command, operands, flags, passThrough: argv.slice(dashes + 1), help };
 }
 

@@ -38,6 +38,11 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     load: () => import('./init.js'),
   },
   ...Object.fromEntries(FEATURES.flatMap(({ commands = {} }) => Object.entries(commands))),
+  completion: {
+    about: 'print a completion script for bash, zsh or fish',
+    operands: '<shell>',
+    loadSubcommands: () => import('./completion-command.js'),
+  },
 };
 
 export function commandNamed(name: string | undefined): Command | undefined {

@@ -2,8 +2,7 @@
 import { flagOf, type Option, type OptionTable } from '../config/option.js';
 import { closest } from '../core/suggest.js';
 import { UsageError } from '../core/usage-error.js';
-import type { Command } from '../run/command.js';
-import { COMMANDS } from './command-table.js';
+import type { Cli, Command } from '../run/command.js';
 import { registry } from './registry.js';
 
 export interface Flag {
@@ -39,14 +38,14 @@ export function findFlag(arg: string | undefined, flags: readonly Flag[] = FLAGS
   return name ? flags.find(({ long, option }) => long === name || option.short === name) : undefined;
 }
 
-export function unknownFlag(arg: string, command: string, own: readonly Flag[]): UsageError {
+export function unknownFlag(arg: string, command: string, own: readonly Flag[], commands: Cli['commands']): UsageError {
   const [name = ''] = arg.split('=');
   const negated = findFlag(name.replace(/^--no-/, '--'), own);
   const near = closest(
     name,
     own.map((flag) => flag.long),
   );
-  const [elsewhere] = Object.entries(COMMANDS).find(([, other]) => findFlag(name, flagsOf(other))) ?? [];
+  const [elsewhere] = Object.entries(commands).find(([, other]) => findFlag(name, flagsOf(other))) ?? [];
   let hint = `An option for the runner goes after --, as in: paralane -- ${name}. See paralane --help for paralane's own.`;
   if (name === '--watch') hint = 'Use the command: paralane watch';
   else if (name === '--version') hint = 'Give it alone: paralane --version';

@@ -55,7 +55,7 @@ export function showHelp(name: string | undefined, definition: ProjectCommand): 
     command.usage('[command] [filter...] [options] [-- runner options]').description(ABOUT).helpCommand(false);
     command.option('-V, --version', 'show the version');
     for (const [each, entry] of Object.entries(COMMANDS)) {
-      const operands = 'load' in entry ? entry.operands : '<subcommand>';
+      const operands = entry.operands ?? ('load' in entry ? '' : '<subcommand>');
       command
         .command(each)
         .usage(operands || ' ')

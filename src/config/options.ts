@@ -1,8 +1,10 @@
 // The options of every run. Runners and features have theirs in their own folders.
+
 import fs from 'node:fs';
+import path from 'node:path';
 import { UsageError } from '../core/usage-error.js';
 import { oneOrMore } from './collections.js';
-import { file, type Layers, nameList, optionSet, time, toggle, under } from './option.js';
+import { file, globs, type Layers, nameList, optionSet, time, toggle, under } from './option.js';
 import * as is from './values.js';
 
 /** The sections of --help that every command which runs tests has. */
@@ -22,6 +24,14 @@ const shellCommand = (about: string) =>
   ({ value: is.text('a shell command'), about, effects: { verdict: true, workers: 'own', rerun: true } }) as const;
 const report = (about: string) =>
   ({ ...file(about), writes: 'file', effects: { verdict: false, workers: 'typed', rerun: false } }) as const;
+
+const pipedReport = (about: string) => ({ ...report(`${about}; - is stdout`), value: is.filePathOrStdout });
+
+const SCREEN_REPORTERS = ['progress', 'dots', 'spec', 'tap', 'github'] as const;
+/** A slash or a dot tells the path of a module from a misspelt name. */
+const modulePath = is.refine(is.text('the path of a module'), (value, place) =>
+  /[./\\]/.test(value) ? is.filePath.read(value, place) : undefined,
+);
 
 const CHOOSING = under(HEADINGS.choosing, {
   configuration: {
@@ -184,6 +194,12 @@ const FAILING = under(HEADINGS.failing, {
     about: 'failures that earn up to 3 more tries; by default, database deadlocks',
     effects: { verdict: true, workers: 'inherited', rerun: true },
   },
+  quarantine: {
+    value: globs,
+    default: [],
+    about: 'test files whose failures are shown, and neither fail nor stop the run',
+    effects: { verdict: false, workers: 'imposed', rerun: true },
+  },
   failOnFlaky: {
     ...toggle('fail the run when a file passed only on another try'),
     effects: { verdict: true, workers: 'ignored', rerun: true },
@@ -200,13 +216,22 @@ const FAILING = under(HEADINGS.failing, {
 
 const REPORTS = under(HEADINGS.reports, {
   reporter: {
-    value: is.oneOf('progress', 'dots', 'spec', 'tap', 'github'),
-    argument: 'NAME',
-    about: 'progress (the default on a terminal), dots (elsewhere), spec, tap or github',
+    value: is.either(is.oneOf(...SCREEN_REPORTERS), modulePath),
+    argument: 'NAME|PATH',
+    about:
+      'progress (the default on a terminal), dots (elsewhere), spec, tap, github, or a module that gets each event',
+    implies: (value) => (path.isAbsolute(value as string) ? { reporterModule: value } : {}),
     effects: { verdict: false, workers: 'own', rerun: true },
   },
-  json: report('write a JSON report'),
-  junit: report('write a JUnit XML report'),
+  reporterModule: {
+    value: is.filePath,
+    about: 'a module that gets each event, beside the reporter on the screen',
+    effects: { verdict: false, workers: 'ignored', rerun: false },
+  },
+  json: pipedReport('write a JSON report'),
+  junit: pipedReport('write a JUnit XML report'),
+  events: pipedReport('write a JSON line for each event, as it happens'),
+  htmlReport: report('write one page with the verdict, the failures, every test and the timeline'),
   timeline: report('write a page that shows what each pipeline ran when'),
   notify: {
     ...toggle('show the verdict in a desktop pop-up'),
@@ -237,6 +262,9 @@ export const options = optionSet(ROWS, (given) => {
       hint: 'A path starts from the working folder on the command line, and from the project root in a config.',
     });
   }
+  if ([both.json, both.junit, both.events].filter((target) => target === is.STDOUT).length > 1) {
+    throw new UsageError('Only one report can go to stdout.', { hint: 'Give the others a file each.' });
+  }
   // Asking for a suite or a group on the command line brings it back from the config's exclusions.
   const unless = (asked: readonly string[] = [], excluded: readonly string[] = []): readonly string[] =>
     excluded.filter((name) => !asked.includes(name));
@@ -245,6 +273,7 @@ export const options = optionSet(ROWS, (given) => {
     excludeGroup: call.excludeGroup ?? unless(call.group, file.excludeGroup),
     passThrough: [...(file.passThrough ?? []), ...(call.passThrough ?? [])] as readonly string[],
     bail: both.bail || undefined,
+    reporter: [call, file].map(({ reporter }) => SCREEN_REPORTERS.find((name) => name === reporter)).find(Boolean),
     ...orderOf(given),
   };
 });

@@ -84,6 +84,13 @@ export function refine<Written, Read, Refined>(
 
 export const filePath = refine(text('a path'), (value, place) => path.resolve(place.base, value));
 
+/** As the file of a report, this means stdout. */
+export const STDOUT = '-';
+
+export const filePathOrStdout = refine(text('a path'), (value, place) =>
+  value === STDOUT ? value : filePath.read(value, place),
+);
+
 function number(expected: string, type: 'integer' | 'number', minimum: number, maximum: number): Value<number> {
   return {
     expected,

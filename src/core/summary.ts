@@ -1,4 +1,5 @@
-import { type FileResult, isFailure, type SnapshotCounts } from './results.js';
+import { type FileResult, failsRun, type SnapshotCounts } from './results.js';
+
 import { plural } from './text.js';
 
 export interface Counts {
@@ -64,11 +65,13 @@ export function compareText(a: string, b: string): number {
 export function summarize(run: Omit<RunSummary, 'exitCode' | 'counts'>, rules: { failOnFlaky: boolean }): RunSummary {
   const files = run.files.toSorted((a, b) => compareText(a.path, b.path) || compareText(a.id, b.id));
   const problems = [...run.problems];
-  const flaky = files.filter((file) => file.outcome === 'passed' && (file.flaky || file.rerunAlone));
+  const flaky = files.filter(
+    (file) => file.outcome === 'passed' && !file.quarantined && (file.flaky || file.rerunAlone),
+  );
   if (rules.failOnFlaky && flaky.length > 0) {
     problems.push(`${plural(flaky.length, 'file')} passed only on another try, and --fail-on-flaky is set.`);
   }
-  const failed = problems.length > 0 || files.some((file) => isFailure(file.outcome) || file.outcome === 'not-run');
+  const failed = problems.length > 0 || files.some((file) => failsRun(file) || file.outcome === 'not-run');
   const exitCode = run.interrupted ? EXIT_CODES[run.interrupted] : Number(failed);
   return { ...run, files, problems, exitCode, counts: countTests(files) };
 }

@@ -171,7 +171,8 @@ export class Engine {
     if (attempt.outcome === 'not-run' && hasUnresolvedFailure(job)) return this.#abandon(job);
     const next = nextStep(job, attempt, this.#settings, rerunsAlone(suite, this.#settings));
     // A failure that will be retried does not stop the run yet.
-    if (attempt.stopsRun && (!next || next === 'repeat')) this.#stopped ??= 'The runner was told to stop early.';
+    const stopsRun = attempt.stopsRun && !this.#settings.isQuarantined(job.file.path);
+    if (stopsRun && (!next || next === 'repeat')) this.#stopped ??= 'The runner was told to stop early.';
     if (!next) return this.#finishFile(job, await pipeline.explainCrash(job.file, suite, attempt));
 
     this.#settings.emit({ type: 'file-requeued', file: job.file, attempt: earlierAttempt({ ...attempt, next }) });
@@ -224,7 +225,8 @@ export class Engine {
 
   #publish(result: FileResult, previous?: FileResult): void {
     this.#results.set(result.id, isFailure(result.outcome) ? result : { ...result, output: '' });
-    if (isFailure(result.outcome) && !(previous && isFailure(previous.outcome))) this.#failedFiles++;
+    const hasJustFailed = isFailure(result.outcome) && !(previous && isFailure(previous.outcome));
+    if (hasJustFailed && !this.#settings.isQuarantined(result.path)) this.#failedFiles++;
     const { bail } = this.#settings;
     if (bail && this.#failedFiles >= bail) this.#stopped ??= `The run stopped after ${plural(bail, 'failed file')}.`;
     this.#settings.emit(previous ? { type: 'file-revised', result, previous } : { type: 'file-finished', result });

@@ -42,6 +42,8 @@ export interface EngineSettings
   readonly probes: Pick<StartMessage, 'coverage' | 'inputs' | 'codeCache'>;
   /** What `performance.now()` was when the run started. */
   readonly epoch: number;
+  /** The failure of such a file doesn't stop the run. */
+  isQuarantined(path: string): boolean;
   readonly emit: Listener;
   /** Receives a file's artifacts just before its `file-finished`. Those of a closing process come with no result. */
   accept(artifacts: readonly Artifact[], result: FileResult | undefined): void;

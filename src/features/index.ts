@@ -6,6 +6,7 @@ import { container } from './container/feature.js';
 import { coverage } from './coverage/feature.js';
 import { daemon } from './daemon/feature.js';
 import type { Feature } from './feature.js';
+import { history } from './history/feature.js';
 import { queue } from './queue/feature.js';
 import { requirements } from './requirements/feature.js';
 import { shards } from './shards/feature.js';
@@ -18,6 +19,7 @@ export const FEATURES: readonly Feature[] = [
   bisect,
   shards,
   cache,
+  history,
   queue,
   container,
   daemon,

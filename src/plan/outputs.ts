@@ -1,8 +1,10 @@
 // Checks, before any test starts, that every report can be written and harms nothing.
+
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../config/config.js';
 import { flagOf, type OptionTable } from '../config/option.js';
+import { STDOUT } from '../config/values.js';
 import type { FoundFile } from '../core/discovery.js';
 import { isInside, projectPath } from '../core/paths.js';
 import { UsageError } from '../core/usage-error.js';
@@ -42,7 +44,7 @@ function outputsOf(settings: object, rows: OptionTable, cwd: string): Output[] {
     const { writes, keys } = rows[key] ?? {};
     if (keys && target) return outputsOf(target, keys, cwd);
     const isFolder = writes === 'folder';
-    if (!writes || typeof target !== 'string' || (!isFolder && isStream(target))) return [];
+    if (!writes || typeof target !== 'string' || target === STDOUT || (!isFolder && isStream(target))) return [];
     const shown = isInside(cwd, target) ? projectPath(cwd, target) || '.' : target;
     return { key, target: realTarget(target), isFolder, shown: `${flagOf(key)}=${shown}` };
   });

@@ -17,6 +17,8 @@ const REPORTS: Readonly<Record<string, RegExp>> = {
   blob: /paralane/,
   junit: /<testsuites?\b/,
   timeline: /paralane/i,
+  htmlReport: /paralane/i,
+  events: /^\{"type":"run-started"/,
   html: /code coverage/i,
   text: TABLE,
   textSummary: TABLE,

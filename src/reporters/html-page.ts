@@ -12,6 +12,7 @@ export const htmlPage = (title: string, style: string, body: readonly string[]):
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
+<meta name="generator" content="paralane">
 <title>${escapeText(title)}</title>
 <style>${style}</style>
 ${body.join('\n')}

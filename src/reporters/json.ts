@@ -8,7 +8,7 @@ type Verdict = 'outcome' | 'reason' | 'tests' | 'attempts' | 'flaky' | 'cached' 
 /** In the report, `parts` is how many there were. */
 type JsonAttempt = Omit<EarlierAttempt, 'parts'> & { readonly parts?: number };
 
-export interface JsonFile extends Pick<FileResult, Placement | Verdict> {
+export interface JsonFile extends Pick<FileResult, Placement | Verdict | 'quarantined'> {
   readonly errors?: readonly TestError[];
   readonly notes?: readonly Note[];
   readonly earlier?: readonly JsonAttempt[];
@@ -35,11 +35,12 @@ function defined<T extends object>(value: T): T {
 
 const unlessEmpty = <T>(list: readonly T[]): readonly T[] | undefined => (list.length > 0 ? list : undefined);
 
-function jsonError({ message, stack, expected, actual }: TestError): TestError {
-  return defined({ message: withoutEscapes(message), stack: stack && withoutEscapes(stack), expected, actual });
+function jsonError({ message, stack, expected, actual, properties, cause }: TestError): TestError {
+  const texts = { message: withoutEscapes(message), stack: stack && withoutEscapes(stack) };
+  return defined({ ...texts, expected, actual, properties, cause: cause && jsonError(cause) });
 }
 
-function jsonTest({ name, outcome, durationMs, error, reason, line, flaky }: TestResult): TestResult {
+export function jsonTest({ name, outcome, durationMs, error, reason, line, flaky, output }: TestResult): TestResult {
   return defined({
     name,
     outcome,
@@ -48,6 +49,7 @@ function jsonTest({ name, outcome, durationMs, error, reason, line, flaky }: Tes
     reason,
     line,
     flaky,
+    output,
   });
 }
 
@@ -56,7 +58,7 @@ function jsonAttempt(attempt: EarlierAttempt): JsonAttempt {
   return defined({ ...attempt, ...times, failures: attempt.failures.map(jsonTest), parts: attempt.parts?.length });
 }
 
-function jsonFile(file: FileResult): JsonFile {
+export function jsonFile(file: FileResult): JsonFile {
   return defined({
     path: file.path,
     suite: file.suite,
@@ -71,6 +73,7 @@ function jsonFile(file: FileResult): JsonFile {
     rerunAlone: file.rerunAlone,
     parts: file.parts?.length,
     snapshots: file.snapshots,
+    quarantined: file.quarantined,
     tests: file.tests.map(jsonTest),
     errors: unlessEmpty(file.errors.map(jsonError)),
     notes: unlessEmpty(file.notes),

@@ -51,8 +51,8 @@ function totals(cases: readonly Case[], durationMs: number): Attributes {
 /** A file's elements are built only as it is rendered, so a large run never holds them all in memory. */
 function fileXml(file: FileResult, cases: readonly Case[], startedAt: number): Xml {
   return (indentation) => {
-    const { suite, outcome, pipeline, attempts, flaky, cached, rerunAlone } = file;
-    const properties = Object.entries({ suite, outcome, pipeline, attempts, flaky, cached, rerunAlone })
+    const { suite, outcome, pipeline, attempts, flaky, cached, rerunAlone, quarantined } = file;
+    const properties = Object.entries({ suite, outcome, pipeline, attempts, flaky, cached, rerunAlone, quarantined })
       .filter(([, value]) => value)
       .map(([name, value]) => element('property', { name, value }));
     const notes = [...file.notes.map((note) => `${note.kind}: ${note.message}`), file.backtrace].filter(Boolean);

@@ -1,6 +1,6 @@
 import type { Listener } from '../core/events.js';
 import { type FileResult, fullName, isFailure, type TestError, type TestResult } from '../core/results.js';
-import { newResult } from './failure/failed-tests.js';
+import { isExcused, newResult } from './failure/failed-tests.js';
 import { quotedBlock } from './failure/report.js';
 import type { Printer } from './terminal/printer.js';
 import { oneLine, withoutEscapes } from './terminal/safe-text.js';
@@ -64,7 +64,9 @@ export function tap(printer: Printer, comments: Printer, view: View): Listener {
     printer.lines(points.flatMap((point) => pointLines(++count, point)));
 
   function printFile(file: FileResult): void {
-    print(filePoints(file));
+    // A TAP reader takes a failed point that is to do for no failure.
+    const excuse = (point: Point): Point => (point.ok ? point : { ...point, directive: 'TODO', reason: 'quarantined' });
+    print(isExcused(file) ? filePoints(file).map(excuse) : filePoints(file));
     if (!isFailure(file.outcome)) return;
     const reason = file.reason ? [oneLine(`${file.id}: ${file.reason}`)] : [];
     comments.lines([

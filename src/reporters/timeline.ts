@@ -68,11 +68,19 @@ ${each(bars.toSorted((a, b) => b.durationMs - a.durationMs).slice(0, SLOWEST_FIL
 </table>`;
 }
 
-/** The `--timeline` page: a lane for each pipeline, a bar for each attempt at a file, and what held the run up. */
-export function timelinePage(summary: RunSummary): string {
+/** A lane for each pipeline, a bar for each attempt at a file, and what held the run up. */
+export function timelineHtml(summary: RunSummary): string {
   const lanes = lanesOf(summary.files);
   const usage = usageOf(lanes);
   const runMs = Math.max(summary.durationMs, usage?.endMs ?? 0, 1);
+  if (!usage) return '<h2>No file ran in a process, so there is nothing to draw.</h2>';
+  return [figuresHtml(usage, runMs), chartHtml(lanes, usage, runMs), slowestHtml(usage), inlineScript('timeline')].join(
+    '\n',
+  );
+}
+
+/** The `--timeline` page. */
+export function timelinePage(summary: RunSummary): string {
   const verdict = `The run ${summary.exitCode === 0 ? 'passed' : 'failed'} in ${formatDuration(summary.durationMs)}`;
   const started = `${new Date(summary.startedAt).toISOString().slice(0, 19).replace('T', ' ')} UTC`;
   const facts = [
@@ -80,9 +88,6 @@ export function timelinePage(summary: RunSummary): string {
     ...otherFailureCauses(summary),
     ...summary.hints,
   ];
-  const body = usage
-    ? [figuresHtml(usage, runMs), chartHtml(lanes, usage, runMs), slowestHtml(usage), inlineScript('timeline')]
-    : ['<h2>No file ran in a process, so there is nothing to draw.</h2>'];
   const head = [`<h1>${verdict}</h1>`, each(facts, (fact) => `<p>${escapeText(fact)}</p>`)];
-  return htmlPage(`paralane timeline: ${verdict.toLowerCase()}`, STYLE, [...head, ...body]);
+  return htmlPage(`paralane timeline: ${verdict.toLowerCase()}`, STYLE, [...head, timelineHtml(summary)]);
 }

@@ -18,6 +18,7 @@ export interface CommandLine {
 /** What the command-line interface lends to a command. */
 export interface Cli {
   readonly registry: Registry;
+  readonly commands: Readonly<Record<string, Command>>;
   /** Throws a UsageError for a flag that the command doesn't have. */
   readCommandLine(argv: readonly string[]): CommandLine;
   /** Runs the command that `argv` names, under a config that is loaded already. */
@@ -64,6 +65,8 @@ export interface ProjectCommand {
 /** A command that takes no config, and defines its own subcommands. */
 export interface ParentCommand {
   readonly about: string;
+  /** For --help, where what follows its name is no subcommand. */
+  readonly operands?: string;
   loadSubcommands(): Promise<{ register: Register }>;
 }
 

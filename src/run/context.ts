@@ -1,4 +1,5 @@
 import type { Config } from '../config/config.js';
+import { globMatcher } from '../config/globs.js';
 import type { OptionTable } from '../config/option.js';
 import type { Listener } from '../core/events.js';
 import { type FileResult, isFailure } from '../core/results.js';
@@ -44,6 +45,9 @@ export class RunContext implements AdapterContext {
   readonly problems: string[] = [];
   /** Set while the run measures coverage. */
   coverage: CoverageRun | undefined;
+  /** Set where there is a reporter module: tells it the verdict, waits for it, and gives its failure. */
+  finishReporter: ((summary: RunSummary) => Promise<string | undefined>) | undefined;
+  readonly isQuarantined: (path: string) => boolean;
   readonly #listeners: Listener[];
   readonly #leftOut = new Set<string>();
   readonly #notices = new Set<string>();
@@ -54,6 +58,7 @@ export class RunContext implements AdapterContext {
     this.config = config;
     this.projectRoot = config.root;
     this.rows = rows;
+    this.isQuarantined = globMatcher(config.quarantine, config.root);
     this.options = options;
     this.scope = options.spares?.scope ?? new Scope();
     this.scratchDir = this.scope.scratchDir;
@@ -89,7 +94,9 @@ export class RunContext implements AdapterContext {
     this.#listeners.push(listener);
   }
 
-  readonly emit: Listener = (event) => {
+  readonly emit: Listener = (given) => {
+    const isQuarantined = 'result' in given && this.isQuarantined(given.result.path);
+    const event = isQuarantined ? { ...given, result: { ...given.result, quarantined: true } } : given;
     if (event.type === 'file-finished' || event.type === 'file-revised') {
       const { result } = event;
       this.results.set(result.id, isFailure(result.outcome) ? result : { ...result, output: '' });

@@ -30,6 +30,7 @@ function engineFor(run: RunContext, work: PipelineWork, own: Pick<EngineSettings
     spares: run.options.spares,
     epoch: run.epoch,
     emit: run.emit,
+    isQuarantined: run.isQuarantined,
     // A runner would mistake the variables of an outer test run for its own.
     env: { ...Object.fromEntries(RUNNER_VARIABLES.map((name) => [name, undefined])), ...work.env },
     probes: { ...work.probes, codeCache: codeCacheFolder(root) },

@@ -1,28 +1,49 @@
-import type { Config } from '../config/config.js';
+import { STDOUT } from '../config/values.js';
 import { type RunSummary, summarize } from '../core/summary.js';
 import { messageOf } from '../core/usage-error.js';
 import { writeAtomically } from '../storage/atomic-write.js';
+import type { RunContext } from './context.js';
 
+type Render = (summary: RunSummary, run: RunContext) => Promise<string>;
+
+/** By the key of the option that names the file. */
 const REPORTS = {
-  junit: async (summary: RunSummary) => (await import('../reporters/junit.js')).junitReport(summary),
-  timeline: async (summary: RunSummary) => (await import('../reporters/timeline.js')).timelinePage(summary),
+  junit: async (summary) => (await import('../reporters/junit.js')).junitReport(summary),
+  timeline: async (summary) => (await import('../reporters/timeline.js')).timelinePage(summary),
+  htmlReport: async (summary, { config }) => (await import('../reporters/html/page.js')).reportPage(summary, config),
   // Last, so that it knows of any other report that could not be written.
-  json: async (summary: RunSummary) =>
-    `${JSON.stringify((await import('../reporters/json.js')).jsonReport(summary), null, 2)}\n`,
-};
+  json: async (summary) => `${JSON.stringify((await import('../reporters/json.js')).jsonReport(summary), null, 2)}\n`,
+} satisfies Record<string, Render>;
 
-/** Gives the verdict and writes it to the report files. One that can't be written fails the run. */
-export async function conclude(config: Config, run: Omit<RunSummary, 'exitCode' | 'counts'>): Promise<RunSummary> {
-  let summary = summarize(run, config);
-  const problems = [...run.problems];
-  for (const [name, render] of Object.entries(REPORTS)) {
+export function writeReport(file: string, text: string): void {
+  if (file === STDOUT) process.stdout.write(text);
+  else writeAtomically(file, text);
+}
+
+/** Opens the reports that follow a run as it happens. */
+export async function openReports(run: RunContext): Promise<void> {
+  if (run.config.events || run.config.reporterModule) await (await import('./event-outputs.js')).openEventOutputs(run);
+}
+
+/** Gives the verdict, writes it to the reports, and announces it. A report that can't be written fails the run. */
+export async function conclude(run: RunContext, outcome: Omit<RunSummary, 'exitCode' | 'counts'>): Promise<RunSummary> {
+  const { config } = run;
+  let summary = summarize(outcome, config);
+  const problems = [...outcome.problems];
+  const fail = (problem: string): void => {
+    problems.push(problem);
+    summary = summarize({ ...outcome, problems }, config);
+  };
+  const problem = await run.finishReporter?.(summary);
+  if (problem) fail(problem);
+  for (const [name, render] of Object.entries<Render>(REPORTS)) {
     const file = config[name as keyof typeof REPORTS];
     try {
-      if (file) writeAtomically(file, await render(summary));
+      if (file) writeReport(file, await render(summary, run));
     } catch (error) {
-      problems.push(`The ${name} report could not be written: ${messageOf(error)}.`);
-      summary = summarize({ ...run, problems }, config);
+      fail(`The ${name.replace('Report', '')} report could not be written: ${messageOf(error)}.`);
     }
   }
+  run.emit({ type: 'run-finished', summary });
   return summary;
 }

@@ -9,7 +9,7 @@ import { pipelineCountFor } from './pipeline-count.js';
 import { runOnPipelines } from './pipelines.js';
 import { planRun } from './planning.js';
 import { recordHistory } from './record-history.js';
-import { conclude } from './reports.js';
+import { conclude, openReports } from './reports.js';
 import { describeSuites, type RunPlan } from './run-plan.js';
 import { withSetup } from './setup.js';
 
@@ -61,6 +61,7 @@ export async function runTests(config: Config, registry: Registry, options: RunO
     hooks = await registry.join(run);
     const delegated = hooks.find((feature) => feature.delegate)?.delegate?.();
     if (delegated) return await delegated;
+    await openReports(run);
     const saveHistory = recordHistory(run);
     for (const feature of hooks) await feature.begin?.();
     const plan = await withSetup(run, () => planAndRun(run, hooks));
@@ -70,9 +71,7 @@ export async function runTests(config: Config, registry: Registry, options: RunO
     await run.tasks.runBefore(Infinity);
     saveHistory();
     const hints = plan && !run.interruption ? hintsFor(plan, files) : [];
-    const summary = await conclude(config, { ...run.outcome(), hints });
-    run.emit({ type: 'run-finished', summary });
-    return summary;
+    return await conclude(run, { ...run.outcome(), hints });
   } finally {
     await Promise.all([...hooks.map((feature) => feature.close?.()), run.scope.close()]);
   }

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../../config/config.js';
+import { STDOUT } from '../../config/values.js';
 import { isInside } from '../../core/paths.js';
 import { writeAtomically } from '../../storage/atomic-write.js';
 import { FORMATS } from '../coverage/options.js';
@@ -19,7 +20,8 @@ export function stageReports(config: Config, folder: string): StagedReports {
   const moves: [staged: string, target: string][] = [];
   const staged = <Settings extends object>(settings: Settings, keys: readonly string[]): Settings => {
     const outside = Object.entries(settings).filter(
-      ([key, target]) => keys.includes(key) && typeof target === 'string' && !isInside(project, target),
+      ([key, target]) =>
+        keys.includes(key) && typeof target === 'string' && (target === STDOUT || !isInside(project, target)),
     );
     const places = outside.map(([key, target]) => {
       const place = path.join(folder, key, path.basename(target));
@@ -32,12 +34,13 @@ export function stageReports(config: Config, folder: string): StagedReports {
   };
   return {
     config: {
-      ...staged(config, ['json', 'junit', 'timeline', 'blob', 'timings']),
+      ...staged(config, ['json', 'junit', 'events', 'htmlReport', 'timeline', 'blob', 'timings']),
       coverage: config.coverage && staged(config.coverage, Object.keys(FORMATS)),
     },
     deliver() {
       for (const [place, target] of moves.filter(([written]) => fs.existsSync(written))) {
         if (fs.statSync(place).isDirectory()) fs.cpSync(place, target, { recursive: true });
+        else if (target === STDOUT) process.stdout.write(fs.readFileSync(place));
         else writeAtomically(target, fs.readFileSync(place));
       }
     },

@@ -38,7 +38,7 @@ export async function runInContainer(run: RunContext, container: ContainerConfig
   }
   const problems = end ? [`The run in the container ended without a verdict. ${end.stderr}`.trim()] : [];
   const outcome = { ...run.outcome(), files: [...results.values()], problems, seed: undefined };
-  const summary = seen.summary ?? (await conclude(config, outcome));
-  listener({ type: 'run-finished', summary });
-  return summary;
+  if (!seen.summary) return conclude(run, outcome);
+  listener({ type: 'run-finished', summary: seen.summary });
+  return seen.summary;
 }

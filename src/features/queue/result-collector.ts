@@ -95,7 +95,7 @@ export class ResultCollector {
     } else {
       this.#reportedBy.set(id, worker);
       this.#sink.emit({ type: 'file-finished', result: this.#localize(worker, file, result) });
-      if (isFailure(result.outcome)) this.#countFailure();
+      if (isFailure(result.outcome)) this.#countFailure(file);
       await this.#import(worker, coverage);
     }
     this.#backlog.finish(id);
@@ -108,7 +108,7 @@ export class ResultCollector {
     if (hadFailed === hasFailed ? !isSameTry : hadFailed) return;
     this.#reportedBy.set(file.id, worker);
     this.#sink.emit({ type: 'file-revised', result: this.#localize(worker, file, result), previous });
-    if (hasFailed && !hadFailed) this.#countFailure();
+    if (hasFailed && !hadFailed) this.#countFailure(file);
   }
 
   async #left(worker: RemoteWorker, { problems, why, stopsRun, coverage }: MessageOf<'left'>): Promise<void> {
@@ -127,7 +127,8 @@ export class ResultCollector {
     return { ...shiftResult(rewriteResult(result, this.#toLocalPaths), worker.offset), path, suite };
   }
 
-  #countFailure(): void {
+  #countFailure({ id }: TestFile): void {
+    if (this.#sink.results.get(id)?.quarantined) return;
     const { bail } = this.#sink;
     if (bail && ++this.#failedFiles >= bail) this.stopped ??= `The run stopped after ${plural(bail, 'failed file')}.`;
   }

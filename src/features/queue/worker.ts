@@ -10,7 +10,7 @@ import { pipelineCountFor } from '../../run/pipeline-count.js';
 import { runOnPipelines } from '../../run/pipelines.js';
 import { planRun } from '../../run/planning.js';
 import { recordHistory } from '../../run/record-history.js';
-import { conclude } from '../../run/reports.js';
+import { conclude, openReports } from '../../run/reports.js';
 import { describeSuites } from '../../run/run-plan.js';
 import { withSetup } from '../../run/setup.js';
 import { RedisConnection } from './connection.js';
@@ -71,6 +71,7 @@ async function serve(own: Config, session: WorkerSession, options: WorkerOptions
   const config = withRunSettings(own, rows, session.settings, options.flags);
   const signal = AbortSignal.any([options.signal, connection.lost, session.over]);
   const run = new RunContext(config, rows, { ...options, signal });
+  await openReports(run);
   const saveHistory = recordHistory(run);
   const toPortable = rootToPlaceholder(config.root);
   session.epoch = run.epoch;
@@ -102,7 +103,7 @@ async function serve(own: Config, session: WorkerSession, options: WorkerOptions
   if (connection.lost.aborted) problems.push(connection.lost.reason);
   else if (session.phase === 'cancelled') problems.push('The coordinator ended the run early.');
   saveHistory();
-  const summary = await conclude(config, {
+  return conclude(run, {
     ...run.outcome(),
     problems,
     seed: undefined,
@@ -110,8 +111,6 @@ async function serve(own: Config, session: WorkerSession, options: WorkerOptions
     files: [...run.results.values()].filter(({ outcome }) => outcome !== 'not-run'),
     interrupted: options.signal.aborted ? run.interruption : undefined,
   });
-  run.emit({ type: 'run-finished', summary });
-  return summary;
 }
 
 export async function work(config: Config, options: WorkerOptions): Promise<WorkerEnd> {

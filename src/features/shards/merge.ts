@@ -12,7 +12,7 @@ import { checkOutputs } from '../../plan/outputs.js';
 import { RunContext, type RunOptions } from '../../run/context.js';
 import type { CoverageRun, PortableCoverage } from '../../run/coverage-run.js';
 import { refuseIfNothingRan } from '../../run/nothing-ran.js';
-import { conclude } from '../../run/reports.js';
+import { conclude, openReports } from '../../run/reports.js';
 import { type Blob, readBody } from './blob.js';
 import { findBlobs, shardName } from './find-blobs.js';
 import { MergedResults } from './merged-results.js';
@@ -98,6 +98,7 @@ export async function mergeBlobs(given: Config, rows: OptionTable, options: RunO
     const { results, filter, mayBeEmpty, startedAt, durationMs } = merged;
     if (merged.problems.length === 0 && !mayBeEmpty) refuseIfNothingRan(filter, results);
 
+    await openReports(run);
     run.notify('info', `Merging ${plural(blobs.length, 'shard')}.`);
     run.emit({ type: 'run-started', suites: [], files, pipelines: { initial: 0, most: 0 } });
     for (const result of results) run.emit({ type: 'file-finished', result });
@@ -108,9 +109,7 @@ export async function mergeBlobs(given: Config, rows: OptionTable, options: RunO
     }
     if (config.timings) storeTimings(run, config.timings, merged);
     const problems = [...merged.problems, ...run.problems];
-    const summary = await conclude(config, { files: results, problems, hints: [], startedAt, durationMs });
-    run.emit({ type: 'run-finished', summary });
-    return summary;
+    return await conclude(run, { files: [...run.results.values()], problems, hints: [], startedAt, durationMs });
   } finally {
     await Promise.all([coverage?.close(), run.scope.close()]);
   }

@@ -8,7 +8,12 @@ export interface KnownFile {
   readonly path: string;
   readonly suite: string;
   /** The file's latest result. Absent until it has had one. */
-  readonly last?: { readonly outcome: FileOutcome; readonly counts: Counts; readonly isUnmet: boolean };
+  readonly last?: {
+    readonly outcome: FileOutcome;
+    readonly quarantined?: boolean;
+    readonly counts: Counts;
+    readonly isUnmet: boolean;
+  };
 }
 
 /** The latest result of each file, over all the runs of watch mode. */
@@ -24,8 +29,8 @@ export class LatestResults {
         this.pending.add(id);
       }
     } else if ('result' in event && event.result.outcome !== 'not-run') {
-      const { id, path, suite, outcome, attempts, cached } = event.result;
-      const last = { outcome, counts: countTests([event.result]), isUnmet: attempts === 0 && !cached };
+      const { id, path, suite, outcome, attempts, cached, quarantined } = event.result;
+      const last = { outcome, quarantined, counts: countTests([event.result]), isUnmet: attempts === 0 && !cached };
       this.files.set(id, { id, path, suite, last });
       this.pending.delete(id);
     }
@@ -48,7 +53,7 @@ export class LatestResults {
       for (const key of Object.keys(counts) as (keyof Counts)[]) counts[key] += last?.counts[key] ?? 0;
     }
     const failedFiles = [...new Set(this.failed().map(({ path }) => path))].sort();
-    const ok = failedFiles.length === 0 && problems.length === 0 && this.pending.size === 0;
+    const ok = this.failed().every(({ last }) => last?.quarantined) && problems.length === 0 && this.pending.size === 0;
     return { ok, files: this.files.size, counts, failedFiles, problems, at: Date.now() };
   }
 }

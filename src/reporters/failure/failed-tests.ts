@@ -1,5 +1,10 @@
 import type { RunEvent } from '../../core/events.js';
-import type { FileResult, TestResult } from '../../core/results.js';
+import { type FileResult, isFailure, type TestResult } from '../../core/results.js';
+
+/** The file did not pass, but is quarantined. */
+export function isExcused({ outcome, quarantined }: FileResult): boolean {
+  return quarantined === true && isFailure(outcome);
+}
 
 export function failedTests(file: FileResult): TestResult[] {
   return file.tests.filter((test) => test.outcome === 'failed');

@@ -43,10 +43,19 @@ function testParagraphs(file: FileResult, view: View): string[][] {
     const line = parents.has(fullName(test.name)) ? undefined : test.line;
     const declared = line ? { file: path.resolve(view.root, file.path), line } : undefined;
     const body = test.error && !failedWithFile(test, file) ? errorLines(test.error, view, declared) : [];
-    return joinParagraphs([tests.map(titleOf), indent(body)]);
+    const outputs = tests.map((each) =>
+      indent(quotedBlock(tests.length > 1 ? `Output of ${testTitle(each.name)}` : 'Output', each.output, view)),
+    );
+    return joinParagraphs([tests.map(titleOf), indent(body), ...outputs]);
   });
   const rest = groups.slice(MAX_IN_FULL).flat();
-  return [...inFull, rest.map((test) => withAside(titleOf(test), headline(test.error), view.palette))];
+  return [
+    ...inFull,
+    rest.flatMap((test) => [
+      withAside(titleOf(test), headline(test.error), view.palette),
+      ...indent(quotedBlock('Output', test.output, view)),
+    ]),
+  ];
 }
 
 /** The file's reason, unless it only announces an error that follows in full. */
@@ -74,6 +83,7 @@ export function failureLines(file: FileResult, view: View): string[] {
     pipeline > 0 && `pipeline ${pipeline}`,
     attempts > 1 && plural(attempts, 'attempt'),
     file.rerunAlone && 'rerun alone',
+    file.quarantined && 'quarantined',
   );
   const heading = `${badge(view, OUTCOME_STYLES[outcome])} ${view.palette.bold(view.fileName(file))}`;
   const body = joinParagraphs([
@@ -81,7 +91,7 @@ export function failureLines(file: FileResult, view: View): string[] {
     ...testParagraphs(file, view),
     ...distinct(file.errors).map((error) => joinParagraphs([[title(OUTSIDE, view)], indent(errorLines(error, view))])),
     quotedBlock('Native stack', file.backtrace, view),
-    quotedBlock('Output', trimmedOutput(file), view),
+    quotedBlock(failedTests(file).some((test) => test.output) ? 'Other output' : 'Output', trimmedOutput(file), view),
   ]);
   return joinParagraphs([[withAside(heading, facts, view.palette)], indent(body)]);
 }

@@ -40,8 +40,8 @@ function errorMessage(error: TestError, root: string): string {
 
 function failureAnnotations(file: FileResult, folders: Folders): Annotation[] {
   const at = (title: string, error: TestError, line?: number): Annotation => ({
-    level: 'error',
-    title,
+    level: file.quarantined ? 'warning' : 'error',
+    title: file.quarantined ? `Quarantined: ${title}` : title,
     message: errorMessage(error, folders.root) || title,
     ...locate(file, error, line, folders),
   });

@@ -1,6 +1,6 @@
 import { type FileResult, fullName, isFailure, type TestError, type TestResult } from '../../core/results.js';
 import type { RunSummary } from '../../core/summary.js';
-import { failedWithFile } from '../failure/failed-tests.js';
+import { failedWithFile, isExcused } from '../failure/failed-tests.js';
 import { groupBy } from '../group-by.js';
 
 /** A child element of `<testcase>`, named by `kind`. The kinds for earlier attempts are Surefire's, which Jenkins reads. */
@@ -62,6 +62,12 @@ function isExplained(file: FileResult): boolean {
   return isFailure(file.outcome) ? file.tests.some((test) => failedWithFile(test, file)) : file.outcome === 'passed';
 }
 
+/** A JUnit reader would fail the build for a failure, so a quarantined one is a skip that quotes it. */
+function asQuarantined(one: Case): Case {
+  const message = `Quarantined: ${one.statuses[0]?.error?.message ?? ''}`.trim();
+  return isFailed(one) ? { ...one, statuses: [{ kind: 'skipped', error: { message } }] } : one;
+}
+
 export function fileCases(file: FileResult): Case[] {
   const earlier = earlierFailures(file);
   const tests = file.tests.map((test): Case => {
@@ -75,7 +81,8 @@ export function fileCases(file: FileResult): Case[] {
   const ending: Status = isFailure(file.outcome)
     ? { kind: 'error', type: file.outcome, error }
     : { kind: 'skipped', error };
-  return [...tests, ...outside, ...(isExplained(file) ? [] : [syntheticCase(file.path, ending)])];
+  const cases = [...tests, ...outside, ...(isExplained(file) ? [] : [syntheticCase(file.path, ending)])];
+  return isExcused(file) ? cases.map(asQuarantined) : cases;
 }
 
 /** Cases for what fails a run besides its files, such as a missed threshold, so that a failed run never reads as green. */

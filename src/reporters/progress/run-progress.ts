@@ -1,5 +1,5 @@
 import type { RunEvent } from '../../core/events.js';
-import { type FileResult, isFailure, type TestName } from '../../core/results.js';
+import { type FileResult, failsRun, type TestName } from '../../core/results.js';
 import { countTests } from '../../core/summary.js';
 import type { TestFile } from '../../core/test-file.js';
 
@@ -99,6 +99,6 @@ export class RunProgress {
   #count(result: FileResult, sign: 1 | -1): void {
     const counts = countTests([result]);
     for (const outcome of ['passed', 'failed', 'skipped'] as const) this.tests[outcome] += sign * counts[outcome];
-    this.hasFailure ||= isFailure(result.outcome);
+    this.hasFailure ||= failsRun(result);
   }
 }

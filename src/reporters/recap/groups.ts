@@ -1,6 +1,7 @@
 import type { FileOutcome, FileResult, Note, TestOutcome } from '../../core/results.js';
 import type { RunSummary } from '../../core/summary.js';
 import { formatDuration, plural } from '../../core/text.js';
+import { isExcused } from '../failure/failed-tests.js';
 import { type Color, testTitle } from '../view.js';
 import {
   atMost,
@@ -57,11 +58,13 @@ function fileGroups(files: readonly FileResult[], name: FileNamer): Group[] {
     const entries = members.map((file) => ({ text: name(file), ...describe(file) }));
     return { title, color, amount: plural(entries.length, 'file'), entries: atMost(MAX_ENTRIES, entries) };
   };
-  const endedAs = (outcome: FileOutcome): FileResult[] => files.filter((file) => file.outcome === outcome);
+  const endedAs = (outcome: FileOutcome): FileResult[] =>
+    files.filter((file) => file.outcome === outcome && !isExcused(file));
   const [alone, flaky] = [endedAs('passed').filter((file) => file.rerunAlone), files.filter((file) => file.flaky)];
   return [
     group('Rerun alone', 'yellow', alone, whyRerunAlone),
     group('Flaky', 'yellow', flaky, whyFlaky),
+    group('Quarantined', 'yellow', files.filter(isExcused), whyItFailed),
     group('Timed out', 'red', endedAs('timed-out'), whyItFailed),
     group('Crashed', 'red', endedAs('crashed'), whyItFailed),
     group('Failed', 'red', endedAs('failed'), whyItFailed),

@@ -1,4 +1,4 @@
-import type { FileOutcome } from '../../core/results.js';
+import { type FileOutcome, isFailure } from '../../core/results.js';
 import type { Counts, RunSummary } from '../../core/summary.js';
 import { plural } from '../../core/text.js';
 
@@ -16,6 +16,8 @@ export function fileCounts({ files }: RunSummary): string {
       const count = matching.filter((file) => file[kind]).length;
       return count > 0 ? `${count} ${PASS_LABELS[kind]}` : [];
     });
+    const quarantined = isFailure(outcome) ? matching.filter((file) => file.quarantined).length : 0;
+    if (quarantined > 0) remarks.push(`${quarantined} quarantined`);
     return `${matching.length} ${outcomeLabel(outcome)}${remarks.length > 0 ? ` (${remarks.join(', ')})` : ''}`;
   });
   return parts.join(', ') || 'none';
@@ -29,7 +31,9 @@ export function testsLine({ passed, failed, skipped }: Counts): string {
 /** The causes of a run's failure that the count of failed tests doesn't show, a sentence each. */
 export function otherFailureCauses({ files, problems, interrupted, counts, exitCode }: RunSummary): string[] {
   const notRun = files.filter((file) => file.outcome === 'not-run').length;
-  const unstarted = files.filter((file) => file.outcome === 'failed' && file.tests.length === 0).length;
+  const unstarted = files.filter(
+    (file) => file.outcome === 'failed' && !file.quarantined && file.tests.length === 0,
+  ).length;
   const causes = [
     ...(interrupted ? [`It was interrupted by ${interrupted}.`] : []),
     ...(notRun > 0 ? [`${plural(notRun, 'file')} did not run.`] : []),
