@@ -22,7 +22,7 @@ test('a real run on GitHub Actions, with every report', async (t) => {
     /^paralane node:test .*node --test test\/.* 3 files/,
     /^ {4}sum is off$/m,
     /^ {4}> 5 │ {3}assert\.equal\(1 \+ 1, 3/m,
-    /^ {4}at test\/sum\.test\.js:5:10\n\n {2}Output\n {2}│ ::error::forged\n {2}│ ␀\ufffd$/m,
+    /^ {4}at test\/sum\.test\.js:5:10\n\n {4}Output\n {4}│ ::error::forged\n {4}│ ␀\ufffd$/m,
     /^Crashed \(1 file\)\n {2}test\/exit\.test\.js\n.*"leaves"/m,
     /^ {2}npx paralane test\/exit\.test\.js test\/sum\.test\.js$/m,
     /\nTests: 1 passed, 2 failed\n$/,
