@@ -34,7 +34,7 @@ export function planStartup(php: Php, project: Project, run: RunFacts, runsCodeF
   const forks = startsMany && run.chunkSize === 1 && project.canFork && !runsCodeFirst;
   const cachesCode = startsMany && project.canCacheCode;
   const folder = path.join(php.scratchDir, 'opcache');
-  fs.mkdirSync(folder);
+  fs.mkdirSync(folder, { recursive: true });
   const onDisk: Ini = forks ? {} : { 'opcache.file_cache': folder, 'opcache.file_cache_only': '1' };
   // pcov slows all code while it is on, whether or not it measures. From PHPUnit 10 on, extensions may ask for coverage.
   const mayMeasure = run.coverage || (project.extensions?.length && !project.version.startsWith('9.'));

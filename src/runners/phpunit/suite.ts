@@ -11,6 +11,7 @@ import { Php } from './php.js';
 import { type Project, readProject } from './project.js';
 import { phpRequirements } from './requirements.js';
 import { planStartup } from './startup.js';
+import { checkDeprecationLimits } from './symfony-bridge.js';
 
 /** Writes every test file with the groups of its folder, for host/FileLoader.php. Filters don't narrow the list. */
 function writeIndex(php: Php, project: Project, found: readonly FoundFile[]): string {
@@ -55,6 +56,7 @@ export const openSuite: Adapter = async (suite, context) => {
         args: [...options.args, ...suiteArgs, ...selectionArgs(config, project.version)],
         indexFile: writeIndex(php, project, discovery.files),
         suitesOfRepeatedFiles: Object.fromEntries(repeated.map((file) => [file.absolutePath, file.suites])),
+        deprecationsDir: fs.mkdtempSync(path.join(php.scratchDir, 'deprecations-')),
         cachePrefix: path.join(php.scratchDir, 'cache-'),
         coveragePaths: coverage?.paths,
         keepsPhpCoverage: Boolean(config.coverage?.php),
@@ -67,7 +69,13 @@ export const openSuite: Adapter = async (suite, context) => {
         // Paraunit's extension, if phpunit.xml still has it, is activated by PARAUNIT_PROCESS_UNIQUE_ID and needs this.
         env: { PARAUNIT_LOG_DIR: php.scratchDir },
         mergesArtifacts: 'php',
-        stop: coverage?.merge,
+        async stop(artifacts) {
+          const merged = await coverage?.merge(artifacts);
+          const isLimited = checkDeprecationLimits(settings.deprecationsDir);
+          if (isLimited && (config.shard || config.queue))
+            context.leaveOut("the limits of Symfony's bridge across machines");
+          return merged;
+        },
       };
     },
   };

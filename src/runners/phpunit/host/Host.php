@@ -9,6 +9,7 @@ final class Host
 {
     private Session $session;
     private Report $report;
+    private SymfonyBridge $bridge;
     private Runner $runner;
     /** The `run` message of the file that has not ended yet. */
     private ?array $file;
@@ -19,6 +20,7 @@ final class Host
     {
         $this->session = $session;
         $this->report = new Report($session);
+        $this->bridge = new SymfonyBridge($session, $this->report);
     }
 
     public function start(): void
@@ -38,6 +40,7 @@ final class Host
         $_SERVER['argv'] = $GLOBALS['argv'] = ['phpunit', ...$this->session->settings['args']];
         $_SERVER['argc'] = $GLOBALS['argc'] = count($_SERVER['argv']);
         PhpUnit::load($this->session->settings['entry']);
+        $this->bridge->findHandler();
         $this->runner = PhpUnit::hasEvents()
             ? new Events\EventRunner($this->session, $this->report)
             : new Listening\ListeningRunner($this->session, $this->report);
@@ -46,6 +49,7 @@ final class Host
 
     private function serve(): void
     {
+        $this->bridge->endBootstrap();
         $state = $this->session->start['shared'] ? new ProcessState() : null;
         $loader = new FileLoader($this->runner, $this->report, $this->session->settings['indexFile']);
         if ($this->codeCache) {
@@ -67,6 +71,7 @@ final class Host
             if ($this->file) {
                 $this->report->beginFile($this->file['absolutePath']);
                 $state->restore();
+                $this->bridge->enableListener();
             }
         }
         $this->runner->close();
@@ -81,6 +86,7 @@ final class Host
 
     private function reportFile(): void
     {
+        $this->bridge->endFile($this->file['absolutePath']);
         $this->report->endFile($this->runner->hasFailed(), $this->runner->hasStopped());
         if (isset($this->session->start['coverage'])) {
             Coverage\Merger::send($this->session, $this->runner->coverage());
