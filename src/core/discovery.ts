@@ -1,4 +1,4 @@
-import type { RequirementFinder } from './requirement.js';
+import type { DeclaredRequirement, RequirementFinder } from './requirement.js';
 
 export interface FoundFile {
   readonly absolutePath: string;
@@ -18,4 +18,6 @@ export interface Discovery {
   /** Set where the runner has groups of its own and has applied `--group` and `--exclude-group` itself. */
   readonly ownGroups?: boolean;
   readonly requirements?: RequirementFinder;
+  /** Requirements that count as pragmas do, by the test file's absolute path. */
+  readonly declaredRequirements?: Readonly<Record<string, readonly DeclaredRequirement[]>>;
 }

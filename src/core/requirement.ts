@@ -15,6 +15,9 @@ export interface Requirement {
   readonly message?: string;
 }
 
+/** A requirement that a test file declares in its runner's own syntax, at this line. */
+export type DeclaredRequirement = Requirement & { readonly line: number };
+
 /** The result of looking for a requirement's subject on this machine. */
 export interface Finding {
   /** The subject is present, and in the range if there is one. */

@@ -64,7 +64,11 @@ export function makePlan(config: Config, suites: readonly DiscoveredSuite[], his
   filtered.forEach((file, id) => {
     if (config.testSuffix.length > 0 && !config.testSuffix.some((suffix) => file.path.endsWith(suffix))) return;
     const { size, comments } = file.isCommand ? { size: 0, comments: [] } : readHead(file.absolutePath);
-    read.push({ id, file, size, pragmas: parsePragmas(comments, file.path) });
+    const written = parsePragmas(comments, file.path);
+    const declared = file.from.discovery.declaredRequirements?.[file.absolutePath];
+    const more = declared?.map(({ line, ...requirement }) => ({ ...requirement, place: `${file.path}:${line}` }));
+    const pragmas = more ? { ...written, requirements: [...written.requirements, ...more] } : written;
+    read.push({ id, file, size, pragmas });
   });
   const inGroup = read.filter(({ file, pragmas }) => file.from.discovery.ownGroups || inGroups(config, pragmas));
   const mayBeEmpty = discovered.length + config.filters.length === 0 && suites.every((from) => from.passesWithNoTests);

@@ -9,6 +9,7 @@ interface ComposerPackage {
   readonly name: string;
   readonly version: string;
   readonly replace?: Readonly<Record<string, string>>;
+  readonly provide?: Readonly<Record<string, string>>;
   readonly extra?: { readonly 'branch-alias'?: Readonly<Record<string, string>> };
 }
 
@@ -19,7 +20,7 @@ interface Symbols {
 
 const PLATFORM = /^(php$|ext-)/i;
 
-/** Versions by lower-case name. A package that another replaces is there too, as symfony/yaml is with symfony/symfony. */
+/** Versions by lower-case name. A package that another replaces or provides is there too, as symfony/yaml is with symfony/symfony. */
 function installedPackages(vendor: string): [string, string][] {
   const file = path.join(vendor, 'composer/installed.json');
   if (!fs.existsSync(file)) return [];
@@ -27,9 +28,9 @@ function installedPackages(vendor: string): [string, string][] {
     const installed = JSON.parse(decodeText(fs.readFileSync(file)));
     // Composer 1 wrote the bare list.
     const packages: ComposerPackage[] = installed.packages ?? installed;
-    return packages.flatMap(({ name, version, replace, extra }) => {
+    return packages.flatMap(({ name, version, replace, provide, extra }) => {
       const own = extra?.['branch-alias']?.[version] ?? version;
-      const entries = Object.entries({ ...replace, [name]: own });
+      const entries = Object.entries({ ...provide, ...replace, [name]: own });
       return entries.map(([key, range]): [string, string] => [
         key.toLowerCase(),
         range === 'self.version' ? own : range,

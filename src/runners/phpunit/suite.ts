@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { FoundFile } from '../../core/discovery.js';
 import type { Adapter } from '../runner.js';
+import { attributeRequirements } from './attributes.js';
 import { prepareCoverage, requireDriver } from './coverage.js';
 import { discover, filesOf } from './discovery.js';
 import { vendorFolder } from './install.js';
@@ -39,9 +40,15 @@ export const openSuite: Adapter = async (suite, context) => {
   // PHPUnit loads the bootstraps of the suites that its own options select.
   const hasSuiteBootstraps = chosen && project.suites?.some(({ bootstrap }) => bootstrap);
   const suiteArgs = hasSuiteBootstraps ? [`--testsuite=${chosen.map(({ name }) => name).join()}`] : [];
+  const paths = options.has('--no-extensions') ? [] : discovery.files.map(({ absolutePath }) => absolutePath);
+  const declaredRequirements = await attributeRequirements(php, project, paths);
   return {
     title: `PHPUnit ${project.version}`,
-    discovery: { ...discovery, requirements: phpRequirements(php, project.entry, vendorDir, loaders) },
+    discovery: {
+      ...discovery,
+      declaredRequirements,
+      requirements: phpRequirements(php, project.entry, vendorDir, loaders),
+    },
     defaultChunkSize: 1,
     passesWithNoTests: project.failsWhenEmpty || options.has('--fail-on-empty-test-suite') ? false : undefined,
     async start(run) {

@@ -17,6 +17,8 @@ require __DIR__ . '/autoload.php';
             $reply(['value' => Project::describe($query)]);
         } elseif ($query['topic'] === 'coverage') {
             $reply(['value' => Coverage\Merger::merge($query)]);
+        } elseif ($query['topic'] === 'attributes') {
+            $reply(['value' => array_map([Attributes::class, 'ofTestClass'], $query['files'])]);
         } elseif ($query['topic'] === 'compile') {
             $reply(['value' => CodeCache::compile($query['files'])]);
         } else {
