@@ -4,6 +4,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
+import { XMLParser } from 'fast-xml-parser';
 import { findEntry } from '#src/runners/phpunit/install.js';
 import { sandbox } from '../../support/sandbox.js';
 import { nodeTest } from '../../support/sources.js';
@@ -94,4 +95,45 @@ test('with neither pcov nor Xdebug, coverage is refused', async (t) => {
     .map((file) => fs.readFileSync(file, 'utf8'));
   box.write({ '../ini/all.ini': others.join('\n') });
   await box.refuses(['coverage', '--text'], /pcov or Xdebug/, { env: { PHP_INI_SCAN_DIR: box.path('../ini') } });
+});
+
+test("the Clover report has the lines, methods and figures of PHPUnit's own", async (t) => {
+  const box = sandbox(t, {
+    ...PROJECT,
+    'phpunit.xml': FILES['phpunit.xml'],
+    'src/Sign.php': SIGN,
+    'src/Shapes.php': `<?php
+      class Shapes {
+        #[ReturnTypeWillChange]
+        public static
+        function pick($n) {
+          switch ($n) {
+            case 1: return new class { function inner() { return 1; } };
+            default:
+              return 2;
+          }
+        }
+        static function whole() {
+          return free();
+        }
+      }
+      function free() {
+        return 1;
+      }`,
+    ...testFiles({
+      A: `function testIt() { $this->assertSame('positive', Sign::of(1)); }`,
+      B: 'function testIt() { $this->assertSame(2, Shapes::pick(Shapes::whole() + 1)); }',
+    }),
+  });
+  execFileSync('phpunit', ['--coverage-clover=theirs.xml', '--do-not-cache-result'], { cwd: box.root });
+  await box.run(['coverage', '--clover=ours.xml', '--parallel=1']);
+  const [theirs, ours] = ['theirs.xml', 'ours.xml'].map((name) => {
+    const parser = new XMLParser({ ignoreAttributes: false, attributeNamePrefix: '' });
+    const { project } = parser.parse(box.read(name)).coverage;
+    const { methods, coveredmethods, statements, coveredstatements } = project.metrics;
+    const files = project.file ?? project.package.file;
+    const lines = files.map(({ line }) => line.map((one) => [one.num, one.type, one.count, one.complexity].join()));
+    return { methods, coveredmethods, statements, coveredstatements, lines };
+  });
+  assert.deepEqual(ours, theirs);
 });

@@ -1,14 +1,28 @@
 import path from 'node:path';
 import type { CoveredFile } from '../assemble.js';
 import { sumOf } from '../lists.js';
-import { ratioOf } from '../thresholds.js';
+import { type Ratio, ratioOf } from '../thresholds.js';
 import { type Element, element, xmlDocument } from './element.js';
 import { executableLines, packagesOf, rounded } from './figures.js';
-import { methodsOf } from './methods.js';
+import { type Method, methodsOf } from './methods.js';
+
+const isPhp = (file: CoveredFile): boolean => file.source.name.endsWith('.php');
+
+/** Only PHP has method lines, as in PHPUnit's own report. Jenkins and Codecov count them, and no JavaScript tool does. */
+const classMethods = (file: CoveredFile): Method[] =>
+  isPhp(file) ? methodsOf(file).filter(({ name }) => name.includes('::')) : [];
+
+/** PHPUnit counts only the methods of classes, and takes one for covered when all its lines are. */
+function methodRatio(files: readonly CoveredFile[]): Ratio {
+  const methods = files.flatMap(classMethods);
+  const scripts = files.filter((file) => !isPhp(file));
+  const { covered, total } = ratioOf(scripts, 'functions');
+  return { covered: covered + methods.filter(({ coverage }) => coverage === 1).length, total: total + methods.length };
+}
 
 function metrics(files: readonly CoveredFile[], more: Record<string, number> = {}): Element {
   const [lines, branches] = [ratioOf(files, 'lines'), ratioOf(files, 'branches')];
-  const functions = ratioOf(files, 'functions');
+  const functions = methodRatio(files);
   return element('metrics', {
     statements: lines.total,
     coveredstatements: lines.covered,
@@ -36,12 +50,9 @@ function outcomes(arms: readonly number[]): { truecount?: number; falsecount?: n
 }
 
 function fileElement(file: CoveredFile): Element {
-  // Only PHP has method lines, as in PHPUnit's own report. Jenkins and Codecov count them, and no JavaScript tool does.
-  const methods = (file.source.name.endsWith('.php') ? methodsOf(file) : []).map(
-    ({ name, firstLine, calls, complexity, crap }) => {
-      return { num: firstLine, count: calls, type: 'method', name, complexity, crap: rounded(crap) };
-    },
-  );
+  const methods = classMethods(file).map(({ name, firstLine, calls, complexity, crap }) => {
+    return { num: firstLine, count: calls, type: 'method', name, complexity, crap: rounded(crap) };
+  });
   const lines = executableLines(file).map(({ number, count, arms }) => {
     return { num: number, count, type: arms.length > 0 ? 'cond' : 'stmt', ...outcomes(arms) };
   });

@@ -5,14 +5,16 @@ declare(strict_types=1);
 namespace PHPUnit\Paralane\Coverage;
 
 use PHPUnit\Paralane\Session;
+use PHPUnit\Paralane\Tokens;
 
 /** The named functions and methods of a source, from its tokens. A closure counts toward the function around it. */
 final class Functions
 {
     private const DECISIONS = [
-        T_IF, T_ELSEIF, T_FOR, T_FOREACH, T_WHILE, T_CASE, T_CATCH,
+        T_IF, T_ELSEIF, T_FOR, T_FOREACH, T_WHILE, T_CASE, T_DEFAULT, T_CATCH,
         T_BOOLEAN_AND, T_BOOLEAN_OR, T_LOGICAL_AND, T_LOGICAL_OR,
     ];
+    private const MODIFIERS = [T_PUBLIC, T_PROTECTED, T_PRIVATE, T_STATIC, T_FINAL];
     private const OPENERS = ['{', T_CURLY_OPEN, T_DOLLAR_OPEN_CURLY_BRACES];
     /** After one of these, `?` begins a nullable type, and no ternary. */
     private const BEFORE_TYPE = ['(', ',', ':', T_PUBLIC, T_PROTECTED, T_PRIVATE, T_STATIC];
@@ -31,10 +33,14 @@ final class Functions
 
     private static function find(string $source): array
     {
-        $tokens = self::tokens($source);
+        $tokens = Tokens::of($source);
         $functions = [];
         $class = ['name' => '', 'end' => -1];
+        $attributeLines = [];
         foreach ($tokens as $at => [$kind, , $line]) {
+            if (Tokens::isAttribute($kind)) {
+                $attributeLines[Tokens::closing($tokens, $at)] = $attributeLines[$at - 1] ?? $line;
+            }
             if (self::declaresClass($tokens, $at)) {
                 $class = ['name' => "{$tokens[$at + 1][1]}::", 'end' => self::body($tokens, $at)['end'] ?? -1];
             }
@@ -44,9 +50,14 @@ final class Functions
             $nameAt = $at + (($tokens[$at + 1][1] ?? '') === '&' ? 2 : 1);
             $isNamed = ($tokens[$nameAt + 1][0] ?? null) === '(' && $tokens[$nameAt][0] !== '(';
             $body = $isNamed ? self::body($tokens, $nameAt) : null;
-            if ($body) {
+            // As in PHPUnit, the methods of an anonymous class count toward the function around it.
+            if ($body && $at > (end($functions)['end'] ?? -1)) {
+                for ($start = $at; in_array($tokens[$start - 1][0] ?? null, self::MODIFIERS, true);) {
+                    $start--;
+                }
+                $first = $attributeLines[$start - 1] ?? $tokens[$start][2];
                 $prefix = $at < $class['end'] ? $class['name'] : '';
-                $functions[] = ['name' => $prefix . $tokens[$nameAt][1], 'first' => $line] + $body;
+                $functions[] = ['name' => $prefix . $tokens[$nameAt][1], 'first' => $first] + $body;
             }
         }
         return $functions;
@@ -76,20 +87,5 @@ final class Functions
             }
         }
         return null;
-    }
-
-    /** The kind, text and line of each token that is code. */
-    private static function tokens(string $source): array
-    {
-        $tokens = [];
-        $line = 1;
-        foreach (@token_get_all($source) as $token) {
-            [$kind, $text] = is_array($token) ? $token : [$token, $token];
-            if (!in_array($kind, [T_WHITESPACE, T_COMMENT, T_DOC_COMMENT], true)) {
-                $tokens[] = [$kind, $text, $line];
-            }
-            $line += substr_count($text, "\n");
-        }
-        return $tokens;
     }
 }
