@@ -3,6 +3,7 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import fc from 'fast-check';
+import { chaosFile, MAJOR, PROJECT } from './runners/phpunit/sources.js';
 import { isRunning, sandbox, waitFor } from './support/sandbox.js';
 import { commonJs, esModule, nodeTest, nodeTestEsm } from './support/sources.js';
 
@@ -74,6 +75,17 @@ function build(t, { runner, files }) {
   return { box, right };
 }
 
+function buildPhp(t, { files }) {
+  const box = sandbox(t, PROJECT);
+  const right = new Map();
+  for (const [i, { behaviour }] of files.entries()) {
+    const [, outcomes, pragma] = BEHAVIOURS[behaviour];
+    box.write({ [`tests/T${i}Test.php`]: chaosFile(`T${i}Test`, behaviour, pragma) });
+    right.set(`tests/T${i}Test.php`, outcomes);
+  }
+  return { box, right };
+}
+
 /** Kills the test processes that ask for it, and sends the scenario's signal, until the run ends. */
 async function disturb(box, run, { signal, signalAfter }) {
   let [hasEnded, hasSignalled] = [false, false];
@@ -93,9 +105,9 @@ async function disturb(box, run, { signal, signalAfter }) {
   return hasSignalled;
 }
 
-async function play(t, seed) {
-  const [plan] = fc.sample(scenario, { seed, numRuns: 1, unbiased: true });
-  const { box, right } = build(t, plan);
+async function play(t, seed, fixed) {
+  const plan = { ...fc.sample(scenario, { seed, numRuns: 1, unbiased: true })[0], ...fixed };
+  const { box, right } = (plan.runner === 'phpunit' ? buildPhp : build)(t, plan);
   const run = box.start([
     ...[`--chunk-size=${plan.chunkSize}`, `--parallel=${plan.parallel}`, `--retries=${plan.retries}`],
     ...['--sort=random', `--seed=${seed}`, '--leak-timeout=200ms', '--json=report.json'],
@@ -129,4 +141,9 @@ const [first, last = first] = (process.env.CHAOS_SEEDS ?? '1-10').split('-').map
 
 describe('every file is reported once, with the right outcome, and no process survives', { concurrency: 2 }, () => {
   for (let seed = first; seed <= last; seed++) test(`seed ${seed}`, (t) => play(t, seed));
+  // With more files than pipelines at chunk size 1, each is forked from a server.
+  const forked = { runner: 'phpunit', chunkSize: 1, parallel: 2 };
+  for (let seed = first; seed <= last; seed += 3) {
+    test(`seed ${seed}, forked by PHP`, { skip: !MAJOR }, (t) => play(t, seed, forked));
+  }
 });

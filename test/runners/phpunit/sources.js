@@ -54,3 +54,29 @@ export function meta(name, value) {
   const attribute = `PHPUnit\\Framework\\Attributes\\${name[0].toUpperCase()}${name.slice(1)}`;
   return `/** @${name} ${value ?? ''} */ #[${attribute}(${value ? `'${value}'` : ''})]\n`;
 }
+
+const SPAWN = `trace(['pid' => (int) exec('sleep 600 >/dev/null 2>&1 & echo $!')]);`;
+
+/** The behaviours of chaos.test.js. Those that are missing here do nothing but pass. */
+const CHAOS = {
+  sleeps: 'usleep(30000);',
+  taints: `$GLOBALS['left'] = 1; putenv('LEFT=1');`,
+  printsBytes: `fwrite(STDOUT, "\\xff\\x00\\x1b\\n");`,
+  leavesChild: SPAWN,
+  locks: `mkdir('held'); usleep(20000); rmdir('held');`,
+  fails: '$this->fail();',
+  throwsOdd: `throw new Error("\\xff");`,
+  throwsInDescribe: `throw new Exception('in a test');`,
+  rejectsLate: `register_shutdown_function(function () { throw new Exception('too late'); });`,
+  exits: `${SPAWN} exit(0);`,
+  killsItself: `${SPAWN} posix_kill(getmypid(), 9);`,
+  isKilled: `trace(['pid' => getmypid(), 'kill' => true]); sleep(600);`,
+  hangs: `${SPAWN} sleep(600);`,
+  spins: 'for (;;);',
+};
+
+export function chaosFile(name, behaviour, pragma) {
+  const top = `trace(['pid' => getmypid()]); ${behaviour === 'throwsAtLoad' ? 'throw new Exception();' : ''}`;
+  const second = `function testSecond() { ${CHAOS[behaviour] ?? ''} $this->assertTrue(true); }`;
+  return phpClass(name, `${PASSES} ${second}`, { pragma, top });
+}
