@@ -39,7 +39,7 @@ export interface EngineSettings
   readonly pipelines: PipelineCount;
   /** Files start strictly in queue order, even where that costs a warm process. */
   readonly keepOrder: boolean;
-  readonly probes: Pick<StartMessage, 'coverage' | 'inputs' | 'codeCache'>;
+  readonly probes: Pick<StartMessage, 'coverage' | 'inputs' | 'wantsFullInputs' | 'codeCache'>;
   /** What `performance.now()` was when the run started. */
   readonly epoch: number;
   /** The failure of such a file doesn't stop the run. */

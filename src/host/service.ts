@@ -1,7 +1,20 @@
+import { distPath } from '../core/dist-path.js';
 import { CONTROL_FD } from '../core/protocol/records.js';
 import type { ServiceReply } from '../core/protocol/service.js';
+import { SERVICE_INPUTS_VARIABLE, type ServiceRecorder } from '../features/cache/protocol.js';
 import { ControlChannel, writeLine } from './channel.js';
+import { load } from './natives.js';
 import { toTestError } from './test-error.js';
+
+let recorder: ServiceRecorder | undefined;
+
+/** Records what this service loads and reads from now on, if the run asks for that. `runnerCode` matches the runner's files. */
+export function recordServiceInputs(runnerCode: RegExp): ServiceRecorder | undefined {
+  const settings = process.env[SERVICE_INPUTS_VARIABLE];
+  delete process.env[SERVICE_INPUTS_VARIABLE];
+  if (settings) recorder = load(distPath('host/inputs-probe.cjs')).startServiceProbe(JSON.parse(settings), runnerCode);
+  return recorder;
+}
 
 /** The main loop of a runner's service process. It answers one request at a time, and exits with the parent. */
 export async function serveRequests<Request>(answer: (request: Request) => unknown): Promise<never> {
@@ -13,6 +26,7 @@ export async function serveRequests<Request>(answer: (request: Request) => unkno
     } catch (error) {
       reply = { ok: false, error: toTestError(error) };
     }
+    recorder?.flush();
     writeLine(CONTROL_FD, reply);
   }
   process.exit(0);

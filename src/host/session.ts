@@ -10,7 +10,7 @@ import {
   type RunMessage,
   type StartMessage,
 } from '../core/protocol/records.js';
-import { INPUTS_VARIABLE } from '../features/cache/protocol.js';
+import { INPUTS_VARIABLE, type InputRecorder } from '../features/cache/protocol.js';
 import { COVERAGE_VARIABLE } from '../features/coverage/protocol.js';
 import { ControlChannel, outputSize, writeLine } from './channel.js';
 import { startCodeCache } from './compiling/code-cache.js';
@@ -67,6 +67,17 @@ export class Session<Settings> {
     for (const name of names.filter((wanted) => this.order[wanted])) {
       this.#probes.push((load(distPath(`host/${name}-probe.cjs`)).startProbe as StartProbe)(this.order));
     }
+  }
+
+  /** Records inputs under a runner with a module system of its own. `runnerCode` matches its packages' files. */
+  recordInputs(runnerCode: RegExp): InputRecorder | undefined {
+    if (!this.order.inputs) return undefined;
+    const probe: Probe & InputRecorder = load(distPath('host/inputs-probe.cjs')).startRunnerProbe(
+      this.order,
+      runnerCode,
+    );
+    this.#probes.push(probe);
+    return probe;
   }
 
   /** Turns on the code cache, for tests that load through Node's own `require`. Call it before user code loads. */

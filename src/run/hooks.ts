@@ -3,6 +3,7 @@ import type { FileResult } from '../core/results.js';
 import type { RunSummary } from '../core/summary.js';
 import type { History } from '../core/test-file.js';
 import type { EngineSettings } from '../engine/settings.js';
+import type { Adapter, AdapterContext, OpenSuite, Suite } from '../runners/runner.js';
 import type { RunContext } from './context.js';
 import type { RunPlan } from './run-plan.js';
 
@@ -11,13 +12,15 @@ export type ProcessSettings = Partial<Pick<EngineSettings, 'env' | 'probes'>>;
 
 /**
  * A feature's part in one run, in the order in which the hooks are called. Features take their turns in the order of
- * features/index.ts. A command that only plans calls `history` and `narrow` alone. To follow events, use `run.listen`.
+ * features/index.ts. A command that only plans calls `open`, `history` and `narrow` alone. To follow events, use `run.listen`.
  */
 export interface RunHooks extends Partial<Pick<EngineSettings, 'accept'>> {
   /** Does the whole run somewhere else. No other hook is called. */
   delegate?(): Promise<RunSummary>;
   /** Before the config's `setup`. */
   begin?(): void | Promise<void>;
+  /** Opens a suite through its runner's `adapter`. Only the first feature that has this hook is asked. */
+  open?(suite: Suite, context: AdapterContext, adapter: Adapter): Promise<OpenSuite>;
   /** Adds to what is known of earlier runs, which orders the files. */
   history?(history: History): History;
   narrow?(plan: RunPlan): Promise<RunPlan>;

@@ -13,9 +13,12 @@ import { openJob } from '../runners/whole-job.js';
 import type { Step } from '../script/steps.js';
 import { readPackage } from '../script/workspaces.js';
 import type { RunContext } from './context.js';
+import type { RunHooks } from './hooks.js';
 import type { PlannedSuite } from './run-plan.js';
 import { isMonorepo, SUITES_KEPT_OPEN } from './suite-order.js';
 import { SuiteServices } from './suite-services.js';
+
+type Hooks = readonly RunHooks[];
 
 /** Among the packages of a monorepo, a message must say which one it is about. */
 const about = ({ cwd }: Suite, message: string): string => (cwd ? `${cwd}: ${message}` : message);
@@ -27,7 +30,7 @@ function rethrowAbout(suite: Suite): (error: unknown) => never {
   };
 }
 
-async function open(entry: ProjectSuite, run: RunContext): Promise<PlannedSuite> {
+async function open(entry: ProjectSuite, run: RunContext, hooks: Hooks): Promise<PlannedSuite> {
   const { suite, npmVariables } = entry;
   const { projectRoot, scratchDir, capture, leaveOut } = run;
   const config = configIn(run.config, path.resolve(projectRoot, suite.cwd ?? ''));
@@ -41,9 +44,11 @@ async function open(entry: ProjectSuite, run: RunContext): Promise<PlannedSuite>
   };
   let opened: OpenSuite;
   try {
-    opened = suite.job
-      ? openJob(suite, suite.job, context)
-      : await (await runnerNamed(suite.runner).open()).openSuite(suite, context);
+    if (suite.job) opened = openJob(suite, suite.job, context);
+    else {
+      const { openSuite } = await runnerNamed(suite.runner).open();
+      opened = await (hooks.find((hook) => hook.open)?.open?.(suite, context, openSuite) ?? openSuite(suite, context));
+    }
   } catch (error) {
     await services.suspend();
     return rethrowAbout(suite)(error);
@@ -63,16 +68,16 @@ async function open(entry: ProjectSuite, run: RunContext): Promise<PlannedSuite>
   };
 }
 
-function openWhole(entry: ProjectSuite, step: Step, why: string, run: RunContext): Promise<PlannedSuite> {
+function openWhole(entry: ProjectSuite, step: Step, why: string, run: RunContext, hooks: Hooks): Promise<PlannedSuite> {
   // The step has the variables of its command already.
   const env = Object.fromEntries(Object.entries(entry.suite.env).filter(([name]) => name !== 'NODE_OPTIONS'));
   const suite = asJob({ ...entry.suite, env }, step, run.projectRoot);
   run.notify('info', `"${suite.job?.label}" runs whole, as one job. ${why}`);
-  return open({ ...entry, suite }, run);
+  return open({ ...entry, suite }, run, hooks);
 }
 
 /** A task between two test commands may change the second one's files and config, so its runner looks again afterwards. */
-function reopening(planned: PlannedSuite, entry: ProjectSuite, run: RunContext): PlannedSuite {
+function reopening(planned: PlannedSuite, entry: ProjectSuite, run: RunContext, hooks: Hooks): PlannedSuite {
   let current = planned;
   const pathsOf = ({ discovery }: PlannedSuite): string =>
     discovery.files
@@ -84,7 +89,7 @@ function reopening(planned: PlannedSuite, entry: ProjectSuite, run: RunContext):
     suspend: () => current.suspend(),
     async start(facts) {
       await current.suspend();
-      current = await open(entry, run);
+      current = await open(entry, run, hooks);
       if (pathsOf(current) === pathsOf(planned)) return current.start(facts);
       throw new UsageError(`A step of the script has changed which files the suite "${entry.suite.name}" has.`, {
         hint: 'Run again, to plan with those.',
@@ -93,23 +98,23 @@ function reopening(planned: PlannedSuite, entry: ProjectSuite, run: RunContext):
   };
 }
 
-async function openOrRunWhole(entry: ProjectSuite, run: RunContext): Promise<PlannedSuite> {
+async function openOrRunWhole(entry: ProjectSuite, run: RunContext, hooks: Hooks): Promise<PlannedSuite> {
   const { suite, step, phase } = entry;
   if (suite.job?.kind === 'tests')
     run.notify('info', `"${suite.job.label}" runs whole, as one job, since paralane can't split it.`);
   const awaitsTask = phase > 1 && step !== undefined && !suite.job;
   const notYet = 'Its files are not there before the steps that precede it.';
   try {
-    const planned = await open(entry, run);
+    const planned = await open(entry, run, hooks);
     if (!awaitsTask) return planned;
     await planned.suspend();
     return planned.discovery.files.length > 0
-      ? reopening(planned, entry, run)
-      : await openWhole(entry, step, notYet, run);
+      ? reopening(planned, entry, run, hooks)
+      : await openWhole(entry, step, notYet, run, hooks);
   } catch (error) {
-    if (awaitsTask && error instanceof UsageError) return openWhole(entry, step, notYet, run);
+    if (awaitsTask && error instanceof UsageError) return openWhole(entry, step, notYet, run, hooks);
     if (!(error instanceof CannotSplit)) throw error;
-    if (step) return openWhole(entry, step, error.message, run);
+    if (step) return openWhole(entry, step, error.message, run, hooks);
     if (error.command === undefined) throw new UsageError(about(suite, error.message), { hint: error.hint });
     const folder = path.resolve(run.projectRoot, suite.cwd ?? '');
     const own: Step = {
@@ -120,13 +125,17 @@ async function openOrRunWhole(entry: ProjectSuite, run: RunContext): Promise<Pla
       folder,
       package: readPackage(folder),
     };
-    return openWhole(entry, own, error.message, run);
+    return openWhole(entry, own, error.message, run, hooks);
   }
 }
 
 /** In a monorepo only a few suites open at once, and only the first to run keep their helper processes. */
-export async function openSuites(entries: readonly ProjectSuite[], run: RunContext): Promise<PlannedSuite[]> {
-  if (!isMonorepo(entries)) return Promise.all(entries.map((entry) => openOrRunWhole(entry, run)));
+export async function openSuites(
+  entries: readonly ProjectSuite[],
+  run: RunContext,
+  hooks: Hooks,
+): Promise<PlannedSuite[]> {
+  if (!isMonorepo(entries)) return Promise.all(entries.map((entry) => openOrRunWhole(entry, run, hooks)));
   const suites: PlannedSuite[] = [];
   // From the last to the first, so that those which stay open are not held for long.
   let left = entries.length;
@@ -134,7 +143,7 @@ export async function openSuites(entries: readonly ProjectSuite[], run: RunConte
     while (left > 0 && !run.signal.aborted) {
       const at = --left;
       try {
-        const planned = await openOrRunWhole(entries[at] as ProjectSuite, run);
+        const planned = await openOrRunWhole(entries[at] as ProjectSuite, run, hooks);
         suites[at] = planned;
         if (at >= SUITES_KEPT_OPEN) await planned.suspend();
       } catch (error) {

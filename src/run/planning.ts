@@ -65,7 +65,7 @@ export async function planRun(run: RunContext, hooks: readonly RunHooks[]): Prom
   const { suites: entries, leftOut } = run.project;
   for (const what of leftOut) run.leaveOut(what);
   const config = withPackageNames(run.config, entries);
-  const suites = await openSuites(wantedAmong(entries, config), run);
+  const suites = await openSuites(wantedAmong(entries, config), run, hooks);
   const history = hooks.reduce((known, feature) => feature.history?.(known) ?? known, readHistory(config.root));
   const found = makePlan(config, suites, history);
   checkOutputs(config, run.rows, found);

@@ -35,6 +35,8 @@ export interface Runner {
   readonly nonSources?: readonly string[];
   /** Matches the names of the caches that it writes into a project, which watch mode ignores. */
   readonly cacheFiles?: RegExp;
+  /** It measures coverage itself, and ends with the sources that none of the run's files has loaded. */
+  readonly reportsUnloadedSources?: boolean;
   /** The variables that it sets in test processes. Values left by an outer test run are removed. */
   readonly variables?: readonly string[];
   /** The folders of its own code, whose stack frames are hidden. `*` stands for the rest of a name. */
@@ -139,6 +141,13 @@ export interface OpenSuite {
   readonly needEachOther?: (files: readonly TestFile[]) => Promise<string | undefined>;
   /** The test files that load beside each of these, by absolute path. A pass stands only while they stay the same. */
   readonly commonFiles?: (files: readonly TestFile[]) => readonly string[];
+  /** Settings that come from neither a file of the project nor its arguments. A record holds only while they stay the same. */
+  readonly extraSettings?: string;
+  /**
+   * The folders in which test files and covered sources are looked for. Set only if discovery depends on nothing but
+   * the config and the names of the files there: `--cache` can then replay a whole suite without opening it.
+   */
+  readonly searchedFolders?: readonly string[];
   /** Global setup. `list` never calls it. A UsageError ends the run with exit code 2. */
   start(run: RunFacts): Promise<StartedSuite>;
 }

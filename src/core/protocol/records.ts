@@ -77,6 +77,8 @@ export interface StartMessage<Settings = unknown> {
   readonly coverage?: CoverageRequest;
   /** Which inputs to record: `files` tells what an edit affects, and `all` lets a pass be replayed. */
   readonly inputs?: 'files' | 'all';
+  /** The run selects or replays files by their records, so these are worth a way of recording that tests might notice. */
+  readonly wantsFullInputs?: boolean;
   /** A folder for V8's compiled code. */
   readonly codeCache?: string;
   /** The runner's `Host.settings`. */

@@ -1,24 +1,33 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Env } from '../../core/command.js';
 import { EnvVariables } from '../../core/env-variables.js';
 import { RUNNER_VARIABLES } from '../../runners/registry.js';
 import { hash } from '../../storage/hash.js';
 import { STATE_FOLDER } from '../../storage/state-folder.js';
-import { ALL_NAMES } from './protocol.js';
+import { filesBelow, isOutputFile, moduleNamesOf } from './file-tree.js';
+import { ALL_NAMES, isDependency } from './protocol.js';
+import { portableJson } from './stored-paths.js';
 
 /**
- * What a test file depends on, as a letter and a name: a path that it has `r`ead, `l`isted or `p`robed, or a variable
- * of its `e`nvironment. A path that it has `w`ritten is stored the same way, for watch mode.
+ * What a test file depends on, as a letter and a name:
+ * - a path that it has `r`ead, `l`isted or `p`robed;
+ * - `e`: a variable of its environment, or with `*` at the end all that have this prefix;
+ * - `n`: which of the project's modules have this name;
+ * - `t`: the tree of files below a folder, and `s`: the same without reports and snapshots.
+ *
+ * A path that it has `w`ritten is stored the same way, for watch mode.
  */
-export type Input = `${'r' | 'l' | 'p' | 'e' | 'w'}${string}`;
+export type Input = `${'r' | 'l' | 'p' | 'e' | 'n' | 't' | 's' | 'w'}${string}`;
 
 export const MISSING = 'none';
 /** The digest of an input that changed while the tests ran. It never matches a current digest. */
 export const CHANGED_DURING_RUN = '?';
 
-/** A larger file is known by its size and time of change, which errs on the side of running. */
-const MOST_HASHED_BYTES = 16 * 1024 ** 2;
+const CHUNK_BYTES = 16 * 1024 ** 2;
+/** Of a dependency's file that is larger than a chunk, such as a native addon, only this much of each end is hashed. */
+const SAMPLE_BYTES = 1024 ** 2;
+/** A larger file of the project is known by its size and time of change, which errs on the side of running. */
+const MOST_HASHED_BYTES = 256 * 1024 ** 2;
 /** File times come from a clock that ticks coarsely, and on some file systems every two seconds. */
 export const TICK_MS = 10;
 const COARSE_TICK_MS = 2000;
@@ -27,15 +36,10 @@ export function isOwnVariable(name: string): boolean {
   return name.startsWith('PARALANE_') || Object.hasOwn(EnvVariables, name) || RUNNER_VARIABLES.includes(name);
 }
 
-/** Paths are stored from the root, with forward slashes, and in full where they lie outside it. */
-export function nameOf(root: string, absolutePath: string): string {
-  if (absolutePath === root) return '.';
-  const name = absolutePath.startsWith(root + path.sep) ? absolutePath.slice(root.length + 1) : absolutePath;
-  return path.sep === '/' ? name : name.replaceAll(path.sep, '/');
-}
-
 interface State {
   readonly digest: string;
+  /** What the digest was before digests were made the same for every checkout, where that differs. */
+  readonly localDigest?: string;
   /** The time of the last change. Absent for an input of which only the kind or existence counts. */
   readonly changedAt?: number;
 }
@@ -46,46 +50,129 @@ function listing(folder: string): State {
   return { digest: hash(names.sort().join('\0')), changedAt: fs.statSync(folder).ctimeMs };
 }
 
-function content(file: string, own: fs.Stats): State {
-  if (own.isSymbolicLink()) {
-    const stats = fs.statSync(file, { throwIfNoEntry: false });
-    if (!stats) return { digest: MISSING };
-    const { digest, changedAt = 0 } = content(file, stats);
-    return { digest: hash(`${fs.readlinkSync(file)}\0${digest}`), changedAt: Math.max(own.ctimeMs, changedAt) };
-  }
-  if (!own.isFile()) return { digest: own.isDirectory() ? 'folder' : 'special' };
-  const digest = hash(own.size > MOST_HASHED_BYTES ? `${own.size} ${own.ctimeMs}` : fs.readFileSync(file));
-  // The time is taken after the content, so that an edit in between can't hide.
-  return { digest: own.mode & 0o100 ? `${digest}x` : digest, changedAt: fs.statSync(file).ctimeMs };
-}
-
-function pathState(kind: string, file: string): State {
+function hashLargeFile(file: string, size: number, isSampled: boolean): string {
+  const chunks = Array.from({ length: Math.ceil(size / CHUNK_BYTES) }, (_, index) => index * CHUNK_BYTES);
+  const buffer = Buffer.allocUnsafe(isSampled ? SAMPLE_BYTES : CHUNK_BYTES);
+  const fd = fs.openSync(file, 'r');
   try {
-    const stats = (kind === 'r' ? fs.lstatSync : fs.statSync)(file, { throwIfNoEntry: false });
-    if (!stats) return { digest: MISSING };
-    if (kind === 'r') return content(file, stats);
-    if (!stats.isDirectory()) return { digest: 'file' };
-    return kind === 'l' ? listing(file) : { digest: 'folder' };
-  } catch (error) {
-    const { code = CHANGED_DURING_RUN } = error as NodeJS.ErrnoException;
-    return { digest: code === 'ENOTDIR' || code === 'ENOENT' ? MISSING : code };
+    const read = (position: number): Buffer => buffer.subarray(0, fs.readSync(fd, buffer, 0, buffer.length, position));
+    return hash([size, ...(isSampled ? [0, size - SAMPLE_BYTES] : chunks).map((at) => hash(read(at)))].join());
+  } finally {
+    fs.closeSync(fd);
   }
 }
 
-function variableDigest(name: string, env: Env): string {
-  if (name === ALL_NAMES) {
-    const names = Object.keys(env).filter((each) => !isOwnVariable(each) && !/^(_|OLDPWD|SHLVL)$/.test(each));
-    return hash(names.sort().join('='));
-  }
-  return typeof env[name] === 'string' ? hash(`${name}=${env[name]}`) : MISSING;
-}
+/** The current digests of a project's inputs. It looks at the tree of files only once. */
+export class Digests {
+  readonly #root: string;
+  readonly #trees = new Map<string, readonly string[]>();
+  #modulesByName: Map<string, string[]> | undefined;
 
-/** The current digest of an input, or `CHANGED_DURING_RUN` if it has changed after the time `since`. */
-export function digestOf(root: string, input: Input, since = Infinity): string {
-  const [kind, name] = [input.charAt(0), input.slice(1)];
-  if (kind === 'w') return 'output';
-  if (kind === 'e') return variableDigest(name, process.env);
-  const { digest, changedAt } = pathState(kind, path.resolve(root, name));
-  if (changedAt === undefined) return digest;
-  return changedAt + (changedAt % 1000 === 0 ? COARSE_TICK_MS : TICK_MS) > since ? CHANGED_DURING_RUN : digest;
+  constructor(root: string) {
+    this.#root = root;
+  }
+
+  /** The digest of an input, or `CHANGED_DURING_RUN` if it has changed after the time `since`. */
+  of(input: Input, since?: number): string {
+    const state = this.#state(input);
+    if (since === undefined) return state.digest;
+    const { digest, changedAt } = state;
+    if (changedAt === undefined) return digest;
+    return changedAt + (changedAt % 1000 === 0 ? COARSE_TICK_MS : TICK_MS) > since ? CHANGED_DURING_RUN : digest;
+  }
+
+  matches(input: Input, stored: string): boolean {
+    if (stored === CHANGED_DURING_RUN) return false;
+    const { digest, localDigest } = this.#state(input);
+    return stored === digest || stored === localDigest;
+  }
+
+  /** The files below a folder, as paths from it. */
+  tree(folder: string): readonly string[] {
+    const files = this.#trees.get(folder) ?? filesBelow(folder);
+    this.#trees.set(folder, files);
+    return files;
+  }
+
+  #state(input: Input): State {
+    const [kind, name] = [input.charAt(0), input.slice(1)];
+    if (kind === 'w') return { digest: 'output' };
+    if (kind === 'e') return this.#variable(name);
+    try {
+      if (kind === 'n') return this.#fileSet(this.#root, this.#modulesNamed(name));
+      const file = path.resolve(this.#root, name);
+      if (kind === 't') return this.#fileSet(file, this.tree(file));
+      if (kind === 's')
+        return this.#fileSet(
+          file,
+          this.tree(file).filter((each) => !isOutputFile(each)),
+        );
+      const stats = (kind === 'r' ? fs.lstatSync : fs.statSync)(file, { throwIfNoEntry: false });
+      if (!stats) return { digest: MISSING };
+      if (kind === 'r') return this.#content(file, stats);
+      if (!stats.isDirectory()) return { digest: 'file' };
+      return kind === 'l' ? listing(file) : { digest: 'folder' };
+    } catch (error) {
+      const { code = CHANGED_DURING_RUN } = error as NodeJS.ErrnoException;
+      return { digest: code === 'ENOTDIR' || code === 'ENOENT' ? MISSING : code };
+    }
+  }
+
+  #content(file: string, own: fs.Stats): State {
+    if (own.isSymbolicLink()) {
+      const stats = fs.statSync(file, { throwIfNoEntry: false });
+      if (!stats) return { digest: MISSING };
+      const { digest, changedAt = 0 } = this.#content(file, stats);
+      return { ...this.#text(`${fs.readlinkSync(file)}\0${digest}`), changedAt: Math.max(own.ctimeMs, changedAt) };
+    }
+    if (!own.isFile()) return { digest: own.isDirectory() ? 'folder' : 'special' };
+    const mode = own.mode & 0o100 ? 'x' : '';
+    const localDigest = own.size > CHUNK_BYTES ? hash(`${own.size} ${own.ctimeMs}`) + mode : undefined;
+    const isSampled = isDependency(this.#root, file);
+    if (localDigest && own.size > MOST_HASHED_BYTES && !isSampled)
+      return { digest: localDigest, changedAt: own.ctimeMs };
+    const digest = (localDigest ? hashLargeFile(file, own.size, isSampled) : hash(fs.readFileSync(file))) + mode;
+    // The time is taken after the content, so that an edit in between can't hide.
+    return { digest, localDigest, changedAt: fs.statSync(file).ctimeMs };
+  }
+
+  /** For text that may hold the root's path. */
+  #text(text: string): State {
+    return { digest: hash(JSON.parse(portableJson(this.#root, text))), localDigest: hash(text) };
+  }
+
+  #variable(name: string): State {
+    const { env } = process;
+    if (name === ALL_NAMES || name.endsWith('*')) {
+      const names = Object.keys(env).filter((each) => !isOwnVariable(each) && !/^(_|OLDPWD|SHLVL)$/.test(each));
+      if (name === ALL_NAMES) return { digest: hash(names.sort().join('=')) };
+      const matching = names.filter((each) => each.startsWith(name.slice(0, -1))).sort();
+      return this.#text(matching.map((each) => `${each}=${env[each]}`).join('\0'));
+    }
+    return typeof env[name] === 'string' ? this.#text(`${name}=${env[name]}`) : { digest: MISSING };
+  }
+
+  #modulesNamed(name: string): readonly string[] {
+    if (!this.#modulesByName) {
+      this.#modulesByName = new Map();
+      for (const file of this.tree(this.#root)) {
+        for (const each of moduleNamesOf(file)) {
+          if (!this.#modulesByName.get(each)?.push(file)) this.#modulesByName.set(each, [file]);
+        }
+      }
+    }
+    return this.#modulesByName.get(name) ?? [];
+  }
+
+  /** The set has changed when a file came to be, which is no later than the last change of the file and of its folder. */
+  #fileSet(folder: string, files: readonly string[]): State {
+    const timeOf = (name: string): number =>
+      fs.lstatSync(path.join(folder, name), { throwIfNoEntry: false })?.ctimeMs ?? 0;
+    return {
+      digest: hash(files.join('\0')),
+      get changedAt() {
+        return files.reduce((latest, file) => Math.max(latest, Math.min(timeOf(file), timeOf(path.dirname(file)))), 1);
+      },
+    };
+  }
 }

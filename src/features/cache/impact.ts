@@ -4,15 +4,19 @@ import type { Config } from '../../config/config.js';
 import { globMatcher, type Matcher } from '../../config/globs.js';
 import type { Change } from '../../core/change.js';
 import { projectPath } from '../../core/paths.js';
-import { MISSING, nameOf } from './digests.js';
+import { MISSING } from './digests.js';
+import { moduleNamesOf } from './file-tree.js';
 import type { InputGraph } from './graph.js';
 import { mapperOf } from './patterns.js';
 import { EFFECT_PHRASES } from './protocol.js';
 import type { Fact, FileRecord } from './record-store.js';
+import { nameOf } from './stored-paths.js';
 
 export type ImpactSettings = Pick<Config, 'root' | 'watch' | 'cacheTrust'>;
 
 const VERBS: Readonly<Record<Change['kind'], string>> = { added: 'is new', changed: 'changed', removed: 'is gone' };
+
+const SOURCE_CODE = /\.([cm]?[jt]sx?|php)$/;
 
 function foldersAbove(name: string): string[] {
   const folder = path.posix.dirname(name);
@@ -31,6 +35,8 @@ export class Impact {
   readonly #byName = new Map<string, Change>();
   /** By folder: a path below it that was added or removed. */
   readonly #below = new Map<string, Change>();
+  /** By module name: a file of that name that was added or removed. */
+  readonly #byModuleName = new Map<string, Change>();
   readonly #mapped = new Map<Change, Matcher>();
   readonly #isTrusted: Matcher;
   readonly #findTouched: (record: FileRecord) => Fact | undefined;
@@ -44,7 +50,10 @@ export class Impact {
     for (const change of changes) {
       const name = nameOf(root, change.path);
       this.#byName.set(name, change);
-      if (change.kind !== 'changed') for (const folder of foldersAbove(name)) this.#below.set(folder, change);
+      if (change.kind !== 'changed') {
+        for (const folder of foldersAbove(name)) this.#below.set(folder, change);
+        for (const moduleName of moduleNamesOf(name)) this.#byModuleName.set(moduleName, change);
+      }
       const mapped = testsFor(projectPath(root, change.path));
       if (mapped) this.#mapped.set(change, mapped);
     }
@@ -69,9 +78,14 @@ export class Impact {
 
   /** Why one of `changes` may affect the file by a way that its record doesn't show. */
   possible(record: FileRecord, changes: readonly Change[]): string | undefined {
+    if (this.#isTrusted(record.path)) return undefined;
     // Native code opens data files, but gets the project's modules from Node.
-    const effect = record.doubts.find((each) => (each === 'native' ? this.unknown : changes).length > 0);
-    return effect && !this.#isTrusted(record.path) ? `it ${EFFECT_PHRASES[effect]}` : undefined;
+    const effect = record.doubts.find((each) => (each.endsWith('native') ? this.unknown : changes).length > 0);
+    if (effect) return `it ${EFFECT_PHRASES[effect]}`;
+    const mayBeRead = (change: Change): boolean => this.unknown.includes(change) || !SOURCE_CODE.test(change.path);
+    const unseen =
+      record.source === 'module-graph' && changes.find((change) => !this.#mapped.has(change) && mayBeRead(change));
+    return unseen ? `${this.describe(unseen)}, and its record has only its modules` : undefined;
   }
 
   describe(change: Change): string {
@@ -79,8 +93,11 @@ export class Impact {
   }
 
   #causeOf({ input, digest }: Fact): Change | undefined {
-    const [kind, name] = [input.charAt(0), input.slice(1)];
+    const [kind, stored] = [input.charAt(0), input.slice(1)];
     if (kind === 'w') return undefined;
+    if (kind === 'n') return this.#byModuleName.get(stored);
+    const name = path.isAbsolute(stored) ? nameOf(this.#root, path.resolve(stored)) : stored;
+    if (kind === 't') return this.#below.get(name);
     const own = this.#byName.get(name);
     if (own && (kind === 'r' || own.kind !== 'changed')) return own;
     const below = this.#below.get(name);

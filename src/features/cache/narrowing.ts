@@ -5,7 +5,7 @@ import { readHistory } from '../../storage/history.js';
 import { gitChanges } from './git-changes.js';
 import { appliesTo, type InputGraph, readInputGraph } from './graph.js';
 import { Impact } from './impact.js';
-import { type SuiteContext, suiteContexts, whyInseparable } from './suite-context.js';
+import { awaitsStep, type SuiteContext, suiteContexts, whyInseparable } from './suite-context.js';
 
 /** Says why a file is to run, if it is. */
 type Selector = (file: TestFile, suite: SuiteContext) => string | undefined;
@@ -21,6 +21,7 @@ async function byChanges(run: RunContext, plan: RunPlan, graph: InputGraph, hist
     const certain = impact.certain(file.path, record);
     if (certain || !record) return certain ?? 'it has no record';
     if (changes.length === 0) return undefined;
+    if (awaitsStep(suite) && impact.sources.length > 0) return 'a step of the script runs before its suite';
     const possible = impact.possible(record, impact.sources);
     if (possible) return possible;
     // A file whose record is out of date may since have come to use one of the changed files.
@@ -51,7 +52,7 @@ export function describeBasis(graph: InputGraph, title: string, ids: readonly st
   const records = ids.flatMap((id) => graph.entries.get(id) ?? []);
   if (records.length === 0) return `Nothing is recorded of what the files of ${title} depend on, so all of them run.`;
   if (records.every(({ source }) => source === 'recorded')) return undefined;
-  return `The module graph of ${title} tells what a change affects. Add the other files that tests read to watch.map.`;
+  return `The module graph of ${title} is all that is recorded of some files, so a change to any other file runs them.`;
 }
 
 /** Narrows the plan to the files that `--changed`, `--failed` or watch mode ask for. */

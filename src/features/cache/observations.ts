@@ -1,13 +1,15 @@
 import fs from 'node:fs';
-import { CHANGED_DURING_RUN, digestOf, type Input, isOwnVariable, MISSING, nameOf } from './digests.js';
+import { CHANGED_DURING_RUN, Digests, type Input, isOwnVariable, MISSING } from './digests.js';
 import { type Inputs, isDependency, type UntrackedEffect } from './protocol.js';
 import { fromRanges, type Ranges, toRanges } from './ranges.js';
 import type { Fact } from './record-store.js';
+import type { ServiceInputs } from './service-inputs.js';
+import { nameOf } from './stored-paths.js';
 
 /** Node, V8 and the C library read these without asking `process.env`. */
 const NATIVE_VARIABLES = `NODE_OPTIONS NODE_PATH NODE_DEBUG NODE_EXTRA_CA_CERTS NODE_ICU_DATA NODE_NO_WARNINGS
   NODE_PENDING_DEPRECATION NODE_PRESERVE_SYMLINKS UV_THREADPOOL_SIZE OPENSSL_CONF SSL_CERT_FILE SSL_CERT_DIR
-  TZ LANG LC_ALL LC_MESSAGES HOME USERPROFILE TMPDIR TMP TEMP`.split(/\s+/);
+  TZ LANG LC_ALL LC_MESSAGES`.split(/\s+/);
 
 const MOST_WRITTEN = 100;
 
@@ -19,51 +21,77 @@ export interface Observation {
   readonly missing: Ranges;
 }
 
+const UNREADABLE: Observation = { source: 'recorded', doubts: ['unknown'], lenders: [], inputs: [], missing: [] };
+
 /** `isExternal` marks variables and the files of dependencies, which no edit of the project changes. */
 export interface ObservedFact extends Fact {
   readonly isExternal: boolean;
 }
 
+function union(observations: readonly Observation[]): Observation {
+  return {
+    source: observations.some(({ source }) => source === 'module-graph') ? 'module-graph' : 'recorded',
+    doubts: [...new Set(observations.flatMap(({ doubts }) => doubts))],
+    lenders: [...new Set(observations.flatMap(({ lenders }) => lenders))],
+    inputs: toRanges(observations.flatMap(({ inputs }) => fromRanges(inputs))),
+    missing: toRanges(observations.flatMap(({ missing }) => fromRanges(missing))),
+  };
+}
+
 /** The inputs that a run's files have reported, held compactly until the run ends and they can be hashed. */
 export class Observations {
   readonly byFile = new Map<string, Observation>();
+  readonly #digests: Digests;
   readonly #root: string;
   readonly #firstReadAt: number;
   readonly #indexes = new Map<Input, number>();
   readonly #inputs: Input[] = [];
   readonly #facts: (ObservedFact | undefined)[] = [];
+  /** By index: when an input was first read, if that was before the tests began. */
+  readonly #readAt = new Map<number, number>();
 
   /** No test reads anything before `firstReadAt`, in milliseconds since the epoch. */
   constructor(root: string, firstReadAt: number) {
     this.#root = root;
     this.#firstReadAt = firstReadAt;
+    this.#digests = new Digests(root);
   }
 
-  /** `common` are the files that every test of its suite depends on. */
+  /** Adds what a process has reported for a file. `common` are the files that every test of its suite depends on. */
   add(id: string, artifactPath: string, common: readonly string[]): void {
-    const earlier = this.byFile.get(id);
     try {
       const seen = JSON.parse(fs.readFileSync(artifactPath, 'utf8')) as Inputs;
       fs.unlinkSync(artifactPath);
-      const { source, files, folders = [], probed = [], written = [], missing = [] } = seen;
-      const variables = seen.env ? [...NATIVE_VARIABLES, ...seen.env.filter((name) => !isOwnVariable(name))] : [];
-      const outputs = written.filter((file) => file.startsWith(this.#root)).slice(0, MOST_WRITTEN);
-      const lists = { r: [...common, ...files], l: folders, p: probed, e: variables, w: outputs };
-      const indexesOf = (isWanted: (name: string) => boolean): number[] =>
-        Object.entries(lists).flatMap(([kind, names]) =>
-          names.filter(isWanted).map((name) => this.#indexOf((kind + name) as Input)),
-        );
-      const wasMissing = new Set(missing);
-      this.byFile.set(id, {
-        source: earlier?.source === 'module-graph' ? earlier.source : source,
-        doubts: [...new Set([...(earlier?.doubts ?? []), ...(seen.doubts ?? [])])],
-        lenders: [...new Set([...(earlier?.lenders ?? []), ...(seen.lenders ?? [])])],
-        inputs: toRanges([...fromRanges(earlier?.inputs ?? []), ...indexesOf(() => true)]),
-        missing: toRanges([...fromRanges(earlier?.missing ?? []), ...indexesOf((name) => wasMissing.has(name))]),
-      });
+      this.#merge(id, [this.observe({ ...seen, files: [...common, ...seen.files] })]);
     } catch {
-      this.byFile.set(id, { source: 'recorded', doubts: ['unknown'], lenders: [], inputs: [], missing: [] });
+      this.#merge(id, [UNREADABLE]);
     }
+  }
+
+  /** Adds what a suite's service depends on to each of these files that has reported its own inputs. */
+  addService(files: readonly { readonly id: string }[], { common, byModule }: ServiceInputs): void {
+    const forAll = this.observe(common);
+    const forSome = [...byModule].map(([module, own]) => [this.#indexOf(`r${module}`), this.observe(own)] as const);
+    for (const { id } of files.filter((file) => this.byFile.has(file.id))) {
+      const used = new Set(forSome.length > 0 ? fromRanges(this.byFile.get(id)?.inputs ?? []) : []);
+      this.#merge(id, [forAll, ...forSome.flatMap(([module, own]) => (used.has(module) ? own : []))]);
+    }
+  }
+
+  /** `readAt` is for inputs that were read before the tests began. */
+  observe(seen: Inputs, readAt?: number): Observation {
+    const { source, files, folders = [], probed = [], names = [], trees = [], doubts = [], lenders = [] } = seen;
+    const variables = seen.env ? [...NATIVE_VARIABLES, ...seen.env.filter((name) => !isOwnVariable(name))] : [];
+    const outputs = (seen.written ?? []).filter((file) => file.startsWith(this.#root)).slice(0, MOST_WRITTEN);
+    const lists = { r: files, l: folders, p: probed, e: variables, n: names, t: trees, w: outputs };
+    const indexesOf = (isWanted: (name: string) => boolean): number[] =>
+      Object.entries(lists).flatMap(([kind, subjects]) =>
+        subjects.filter(isWanted).map((subject) => this.#indexOf((kind + subject) as Input)),
+      );
+    const wasMissing = new Set(seen.missing);
+    const [inputs, missing] = [indexesOf(() => true), indexesOf((name) => wasMissing.has(name))];
+    if (readAt) for (const at of inputs) this.#readAt.set(at, Math.min(readAt, this.#readAt.get(at) ?? readAt));
+    return { source, doubts, lenders, inputs: toRanges(inputs), missing: toRanges(missing) };
   }
 
   /** The inputs with their digests. Call it when the tests have ended. */
@@ -71,14 +99,20 @@ export class Observations {
     return fromRanges(inputs).map((at) => this.#factAt(at));
   }
 
-  /** Whether every input is still as the file found it. This needs a probe that noted the missing paths. */
-  isUnchanged(observation: Observation): boolean {
+  /** An input that is no longer as the file found it, if there is one. This needs a probe that noted the missing paths. */
+  findChanged(observation: Observation): ObservedFact | undefined {
     const missing = new Set(fromRanges(observation.missing));
-    return fromRanges(observation.inputs).every((at) => {
-      const { input, digest, isExternal } = this.#factAt(at);
-      if (digest === CHANGED_DURING_RUN) return false;
-      return isExternal || input[0] === 'w' || missing.has(at) === (digest === MISSING);
+    const at = fromRanges(observation.inputs).find((index) => {
+      const { input, digest, isExternal } = this.#factAt(index);
+      if (digest === CHANGED_DURING_RUN) return true;
+      return !isExternal && 'rlp'.includes(input.charAt(0)) && missing.has(index) !== (digest === MISSING);
     });
+    return at === undefined ? undefined : this.#factAt(at);
+  }
+
+  #merge(id: string, more: readonly Observation[]): void {
+    const earlier = this.byFile.get(id);
+    this.byFile.set(id, !earlier && more.length === 1 ? (more[0] as Observation) : union([earlier ?? [], more].flat()));
   }
 
   #indexOf(input: Input): number {
@@ -95,9 +129,9 @@ export class Observations {
     if (known) return known;
     const seen = this.#inputs[at] as Input;
     const [kind, subject] = [seen.charAt(0), seen.slice(1)];
-    const input = kind === 'e' ? seen : ((kind + nameOf(this.#root, subject)) as Input);
+    const input = kind === 'e' || kind === 'n' ? seen : ((kind + nameOf(this.#root, subject)) as Input);
     const isExternal = kind === 'e' || isDependency(this.#root, subject);
-    this.#facts[at] = { input, digest: digestOf(this.#root, input, this.#firstReadAt), isExternal };
+    this.#facts[at] = { input, digest: this.#digests.of(input, this.#readAt.get(at) ?? this.#firstReadAt), isExternal };
     return this.#facts[at];
   }
 }

@@ -29,6 +29,8 @@ export interface Pass extends FileRecord {
   readonly parts: readonly Part[];
   /** Coverage that belongs to no one file, such as that of global fixtures. All passes of a run share it. */
   readonly shared: readonly Part[];
+  /** Where `shared` has the sources that no test loaded: how many files had run, and a digest of which sources there were. */
+  readonly sharedBy?: { readonly files: number; readonly tree: string };
   /** The files of the same run that loaded modules for this one, and so hold a part of its coverage. */
   readonly lenders: readonly string[];
 }

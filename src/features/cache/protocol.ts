@@ -7,6 +7,8 @@ export const EFFECT_PHRASES = {
   network: 'connects to a server that it did not start',
   thread: 'starts a thread that cannot be followed',
   native: 'loads native code',
+  setup: 'has a config, plug-in or global setup that starts a subprocess or uses a server',
+  'setup-native': 'has a config, plug-in or global setup that loads native code',
   unknown: 'does something that cannot be recorded',
 };
 
@@ -24,6 +26,10 @@ export interface Inputs {
   readonly folders?: readonly string[];
   /** Paths of which only the existence or kind was asked, missing ones too. */
   readonly probed?: readonly string[];
+  /** Folders of which all the files below were listed. */
+  readonly trees?: readonly string[];
+  /** The names of the modules that a runner has resolved by itself, as `moduleNameOf` gives them. */
+  readonly names?: readonly string[];
   /** The paths above, outside dependencies, that did not exist when the file first accessed them. */
   readonly missing?: readonly string[];
   /** Files and folders written, which are not inputs. */
@@ -38,9 +44,79 @@ export interface Inputs {
   readonly doubts?: readonly UntrackedEffect[];
 }
 
+/** Which inputs a run records: `files` tells what an edit affects, and `all` lets a pass be replayed. */
+export function inputDepth({ cache, inOrder }: { cache: boolean; inOrder: boolean }): 'all' | 'files' | undefined {
+  if (inOrder) return undefined;
+  return cache ? 'all' : 'files';
+}
+
 const DEPENDENCY = /[\\/]node_modules(?:[\\/]|$)/;
 
 /** Whether a path belongs to an installed package. The project may itself lie in a node_modules folder. */
 export function isDependency(root: string, file: string): boolean {
   return DEPENDENCY.test(file.startsWith(root) ? file.slice(root.length) : file);
+}
+
+/** The name that every file in a `__mocks__` folder has besides its own, since a runner may put it in any module's place. */
+export const MOCKS_NAME = '__mocks__';
+
+const MODULE_EXTENSION = /(?:\.(?:ios|android|native|web|browser))?\.(?:[cm]?[jt]sx?|json|node|vue|svelte|coffee)$/;
+
+export const isModuleFile = (file: string): boolean => MODULE_EXTENSION.test(file);
+
+/**
+ * The last segment of any request that resolves to this path: `a` for `a.ts`, `a/index.js` and `a/package.json`.
+ * A new file can change how a request resolves only if it has the same name, whatever the aliases and search paths.
+ */
+export function moduleNameOf(file: string): string {
+  const segments = file.split(/[\\/]/).map((name) => name.replace(/^package\.json$/, '').replace(MODULE_EXTENSION, ''));
+  return segments.findLast((name) => name !== '' && name !== 'index') ?? '';
+}
+
+/** How the host of a runner with a module system of its own adds what the probe can't see. Paths are absolute. */
+export interface InputRecorder {
+  /** The current file uses this module. Call it for each file anew, and before the module is evaluated. */
+  module(file: string): void;
+  /** A request in the module `from` found nothing. */
+  unresolved(request: string, from: string): void;
+  /** Records the reads of a copy of `process.env` that tests see. */
+  watchEnv(process: { env: NodeJS.ProcessEnv }): void;
+  /** Nothing in this folder is an input, as it holds a cache of the runner's. */
+  ignore(folder: string): void;
+  /** The project's modules stay loaded from one file to the next. */
+  keepModules(): void;
+  /** The current file does something that can't be recorded, so it always runs. */
+  untracked(): void;
+}
+
+/** Tells a runner's service where to record its inputs: the JSON of `root`, `inputs`, and the log's path as `scratch`. */
+export const SERVICE_INPUTS_VARIABLE = 'PARALANE_SERVICE_INPUTS';
+
+/**
+ * A line of a service's log, as a letter and a subject. The letters are those of a test process's accesses, and:
+ * - `t`: the tree of files below a folder;
+ * - `g`: a module, a NUL, and an access that counts only for the test files that use the module.
+ */
+export type ServiceAccess = string;
+
+/** How a runner's service adds what the probe can't see. All that it records counts for every file of the suite. */
+export interface ServiceRecorder {
+  /** A file that native code has read, or that the config names as an input. */
+  read(file: string): void;
+  /** A path that only has to exist. */
+  probe(file: string): void;
+  /** Which files there are below a folder. */
+  list(folder: string): void;
+  /** The package.json, tsconfig.json and .swcrc in and above a folder. */
+  config(folder: string): void;
+  /** The variables whose names start with this prefix. */
+  variables(prefix: string): void;
+  /** Nothing is recorded during `work`, such as the search for test files. */
+  ignoring<Result>(work: () => Promise<Result>): Promise<Result>;
+  /** Hosts report this module for the files that use it, so the runner's own reads of it are not recorded. */
+  module(file: string): void;
+  /** As `module`, around the module's transform. The folders that its glob imports list count only for its users. */
+  transforming<Result>(file: string, work: () => Promise<Result>): Promise<Result>;
+  /** Records the effects that no call reveals. `serveRequests` calls it before each reply. */
+  flush(): void;
 }

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { writeAtomically } from '../../storage/atomic-write.js';
 import { hash } from '../../storage/hash.js';
 import { ensureStateFolder, statePath } from '../../storage/state-folder.js';
-import { CHANGED_DURING_RUN, digestOf, type Input } from './digests.js';
+import { Digests, type Input } from './digests.js';
 import type { Inputs, UntrackedEffect } from './protocol.js';
 import { fromRanges, type Ranges, toRanges } from './ranges.js';
 
@@ -74,8 +74,8 @@ export class RecordStore<Entry extends FileRecord> {
   }
 
   /** Returns a function that finds an input of a record that has changed. */
-  staleFinder(): (record: FileRecord) => Fact | undefined {
-    return this.finder(({ input, digest }) => digest === CHANGED_DURING_RUN || digestOf(this.#root, input) !== digest);
+  staleFinder(digests = new Digests(this.#root)): (record: FileRecord) => Fact | undefined {
+    return this.finder(({ input, digest }) => !digests.matches(input, digest));
   }
 
   /** Drops the records of test files that are gone. `present` holds paths that needn't be looked for. */

@@ -9,6 +9,7 @@ import type { RunContext } from '../../run/context.js';
 import { isRunnerSettings, runnerNamed } from '../../runners/registry.js';
 import type { Suite } from '../../runners/runner.js';
 import { hash } from '../../storage/hash.js';
+import { portableJson } from './stored-paths.js';
 
 const LOCKFILE = /^(package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?|composer\.lock)$/;
 /** Runners and transformers read these in a process of their own, or before the probe starts. */
@@ -56,7 +57,13 @@ function filesInOptions(root: string, args: readonly string[]): string[] {
 export function commonFiles(config: Config, suite: Suite): string[] {
   const { root, configFile = [], runnerFile = [], bootstrap = [] } = config;
   const args = [...(suite.script?.args ?? []), ...suite.passThrough, ...config.passThrough];
-  const found = [filesIn(root, isSettings), lockfilesAbove(root), filesInOptions(root, args)];
+  const folder = path.join(root, suite.cwd ?? '');
+  const found = [
+    filesIn(root, isSettings),
+    lockfilesAbove(root),
+    filesIn(folder, isSettings),
+    filesInOptions(folder, args),
+  ];
   return [...new Set([...found, configFile, runnerFile, bootstrap].flat())].filter((file) => fs.existsSync(file));
 }
 
@@ -72,11 +79,18 @@ function splitPassThrough(config: Config, suite: Suite): { choosing: string[]; o
 }
 
 /** A hash of the settings that decide what a suite's files load. It holds no path of this checkout. */
-export function loadSettingsHash(config: Config, suite: Suite, common: readonly string[]): string {
+export function loadSettingsHash(
+  config: Config,
+  suite: Suite,
+  common: readonly string[],
+  extraSettings?: string,
+): string {
   const { runner, env, command, script } = suite;
   const names = common.map((file) => path.relative(config.root, file)).sort();
   const chosenEnv = Object.entries(env).filter(([name]) => !name.startsWith('PARALANE_'));
-  return hash(JSON.stringify([runner, chosenEnv, command, script, names, splitPassThrough(config, suite).others]));
+  const { others } = splitPassThrough(config, suite);
+  const extras = [suite.cwd ?? [], extraSettings ?? []].flat();
+  return hash(portableJson(config.root, [runner, chosenEnv, command, script, names, others, ...extras]));
 }
 
 /** A hash of the options that choose among a file's tests. Empty if there are none. */
@@ -87,12 +101,16 @@ export function testFilterHash(config: Config, suite: Suite): string {
   return args.length > 0 ? hash(JSON.stringify(args)) : '';
 }
 
-/** A hash of the settings under which a pass is valid. `more` is whatever else the caller knows to matter. */
-export function settingsKeyOf({ config, rows }: RunContext, suite: Suite, more: unknown): string {
+/**
+ * Two hashes of the settings under which a pass is valid: one that is the same in any checkout, and the one under which
+ * format 1 stored passes, which holds the root's path. `more` is whatever else the caller knows to matter.
+ */
+export function settingsKeysOf({ config, rows }: RunContext, suite: Suite, more: unknown): [string, string] {
   const read = (field: string): unknown => config[field as keyof Config];
   const changed = rowsWhere(rows, ({ effects }) => effects.verdict).filter((row) => read(row.as) !== row.default);
   const fields = new Set([...FORMAT_1_FIELDS, ...changed.map(({ as }) => as)]);
   const options = [...fields].map((field) => [field, read(field)]);
   const { version } = JSON.parse(fs.readFileSync(distPath('../package.json'), 'utf8'));
-  return hash(JSON.stringify([version, process.version, process.platform, process.arch, options, suite, more]));
+  const settings = [version, process.version, process.platform, process.arch, options, suite, more];
+  return [hash(portableJson(config.root, settings)), hash(JSON.stringify(settings))];
 }

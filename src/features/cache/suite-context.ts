@@ -24,11 +24,14 @@ export function suiteContexts(config: Config, plan: RunPlan): SuiteContext[] {
       planned,
       files,
       common,
-      outline: loadSettingsHash(config, suite, common),
+      outline: loadSettingsHash(config, suite, common, planned.extraSettings),
       narrowing: testFilterHash(config, suite),
     };
   });
 }
+
+/** Whether a step of the script runs after planning and before this suite, and so may yet rebuild its files' inputs. */
+export const awaitsStep = ({ planned }: SuiteContext): boolean => planned.phase > 1;
 
 /** Why the files of a suite must all run if one does, as with Mocha's `.only`. */
 export async function whyInseparable({ planned, files }: SuiteContext): Promise<string | undefined> {

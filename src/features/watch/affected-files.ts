@@ -2,10 +2,11 @@ import path from 'node:path';
 import type { Change } from '../../core/change.js';
 import { projectPath } from '../../core/paths.js';
 import { isFailure } from '../../core/results.js';
-import { nameOf } from '../cache/digests.js';
+import { moduleNamesOf } from '../cache/file-tree.js';
 import { type InputGraph, readInputGraph } from '../cache/graph.js';
 import { Impact, type ImpactSettings } from '../cache/impact.js';
 import { mapperOf } from '../cache/patterns.js';
+import { nameOf } from '../cache/stored-paths.js';
 import type { PathRole } from './edit-classifier.js';
 import type { KnownFile } from './latest-results.js';
 
@@ -31,7 +32,10 @@ export class AffectedFiles {
   /** Sources that tests load from beyond the root, such as those of another package of a monorepo. */
   get outsideFiles(): string[] {
     const read = this.graph.facts.filter(({ input, digest }) => input[0] === 'r' && digest.length >= 32);
-    return read.map(({ input }) => input.slice(1)).filter((name) => path.isAbsolute(name) && SCRIPT.test(name));
+    const names = read
+      .map(({ input }) => input.slice(1))
+      .filter((name) => path.isAbsolute(name) || name.startsWith('../'));
+    return names.filter((name) => SCRIPT.test(name)).map((name) => path.resolve(this.#config.root, name));
   }
 
   roleOf(change: Change): PathRole {
@@ -41,7 +45,9 @@ export class AffectedFiles {
     for (let each = name; each !== path.posix.dirname(each); each = path.posix.dirname(each)) {
       if (this.#inputs.has(`w${each}`) && (each === name || !this.#inputs.has(`r${name}`))) return 'output';
     }
-    const asked = change.kind === 'changed' ? [] : [`p${name}`, `l${name}`, `l${path.posix.dirname(name)}`];
+    const namesakes = moduleNamesOf(name).map((moduleName) => `n${moduleName}`);
+    const asked =
+      change.kind === 'changed' ? [] : [`p${name}`, `l${name}`, `l${path.posix.dirname(name)}`, ...namesakes];
     const isInput = [`r${name}`, ...asked].some((input) => this.#inputs.has(input));
     return isInput || this.#testsFor(projectPath(root, change.path)) ? 'input' : 'unknown';
   }

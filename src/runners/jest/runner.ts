@@ -5,6 +5,7 @@ export const jest: Runner = {
   detection: { rank: 2, packages: ['jest', 'jest-cli'], manifestKey: 'jest' },
   configFile: /^jest\.config\.(?:[cm]?[jt]s|json)$/,
   variables: ['JEST_WORKER_ID'],
+  reportsUnloadedSources: true,
   ownPackages: ['node_modules/jest*', 'node_modules/@jest', 'node_modules/expect'],
   selectsTests: true,
   open: () => import('./suite.js'),

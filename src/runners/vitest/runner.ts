@@ -8,6 +8,7 @@ export const vitest: Runner = {
   relatedFiles: /^vite\.config\.\w+$/,
   nonSources: ['**/{vite,vitest}.config.{js,cjs,mjs,jsx,ts,cts,mts,tsx}'],
   variables: ['VITEST_POOL_ID'],
+  reportsUnloadedSources: true,
   ownPackages: ['node_modules/vitest', 'node_modules/@vitest', 'node_modules/tinypool'],
   selectsTests: true,
   open: () => import('./suite.js'),

@@ -2,7 +2,7 @@ import { distPath } from '../../../core/dist-path.js';
 import { ALL_NAMES } from '../protocol.js';
 import type { AccessSink } from './access.js';
 import { callers, isCalledBy, TSX } from './callers.js';
-import { unrecorded } from './intercept.js';
+import { load, onCall, unrecorded } from './intercept.js';
 
 const { ownKeys, getOwnPropertyDescriptor } = Reflect;
 const OWN_CODE = distPath('');
@@ -13,30 +13,58 @@ const DEBUG = /[\\/]node_modules[\\/]debug[\\/]/;
 /** Variables that a shell changes between commands. They count only when they are read by name. */
 const VOLATILE = /^(_|OLDPWD|SHLVL)$/;
 
-function isHarmlessWalk(): boolean {
+/** The functions of `os` that read variables in native code. */
+const OS_VARIABLES = { homedir: ['HOME', 'USERPROFILE'], tmpdir: ['TMPDIR', 'TMP', 'TEMP'] };
+
+const proxies = new WeakSet<object>();
+
+function isOwnWalk(): boolean {
   const [caller = ''] = callers();
   return caller.startsWith(OWN_CODE) || DEBUG.test(caller) || isCalledBy(TSX);
 }
 
+function watchNativeUses(sink: AccessSink, isHarmless: () => boolean): void {
+  for (const [name, variables] of Object.entries(OS_VARIABLES)) {
+    onCall(load('node:os'), name, () => isHarmless() || variables.map((variable) => sink(`e${variable}`)));
+  }
+  // structuredClone refuses a proxy, and tests use it to save the environment.
+  globalThis.structuredClone = new Proxy(structuredClone, {
+    apply: (clone, self, args) =>
+      Reflect.apply(clone, self, proxies.has(args[0]) ? args.with(0, { ...args[0] }) : args),
+  });
+}
+
 /**
- * Code that walks the environment depends on the list of names, and on each value that it then reads. So a copy
- * such as `{ ...process.env }` depends on all of it, and a search for a prefix on no other value.
+ * Records the reads of `holder.env`. Code that enumerates it depends on the list of names, and on each value that it
+ * then reads. So a copy such as `{ ...process.env }` depends on all of it, and a search for a prefix on no other value.
+ * An enumeration for which `isHarmlessWalk` is true, such as a runner's own copy, is not recorded.
  */
-export function watchEnvironment(sink: AccessSink): void {
-  /** The latest enumeration of `process.env`: the names that it has yet to read, and whether it is recorded. */
+export function watchEnvironment(
+  sink: AccessSink,
+  isHarmlessWalk = isOwnWalk,
+  holder: { env: NodeJS.ProcessEnv } = process,
+): void {
+  if (proxies.has(holder.env)) return;
+  /** The latest enumeration: the names that it has yet to read, and whether it is recorded. */
   let walk = { ahead: new Set<unknown>(), counts: true };
+  // A runner reads variables by name too, so only its reads in the order of the enumeration are a copy.
+  const mayBeCopy = (name: string): boolean =>
+    isHarmlessWalk === isOwnWalk || walk.ahead.values().next().value === name;
   const read = (name: string | symbol, takesValue: boolean): void =>
     unrecorded(() => {
       if (typeof name !== 'string') return;
       if (walk.ahead.has(name)) {
-        if (takesValue) walk.ahead.delete(name);
         // An enumeration may skip a name, in which case this read comes from other code.
-        if (walk.counts ? !takesValue || VOLATILE.test(name) : isHarmlessWalk()) return;
+        const isPartOfWalk = walk.counts
+          ? !takesValue || VOLATILE.test(name)
+          : (!takesValue || mayBeCopy(name)) && isHarmlessWalk();
+        if (takesValue) walk.ahead.delete(name);
+        if (isPartOfWalk) return;
       }
       sink(`e${name}`);
     });
 
-  const watched = new Proxy(process.env, {
+  holder.env = new Proxy(holder.env, {
     get(env, name) {
       read(name, true);
       return env[name as string];
@@ -60,9 +88,6 @@ export function watchEnvironment(sink: AccessSink): void {
     // With the proxy as the receiver, an assignment would become a definition, which Node refuses.
     set: (env, name, value) => Reflect.set(env, name, value),
   });
-  process.env = watched;
-  // structuredClone refuses a proxy, and tests use it to save the environment.
-  globalThis.structuredClone = new Proxy(structuredClone, {
-    apply: (clone, self, args) => Reflect.apply(clone, self, args[0] === watched ? args.with(0, { ...watched }) : args),
-  });
+  proxies.add(holder.env);
+  if (holder === process) unrecorded(() => watchNativeUses(sink, isHarmlessWalk));
 }

@@ -8,7 +8,8 @@ const { join } = path;
 const { O_WRONLY, O_RDWR, O_TRUNC, O_EXCL } = fs.constants;
 
 /** Functions of Node's `fs` binding. `stat` counts as a read since it tells the size, and `access` the mode. */
-const READING = ['readFileUtf8', 'internalModuleReadJSON', 'stat', 'lstat', 'access', 'realpath'];
+const READING = ['readFileUtf8', 'internalModuleReadJSON'];
+const STATTING = ['stat', 'lstat', 'access', 'realpath'];
 const PROBING = ['existsSync', 'internalModuleStat'];
 const REMOVING = ['unlink', 'rmdir', 'rmSync'];
 const COPYING = ['copyFile', 'cpSyncOverrideFile', 'link', 'rename'];
@@ -96,8 +97,9 @@ function watchPublic(paths: PathTracker): void {
 export function watchFileSystem(paths: PathTracker): void {
   const native = binding<object>('fs');
   for (const name of READING) onCall(native, name, (args) => paths.isResolving || paths.note('r', args[0]));
+  for (const name of STATTING) onCall(native, name, (args) => paths.isResolving || paths.note('r', args[0], 'stat'));
   for (const name of PROBING) onCall(native, name, (args) => paths.isResolving || paths.note('p', pathIn(args)));
-  onCall(native, 'readlink', ([link]) => paths.note('r', link, true));
+  onCall(native, 'readlink', ([link]) => paths.note('r', link, 'lasting'));
   onCall(native, 'readdir', ([folder]) => paths.note('l', folder));
   watchWrites(native, paths);
   watchPublic(paths);

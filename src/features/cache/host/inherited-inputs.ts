@@ -2,7 +2,8 @@ import fs from 'node:fs';
 import { distPath } from '../../../core/dist-path.js';
 import type { RunMessage } from '../../../core/protocol/records.js';
 import { isDependency } from '../protocol.js';
-import { type InputAccess, SCRIPT } from './access.js';
+import { type AccessHint, type InputAccess, SCRIPT } from './access.js';
+import type { Inheritance } from './access-log.js';
 import { callers, IMPORT, REQUIRE } from './callers.js';
 import { LoadedModules } from './loaded-modules.js';
 
@@ -23,7 +24,7 @@ function addTo<Key>(map: Map<Key, Set<InputAccess>>, key: Key, access: InputAcce
  * What a preload or a dependency touched counts for all later files, and what a module of the project touched for
  * those that use the module.
  */
-export class InheritedInputs {
+export class InheritedInputs implements Inheritance {
   readonly #root: string;
   readonly #modules: LoadedModules;
   readonly #common = new Set<InputAccess>();
@@ -33,7 +34,6 @@ export class InheritedInputs {
   readonly #traces = new Map<InputAccess, number>();
   #file: RunMessage | undefined;
   #hasOpenedTest = false;
-  /** Set by the host while it runs code on behalf of all files, such as a root hook. */
   isCommon = false;
 
   constructor(root: string) {
@@ -56,8 +56,7 @@ export class InheritedInputs {
     }
   }
 
-  /** Attributes an access to the modules on the call stack, so it must be called during that access. */
-  attribute(access: InputAccess, lasting = false): void {
+  attribute(access: InputAccess, hint?: AccessHint): void {
     const subject = access.slice(1);
     const isTestFile = this.#noteIfTestFile(subject);
     if (access[0] === 'r' && this.#modules.noteIfLoading(subject, this.#isPreloading)) {
@@ -70,7 +69,8 @@ export class InheritedInputs {
     const traces = (this.#traces.get(access) ?? 0) + 1;
     this.#traces.set(access, traces);
     const isTooFrequent = traces > MOST_TRACES && access[0] !== 'u';
-    if (lasting || this.#isPreloading || isTooFrequent || isDependency(this.#root, subject)) this.#common.add(access);
+    if (hint === 'lasting' || this.#isPreloading || isTooFrequent || isDependency(this.#root, subject))
+      this.#common.add(access);
     else this.#trace(access);
   }
 
@@ -83,7 +83,6 @@ export class InheritedInputs {
     else if (!isSource) this.#common.add(access);
   }
 
-  /** Adds the inherited inputs to `seen`, and returns the ids of the earlier files that loaded modules for this one. */
   addInherited(seen: Set<InputAccess>): string[] {
     const { inherited, lenders } = this.#modules.endFile();
     for (const access of this.#common) seen.add(access);

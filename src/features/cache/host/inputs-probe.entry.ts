@@ -1,47 +1,39 @@
 import fs from 'node:fs';
-import type { StartProbe } from '../../../host/probe.js';
-import { INPUTS_VARIABLE, type Inputs, isDependency } from '../protocol.js';
-import type { AccessSink, InputAccess } from './access.js';
-import { AccessLog } from './access-log.js';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import type { StartMessage } from '../../../core/protocol/records.js';
+import type { Probe, StartProbe } from '../../../host/probe.js';
+import { INPUTS_VARIABLE, type InputRecorder, type Inputs, isDependency, moduleNameOf } from '../protocol.js';
+import type { InputAccess } from './access.js';
+import { AccessLog, type Inheritance } from './access-log.js';
+import { isCalledBy, TSX } from './callers.js';
 import { watchEnvironment } from './environment.js';
-import { watchFileSystem } from './file-system.js';
 import { InheritedInputs } from './inherited-inputs.js';
 import { hasGaps, load, unrecorded } from './intercept.js';
 import { PathTracker, type ProbeSettings } from './path-tracker.js';
-import { type OnResolved, watchResolution } from './resolution.js';
+import { RunnerInputs } from './runner-inputs.js';
 import { threadReader, threadSink } from './threads.js';
-import { watchUntrackedEffects } from './untracked-effects.js';
+import { Toolchain } from './toolchain.js';
+import { watchProcess } from './watch-process.js';
+
+export { startServiceProbe } from './service-probe.js';
 
 // Tests may stub `fs` and `JSON`.
 const { writeFileSync } = fs;
 const { stringify } = JSON;
 
-/** Starts recording. Returns a function that checks for the untracked effects that no call reveals. */
-function watch(order: ProbeSettings, paths: PathTracker, onResolved: OnResolved): () => void {
-  const { sink } = paths;
-  let checkLingeringEffects = (): void => {};
-  unrecorded(() => {
-    // Modules that NODE_OPTIONS preloads were loaded before the probe.
-    for (const file of Object.keys(load.cache)) paths.note('r', file, true);
-    watchFileSystem(paths);
-    watchResolution(paths, onResolved);
-    checkLingeringEffects = watchUntrackedEffects(paths, sink);
-    if (order.inputs === 'all') watchEnvironment(sink);
-  });
-  return checkLingeringEffects;
-}
+const isTsx = (): boolean => isCalledBy(TSX);
 
-export const startProbe: StartProbe = ({ root, scratch, inputs, shared }) => {
-  const order = { root, scratch, inputs };
-  process.env[INPUTS_VARIABLE] = stringify(order);
-  const inheritance = shared ? new InheritedInputs(root) : undefined;
+function start({ root, scratch, inputs }: StartMessage, inheritance: Inheritance | undefined, isExempt: () => boolean) {
+  const settings = { root, scratch, inputs };
+  process.env[INPUTS_VARIABLE] = stringify(settings);
   const log = new AccessLog(inheritance);
-  const paths = new PathTracker(order, log.add);
-  const checkLingeringEffects = watch(order, paths, (module, lookups) => log.addLookups(module, lookups));
-  const readThreads = threadReader(order);
+  const paths = new PathTracker(settings, log.add);
+  const checkLingeringEffects = watchProcess(paths, isExempt, (module, lookups) => log.addLookups(module, lookups));
+  const readThreads = threadReader(settings);
   let takes = 0;
 
-  return {
+  const probe: Probe = {
     beginFile(file) {
       unrecorded(() => {
         paths.beginFile();
@@ -66,17 +58,56 @@ export const startProbe: StartProbe = ({ root, scratch, inputs, shared }) => {
       return isWritten ? [{ kind: 'inputs', path }] : [];
     },
   };
+  return { probe, paths };
+}
+
+/** For a runner whose tests load through Node's own module system. */
+export const startProbe: StartProbe = (order) => {
+  const { probe, paths } = start(order, order.shared ? new InheritedInputs(order.root) : undefined, isTsx);
+  if (paths.followsDependencies) watchEnvironment(paths.sink);
+  return probe;
 };
+
+/** For a runner with a module system of its own. `runnerCode` matches the files of its packages. */
+export function startRunnerProbe(order: StartMessage, runnerCode: RegExp): Probe & InputRecorder {
+  const toolchain = new Toolchain(runnerCode);
+  const inputs = new RunnerInputs(order.root, toolchain);
+  const { probe, paths } = start(order, inputs, toolchain.isOwnEffect);
+  const { sink, followsDependencies } = paths;
+  const isHarmlessWalk = (): boolean => toolchain.isHarmlessWalk((file) => inputs.modules.has(file));
+  if (followsDependencies) watchEnvironment(sink, isHarmlessWalk);
+  const noteModule = inputs.moduleRecorder(paths);
+  const report = (work: () => void): void => unrecorded(() => inputs.reporting(work));
+  return {
+    ...probe,
+    module: (file) => unrecorded(() => noteModule(file)),
+    unresolved: (request, from) =>
+      report(() => {
+        const isPath = /^[./\\]|^\w:/.test(request);
+        sink(`n${moduleNameOf(isPath ? join(from, '..', request) : request)}`);
+        if (isPath) paths.note('p', join(from, '..', request));
+        else
+          for (const folder of createRequire(from).resolve.paths(request) ?? []) paths.note('p', join(folder, request));
+      }),
+    watchEnv: (holder) => followsDependencies && watchEnvironment(sink, isHarmlessWalk, holder),
+    ignore: (folder) => paths.ignore(folder),
+    keepModules() {
+      inputs.keepsModules = true;
+    },
+    untracked: () => report(() => sink('uunknown')),
+  };
+}
 
 /** Starts recording in a worker thread of a process whose probe has started. */
 export function followThread(): void {
   const { isMainThread, threadId } = load('node:worker_threads') as typeof import('node:worker_threads');
   if (isMainThread) return;
-  const order = JSON.parse(process.env[INPUTS_VARIABLE] as string) as ProbeSettings;
-  const isLasting = (access: InputAccess): boolean => access[0] !== 'r' || isDependency(order.root, access.slice(1));
-  const sink: AccessSink = threadSink(order, isLasting);
-  watch(order, new PathTracker(order, sink), (_module, lookups) => {
+  const settings = JSON.parse(process.env[INPUTS_VARIABLE] as string) as ProbeSettings;
+  const isLasting = (access: InputAccess): boolean => access[0] !== 'r' || isDependency(settings.root, access.slice(1));
+  const sink = threadSink(settings, isLasting);
+  watchProcess(new PathTracker(settings, sink), isTsx, (_module, lookups) => {
     for (const access of lookups) sink(access);
   });
+  if (settings.inputs === 'all') watchEnvironment(sink);
   if (!hasGaps()) sink(`f${threadId}`);
 }

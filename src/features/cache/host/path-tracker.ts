@@ -5,7 +5,7 @@ import { distPath } from '../../../core/dist-path.js';
 import { isInside } from '../../../core/paths.js';
 import type { StartMessage } from '../../../core/protocol/records.js';
 import { isDependency } from '../protocol.js';
-import { type AccessSink, SCRIPT } from './access.js';
+import { type AccessHint, type AccessSink, SCRIPT } from './access.js';
 
 // Tests may stub `fs`, `path` and `process`.
 const { existsSync } = fs;
@@ -13,7 +13,8 @@ const { resolve, isAbsolute, dirname, join, sep } = path;
 const { cwd } = process;
 
 /** Paths that are never inputs: devices, the kernel's files, and the caches of transformers. */
-const NO_INPUT = /^\/(dev|proc|sys)(\/|$)|[\\/]node_modules[\\/]\.cache([\\/]|$)|[\\/]tsx-[^\\/]+([\\/]\d+-\w+)?$/;
+const NO_INPUT =
+  /^\/(dev|proc|sys)(\/|$)|[\\/]node_modules[\\/]\.(cache|vite[\w-]*)([\\/]|$)|[\\/]tsx-[^\\/]+([\\/]\d+-\w+)?$/;
 const NORMAL = /^(\/\.?[^/.][^/]*)+$/;
 const OWN_PACKAGE = [distPath(''), distPath('../package.json')];
 
@@ -34,7 +35,7 @@ export class PathTracker {
   /** Set while `require` resolves a module. Those accesses are not recorded, but derived from the result. */
   isResolving = false;
   readonly #order: ProbeSettings;
-  readonly #ignored: readonly string[];
+  readonly #ignored: string[];
   /** Whether each path existed when this process first came to it. */
   readonly #existed = new Map<string, boolean>();
   /** Caches `#relevant`, since most paths are accessed many times. */
@@ -55,6 +56,11 @@ export class PathTracker {
     for (const known of [this.#checked, this.#written, this.#made, this.#scoped]) known.clear();
   }
 
+  ignore(folder: string): void {
+    this.#ignored.push(folder);
+    this.#relevance.clear();
+  }
+
   get followsDependencies(): boolean {
     return this.#order.inputs === 'all';
   }
@@ -63,7 +69,7 @@ export class PathTracker {
     return isDependency(this.#order.root, file);
   }
 
-  note(kind: 'r' | 'l' | 'p', given: unknown, lasting?: boolean): void {
+  note(kind: 'r' | 'l' | 'p', given: unknown, hint?: AccessHint): void {
     const file = this.#relevant(given);
     if (!file || this.#written.has(file)) return;
     if (kind !== 'l' && this.#order.root.startsWith(file) && isInside(file, this.#order.root)) return;
@@ -74,7 +80,7 @@ export class PathTracker {
       return;
     }
     this.#checkExistence(file);
-    this.sink(`${kind}${file}`, lasting);
+    this.sink(`${kind}${file}`, hint);
     if (kind === 'r' && SCRIPT.test(file)) this.#noteScope(dirname(file));
   }
 
@@ -132,7 +138,7 @@ export class PathTracker {
     if (this.#scoped.has(folder)) return;
     this.#scoped.add(folder);
     const manifest = join(folder, 'package.json');
-    this.note('r', manifest, true);
+    this.note('r', manifest, 'lasting');
     if (!existsSync(manifest) && dirname(folder) !== folder) this.#noteScope(dirname(folder));
   }
 }

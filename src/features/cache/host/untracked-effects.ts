@@ -1,5 +1,4 @@
 import type { AccessSink } from './access.js';
-import { isCalledBy, TSX } from './callers.js';
 import { binding, load, onCall, unrecorded } from './intercept.js';
 import type { PathTracker } from './path-tracker.js';
 
@@ -20,7 +19,7 @@ function isThisMachine(address: unknown): boolean {
 }
 
 /** Returns a function that says whether a connection to a server of another process is still open. */
-function watchNetwork(sink: AccessSink): () => boolean {
+function watchNetwork(sink: AccessSink, isExempt: () => boolean): () => boolean {
   /** The ports and socket paths that this process has listened on. */
   const served = new Set<unknown>();
   let foreign: Handle[] = [];
@@ -29,7 +28,7 @@ function watchNetwork(sink: AccessSink): () => boolean {
     if (handle.getsockname(name) === 0) served.add(name.port);
   };
   const onConnect = (portOrPath: unknown, address: unknown, handle: Handle): void => {
-    if ((served.has(portOrPath) && isThisMachine(address)) || isCalledBy(TSX)) return;
+    if ((served.has(portOrPath) && isThisMachine(address)) || isExempt()) return;
     foreign.push(handle);
     sink('unetwork');
   };
@@ -60,19 +59,20 @@ function watchNetwork(sink: AccessSink): () => boolean {
 }
 
 /** Records untracked effects. Call the function that it returns at the start and end of each file. */
-export function watchUntrackedEffects(paths: PathTracker, sink: AccessSink): () => void {
-  const onSpawn = (): unknown => isCalledBy(TSX) || sink('usubprocess');
+export function watchUntrackedEffects(paths: PathTracker, isExempt: () => boolean): () => void {
+  const { sink } = paths;
+  const onSpawn = (): unknown => isExempt() || sink('usubprocess');
   onCall(binding('process_wrap').Process?.prototype, 'spawn', onSpawn);
   onCall(binding('spawn_sync'), 'spawn', onSpawn);
   onCall(process, 'dlopen', ([, file]) => {
-    paths.note('r', file, true);
-    sink('unative', true);
+    paths.note('r', file, 'lasting');
+    if (!isExempt()) sink('unative', 'lasting');
   });
   const { subscribe } = load('node:diagnostics_channel') as typeof import('node:diagnostics_channel');
   subscribe('worker_threads', (message) =>
-    unrecorded(() => isCalledBy(TSX) || sink(`s${(message as { worker: { threadId: number } }).worker.threadId}`)),
+    unrecorded(() => isExempt() || sink(`s${(message as { worker: { threadId: number } }).worker.threadId}`)),
   );
-  const isStillConnected = watchNetwork(sink);
+  const isStillConnected = watchNetwork(sink, isExempt);
   const { moduleLoadList } = process as unknown as { moduleLoadList: readonly string[] };
 
   return () => {

@@ -1,0 +1,117 @@
+// Records what a runner's service process depends on, which is all that its config, plug-ins and global setup load.
+import type { AsyncLocalStorage } from 'node:async_hooks';
+import fs from 'node:fs';
+import { writeLine } from '../../../host/channel.js';
+import { isDependency, type ServiceAccess, type ServiceRecorder } from '../protocol.js';
+import { type AccessSink, SCRIPT } from './access.js';
+import { watchEnvironment } from './environment.js';
+import { hasGaps, load, unrecorded } from './intercept.js';
+import { PathTracker, type ProbeSettings } from './path-tracker.js';
+import { toolConfigRecorder } from './tool-configs.js';
+import { BUNDLER_IMPORT, Toolchain } from './toolchain.js';
+import { watchProcess } from './watch-process.js';
+
+const { existsSync, readFileSync, statSync } = fs;
+
+/** A transformer expands these into one import for each file that matches. */
+const GLOB_IMPORT = /import\.meta\.glob\b|\bimport\(\s*`[^`$]+\$\{/;
+/** A stylesheet may be read to be inlined into another, though it is served as a module too. */
+const STYLESHEET = /\.(p?css|s[ac]ss|less|styl(us)?)$/;
+const VARIABLE_REFERENCE = /\$\{?(\w+)/g;
+
+const textOf = (file: string): string =>
+  existsSync(file) && statSync(file).isFile() ? readFileSync(file, 'utf8') : '';
+
+/** Each access is appended to the file at `settings.scratch` as it occurs, so the record is whole however the service ends. */
+export function startServiceProbe(settings: ProbeSettings, runnerCode: RegExp): ServiceRecorder {
+  const log = fs.openSync(settings.scratch, 'a');
+  const toolchain = new Toolchain(runnerCode);
+  const logged = new Set<ServiceAccess>();
+  /** The modules that hosts report for themselves, and whether each has an import by glob. */
+  const served = new Map<string, boolean>();
+  let globbing: AsyncLocalStorage<{ file: string; hasListed: boolean }> | undefined;
+  let ignoringDepth = 0;
+
+  const isProjectFile = (file: string): boolean => !isDependency(settings.root, file);
+  const write = (access: ServiceAccess): void => {
+    if (!logged.has(access)) writeLine(log, access);
+    logged.add(access);
+  };
+  const writeRead = (file: string): void => {
+    if (logged.has(`r${file}`)) return;
+    write(`r${file}`);
+    if (SCRIPT.test(file) && isProjectFile(file) && BUNDLER_IMPORT.test(textOf(file))) write('unative');
+    // Variables in an .env file are expanded from a copy of the environment.
+    const names = /[\\/]\.env[^\\/]*$/.test(file) ? textOf(file).matchAll(VARIABLE_REFERENCE) : [];
+    for (const [, name] of names) write(`e${name}`);
+  };
+  const isRunnerCall = (): boolean => {
+    const { stack, isOwnCall } = toolchain.trace();
+    return stack[0] === undefined ? isOwnCall : toolchain.isRunner(stack[0]);
+  };
+
+  const sink: AccessSink = (access, hint) => {
+    const [kind, subject] = [access[0], access.slice(1)];
+    const glob = kind === 'l' && globbing?.getStore();
+    if (glob) {
+      glob.hasListed = true;
+      write(`g${glob.file}\0${access}`);
+    } else if (ignoringDepth > 0 || logged.has(access)) {
+      // Nothing is to be added.
+    } else if (kind !== 'r') {
+      write(access);
+    } else if (!isProjectFile(subject) || hint === 'lasting' || !isRunnerCall()) {
+      writeRead(subject);
+    } else if (!served.has(subject) || STYLESHEET.test(subject)) {
+      // The runner takes a `stat` to resolve an import, whatever the file holds.
+      if (hint === 'stat') write(`p${subject}`);
+      else writeRead(subject);
+    }
+  };
+
+  const paths = new PathTracker(settings, sink);
+  const noteConfigs = toolConfigRecorder(paths);
+  const checkLingeringEffects = watchProcess(paths, toolchain.isOwnEffect, (_module, lookups) => {
+    for (const access of lookups) sink(access, 'lasting');
+  });
+  // A bundled config runs from a temporary file, which may lie among the dependencies.
+  const isUserCode = (file: string): boolean => /\.timestamp-/.test(file) || (SCRIPT.test(file) && isProjectFile(file));
+  if (paths.followsDependencies) watchEnvironment(sink, () => toolchain.isHarmlessWalk(isUserCode));
+
+  return {
+    read: (file) => unrecorded(() => paths.note('r', file, 'lasting')),
+    probe: (file) => unrecorded(() => paths.note('p', file)),
+    list: (folder) => write(`t${folder}`),
+    config: (folder) => unrecorded(() => noteConfigs(folder)),
+    variables: (prefix) => write(`e${prefix}*`),
+    async ignoring(work) {
+      ignoringDepth++;
+      try {
+        return await work();
+      } finally {
+        ignoringDepth--;
+      }
+    },
+    module(file) {
+      if (served.has(file)) return;
+      served.set(file, false);
+      unrecorded(() => served.set(file, isProjectFile(file) && GLOB_IMPORT.test(textOf(file))));
+    },
+    async transforming(file, work) {
+      this.module(file);
+      if (!served.get(file)) return work();
+      // Following promises slows them, so that starts only in a project that has such imports.
+      globbing ??= new (load('node:async_hooks') as typeof import('node:async_hooks')).AsyncLocalStorage();
+      const glob = { file, hasListed: false };
+      const result = await globbing.run(glob, work);
+      const hasEverListed = glob.hasListed || [...logged].some((access) => access.startsWith(`g${file}\0`));
+      // The glob was then matched in native code, or its folder is missing, so any new file may match it.
+      if (!hasEverListed) write(`g${file}\0t${settings.root}`);
+      return result;
+    },
+    flush() {
+      unrecorded(checkLingeringEffects);
+      if (hasGaps()) write('uunknown');
+    },
+  };
+}
