@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { distPath } from '../../../core/dist-path.js';
 import { RestorePoint, stubbedModules } from '../../../host/module-runner/restore-point.js';
+import { releasingAsyncContexts } from './async-contexts.js';
 import type { EnvironmentPool } from './keep/environment-pool.js';
 import { type GlobalConfig, type JestPackages, type ProjectConfig, type RunPlan, usesJestRunner } from './packages.js';
 import type { FileReport } from './results.js';
@@ -99,7 +100,7 @@ export async function openProject(jest: JestPackages, plan: RunPlan, index: numb
       try {
         // A dependency's state from earlier files must get into no snapshot. Such a file fails, and writes it when rerun alone.
         const options = hooks.pool?.isReusing ? { ...globalConfig, updateSnapshot: 'none' } : globalConfig;
-        return await ownFramework(options, projectConfig, environment, runtime, testPath);
+        return await releasingAsyncContexts(() => ownFramework(options, projectConfig, environment, runtime, testPath));
       } finally {
         builtIns.restore();
         process.chdir(cwd);

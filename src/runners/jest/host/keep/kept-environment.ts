@@ -97,7 +97,7 @@ export class KeptEnvironment {
     global.console = this.#console;
     this.#setBySetup = new Set();
     this.#modules.beginFile(runtime, (file) => {
-      if (file === testFile) this.#setBySetup = new Set(this.#state.differences().map(({ id }) => id));
+      if (file === testFile) this.#setBySetup = new Set(this.#state.changedSettings().map(({ id }) => id));
     });
     wrapMethod(runtime, 'requireInternalModule', (proceed) => withRemovableGlobals(global, proceed));
   }
