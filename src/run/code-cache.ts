@@ -1,11 +1,11 @@
-import { ensureStateFolder, statePath } from '../storage/state-folder.js';
+import { codeCachePath, ensureStateFolder } from '../storage/state-folder.js';
 
-/** Where test processes keep compiled code, unless that would spoil coverage that another tool takes around the run. */
+/** The folder for compiled code, if there is to be one and it can be written. */
 export function codeCacheFolder(root: string): string | undefined {
-  if (process.env.NODE_V8_COVERAGE || process.env.NODE_DISABLE_COMPILE_CACHE) return undefined;
+  const folder = codeCachePath(root);
   try {
-    ensureStateFolder(root);
-    return statePath(root, 'code');
+    if (folder) ensureStateFolder(root);
+    return folder;
   } catch {
     return undefined;
   }

@@ -8,6 +8,11 @@ export function statePath(root: string, ...names: readonly string[]): string {
   return path.join(root, STATE_FOLDER, ...names);
 }
 
+/** Where processes keep compiled code, unless that would spoil coverage that another tool takes around the run. */
+export function codeCachePath(root: string): string | undefined {
+  return process.env.NODE_V8_COVERAGE || process.env.NODE_DISABLE_COMPILE_CACHE ? undefined : statePath(root, 'code');
+}
+
 /** Makes the state folder, which ignores itself in git. Call it before writing there. */
 export function ensureStateFolder(root: string): void {
   fs.mkdirSync(statePath(root), { recursive: true });

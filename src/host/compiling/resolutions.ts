@@ -8,7 +8,7 @@ import type { Probe } from '../probe.js';
 
 type Resolve = (request: string, parent: NodeJS.Module | undefined, isMain: boolean, options?: unknown) => string;
 
-const { existsSync, readFileSync, writeFileSync, renameSync } = fs;
+const { lstatSync, realpathSync, existsSync, readFileSync, writeFileSync, renameSync } = fs;
 const loader = Module as unknown as { _resolveFilename: Resolve };
 
 /** Fewer new resolutions than this don't pay for writing the file. */
@@ -25,6 +25,25 @@ function installedUnder(root: string): (file: string) => boolean {
       !root.startsWith(file.slice(0, at + marker.length))
     );
   };
+}
+
+const realFolders = new Map<string, boolean>();
+
+/** The answer to the commonest request, a relative path to a file with no symlink on the way, in a third of the time. */
+function plainFile(from: string, request: string): string | undefined {
+  if (!/^\.\.?\/.*[^./]$/.test(request)) return undefined;
+  const target = path.resolve(from, request);
+  const folder = path.dirname(target);
+  try {
+    if (!realFolders.has(folder)) realFolders.set(folder, realpathSync.native(folder) === folder);
+    for (const file of realFolders.get(folder) ? [target, `${target}.js`] : []) {
+      const stats = lstatSync(file, { throwIfNoEntry: false });
+      if (stats && !stats.isDirectory()) return stats.isFile() ? file : undefined;
+    }
+  } catch {
+    // Node explains what is missing.
+  }
+  return undefined;
 }
 
 /** Shares resolutions among the processes of a run. Call it before any user code loads. */
@@ -50,7 +69,7 @@ export function shareResolutions(root: string, scratchDir: string): Probe {
     const key = `${parent.path}\0${request}\0${parent.paths?.length}`;
     const known = answers.get(key);
     if (known) return known;
-    const found = resolve.call(this, request, parent, isMain, options);
+    const found = plainFile(parent.path, request) ?? resolve.call(this, request, parent, isMain, options);
     if (isInstalled(found)) {
       answers.set(key, found);
       newAnswers++;

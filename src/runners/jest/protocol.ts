@@ -9,6 +9,8 @@ export interface OpenRequest {
   readonly jestFolder: string;
   readonly args: readonly string[];
   readonly filter?: string;
+  /** The folder for compiled code. The service writes there only after a run. */
+  readonly codeCache?: string;
 }
 
 export interface OpenReply {

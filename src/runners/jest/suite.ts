@@ -3,6 +3,7 @@ import path from 'node:path';
 import { distPath } from '../../core/dist-path.js';
 import { envFrom } from '../../core/env-changes.js';
 import type { Artifact } from '../../core/protocol/records.js';
+import { codeCachePath } from '../../storage/state-folder.js';
 import { includedOr } from '../find-files.js';
 import { installedRunner } from '../installed.js';
 import { hostCommand } from '../node-command.js';
@@ -10,7 +11,7 @@ import type { Adapter } from '../runner.js';
 import { splitArgs } from './args.js';
 import type { JestSettings, OpenReply, ServiceRequest, SetupReply } from './protocol.js';
 
-export const openSuite: Adapter = async (suite, { config, scratchDir, startService, notify }) => {
+export const openSuite: Adapter = async (suite, { config, projectRoot, scratchDir, startService, notify }) => {
   const { root, bootstrap, failOnLeak } = config;
   const { args, nodeFlags } = splitArgs(suite.script?.args ?? [], [...suite.passThrough, ...config.passThrough]);
   const jest = installedRunner('jest', root, 29);
@@ -21,7 +22,13 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
     env: suite.env,
   });
   const ask = <Reply>(request: ServiceRequest): Promise<Reply> => service.ask<Reply>(request);
-  const found = await ask<OpenReply>({ type: 'open', jestFolder: jest.folder, args, filter: config.filter });
+  const found = await ask<OpenReply>({
+    type: 'open',
+    jestFolder: jest.folder,
+    args,
+    filter: config.filter,
+    codeCache: codeCachePath(projectRoot),
+  });
   const accepts = (file: string): boolean => found.extensions.includes(path.extname(file).slice(1));
 
   return {

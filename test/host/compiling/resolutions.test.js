@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
 import { test } from 'node:test';
 import { sandbox } from '../../support/sandbox.js';
 import { nodeTest } from '../../support/sources.js';
@@ -39,4 +41,24 @@ test('packages in a fixture may change between files', async (t) => {
   });
   await box.run(['--parallel=1', '--sort=name']);
   assert.deepEqual(box.traces(), ['plain', 'special']);
+});
+
+test("a package's relative requests find what Node would find", async (t) => {
+  const requests = ['./both', './folder', './data', './link', './linked/file', './folder/'];
+  const box = sandbox(t, {
+    'node_modules/pack/index.js': `module.exports = ${JSON.stringify(requests)}.map((request) => require.resolve(request));`,
+    ...Object.fromEntries(
+      ['both.js', 'both/index.js', 'folder/index.js', 'folder/file.js', 'data.json'].map((name) => [
+        `node_modules/pack/${name}`,
+        '1',
+      ]),
+    ),
+    'test/a.js': nodeTest(`trace(require('pack'));`),
+  });
+  fs.symlinkSync('both.js', box.path('node_modules/pack/link.js'));
+  fs.symlinkSync('folder', box.path('node_modules/pack/linked'));
+  await box.run();
+  assert.deepEqual(box.traces(), [
+    requests.map((request) => createRequire(box.path('node_modules/pack/')).resolve(request)),
+  ]);
 });

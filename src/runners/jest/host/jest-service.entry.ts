@@ -4,7 +4,9 @@ import { stripVTControlCharacters } from 'node:util';
 import { envChanges } from '../../../core/env-changes.js';
 import { EnvVariables } from '../../../core/env-variables.js';
 import type { Artifact } from '../../../core/protocol/records.js';
+import { startCodeCache } from '../../../host/compiling/code-cache.js';
 import { requiredProjectFiles } from '../../../host/module-runner/module-inputs.js';
+import type { Probe } from '../../../host/probe.js';
 import { serveRequests } from '../../../host/service.js';
 import type { OpenReply, OpenRequest, ServiceRequest, SetupReply, SetupRequest } from '../protocol.js';
 import { type Configs, needsFreshModules, readConfigs } from './configs.js';
@@ -17,10 +19,12 @@ import { JestPackages, type ProjectConfig, type RunPlan } from './packages.js';
 const envAtStart = { ...process.env };
 process.env.NODE_ENV ??= 'test';
 
+let codeCache: Probe | undefined;
 let opened: { jest: JestPackages; configs: Configs; projects: readonly Project[] };
 let run: { scratch: string; plan: RunPlan; active: readonly ProjectConfig[] };
 
 async function open(request: OpenRequest): Promise<OpenReply> {
+  if (request.codeCache) codeCache ??= startCodeCache(request.codeCache, ['service'], []);
   const jest = new JestPackages(request.jestFolder);
   const configs = await readConfigs(jest, request).catch((error: Error) => {
     // Jest's errors have a heading such as "● Validation Error:" above their sentence.
@@ -68,6 +72,7 @@ async function setUp({ files: paths, pipelineCount, coverage, scratch }: SetupRe
 }
 
 async function tearDown(): Promise<void> {
+  codeCache?.flush();
   await runGlobalHooks(opened.jest, 'globalTeardown', run.plan.globalConfig, run.active);
   if (run.plan.globalConfig.updateSnapshot !== 'all') return;
   // Under `-u`, Jest deletes the snapshot files whose test file is gone.
