@@ -11,10 +11,10 @@ import { wrapMethod } from '../../../host/wrap-method.js';
 import type { VitestSettings, WorkerSpec } from '../protocol.js';
 import { type Driver, startDriver } from './driver.js';
 import { MainProcess } from './main-process.js';
-import { ProcessReset, type Runner } from './process-reset.js';
 import { fromVitestError, ResultSender, type Task } from './results.js';
 import type { RpcClient } from './rpc.js';
 import { type CurrentFile, hookSelection } from './selection.js';
+import { ProcessReset, type Runner } from './sharing/process-reset.js';
 
 /** The reason why this kind of worker can run only one file a process, if there is one. */
 function singleFileReason({ isolates, environment, config }: WorkerSpec): string | undefined {

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
-import { requiredProjectFiles } from '../../../host/module-runner/module-inputs.js';
-import { RestorePoint, stubbedModules } from '../../../host/module-runner/restore-point.js';
-import { HiddenState } from '../../../host/sharing/hidden-state.js';
-import { wrapMethod } from '../../../host/wrap-method.js';
+import { requiredProjectFiles } from '../../../../host/module-runner/module-inputs.js';
+import { RestorePoint, stubbedModules } from '../../../../host/module-runner/restore-point.js';
+import { HiddenState } from '../../../../host/sharing/hidden-state.js';
+import { wrapMethod } from '../../../../host/wrap-method.js';
 
 interface VitestIndex {
   readonly vi: Record<'useRealTimers' | 'unstubAllGlobals' | 'unstubAllEnvs', () => void>;
