@@ -42,7 +42,9 @@ const RUNNERS = {
   jest: { weight: 1, source: commonJs, extension: 'js', exempt: 'rejectsLate' },
   vitest: {
     weight: 1,
-    source: (body) => esModule(`import { describe, test } from 'vitest'; ${body}`),
+    source: (body, hasDom) =>
+      `${hasDom ? `// @vitest-environment happy-dom\n` : ''}${esModule(`import { describe, test } from 'vitest'; ${body}`)}`,
+    packages: ['vitest', 'happy-dom'],
     extension: 'mjs',
     exempt: 'rejectsLate',
   },
@@ -63,8 +65,8 @@ const scenario = fc.record({
 });
 
 function build(t, { runner, files }) {
-  const { source, extension, exempt } = RUNNERS[runner];
-  const box = sandbox(t, {}, runner === 'node' ? [] : [runner]);
+  const { source, extension, exempt, packages = [runner] } = RUNNERS[runner];
+  const box = sandbox(t, {}, runner === 'node' ? [] : packages);
   const right = new Map();
   for (const [i, { behaviour, isModule }] of files.entries()) {
     const [body, outcomes, pragma = ''] = BEHAVIOURS[behaviour === exempt ? 'passes' : behaviour];

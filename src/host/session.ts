@@ -81,10 +81,10 @@ export class Session<Settings> {
   }
 
   /** Turns on the code cache, for tests that load through Node's own `require`. Call it before user code loads. */
-  cacheCode(): void {
+  cacheCode(start = startCodeCache): void {
     const { codeCache, root, scratch } = this.order;
     if (!codeCache) return;
-    this.#probes.push(startCodeCache(codeCache, this.#v8Flags, this.#probes), shareResolutions(root, dirname(scratch)));
+    this.#probes.push(start(codeCache, this.#v8Flags, this.#probes), shareResolutions(root, dirname(scratch)));
   }
 
   /** Measures the subprocesses and threads that tests start, which a runner's own coverage misses. */

@@ -3,7 +3,7 @@ import { Engine } from '../engine/engine.js';
 import { DEFAULT_RETRY_ON } from '../engine/job.js';
 import type { EngineSettings, EngineSuite } from '../engine/settings.js';
 import { RUNNER_VARIABLES } from '../runners/registry.js';
-import { codeCacheFolder } from './code-cache.js';
+import { codeCacheFolder } from '../storage/code-cache.js';
 import type { RunContext } from './context.js';
 import { keepOutput } from './kept-output.js';
 import type { PipelineCount } from './pipeline-count.js';

@@ -27,7 +27,7 @@ export const JAVASCRIPT = {
  *                             `pragma` is a comment's text for the first lines, and `top` runs as the file loads.
  * @param dialect.statements   Like JAVASCRIPT. A runner that lacks one leaves it out.
  * @param dialect.chunkSizes   Those to try.
- * @param dialect.sharing      A flag that makes files share more than a process. The cases of chunk size auto run with it too.
+ * @param dialect.sharing      Arguments that make files share more than a process. The cases of chunk size auto run with them too.
  * @param dialect.perTest      False for a runner that reports no single tests.
  * @param dialect.nameFilter   Its own option that selects the test named "wanted", if it has one.
  * @param dialect.refused      An option of its own that would break the run.
@@ -41,7 +41,7 @@ export function contract(dialect) {
   const outcomesOf = (result) => result.tests.map((one) => one.outcome);
 
   const modes = (dialect.chunkSizes ?? [1, 'auto']).map((size) => [size]);
-  for (const [chunkSize, ...extra] of dialect.sharing ? [...modes, ['auto', dialect.sharing]] : modes) {
+  for (const [chunkSize, ...extra] of dialect.sharing ? [...modes, ['auto', dialect.sharing].flat()] : modes) {
     const flags = [`--chunk-size=${chunkSize}`, ...extra];
     const mode = [`${runner}, chunk size ${chunkSize}`, ...extra].join(', ');
 
@@ -57,7 +57,7 @@ export function contract(dialect) {
         file('unmet', { first: say.fail }, { pragma: '@requires-env NOT_SET_ANYWHERE' }),
         file('z', { first: say.pass }),
       );
-      const { files, outcomes, output } = await box.run([...flags, '--parallel=1', '--sort=name'], { exit: 1 });
+      const { files, outcomes, output } = await box.run(['--parallel=1', '--sort=name', ...flags], { exit: 1 });
 
       assert.equal(Object.keys(files).length, faults.length + 5);
       for (const name of ['a', 'harmless', 'z']) assert.equal(outcomes[path(name)], 'passed', `${name}\n${output}`);
@@ -81,7 +81,7 @@ export function contract(dialect) {
         t,
         ...['a', 'b', 'c'].map((name) => file(name, { first: `${say.tracePipeline} ${say.pass}` })),
       );
-      await box.run([...flags, '--parallel=2']);
+      await box.run(['--parallel=2', ...flags]);
       const seen = box.traces();
       assert.deepEqual([...new Set(seen.map(([number]) => number))].sort(), ['1', '2']);
       assert.deepEqual(
@@ -95,7 +95,7 @@ export function contract(dialect) {
       test(`${mode}: coverage merges`, async (t) => {
         const { files, tests, source: covered, hit, missed } = dialect.coverage;
         const box = project(t, files, file('a', { first: tests[0] }), file('b', { first: tests[1] }));
-        await box.run(['coverage', ...flags, `--parallel=${chunkSize === 1 ? 2 : 1}`, '--lcov=lcov.info']);
+        await box.run(['coverage', `--parallel=${chunkSize === 1 ? 2 : 1}`, '--lcov=lcov.info', ...flags]);
         const record = box
           .read('lcov.info')
           .split('end_of_record')

@@ -16,9 +16,10 @@ export interface Artifact {
    * - `v8`: a snapshot from the coverage probe.
    * - `istanbul`: an Istanbul coverage map as JSON, keyed by the absolute paths of original sources.
    * - `php`: PHP coverage data, which the runner merges for `--php`.
+   * - `runner`: coverage in the runner's own format, which its suite converts as it stops.
    * - `inputs`: an `Inputs` as JSON.
    */
-  readonly kind: 'v8' | 'istanbul' | 'php' | 'inputs';
+  readonly kind: 'v8' | 'istanbul' | 'php' | 'runner' | 'inputs';
   readonly path: string;
   /** The artifact is from a subprocess or thread, so that of the test process is still to come. */
   readonly ofDescendant?: boolean;
@@ -60,6 +61,8 @@ export interface CoverageRequest {
   readonly exclude: readonly string[];
   /** Sources that no test loads count too. */
   readonly all: boolean;
+  /** Each test file's coverage is stored, sent or named by itself, so a runner can't convert only the sum of all. */
+  readonly perFile: boolean;
   /** The path of the coverage probe's settings. */
   readonly probe: string;
 }

@@ -20,11 +20,13 @@ function describeScreen({ stdout, env } = process): Screen {
   return { columns: stdout.columns || PIPED_COLUMNS, colors: Boolean(colors) };
 }
 
-function prepareRequest({ folder, selection, include, exclude, all }: Settings): CoverageRequest {
+function prepareRequest(settings: Settings): CoverageRequest {
+  const { folder, selection, include, exclude, all } = settings;
   const probe = path.join(folder, 'probe.json');
   fs.writeFileSync(probe, JSON.stringify({ selection, texts: folder } satisfies ProbeSettings));
+  const perFile = settings.tracksTests || settings.keepsArtifacts;
   // Runners know no exceptions to an exclusion. What they deliver is filtered again.
-  return { include, exclude: selection.keep.length > 0 ? [] : exclude, all, probe };
+  return { include, exclude: selection.keep.length > 0 ? [] : exclude, all, perFile, probe };
 }
 
 export async function startCoverage(

@@ -34,7 +34,7 @@ const MAGIC_COMMENT = /^#!|sourceURL=/m;
 /** Comments that begin their line, which alone are safely known as such. JSDoc types are full of `import()`. */
 const LEADING_COMMENT = /^[ \t]*(\/\/.*|\/\*[\s\S]*?\*\/)/gm;
 
-function needsNode(source: string): boolean {
+export function needsNode(source: string): boolean {
   if (MAGIC_COMMENT.test(source)) return true;
   return NEEDS_NODE.test(source) && NEEDS_NODE.test(source.replace(LEADING_COMMENT, ''));
 }

@@ -55,17 +55,30 @@ export class RestorePoint {
     this.#extensible = targets.filter(isExtensible);
   }
 
-  /** Runs `work`, and takes the changes that it makes into the snapshot, so that `restore` keeps them. */
-  async keeping<Value>(work: () => Value): Promise<Value> {
+  /** Takes the present state of one of the objects into the snapshot. */
+  update(target: object): void {
+    this.#snapshot.set(target, propertiesOf(target));
+  }
+
+  /**
+   * Runs `work`, and takes the changes that it makes into the snapshot, so that `restore` keeps them. `onChange` gets
+   * each change, with a function that takes it out of the snapshot again.
+   */
+  async keeping<Value>(
+    work: () => Value,
+    onChange?: (target: object, key: Key, forget: () => void) => void,
+  ): Promise<Value> {
     const before = new Map([...this.#snapshot.keys()].map((target) => [target, propertiesOf(target)]));
     try {
       return await work();
     } finally {
       for (const [target, saved] of this.#snapshot) {
         for (const key of changedKeys(target, before.get(target) as Properties)) {
-          const now = getOwnPropertyDescriptor(target, key);
-          if (now) saved.set(key, now);
-          else saved.delete(key);
+          const old = saved.get(key);
+          const save = (one: PropertyDescriptor | undefined): unknown =>
+            one ? this.#snapshot.get(target)?.set(key, one) : this.#snapshot.get(target)?.delete(key);
+          save(getOwnPropertyDescriptor(target, key));
+          onChange?.(target, key, () => save(old));
         }
       }
     }

@@ -54,8 +54,10 @@ export class ModuleCache {
     const packages = alsoEvict
       .flatMap((file) => PACKAGE_FOLDER.exec(file)?.[0] ?? [])
       .filter((p) => !OWN_CODE.startsWith(p));
+    const folders = new Set(packages);
     const mustEvict = (file: string): boolean =>
-      (!isKept(file) || packages.some((folder) => file.startsWith(folder))) && !this.#preloaded.has(file);
+      (!isKept(file) || (folders.size > 0 && folders.has(PACKAGE_FOLDER.exec(file)?.[0] ?? ''))) &&
+      !this.#preloaded.has(file);
     let replaced: string | undefined;
     for (const file in cache) {
       const module = cache[file];

@@ -2,7 +2,7 @@ import type { EnvChanges } from '../../core/env-changes.js';
 import type { CoverageRequest } from '../../core/protocol/records.js';
 
 /** The requests that the parent sends to the Vitest service, in this order. */
-export type VitestRequest = OpenRequest | SetupRequest | { readonly type: 'teardown' | 'unloaded' };
+export type VitestRequest = OpenRequest | SetupRequest | { readonly type: 'teardown' } | CoverageEnd;
 
 /** The project's `vitest` package. */
 export interface VitestInstall {
@@ -18,6 +18,8 @@ export interface OpenRequest extends VitestInstall {
   readonly wantsCoverage: boolean;
   /** Whether passed tests need their line number too, which costs a stack trace each. */
   readonly allLines: boolean;
+  /** A folder for V8's compiled code. */
+  readonly codeCache?: string;
   /** A path prefix in the scratch folder. */
   readonly scratch: string;
 }
@@ -41,6 +43,23 @@ export interface SetupRequest {
   readonly coverage?: CoverageRequest;
 }
 
+/** Asks for the coverage that the hosts have not delivered as Istanbul maps. */
+export interface CoverageEnd {
+  readonly type: 'coverage';
+  /** The files in which hosts have left a `RawCoverage`. */
+  readonly raw: readonly string[];
+}
+
+/** What a worker reports after a file, in the format of the project's provider. */
+export interface RawCoverage {
+  /** The project's index in Vitest's list. */
+  readonly project: number;
+  /** From Vitest 5 on, this is the path of a file that holds the counts. */
+  readonly coverage: string | object;
+  readonly environment?: string;
+  readonly transformMode?: string;
+}
+
 export interface SetupReply {
   /** Where the service listens for hosts. */
   readonly address: string;
@@ -62,11 +81,15 @@ export interface VitestSettings extends VitestInstall {
 /** The part of a worker's config that paralane reads or changes. */
 export interface WorkerConfig extends Record<string, unknown> {
   readonly root: string;
+  readonly experimental?: { readonly viteModuleRunner?: boolean };
+  readonly coverage?: { readonly provider?: string };
   readonly snapshotOptions: { readonly updateSnapshot: string };
 }
 
 /** One kind of worker: a project in an environment. */
 export interface WorkerSpec {
+  /** This worker's index in the service's list. */
+  readonly index: number;
   /** The project's index in Vitest's list. */
   readonly project: number;
   readonly name: string;
@@ -76,11 +99,13 @@ export interface WorkerSpec {
   readonly config: WorkerConfig;
   readonly configFiles: readonly string[];
   readonly isolates: boolean;
+  /** The packages that shared processes have found to need loading anew for each file. */
+  perFilePackages: readonly string[];
   readonly isSilent: boolean;
   /** Whether the config has `onConsoleLog`. */
   readonly filtersLogs: boolean;
   /** The message with which Vitest 4 and later start a worker. */
-  readonly start?: { readonly context: object };
+  readonly start?: { readonly context?: object };
 }
 
 /** One run of one file in one project. A type check has no worker, since the service runs it. */

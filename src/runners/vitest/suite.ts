@@ -5,6 +5,7 @@ import { envFrom } from '../../core/env-changes.js';
 import type { Host } from '../../core/protocol/host.js';
 import type { Artifact } from '../../core/protocol/records.js';
 import { UsageError } from '../../core/usage-error.js';
+import { codeCacheFolder } from '../../storage/code-cache.js';
 import { includedOr } from '../find-files.js';
 import { findPackage, type InstalledPackage, installCommand, installedRunner } from '../installed.js';
 import { hostCommand } from '../node-command.js';
@@ -40,19 +41,25 @@ function hostFor(root: string, { files, workers }: SetupReply, settings: VitestS
       const index = files[file.absolutePath];
       const { env = [], execArgv = [] } = workers[index ?? -1] ?? {};
       const ids = { VITEST_POOL_ID: String(pipeline), [WORKER_VARIABLE]: String(index) };
-      return { command: hostCommand('vitest', { cwd: root, flags: execArgv, env: { ...envFrom(env), ...ids } }) };
+      return {
+        command: hostCommand('vitest', {
+          cwd: root,
+          flags: ['--expose-internals', ...execArgv],
+          env: { ...envFrom(env), ...ids },
+        }),
+      };
     },
   };
 }
 
-export const openSuite: Adapter = async (suite, { config, scratchDir, startService, notify }) => {
+export const openSuite: Adapter = async (suite, { config, projectRoot, scratchDir, startService, notify }) => {
   const { root, bootstrap, failOnLeak } = config;
   const args = vitestArgs(suite.script?.args ?? [], [...suite.passThrough, ...config.passThrough]);
   const vitest = installedRunner('vitest', root, 3);
   const runner = { vitest: vitest.folder, major: vitest.major };
   const service = startService('Vitest', {
     program: process.execPath,
-    args: [distPath('host/vitest-service.cjs')],
+    args: ['--expose-internals', distPath('host/vitest-service.cjs')],
     cwd: root,
     env: suite.env,
   });
@@ -64,6 +71,7 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
     filter: config.filter,
     wantsCoverage: config.coverage !== undefined,
     allLines: Boolean(config.junit ?? config.blob),
+    codeCache: codeCacheFolder(projectRoot),
     scratch: path.join(scratchDir, `vitest-${randomUUID().slice(0, 8)}`),
   });
   if (config.coverage) checkCoverageProvider(found.coverageProvider, root, vitest);
@@ -77,13 +85,21 @@ export const openSuite: Adapter = async (suite, { config, scratchDir, startServi
     async start({ files, pipelineCount, coverage }) {
       for (const warning of found.warnings) notify('warning', warning);
       const paths = files.map((file) => file.absolutePath);
-      const reply = await ask<SetupReply>({ type: 'setup', root, files: paths, pipelineCount, bootstrap, coverage });
+      const reply = await ask<SetupReply>({
+        type: 'setup',
+        root: projectRoot,
+        files: paths,
+        pipelineCount,
+        bootstrap,
+        coverage,
+      });
       return {
         host: hostFor(root, reply, { ...runner, address: reply.address, failOnLeak }),
-        async stop() {
-          const unloaded = coverage && ask<Artifact[]>({ type: 'unloaded' });
-          await Promise.all([unloaded, ask({ type: 'teardown' })]);
-          return unloaded;
+        mergesArtifacts: 'runner',
+        async stop(artifacts) {
+          const rest = coverage && ask<Artifact[]>({ type: 'coverage', raw: artifacts.map((one) => one.path) });
+          await Promise.all([rest, ask({ type: 'teardown' })]);
+          return rest;
         },
       };
     },

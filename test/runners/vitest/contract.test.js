@@ -3,13 +3,14 @@ import { vitestTest } from './dialect.js';
 
 contract({
   runner: 'vitest',
-  packages: ['vitest', '@vitest/coverage-v8'],
+  packages: ['vitest', '@vitest/coverage-v8', 'happy-dom'],
   path: (name) => `test/${name}.test.js`,
   source(_name, tests, { pragma = '', top = '' }) {
     const bodies = Object.entries(tests).map(([name, body]) => `test('${name}', async () => { ${body} });`);
     return `// ${pragma}\n${vitestTest([top, ...bodies].join('\n'))}`;
   },
   statements: JAVASCRIPT,
+  sharing: ['--', '--environment=happy-dom'],
   nameFilter: '--testNamePattern=wanted',
   refused: '--watch',
   timeout: '6s',

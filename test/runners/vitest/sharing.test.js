@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { esModule, numbered } from '../../support/sources.js';
+import { named } from '../module-runners.js';
 import { vitestProject, vitestTest } from './dialect.js';
 
 const SHARED = ['--chunk-size=auto', '--parallel=1', '--sort=name'];
@@ -51,7 +53,7 @@ test('modules, mocks and globals are new for each file, while dependencies stay'
 test('a process is retired after what cannot be undone', async (t) => {
   const bodies = [
     `expect.addEqualityTesters([() => true]);`,
-    'setTimeout(() => {}, 60_000);',
+    `process.getBuiltinModule('node:net').createServer().listen('left.sock');`,
     `process.on('uncaughtException', () => {});`,
     `Object.defineProperty(globalThis, 'fixed', { value: 1 });`,
     '',
@@ -70,4 +72,86 @@ test('a file that fails on the state of a dependency is rerun alone', async (t) 
     'b.test.js': source,
   });
   assert.equal((await box.run(SHARED)).files['b.test.js'].rerunAlone, true);
+});
+
+test('timers and matchers end with their file, and a dependency registers its hooks and tests for each', async (t) => {
+  const source = traced(`globalThis.tidied = () => trace('tidied'); import 'tidy'; import { later } from 'debounce';
+    test('finds all as new', () => {
+      expect([expect.toBeOne, later()]).toEqual([undefined, 'scheduled']);
+      expect.extend({ toBeOne: (n) => ({ pass: n === 1 }) });
+      setInterval(() => trace('late'), 60_000);
+    });`);
+  const box = vitestProject(t, {
+    'node_modules/tidy/package.json': { name: 'tidy', type: 'module', main: 'index.js' },
+    'node_modules/tidy/index.js': `import { afterEach, test } from 'vitest';
+      afterEach(() => globalThis.tidied(), 1000); test('conforms', () => {});`,
+    ...dependency(
+      'debounce',
+      `let timer; exports.later = () => timer ? 'pending' : (timer = setTimeout(() => {}, 500), 'scheduled');`,
+    ),
+    'a.test.js': source,
+    'b.test.js': source,
+  });
+  const { files } = await box.run(SHARED);
+  const [pid] = box.traces();
+  assert.deepEqual(box.traces(), [pid, 'tidied', 'tidied', pid, 'tidied', 'tidied']);
+  for (const file of Object.values(files)) {
+    assert.deepEqual(named(file), ['conforms: passed', 'finds all as new: passed']);
+    assert.match(file.notes[0].message, /an interval of 60000 ms/);
+  }
+});
+
+const counted = (name, code) => dependency(name, `globalThis.noteLoad('${name}'); ${code}`);
+const NOTE_LOAD = esModule(`globalThis.noteLoad = (name) => trace(name);`);
+
+for (const environment of ['jsdom', 'happy-dom']) {
+  test(`${environment}: each file has a new window, and only dependencies that hold the old one load again`, async (t) => {
+    const source =
+      traced(`import { body } from 'facade'; import { hasDom } from 'plain'; import 'patch'; import { paint } from 'styles';
+      test('finds all as new', () => {
+        expect([body === document.body, hasDom, document.body.innerHTML, localStorage.length]).toEqual([true, true, '', 0]);
+        expect([document.body.spoilt, document.body.patched, patches, customElements.get('my-card')]).toEqual([undefined, true, 1, undefined]);
+        paint();
+        expect(document.querySelectorAll('style').length).toBe(1);
+        document.body.innerHTML = '<p>left</p>';
+        localStorage.setItem('left', '1');
+        HTMLElement.prototype.spoilt = true;
+        customElements.define('my-card', class extends HTMLElement {});
+      });`);
+    const files = {
+      ...counted('screen', 'exports.body = document.body;'),
+      ...dependency('facade', `module.exports = require('./inner.js');`),
+      'node_modules/facade/inner.js': `exports.body = require('screen').body;`,
+      ...counted('plain', `exports.hasDom = typeof document !== 'undefined' && typeof window.document === 'object';`),
+      ...dependency(
+        'patch',
+        `if (!globalThis.patches) { globalThis.patches = 1; HTMLElement.prototype.patched = true; }`,
+      ),
+      ...dependency(
+        'styles',
+        `let tag; exports.paint = () => tag ??= document.head.appendChild(document.createElement('style'));`,
+      ),
+      'each.js': NOTE_LOAD,
+      ...numbered(3, source),
+    };
+    const box = vitestProject(t, files, `environment: '${environment}', setupFiles: './each.js'`, [environment]);
+    await box.run(SHARED);
+    const seen = box.traces();
+    assert.deepEqual(
+      seen.filter((entry) => typeof entry === 'string'),
+      ['screen', 'plain', 'screen', 'screen'],
+    );
+    assert.equal(new Set(seen.filter(Number.isInteger)).size, 1);
+  });
+}
+
+test("a file that passes on an earlier file's document is run again alone", async (t) => {
+  const uses = (body) => vitestTest(`import { text } from 'lazy'; test('looks', () => { ${body} });`);
+  const files = {
+    ...dependency('lazy', 'let body; exports.text = () => (body ??= document.body).textContent;'),
+    'a.test.js': uses('text();'),
+    'b.test.js': uses(`document.body.textContent = 'Error'; expect(text()).not.toMatch(/Error/);`),
+  };
+  const box = vitestProject(t, files, `environment: 'happy-dom'`, ['happy-dom']);
+  assert.deepEqual((await box.run(SHARED, { exit: 1 })).outcomes, { 'a.test.js': 'passed', 'b.test.js': 'failed' });
 });

@@ -1,15 +1,23 @@
 import type { WorkerSpec } from '../protocol.js';
-import { importVitest } from './import-vitest.js';
+import type { Environment } from './environment.js';
+import { importFromEntry, importVitest } from './import-vitest.js';
 
 /** Answers a call from Vitest's worker to its main process. */
 export type CallHandler = (method: string, args: unknown[]) => Promise<unknown>;
+
+export interface RunnerApi {
+  /** The prototype of Vitest's test runner. */
+  readonly prototype: object;
+  readonly getCurrentSuite?: () => object;
+}
 
 export interface DriverOptions {
   readonly vitest: string;
   readonly worker: WorkerSpec;
   readonly answer: CallHandler;
-  /** Gets the class of Vitest's test runner before any test file loads. */
-  onRunner(runner: { prototype: object }): void;
+  readonly environment: Environment;
+  /** Is called before any test file loads. */
+  onRunner(runner: RunnerApi): void;
 }
 
 /** Vitest's worker, running in this process. Both functions reject with what the worker reports. */
@@ -53,14 +61,23 @@ export function workerConfig({ config }: WorkerSpec): object {
   return { ...config, bail: 0 };
 }
 
+/** Vitest 4.1 has moved the runner and the current suite to its main entry point. */
+export async function importRunner(vitest: string): Promise<RunnerApi> {
+  const { TestRunner } = await importVitest<{ TestRunner?: RunnerApi }>(vitest, 'index');
+  if (TestRunner) return TestRunner;
+  const { VitestTestRunner } = await importVitest<{ VitestTestRunner: RunnerApi }>(vitest, 'runners');
+  const { getCurrentSuite } = await importVitest<RunnerApi>(vitest, 'suite');
+  return { prototype: VitestTestRunner.prototype, getCurrentSuite };
+}
+
 /** Starts the worker of Vitest 4 and later through `vitest/worker`, its API for custom pools. */
-export async function startDriver({ vitest, worker, answer, onRunner }: DriverOptions): Promise<Driver> {
+export async function startDriver({ vitest, worker, answer, environment, onRunner }: DriverOptions): Promise<Driver> {
   type Run = (method: string, ...args: unknown[]) => Promise<void>;
-  type Exports = { init(options: object): void; runBaseTests: Run; setupEnvironment: unknown };
+  type Exports = { init(options: object): void; runBaseTests: Run; setupEnvironment?: Setup };
+  type Setup = (context: object) => Promise<() => unknown>;
   const { init, runBaseTests, setupEnvironment } = await importVitest<Exports>(vitest, 'worker');
-  type Runners = Record<string, { prototype: object }>;
-  const { TestRunner } = await importVitest<Runners>(vitest, 'index');
-  onRunner(TestRunner ?? ((await importVitest<Runners>(vitest, 'runners')).VitestTestRunner as Runners[string]));
+  const setup = setupEnvironment ?? (await importFromEntry<Setup>(vitest, 'workers/forks', 'setupEnvironment'));
+  onRunner(await importRunner(vitest));
 
   const listeners = new Set<Listener>();
   const deliver: Listener = (message) => {
@@ -77,12 +94,20 @@ export async function startDriver({ vitest, worker, answer, onRunner }: DriverOp
     off: (listener: Listener) => listeners.delete(listener),
     post: (message: Message) =>
       message.__vitest_worker_response__ ? onResponse(message) : answerCall(message, answer, deliver),
-    runTests: (...args: unknown[]) => runBaseTests('run', ...args).finally(restoreOutput),
-    setup: setupEnvironment,
+    runTests(state: object, ...args: unknown[]) {
+      if (!setup) environment.takeOver(state);
+      return runBaseTests('run', state, ...args).finally(restoreOutput);
+    },
+    async setup(context: object) {
+      if (setup) await environment.setUp(() => setup(context));
+      return () => environment.tearDown();
+    },
   });
 
   const poolId = Number(process.env.VITEST_POOL_ID);
-  const context = { ...worker.start?.context, config: workerConfig(worker), pool: 'forks' };
-  await request({ ...worker.start, poolId, context });
-  return { run: (context) => request({ type: 'run', context }), stop: () => request({ type: 'stop' }) };
+  const settings = { config: workerConfig(worker), pool: 'forks' };
+  await request({ ...worker.start, poolId, context: { ...worker.start?.context, ...settings } });
+  // Early versions of 4.0 take the settings with each file.
+  const run = (context: object) => request({ type: 'run', poolId, context: { ...context, ...settings } });
+  return { run, stop: () => request({ type: 'stop' }) };
 }

@@ -2,28 +2,22 @@ import { pathToFileURL } from 'node:url';
 import { distPath } from '../../../core/dist-path.js';
 import type { RunMessage } from '../../../core/protocol/records.js';
 import type { TestName } from '../../../core/results.js';
-import { describeLeak } from '../../../host/leaks.js';
+import { describeLeak, type OpenHandle } from '../../../host/leaks.js';
 import type { Leftovers } from '../../../host/module-runner/leftovers.js';
 import { memoryReason } from '../../../host/module-runner/memory.js';
 import { moduleGraphInputs } from '../../../host/module-runner/module-inputs.js';
 import type { Session } from '../../../host/session.js';
 import { wrapMethod } from '../../../host/wrap-method.js';
 import type { VitestSettings, WorkerSpec } from '../protocol.js';
-import { type Driver, startDriver } from './driver.js';
+import { type Driver, type RunnerApi, startDriver } from './driver.js';
+import { Environment } from './environment.js';
+import { evaluatorOf, type TestRunner } from './evaluator.js';
+import { skipSourceMaps } from './loading/transformed-modules.js';
 import { MainProcess } from './main-process.js';
 import { fromVitestError, ResultSender, type Task } from './results.js';
 import type { RpcClient } from './rpc.js';
 import { type CurrentFile, hookSelection } from './selection.js';
-import { ProcessReset, type Runner } from './sharing/process-reset.js';
-
-/** The reason why this kind of worker can run only one file a process, if there is one. */
-function singleFileReason({ isolates, environment, config }: WorkerSpec): string | undefined {
-  if (!isolates) return undefined;
-  if (environment.name !== 'node') return `the ${environment.name} environment can't be reset`;
-  if (config.snapshotOptions.updateSnapshot === 'all') return 'snapshots are being updated';
-  const isNative = (config.experimental as { viteModuleRunner?: boolean } | undefined)?.viteModuleRunner === false;
-  return isNative ? "Node's own modules can't be reset" : undefined;
-}
+import { ProcessReset, singleFileReason, type WorkerParts } from './sharing/process-reset.js';
 
 /** Vitest's worker for one project and environment, in this process. */
 export class VitestHost {
@@ -32,8 +26,10 @@ export class VitestHost {
   readonly #worker: WorkerSpec;
   readonly #main: MainProcess;
   readonly #leftovers: Leftovers;
+  readonly #environment = new Environment();
   #driver: Driver | undefined;
-  #reset: ProcessReset | undefined;
+  /** What resets the process between files, or the reason why nothing can. */
+  #reset: ProcessReset | string = 'it never started';
   #results: ResultSender | undefined;
   #current!: CurrentFile;
 
@@ -54,9 +50,14 @@ export class VitestHost {
     this.#results = new ResultSender((record) => session.send(record), prefix);
     this.#rpc.keepAlive(true);
     this.#driver ??= await this.#start();
+    if (typeof this.#reset !== 'string') await this.#reset.openWindow();
     await this.#driver.run(context);
     await main.settle();
     this.#results.finish(main.files);
+    if (typeof this.#reset !== 'string' && this.#reset.document?.hasSeenStaleNode) {
+      session.send({ type: 'unsettled', files: [file.id] });
+      await this.#rpc.call('perFilePackages', this.#worker.index, this.#reset.dependencies.perFile);
+    }
 
     if (coverage && !main.hasCoverage) session.handOver('istanbul', {});
     if (inputs) {
@@ -70,12 +71,21 @@ export class VitestHost {
   /** Gets ready for another file. Resolves to the reason why it can't, if there is one. */
   async reset(): Promise<string | undefined> {
     if (!this.#worker.isolates) return memoryReason();
-    const reason = singleFileReason(this.#worker) ?? (this.#reset ? await this.#reset.reset() : 'it never started');
-    if (reason) return reason;
+    if (typeof this.#reset === 'string') return this.#reset;
+    if (this.#reset.document?.hasSeenStaleNode) return "a dependency kept an earlier file's document";
+    const { leakTimeoutMs, settings } = this.#session.order;
     this.#rpc.keepAlive(false);
     await this.#leftovers.settle(0);
+    // Only `stop` waits to see whether timers end by themselves.
+    if (settings.failOnLeak && this.#leftovers.hasTimers) return 'the file left something running';
+    const timers = this.#leftovers.lastingTimers(leakTimeoutMs);
+    this.#rpc.keepAlive(true);
+    const reason = await this.#reset.reset();
+    await this.#main.settle();
+    this.#rpc.keepAlive(false);
+    this.#noteLeak(this.#leftovers.hasTimers ? [] : timers);
     const isBusy = this.#leftovers.hasHandles || this.#leftovers.hasTimers;
-    return isBusy ? 'the file left something running' : memoryReason();
+    return reason ?? (isBusy ? 'the file left something running' : memoryReason());
   }
 
   /** Tears down the environment and the worker's fixtures, and says what is still running after that. */
@@ -88,22 +98,25 @@ export class VitestHost {
     await this.#leftovers.settle(settings.failOnLeak ? leakTimeoutMs : 0);
     const holders = this.#leftovers.lastingTimers(leakTimeoutMs);
     if (this.#leftovers.hasHandles) holders.push(...this.#leftovers.lastingOthers());
-    if (holders.length > 0)
-      this.#session.send({ type: 'note', note: { kind: 'leak', message: describeLeak(holders) } });
+    this.#noteLeak(holders);
     this.#rpc.keepAlive(true);
     await this.#main.settle();
+  }
+
+  #noteLeak(open: readonly OpenHandle[]): void {
+    if (open.length > 0) this.#session.send({ type: 'note', note: { kind: 'leak', message: describeLeak(open) } });
   }
 
   async #start(): Promise<Driver> {
     const { vitest, major } = this.#session.order.settings;
     const version3 = pathToFileURL(distPath('host/vitest-3.mjs')).href;
     const start = major === 3 ? ((await import(version3)).startDriver as typeof startDriver) : startDriver;
-    const onRunner = ({ prototype }: { prototype: object }): void => this.#hookRunner(prototype);
-    return start({ vitest, worker: this.#worker, answer: this.#main.answer, onRunner });
+    const onRunner = (api: RunnerApi): void => this.#hookRunner(api);
+    return start({ vitest, worker: this.#worker, answer: this.#main.answer, environment: this.#environment, onRunner });
   }
 
   /** Reports from the runner's hooks. The worker's own updates come every 100 ms, too late to name a test that crashes. */
-  #hookRunner(runner: object): void {
+  #hookRunner({ prototype: runner, getCurrentSuite }: RunnerApi): void {
     for (const hook of ['onBeforeRunSuite', 'onBeforeRunTask', 'onAfterRunTask', 'onAfterRunSuite']) {
       wrapMethod<[Task]>(runner, hook, async (proceed, [task]) => {
         await proceed();
@@ -115,18 +128,29 @@ export class VitestHost {
       () => this.#current,
       (record) => this.#session.send(record),
     );
-    let imports = 0;
-    wrapMethod<[string, string]>(runner, 'importFile', (proceed, [, source], self) => {
-      if (imports++ === 0) this.#beforeUserCode(self as Runner);
-      if (source === 'collect') this.#reset?.beginTestFile();
+    let prepared: Promise<void> | undefined;
+    wrapMethod<[string, string]>(runner, 'importFile', async (proceed, [, source], self) => {
+      // Setup files may be imported side by side.
+      prepared ??= this.#beforeUserCode({
+        evaluator: evaluatorOf(self as TestRunner),
+        environment: this.#environment,
+        getCurrentSuite,
+      });
+      await prepared;
+      if (typeof this.#reset !== 'string') this.#reset.beforeImport(source === 'collect');
       return proceed();
     });
   }
 
   /** Runs after Vitest has saved the real timers for its own use, so only the timers of tests are watched. */
-  #beforeUserCode(runner: Runner): void {
+  async #beforeUserCode(parts: WorkerParts): Promise<void> {
+    const { shared, coverage } = this.#session.order;
     this.#leftovers.watchTimers(globalThis);
-    const isShared = this.#session.order.shared && this.#worker.isolates && !singleFileReason(this.#worker);
-    if (isShared) this.#reset = new ProcessReset(runner, this.#session.order.coverage !== undefined);
+    // A debugger needs the maps.
+    if (!process.execArgv.some((flag) => flag.startsWith('--inspect'))) skipSourceMaps(parts.evaluator);
+    if (!shared || !this.#worker.isolates) return;
+    this.#reset = singleFileReason(this.#worker, parts) ?? new ProcessReset(this.#worker, parts);
+    const usesV8 = coverage && this.#worker.config.coverage?.provider === 'v8';
+    if (usesV8 && typeof this.#reset !== 'string') await this.#reset.keepCounting();
   }
 }

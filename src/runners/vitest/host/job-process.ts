@@ -23,10 +23,14 @@ export async function runJobProcess(
   worker: WorkerSpec,
 ): Promise<void> {
   const host = distPath('host/vitest.cjs');
-  const child = spawn(process.execPath, ['--require', host, ...worker.execArgv, distPath('host/main.cjs'), host], {
-    env: { ...process.env, ...envFrom(worker.env), [RECORDS_VARIABLE]: recordsFile, [COVERAGE_VARIABLE]: '' },
-    stdio: ['ignore', 'inherit', 'inherit', 'pipe'],
-  });
+  const child = spawn(
+    process.execPath,
+    ['--require', host, '--expose-internals', ...worker.execArgv, distPath('host/main.cjs'), host],
+    {
+      env: { ...process.env, ...envFrom(worker.env), [RECORDS_VARIABLE]: recordsFile, [COVERAGE_VARIABLE]: '' },
+      stdio: ['ignore', 'inherit', 'inherit', 'pipe'],
+    },
+  );
   const start = { ...order, scratch: `${order.scratch}-${job}`, shared: false, settings: { ...order.settings, job } };
   const control = child.stdio[CONTROL_FD] as Duplex;
   control.on('error', () => {}).write(`${JSON.stringify(start)}\n${JSON.stringify({ ...file, last: true })}\n`);

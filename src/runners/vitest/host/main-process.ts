@@ -101,8 +101,11 @@ export class MainProcess {
   }
 
   async #handOverCoverage(coverage: unknown): Promise<void> {
+    const raw = { ...(coverage as object), project: this.#worker.project };
+    // Converting the sum of all files once is far cheaper than converting the counts of each.
+    if (!this.#session.order.coverage?.perFile) return this.#session.handOver('runner', raw);
     const prefix = `${this.#session.order.scratch}-vitest-${++this.#conversions}`;
-    for (const path of await this.#rpc.call<string[]>('coverage', this.#worker.project, coverage, prefix)) {
+    for (const path of await this.#rpc.call<string[]>('coverage', raw, prefix)) {
       this.#session.send({ type: 'artifact', artifact: { kind: 'istanbul', path } });
     }
     this.hasCoverage = true;

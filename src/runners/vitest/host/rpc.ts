@@ -5,6 +5,7 @@ import v8 from 'node:v8';
 const { serialize, deserialize } = v8;
 const HEADER_BYTES = 4;
 
+/** A method is called with the caller's connection as `this`. */
 export type Calls = Readonly<Record<string, (...args: never[]) => unknown>>;
 
 type Request = readonly [id: number, method: string, args: never[]];
@@ -43,7 +44,7 @@ export function listen(address: string, calls: Calls): Promise<net.Server> {
     socket.unref().on('error', () => {});
     read<Request>(socket, async ([id, method, args]) => {
       try {
-        write(socket, [id, true, await calls[method]?.(...args)]);
+        write(socket, [id, true, await calls[method]?.apply(socket, args)]);
       } catch (error) {
         try {
           write(socket, [id, false, error]);

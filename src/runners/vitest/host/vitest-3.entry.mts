@@ -1,5 +1,5 @@
 // The driver for Vitest 3, whose worker imports a module by URL for its channel. That module is this one.
-import { answerCall, type Driver, type DriverOptions, workerConfig } from './driver.js';
+import { answerCall, type Driver, type DriverOptions, importRunner, workerConfig } from './driver.js';
 import { importVitest } from './import-vitest.js';
 
 interface Workers {
@@ -28,9 +28,9 @@ export default {
       hasRunner = true;
       // `vitest/runners` reads the worker's state as it loads.
       workers.provideWorkerState(globalThis, state);
-      type Runners = { VitestTestRunner: { prototype: object } };
-      options.onRunner((await importVitest<Runners>(options.vitest, 'runners')).VitestTestRunner);
+      options.onRunner(await importRunner(options.vitest));
     }
+    options.environment.takeOver(state);
     await workers.runBaseTests('run', state);
   },
 };
@@ -46,6 +46,9 @@ export async function startDriver(given: DriverOptions): Promise<Driver> {
   const common = { pool: 'forks', worker: import.meta.url, environment: worker.environment, projectName: worker.name };
   return {
     run: (context) => workers.runVitestWorker({ ...common, ...context, config: { ...workerConfig(worker), ...pool } }),
-    stop: async () => teardown?.(),
+    async stop() {
+      await given.environment.tearDown();
+      await teardown?.();
+    },
   };
 }

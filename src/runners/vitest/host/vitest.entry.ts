@@ -1,9 +1,11 @@
 import type { RunMessage } from '../../../core/protocol/records.js';
 import { Leftovers } from '../../../host/module-runner/leftovers.js';
 import { Session } from '../../../host/session.js';
+import { hideInternals } from '../../../host/sharing/internals.js';
 import { type Job, type VitestSettings, WORKER_VARIABLE, type WorkerSpec } from '../protocol.js';
 import { VitestHost } from './host.js';
 import { endJob, runJobProcess } from './job-process.js';
+import { cacheCompiledCode } from './loading/compiled-code.js';
 import { fromVitestError, ResultSender, type Task } from './results.js';
 import { RpcClient } from './rpc.js';
 
@@ -13,6 +15,7 @@ const session = Session.open<VitestSettings>();
 // Vitest replaces `process.exit` with a function that throws.
 const exit = process.exit.bind(process);
 delete process.env[WORKER_VARIABLE];
+if (session) hideInternals();
 
 function end(session: Session<VitestSettings>, retired?: string): never {
   if (session.order.settings.job === undefined) session.endFile(false, retired);
@@ -56,6 +59,7 @@ async function serve(session: Session<VitestSettings>): Promise<void> {
     }
     if (!host) {
       session.coverDescendants();
+      session.cacheCode((folder, v8Flags) => cacheCompiledCode(folder, v8Flags, session.order.coverage !== undefined));
       const worker = await rpc.call<WorkerSpec>('worker', job.worker);
       host = new VitestHost(session, rpc, worker, leftovers);
     }

@@ -42,6 +42,8 @@ export interface Config {
 }
 
 export interface ViteConfig {
+  readonly root: string;
+  readonly json?: object;
   readonly mode: string;
   readonly isProduction: boolean;
   readonly configFile?: string;
@@ -50,11 +52,17 @@ export interface ViteConfig {
   readonly ssr?: { readonly resolve?: { readonly conditions?: readonly string[] } };
 }
 
+export interface ViteEnvironment {
+  readonly config: { readonly dev?: { readonly moduleRunnerTransform?: boolean } };
+  readonly pluginContainer: object;
+  readonly moduleGraph: object;
+}
+
 export interface Project {
   readonly name: string;
   readonly config: Config;
   readonly serializedConfig: WorkerConfig;
-  readonly vite: { readonly config: ViteConfig };
+  readonly vite: { readonly config: ViteConfig; readonly environments?: Readonly<Record<string, ViteEnvironment>> };
   getProvidedContext(): object;
   createSpecification(file: string, lines?: unknown, pool?: string): Specification;
   _teardownGlobalSetup(): Promise<void>;

@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import type { CoverageRequest } from '../../../../core/protocol/records.js';
+import type { RawCoverage } from '../../protocol.js';
 import type { Project, Vitest } from './api.js';
+import { countsOf, environmentOf, sumCoverage } from './raw-coverage.js';
 
 type CoverageData = Record<string, unknown>;
 type Entries = readonly (readonly [source: string, json: string])[];
@@ -14,32 +16,25 @@ interface Provider {
   generateCoverage(context: { allTestsRun: boolean }): Promise<{ data: CoverageData }>;
 }
 
-/** What a worker reports after a file. From Vitest 5 on, `coverage` is the path of a file that holds it. */
-export interface WorkerCoverage {
-  readonly coverage: string | { result?: { url: string }[] };
-  readonly environment?: string;
-  readonly transformMode?: string;
-}
-
 const MAX_CACHED_BYTES = 128 * 1024 ** 2;
 
 /** Sets which sources Vitest covers: paralane's choice where it makes one, or else the project's. */
 export function chooseSources(vitest: Vitest, root: string, request: CoverageRequest, major: number): void {
   const { coverage } = vitest.config;
-  const hasOwnInclude = coverage.include !== undefined && coverage.include.join() !== '**';
-  const isChosen = request.include.length > 0 || request.all;
-  if (isChosen) coverage.include = major === 3 ? ['**'] : undefined;
+  // Without AST-aware remapping, Vitest 3 gives maps whose shape depends on what ran, so they can't be merged exactly.
+  if (major === 3 && request.perFile) Object.assign(coverage, { experimentalAstAwareRemapping: true });
+  Object.assign(coverage, { changed: undefined });
+  if (request.include.length === 0 && !request.all) return;
+  Object.assign(coverage, { include: major === 3 ? ['**'] : undefined, all: false });
+  if (root !== fs.realpathSync(vitest.config.root)) Object.assign(coverage, { allowExternal: true });
   // The report would show a source as never loaded if Vitest left it out.
   if (request.all)
     coverage.exclude = ['**/node_modules/**', ...vitest.projects.flatMap(({ config }) => config.include)];
-  const allowExternal = isChosen && root !== fs.realpathSync(vitest.config.root);
-  // Without AST-aware remapping, Vitest 3 gives maps whose shape depends on what ran, so they can't be merged exactly.
-  if (major === 3) Object.assign(coverage, { experimentalAstAwareRemapping: true });
-  Object.assign(coverage, { all: hasOwnInclude && !isChosen, changed: undefined }, allowExternal && { allowExternal });
 }
 
-/** Turns what one test file covered into Istanbul maps, with the project's own provider. */
+/** Turns what test files covered into Istanbul maps, with the project's own provider. */
 export class CoverageConverter {
+  readonly #projects: readonly Project[];
   readonly #provider: Provider;
   readonly #generate: Provider['generateCoverage'];
   /** Converted scripts, by a hash of their counts. Most modules only load, so their counts are equal in every file. */
@@ -49,6 +44,7 @@ export class CoverageConverter {
   #queue: Promise<unknown> = Promise.resolve();
 
   constructor(vitest: Vitest) {
+    this.#projects = vitest.projects;
     this.#provider = vitest.coverageProvider as Provider;
     this.#generate = this.#provider.generateCoverage.bind(this.#provider);
     // Vitest would call these methods at the end of the dry run.
@@ -59,13 +55,12 @@ export class CoverageConverter {
   }
 
   /** Writes a map to `${prefix}-N.json`, or several where more than one script comes from the same source. */
-  async convert(project: Project, reported: WorkerCoverage, prefix: string): Promise<string[]> {
-    const environment = reported.environment ?? reported.transformMode ?? 'ssr';
-    const coverage: Exclude<WorkerCoverage['coverage'], string> =
-      typeof reported.coverage === 'string'
-        ? JSON.parse(fs.readFileSync(reported.coverage, 'utf8'))
-        : reported.coverage;
-    if (typeof reported.coverage === 'string') fs.rmSync(reported.coverage);
+  async convert(raw: RawCoverage, prefix: string): Promise<string[]> {
+    const [project, environment, coverage] = [
+      this.#projects[raw.project] as Project,
+      environmentOf(raw),
+      countsOf(raw),
+    ];
     const scripts = Array.isArray(coverage.result)
       ? coverage.result.map((script) => ({ result: [{ ...script, scriptId: '0' }] }))
       : Object.entries(coverage).map(([file, counts]) => ({ [file]: counts }));
@@ -85,9 +80,15 @@ export class CoverageConverter {
     });
   }
 
-  /** Zero counts for the sources in the project's `coverage.include` that no test loaded. */
-  async unloaded(): Promise<CoverageData> {
-    const all = await this.#run(async () => {}, true);
+  /** Converts the raw coverage in these files as Vitest does, with zero counts for the sources that no test loaded. */
+  async finish(rawFiles: readonly string[]): Promise<CoverageData> {
+    const sums = sumCoverage(rawFiles);
+    const all = await this.#run(async ({ onFileRead, onFinished }) => {
+      for (const sum of sums) {
+        for (const one of sum.counts()) onFileRead(one);
+        await onFinished(this.#projects[sum.project] as Project, sum.environment);
+      }
+    }, true);
     return Object.fromEntries(Object.entries(all).filter(([source]) => !this.#loaded.has(source)));
   }
 

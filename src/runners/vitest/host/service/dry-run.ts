@@ -23,8 +23,15 @@ function recordingWorker(options: PoolOptions, assign: (assignment: Assignment) 
     const { type, context } = message;
     if (type === 'start') start = message;
     for (const file of type === 'run' ? context.files : []) {
-      const { environment } = start.context;
-      assign({ ...options, file: file.filepath, environment, start, context: { ...context, files: [file] } });
+      // Early versions of 4.0 send the environment and the config with each file, and no context at the start.
+      const { environment } = { ...context, ...start.context };
+      assign({
+        ...options,
+        file: file.filepath,
+        environment,
+        start,
+        context: { ...context, config: undefined, files: [file] },
+      });
     }
     const response = { type: RESPONSES[type], __vitest_worker_response__: true };
     if (response.type) queueMicrotask(() => events.emit('message', response));

@@ -1,23 +1,41 @@
+import type { RawCoverage, SetupRequest } from '../../protocol.js';
 import type { Calls } from '../rpc.js';
-import type { Project } from './api.js';
-import type { CoverageConverter, WorkerCoverage } from './coverage.js';
+import type { CoverageConverter } from './coverage.js';
 import type { Jobs } from './jobs.js';
+import { ModuleReplies } from './module-replies.js';
 import type { OpenVitest } from './open.js';
+import { ReadAhead } from './read-ahead.js';
 import { typechecker } from './typecheck.js';
 
 /** The methods that a host can call on the service. A project is named by its index in Vitest's list. */
-export function hostCalls({ api, vitest }: OpenVitest, jobs: Jobs, converter: CoverageConverter | undefined): Calls {
+export function hostCalls(
+  { api, vitest, request }: OpenVitest,
+  { files, pipelineCount }: SetupRequest,
+  jobs: Jobs,
+  converter: CoverageConverter | undefined,
+): Calls {
   const { config } = vitest;
   const methods = vitest.projects.map((project) => api.createMethodsRPC(project, { cacheFs: false }));
+  const modules = methods.map((calls) => new ModuleReplies(calls));
+  const readAhead = new ReadAhead(files, pipelineCount + 1, jobs, methods, request.major);
   return {
-    jobs: (file: string) => jobs.byFile.get(file),
+    jobs(file: string) {
+      readAhead.advance(file);
+      return jobs.byFile.get(file);
+    },
     worker: (index: number) => jobs.workers[index],
+    module(this: object, project: number, method: string, args: never[]) {
+      return modules[project]?.answer(this, method, args);
+    },
+    perFilePackages(index: number, packages: string[]) {
+      const worker = jobs.workers[index];
+      if (worker) worker.perFilePackages = [...new Set([...worker.perFilePackages, ...packages])];
+    },
     vitest: (project: number, method: string, args: never[]) => methods[project]?.[method]?.(...args),
     showsLog: (text: string, stream: string) => config.onConsoleLog?.(text, stream) !== false,
     countsError: (error: unknown) =>
       config.onUnhandledError?.(error) !== false && !config.dangerouslyIgnoreUnhandledErrors,
-    coverage: (project: number, counts: WorkerCoverage, prefix: string) =>
-      converter?.convert(vitest.projects[project] as Project, counts, prefix),
+    coverage: (raw: RawCoverage, prefix: string) => converter?.convert(raw, prefix),
     typecheck: typechecker(vitest, jobs.typeTests),
   };
 }

@@ -36,6 +36,7 @@ export function planJobs(vitest: Vitest, assignments: readonly Assignment[], typ
     const key = JSON.stringify([index, environment]);
     if (!workers.has(key)) {
       workers.set(key, {
+        index: workers.size,
         project: index,
         name: project.name,
         env: envChanges(envAtStart, env),
@@ -45,6 +46,7 @@ export function planJobs(vitest: Vitest, assignments: readonly Assignment[], typ
         config: project.serializedConfig,
         configFiles: [vitest.getRootProject(), project].flatMap(configFiles),
         isolates: isolates(project),
+        perFilePackages: [],
         isSilent: vitest.config.silent === true,
         filtersLogs: vitest.config.onConsoleLog !== undefined,
       });

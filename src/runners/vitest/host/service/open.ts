@@ -1,3 +1,4 @@
+import Module from 'node:module';
 import path from 'node:path';
 import { isInside } from '../../../../core/paths.js';
 import type { OpenReply, OpenRequest } from '../../protocol.js';
@@ -24,6 +25,8 @@ const FORCED_OPTIONS = { ...Object.fromEntries(DISABLED_OPTIONS), run: true, bai
 export async function openVitest(request: OpenRequest): Promise<OpenVitest> {
   Object.assign(process.env, { TEST: 'true', VITEST: 'true', NODE_ENV: process.env.NODE_ENV ?? 'test' });
   const api = await importVitest<NodeApi>(request.vitest, 'node');
+  // The parent kills the service, so Node would never write its compile cache. The config's bundle is not worth storing.
+  (Module as { flushCompileCache?(): void }).flushCompileCache?.();
   const { filter: filters, options: parsed } = api.parseCLI(['vitest', ...request.args]);
   await refuseUnknownOptions(request.vitest, request.args);
   const { exclude, reporter: _reporter, shard: _shard, coverage, ...options } = parsed;

@@ -1,11 +1,16 @@
 // Replaces Vitest's main process: it loads the config, runs the global setup and holds the run's one Vite server.
 import fs from 'node:fs';
 import path from 'node:path';
+import zlib from 'node:zlib';
 import { EnvVariables } from '../../../../core/env-variables.js';
 import type { Artifact } from '../../../../core/protocol/records.js';
+import { CodeStore } from '../../../../host/compiling/code-store.js';
+import type { Probe } from '../../../../host/probe.js';
 import { serveRequests } from '../../../../host/service.js';
+import { hideInternals } from '../../../../host/sharing/internals.js';
 import { toTestError } from '../../../../host/test-error.js';
-import type { SetupReply, SetupRequest, VitestRequest } from '../../protocol.js';
+import type { CoverageEnd, SetupReply, SetupRequest, VitestRequest } from '../../protocol.js';
+import { cacheCompiledCode } from '../loading/compiled-code.js';
 import { listen } from '../rpc.js';
 import { TYPECHECK_POOL } from './api.js';
 import { assignForVitest3 } from './assignments-3.js';
@@ -14,10 +19,14 @@ import { dryRun } from './dry-run.js';
 import { hostCalls } from './host-calls.js';
 import { planJobs } from './jobs.js';
 import { describe, type OpenVitest, openVitest, specificationsOf } from './open.js';
+import { cacheSsrTransforms } from './ssr-transforms.js';
 
 /** The path of a Unix socket has room for about 104 bytes. */
 const MAX_ADDRESS_BYTES = 100;
 
+hideInternals();
+
+let compiledCode: Probe | undefined;
 let opened: OpenVitest;
 let converter: CoverageConverter | undefined;
 
@@ -32,11 +41,14 @@ function socketAddress(scratch: string): string {
   return Buffer.byteLength(scratch) <= MAX_ADDRESS_BYTES ? scratch : `/tmp/${name}`;
 }
 
-async function setUp({ root, files, pipelineCount, bootstrap, coverage }: SetupRequest): Promise<SetupReply> {
+async function setUp(setup: SetupRequest): Promise<SetupReply> {
+  const { root, files, pipelineCount, bootstrap, coverage } = setup;
   const { api, vitest, request } = opened;
   process.env[EnvVariables.PIPELINE_COUNT] = String(pipelineCount);
   for (const { config } of bootstrap ? vitest.projects : [])
     config.setupFiles = [bootstrap as string, ...config.setupFiles];
+  const store = request.codeCache && new CodeStore(request.codeCache, [], zlib.crc32);
+  if (store) for (const project of vitest.projects) cacheSsrTransforms(project, api.viteVersion, store);
   if (coverage) {
     chooseSources(vitest, root, coverage, request.major);
     await (vitest.standalone ?? vitest.init).call(vitest);
@@ -55,7 +67,7 @@ async function setUp({ root, files, pipelineCount, bootstrap, coverage }: SetupR
   const jobs = planJobs(vitest, assignments, typeTests);
 
   const address = socketAddress(request.scratch);
-  await listen(address, hostCalls(opened, jobs, converter));
+  await listen(address, hostCalls(opened, setup, jobs, converter));
   const single = [...jobs.byFile].flatMap(([file, [job, other]]) => (other ? [] : [[file, job?.worker]]));
   const workers = jobs.workers.map(({ env, execArgv }) => ({ env, execArgv }));
   return { address, workers, files: Object.fromEntries(single) };
@@ -70,20 +82,21 @@ async function tearDown(): Promise<void> {
     project._teardownGlobalSetup = async () => {};
   }
   await vitest.close();
+  compiledCode?.flush();
   if (errors.length > 0) throw failureOf('teardown', errors[0]);
 }
 
-/** Hands over zero counts for unloaded sources, since Vitest counts every source that `coverage.include` matches. */
-async function handOverUnloaded(): Promise<Artifact[]> {
+async function finishCoverage({ raw }: CoverageEnd): Promise<Artifact[]> {
   if (!converter) return [];
-  const file = `${opened.request.scratch}-unloaded.json`;
-  fs.writeFileSync(file, JSON.stringify(await converter.unloaded()));
+  const file = `${opened.request.scratch}-coverage.json`;
+  fs.writeFileSync(file, JSON.stringify(await converter.finish(raw)));
   return [{ kind: 'istanbul', path: file }];
 }
 
 void serveRequests<VitestRequest>(async (request) => {
   if (request.type === 'setup') return setUp(request);
-  if (request.type !== 'open') return request.type === 'teardown' ? tearDown() : handOverUnloaded();
+  if (request.type !== 'open') return request.type === 'coverage' ? finishCoverage(request) : tearDown();
+  compiledCode = request.codeCache ? cacheCompiledCode(request.codeCache, [], false) : undefined;
   opened = await openVitest(request);
   return describe(opened);
 });

@@ -1,129 +1,154 @@
-import { createRequire } from 'node:module';
-import { requiredProjectFiles } from '../../../../host/module-runner/module-inputs.js';
 import { RestorePoint, stubbedModules } from '../../../../host/module-runner/restore-point.js';
 import { HiddenState } from '../../../../host/sharing/hidden-state.js';
 import { wrapMethod } from '../../../../host/wrap-method.js';
+import type { WorkerSpec } from '../../protocol.js';
+import type { Environment } from '../environment.js';
+import type { Evaluator } from '../evaluator.js';
+import { hasInternals } from '../loading/es-modules.js';
+import { builtIns, classesAmong, isRuntimeGlobal } from './built-ins.js';
+import { keepCounting } from './continuous-coverage.js';
+import { Dependencies, processListeners } from './dependencies.js';
+import { DocumentWatch } from './document-watch.js';
+import { type ExpectApi, ExpectExtensions } from './expect-extensions.js';
+import { FileTimers } from './file-timers.js';
+import { watchAccess } from './watch-access.js';
 
-interface VitestIndex {
-  readonly vi: Record<'useRealTimers' | 'unstubAllGlobals' | 'unstubAllEnvs', () => void>;
-  readonly expect: object;
-  readonly chai: { readonly Assertion: { readonly prototype: object } };
+interface VitestIndex extends ExpectApi {
+  readonly vi: Record<'useRealTimers' | 'unstubAllGlobals' | 'unstubAllEnvs' | 'isFakeTimers', () => boolean>;
 }
 
 /** What Vitest keeps on the global object of a worker. */
-const worker = globalThis as unknown as {
+const state = globalThis as unknown as {
   readonly __vitest_index__: VitestIndex;
   readonly __vitest_mocker__?: { resolveMocks?(): Promise<void> };
   readonly __vitest_worker__: { readonly evaluatedModules?: { clear(): void } };
 };
 
-/** Vitest's test runner. Vitest 3 calls its module runner an executor. */
-export interface Runner {
-  readonly moduleRunner?: { readonly evaluator?: object };
-  readonly __vitest_executor?: object;
+/** The parts of a running worker that a reset works through. */
+export interface WorkerParts {
+  readonly evaluator: Evaluator;
+  readonly environment: Environment;
+  readonly getCurrentSuite?: () => object;
 }
 
-const isObject = (value: unknown): value is object => Object(value) === value;
+const DOMS = ['jsdom', 'happy-dom'];
 
-/** The global object, its properties other than `__private` ones, and their prototypes. */
-function builtIns(): object[] {
-  const held = Object.entries(Object.getOwnPropertyDescriptors(globalThis))
-    .filter(([name]) => !name.startsWith('__'))
-    .map(([, { value }]) => value as unknown);
-  const lazy = [process, Buffer, performance, globalThis.crypto, Intl.DateTimeFormat, Intl.NumberFormat];
-  const objects = [...held, ...lazy].filter(isObject);
-  const prototypes = objects.map((object) => Reflect.get(object, 'prototype') as unknown).filter(isObject);
-  return [...objects, ...prototypes, process.env, process.argv, process.stdout, process.stderr];
+/** The reason why this worker can run only one file a process, if there is one. */
+export function singleFileReason(
+  { environment: { name }, config }: WorkerSpec,
+  parts: WorkerParts,
+): string | undefined {
+  if (name !== 'node' && !DOMS.includes(name)) return `the ${name} environment can't be reset`;
+  if (config.snapshotOptions.updateSnapshot === 'all') return 'snapshots are being updated';
+  if (config.experimental?.viteModuleRunner === false) return "Node's own modules can't be reset";
+  if (!hasInternals()) return `Node ${process.versions.node} keeps its modules out of reach`;
+  const canWatch =
+    parts.evaluator.external in parts.evaluator.object && parts.getCurrentSuite && state.__vitest_index__?.chai;
+  const canRenew = name === 'node' || parts.environment.isRenewable;
+  return canWatch && canRenew ? undefined : `this version of Vitest can't reset the ${name} environment`;
 }
-
-/** Globals that are not a test's doing: Vitest sets its own globals for each file, and `fetch` its dispatcher on first use. */
-function isRuntimeGlobal(key: string | symbol): boolean {
-  if (typeof key === 'string') return /^(__vitest_|VITEST_WORKER_ID$|_eventsCount$)/.test(key);
-  const dispatcher = key.description?.startsWith('undici.globalDispatcher') && Reflect.get(globalThis, key);
-  return /^(Agent|Dispatcher1Wrapper)$/.test(dispatcher?.constructor?.name);
-}
-
-const countListeners = (): number => process.eventNames().reduce((sum, name) => sum + process.listenerCount(name), 0);
-const countAssertions = (): number => Reflect.ownKeys(worker.__vitest_index__.chai.Assertion.prototype).length;
 
 /**
  * Resets a process for the next file, or says why it can't. Vitest itself resets the project's modules
  * and their mocks. Create this just before the first file's code loads.
  */
 export class ProcessReset {
+  readonly dependencies: Dependencies;
+  readonly document: DocumentWatch | undefined;
+  readonly #parts: WorkerParts;
   readonly #hidden = new HiddenState();
-  readonly #state: RestorePoint;
+  readonly #globals: RestorePoint;
+  readonly #timers: FileTimers;
+  readonly #expect: ExpectExtensions;
+  #isCounting = (): boolean => true;
   readonly #cwd = process.cwd();
-  readonly #preloaded = new Set(requiredProjectFiles());
-  readonly #dependencies = new Set<unknown>();
-  #listeners = countListeners();
-  #files = 0;
-  #assertions = 0;
-  /** Setup files run again for each file, so only what a test file adds to `expect` could reach another. */
-  #isInTestFile = false;
-  #hasExtendedExpect = false;
+  readonly #watchedSuites = new WeakSet<object>();
+  readonly #classes: RestorePoint;
 
-  constructor({ moduleRunner, __vitest_executor: executor }: Runner, takesCoverage: boolean) {
+  constructor(worker: WorkerSpec, parts: WorkerParts) {
+    const { vi } = state.__vitest_index__;
+    const { isFakeTimers } = vi;
+    this.#parts = parts;
+    this.dependencies = new Dependencies(worker.perFilePackages, parts.environment);
+    this.document = DOMS.includes(worker.environment.name) ? new DocumentWatch(this.dependencies) : undefined;
+    this.#timers = new FileTimers(this.dependencies);
+    this.#expect = new ExpectExtensions(state.__vitest_index__, this.dependencies);
+    watchAccess(vi, Object.keys(vi), this.dependencies.noteAccess);
+    // jsdom makes its classes anew for each window.
+    this.#classes = new RestorePoint(
+      worker.environment.name === 'happy-dom' ? classesAmong(parts.environment.globals) : [],
+    );
+    this.#watchWindow();
+
     const modules = stubbedModules();
     for (const [name, exports] of [...modules, ['process', process] as const]) this.#hidden.watch(name, exports);
-    this.#state = new RestorePoint([...builtIns(), ...modules.map(([, exports]) => exports)]);
-    const around = (proceed: () => unknown, [id]: unknown[]): unknown => this.#loadDependency(id, proceed);
-    const evaluator = moduleRunner?.evaluator ?? executor ?? {};
-    wrapMethod(evaluator, executor ? 'importExternalModule' : 'runExternalModule', around);
-    if (takesCoverage) this.#compileAnew(evaluator, executor ? 'runModule' : 'runInlinedModule');
-    for (const name of ['extend', 'addSnapshotSerializer', 'addEqualityTesters']) {
-      wrapMethod(worker.__vitest_index__.expect, name, (proceed) => {
-        this.#hasExtendedExpect ||= this.#isInTestFile;
-        return proceed();
-      });
-    }
+    const resetOtherwise = new Set([state.__vitest_index__.expect, Reflect.get(globalThis, 'jsdom')]);
+    const shared = builtIns().filter((object) => !resetOtherwise.has(object));
+    this.#globals = new RestorePoint([...shared, ...modules.map(([, exports]) => exports)]);
+    wrapMethod(parts.evaluator.object, parts.evaluator.external, (proceed, [id]) => {
+      this.#watchSuite();
+      return this.dependencies.import(id, proceed, this.#globals, isFakeTimers());
+    });
   }
 
-  /** Call it after the setup files have run. */
-  beginTestFile(): void {
-    this.#isInTestFile = true;
-    this.#assertions = countAssertions();
+  /** Call it once, under V8's coverage. */
+  async keepCounting(): Promise<void> {
+    this.#isCounting = await keepCounting(this.#parts.evaluator.import).catch(() => () => false);
+  }
+
+  /** Call it before each setup file and before the test file. */
+  beforeImport(isTestFile: boolean): void {
+    this.#watchSuite();
+    if (isTestFile) this.#expect.beginTestFile();
+  }
+
+  /** Call it before each file but the first. */
+  async openWindow(): Promise<void> {
+    if (!this.document) return;
+    await this.#parts.environment.setUp();
+    this.#watchWindow();
+    this.#globals.update(globalThis);
   }
 
   /** Resolves to the reason why no other file may follow, if there is one. */
   async reset(): Promise<string | undefined> {
-    const hasNewAssertions = this.#isInTestFile && countAssertions() !== this.#assertions;
-    this.#isInTestFile = false;
-    this.#files++;
-    const { vi } = worker.__vitest_index__;
+    const { vi } = state.__vitest_index__;
     vi.useRealTimers();
     vi.unstubAllGlobals();
     vi.unstubAllEnvs();
     // A mock that no import has followed is still queued, and would apply to the next file.
-    await worker.__vitest_mocker__?.resolveMocks?.();
-    worker.__vitest_worker__.evaluatedModules?.clear();
-    const { cache } = createRequire(import.meta.url);
-    for (const file of requiredProjectFiles()) if (!this.#preloaded.has(file)) delete cache[file];
-
-    const stuck = this.#state.restore(isRuntimeGlobal);
+    await state.__vitest_mocker__?.resolveMocks?.();
+    state.__vitest_worker__.evaluatedModules?.clear();
+    this.#timers.cancel();
+    const isExpectClean = this.#expect.reset();
+    const unevicted = await this.dependencies.evict();
+    const stuck = this.#globals.restore(isRuntimeGlobal);
     if (stuck) return `the file changed ${stuck} for good`;
-    if (this.#hasExtendedExpect || hasNewAssertions) return 'the file extended expect';
+    if (!this.#isCounting()) return "this version of Vitest can't count coverage for a second file";
+    if (!isExpectClean) return 'the file extended expect';
     if (process.cwd() !== this.#cwd) return 'the file changed the working folder';
-    return countListeners() === this.#listeners ? this.#hidden.findChange() : 'the file left a listener on the process';
+    const hasListener = processListeners().some(([, listener]) => !this.dependencies.listeners.has(listener));
+    if (hasListener) return 'the file left a listener on the process';
+    return unevicted ?? this.#hidden.findChange() ?? this.#closeWindow();
   }
 
-  /**
-   * V8 reuses the compiled form of a text that it has seen, but once coverage has been stopped and started again, that
-   * form counts only whole functions. The comment has a fixed length, so the offsets of a module stay the same.
-   */
-  #compileAnew(evaluator: object, method: string): void {
-    wrapMethod<[context: unknown, code: string]>(evaluator, method, (proceed, args) => {
-      args[1] += `\n//${String(this.#files).padStart(6, '0')}`;
-      return proceed();
-    });
+  async #closeWindow(): Promise<string | undefined> {
+    await this.document?.closeDocument(() => this.#parts.environment.tearDown());
+    const stuck = this.#classes.restore();
+    return stuck && `the file changed the DOM's ${stuck} for good`;
   }
 
-  #loadDependency(id: unknown, load: () => unknown): unknown {
-    if (this.#dependencies.has(id) || /^node:|^@?vitest/.test(String(id))) return load();
-    this.#dependencies.add(id);
-    const listeners = countListeners();
-    return this.#state.keeping(load).finally(() => {
-      this.#listeners += countListeners() - listeners;
-    });
+  #watchWindow(): void {
+    if (!this.document) return;
+    this.document.watchNewDocument();
+    watchAccess(globalThis, this.#parts.environment.globals, this.dependencies.noteAccess);
+  }
+
+  /** Hooks, tests and suites are all registered through the current suite, however a dependency has imported them. */
+  #watchSuite(): void {
+    const suite = this.#parts.getCurrentSuite?.();
+    if (!suite || this.#watchedSuites.has(suite)) return;
+    this.#watchedSuites.add(suite);
+    watchAccess(suite, Object.keys(suite), this.dependencies.noteAccess);
   }
 }

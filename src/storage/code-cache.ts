@@ -1,4 +1,4 @@
-import { codeCachePath, ensureStateFolder } from '../storage/state-folder.js';
+import { codeCachePath, ensureStateFolder } from './state-folder.js';
 
 /** The folder for compiled code, if there is to be one and it can be written. */
 export function codeCacheFolder(root: string): string | undefined {

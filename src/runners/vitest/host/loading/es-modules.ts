@@ -1,0 +1,105 @@
+// Vitest, Vite and many dependencies are ES modules, which each new process finds, reads and compiles again.
+import fs from 'node:fs';
+import Module from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { needsNode } from '../../../../host/compiling/code-cache.js';
+import type { CodeStore } from '../../../../host/compiling/code-store.js';
+import { internal } from '../../../../host/sharing/internals.js';
+import { wrapMethod } from '../../../../host/wrap-method.js';
+
+interface ModuleWrap {
+  createCachedData(): Buffer;
+}
+
+interface EsUtilities {
+  compileSourceTextModule(url: string, source: string, loader?: Loader): ModuleWrap;
+  registerModule(wrap: ModuleWrap, callbacks: object): void;
+}
+
+interface Loader {
+  readonly loadCache?: unknown;
+  importMetaInitialize(meta: object, context: { url: string }): object;
+}
+
+const { readFileSync } = fs;
+const { parse, stringify } = JSON;
+const LEXER = 'deps/cjs-module-lexer/lexer';
+/** Below this length, reading compiled code takes longer than compiling. */
+const MIN_STORED_LENGTH = 5000;
+/** A folder such as `node_modules/.vite-temp` holds files that never come again. */
+const isInstalled = (url: string): boolean => /^file:.*\/node_modules\/[^.]/.test(url);
+
+/** Runs a shortcut. Where it fails, such as in a folder that can't be written, Node does the work itself. */
+function attempt<Value>(shortcut: () => Value): Value | undefined {
+  try {
+    return shortcut();
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether the process has Node's internals, with the cache of ES modules in its known place. */
+export function hasInternals(): boolean {
+  type Loaders = { getOrInitializeCascadedLoader(): Loader };
+  return (
+    'keys' in Object(attempt(() => internal<Loaders>('modules/esm/loader').getOrInitializeCascadedLoader().loadCache))
+  );
+}
+
+/** Node 20 reads each module in four trips to the thread pool, where later versions read it at once. */
+function readAtOnce(): void {
+  type Args = [url: string, context: { source?: Buffer; format?: string }];
+  // The two modules import each other, and work only when loaded in this order.
+  internal('modules/esm/resolve');
+  wrapMethod<Args>(internal('modules/esm/load'), 'defaultLoad', (proceed, args) => {
+    const [url, context] = args;
+    const source = isInstalled(url) && context.format === 'module' && attempt(() => readFileSync(fileURLToPath(url)));
+    if (source) args[1] = { ...context, source: context.source ?? source };
+    return proceed();
+  });
+}
+
+/** Node 20 has no compile cache, but its class of modules takes compiled code, though `import()` fails in such code. */
+function storeCompiledCode(store: CodeStore): void {
+  const utilities = internal<EsUtilities>('modules/esm/utils');
+  const { compileSourceTextModule: compile, registerModule } = utilities;
+  const Wrap = compile('node:empty', '').constructor as new (...args: unknown[]) => ModuleWrap;
+  utilities.compileSourceTextModule = (url, source, loader) => {
+    const isStored = loader && source.length >= MIN_STORED_LENGTH && isInstalled(url) && !process.sourceMapsEnabled;
+    if (!isStored) return compile(url, source, loader);
+    const code = store.read(url, source);
+    const stored = code && attempt(() => new Wrap(url, undefined, source, 0, 0, code));
+    if (stored) {
+      registerModule(stored, { initializeImportMeta: (meta: object) => loader.importMetaInitialize(meta, { url }) });
+      return stored;
+    }
+    const wrap = compile(url, source, loader);
+    if (!needsNode(source)) attempt(() => store.write(url, source, wrap.createCachedData()));
+    return wrap;
+  };
+}
+
+/** To import a CommonJS module, Node scans all of its text for exports. Before Node 24, JavaScript does that, slowly. */
+function storeScannedExports(store: CodeStore): void {
+  const lexer = attempt(() => internal<object>(LEXER)) ?? {};
+  wrapMethod<[string]>(lexer, 'parse', (proceed, [source]) => {
+    if (source.length < MIN_STORED_LENGTH) return proceed();
+    const key = `exports\0${source.length}\0${source.slice(0, 200)}`;
+    const stored = store.read(key, source);
+    if (stored) return parse(stored.toString());
+    const found = proceed();
+    attempt(() => store.write(key, source, Buffer.from(stringify(found))));
+    return found;
+  });
+}
+
+/** Call it before the first `import()`. Node's own cache would also hold the project's modules, which coverage can't count. */
+export function cacheEsModules(folder: string, store: CodeStore, takesCoverage: boolean): void {
+  const { enableCompileCache } = Module as { enableCompileCache?(folder: string): unknown };
+  if (!takesCoverage) enableCompileCache?.(folder);
+  if (!hasInternals()) return;
+  storeScannedExports(store);
+  if (enableCompileCache) return;
+  readAtOnce();
+  storeCompiledCode(store);
+}
