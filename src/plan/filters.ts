@@ -57,9 +57,9 @@ export function applyFilters(config: Settings, suites: readonly DiscoveredSuite[
     );
 
   return config.filters.map((filter) => {
-    const commands = all.filter((file) => file.isCommand && file.path === filter);
-    if (commands.length > 0) return commands;
     const typed = path.resolve(config.cwd, filter);
+    const commands = all.filter((file) => file.isCommand && path.resolve(config.root, file.path) === typed);
+    if (commands.length > 0) return commands;
     if (!fs.existsSync(typed)) return matching(all, filter, config);
     const real = fs.realpathSync(typed);
     if (fs.statSync(real).isDirectory()) {

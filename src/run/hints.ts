@@ -41,7 +41,7 @@ function collisionHints(plan: RunPlan, results: readonly FileResult[]): string[]
   const isFirstRun = plan.files.every((file) => file.expectedMs === undefined);
   if (!isFirstRun || new Set(results.map((file) => file.pipeline)).size < 2) return [];
   const inTurn = plan.suites
-    .filter(({ suite }) => runnerNamed(suite.runner).isSerialByDefault)
+    .filter(({ suite }) => runnerNamed(suite.runner).isSerialByDefault && !suite.job)
     .map(({ suite }) => suite.name);
   if (!results.some((file) => isFailure(file.outcome) && inTurn.includes(file.suite))) return [];
   return [

@@ -31,8 +31,10 @@ export interface RunHooks extends Partial<Pick<EngineSettings, 'accept'>> {
   beforeFiles?(): Promise<void>;
   /** Before the config's `teardown`, which may remove what the tests have read. */
   afterFiles?(): Promise<void>;
-  /** Before the verdict, so it can still add to `run.problems`. */
+  /** Before the script's last steps and the verdict, so it can still add to `run.problems`. */
   conclude?(plan: RunPlan, files: readonly FileResult[]): Promise<void>;
+  /** After the script's last steps, when the run's problems are all known. */
+  store?(plan: RunPlan): Promise<void>;
   /** Also after an error. */
   close?(): Promise<void>;
 }

@@ -66,9 +66,12 @@ export async function runTests(config: Config, registry: Registry, options: RunO
     for (const feature of hooks) await feature.begin?.();
     const plan = await withSetup(run, () => planAndRun(run, hooks));
     const files = [...run.results.values()];
-    if (!config.passWithNoTests && !plan?.isPartial) refuseIfNothingRan(config.filter, files);
+    const checks = plan?.suites.flatMap(({ suite }) => (suite.job?.kind === 'check' ? suite.name : []));
+    const tested = files.filter((file) => !checks?.includes(file.suite));
+    if (!config.passWithNoTests && !plan?.isPartial) refuseIfNothingRan(config.filter, tested);
     if (plan) for (const feature of hooks) await feature.conclude?.(plan, files);
     await run.tasks.runBefore(Infinity);
+    if (plan) for (const feature of hooks) await feature.store?.(plan);
     saveHistory();
     const hints = plan && !run.interruption ? hintsFor(plan, files) : [];
     return await conclude(run, { ...run.outcome(), hints });

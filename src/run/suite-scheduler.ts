@@ -146,9 +146,9 @@ export class SuiteScheduler {
     this.#onChange?.();
   }
 
-  /** How many pipelines a suite can keep busy. */
+  /** How many pipelines a suite can keep busy. One that is ending still holds its processes, and counts as one. */
   #demandOf({ planned, waiting, unfinished }: Slot): number {
-    return Math.min(waiting.length + unfinished.size, this.#limitOf(planned));
+    return Math.min(waiting.length + unfinished.size || 1, this.#limitOf(planned));
   }
 
   #limitOf({ workerLimit = Infinity }: PlannedSuite): number {

@@ -154,6 +154,8 @@ function scriptsMatching(home: Package, task: string, star: string): Target[] {
 
 function runAll(startsParallel: boolean): CallReader {
   return (args, { package: home }) => {
+    // --race ends one script with another, which makes a server of that one.
+    if (args.some((arg) => /^(?:--race|-[a-z]*r[a-z]*)$/.test(arg))) return undefined;
     const tasks = args.filter((arg, at) => !/^(?:-|\d+$)/.test(arg) && args[at - 1] !== '--npm-path');
     // Where serial and parallel groups are mixed, to run them all in turn is safe.
     const switches = args.slice(0, args.indexOf(tasks[0] ?? ''));

@@ -21,13 +21,14 @@ const setOf = (names: string): ReadonlySet<string> => new Set(names.split(/\s+/)
 /** Test runners that paralane can't split. Those that are called as `PROGRAM test` need no entry. */
 const OTHER_RUNNERS = setOf(`lab karma cypress pest wdio testcafe nightwatch protractor cucumber-js web-test-runner wtr
   testem nodeunit vows pta brittle poku japa ts-mocha mochify electron-mocha mochapack airtap polendina playwright-test
-  jasmine-node jasmine-browser-runner intern behat codecept codeceptjs phpspec pytest bats tapzero test-storybook`);
+  jasmine-node jasmine-browser-runner intern behat codecept codeceptjs phpspec pytest bats tapzero test-storybook
+  start-server-and-test`);
 
 /** Programs that neither test nor prepare anything that tests need. */
 const CHECKS = setOf(`eslint standard semistandard ts-standard neostandard xo jshint jscs tslint oxlint biome prettier
   dprint stylelint markdownlint markdownlint-cli2 remark cspell eclint editorconfig-checker knip depcheck publint attw
   tsd tstyche dtslint flow evalmd aud size-limit lockfile-lint license-checker installed-check svelte-check phpcs
-  phpstan psalm shellcheck`);
+  phpstan psalm shellcheck oxfmt type-coverage`);
 
 /** Programs that are known to run no tests, whatever their arguments and their script are called. */
 const UTILITIES =
@@ -50,6 +51,9 @@ export function isTestName(name: string): boolean {
   return TEST_NAME.test(name) && !PREPARATION.test(name) && !SERVICE_NAME.test(name) && !CHECK_NAME.test(name);
 }
 
+/** With such an option, a runner runs no test. */
+const runsNothing = (arg: string): boolean => /^--(?:version|help|clearCache|showConfig)$/.test(arg);
+
 export const isUtility = (program: string): boolean => UTILITIES.has(program);
 
 /** `plainScripts` is the runner of a test that is started as `node FILE`. */
@@ -58,6 +62,7 @@ export function runnerOf(
   runners: KnownRunners,
   plainScripts: string,
 ): string | undefined {
+  if (args.some(runsNothing)) return undefined;
   const isNode = program === 'node' || program === 'tsx';
   const called = runners.find(({ script }) =>
     isNode
@@ -93,10 +98,10 @@ export function classify(
   runners: KnownRunners,
 ): 'tests' | 'guess' | 'check' | 'task' {
   const [first = ''] = args;
-  const rewrites = args.some((arg) => /^--(?:fix|write)$/.test(arg));
-  const isTypeCheck = /^(?:vue-)?tsc$/.test(program) && args.some((arg) => /^--no-?emit$/i.test(arg));
+  const rewrites = args.some((arg) => /^--(?:fix|write|output)$/.test(arg));
+  const isTypeCheck = /^(?:tsc|vue-tsc|tsgo)$/.test(program) && args.some((arg) => /^--no-?emit$/i.test(arg));
   if (CHECKS.has(program) || isTypeCheck || first === 'audit') return rewrites ? 'task' : 'check';
-  if (!UTILITIES.has(program) && !PREPARATION.test(first)) {
+  if (!UTILITIES.has(program) && !PREPARATION.test(first) && !args.some(runsNothing)) {
     const hasOwnTasks = TASK_FILES.has(program) || (INTERPRETERS.has(program) && first !== 'test');
     if (
       mentionsRunner([program, ...args], runners) ||

@@ -81,12 +81,15 @@ const turbo: CallReader = (args, { package: root }) => {
     const config = readConfig(home, 'turbo.json', 'turbo.jsonc');
     return lookUp(config, 'tasks', task) ?? lookUp(config, 'pipeline', task);
   };
-  const prerequisites: Prerequisites = (home, task) => {
-    if (options.has('--only') || options.has('--parallel')) return [];
+  const dependsOn: Prerequisites = (home, task) => {
     if (home === root) return lookUp(definition(root, `//#${task}`), 'dependsOn');
     const inherited = definition(root, `${home.name}#${task}`) ?? definition(root, task);
     return lookUp(definition(home, task), 'dependsOn') ?? lookUp(inherited, 'dependsOn');
   };
+  // --parallel drops the dependencies between packages, and keeps those within one.
+  const isKept = (entry: unknown): boolean =>
+    !options.has('--only') && !(options.has('--parallel') && String(entry).startsWith('^'));
+  const prerequisites: Prerequisites = (home, task) => [dependsOn(home, task) ?? []].flat().filter(isKept);
   // The root takes part only in the tasks that turbo.json gives it.
   const ofRoot = tasks.map((task) => `//#${task}`).filter((task) => chosen.includes(root) && definition(root, task));
   const packages = chosen.filter((each) => each !== root);

@@ -243,7 +243,9 @@ class ScriptReader {
     }
     const scripts = caller.stack.map(({ script }) => script);
     const callsTests =
-      CALL_READERS.has(program) && program !== 'node' && args.some((arg) => isTestName(arg.replace(/^.*=/, '')));
+      CALL_READERS.has(program) &&
+      program !== 'node' &&
+      args.some((arg) => isTestName(arg.replace(/^.*=/, '').replace('*', '')));
     const isCompound =
       unresolved !== undefined && !isUtility(program) && mentionsRunner(text.split(/[\s()]+/), runners);
     return newStep(callsTests || isCompound ? 'tests' : classify(command, scripts, runners), text, caller);

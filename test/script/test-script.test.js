@@ -101,6 +101,8 @@ test('tells what each step is, and keeps the line that runs it', () => {
       'task docker compose -f docker-compose.test.yml up',
       'runner mocha',
     ],
+    ['jest --clearCache && jest', 'task jest --clearCache', 'runner jest'],
+    ['mocha && run-p -r serve e2e:all', 'runner mocha', 'tests run-p -r serve e2e:all'],
     ['rm -rf test && mocha', 'task rm -rf test', 'runner mocha'],
     ['node gen.js && ./run.sh', 'tests node gen.js && ./run.sh'],
     ['eslint . && node gen.js && ./run.sh', 'check eslint .', 'task node gen.js', 'tests ./run.sh'],

@@ -116,6 +116,6 @@ export function shardHooks(run: RunContext): RunHooks {
       const own = new Set(share.assigned);
       return { ...plan, files: plan.files.filter(({ id }) => own.has(id)), isPartial: run.config.shard !== undefined };
     },
-    conclude: (plan) => storeBlob(run, plan, share),
+    store: (plan) => storeBlob(run, plan, share),
   };
 }

@@ -1,0 +1,98 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { test } from 'node:test';
+import { openJob } from '#src/runners/whole-job.js';
+import { BIN, sandbox } from '../support/sandbox.js';
+import { commonJs, nodeTest } from '../support/sources.js';
+
+/** A project whose programs trace their arguments, and fail where BROKEN holds those. */
+function project(t, scripts, files = {}) {
+  const box = sandbox(t, { 'package.json': { scripts }, ...files });
+  const program = `#!/bin/sh\necho "\\"$*\\"" >> "$TRACE"\necho "output of $*" >&2\n[ "$BROKEN" != "$*" ]\n`;
+  for (const name of ['step', 'eslint', 'lab']) {
+    box.write({ [`node_modules/.bin/${name}`]: program });
+    fs.chmodSync(box.path(`node_modules/.bin/${name}`), 0o755);
+  }
+  const run = async (args, exit, BROKEN) => {
+    box.clearTraces();
+    return { ...(await box.run(args, { exit, env: { BROKEN } })), log: box.traces() };
+  };
+  return { box, run };
+}
+
+const tracing = (name) =>
+  nodeTest(`test('passes', () => { trace('${name}'); assert.notEqual(process.env.BROKEN, '${name}'); });`);
+
+test('steps are left out and named, or run in order up to the first failure', async (t) => {
+  const scripts = {
+    pretest: 'step before',
+    test: 'node --test a.js && step between && cp made.txt b.js && node --test b.js; step always',
+    posttest: 'step after',
+  };
+  const { box, run } = project(t, scripts, { 'a.js': tracing('a'), 'made.txt': tracing('b') });
+  const whole = ['--whole-script', '--parallel=2'];
+  const fresh = await run(whole, 0);
+  assert.deepEqual(fresh.log, ['before', 'a', 'between', 'b', 'always', 'after']);
+  assert.deepEqual(Object.keys(fresh.files), ['a.js', 'node --test b.js']);
+
+  const stopped = await run(whole, 1, 'between');
+  assert.deepEqual(
+    [stopped.log, stopped.outcomes],
+    [['before', 'a', 'between', 'always'], { 'a.js': 'passed', 'b.js': 'not-run' }],
+  );
+  const early = await run(whole, 1, 'before');
+  assert.deepEqual(early.report.files, []);
+  assert.match(early.output, /output of before[\s\S]*`step before` exited with code 1/);
+
+  await run([...whole, '--blob=out/1.blob'], 1, 'after');
+  assert.match((await box.start(['merge', 'out/1.blob']).ended).output, /The run failed: .*step after/);
+
+  const plain = await run([], 0, 'before');
+  assert.deepEqual(plain.log.sort(), ['a', 'b']);
+  assert.match(plain.stdout, /\nLeft out: step before \(pretest\), step between, .*--whole-script.*\nTests: 2 passed/);
+  assert.equal(plain.report.leftOut.length, 5);
+});
+
+test('an unknown runner and a linter are jobs, which their commands select', async (t) => {
+  const { box, run } = project(t, { test: 'eslint src && cd api && lab -t 100' }, { 'api/.keep': '' });
+  assert.equal((await box.start(['list']).ended).stdout, 'api: lab -t 100\n');
+  assert.deepEqual(box.traces(), []);
+  assert.deepEqual((await run([], 1, '-t 100')).outcomes, { 'api: lab -t 100': 'failed' });
+  const { outcomes, files, stdout } = await run(['--whole-script'], 1, 'src');
+  assert.deepEqual(outcomes, { 'api: lab -t 100': 'passed', 'eslint src': 'failed' });
+  assert.equal(files['eslint src'].output, 'output of src');
+  assert.match(stdout, /paralane --whole-script '\.\/eslint src'/);
+  const alone = await run(['--whole-script', './eslint src'], 0);
+  assert.deepEqual([alone.log, alone.report.counts.passed], [['src'], 0]);
+});
+
+test("a job's output counts as progress", async () => {
+  const job = { kind: 'tests', line: 'lab', label: 'lab' };
+  const { host } = await openJob({ passThrough: [] }, job, { config: { root: '.', passThrough: [] } }).start();
+  const records = [];
+  host
+    .launch()
+    .translate((record) => records.push(record))
+    .stdout(Buffer.from('.'));
+  assert.deepEqual(records, [{ type: 'alive' }]);
+});
+
+test('init keeps the whole script, which can then be paralane', async (t) => {
+  const scripts = { pretest: 'step before', test: 'eslint src && node --test a.js' };
+  const { box, run } = project(t, scripts, { 'a.js': tracing('a') });
+  assert.equal((await box.start(['init']).ended).code, 0);
+  assert.deepEqual(box.traces(), []);
+  box.write({ 'package.json': { scripts: { ...scripts, test: 'paralane' } } });
+  assert.deepEqual((await run([], 0)).log.sort(), ['a', 'before', 'src']);
+
+  // npm has run pretest itself.
+  box.clearTraces();
+  await box.run([], { env: { npm_lifecycle_event: 'test', npm_package_json: box.path('package.json') } });
+  assert.deepEqual(box.traces().sort(), ['a', 'src']);
+});
+
+test('a script that hides its call of paralane does not recurse', async (t) => {
+  const files = { 'drive.sh': `"${process.execPath}" "${BIN}" --whole-script`, 'test/a.js': commonJs(`trace('a');`) };
+  const { log, outcomes } = await project(t, { test: 'sh drive.sh' }, files).run(['--whole-script'], 0);
+  assert.deepEqual([log, outcomes], [['a'], { 'sh drive.sh': 'passed' }]);
+});
