@@ -20,12 +20,18 @@ export function stubbedModules(): [string, object][] {
   return names.map((name) => [name, load(`node:${name}`)]);
 }
 
+/** To describe a function's `arguments` or `caller`, V8 walks the stack. Neither can be changed. */
+function keysOf(target: object): Key[] {
+  const keys = ownKeys(target);
+  return typeof target === 'function' ? keys.filter((key) => key !== 'arguments' && key !== 'caller') : keys;
+}
+
 function propertiesOf(target: object): Properties {
-  return new Map(ownKeys(target).map((key) => [key, getOwnPropertyDescriptor(target, key)]));
+  return new Map(keysOf(target).map((key) => [key, getOwnPropertyDescriptor(target, key)]));
 }
 
 function changedKeys(target: object, before: Properties): Key[] {
-  const keys = ownKeys(target);
+  const keys = keysOf(target);
   let remaining = 0;
   const changed = keys.filter((key) => {
     const [old, now] = [before.get(key), getOwnPropertyDescriptor(target, key)];

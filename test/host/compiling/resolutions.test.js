@@ -59,6 +59,6 @@ test("a package's relative requests find what Node would find", async (t) => {
   fs.symlinkSync('folder', box.path('node_modules/pack/linked'));
   await box.run();
   assert.deepEqual(box.traces(), [
-    requests.map((request) => createRequire(box.path('node_modules/pack/')).resolve(request)),
+    requests.map((request) => createRequire(box.path('node_modules/pack/index.js')).resolve(request)),
   ]);
 });

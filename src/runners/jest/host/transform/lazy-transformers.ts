@@ -39,7 +39,7 @@ export class LazyTransformers {
   constructor(jest: JestPackages, config: ProjectConfig, recorder: ReadRecorder) {
     [this.#jest, this.#config, this.#recorder] = [jest, config, recorder];
     const { version, execArgv } = process;
-    const name = digest(JSON.stringify([config, process.cwd(), version, execArgv]));
+    const name = digest(JSON.stringify([config, process.cwd(), version, execArgv, recorder.variableNames]));
     this.#store = new KeyStore(path.join(config.cacheDirectory, 'paralane-keys-1', name));
   }
 
@@ -86,6 +86,14 @@ export class LazyTransformers {
       const key = call('getCacheKey', source, path, options);
       if (typeof key === 'string') this.#store.set(question, version + key);
       return key;
+    };
+    standIn.getCacheKeyAsync &&= async (...args) => {
+      try {
+        return standIn.getCacheKey?.(...args);
+      } catch {
+        // Its config may be one that only the asynchronous method can load.
+        return call('getCacheKeyAsync', ...args);
+      }
     };
     standIn.process &&= (...args) => {
       // Jest's cache has lost the file. A transformer may count on being asked for the key first.

@@ -13,20 +13,14 @@ const { statSync, readdirSync } = fs;
 const READS = ['readFileSync', 'openSync', 'existsSync', 'accessSync', 'statSync', 'lstatSync', 'realpathSync'];
 const SPAWNS = ['execSync', 'execFileSync', 'spawnSync'];
 
-/** The kind of a read, a colon, and the path or the name of the variable. `names:` is the list of all variables. */
-export type Read = `${'path' | 'folder' | 'variable' | 'names'}:${string}`;
+/** The kind of a read, a colon, and the path or the name of the variable. */
+export type Read = `${'path' | 'folder' | 'variable'}:${string}`;
 
 /** What a read gives now, as text that changes whenever the result does. */
 export function stampOf(read: string, env: NodeJS.ProcessEnv): string {
   const [kind, name] = [read.slice(0, read.indexOf(':')), read.slice(read.indexOf(':') + 1)];
   try {
     if (kind === 'variable') return JSON.stringify([env[name]]);
-    // One of paralane's own variables has a new name in each run.
-    if (kind === 'names')
-      return Object.keys(env)
-        .filter((name) => !name.startsWith('PARALANE_'))
-        .sort()
-        .join();
     if (kind === 'folder') return readdirSync(name).join('/');
     const stats = statSync(name, { throwIfNoEntry: false });
     return stats ? (stats.isDirectory() ? `${stats.ino}` : `${stats.ino} ${stats.size} ${stats.ctimeMs}`) : '';
@@ -43,6 +37,10 @@ export class ReadRecorder {
   readonly written = new Map<string, string>();
   /** False once a transformer has used something that can't be recorded, such as a subprocess. */
   isComplete = true;
+  /** A transformer may walk all variables. One of paralane's own has a new name in each run. */
+  readonly variableNames = Object.keys(process.env)
+    .filter((name) => !name.startsWith('PARALANE_'))
+    .sort();
   readonly #ignoredFolders: readonly string[];
   readonly #env = process.env;
   readonly #cwd = process.cwd();
@@ -52,7 +50,6 @@ export class ReadRecorder {
   readonly #watchedEnv = new Proxy(this.#env, {
     get: (env, name) => this.#readVariable(name) ?? Reflect.get(env, name),
     has: (env, name) => this.#readVariable(name) ?? name in env,
-    ownKeys: (env) => this.#add('names:') ?? Reflect.ownKeys(env),
     set: (env, name, value) => {
       if (this.#isRecording) this.written.set(String(name), String(value));
       return Reflect.set(env, name, value);
@@ -130,12 +127,6 @@ export class ReadRecorder {
   }
 
   #add(read: Read): undefined {
-    if (!this.#isRecording || this.stamps.has(read)) return;
-    const env = read === 'names:' ? this.#withoutWritten() : this.#env;
-    this.stamps.set(read, stampOf(read, env));
-  }
-
-  #withoutWritten(): NodeJS.ProcessEnv {
-    return Object.fromEntries(Object.entries(this.#env).filter(([name]) => !this.written.has(name)));
+    if (this.#isRecording && !this.stamps.has(read)) this.stamps.set(read, stampOf(read, this.#env));
   }
 }
