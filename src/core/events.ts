@@ -19,6 +19,16 @@ export interface PipelineCount {
   readonly most: number;
 }
 
+/** Where the time of an attempt went. */
+export interface FileTimes {
+  /** The time before the first test. */
+  readonly startupMs: number;
+  /** The time for which the process was idle. */
+  readonly sleptMs: number;
+  /** The CPU time of the process, where the system tells. */
+  readonly cpuMs?: number;
+}
+
 /** Everything that happens in a run, in order. Every planned file finishes exactly once. */
 export type RunEvent =
   | {
@@ -52,8 +62,8 @@ export type RunEvent =
       readonly running?: TestName;
     }
   | { readonly type: 'file-slow'; readonly file: TestFile; readonly elapsedMs: number; readonly running?: TestName }
-  /** Before a file's result: how long it took to reach its first test, and how long its process was idle. */
-  | { readonly type: 'file-timed'; readonly file: TestFile; readonly startupMs: number; readonly sleptMs: number }
+  /** Comes just before the result of a file that ran. */
+  | { readonly type: 'file-timed'; readonly file: TestFile; readonly times: FileTimes }
   /** The file goes back on the queue, and its pipeline is free. */
   | { readonly type: 'file-requeued'; readonly file: TestFile; readonly attempt: EarlierAttempt }
   | { readonly type: 'file-finished'; readonly result: FileResult }

@@ -7,6 +7,7 @@ export type ChunkSize = number | 'auto';
 export interface FileProfile {
   /** The time before its first test. */
   readonly startupMs: number;
+  readonly sleptMs?: number;
   /** The time of each test that it declares, in order. */
   readonly testMs: readonly number[];
 }
@@ -34,6 +35,8 @@ export interface TestFile {
   readonly expectedMs?: number;
   /** The file's process was idle for most of its last run. */
   readonly sleeps?: boolean;
+  /** The CPU time of its last run, which unlike `expectedMs` does not grow on a busy machine. */
+  readonly cpuMs?: number;
   readonly profile?: FileProfile;
   /** `true` if the file asks to be split, and `false` if its last run shows that parts would be run in vain. */
   readonly split?: boolean;
@@ -47,6 +50,7 @@ export interface TestFile {
 export interface FileHistory {
   readonly durationMs?: number;
   readonly sleeps?: boolean;
+  readonly cpuMs?: number;
   readonly profile?: FileProfile;
   readonly failed?: boolean;
   readonly hasObsoleteSnapshots?: boolean;

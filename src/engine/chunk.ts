@@ -3,7 +3,7 @@ import type { Launch, Translator } from '../core/protocol/host.js';
 import type { ChildRecord, ParentMessage } from '../core/protocol/records.js';
 import { isFailure } from '../core/results.js';
 import type { TestFile } from '../core/test-file.js';
-import { sleepMeter } from '../process/capacity.js';
+import { CpuMeter } from '../process/capacity.js';
 import type { Attempt } from './job.js';
 import type { EngineSettings } from './settings.js';
 import { TestOutputs } from './test-output.js';
@@ -31,7 +31,6 @@ interface FileRun {
   readonly isClosing: boolean;
   readonly startedAt: number;
   readonly finish: (end: FileEnd) => void;
-  readonly hasSlept: () => boolean;
   translator?: Translator;
   progressAt: number;
   firstTestAt?: number;
@@ -39,6 +38,7 @@ interface FileRun {
   wasReportedSlow?: boolean;
   isAsleep?: boolean;
   sleptMs: number;
+  cpuMs?: number;
   /** Set when the engine kills the process: how the file then counts as having ended. */
   killedAs?: (exit: ProcessExit) => FileEnd;
 }
@@ -55,12 +55,14 @@ export class Chunk {
   #unsettled: readonly string[] = [];
   #wasInterrupted = false;
   readonly #attemptKeys = new Map<TestFile, object>();
+  readonly #cpu: CpuMeter;
   readonly #pipeline: number;
   readonly #settings: EngineSettings;
   readonly #late: LateResultListener;
 
   constructor(process: TestProcess, pipeline: number, settings: EngineSettings, late: LateResultListener) {
     this.process = process;
+    this.#cpu = new CpuMeter(process.group.pid);
     this.#pipeline = pipeline;
     this.#settings = settings;
     this.#late = late;
@@ -77,7 +79,14 @@ export class Chunk {
     const key = {};
     this.files.push(file);
     this.#attemptKeys.set(file, key);
-    const { recording, end, startedAt, firstTestAt = startedAt, sleptMs } = await this.#send(file, messages, launch);
+    const {
+      recording,
+      end,
+      startedAt,
+      firstTestAt = startedAt,
+      sleptMs,
+      cpuMs,
+    } = await this.#send(file, messages, launch);
     const durationMs = performance.now() - startedAt;
     const output = this.#takeOutput(file, recording);
     const isOutOfMemory = end.kind === 'crashed' && output.includes('heap out of memory');
@@ -101,6 +110,7 @@ export class Chunk {
       // A record is read half a poll after it was written, on average.
       startupMs: Math.max(0, firstTestAt - startedAt - POLL_MS / 2),
       sleptMs,
+      cpuMs,
     };
   }
 
@@ -145,11 +155,11 @@ export class Chunk {
         isClosing: !launch,
         startedAt: now,
         progressAt: now,
-        hasSlept: sleepMeter(this.process.group.pid),
         sleptMs: 0,
         killedAs: this.#wasInterrupted ? () => ({ kind: 'interrupted' }) : undefined,
         finish: (end) => {
           clearInterval(timer);
+          this.#readCpu(run);
           this.#current = undefined;
           resolve({ ...run, end });
         },
@@ -197,7 +207,8 @@ export class Chunk {
     this.#read();
     if (this.#current !== run) return;
 
-    run.isAsleep = run.hasSlept();
+    this.#readCpu(run);
+    run.isAsleep = this.#cpu.isAsleep;
     if (run.isAsleep) run.sleptMs += POLL_MS;
     const now = performance.now();
     const [testsDone, running] = [recording.tests.length, recording.running.at(-1)];
@@ -219,6 +230,11 @@ export class Chunk {
     } else if (this.process.unreadOutputBytes() > MAX_OUTPUT_BYTES) {
       this.#kill(run, (exit) => ({ kind: 'crashed', exit, cause: 'It printed more than the limit of 4 GiB.' }));
     }
+  }
+
+  #readCpu(run: FileRun): void {
+    const usedMs = this.exit ? undefined : this.#cpu.read();
+    if (usedMs !== undefined) run.cpuMs = (run.cpuMs ?? 0) + usedMs;
   }
 
   #kill(run: FileRun, as: FileRun['killedAs']): void {

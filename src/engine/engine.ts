@@ -145,6 +145,9 @@ export class Engine {
       for (const other of this.#pipelines) other.interrupt();
     }
     this.#running.delete(pipeline);
+    // The room that a sleeping file took up is no room for one that works.
+    const isHandedOn = !job.file.sleeps || this.#queue[0]?.file.sleeps;
+    if (!isHandedOn) this.#concurrency = Math.max(this.#settings.pipelines.initial, this.#concurrency - 1);
     this.#dispatch();
   }
 
@@ -198,12 +201,8 @@ export class Engine {
 
   #finishFile(job: Job, last: Attempt): void {
     const { result, deciding } = fileResult(job, last);
-    this.#settings.emit({
-      type: 'file-timed',
-      file: job.file,
-      startupMs: deciding.startupMs,
-      sleptMs: deciding.sleptMs,
-    });
+    const { startupMs, sleptMs, cpuMs } = deciding;
+    this.#settings.emit({ type: 'file-timed', file: job.file, times: { startupMs, sleptMs, cpuMs } });
     this.#settings.accept(deciding.artifacts, result);
     this.#publish(result);
     const rounds = job.attempts.filter(({ next }) => next === 'repeat');
@@ -239,7 +238,10 @@ export class Engine {
     this.#idleTimer = setInterval(() => {
       const asleep = this.#pipelines.filter((pipeline) => pipeline.isAsleep).length;
       const reading = { idleCores: idleCores(), running: this.#running.size, asleep, hasSpareMemory: hasSpareMemory() };
-      this.#concurrency = nextConcurrency(this.#concurrency, reading, pipelines);
+      // Past twice the cores, only a file that is known to sleep earns a pipeline.
+      const sleepers = [...this.#running.values()].filter(({ file }) => file.sleeps).length;
+      const most = Math.min(pipelines.most, 2 * pipelines.initial + sleepers);
+      this.#concurrency = nextConcurrency(Math.min(most, this.#concurrency), reading, { ...pipelines, most });
       this.#dispatch();
     }, IDLE_POLL_MS);
   }

@@ -1,3 +1,4 @@
+import type { FileTimes } from '../core/events.js';
 import type { Artifact } from '../core/protocol/records.js';
 import { type EarlierAttempt, type FileResult, fullName, isFailure, type Placement } from '../core/results.js';
 import { sumSnapshots } from '../core/summary.js';
@@ -18,7 +19,11 @@ export const DEFAULT_RETRY_ON: readonly string[] = [
 ];
 
 /** One run of a file, or of a part of one, once it has ended. */
-export interface Attempt extends Verdict, Placement, Pick<Recording, 'outlines' | 'snapshots' | 'snapshotUse'> {
+export interface Attempt
+  extends Verdict,
+    Placement,
+    FileTimes,
+    Pick<Recording, 'outlines' | 'snapshots' | 'snapshotUse'> {
   /** Identifies this attempt to a `LateResultListener`. */
   readonly key: object;
   readonly artifacts: readonly Artifact[];
@@ -27,10 +32,6 @@ export interface Attempt extends Verdict, Placement, Pick<Recording, 'outlines' 
   readonly stopsRun: boolean;
   /** Other files ran before this one in its process. */
   readonly followedOthers: boolean;
-  /** The time before the first test. */
-  readonly startupMs: number;
-  /** The time for which the process was idle. */
-  readonly sleptMs: number;
   /** Set where this attempt is the merge of a file's parts. */
   readonly parts?: readonly Attempt[];
 }

@@ -84,6 +84,7 @@ export function mergeParts(parts: readonly Attempt[], problem: string | undefine
     startupMs,
     durationMs: startupMs + sum((part) => part.durationMs - part.startupMs),
     sleptMs: sum((part) => part.sleptMs),
+    cpuMs: sum((part) => part.cpuMs ?? 0) || undefined,
     parts,
   };
 }

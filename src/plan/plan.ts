@@ -86,7 +86,7 @@ export function makePlan(config: Config, suites: readonly DiscoveredSuite[], his
     const { locks, serial, timeoutMs } = pragmas;
     const past = history.get(id);
     const isolate = pragmas.isolate || (past?.isolate === true && !config.inOrder);
-    const { durationMs: expectedMs, sleeps, profile, failed, hasObsoleteSnapshots } = past ?? {};
+    const { durationMs: expectedMs, sleeps, cpuMs, profile, failed, hasObsoleteSnapshots } = past ?? {};
     // Either would have the file run whole after its parts.
     const split = failed || hasObsoleteSnapshots ? false : pragmas.split;
     const suite = from.suite.name;
@@ -102,6 +102,7 @@ export function makePlan(config: Config, suites: readonly DiscoveredSuite[], his
       timeoutMs,
       expectedMs,
       sleeps,
+      cpuMs,
       profile,
       split,
     };

@@ -77,10 +77,13 @@ function partsOf(file: TestFile, count: number): FilePart[] {
 
 const longestOf = (parts: readonly FilePart[]): number => Math.max(...parts.map((part) => part.expectedMs ?? 0));
 
-/** How long the run would take if every file could be cut without cost. */
+/** How long the run would take if every file could be cut without cost: work needs a core, and sleep a pipeline. */
 function paceOf(files: readonly TestFile[], { initial, most }: PipelineCount): number {
-  const totalMs = (some: readonly TestFile[]): number => sum(some.map((file) => file.expectedMs ?? 0));
-  return Math.max(totalMs(files.filter((file) => !file.sleeps)) / initial, totalMs(files) / most);
+  const workMs = files.map(({ cpuMs = Infinity, expectedMs = 0, sleeps }) =>
+    sleeps && cpuMs === Infinity ? 0 : Math.min(cpuMs, expectedMs),
+  );
+  const sleepMs = files.map(({ sleeps, expectedMs = 0 }) => (sleeps ? expectedMs : 0));
+  return Math.max(sum(workMs) / initial, sum(sleepMs) / most);
 }
 
 function splitOne(file: TestFile, split: boolean | number, paceMs: number, pipelines: PipelineCount): FilePart[] {
@@ -88,7 +91,9 @@ function splitOne(file: TestFile, split: boolean | number, paceMs: number, pipel
   if (expectedMs === undefined) return file.split ? partsOf(file, Math.max(2, pipelines.initial)) : [];
   const hasLimit = typeof split === 'number';
   const isWanted = file.split || (hasLimit && expectedMs > split);
-  if (!isWanted && (split !== true || expectedMs <= paceMs)) return [];
+  // Time spent waiting for a core is not the file's own, and parts would wait as well.
+  const ownMs = Math.min(expectedMs, (file.cpuMs ?? Infinity) + (profile?.sleptMs ?? 0));
+  if (!isWanted && (split !== true || ownMs <= paceMs)) return [];
   const targetMs = hasLimit ? split : paceMs * PACE_MARGIN;
   // Parts that work can't outnumber the cores to any gain, but parts that sleep can.
   const maxParts = Math.max(2, sleeps ? pipelines.most : pipelines.initial);

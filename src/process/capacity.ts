@@ -4,6 +4,9 @@ import os from 'node:os';
 /** The free memory that a further pipeline needs. */
 const PIPELINE_MEMORY = 512 * 1024 * 1024;
 
+/** The unit of the times in /proc. */
+const TICK_MS = 10;
+
 function readCgroup(name: string): string {
   const file = `/sys/fs/cgroup/${name}`;
   try {
@@ -46,7 +49,10 @@ function idleClock(): () => number {
   const isAllowed = allowedCores();
   return () => {
     const rows = fs.readFileSync('/proc/stat', 'latin1').matchAll(/^cpu(\d+) \d+ \d+ \d+ (\d+)/gm);
-    return [...rows].reduce((sum, [, core, ticks]) => (isAllowed(Number(core)) ? sum + Number(ticks) * 10 : sum), 0);
+    return [...rows].reduce(
+      (sum, [, core, ticks]) => (isAllowed(Number(core)) ? sum + Number(ticks) * TICK_MS : sum),
+      0,
+    );
   };
 }
 
@@ -73,22 +79,36 @@ function processStatus(pid: number | string): string[] {
   return fs.readFileSync(`/proc/${pid}/stat`, 'latin1').split(') ').at(-1)?.split(' ') ?? [];
 }
 
-/**
- * Returns a function that says whether a process and its children have used next to no CPU since it was last called.
- * Only Linux can tell.
- */
-export function sleepMeter(pid: number): () => boolean {
+/** The CPU time of a process and its children so far, and whether all of them wait. Only Linux can tell. */
+function readUsage(pid: number): { ms: number; isWaiting: boolean } | undefined {
   const childList = `/proc/${pid}/task/${pid}/children`;
-  let lastTicks = Number.NEGATIVE_INFINITY;
-  return () => {
-    try {
-      const children = fs.existsSync(childList) ? (fs.readFileSync(childList, 'latin1').match(/\d+/g) ?? []) : [];
-      const all = [pid, ...children].map(processStatus);
-      const before = lastTicks;
-      lastTicks = all.reduce((sum, fields) => sum + Number(fields[11]) + Number(fields[12]), 0);
-      return all.every(([state]) => state === 'S' || state === 'Z') && lastTicks - before <= 1;
-    } catch {
-      return false;
-    }
-  };
+  try {
+    const children = fs.existsSync(childList) ? (fs.readFileSync(childList, 'latin1').match(/\d+/g) ?? []) : [];
+    const all = [pid, ...children].map(processStatus);
+    const ms = all.flatMap((fields) => fields.slice(11, 15)).reduce((sum, ticks) => sum + Number(ticks) * TICK_MS, 0);
+    return { ms, isWaiting: all.every(([state]) => state === 'S' || state === 'Z') };
+  } catch {
+    return undefined;
+  }
+}
+
+/** Follows how much CPU time a process uses. */
+export class CpuMeter {
+  /** Whether the process used next to no CPU between the last two readings. */
+  isAsleep = false;
+  readonly #pid: number;
+  #totalMs = 0;
+
+  constructor(pid: number) {
+    this.#pid = pid;
+  }
+
+  /** The CPU time since the last reading, or `undefined` if the process has ended or the system doesn't tell. */
+  read(): number | undefined {
+    const usage = readUsage(this.#pid);
+    const usedMs = usage && Math.max(0, usage.ms - this.#totalMs);
+    this.#totalMs = usage?.ms ?? this.#totalMs;
+    this.isAsleep = usage?.isWaiting === true && Number(usedMs) <= TICK_MS;
+    return usedMs;
+  }
 }

@@ -10,10 +10,14 @@ export interface PipelineCount {
 }
 
 /** Only `auto` keeps to the limits that the plan's suites set on workers. */
-export function pipelineCountFor(parallel: Config['parallel'], plan?: RunPlan): PipelineCount {
+export function pipelineCountFor(
+  { parallel, split }: Pick<Config, 'parallel' | 'split'>,
+  plan?: RunPlan,
+): PipelineCount {
   if (parallel !== 'auto') return { initial: parallel, most: parallel };
   const inUse = plan?.suites.filter(({ suite }) => plan.files.some((file) => file.suite === suite.name)) ?? [];
   const allowed = inUse.reduce((sum, { workerLimit }) => sum + Math.max(1, workerLimit ?? Infinity), 0) || Infinity;
   const cores = usableCores();
-  return { initial: Math.min(cores, allowed), most: Math.min(2 * cores, allowed) };
+  // Splitting multiplies the files that sleep, and only those use the pipelines past twice the cores.
+  return { initial: Math.min(cores, allowed), most: Math.min((split ? 4 : 2) * cores, allowed) };
 }

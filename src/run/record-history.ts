@@ -1,3 +1,4 @@
+import type { FileTimes } from '../core/events.js';
 import { isFailure } from '../core/results.js';
 import { declaredTestTimes } from '../plan/split.js';
 import { type HistoryUpdate, updateHistory } from '../storage/history.js';
@@ -9,10 +10,10 @@ const MIN_PROFILED_MS = 500;
 /** Follows a run, and gives the function that saves its durations and failures for the next one. */
 export function recordHistory(run: RunContext): () => void {
   const chunks = new Map<string, HistoryUpdate['chunk']>();
-  const times = new Map<string, { readonly startupMs: number; readonly sleptMs: number }>();
+  const times = new Map<string, FileTimes>();
   const partial = new Set<string>();
   run.listen((event) => {
-    if (event.type === 'file-timed') times.set(event.file.id, event);
+    if (event.type === 'file-timed') times.set(event.file.id, event.times);
     if (event.type === 'run-started') for (const { id, selection } of event.files) if (selection) partial.add(id);
     if (event.type !== 'process-ended' || event.files.length < 2) return;
     const process = `${run.startedAt.toString(36)}-${event.pid.toString(36)}`;
@@ -37,13 +38,16 @@ export function recordHistory(run: RunContext): () => void {
       // Some of a file's tests say nothing of how long all take, nor that all pass.
       const isWhole = filter === undefined && !partial.has(id);
       const isTimed = isWhole && attempts > 0 && !cached;
-      const { startupMs = 0, sleptMs = 0 } = times.get(id) ?? {};
+      const { startupMs = 0, sleptMs = 0, cpuMs } = times.get(id) ?? {};
       const isProfiled = isTimed && durationMs >= MIN_PROFILED_MS && outcome === 'passed';
       updates.set(id, {
         path,
         durationMs: isTimed ? Math.round(durationMs) : undefined,
         sleeps: isTimed ? sleptMs > durationMs / 2 : undefined,
-        profile: isProfiled ? { startupMs: Math.round(startupMs), testMs: declaredTestTimes(tests) } : undefined,
+        cpuMs,
+        profile: isProfiled
+          ? { startupMs: Math.round(startupMs), sleptMs, testMs: declaredTestTimes(tests) }
+          : undefined,
         hasObsoleteSnapshots: isTimed ? Boolean(snapshots?.obsolete) : undefined,
         failed: isFailure(outcome) || (isWhole ? false : undefined),
         isolate: rerunAlone && outcome === 'passed',

@@ -19,8 +19,8 @@ async function runHere(
   hooks: readonly RunHooks[],
   added: readonly ProcessSettings[],
 ): Promise<void> {
-  const { inOrder, parallel, seed } = run.config;
-  const pipelines = pipelineCountFor(inOrder ? 1 : parallel, plan);
+  const { inOrder, parallel, split, seed } = run.config;
+  const pipelines = pipelineCountFor({ parallel: inOrder ? 1 : parallel, split }, plan);
   run.emit({ type: 'run-started', suites: describeSuites(plan), files: plan.files, pipelines, seed });
   for (const file of plan.files) {
     const unmet = plan.unmet.get(file.id);

@@ -13,7 +13,7 @@ export async function withSetup<Value>(run: RunContext, work: () => Promise<Valu
   const step = async (name: 'setup' | 'teardown', signal?: AbortSignal): Promise<void> => {
     const line = config[name];
     if (!line) return;
-    const env = { [EnvVariables.PIPELINE_COUNT]: String(pipelineCountFor(config.parallel).most) };
+    const env = { [EnvVariables.PIPELINE_COUNT]: String(pipelineCountFor(config).most) };
     await runShellStep(scope, { name, line, cwd: config.root, env, timeoutMs: config.timeoutMs, signal });
   };
   try {

@@ -18,7 +18,10 @@ const isEntry = is.object<Entry>({
   path: is.optional(is.string),
   durationMs: is.optional(is.number),
   sleeps: is.optional(is.boolean),
-  profile: is.optional(is.object({ startupMs: is.number, testMs: is.array(is.number) })),
+  cpuMs: is.optional(is.number),
+  profile: is.optional(
+    is.object({ startupMs: is.number, sleptMs: is.optional(is.number), testMs: is.array(is.number) }),
+  ),
   failed: is.optional(is.boolean),
   hasObsoleteSnapshots: is.optional(is.boolean),
   chunk: is.optional(is.object({ process: is.string, position: is.number })),
@@ -62,7 +65,8 @@ export function updateHistory(root: string, updates: ReadonlyMap<string, History
       path: update.path === id ? undefined : update.path,
       durationMs: update.durationMs ?? stored?.durationMs,
       sleeps: (update.sleeps ?? stored?.sleeps) || undefined,
-      // A profile stands or falls with the duration that it explains.
+      // These two stand or fall with the duration that they explain.
+      cpuMs: update.durationMs === undefined ? stored?.cpuMs : update.cpuMs,
       profile: update.durationMs === undefined ? stored?.profile : update.profile,
       hasObsoleteSnapshots: (update.hasObsoleteSnapshots ?? stored?.hasObsoleteSnapshots) || undefined,
       failed: (update.failed ?? stored?.failed) || undefined,

@@ -49,6 +49,7 @@ test('a file is split only as far as that pays', () => {
     [2, 'no part is shorter than its longest test', [timed(100, [5000, 1000, 1000, 1000], { sleeps: true })]],
     [1, 'the time is all start-up', [timed(3000, [500, 500])]],
     [1, 'the other files last as long', [timed(100, seconds(4)), timed(100, seconds(3)), timed(100, seconds(3))]],
+    [1, 'it only waited for a core', [timed(100, seconds(8), { cpuMs: 2000 }), timed(100, seconds(3))]],
     [1, 'it has one test', [timed(100, [5000], { split: true })]],
     [3, 'a duration is the limit for a part', [timed(100, seconds(6), { sleeps: true })], 2500],
     [1, 'it is under the limit', [timed(100, seconds(6))], 60_000],

@@ -43,7 +43,7 @@ async function takeFiles(run: RunContext, session: WorkerSession, options: Worke
   const shared = own && (await session.plan(run.signal));
   if (!own || !shared) return {};
   const plan = matchPlans(config.root, own, flags.has('--chunk-size') ? { ...shared, suites: [] } : shared);
-  const pipelines = pipelineCountFor(config.parallel, plan);
+  const pipelines = pipelineCountFor(config, plan);
   run.emit({ type: 'run-started', suites: describeSuites(plan), files: plan.files, pipelines: pipelines });
 
   const coverage = config.coverage && (await (await import('../coverage/coverage.js')).startCoverage(config, run));
@@ -79,7 +79,7 @@ async function serve(own: Config, session: WorkerSession, options: WorkerOptions
     if (event.type !== 'notice' || event.level !== 'warning') return;
     session.sendLater({ type: 'warning', message: toPortable(event.message) });
   });
-  void session.send({ type: 'joined', name: workerName(), pipelines: pipelineCountFor(config.parallel).most });
+  void session.send({ type: 'joined', name: workerName(), pipelines: pipelineCountFor(config).most });
   try {
     await checkSameRun(run, session.settings);
     const last = await withSetup(run, () => takeFiles(run, session, options));
