@@ -64,14 +64,15 @@ const scenario = fc.record({
   keepsDependencies: fc.boolean(),
 });
 
-function build(t, { runner, files }) {
+function build(t, { runner, files }, seed) {
   const { source, extension, exempt, packages = [runner] } = RUNNERS[runner];
   const box = sandbox(t, {}, runner === 'node' ? [] : packages);
   const right = new Map();
   for (const [i, { behaviour, isModule }] of files.entries()) {
     const [body, outcomes, pragma = ''] = BEHAVIOURS[behaviour === exempt ? 'passes' : behaviour];
     const path = `test/${i}-${behaviour}.test.${extension ?? (isModule ? 'mjs' : 'js')}`;
-    box.write({ [path]: `// ${pragma}\n${source(`trace({ pid: process.pid }); ${body}`, isModule)}` });
+    const split = (seed + i) % 3 === 0 ? '// @paralane-split\n' : '';
+    box.write({ [path]: `${split}// ${pragma}\n${source(`trace({ pid: process.pid }); ${body}`, isModule)}` });
     right.set(path, outcomes);
   }
   return { box, right };
@@ -109,7 +110,7 @@ async function disturb(box, run, { signal, signalAfter }) {
 
 async function play(t, seed, fixed) {
   const plan = { ...fc.sample(scenario, { seed, numRuns: 1, unbiased: true })[0], ...fixed };
-  const { box, right } = (plan.runner === 'phpunit' ? buildPhp : build)(t, plan);
+  const { box, right } = (plan.runner === 'phpunit' ? buildPhp : build)(t, plan, seed);
   const run = box.start([
     ...[`--chunk-size=${plan.chunkSize}`, `--parallel=${plan.parallel}`, `--retries=${plan.retries}`],
     ...['--sort=random', `--seed=${seed}`, '--leak-timeout=200ms', '--json=report.json'],

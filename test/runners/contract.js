@@ -30,6 +30,7 @@ export const JAVASCRIPT = {
  * @param dialect.sharing      Arguments that make files share more than a process. The cases of chunk size auto run with them too.
  * @param dialect.perTest      False for a runner that reports no single tests.
  * @param dialect.nameFilter   Its own option that selects the test named "wanted", if it has one.
+ * @param dialect.splits       True for a runner that can run a file in parts.
  * @param dialect.refused      An option of its own that would break the run.
  * @param dialect.coverage     `{ files, tests, source, hit, missed }`: more files, the statements of two test files,
  *                             the source that they cover, and lines of it that they reach together and never.
@@ -123,6 +124,30 @@ export function contract(dialect) {
         const ran = outcomesOf((await box.run(args)).files[path('a')]).filter((outcome) => outcome !== 'skipped');
         assert.deepEqual(ran, ['passed']);
       }
+    });
+  }
+
+  if (dialect.splits) {
+    test(`${runner}: a split file runs each test once and covers all, and one whose tests need each other runs whole`, async (t) => {
+      const pragma = '@paralane-split';
+      const { files: sources, tests, source: covered, hit } = dialect.coverage;
+      const box = project(
+        t,
+        sources,
+        file('a', { first: `trace(1); ${tests[0]}`, second: 'trace(2);', third: `trace(3); ${tests[1]}` }, { pragma }),
+        file('b', { first: 'done++;', second: 'assert.equal(done, 1);' }, { pragma, top: 'let done = 0;' }),
+      );
+      const { files, output } = await box.run(['coverage', '--fast', '--parallel=2', '--lcov=lcov.info']);
+      const summary = ({ parts, rerunAlone, tests }) => [parts, rerunAlone, tests.map(({ name }) => name.at(-1))];
+      assert.deepEqual(summary(files[path('a')]), [2, false, ['first', 'second', 'third']]);
+      assert.deepEqual(box.traces().sort(), [1, 2, 3]);
+      assert.deepEqual(summary(files[path('b')]), [undefined, true, ['first', 'second']]);
+      assert.match(output, /can't be split/);
+      const record = box
+        .read('lcov.info')
+        .split('end_of_record')
+        .find((text) => text.includes(`SF:${covered}\n`));
+      for (const line of hit) assert.match(record, new RegExp(`^DA:${line},1$`, 'm'));
     });
   }
 

@@ -13,6 +13,7 @@ contract({
   statements: JAVASCRIPT,
   sharing: '--keep-dependencies',
   nameFilter: '--testNamePattern=wanted',
+  splits: true,
   refused: '--run-in-band',
   timeout: '6s',
   coverage: {

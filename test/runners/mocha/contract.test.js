@@ -15,6 +15,7 @@ contract({
   statements: JAVASCRIPT,
   timeout: '3s',
   nameFilter: '--grep=wanted',
+  splits: true,
   refused: '--watch',
   coverage: SIGN_COVERAGE,
 });

@@ -22,6 +22,7 @@ contract({
   statements: JAVASCRIPT,
   timeout: '3s',
   nameFilter: '--test-name-pattern=wanted',
+  splits: true,
   refused: '--watch',
   coverage: {
     files: { 'src/sign.js': SIGN },

@@ -12,6 +12,7 @@ contract({
   statements: JAVASCRIPT,
   sharing: ['--', '--environment=happy-dom'],
   nameFilter: '--testNamePattern=wanted',
+  splits: true,
   refused: '--watch',
   timeout: '6s',
   coverage: {
