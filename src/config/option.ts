@@ -135,3 +135,9 @@ export function flagOf(key: string): string {
 export function rowsWhere(rows: OptionTable, test: (row: Option) => unknown): (Option & { key: string; as: string })[] {
   return Object.entries(rows).flatMap(([key, row]) => (test(row) ? { ...row, key, as: row.as ?? key } : []));
 }
+
+/** For a command that makes runs of its own: resets the options that a rerun would leave out, such as reports. */
+export function withoutRunOnlyOptions<Settings extends object>(config: Settings, rows: OptionTable): Settings {
+  const dropped = rowsWhere(rows, ({ effects }) => !effects.rerun).filter(({ key }) => key !== 'filters');
+  return { ...config, ...Object.fromEntries(dropped.map((row) => [row.as, row.default])) };
+}

@@ -10,12 +10,14 @@ import { history } from './history/feature.js';
 import { queue } from './queue/feature.js';
 import { requirements } from './requirements/feature.js';
 import { shards } from './shards/feature.js';
+import { verify } from './verify/feature.js';
 import { watch } from './watch/feature.js';
 
 export const FEATURES: readonly Feature[] = [
   requirements,
   coverage,
   watch,
+  verify,
   bisect,
   shards,
   cache,

@@ -73,7 +73,7 @@ export async function runTests(config: Config, registry: Registry, options: RunO
     await run.tasks.runBefore(Infinity);
     if (plan) for (const feature of hooks) await feature.store?.(plan);
     saveHistory();
-    const hints = plan && !run.interruption ? hintsFor(plan, files) : [];
+    const hints = plan && !run.interruption ? hintsFor(plan, run.outcome(), config) : [];
     return await conclude(run, { ...run.outcome(), hints });
   } finally {
     await Promise.all([...hooks.map((feature) => feature.close?.()), run.scope.close()]);

@@ -47,6 +47,8 @@ export interface Runner {
   readonly hasOwnGroups?: boolean;
   /** Its host obeys the `selection` of a `run` message, so it can split a file, run a line's test and list tests. */
   readonly selectsTests?: boolean;
+  /** `--keep-dependencies` spares its files the loading of their dependencies. */
+  readonly canKeepDependencies?: boolean;
   /** It can run a suite's `command`. */
   readonly runsCommands?: boolean;
   /** Options of paralane's that only this runner has. */

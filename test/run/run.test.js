@@ -51,8 +51,8 @@ test('chunk size 1 ends with a hint where loading took most of the time', async 
     t,
     numbered(8, nodeTest(`Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100); test('a', () => {});`)),
   );
-  assert.match((await box.run(['--parallel=4'])).output, /try --chunk-size=auto/);
-  assert.doesNotMatch((await box.run(['--parallel=4', '--chunk-size=auto'])).output, /try --chunk-size/);
+  assert.match((await box.run(['--parallel=4'])).output, /With --fast/);
+  assert.doesNotMatch((await box.run(['--parallel=4', '--chunk-size=auto'])).output, /With --fast/);
 });
 
 test('a name filter that matches no test is an error, unless that is allowed', async (t) => {

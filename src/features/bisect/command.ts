@@ -1,5 +1,5 @@
 import type { Config } from '../../config/config.js';
-import { rowsWhere } from '../../config/option.js';
+import { withoutRunOnlyOptions } from '../../config/option.js';
 import { type FileResult, fullName } from '../../core/results.js';
 import { compareText } from '../../core/summary.js';
 import type { TestFile } from '../../core/test-file.js';
@@ -57,11 +57,8 @@ function describe(result: BisectResult, victim: string, command: (paths: string[
 /** Exits with 0 when it has named the cause. */
 export const execute: Execute = async (given, { registry, rerunCommand }) => {
   const signal = interruptionSignal();
-  // A trial runs the named files here, and leaves out whatever a rerun of them would.
-  const dropped = rowsWhere(registry.rows, ({ effects }) => !effects.rerun).filter(({ key }) => key !== 'filters');
   const config: Config = {
-    ...given,
-    ...Object.fromEntries(dropped.map((row) => [row.as, row.default])),
+    ...withoutRunOnlyOptions(given, registry.rows),
     bail: undefined,
     inOrder: true,
     parallel: 1,

@@ -8,5 +8,6 @@ export const jest: Runner = {
   reportsUnloadedSources: true,
   ownPackages: ['node_modules/jest*', 'node_modules/@jest', 'node_modules/expect'],
   selectsTests: true,
+  canKeepDependencies: true,
   open: () => import('./suite.js'),
 };
