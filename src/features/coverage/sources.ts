@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
+import { parseSource } from '../../plan/syntax-tree.js';
 import { type Outline, outline } from './ast/outline.js';
-import { parseSource } from './ast/parse.js';
 import { lineStarts } from './lines.js';
 import { type Selection, Selector } from './protocol.js';
 

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { outline } from '#src/features/coverage/ast/outline.js';
-import { parseSource } from '#src/features/coverage/ast/parse.js';
+import { parseSource } from '#src/plan/syntax-tree.js';
 import { REPOSITORY } from '../../../support/sandbox.js';
 import { instrument, itemsOf, listItems } from './istanbul.js';
 

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { outline } from '#src/features/coverage/ast/outline.js';
-import { parseSource } from '#src/features/coverage/ast/parse.js';
 import { RangeCounter } from '#src/features/coverage/v8/range-counter.js';
+import { parseSource } from '#src/plan/syntax-tree.js';
 import { itemsOf, listItems, runInstrumented } from '../ast/istanbul.js';
 import { inputs, program, snapshotOf } from '../programs.js';
 
