@@ -201,7 +201,8 @@ export class SuiteScheduler {
     const { started } = slot;
     slot.started = undefined;
     try {
-      if (started) this.#settings.accept((await started.stop?.(slot.artifacts.splice(0))) ?? []);
+      const accept = (artifacts: readonly Artifact[]): void => this.#settings.accept(artifacts);
+      if (started) accept((await started.stop?.(slot.artifacts.splice(0), accept)) ?? []);
     } catch (error) {
       const { cwd } = slot.planned.suite;
       this.#run.problems.push(`${cwd ? `${cwd}: ` : ''}${asProblem(error)}`);

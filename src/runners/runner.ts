@@ -119,8 +119,14 @@ export interface StartedSuite {
   checkSetup?(): void;
   /** The kind of artifact that `stop` is given. */
   readonly mergesArtifacts?: Artifact['kind'];
-  /** Global teardown, also after a failure or a signal. A rejection fails the run. It may hand over more coverage. */
-  stop?(artifacts: readonly Artifact[]): Promise<readonly Artifact[] | undefined>;
+  /**
+   * Global teardown, also after a failure or a signal. A rejection fails the run. It may hand over more coverage:
+   * as its result, or through `accept` where it may still reject.
+   */
+  stop?(
+    artifacts: readonly Artifact[],
+    accept: (more: readonly Artifact[]) => void,
+  ): Promise<readonly Artifact[] | undefined>;
 }
 
 export interface OpenSuite {

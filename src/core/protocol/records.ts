@@ -16,7 +16,7 @@ export interface Artifact {
    * - `v8`: a snapshot from the coverage probe.
    * - `istanbul`: an Istanbul coverage map as JSON, keyed by the absolute paths of original sources.
    * - `php`: PHP coverage data, which the runner merges for `--php`.
-   * - `runner`: coverage in the runner's own format, which its suite converts as it stops.
+   * - `runner`: data in the runner's own format, such as raw coverage, which its suite gets as it stops.
    * - `inputs`: an `Inputs` as JSON.
    */
   readonly kind: 'v8' | 'istanbul' | 'php' | 'runner' | 'inputs';

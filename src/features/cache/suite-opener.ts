@@ -165,10 +165,12 @@ export class SuiteOpener {
     if (!started.stop) return started;
     return {
       ...started,
-      stop: async (given) => {
-        const artifacts = await started.stop?.(given);
-        for (const artifact of artifacts ?? []) this.suiteOfArtifact.set(artifact.path, suite);
-        return artifacts;
+      stop: async (given, accept) => {
+        const note = (artifacts: typeof given = []): typeof given => {
+          for (const artifact of artifacts) this.suiteOfArtifact.set(artifact.path, suite);
+          return artifacts;
+        };
+        return note(await started.stop?.(given, (more) => accept(note(more))));
       },
     };
   }

@@ -2,7 +2,7 @@ import type { EnvChanges } from '../../core/env-changes.js';
 import type { CoverageRequest } from '../../core/protocol/records.js';
 
 /** The requests that the parent sends to the Vitest service, in this order. */
-export type VitestRequest = OpenRequest | SetupRequest | { readonly type: 'teardown' } | CoverageEnd;
+export type VitestRequest = OpenRequest | SetupRequest | CoverageEnd | Teardown;
 
 /** The project's `vitest` package. */
 export interface VitestInstall {
@@ -30,8 +30,13 @@ export interface OpenReply {
   /** Whether any project isolates its files, which is Vitest's default. */
   readonly isolates: boolean;
   readonly coverageProvider: string;
-  /** Names the settings that paralane does not apply. */
   readonly warnings: readonly string[];
+  /** Names the settings that can change Vitest's verdict and have no effect under paralane. */
+  readonly ignored: readonly string[];
+  readonly unknownPool?: { readonly reason: string; readonly hint: string };
+  readonly passesWithNoTests: boolean;
+  /** Whether the project has reporters that write files or run its own code. */
+  readonly hasReporters: boolean;
 }
 
 export interface SetupRequest {
@@ -49,6 +54,16 @@ export interface CoverageEnd {
   /** The files in which hosts have left a `RawCoverage`. */
   readonly raw: readonly string[];
 }
+
+/** Ends the run: the project's reporters get the results, and the global teardown runs. */
+export interface Teardown {
+  readonly type: 'teardown';
+  /** The files in which hosts have left a `RunLog`. */
+  readonly logs: readonly string[];
+}
+
+/** Ends the name of an artifact that holds a `RunLog`. Vitest's other artifacts of its own hold a `RawCoverage`. */
+export const RUN_LOG_SUFFIX = '.run-log';
 
 /** What a worker reports after a file, in the format of the project's provider. */
 export interface RawCoverage {
@@ -101,6 +116,8 @@ export interface WorkerSpec {
   readonly isolates: boolean;
   /** The packages that shared processes have found to need loading anew for each file. */
   perFilePackages: readonly string[];
+  /** Whether the service wants a `RunLog` of each job. */
+  readonly keepsLogs: boolean;
   readonly isSilent: boolean;
   /** Whether the config has `onConsoleLog`. */
   readonly filtersLogs: boolean;

@@ -9,10 +9,12 @@ import { codeCacheFolder } from '../../storage/code-cache.js';
 import { includedOr } from '../find-files.js';
 import { findPackage, type InstalledPackage, installCommand, installedRunner } from '../installed.js';
 import { hostCommand } from '../node-command.js';
+import { CannotSplit } from '../refuse.js';
 import type { Adapter } from '../runner.js';
 import { vitestArgs } from './args.js';
 import {
   type OpenReply,
+  RUN_LOG_SUFFIX,
   type SetupReply,
   type VitestRequest,
   type VitestSettings,
@@ -52,7 +54,10 @@ function hostFor(root: string, { files, workers }: SetupReply, settings: VitestS
   };
 }
 
-export const openSuite: Adapter = async (suite, { config, projectRoot, scratchDir, startService, notify }) => {
+export const openSuite: Adapter = async (
+  suite,
+  { config, projectRoot, scratchDir, startService, notify, leaveOut },
+) => {
   const { root, bootstrap, failOnLeak } = config;
   const args = vitestArgs(suite.script?.args ?? [], [...suite.passThrough, ...config.passThrough]);
   const vitest = installedRunner('vitest', root, 3);
@@ -75,12 +80,25 @@ export const openSuite: Adapter = async (suite, { config, projectRoot, scratchDi
     scratch: path.join(scratchDir, `vitest-${randomUUID().slice(0, 8)}`),
   });
   if (config.coverage) checkCoverageProvider(found.coverageProvider, root, vitest);
+  // Filters may well select only files that paralane can run.
+  if (found.unknownPool && config.filters.length === 0)
+    throw new CannotSplit(found.unknownPool.reason, found.unknownPool);
+  if (config.wholeScript && found.ignored.length > 0)
+    throw new CannotSplit(`Only Vitest itself applies ${found.ignored.join(' and ')}.`);
+  for (const setting of found.ignored) leaveOut(setting);
+  if (found.hasReporters && (config.cache || config.queue)) {
+    notify(
+      'warning',
+      "Vitest's reporters get only the files that run here, and none from the cache or from other workers.",
+    );
+  }
 
   return {
     title: `Vitest ${vitest.version}`,
     discovery: { files: await includedOr(found.files, suite.include, root, accepts), accepts },
     defaultChunkSize: found.isolates ? 1 : 'auto',
     workerLimit: found.workerLimit,
+    passesWithNoTests: found.passesWithNoTests,
 
     async start({ files, pipelineCount, coverage }) {
       for (const warning of found.warnings) notify('warning', warning);
@@ -96,10 +114,16 @@ export const openSuite: Adapter = async (suite, { config, projectRoot, scratchDi
       return {
         host: hostFor(root, reply, { ...runner, address: reply.address, failOnLeak }),
         mergesArtifacts: 'runner',
-        async stop(artifacts) {
-          const rest = coverage && ask<Artifact[]>({ type: 'coverage', raw: artifacts.map((one) => one.path) });
-          await Promise.all([rest, ask({ type: 'teardown' })]);
-          return rest;
+        async stop(artifacts, accept) {
+          const paths = artifacts.map((one) => one.path);
+          const raw = paths.filter((file) => !file.endsWith(RUN_LOG_SUFFIX));
+          const logs = paths.filter((file) => file.endsWith(RUN_LOG_SUFFIX));
+          try {
+            if (coverage) accept(await ask<Artifact[]>({ type: 'coverage', raw }));
+          } finally {
+            await ask({ type: 'teardown', logs });
+          }
+          return [];
         },
       };
     },

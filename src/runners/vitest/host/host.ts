@@ -16,6 +16,7 @@ import { skipSourceMaps } from './loading/transformed-modules.js';
 import { MainProcess } from './main-process.js';
 import { fromVitestError, ResultSender, type Task } from './results.js';
 import type { RpcClient } from './rpc.js';
+import { handOverRunLog } from './run-log.js';
 import { type CurrentFile, hookSelection } from './selection.js';
 import { ProcessReset, singleFileReason, type WorkerParts } from './sharing/process-reset.js';
 
@@ -45,7 +46,7 @@ export class VitestHost {
     const session = this.#session;
     const main = this.#main;
     const { coverage, inputs } = session.order;
-    Object.assign(main, { files: [], fileId: file.id, hasCoverage: false });
+    Object.assign(main, { files: [], calls: [], fileId: file.id, hasCoverage: false });
     this.#current = { message: file, prefix };
     this.#results = new ResultSender((record) => session.send(record), prefix);
     this.#rpc.keepAlive(true);
@@ -54,6 +55,8 @@ export class VitestHost {
     await this.#driver.run(context);
     await main.settle();
     this.#results.finish(main.files);
+    if (this.#worker.keepsLogs)
+      handOverRunLog(session, { project: this.#worker.project, files: main.files, calls: main.calls });
     if (typeof this.#reset !== 'string' && this.#reset.document?.hasSeenStaleNode) {
       session.send({ type: 'unsettled', files: [file.id] });
       await this.#rpc.call('perFilePackages', this.#worker.index, this.#reset.dependencies.perFile);

@@ -5,6 +5,7 @@ import type { WorkerSpec } from '../protocol.js';
 import { ModuleFetcher } from './module-fetcher.js';
 import { fromVitestError, type Task } from './results.js';
 import type { RpcClient } from './rpc.js';
+import { LOGGED_CALLS } from './run-log.js';
 
 const { writeSync } = fs;
 const { setImmediate } = globalThis;
@@ -19,6 +20,8 @@ export class MainProcess {
   /** The id of the file that runs, or ran last. */
   fileId = '';
   hasCoverage = false;
+  /** The current file's calls that the project's reporters will get. */
+  calls: [method: string, args: unknown[]][] = [];
   readonly #session: Session<unknown>;
   readonly #rpc: RpcClient;
   readonly #worker: WorkerSpec;
@@ -50,6 +53,7 @@ export class MainProcess {
 
   async #handle(method: string, args: unknown[]): Promise<unknown> {
     const [first, second] = args;
+    if (this.#worker.keepsLogs && LOGGED_CALLS.test(method)) this.calls.push([method, args]);
     switch (method) {
       case 'onCollected':
         this.files = first as Task[];

@@ -28,7 +28,12 @@ export interface Config {
   readonly env?: Readonly<Record<string, string>>;
   readonly environment?: string;
   readonly globalSetup: readonly string[];
-  readonly sequence: { readonly groupOrder?: number };
+  readonly sequence: { readonly groupOrder?: number; readonly sequencer?: { readonly name: string } };
+  readonly experimental?: { readonly importDurations?: { readonly failOnDanger?: boolean } };
+  /** For each reporter, its name and options, or the reporter itself. */
+  readonly reporters: readonly unknown[];
+  readonly outputFile?: string | Readonly<Record<string, string>>;
+  passWithNoTests?: boolean;
   readonly coverage: CoverageOptions;
   readonly dangerouslyIgnoreUnhandledErrors?: boolean;
   setupFiles: readonly string[];
@@ -72,6 +77,9 @@ export interface Specification {
   readonly project: Project;
   readonly moduleId: string;
   readonly pool: string;
+  /** The id of the file's task. */
+  readonly taskId: string;
+  readonly testModule?: { readonly task: object };
   readonly testLines?: readonly number[];
 }
 
@@ -80,6 +88,12 @@ export interface Vitest {
   readonly projects: readonly Project[];
   readonly coverageProvider?: object | null;
   readonly state: { getFiles(): { filepath: string; projectName?: string }[]; getUnhandledErrors(): unknown[] };
+  reporters: object[];
+  readonly _testRun: {
+    start(specifications: readonly Specification[]): Promise<void>;
+    end(specifications: readonly Specification[], errors: unknown[], coverage: unknown): Promise<void>;
+  };
+  report(hook: string, ...args: unknown[]): Promise<void>;
   getRootProject(): Project;
   getRelevantTestSpecifications(filters: readonly string[]): Promise<Specification[]>;
   runTestSpecifications(specifications: readonly Specification[]): Promise<{ unhandledErrors: unknown[] }>;

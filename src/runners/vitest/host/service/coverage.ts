@@ -34,6 +34,8 @@ export function chooseSources(vitest: Vitest, root: string, request: CoverageReq
 
 /** Turns what test files covered into Istanbul maps, with the project's own provider. */
 export class CoverageConverter {
+  /** The provider's map of the whole run, for reporters. There is none where files were converted one by one. */
+  wholeMap: object | undefined;
   readonly #projects: readonly Project[];
   readonly #provider: Provider;
   readonly #generate: Provider['generateCoverage'];
@@ -89,7 +91,8 @@ export class CoverageConverter {
         await onFinished(this.#projects[sum.project] as Project, sum.environment);
       }
     }, true);
-    return Object.fromEntries(Object.entries(all).filter(([source]) => !this.#loaded.has(source)));
+    if (this.#loaded.size === 0) this.wholeMap = all;
+    return Object.fromEntries(Object.entries(all.data).filter(([source]) => !this.#loaded.has(source)));
   }
 
   async #entriesOf(project: Project, environment: string, script: object): Promise<Entries> {
@@ -98,7 +101,7 @@ export class CoverageConverter {
       .digest('base64');
     const known = this.#cache.get(key);
     if (known) return known;
-    const data = await this.#run(async ({ onFileRead, onFinished }) => {
+    const { data } = await this.#run(async ({ onFileRead, onFinished }) => {
       onFileRead(script);
       await onFinished(project, environment);
     }, false);
@@ -113,10 +116,10 @@ export class CoverageConverter {
   }
 
   /** The provider reads whatever `read` gives it, so it can serve only one caller at a time. */
-  #run(read: Provider['readCoverageFiles'], allTestsRun: boolean): Promise<CoverageData> {
+  #run(read: Provider['readCoverageFiles'], allTestsRun: boolean): Promise<{ data: CoverageData }> {
     const result = this.#queue.then(async () => {
       this.#provider.readCoverageFiles = read;
-      return (await this.#generate({ allTestsRun })).data;
+      return this.#generate({ allTestsRun });
     });
     this.#queue = result.catch(() => {});
     return result;

@@ -49,9 +49,13 @@ export async function dryRun(vitest: Vitest, specifications: readonly Specificat
   const assignments: Assignment[] = [];
   const createPoolWorker = (options: PoolOptions): object => recordingWorker(options, (one) => assignments.push(one));
   for (const { config } of vitest.projects) config.poolRunner = { name: POOL, createPoolWorker };
+  // A run with no results would set the exit code.
+  const { passWithNoTests } = vitest.config;
+  vitest.config.passWithNoTests = true;
   const { unhandledErrors } = await vitest.runTestSpecifications(
     specifications.map(({ project, moduleId, testLines }) => project.createSpecification(moduleId, testLines, POOL)),
   );
+  Object.assign(vitest.config, { passWithNoTests });
   if (unhandledErrors.length > 0) throw unhandledErrors[0];
   return assignments;
 }

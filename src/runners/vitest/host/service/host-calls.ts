@@ -20,6 +20,7 @@ export function hostCalls(
   const readAhead = new ReadAhead(files, pipelineCount + 1, jobs, methods, request.major);
   return {
     jobs(file: string) {
+      jobs.started.add(file);
       readAhead.advance(file);
       return jobs.byFile.get(file);
     },

@@ -2,8 +2,8 @@ import path from 'node:path';
 import type { Env } from '../../../../core/command.js';
 import { envChanges } from '../../../../core/env-changes.js';
 import type { Job, WorkerSpec } from '../../protocol.js';
-import type { Project, Specification, Vitest } from './api.js';
-import { isolates } from './open.js';
+import type { Project, Specification } from './api.js';
+import { isolates, type OpenVitest } from './open.js';
 import { typecheckLabel } from './typecheck.js';
 
 const envAtStart = { ...process.env };
@@ -16,7 +16,7 @@ export interface Assignment extends Pick<WorkerSpec, 'environment' | 'execArgv' 
   readonly context: object;
 }
 
-/** The jobs of each file, and the kinds of worker that they need. */
+/** The jobs of each file, the kinds of worker that they need, and the files that a host has started. */
 export type Jobs = ReturnType<typeof planJobs>;
 
 function configFiles({ config, vite }: Project): string[] {
@@ -27,7 +27,11 @@ function configFiles({ config, vite }: Project): string[] {
   return named.flat().map((file) => path.resolve(config.root, file));
 }
 
-export function planJobs(vitest: Vitest, assignments: readonly Assignment[], typeTests: readonly Specification[]) {
+export function planJobs(
+  { vitest, reporters }: OpenVitest,
+  assignments: readonly Assignment[],
+  typeTests: readonly Specification[],
+) {
   const workers = new Map<string, WorkerSpec>();
   const byFile = new Map<string, Job[]>();
   const add = (file: string, job: Job): unknown => byFile.set(file, [...(byFile.get(file) ?? []), job]);
@@ -47,6 +51,7 @@ export function planJobs(vitest: Vitest, assignments: readonly Assignment[], typ
         configFiles: [vitest.getRootProject(), project].flatMap(configFiles),
         isolates: isolates(project),
         perFilePackages: [],
+        keepsLogs: !reporters.isEmpty,
         isSilent: vitest.config.silent === true,
         filtersLogs: vitest.config.onConsoleLog !== undefined,
       });
@@ -55,5 +60,5 @@ export function planJobs(vitest: Vitest, assignments: readonly Assignment[], typ
   }
   for (const { moduleId, project } of typeTests) add(path.resolve(moduleId), { label: typecheckLabel(project.name) });
   for (const jobs of byFile.values()) jobs.sort((a, b) => a.label.localeCompare(b.label));
-  return { workers: [...workers.values()], byFile, typeTests };
+  return { workers: [...workers.values()], byFile, typeTests, started: new Set<string>() };
 }

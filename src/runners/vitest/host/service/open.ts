@@ -3,24 +3,26 @@ import path from 'node:path';
 import { isInside } from '../../../../core/paths.js';
 import type { OpenReply, OpenRequest } from '../../protocol.js';
 import { importVitest } from '../import-vitest.js';
-import { type NodeApi, type Project, type Specification, TYPECHECK_POOL, type Vitest } from './api.js';
+import type { NodeApi, Project, Specification, Vitest } from './api.js';
+import { ignoredSettings, unknownPool } from './limits.js';
+import { Reporters } from './reporters.js';
 import { refuseUnknownOptions } from './unknown-options.js';
 
 export interface OpenVitest {
   readonly request: OpenRequest;
   readonly api: NodeApi;
   readonly vitest: Vitest;
+  readonly reporters: Reporters;
   readonly specifications: readonly Specification[];
   /** Whether the `test` script passes `--coverage`. */
   readonly scriptEnablesCoverage: boolean;
 }
 
-/** The pools whose files paralane runs, all as under `forks`. */
-const KNOWN_POOLS = ['forks', 'threads', 'vmForks', 'vmThreads', TYPECHECK_POOL];
-
-/** Paralane decides which files run and when, and does the reporting, whatever the script or the config says. */
-const DISABLED_OPTIONS = ['watch', 'ui', 'open', 'api', 'cache', 'changed'].map((name) => [name, false]);
-const FORCED_OPTIONS = { ...Object.fromEntries(DISABLED_OPTIONS), run: true, bail: 0, reporters: [{}] };
+/** Paralane decides which files run and when, whatever the script or the config says. */
+const DISABLED_OPTIONS = ['watch', 'ui', 'open', 'api', 'cache', 'changed', 'sinceLastRun', 'lastFailed'].map(
+  (name) => [name, false],
+);
+const FORCED_OPTIONS = { ...Object.fromEntries(DISABLED_OPTIONS), run: true, bail: 0 };
 
 export async function openVitest(request: OpenRequest): Promise<OpenVitest> {
   Object.assign(process.env, { TEST: 'true', VITEST: 'true', NODE_ENV: process.env.NODE_ENV ?? 'test' });
@@ -29,7 +31,7 @@ export async function openVitest(request: OpenRequest): Promise<OpenVitest> {
   (Module as { flushCompileCache?(): void }).flushCompileCache?.();
   const { filter: filters, options: parsed } = api.parseCLI(['vitest', ...request.args]);
   await refuseUnknownOptions(request.vitest, request.args);
-  const { exclude, reporter: _reporter, shard: _shard, coverage, ...options } = parsed;
+  const { exclude, shard: _shard, coverage, ...options } = parsed;
   const ownCoverage = coverage as { enabled?: boolean } | undefined;
   const vitest = await api.createVitest('test', {
     ...options,
@@ -39,8 +41,9 @@ export async function openVitest(request: OpenRequest): Promise<OpenVitest> {
     ...(request.allLines || filters.some((filter) => /:\d+$/.test(filter)) ? { includeTaskLocation: true } : {}),
     coverage: { ...ownCoverage, enabled: request.wantsCoverage, reportsDirectory: `${request.scratch}-coverage` },
   });
+  const reporters = new Reporters(api, vitest);
   const specifications = await vitest.getRelevantTestSpecifications(filters);
-  return { request, api, vitest, specifications, scriptEnablesCoverage: ownCoverage?.enabled === true };
+  return { request, api, vitest, reporters, specifications, scriptEnablesCoverage: ownCoverage?.enabled === true };
 }
 
 export function isolates({ config }: Project): boolean {
@@ -52,7 +55,7 @@ function workerLimit({ config }: Project): number | undefined {
   return pool?.singleFork || pool?.singleThread ? 1 : (pool?.maxForks ?? pool?.maxThreads ?? config.maxWorkers);
 }
 
-export function describe({ vitest, specifications, request, scriptEnablesCoverage }: OpenVitest): OpenReply {
+export function describe({ vitest, reporters, specifications, request, scriptEnablesCoverage }: OpenVitest): OpenReply {
   const projects = [...new Set(specifications.map(({ project }) => project))];
   const limits = [vitest.getRootProject(), ...projects].flatMap((project) => workerLimit(project) || []);
   const { provider = 'v8', thresholds } = vitest.config.coverage;
@@ -60,15 +63,19 @@ export function describe({ vitest, specifications, request, scriptEnablesCoverag
   if (thresholds !== undefined && (scriptEnablesCoverage || request.wantsCoverage)) {
     warnings.push("Vitest's coverage thresholds are not checked; use those of `paralane coverage`.");
   }
-  if (new Set(projects.map(({ config }) => config.sequence.groupOrder ?? 0)).size > 1) {
-    warnings.push("Vitest's sequence.groupOrder is not kept; keep files apart with @paralane-lock.");
-  }
   return {
     files: [...new Set(specifications.map(({ moduleId }) => path.resolve(moduleId)))].sort(),
     workerLimit: limits.length > 0 ? Math.min(...limits) : undefined,
     isolates: projects.length === 0 || projects.some(isolates),
     coverageProvider: provider,
     warnings,
+    ignored: ignoredSettings(
+      vitest.config,
+      projects.map(({ config }) => config),
+    ),
+    unknownPool: unknownPool(specifications),
+    passesWithNoTests: vitest.config.passWithNoTests === true,
+    hasReporters: !reporters.isEmpty,
   };
 }
 
@@ -82,10 +89,7 @@ export function specificationsOf({ vitest, specifications }: OpenVitest, files: 
     const nearest = vitest.projects[depths.indexOf(Math.max(...depths))] as Project;
     found.push(nearest.createSpecification(file.split(path.sep).join('/')));
   }
-  const unknown = found.find(({ pool }) => !KNOWN_POOLS.includes(pool));
-  if (!unknown) return found;
-  const { pool, project, moduleId } = unknown;
-  const what = pool === 'browser' ? 'browser mode' : `the pool "${pool}"`;
-  const hint = project.name ? `Leave its project out with: -- --project='!${project.name}'` : 'Use Vitest itself.';
-  throw new Error(`${path.relative('.', moduleId)} needs ${what}, which paralane can't run.\n${hint}`);
+  const unknown = unknownPool(found);
+  if (unknown) throw new Error(`${unknown.reason}\n${unknown.hint}`);
+  return found;
 }

@@ -8,7 +8,9 @@ import type { Specification, Vitest } from './api.js';
 export function typechecker(vitest: Vitest, specifications: readonly Specification[]) {
   let run: Promise<{ unhandledErrors: unknown[] }> | undefined;
   return async (file: string, label: string): Promise<{ files: unknown[]; errors: unknown[] }> => {
-    run ??= vitest.runTestSpecifications(specifications);
+    const { exitCode } = process;
+    // Failed type tests set the exit code, which is left to the project's reporters and teardown.
+    run ??= vitest.runTestSpecifications(specifications).finally(() => Object.assign(process, { exitCode }));
     const { unhandledErrors } = await run;
     const files = vitest.state
       .getFiles()

@@ -9,17 +9,18 @@ import type { Probe } from '../../../../host/probe.js';
 import { serveRequests } from '../../../../host/service.js';
 import { hideInternals } from '../../../../host/sharing/internals.js';
 import { toTestError } from '../../../../host/test-error.js';
-import type { CoverageEnd, SetupReply, SetupRequest, VitestRequest } from '../../protocol.js';
+import type { CoverageEnd, SetupReply, SetupRequest, Teardown, VitestRequest } from '../../protocol.js';
 import { cacheCompiledCode } from '../loading/compiled-code.js';
 import { listen } from '../rpc.js';
-import { TYPECHECK_POOL } from './api.js';
+import { type Specification, TYPECHECK_POOL } from './api.js';
 import { assignForVitest3 } from './assignments-3.js';
 import { CoverageConverter, chooseSources } from './coverage.js';
 import { dryRun } from './dry-run.js';
 import { hostCalls } from './host-calls.js';
-import { planJobs } from './jobs.js';
+import { type Jobs, planJobs } from './jobs.js';
 import { describe, type OpenVitest, openVitest, specificationsOf } from './open.js';
 import { cacheSsrTransforms } from './ssr-transforms.js';
+import { runTeardowns } from './teardown.js';
 
 /** The path of a Unix socket has room for about 104 bytes. */
 const MAX_ADDRESS_BYTES = 100;
@@ -28,6 +29,8 @@ hideInternals();
 
 let compiledCode: Probe | undefined;
 let opened: OpenVitest;
+let specifications: readonly Specification[];
+let jobs: Jobs;
 let converter: CoverageConverter | undefined;
 
 function failureOf(step: string, thrown: unknown): Error {
@@ -55,16 +58,17 @@ async function setUp(setup: SetupRequest): Promise<SetupReply> {
     converter = new CoverageConverter(vitest);
   }
 
-  const specifications = specificationsOf(opened, files);
+  specifications = specificationsOf(opened, files);
   const typeTests = specifications.filter(({ pool }) => pool === TYPECHECK_POOL);
   const tests = specifications.filter(({ pool }) => pool !== TYPECHECK_POOL);
   const assigning = request.major === 3 ? assignForVitest3(api, vitest, tests) : dryRun(vitest, tests);
   const assignments = await assigning.catch(async (error: unknown) => {
     // As in Vitest, what an earlier setup file started is torn down.
-    await tearDown().catch(() => {});
+    await runTeardowns(vitest).catch(() => {});
     throw failureOf('setup', error);
   });
-  const jobs = planJobs(vitest, assignments, typeTests);
+  jobs = planJobs(opened, assignments, typeTests);
+  await opened.reporters.begin(specifications);
 
   const address = socketAddress(request.scratch);
   await listen(address, hostCalls(opened, setup, jobs, converter));
@@ -73,17 +77,17 @@ async function setUp(setup: SetupRequest): Promise<SetupReply> {
   return { address, workers, files: Object.fromEntries(single) };
 }
 
-/** Runs the global teardowns itself, since Vitest's `close` would only log one that fails. */
-async function tearDown(): Promise<void> {
-  const { vitest } = opened;
-  const errors: unknown[] = [];
-  for (const project of [...new Set([...vitest.projects, vitest.getRootProject()])].reverse()) {
-    await project._teardownGlobalSetup().catch((error: unknown) => errors.push(error));
-    project._teardownGlobalSetup = async () => {};
-  }
-  await vitest.close();
+/** Rejects where a reporter or a teardown would fail the run under Vitest, or a teardown throws. */
+async function endRun({ logs }: Teardown): Promise<void> {
+  const { vitest, reporters } = opened;
+  const started = specifications.filter(({ moduleId }) => jobs.started.has(path.resolve(moduleId)));
+  const failures: Error[] = [];
+  await reporters.end(started, logs, converter?.wholeMap).catch((error) => failures.push(failureOf('reporter', error)));
+  const culprit = process.exitCode ? 'global setup or one of its reporters' : 'global teardown';
+  for (const error of await runTeardowns(vitest)) failures.push(failureOf('teardown', error));
   compiledCode?.flush();
-  if (errors.length > 0) throw failureOf('teardown', errors[0]);
+  if (failures[0]) throw failures[0];
+  if (Number(process.exitCode)) throw new Error(`its ${culprit} set the exit code to ${process.exitCode}.`);
 }
 
 async function finishCoverage({ raw }: CoverageEnd): Promise<Artifact[]> {
@@ -95,7 +99,7 @@ async function finishCoverage({ raw }: CoverageEnd): Promise<Artifact[]> {
 
 void serveRequests<VitestRequest>(async (request) => {
   if (request.type === 'setup') return setUp(request);
-  if (request.type !== 'open') return request.type === 'coverage' ? finishCoverage(request) : tearDown();
+  if (request.type !== 'open') return request.type === 'coverage' ? finishCoverage(request) : endRun(request);
   compiledCode = request.codeCache ? cacheCompiledCode(request.codeCache, [], false) : undefined;
   opened = await openVitest(request);
   return describe(opened);
