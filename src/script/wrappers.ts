@@ -34,6 +34,7 @@ const WRAPPERS: ReadonlyMap<string, readonly string[]> = new Map([
   ['npm exec', ['-p', '--package']],
   ['pnpm exec', []],
   ['yarn exec', []],
+  ['nub exec', []],
   ['composer exec', []],
   ['cross-env', []],
   ['env', []],
