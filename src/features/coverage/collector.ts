@@ -3,13 +3,13 @@ import type { Artifact } from '../../core/protocol/records.js';
 import { ArtifactReader } from './artifacts.js';
 import { loadC8 } from './c8/convert.js';
 import { type Conclusion, conclude, type FinishedRun } from './conclude.js';
-import { type PartialCoverage, withoutCounts } from './partial.js';
+import { FORMAT_VERSION, type PartialCoverage, type StoredCoverage, withoutCounts } from './partial.js';
 import { Selector } from './protocol.js';
 import type { Settings } from './settings.js';
 import { digest, Sources } from './sources.js';
 import { CoverageSum } from './sum.js';
 import { findAllSources } from './unloaded.js';
-import { validatePartial } from './validate.js';
+import { validateStored } from './validate.js';
 
 function restrict(partial: PartialCoverage, keeps: (name: string) => boolean): PartialCoverage {
   const sources = partial.sources.filter(({ name }) => keeps(name));
@@ -46,31 +46,31 @@ export class Collector {
     this.#reader.read(testPath, artifacts, this.#sum);
   }
 
-  partialOf(testPath: string | undefined, artifacts: readonly Artifact[]): PartialCoverage {
+  partialOf(testPath: string | undefined, artifacts: readonly Artifact[]): StoredCoverage {
     const alone = new CoverageSum(this.#settings.driver, true);
     this.#reader.read(testPath, artifacts, alone);
-    return this.#total(alone);
+    return { version: FORMAT_VERSION, parts: [this.#total(alone)] };
   }
 
-  export(drain: boolean): PartialCoverage {
+  export(drain: boolean): StoredCoverage {
     if (this.#settings.all && !this.#hasAllSources) {
       this.#sum.add({ sources: findAllSources(this.#settings, this.#sources).map(withoutCounts) });
       this.#hasAllSources = true;
     }
     const total = this.#total(this.#sum);
     if (drain) this.#sum = new CoverageSum(this.#settings.driver, this.#settings.tracksTests);
-    return total;
+    return { version: FORMAT_VERSION, parts: [total] };
   }
 
   import(data: unknown): void {
-    const partial = validatePartial(data, this.#sources);
     const explicit = new Selector(this.#settings.explicit);
-    const isFiltered = partial.filter === this.#filter;
-    this.#sum.add(isFiltered ? partial : restrict(partial, (name) => explicit.selects(name)));
+    for (const part of validateStored(data, this.#sources)) {
+      this.#sum.add(part.filter === this.#filter ? part : restrict(part, (name) => explicit.selects(name)));
+    }
   }
 
   finish(run: FinishedRun): Promise<Conclusion> {
-    return conclude(this.export(false), run, this.#settings, this.#sources);
+    return conclude(this.export(false).parts[0] as PartialCoverage, run, this.#settings, this.#sources);
   }
 
   /** A module that a test wrote and removed again is left out, whether or not it was read in time. */

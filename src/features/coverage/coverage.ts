@@ -50,8 +50,10 @@ export async function startCoverage(
     add: (testPath, artifacts) => void thread.call('add', testPath, artifacts).catch(remember),
     portableOf: (testPath, artifacts) => thread.call('partialOf', testPath, artifacts),
     async export({ drain = false } = {}) {
-      const partial = await thread.call('export', drain);
-      return failure ? { ...partial, problems: [...partial.problems, failure.message] } : partial;
+      const stored = await thread.call('export', drain);
+      if (!failure) return stored;
+      const lost = { driver: 'ast', tests: [], warnings: [], problems: [failure.message], sources: [], scripts: [] };
+      return { ...stored, parts: [...stored.parts, lost] };
     },
     import: (data) => thread.call('import', data),
     async finish(files) {

@@ -4,8 +4,8 @@ import type { Driver } from './settings.js';
 import type { Shape } from './shape.js';
 import type { Source } from './sources.js';
 
-/** Blobs and the cache store partial coverage. Raise this on a change to its layout, or to what `outline` counts. */
-export const FORMAT_VERSION = 1;
+/** Raise this on a change to the layout of `StoredCoverage`, or to what `outline` counts. */
+export const FORMAT_VERSION = 2;
 
 export interface SourceCoverage {
   readonly name: string;
@@ -31,7 +31,6 @@ export interface ScriptCoverage {
 
 /** The coverage of any number of test files, as JSON with no absolute path. Such parts add up in any order. */
 export interface PartialCoverage {
-  readonly version: number;
   readonly driver: Driver;
   /** A digest of the user's own include and exclude globs, which an import with the same globs need not apply again. */
   readonly filter?: string;
@@ -42,4 +41,10 @@ export interface PartialCoverage {
   readonly problems: readonly string[];
   readonly sources: readonly SourceCoverage[];
   readonly scripts: readonly ScriptCoverage[];
+}
+
+/** Coverage as blobs, the queue and the cache carry it. Format 1 was a single part with a `version` field. */
+export interface StoredCoverage {
+  readonly version: number;
+  readonly parts: readonly PartialCoverage[];
 }

@@ -2,7 +2,7 @@ import libCoverage, { type FileCoverage, type FileCoverageData } from 'istanbul-
 import { compareText } from '../../core/summary.js';
 import { RangeSum } from './c8/range-sum.js';
 import { type LineSet, linesOf, toLineSet } from './lines.js';
-import { FORMAT_VERSION, type PartialCoverage, type ScriptCoverage, type SourceCoverage } from './partial.js';
+import type { PartialCoverage, ScriptCoverage, SourceCoverage } from './partial.js';
 import type { Driver } from './settings.js';
 import { fromIstanbul, type Shape } from './shape.js';
 import { digest } from './sources.js';
@@ -84,7 +84,6 @@ export class CoverageSum {
       sum.maps.clear();
     }
     return {
-      version: FORMAT_VERSION,
       driver: this.#driver,
       tests: [...this.#texts.tests].sort(),
       warnings: [...this.#texts.warnings].sort(),

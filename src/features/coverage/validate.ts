@@ -3,7 +3,7 @@ import { UsageError } from '../../core/usage-error.js';
 import * as is from '../../storage/shape.js';
 import { triples } from './c8/range-sum.js';
 import { sumOf } from './lists.js';
-import { FORMAT_VERSION, type PartialCoverage, type SourceCoverage } from './partial.js';
+import { FORMAT_VERSION, type PartialCoverage, type SourceCoverage, type StoredCoverage } from './partial.js';
 import { type Shape, type Span, sizeOf } from './shape.js';
 import type { Source, Sources } from './sources.js';
 
@@ -27,7 +27,6 @@ const deltas = (value: unknown): value is readonly number[] =>
   triples(value).every(([start, end]) => start >= 0 && start <= end);
 
 const isPartial = is.object<PartialCoverage>({
-  version: is.oneOf(FORMAT_VERSION),
   driver: is.oneOf('ast', 'c8'),
   filter: is.optional(is.string),
   tests: texts,
@@ -59,16 +58,7 @@ function fits({ tallies }: SourceCoverage, source: Source): boolean {
   });
 }
 
-export function validatePartial(partial: unknown, sources: Sources): PartialCoverage {
-  const version = (partial as Partial<PartialCoverage> | null)?.version;
-  if (typeof version === 'number' && version !== FORMAT_VERSION) {
-    throw new UsageError(
-      `The stored coverage has format ${version}, and this paralane reads format ${FORMAT_VERSION}.`,
-      {
-        hint: 'Use the same version of paralane everywhere.',
-      },
-    );
-  }
+function validatePart(partial: unknown, sources: Sources): PartialCoverage {
   if (!isPartial(partial)) throw damaged();
 
   const hint = 'Use a checkout of the commit that was tested, with the same generated files.';
@@ -92,4 +82,20 @@ export function validatePartial(partial: unknown, sources: Sources): PartialCove
     });
   }
   return partial;
+}
+
+/** The parts of stored coverage. Throws a UsageError unless all are whole and fit the sources here. */
+export function validateStored(stored: unknown, sources: Sources): PartialCoverage[] {
+  const { version, parts } = Object(stored) as Partial<StoredCoverage>;
+  if (version === 1) return [validatePart(stored, sources)];
+  if (typeof version === 'number' && version !== FORMAT_VERSION) {
+    throw new UsageError(
+      `The stored coverage has format ${version}, and this paralane reads format ${FORMAT_VERSION}.`,
+      {
+        hint: 'Use the same version of paralane everywhere.',
+      },
+    );
+  }
+  if (version !== FORMAT_VERSION || !Array.isArray(parts)) throw damaged();
+  return parts.map((part) => validatePart(part, sources));
 }

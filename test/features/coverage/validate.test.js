@@ -6,7 +6,7 @@ import { UsageError } from '#src/core/usage-error.js';
 import { digest } from '#src/features/coverage/sources.js';
 import { sandbox } from '../../support/sandbox.js';
 import { snapshotOf } from './programs.js';
-import { artifact, collectorIn, finish, SIGN } from './support.js';
+import { artifact, collectorIn, finish, lineHits, returns, SIGN } from './support.js';
 
 const NAME = 'src/a.subject.js';
 
@@ -14,17 +14,19 @@ async function exported(t, driver) {
   const box = sandbox(t, { [NAME]: SIGN, '../outside.js': SIGN });
   const collector = collectorIn(box, { driver }, { blob: 'blob' });
   collector.add('test/a.test.js', [artifact(box, 'v8', snapshotOf(box.path(NAME), SIGN, []))]);
-  return { box, partial: await collector.export(false) };
+  return { box, stored: await collector.export(false) };
 }
 
 const refusal = (message) => (error) => error instanceof UsageError && message.test(error.message);
 
 test('refuses other sources, other formats, and paths that leave the project, and then adds nothing', async (t) => {
-  const { box, partial } = await exported(t, 'ast');
+  const { box, stored } = await exported(t, 'ast');
+  const [partial] = stored.parts;
+  const withPart = (fields) => ({ ...stored, parts: [partial, { ...partial, ...fields }] });
   fs.symlinkSync(box.path('../outside.js'), box.path('src/link.js'));
   assert.ok(!JSON.stringify(partial).includes(box.root));
   const collector = collectorIn(box);
-  const withSource = (fields) => ({ ...partial, sources: [partial.sources[0], { ...partial.sources[0], ...fields }] });
+  const withSource = (fields) => withPart({ sources: [{ ...partial.sources[0], ...fields }] });
 
   for (const name of [
     '../outside.js',
@@ -39,11 +41,11 @@ test('refuses other sources, other formats, and paths that leave the project, an
   assert.throws(() => collector.import(withSource({ hash: digest('') })), refusal(/src\/a\.subject\.js is different/));
   assert.throws(() => collector.import(withSource({ tallies: [{ counts: [1] }] })), refusal(/damaged/));
   assert.throws(
-    () => collector.import({ ...partial, scripts: [{ sources: ['../outside.js'], functions: [] }] }),
+    () => collector.import(withPart({ scripts: [{ sources: ['../outside.js'], functions: [] }] })),
     refusal(/damaged/),
   );
-  assert.throws(() => collector.import({ ...partial, version: 99 }), refusal(/format 99/));
-  assert.deepEqual((await collector.export(false)).sources, []);
+  assert.throws(() => collector.import({ ...stored, version: 99 }), refusal(/format 99/));
+  assert.deepEqual((await collector.export(false)).parts[0].sources, []);
 });
 
 function* pathsIn(value, path = []) {
@@ -54,10 +56,10 @@ function* pathsIn(value, path = []) {
 
 for (const driver of ['ast', 'c8']) {
   test(`any damage is refused or harmless, with ${driver}`, async (t) => {
-    const { box, partial } = await exported(t, driver);
+    const { box, stored } = await exported(t, driver);
     const junk = fc.constantFrom(null, -1, 1.5, 2 ** 40, '..', [], [[]], {}, true);
-    const property = fc.asyncProperty(fc.constantFrom(...pathsIn(partial)), junk, async (path, value) => {
-      const damaged = structuredClone(partial);
+    const property = fc.asyncProperty(fc.constantFrom(...pathsIn(stored)), junk, async (path, value) => {
+      const damaged = structuredClone(stored);
       path.slice(0, -1).reduce((part, key) => part[key], damaged)[path.at(-1)] = value;
       const collector = collectorIn(box, { lcov: box.path('../lcov.info') });
       try {
@@ -73,11 +75,29 @@ for (const driver of ['ast', 'c8']) {
 }
 
 test('a draining export holds only what is new, and an export knows who handed over', async (t) => {
-  const { box, partial } = await exported(t, 'ast');
+  const { box, stored } = await exported(t, 'ast');
   const collector = collectorIn(box);
-  collector.import(partial);
+  collector.import(stored);
   const tests = ['a', 'b'].map((name) => ({ path: `test/${name}.test.js`, outcome: 'passed', ran: true }));
   assert.match((await finish(collector, { tests })).problems.join(), /1 test file .* \(test\/b\.test\.js\)/);
-  assert.equal((await collector.export(true)).sources.length, 1);
-  assert.equal((await collector.export(true)).sources.length, 0);
+  assert.equal((await collector.export(true)).parts[0].sources.length, 1);
+  assert.equal((await collector.export(true)).parts[0].sources.length, 0);
+});
+
+test('coverage of format 1 still opens', async (t) => {
+  const box = sandbox(t, { [NAME]: SIGN });
+  const counts = [1, 1, 0, 0, 0, 0, 1, 1, 0, 1, 0, 0, 0];
+  const source = { name: NAME, hash: digest(SIGN), tallies: [{ counts }], tests: [] };
+  const collector = collectorIn(box, { lcov: box.path('lcov.info') });
+  collector.import({
+    version: 1,
+    driver: 'ast',
+    tests: [],
+    warnings: [],
+    problems: [],
+    sources: [source],
+    scripts: [],
+  });
+  assert.deepEqual((await finish(collector)).problems, []);
+  assert.deepEqual(returns(lineHits(box.read('lcov.info'))[NAME]), [1, 0, 0, 0]);
 });
