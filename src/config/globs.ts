@@ -86,14 +86,15 @@ function readingsOf(glob: string): string[] {
   return [...new Set([plain, literal(plain), plain.replace(/(?<=^|\/)\[+[^\]/]*\]+/g, literal)])];
 }
 
-function patternOf(globs: readonly string[]): string {
+/** A regular expression for the paths that one of the globs matches itself. Paths must be in NFC. */
+export function exactPattern(globs: readonly string[]): string {
   const options = { dot: true, windows: false, nonegate: true };
   return globs.map((glob) => picomatch().makeRe(glob.normalize(), options).source).join('|');
 }
 
 /** A regular expression for the paths that a normalized glob matches, and all below those. Paths must be in NFC. */
 export function globPattern(glob: string): string {
-  return patternOf(readingsOf(glob).flatMap((reading) => [reading, `${reading}/**`]));
+  return exactPattern(readingsOf(glob).flatMap((reading) => [reading, `${reading}/**`]));
 }
 
 /** A regular expression with a group for each wildcard of a glob. Paths must be in NFC. */
@@ -130,7 +131,7 @@ export function searchGlobs(globs: readonly string[], cwd: string, options: Sear
     const alternatives = /(?<!\\)\{[^}]*\//.test(glob)
       ? fastGlob.generateTasks(glob).flatMap((task) => task.positive)
       : [glob];
-    const exact = new RegExp(patternOf([glob]), 's');
+    const exact = new RegExp(exactPattern([glob]), 's');
     const candidates = search(alternatives.map((each) => each.split('/').map(widen).join('/')));
     found.push(...candidates.filter((name) => exact.test(name.normalize())));
   }

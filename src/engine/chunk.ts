@@ -123,7 +123,8 @@ export class Chunk {
     if (this.isClosed || !last) return;
     const { recording, end } = await this.#send(last, [{ type: 'close' }]);
     const output = this.#takeOutput(last, recording);
-    if (recording.artifacts.length > 0) this.#settings.accept(recording.artifacts, undefined);
+    const artifacts = recording.artifacts.map((artifact) => ({ ...artifact, suite: last?.suite }));
+    if (artifacts.length > 0) this.#settings.accept(artifacts, undefined);
     const { outcome, reason } = new Recording().verdict(last.path, end, false);
     if (isFailure(outcome) && this.#unsettled.some((id) => id !== last.id)) {
       this.#unsettled = [...this.#unsettled, last.id];

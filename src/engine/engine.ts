@@ -203,7 +203,8 @@ export class Engine {
     const { result, deciding } = fileResult(job, last);
     const { startupMs, sleptMs, cpuMs } = deciding;
     this.#settings.emit({ type: 'file-timed', file: job.file, times: { startupMs, sleptMs, cpuMs } });
-    this.#settings.accept(deciding.artifacts, result);
+    const artifacts = deciding.artifacts.map((artifact) => ({ ...artifact, suite: result.suite }));
+    this.#settings.accept(artifacts, result);
     this.#publish(result);
     const rounds = job.attempts.filter(({ next }) => next === 'repeat');
     for (const { key } of [...rounds, last].flatMap((one) => one.parts ?? one)) this.#final.add(key, job.file);

@@ -111,7 +111,17 @@ export class Pipeline {
   #startMessage(suite: EngineSuite, scratch: string, shared: boolean): StartMessage {
     const { root, leakTimeoutMs, probes, inOrder: neverRetires } = this.#settings;
     const { settings } = suite.host;
-    return { type: 'start', root, scratch, shared, neverRetires, leakTimeoutMs, ...probes, settings };
+    return {
+      type: 'start',
+      root,
+      scratch,
+      shared,
+      neverRetires,
+      leakTimeoutMs,
+      ...probes,
+      coverage: suite.coverage,
+      settings,
+    };
   }
 
   #env(): Env {

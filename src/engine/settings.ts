@@ -12,6 +12,7 @@ export interface EngineSuite {
   readonly host: Host;
   readonly chunkSize: ChunkSize;
   readonly env: Env;
+  readonly coverage?: StartMessage['coverage'];
   /** The most files of this suite that may run at once. */
   readonly limit: number;
 }
@@ -39,7 +40,7 @@ export interface EngineSettings
   readonly pipelines: PipelineCount;
   /** Files start strictly in queue order, even where that costs a warm process. */
   readonly keepOrder: boolean;
-  readonly probes: Pick<StartMessage, 'coverage' | 'inputs' | 'wantsFullInputs' | 'codeCache'>;
+  readonly probes: Pick<StartMessage, 'inputs' | 'wantsFullInputs' | 'codeCache'>;
   /** What `performance.now()` was when the run started. */
   readonly epoch: number;
   /** The failure of such a file doesn't stop the run. */

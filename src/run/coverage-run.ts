@@ -9,7 +9,8 @@ export interface PortableCoverage {
 }
 
 export interface CoverageRun {
-  readonly request: CoverageRequest;
+  /** By the name of each suite that is measured. */
+  readonly requests: ReadonlyMap<string, CoverageRequest>;
   /** For every test process. */
   readonly env: Env;
   /** Folds in what a test file's process handed over. `testPath` is from the project root. */

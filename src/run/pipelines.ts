@@ -66,7 +66,7 @@ export async function runOnPipelines(run: RunContext, plan: RunPlan, work: Pipel
       files: work.files.filter((file) => file.suite === planned.suite.name),
       pipelineCount: work.pipelines.most,
       chunkSize: planned.chunkSize,
-      coverage: work.probes.coverage,
+      coverage: run.coverage?.requests.get(planned.suite.name),
       findUnmet: async (paths) => (await plan.findUnmet?.(planned, paths)) ?? [],
     }),
   });

@@ -180,14 +180,15 @@ export class SuiteScheduler {
 
   async #start(slot: Slot): Promise<void> {
     const { planned } = slot;
-    slot.started = await this.#run.unlessInterrupted(() => planned.start(this.#settings.factsFor(planned)));
+    const facts = this.#settings.factsFor(planned);
+    slot.started = await this.#run.unlessInterrupted(() => planned.start(facts));
     if (!slot.started) return;
     const { host } = slot.started;
     const env = { ...planned.npmVariables, ...planned.suite.env, ...slot.started.env };
     const sharing = host.needsOneProcess
       ? { chunkSize: 'auto' as const, limit: 1 }
       : { chunkSize: planned.chunkSize, limit: this.#limitOf(planned) };
-    this.#settings.engineSuites.set(planned.suite.name, { host, env, ...sharing });
+    this.#settings.engineSuites.set(planned.suite.name, { host, env, coverage: facts.coverage, ...sharing });
     slot.state = 'running';
   }
 
@@ -201,7 +202,8 @@ export class SuiteScheduler {
     const { started } = slot;
     slot.started = undefined;
     try {
-      const accept = (artifacts: readonly Artifact[]): void => this.#settings.accept(artifacts);
+      const accept = (artifacts: readonly Artifact[]): void =>
+        this.#settings.accept(artifacts.map((artifact) => ({ ...artifact, suite: slot.planned.suite.name })));
       if (started) accept((await started.stop?.(slot.artifacts.splice(0), accept)) ?? []);
     } catch (error) {
       const { cwd } = slot.planned.suite;

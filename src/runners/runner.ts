@@ -1,6 +1,7 @@
 import type { Config, SuiteConfig } from '../config/config.js';
 import type { OptionSet } from '../config/option.js';
 import type { Capture, Command, Env } from '../core/command.js';
+import type { CoveragePolicy, EmbeddedTool } from '../core/coverage-policy.js';
 import type { Discovery } from '../core/discovery.js';
 import type { Host } from '../core/protocol/host.js';
 import type { Artifact, CoverageRequest } from '../core/protocol/records.js';
@@ -156,6 +157,8 @@ export interface OpenSuite {
    * the config and the names of the files there: `--cache` can then replay a whole suite without opening it.
    */
   readonly searchedFolders?: readonly string[];
+  /** The coverage that the runner itself would measure, check and report, or a function that reads it on demand. */
+  readonly coveragePolicy?: CoveragePolicy | (() => Promise<CoveragePolicy | EmbeddedTool | undefined>);
   /** Global setup. `list` never calls it. A UsageError ends the run with exit code 2. */
   start(run: RunFacts): Promise<StartedSuite>;
 }

@@ -23,6 +23,8 @@ export interface Artifact {
   readonly path: string;
   /** The artifact is from a subprocess or thread, so that of the test process is still to come. */
   readonly ofDescendant?: boolean;
+  /** The name of the suite that it comes from, which the parent adds. */
+  readonly suite?: string;
 }
 
 /** The answer to the `selection` of a `run` message. */
@@ -65,6 +67,8 @@ export interface CoverageRequest {
   readonly perFile: boolean;
   /** The path of the coverage probe's settings. */
   readonly probe: string;
+  /** A digest of the project's own coverage settings for this suite, where it has any. */
+  readonly scope?: string;
 }
 
 export interface StartMessage<Settings = unknown> {

@@ -142,10 +142,16 @@ export class Replay {
   }
 
   #settingsKeys({ planned, files, outline }: SuiteContext, isInseparable: boolean): readonly string[] {
-    const { include, exclude, all } = this.#coverage?.request ?? {};
+    const { include, exclude, all, scope = [] } = this.#coverage?.requests.get(planned.suite.name) ?? {};
     // Only a runner with coverage of its own measures other sources under `--all`.
     const measuresAll = all && runnerNamed(planned.suite.runner).reportsUnloadedSources ? [all] : [];
-    const measured = this.#coverage && [include, exclude, this.#run.config.coverage?.driver, ...measuresAll];
+    const measured = this.#coverage && [
+      include,
+      exclude,
+      this.#run.config.coverage?.driver,
+      ...measuresAll,
+      ...[scope].flat(),
+    ];
     const together = isInseparable && files.map(({ id }) => id).sort();
     return settingsKeysOf(this.#run, planned.suite, [outline, planned.title, planned.chunkSize, measured, together]);
   }

@@ -3,13 +3,13 @@ import path from 'node:path';
 import type { CoverageMapData, FileCoverageData } from 'istanbul-lib-coverage';
 import type { Artifact } from '../../core/protocol/records.js';
 import { messageOf } from '../../core/usage-error.js';
-import { toLineSet } from './lines.js';
-import { withoutCounts } from './partial.js';
-import type { Snapshot } from './protocol.js';
-import type { Settings } from './settings.js';
-import { coveredLines, fromIstanbul } from './shape.js';
+import { CounterConverter } from './instrumented.js';
+import { linesByTest, type PartialCoverage, restrict, withoutCounts } from './partial.js';
+import { Selector, type Snapshot } from './protocol.js';
+import type { Scope } from './scope.js';
+import { fromIstanbul } from './shape.js';
 import type { Sources } from './sources.js';
-import type { CoverageSum } from './sum.js';
+import type { CoverageSum, ScopeSums } from './sum.js';
 import { SnapshotConverter } from './v8/convert.js';
 
 function snapshotsAt(place: string): string[] {
@@ -19,55 +19,89 @@ function snapshotsAt(place: string): string[] {
   return names.flatMap((name) => (name.endsWith('.json') ? path.join(place, name) : []));
 }
 
-/** Reads the coverage files that test processes write, and adds them to a sum. */
+/** Reads the coverage files that the test processes of one scope write, and adds them to its sums. */
 export class ArtifactReader {
+  readonly #scope: Scope;
   readonly #keepsFiles: boolean;
   readonly #sources: Sources;
-  readonly #converter: SnapshotConverter;
+  /** Chooses among the sources in a runner's own maps. */
+  readonly #mapSelector: Selector;
+  readonly #snapshots: SnapshotConverter;
+  readonly #counters: CounterConverter | undefined;
+  /** The name of the sum for snapshots. */
+  readonly #snapshotKey: string;
 
-  constructor({ driver, keepsArtifacts }: Pick<Settings, 'driver' | 'keepsArtifacts'>, sources: Sources) {
-    this.#keepsFiles = keepsArtifacts;
-    this.#sources = sources;
-    this.#converter = new SnapshotConverter(driver, sources);
+  /** `explicit` selects by the user's own globs alone. */
+  constructor(scope: Scope, keepsFiles: boolean, explicit: Sources) {
+    this.#scope = scope;
+    this.#keepsFiles = keepsFiles;
+    this.#sources = explicit.selectedBy(scope.selection);
+    this.#mapSelector = (scope.filtersMaps ? this.#sources : explicit).selector;
+    this.#snapshots = new SnapshotConverter(scope.driver, this.#sources);
+    this.#counters = scope.instrumenter && new CounterConverter(scope.instrumenter, this.#sources);
+    this.#snapshotKey = scope.isMeasuredByRunner ? `subprocesses of ${scope.key}` : scope.key;
   }
 
-  read(testPath: string | undefined, artifacts: readonly Artifact[], sum: CoverageSum): void {
+  async read(testPath: string | undefined, artifacts: readonly Artifact[], sums: ScopeSums): Promise<void> {
+    const { key, driver } = this.#scope;
     for (const { kind, path: place, ofDescendant } of artifacts) {
       if (kind !== 'v8' && kind !== 'istanbul') continue;
-      if (testPath !== undefined && !ofDescendant) sum.add({ tests: [testPath] });
-      for (const file of kind === 'v8' ? snapshotsAt(place) : [place]) this.#readFile(kind, file, testPath, sum);
+      sums.of(key).add({ driver, tests: testPath === undefined || ofDescendant ? [] : [testPath] });
+      const sum = sums.of(kind === 'v8' ? this.#snapshotKey : key);
+      for (const file of kind === 'v8' ? snapshotsAt(place) : [place]) await this.#readFile(kind, file, testPath, sum);
     }
   }
 
   /** Tries the pending snapshots a last time, and warns of each that is still empty. */
-  readPending(sum: CoverageSum): void {
-    for (const { file, testPath } of sum.pending.splice(0)) this.#readFile('v8', file, testPath, sum);
+  async readPending(sums: ScopeSums): Promise<void> {
+    if (!sums.has(this.#snapshotKey)) return;
+    const sum = sums.of(this.#snapshotKey);
+    for (const { file, testPath } of sum.pending.splice(0)) await this.#readFile('v8', file, testPath, sum);
     for (const { testPath = 'a closing process' } of sum.pending.splice(0)) {
-      const warning = `A subprocess or thread of ${testPath} was killed or is still running, so its coverage is missing.`;
-      sum.add({ warnings: [warning] });
+      const cause = 'was killed or is still running, so its coverage is missing';
+      sum.add({ warnings: [`A subprocess or thread of ${testPath} ${cause}.`] });
     }
   }
 
-  #readFile(kind: 'v8' | 'istanbul', file: string, testPath: string | undefined, sum: CoverageSum): void {
-    const tracked = sum.tracksTests ? testPath : undefined;
+  async #readFile(
+    kind: 'v8' | 'istanbul',
+    file: string,
+    testPath: string | undefined,
+    sum: CoverageSum,
+  ): Promise<void> {
     try {
       const json = fs.readFileSync(file, 'utf8');
       if (kind === 'v8' && json === '') return void sum.pending.push({ file, testPath });
-      if (kind === 'istanbul') this.#addMap(JSON.parse(json), tracked, sum);
-      else for (const each of (JSON.parse(json) as Snapshot).scripts) sum.add(this.#converter.convert(each, tracked));
+      if (kind === 'istanbul') this.#addMap(JSON.parse(json), sum.tracksTests ? testPath : undefined, sum);
+      else await this.#addSnapshot(JSON.parse(json), testPath, sum);
       if (!this.#keepsFiles) fs.rmSync(file, { force: true });
     } catch (error) {
       sum.add({ problems: [`The coverage of ${testPath ?? 'a closing process'} can't be read: ${messageOf(error)}.`] });
     }
   }
 
+  async #addSnapshot(
+    { scripts, counters = [] }: Snapshot,
+    testPath: string | undefined,
+    sum: CoverageSum,
+  ): Promise<void> {
+    const tracked = sum.tracksTests ? testPath : undefined;
+    const limit = this.#scope.coveredBy?.[testPath ?? ''];
+    const covered = limit && new Selector(limit);
+    const add = (file: string, partial: Partial<PartialCoverage>): void => {
+      const isWhole = !covered || covered.selects(covered.nameOf(file) ?? '');
+      sum.add(isWhole ? partial : restrict(partial, (name) => covered.selects(name)));
+    };
+    for (const script of scripts) add(script.path, this.#snapshots.convert(script, tracked));
+    for (const each of counters) add(each.path, { sources: await this.#counters?.convert(each, tracked) });
+  }
+
   #addMap(map: CoverageMapData, testPath: string | undefined, sum: CoverageSum): void {
     for (const [file, entry] of Object.entries(map)) {
       const source = this.#sources.at(path.resolve(this.#sources.root, file));
-      if (!source || !this.#sources.selector.selects(source.name)) continue;
+      if (!source || !this.#mapSelector.selects(source.name)) continue;
       const data = ('data' in entry ? entry.data : entry) as FileCoverageData;
-      const lines = testPath === undefined ? [] : coveredLines(fromIstanbul(data));
-      const tests = testPath === undefined || lines.length === 0 ? [] : [[testPath, toLineSet(lines)] as const];
+      const tests = testPath === undefined ? [] : linesByTest(testPath, fromIstanbul(data));
       sum.addMap({ ...withoutCounts(source), tests }, data);
     }
   }

@@ -3,80 +3,94 @@ import type { Artifact } from '../../core/protocol/records.js';
 import { ArtifactReader } from './artifacts.js';
 import { loadC8 } from './c8/convert.js';
 import { type Conclusion, conclude, type FinishedRun } from './conclude.js';
-import { FORMAT_VERSION, type PartialCoverage, type StoredCoverage, withoutCounts } from './partial.js';
-import { Selector } from './protocol.js';
+import { groupBy } from './lists.js';
+import { FORMAT_VERSION, type PartialCoverage, restrict, type StoredCoverage, withoutCounts } from './partial.js';
+import type { Scope } from './scope.js';
 import type { Settings } from './settings.js';
 import { digest, Sources } from './sources.js';
-import { CoverageSum } from './sum.js';
+import { ScopeSums } from './sum.js';
 import { findAllSources } from './unloaded.js';
 import { validateStored } from './validate.js';
-
-function restrict(partial: PartialCoverage, keeps: (name: string) => boolean): PartialCoverage {
-  const sources = partial.sources.filter(({ name }) => keeps(name));
-  const kept = new Set<string | null>(sources.map(({ name }) => name));
-  const scripts = partial.scripts
-    .map((script) => ({ ...script, sources: script.sources.map((name) => (kept.has(name) ? name : null)) }))
-    .filter((script) => script.sources.some((name) => name !== null));
-  return { ...partial, sources, scripts };
-}
 
 /** All the coverage of a run. It lives on a thread of its own, where each method is a task. */
 export class Collector {
   readonly #settings: Settings;
   readonly #sources: Sources;
-  readonly #reader: ArtifactReader;
+  readonly #readers: ReadonlyMap<Scope, ArtifactReader>;
   readonly #filter: string;
-  #sum: CoverageSum;
-  #hasAllSources = false;
+  /** The scopes whose unloaded sources have been added. */
+  readonly #searched = new Set<Scope>();
+  #sums: ScopeSums;
 
   constructor(settings: Settings) {
     this.#settings = settings;
-    this.#sources = new Sources(settings.selection);
-    this.#reader = new ArtifactReader(settings, this.#sources);
+    this.#sources = new Sources(settings.explicit);
+    this.#readers = new Map(
+      settings.scopes.map((scope) => [scope, new ArtifactReader(scope, settings.keepsArtifacts, this.#sources)]),
+    );
     this.#filter = digest(JSON.stringify([settings.explicit.include, settings.explicit.exclude]));
-    this.#sum = new CoverageSum(settings.driver, settings.tracksTests);
+    this.#sums = new ScopeSums(settings.tracksTests);
   }
 
   /** Loads what the reports need while the tests still run. */
   warmUp(): void {
-    if (this.#settings.driver === 'c8') loadC8();
+    if (this.#settings.scopes.some(({ driver }) => driver === 'c8')) loadC8();
   }
 
-  add(testPath: string | undefined, artifacts: readonly Artifact[]): void {
-    this.#reader.read(testPath, artifacts, this.#sum);
+  add(testPath: string | undefined, artifacts: readonly Artifact[]): Promise<void> {
+    return this.#read(testPath, artifacts, this.#sums);
   }
 
-  partialOf(testPath: string | undefined, artifacts: readonly Artifact[]): StoredCoverage {
-    const alone = new CoverageSum(this.#settings.driver, true);
-    this.#reader.read(testPath, artifacts, alone);
-    return { version: FORMAT_VERSION, parts: [this.#total(alone)] };
+  async partialOf(testPath: string | undefined, artifacts: readonly Artifact[]): Promise<StoredCoverage> {
+    const alone = new ScopeSums(true);
+    await this.#read(testPath, artifacts, alone);
+    return { version: FORMAT_VERSION, parts: await this.#totals(alone) };
   }
 
-  export(drain: boolean): StoredCoverage {
-    if (this.#settings.all && !this.#hasAllSources) {
-      this.#sum.add({ sources: findAllSources(this.#settings, this.#sources).map(withoutCounts) });
-      this.#hasAllSources = true;
+  async export(drain: boolean): Promise<StoredCoverage> {
+    const { scopes, tracksTests } = this.#settings;
+    // The sources of a package none of whose tests were chosen are no part of the run.
+    const isUsed = (scope: Scope): boolean =>
+      scopes.length === 1 || scope.suites.length === 0 || this.#sums.has(scope.key);
+    for (const scope of scopes.filter((each) => each.all && isUsed(each) && !this.#searched.has(each))) {
+      const all = findAllSources(scope, this.#sources.selectedBy(scope.selection));
+      this.#sums.of(scope.key).add({ driver: scope.driver, sources: all.map(withoutCounts) });
+      this.#searched.add(scope);
     }
-    const total = this.#total(this.#sum);
-    if (drain) this.#sum = new CoverageSum(this.#settings.driver, this.#settings.tracksTests);
-    return { version: FORMAT_VERSION, parts: [total] };
+    const parts = (await this.#totals(this.#sums)).map((part) => {
+      // Under `merge`, the thresholds are those that the shards have found.
+      const scope = scopes.find(({ key }) => key === part.scope);
+      const isKnown = scope && (scope.suites.length > 0 || !part.gates);
+      return isKnown ? { ...part, gates: scope.gates, followsTool: scope.followsTool } : part;
+    });
+    if (drain) this.#sums = new ScopeSums(tracksTests);
+    return { version: FORMAT_VERSION, parts };
   }
 
   import(data: unknown): void {
-    const explicit = new Selector(this.#settings.explicit);
+    const { scopes } = this.#settings;
+    const { selector } = this.#sources;
     for (const part of validateStored(data, this.#sources)) {
-      this.#sum.add(part.filter === this.#filter ? part : restrict(part, (name) => explicit.selects(name)));
+      const sum = this.#sums.of(part.scope ?? (scopes.length === 1 ? (scopes[0] as Scope).key : ''));
+      sum.add(part.filter === this.#filter ? part : restrict(part, (name) => selector.selects(name)));
     }
   }
 
-  finish(run: FinishedRun): Promise<Conclusion> {
-    return conclude(this.export(false).parts[0] as PartialCoverage, run, this.#settings, this.#sources);
+  async finish(run: FinishedRun): Promise<Conclusion> {
+    return conclude((await this.export(false)).parts, run, this.#settings, this.#sources);
+  }
+
+  async #read(testPath: string | undefined, artifacts: readonly Artifact[], sums: ScopeSums): Promise<void> {
+    for (const [suite, ofSuite] of groupBy(artifacts, (artifact) => artifact.suite)) {
+      const scope = this.#settings.scopes.find(({ suites }) => suite === undefined || suites.includes(suite));
+      if (scope) await this.#readers.get(scope)?.read(testPath, ofSuite, sums);
+    }
   }
 
   /** A module that a test wrote and removed again is left out, whether or not it was read in time. */
-  #total(sum: CoverageSum): PartialCoverage {
-    this.#reader.readPending(sum);
-    const total = { ...sum.total(), filter: this.#filter };
-    return restrict(total, (name) => fs.existsSync(this.#sources.named(name)?.path ?? ''));
+  async #totals(sums: ScopeSums): Promise<PartialCoverage[]> {
+    for (const reader of this.#readers.values()) await reader.readPending(sums);
+    const exists = (name: string): boolean => fs.existsSync(this.#sources.named(name)?.path ?? '');
+    return sums.totals().map((part) => restrict({ ...part, filter: this.#filter }, exists));
   }
 }

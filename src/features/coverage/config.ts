@@ -7,9 +7,6 @@ const keys = { ...FORMATS, ...MEASURING };
 type Written = Omit<ReadFields<typeof keys>, 100>;
 type Defaulted = 'include' | 'exclude' | 'all' | 'perFile' | 'thresholds' | 'driver';
 
-/** The least share of each metric to cover, in per cent. */
-export type Thresholds = Pick<Written, 'lines' | 'branches' | 'functions' | 'statements'>;
-
 export interface CoverageConfig
   extends Omit<Written, Defaulted | 'text' | 'textSummary' | 'diff'>,
     Required<Pick<Written, Defaulted>> {
@@ -23,6 +20,15 @@ export interface CoverageConfig
   /** Under `merge` and `worker`: no flag asked for coverage, so this applies only if the blobs or the run have it. */
   readonly implied?: boolean;
 }
+
+export const DEFAULTS = {
+  include: [],
+  exclude: [],
+  all: false,
+  perFile: false,
+  thresholds: {},
+  driver: 'auto',
+} as const;
 
 const ROWS = under(COVERAGE_HEADINGS[1], {
   coverage: { value: objectOf(keys), keys, about: 'what paralane coverage measures and writes', effects },
@@ -40,12 +46,11 @@ function layer({ coverage = {}, coverageDriver }: ReadFields<typeof ROWS>): Writ
 function coverageOf({ file, call, both, command }: Layers<typeof ROWS>): CoverageConfig | undefined {
   if (!call.coverage && command !== 'merge' && command !== 'worker') return undefined;
   const merged = { ...layer(file), ...layer(call) };
-  const defaults = { include: [], exclude: [], all: false, perFile: false, thresholds: {}, driver: 'auto' } as const;
   const diff = (merged.diff ?? (merged.diffLines !== undefined && 'HEAD')) || undefined;
   const { lines, branches, functions, statements, diffLines, thresholds = {} } = merged;
   const limits = [lines, branches, functions, statements, diff, diffLines, ...Object.values(thresholds)];
   const coverage: CoverageConfig = {
-    ...defaults,
+    ...DEFAULTS,
     ...merged,
     text: merged.text || undefined,
     textSummary: merged.textSummary || undefined,

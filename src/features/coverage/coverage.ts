@@ -5,11 +5,14 @@ import type { CoverageRequest } from '../../core/protocol/records.js';
 import { messageOf } from '../../core/usage-error.js';
 import type { RunContext } from '../../run/context.js';
 import type { CoverageRun } from '../../run/coverage-run.js';
-import type { RunHooks } from '../../run/hooks.js';
+import type { RunPlan } from '../../run/run-plan.js';
+import { ensureStateFolder, statePath } from '../../storage/state-folder.js';
 import { findChangedLines } from './changed-lines.js';
 import { NO_COMPILE_CACHE, type ProbeSettings } from './protocol.js';
 import type { Screen } from './reports/istanbul.js';
+import type { Scope } from './scope.js';
 import { resolveSettings, type Settings } from './settings.js';
+import { digest } from './sources.js';
 import { startThread } from './thread.js';
 
 const PIPED_COLUMNS = 120;
@@ -20,23 +23,58 @@ function describeScreen({ stdout, env } = process): Screen {
   return { columns: stdout.columns || PIPED_COLUMNS, colors: Boolean(colors) };
 }
 
-function prepareRequest(settings: Settings): CoverageRequest {
-  const { folder, selection, include, exclude, all } = settings;
-  const probe = path.join(folder, 'probe.json');
-  fs.writeFileSync(probe, JSON.stringify({ selection, texts: folder } satisfies ProbeSettings));
-  const perFile = settings.tracksTests || settings.keepsArtifacts;
-  // Runners know no exceptions to an exclusion. What they deliver is filtered again.
-  return { include, exclude: selection.keep.length > 0 ? [] : exclude, all, perFile, probe };
+/** Where instrumented code is kept between runs, if the project's folder can be written. */
+function instrumentedFolder(root: string): string | undefined {
+  try {
+    ensureStateFolder(root);
+    fs.mkdirSync(statePath(root, 'instrumented'), { recursive: true });
+    return statePath(root, 'instrumented');
+  } catch {
+    return undefined;
+  }
 }
 
+function prepareRequest(scope: Scope, index: number, settings: Settings): CoverageRequest {
+  const { root, folder, explicit, tracksTests, keepsArtifacts } = settings;
+  const { selection, instrumenter, include, exclude, key, driver, coveredBy } = scope;
+  const probe = path.join(folder, `probe-${index}.json`);
+  const instrumented = instrumenter && instrumentedFolder(root);
+  const forProbe: ProbeSettings = { selection, texts: folder, instrumenter, instrumented };
+  fs.writeFileSync(probe, JSON.stringify(forProbe));
+  // The digest is a part of the key of a cached pass, which holds in any checkout.
+  const rootInJson = JSON.stringify(root).slice(1, -1);
+  const measured = JSON.stringify([key, driver, selection, instrumenter, coveredBy]).replaceAll(rootInJson, '');
+  return {
+    include: scope.isMeasuredByRunner && explicit.include.length === 0 ? [] : include,
+    // Runners know no exceptions to an exclusion. What they deliver is filtered again.
+    exclude: selection.keep.length > 0 ? [] : exclude,
+    all: scope.all,
+    perFile: tracksTests || keepsArtifacts,
+    probe,
+    scope: key === '' ? undefined : digest(measured),
+  };
+}
+
+/** With no `plan`, as under `merge`, it only imports. It gives nothing where no suite is to be measured. */
 export async function startCoverage(
   config: Config,
   context: Pick<RunContext, 'scratchDir' | 'capture' | 'notify'>,
-): Promise<CoverageRun> {
-  const settings = resolveSettings(config, fs.mkdtempSync(path.join(context.scratchDir, 'coverage-')));
+  plan?: RunPlan,
+): Promise<CoverageRun | undefined> {
+  const settings = await resolveSettings(config, fs.mkdtempSync(path.join(context.scratchDir, 'coverage-')), plan);
+  if (plan && settings.scopes.length === 0) return undefined;
   const changes =
     settings.diff === undefined ? undefined : await findChangedLines(settings.diff, config.root, context.capture);
-  const request = prepareRequest(settings);
+  const requests = new Map(
+    settings.scopes.flatMap((scope, index) => {
+      const request = prepareRequest(scope, index, settings);
+      return scope.suites.map((suite) => [suite, request] as const);
+    }),
+  );
+  for (const { suite } of config.coverage && plan ? plan.suites : []) {
+    if (suite.job?.kind === 'tests')
+      context.notify('warning', `"${suite.job.label}" runs whole, so it adds no coverage.`);
+  }
   const thread = startThread(settings);
   let failure: Error | undefined;
   const remember = (error: unknown): void => {
@@ -45,7 +83,7 @@ export async function startCoverage(
   thread.call('warmUp').catch(remember);
 
   return {
-    request,
+    requests,
     env: NO_COMPILE_CACHE,
     add: (testPath, artifacts) => void thread.call('add', testPath, artifacts).catch(remember),
     portableOf: (testPath, artifacts) => thread.call('partialOf', testPath, artifacts),
@@ -57,8 +95,9 @@ export async function startCoverage(
     },
     import: (data) => thread.call('import', data),
     async finish(files) {
-      const tests = files.map(({ path, outcome, attempts, cached }) => {
-        return { path, outcome, ran: outcome !== 'not-run' && (attempts > 0 || cached) };
+      // Under `merge` there are no requests, and each shard has named its own files without coverage.
+      const tests = files.map(({ path, suite, outcome, attempts, cached }) => {
+        return { path, outcome, ran: requests.has(suite) && outcome !== 'not-run' && (attempts > 0 || cached) };
       });
       const conclusion = await thread.call('finish', { tests, changes, screen: describeScreen() }).catch(remember);
       const { text = '', problems = [], warnings = [] } = conclusion ?? {};
@@ -68,21 +107,5 @@ export async function startCoverage(
       return { text, problems: failure ? [failure.message, ...problems] : problems };
     },
     close: () => thread.close(),
-  };
-}
-
-export function coverageHooks(run: RunContext): RunHooks {
-  return {
-    async prepare() {
-      run.coverage = await startCoverage(run.config, run);
-      return { env: run.coverage.env, probes: { coverage: run.coverage.request } };
-    },
-    accept: (artifacts, result) => run.coverage?.add(result?.path, artifacts),
-    async conclude(_, files) {
-      const { text, problems = [] } = (await run.coverage?.finish(files)) ?? {};
-      if (text) run.emit({ type: 'text', text });
-      run.problems.push(...problems);
-    },
-    close: async () => run.coverage?.close(),
   };
 }

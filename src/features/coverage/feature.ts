@@ -19,5 +19,5 @@ export const coverage: Feature = {
       load: () => import('../../run/execute.js'),
     },
   },
-  join: async (run) => run.config.coverage && (await import('./coverage.js')).coverageHooks(run),
+  join: async (run) => (await import('./hooks.js')).coverageHooks(run),
 };

@@ -54,7 +54,7 @@ export const MEASURING = under(COVERAGE_HEADINGS[1], {
   diffLines: threshold('changed lines'),
   driver: {
     value: oneOf('auto', 'ast', 'c8'),
-    about: "c8 gives c8's figures and ast Istanbul's; auto is c8 where there is a c8 config",
+    about: "c8 gives c8's figures and ast Istanbul's; auto those of the project's own tool",
     effects,
   },
 });

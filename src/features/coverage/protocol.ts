@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { Env } from '../../core/command.js';
+import type { Instrumenter } from '../../core/coverage-policy.js';
 import { distPath } from '../../core/dist-path.js';
 import { isInside, projectPath } from '../../core/paths.js';
 import type { CoverageRequest } from '../../core/protocol/records.js';
@@ -12,6 +13,14 @@ export interface Selection {
   readonly exclude: readonly string[];
   /** Exceptions to `exclude`. */
   readonly keep: readonly string[];
+  /** Only files in this folder of the root count. */
+  readonly folder?: string;
+  /** Regular expressions for absolute paths to leave out. */
+  readonly excludePaths?: readonly string[];
+  /** Only files with these endings count. PHP always does, as the tools that have such a list don't measure it. */
+  readonly extensions?: readonly string[];
+  /** Where a script has a source map: whether the patterns must match the script, or both it and its sources. */
+  readonly matches?: 'script' | 'both';
   /** Included paths that are links to somewhere outside the root: the name in the project, and the real path. */
   readonly links: readonly (readonly [name: string, target: string])[];
 }
@@ -21,6 +30,9 @@ export interface ProbeSettings {
   readonly selection: Selection;
   /** The folder for the text of scripts that ran as something other than their file. */
   readonly texts: string;
+  /** Where set, code is instrumented and V8 counts nothing. `instrumented` is a folder that keeps that code. */
+  readonly instrumenter?: Instrumenter;
+  readonly instrumented?: string;
 }
 
 /** A function's ranges as V8 orders them, its own first: start, end and count of each, in a row. */
@@ -38,12 +50,21 @@ export interface ScriptSnapshot {
   readonly functions: readonly FunctionRanges[];
 }
 
+/** The counters of an instrumented script: those of its statements, of its functions, then of each branch's arms. */
+export interface CounterSnapshot {
+  readonly path: string;
+  /** The path of a file that holds the script's Istanbul map. */
+  readonly map: string;
+  readonly counts: readonly number[];
+}
+
 /**
- * V8's counts since the last snapshot. A `v8` artifact is a JSON file that holds one, or a folder of such files. A
+ * The counts since the last snapshot. A `v8` artifact is a JSON file that holds one, or a folder of such files. A
  * subprocess or thread creates an empty file as it starts, so that one that was killed leaves a trace.
  */
 export interface Snapshot {
   readonly scripts: readonly ScriptSnapshot[];
+  readonly counters?: readonly CounterSnapshot[];
 }
 
 /** Tells a subprocess or thread where to find its `ProbeSettings`, and the folder for its snapshots, as a JSON pair. */
@@ -63,15 +84,22 @@ export function recordingEnv(request: Pick<CoverageRequest, 'probe'>, folder: st
   };
 }
 
+type PatternList = 'include' | 'exclude' | 'keep' | 'excludePaths';
+
 export class Selector {
   readonly #selection: Selection;
-  readonly #patterns: Record<'include' | 'exclude' | 'keep', RegExp[]>;
+  readonly #patterns: Record<PatternList, RegExp[]>;
 
   constructor(selection: Selection) {
     const compile = (patterns: readonly string[]): RegExp[] => patterns.map((pattern) => new RegExp(pattern, 's'));
-    const { include, exclude, keep } = selection;
+    const { include, exclude, keep, excludePaths = [] } = selection;
     this.#selection = selection;
-    this.#patterns = { include: compile(include), exclude: compile(exclude), keep: compile(keep) };
+    this.#patterns = {
+      include: compile(include),
+      exclude: compile(exclude),
+      keep: compile(keep),
+      excludePaths: compile(excludePaths),
+    };
   }
 
   /** What reports call the file at this real path, or `undefined` if it is no part of the project. */
@@ -87,7 +115,18 @@ export class Selector {
     return this.#matches('include', name) && !this.excludes(name);
   }
 
+  /** Whether a source counts that the script of this name was built from. */
+  countsOriginal(name: string, script: string | undefined): boolean {
+    if (this.#selection.matches === 'script') return script !== undefined && this.selects(script);
+    if (this.#selection.matches === 'both') return script !== undefined && this.selects(script) && this.selects(name);
+    return this.selects(name) || (script !== undefined && this.includesExplicitly(script) && !this.excludes(name));
+  }
+
   excludes(name: string): boolean {
+    const { root, folder, extensions } = this.#selection;
+    if (folder !== undefined && !name.startsWith(`${folder}/`)) return true;
+    if (extensions && ![...extensions, '.php'].some((extension) => name.endsWith(extension))) return true;
+    if (this.#patterns.excludePaths.length > 0 && this.#matches('excludePaths', path.join(root, name))) return true;
     return this.#matches('exclude', name) && !this.#matches('keep', name);
   }
 
@@ -95,7 +134,7 @@ export class Selector {
     return this.#patterns.include.length === 0 ? !this.excludes(name) : this.includesExplicitly(name);
   }
 
-  #matches(kind: 'include' | 'exclude' | 'keep', name: string): boolean {
+  #matches(kind: PatternList, name: string): boolean {
     return this.#patterns[kind].some((pattern) => pattern.test(name.normalize()));
   }
 }

@@ -1,15 +1,23 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { escapeGlob, globBase, globPattern, splitExceptions } from '../../config/globs.js';
+import { escapeGlob, exactPattern, globBase, globPattern, normalizeGlob, splitExceptions } from '../../config/globs.js';
 import { isInside, projectPath } from '../../core/paths.js';
 import type { Selection } from './protocol.js';
 
 const SCRIPT = '{js,cjs,mjs,jsx,ts,cts,mts,tsx}';
 
-/** What c8 leaves out unless its config has an `exclude`. */
+export const EXTENSIONS = ['.js', '.cjs', '.mjs', '.jsx', '.ts', '.cts', '.mts', '.tsx'];
+
+/** What c8 and nyc leave out, and the files that they measure, unless their config says otherwise. */
+export const ISTANBUL_EXCLUDE: readonly string[] = createRequire(import.meta.url)('@istanbuljs/schema/default-exclude');
+export const ISTANBUL_EXTENSIONS: readonly string[] = createRequire(import.meta.url)(
+  '@istanbuljs/schema/default-extension',
+);
+
+/** What the `c8` driver leaves out in a project that does not use c8. */
 export const C8_EXCLUDE = [
-  ...(createRequire(import.meta.url)('@istanbuljs/schema/default-exclude') as string[]),
+  ...ISTANBUL_EXCLUDE,
   '{test,test-*}.{cts,mts}',
   '**/*{.d,.test,-test}.{cts,mts}',
   '**/{ava,babel,karma,nyc,rollup,webpack}.config.{js,cjs,mjs,ts}',
@@ -24,6 +32,9 @@ export const DEFAULT_EXCLUDE = [
 ];
 
 export const DEPENDENCIES = '**/node_modules/**';
+
+/** Yarn's Plug'n'Play loads these into every process. */
+export const PACKAGE_MANAGER_FILES = ['.pnp.{js,cjs,loader.mjs}', '.yarn/**'];
 
 /** Drops each default exclusion that would rule out everything that one of the `include` globs names. */
 export function withoutIncluded(defaults: readonly string[], include: readonly string[]): string[] {
@@ -48,7 +59,16 @@ export interface Globs {
   readonly exclude: readonly string[];
 }
 
-export function compileSelection(root: string, { include, exclude }: Globs): Selection {
+/** The user's own globs, normalized. An `include` that starts with `!` is an `exclude`. */
+export function askedGlobs(root: string, { include, exclude }: Globs): Globs {
+  const normalize = (globs: readonly string[]): string[] => globs.map((glob) => normalizeGlob(glob, root));
+  const { plain, exceptions } = splitExceptions(normalize(include));
+  return { include: plain, exclude: [...normalize(exclude), ...exceptions] };
+}
+
+/** The globs among `exact` match files alone, and not the contents of a folder. */
+export function compileSelection(root: string, { include, exclude }: Globs, exact: readonly string[] = []): Selection {
+  const toPattern = (glob: string): string => (exact.includes(glob) ? exactPattern([glob]) : globPattern(glob));
   const links = include.flatMap((glob) => linksAt(glob, root).map(([name, target]) => ({ glob, name, target })));
   // Node loads a module under its real path, so a glob that goes through a link must match that too.
   const resolved = links
@@ -60,9 +80,9 @@ export function compileSelection(root: string, { include, exclude }: Globs): Sel
   const { plain, exceptions } = splitExceptions(exclude);
   return {
     root,
-    include: [...include, ...resolved].map(globPattern),
-    exclude: plain.map(globPattern),
-    keep: exceptions.map(globPattern),
+    include: [...include, ...resolved].map(toPattern),
+    exclude: plain.map(toPattern),
+    keep: exceptions.map(toPattern),
     links: links.filter(({ target }) => !isInside(root, target)).map(({ name, target }) => [name, target]),
   };
 }

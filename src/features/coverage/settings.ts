@@ -1,109 +1,86 @@
-import path from 'node:path';
 import type { Config } from '../../config/config.js';
-import { normalizeGlob, splitExceptions } from '../../config/globs.js';
+import { escapeGlob } from '../../config/globs.js';
 import { isInside, projectPath } from '../../core/paths.js';
-import { RUNNERS } from '../../runners/registry.js';
+import type { RunPlan } from '../../run/run-plan.js';
 import { STATE_FOLDER } from '../../storage/state-folder.js';
-import { readC8Config } from './c8/config.js';
-import type { CoverageConfig } from './config.js';
+import { type CoverageConfig, DEFAULTS } from './config.js';
+import { groupSuites } from './project/policies.js';
 import type { Selection } from './protocol.js';
-import {
-  C8_EXCLUDE,
-  compileSelection,
-  DEFAULT_EXCLUDE,
-  DEPENDENCIES,
-  type Globs,
-  withoutIncluded,
-} from './selection.js';
+import { resolveScope, type Scope } from './scope.js';
+import { askedGlobs, compileSelection, PACKAGE_MANAGER_FILES } from './selection.js';
 
-export type Driver = 'ast' | 'c8';
-
-/** Paralane's coverage options laid over the project's c8 config, as the coverage thread gets them. */
-export interface Settings extends Omit<CoverageConfig, 'driver'> {
+/** Paralane's coverage options and the project's own settings, as the coverage thread gets them. */
+export interface Settings extends Omit<CoverageConfig, 'driver' | 'exclude' | 'all'> {
   readonly root: string;
   /** A scratch folder for this run's coverage files. */
   readonly folder: string;
-  readonly driver: Driver;
-  readonly selection: Selection;
+  readonly scopes: readonly Scope[];
   /** Only the user's own globs. They apply to imported coverage, which has been through the defaults already. */
   readonly explicit: Selection;
-  /** The folders and file extensions that `all` searches. */
-  readonly sourceFolders: readonly string[];
-  readonly extensions: readonly string[];
   /** Whether to record which test file covers each line. */
   readonly tracksTests: boolean;
   /** Only a part of the suite runs here, so no threshold applies. */
   readonly isShard: boolean;
+  /** The run stands in for the project's script. So the project's thresholds always hold, and its reports are written. */
+  readonly isWholeScript: boolean;
+  /** The user asked for coverage, so it is an error to have none. */
+  readonly isAskedFor: boolean;
   readonly keepsArtifacts: boolean;
   readonly skipFull: boolean;
   readonly watermarks?: object;
 }
 
-const EXTENSIONS = ['.js', '.cjs', '.mjs', '.jsx', '.ts', '.cts', '.mts', '.tsx'];
+type RunConfig = Pick<
+  Config,
+  'root' | 'coverage' | 'runnerFile' | 'blob' | 'queue' | 'shard' | 'cache' | 'wholeScript'
+>;
 
-/** An `include` that starts with `!` is an `exclude`. */
-function toGlobs(root: string, include: readonly string[], exclude: readonly string[]): Globs {
-  const normalize = (globs: readonly string[]): string[] => globs.map((glob) => normalizeGlob(glob, root));
-  const { plain, exceptions } = splitExceptions(normalize(include));
-  return { include: plain, exclude: [...normalize(exclude), ...exceptions] };
-}
-
-/** Narrows a selection to c8's `extension` list. PHP sources stay, as c8 does not measure them. */
-function withExtensions(extensions: readonly string[] | undefined, selection: Selection): Selection {
-  if (!extensions) return selection;
-  const endings = [...extensions, '.php'].map((extension) => extension.replace(/\W/g, '\\$&'));
-  return { ...selection, exclude: [...selection.exclude, `(?<!${endings.join('|')})$`] };
-}
-
-type RunConfig = Pick<Config, 'root' | 'coverage' | 'runnerFile' | 'blob' | 'queue' | 'shard' | 'cache'>;
-
-export function resolveSettings(config: RunConfig, folder: string): Settings {
+/** With no coverage asked for, the scopes are those that the project's script measures, and there may be none. */
+export async function resolveSettings(
+  config: RunConfig,
+  folder: string,
+  plan?: Pick<RunPlan, 'suites' | 'files'>,
+): Promise<Settings> {
   const { root } = config;
-  const options = config.coverage as CoverageConfig;
-  const c8 = options.driver === 'ast' ? undefined : readC8Config(root, options.driver === 'c8');
-  const driver = c8 || options.driver === 'c8' ? 'c8' : 'ast';
+  const options: CoverageConfig = config.coverage ?? DEFAULTS;
+  const found = await groupSuites(plan?.suites.filter(({ suite }) => !suite.job) ?? [], root, options.driver);
+  const groups = found.filter(({ policies }) => config.coverage || policies.some(({ isInScript }) => isInScript));
 
-  const asked = toGlobs(root, options.include, options.exclude);
-  const { include, exclude } = toGlobs(root, options.include.length > 0 ? options.include : (c8?.include ?? []), [
-    ...options.exclude,
-    ...(c8?.exclude ?? []),
-  ]);
-  const reports = [options.html, options.xml].filter((report) => report !== undefined);
-  const defaults = [
-    ...(c8?.exclude
-      ? []
-      : driver === 'c8'
-        ? C8_EXCLUDE
-        : [...DEFAULT_EXCLUDE, ...RUNNERS.flatMap((runner) => runner.nonSources ?? [])]),
-    ...(c8?.excludeNodeModules === false ? [] : [DEPENDENCIES]),
+  const reports = [options.html, options.xml].filter((report) => report !== undefined && isInside(root, report));
+  const leftOut = [
     ...(config.runnerFile ? ['vendor/**'] : []),
-    ...reports
-      .filter((report) => isInside(root, report))
-      .map((report) => `${projectPath(root, report) || '.'}/{block-navigation,prettify,sorter}.js`),
+    ...reports.map((report) => `${projectPath(root, report as string) || '.'}/{block-navigation,prettify,sorter}.js`),
     `${STATE_FOLDER}/**`,
+    ...PACKAGE_MANAGER_FILES,
   ];
-  const globs = { include, exclude: [...exclude, ...withoutIncluded(defaults, include)] };
+  const scopes = groups.map((group) => {
+    const testFiles = plan?.files.flatMap((file) => (group.suites.includes(file.suite) ? file.absolutePath : [])) ?? [];
+    return resolveScope(group, { root, options, leftOut, testFiles });
+  });
+  // In a monorepo, `--all` and `--diff` also look at the sources outside the packages that have tests.
+  if ((options.all || options.diff) && groups.every((group) => group.folder !== root)) {
+    const exclude = [...options.exclude, ...groups.map((group) => escapeGlob(projectPath(root, group.folder)))];
+    const rest = { key: '', folder: root, suites: [], policies: [] };
+    scopes.push(resolveScope(rest, { root, options: { ...options, exclude }, leftOut, testFiles: [] }));
+  }
 
+  const policy = groups[0]?.policies[0];
+  const explicit = compileSelection(root, askedGlobs(root, options));
+  // A source has one name in all scopes, so each must know every link that leads out of the project.
+  const links = scopes.flatMap(({ selection }) => selection.links);
   return {
     ...options,
-    ...globs,
-    statements: options.statements ?? c8?.thresholds.statements,
-    branches: options.branches ?? c8?.thresholds.branches,
-    functions: options.functions ?? c8?.thresholds.functions,
-    lines: options.lines ?? c8?.thresholds.lines,
-    perFile: options.perFile || c8?.perFile === true,
-    all: options.all || c8?.all === true,
+    include: scopes.length === 1 ? (scopes[0] as Scope).include : options.include,
     root,
     folder,
-    driver,
-    selection: withExtensions(c8?.extension, compileSelection(root, globs)),
-    explicit: compileSelection(root, asked),
-    sourceFolders: (c8?.src ?? ['.']).map((source) => path.resolve(root, source)),
-    extensions: c8?.extension ?? EXTENSIONS,
+    scopes: scopes.map((scope) => ({ ...scope, selection: { ...scope.selection, links } })),
+    explicit: { ...explicit, links },
     tracksTests: Boolean(options.xml ?? config.blob ?? config.queue),
     isShard: config.shard !== undefined,
+    isWholeScript: Boolean(config.wholeScript),
+    isAskedFor: config.coverage !== undefined,
     keepsArtifacts: config.cache,
-    skipFull: c8?.skipFull === true,
-    watermarks: c8?.watermarks,
+    skipFull: policy?.skipFull === true,
+    watermarks: policy?.watermarks,
   };
 }

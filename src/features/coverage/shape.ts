@@ -82,6 +82,13 @@ export function fromIstanbul(file: FileCoverageData): Tally {
   return { shape: { statements, functions, branches }, counts };
 }
 
+/** A copy of an Istanbul map with each count replaced, in the order of a tally. */
+export function mapCounts(file: FileCoverageData, replace: (count: number) => number): FileCoverageData {
+  const each = <Value>(row: Record<string, Value>, change: (value: Value) => Value): Record<string, Value> =>
+    Object.fromEntries(Object.entries(row).map(([id, value]) => [id, change(value)]));
+  return { ...file, s: each(file.s, replace), f: each(file.f, replace), b: each(file.b, (arms) => arms.map(replace)) };
+}
+
 function toRange(span: Span | null): Range {
   if (!span) return { start: {}, end: {} } as Range;
   return { start: { line: span[0], column: span[1] }, end: { line: span[2], column: span[3] as number } };

@@ -50,11 +50,17 @@ export class Source {
 export class Sources {
   readonly root: string;
   readonly selector: Selector;
-  readonly #byPath = new Map<string, Source>();
+  readonly #byPath: Map<string, Source>;
 
-  constructor(selection: Selection) {
+  constructor(selection: Selection, byPath = new Map<string, Source>()) {
+    this.#byPath = byPath;
     this.root = selection.root;
     this.selector = new Selector(selection);
+  }
+
+  /** The same sources under another selection, so that each is still read and parsed once. */
+  selectedBy(selection: Selection): Sources {
+    return new Sources(selection, this.#byPath);
   }
 
   /** The source at a path, through any symlinks, if that is a plain file of the project. */

@@ -2,8 +2,7 @@ import libCoverage, { type FileCoverage, type FileCoverageData } from 'istanbul-
 import { compareText } from '../../core/summary.js';
 import { RangeSum } from './c8/range-sum.js';
 import { type LineSet, linesOf, toLineSet } from './lines.js';
-import type { PartialCoverage, ScriptCoverage, SourceCoverage } from './partial.js';
-import type { Driver } from './settings.js';
+import type { Driver, PartialCoverage, ScriptCoverage, SourceCoverage } from './partial.js';
 import { fromIstanbul, type Shape } from './shape.js';
 import { digest } from './sources.js';
 
@@ -14,6 +13,8 @@ interface SourceSum {
   readonly maps: Map<string, FileCoverage>;
   readonly tests: Map<string, LineSet>;
 }
+
+type ScriptSum = Pick<ScriptCoverage, 'sources' | 'mapping'> & { readonly ranges: RangeSum; hits?: RangeSum };
 
 const keys = new WeakMap<object, string>();
 
@@ -44,25 +45,29 @@ export class CoverageSum {
   readonly pending: { readonly file: string; readonly testPath?: string }[] = [];
   readonly #texts = { tests: new Set<string>(), warnings: new Set<string>(), problems: new Set<string>() };
   readonly #sources = new Map<string, SourceSum>();
-  readonly #scripts = new Map<string, Omit<ScriptCoverage, 'functions'> & { readonly ranges: RangeSum }>();
-  #driver: Driver;
+  readonly #scripts = new Map<string, ScriptSum>();
+  #driver: Driver = 'ast';
+  #scopeFacts: Pick<PartialCoverage, 'gates' | 'followsTool'> = {};
 
-  constructor(driver: Driver, tracksTests: boolean) {
-    this.#driver = driver;
+  constructor(tracksTests: boolean) {
     this.tracksTests = tracksTests;
   }
 
   add(partial: Partial<PartialCoverage>): void {
-    if (partial.driver === 'c8') this.#driver = 'c8';
+    const { driver = 'ast', gates, followsTool } = partial;
+    if (driver !== 'ast') this.#driver = driver;
+    if (gates) this.#scopeFacts = { gates, followsTool };
     for (const kind of ['tests', 'warnings', 'problems'] as const) {
       for (const text of partial[kind] ?? []) this.#texts[kind].add(text);
     }
     for (const source of partial.sources ?? []) this.#addTallies(this.#addSource(source), source.tallies);
-    for (const { sources, mapping, functions } of partial.scripts ?? []) {
+    for (const { sources, mapping, functions, hits } of partial.scripts ?? []) {
       const key = JSON.stringify(sources) + keyOf(mapping);
-      const script = this.#scripts.get(key) ?? { sources, mapping, ranges: new RangeSum() };
+      const script: ScriptSum = this.#scripts.get(key) ?? { sources, mapping, ranges: new RangeSum() };
       this.#scripts.set(key, script);
       script.ranges.add(functions);
+      if (hits) script.hits ??= new RangeSum();
+      script.hits?.add(hits ?? []);
     }
   }
 
@@ -84,6 +89,7 @@ export class CoverageSum {
       sum.maps.clear();
     }
     return {
+      ...this.#scopeFacts,
       driver: this.#driver,
       tests: [...this.#texts.tests].sort(),
       warnings: [...this.#texts.warnings].sort(),
@@ -94,7 +100,9 @@ export class CoverageSum {
         tallies: sorted(tallies).map(([, { shape, counts }]) => ({ ...(shape && { shape }), counts: [...counts] })),
         tests: sorted(tests),
       })),
-      scripts: sorted(this.#scripts).map(([, { ranges, ...script }]) => ({ ...script, functions: ranges.functions() })),
+      scripts: sorted(this.#scripts).map(([, { ranges, hits, ...script }]) => {
+        return { ...script, functions: ranges.functions(), hits: hits?.functions() };
+      }),
     };
   }
 
@@ -113,5 +121,28 @@ export class CoverageSum {
       const known = sum.tallies.get(keyOf(shape))?.counts;
       sum.tallies.set(keyOf(shape), { shape, counts: counts.map((count, index) => count + (known?.[index] ?? 0)) });
     }
+  }
+}
+
+/** A sum for each scope, by its key. */
+export class ScopeSums {
+  readonly #tracksTests: boolean;
+  readonly #sums = new Map<string, CoverageSum>();
+
+  constructor(tracksTests: boolean) {
+    this.#tracksTests = tracksTests;
+  }
+
+  has(scope: string): boolean {
+    return this.#sums.has(scope);
+  }
+
+  of(scope: string): CoverageSum {
+    if (!this.has(scope)) this.#sums.set(scope, new CoverageSum(this.#tracksTests));
+    return this.#sums.get(scope) as CoverageSum;
+  }
+
+  totals(): PartialCoverage[] {
+    return sorted(this.#sums).map(([scope, sum]) => ({ scope, ...sum.total() }));
   }
 }

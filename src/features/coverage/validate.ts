@@ -3,7 +3,14 @@ import { UsageError } from '../../core/usage-error.js';
 import * as is from '../../storage/shape.js';
 import { triples } from './c8/range-sum.js';
 import { sumOf } from './lists.js';
-import { FORMAT_VERSION, type PartialCoverage, type SourceCoverage, type StoredCoverage } from './partial.js';
+import {
+  FORMAT_VERSION,
+  type Gate,
+  type PartialCoverage,
+  type Rule,
+  type SourceCoverage,
+  type StoredCoverage,
+} from './partial.js';
 import { type Shape, type Span, sizeOf } from './shape.js';
 import type { Source, Sources } from './sources.js';
 
@@ -26,8 +33,35 @@ const deltas = (value: unknown): value is readonly number[] =>
   value.length % 3 === 0 &&
   triples(value).every(([start, end]) => start >= 0 && start <= end);
 
+const functions = is.array(is.tuple(is.string, is.boolean, deltas));
+
+function pattern(value: unknown): value is string {
+  try {
+    return is.string(value) && new RegExp(value, 's') !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+const [flag, limit] = [is.optional(is.boolean), is.optional(is.number)];
+const rule = is.object<Rule>({
+  limits: is.object<Rule['limits']>({ statements: limit, branches: limit, functions: limit, lines: limit }),
+  perFile: flag,
+  takesRest: flag,
+  files: is.optional(is.object({ label: is.string, pattern, isRequired: flag })),
+});
+const gate = is.object<Gate>({
+  tool: is.optional(is.string),
+  folder: is.string,
+  rules: is.array(rule),
+  failsIfEmpty: flag,
+});
+
 const isPartial = is.object<PartialCoverage>({
-  driver: is.oneOf('ast', 'c8'),
+  scope: is.optional(is.string),
+  gates: is.optional(is.array(gate)),
+  followsTool: flag,
+  driver: is.oneOf('ast', 'c8', 'v8'),
   filter: is.optional(is.string),
   tests: texts,
   warnings: texts,
@@ -44,7 +78,8 @@ const isPartial = is.object<PartialCoverage>({
     is.object({
       sources: is.array(is.nullable(is.string)),
       mapping: is.optional(is.object({ lineLengths: is.array(count), mappings: is.string })),
-      functions: is.array(is.tuple(is.string, is.boolean, deltas)),
+      functions,
+      hits: is.optional(functions),
     }),
   ),
 });

@@ -46,7 +46,8 @@ async function takeFiles(run: RunContext, session: WorkerSession, options: Worke
   const pipelines = pipelineCountFor(config, plan);
   run.emit({ type: 'run-started', suites: describeSuites(plan), files: plan.files, pipelines: pipelines });
 
-  const coverage = config.coverage && (await (await import('../coverage/coverage.js')).startCoverage(config, run));
+  const coverage = await (await import('../coverage/hooks.js')).coverageFor(run, plan);
+  run.coverage = coverage;
   const feed = new WorkerFeed(run, session, coverage);
   try {
     await runOnPipelines(run, plan, {
@@ -54,7 +55,7 @@ async function takeFiles(run: RunContext, session: WorkerSession, options: Worke
       // The feed decides how many files run at once, since the engine has no waiting files to judge that by.
       pipelines: { initial: pipelines.most, most: pipelines.most },
       env: coverage?.env,
-      probes: { coverage: coverage?.request },
+      probes: {},
       accept: (artifacts, result) => feed.accept(artifacts, result),
       feed: (engine, queue) => feed.feed(engine, queue, pipelines, plan.resultIfUnrunnable),
     });

@@ -174,3 +174,6 @@ export function readBody(blob: Blob): BlobBody {
     throw unusable(blob.name, 'is damaged');
   return content;
 }
+
+/** The `measuring` of a shard that has coverage only because it stands in for a script that measures it. */
+export const WHOLE_SCRIPT = 'whole script';

@@ -13,7 +13,7 @@ import { RunContext, type RunOptions } from '../../run/context.js';
 import type { CoverageRun, PortableCoverage } from '../../run/coverage-run.js';
 import { refuseIfNothingRan } from '../../run/nothing-ran.js';
 import { conclude, openReports } from '../../run/reports.js';
-import { type Blob, readBody } from './blob.js';
+import { type Blob, readBody, WHOLE_SCRIPT } from './blob.js';
 import { findBlobs, shardName } from './find-blobs.js';
 import { MergedResults } from './merged-results.js';
 import { writeTimings } from './timings.js';
@@ -33,6 +33,8 @@ function checkBlobsAreSpared(config: Config, blobs: readonly Blob[]): void {
 /** Coverage that only the config file asks for is left out where the shards took none. */
 function wantsCoverage({ coverage }: Config, blobs: readonly Blob[]): boolean {
   const without = blobs.filter((blob) => blob.measuring === undefined);
+  // Shards of `--whole-script` leave the project's thresholds to be checked here.
+  if (!coverage && without.length === 0) return blobs.every((blob) => blob.measuring === WHOLE_SCRIPT);
   if (!coverage || (coverage.implied && without.length === blobs.length)) return false;
   for (const blob of without) {
     throw new UsageError(`The blob ${blob.name} (shard ${shardName(blob)}) holds no coverage.`, {

@@ -9,7 +9,7 @@ import { messageOf } from '../../core/usage-error.js';
 import type { RunContext } from '../../run/context.js';
 import type { RunHooks } from '../../run/hooks.js';
 import type { RunPlan } from '../../run/run-plan.js';
-import { type RunFingerprint, startsLikeBlob, writeBlob } from './blob.js';
+import { type RunFingerprint, startsLikeBlob, WHOLE_SCRIPT, writeBlob } from './blob.js';
 import { fileGroupsOf } from './file-groups.js';
 import { digest, filesDigest, planDigest, runnerOptionsDigest, sourcesDigest } from './fingerprint.js';
 import { keyOf, split, type Timings } from './split.js';
@@ -96,7 +96,7 @@ async function storeBlob(run: RunContext, plan: RunPlan, { assigned, fingerprint
       problems: problems.map(toPortable),
       coverage: await coverage?.export(),
     };
-    writeBlob(blob, { ...shard, ...fingerprint }, body);
+    writeBlob(blob, { ...shard, ...fingerprint, measuring: fingerprint.measuring ?? (coverage && WHOLE_SCRIPT) }, body);
   } catch (error) {
     run.problems.push(`The blob could not be written: ${messageOf(error)}.`);
   }

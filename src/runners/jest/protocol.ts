@@ -19,7 +19,19 @@ export interface OpenReply {
   readonly workerLimit?: number;
   /** Why `--keep-dependencies` can't be used with this config, if it can't. */
   readonly needsFreshModules?: string;
-  readonly hasThresholds: boolean;
+  readonly coverage: CoverageSettings;
+}
+
+/** The keys of Jest's resolved config that concern coverage. */
+export interface CoverageSettings {
+  readonly rootDir: string;
+  readonly collectCoverage: boolean;
+  readonly collectCoverageFrom: readonly string[];
+  /** The patterns that all projects share. */
+  readonly coveragePathIgnorePatterns: readonly string[];
+  readonly coverageThreshold?: Readonly<Record<string, Readonly<Record<string, unknown>>>>;
+  readonly coverageReporters: readonly (string | readonly [string, object])[];
+  readonly coverageDirectory: string;
 }
 
 export interface SetupRequest {

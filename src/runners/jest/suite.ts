@@ -9,6 +9,7 @@ import { installedRunner } from '../installed.js';
 import { hostCommand } from '../node-command.js';
 import type { Adapter } from '../runner.js';
 import { splitArgs } from './args.js';
+import { coveragePolicy } from './coverage-policy.js';
 import type { JestSettings, OpenReply, ServiceRequest, SetupReply } from './protocol.js';
 
 export const openSuite: Adapter = async (suite, { config, projectRoot, scratchDir, startService, notify }) => {
@@ -36,11 +37,9 @@ export const openSuite: Adapter = async (suite, { config, projectRoot, scratchDi
     discovery: { files: await includedOr(found.files, suite.include, root, accepts), accepts },
     defaultChunkSize: 'auto',
     workerLimit: found.workerLimit,
+    coveragePolicy: coveragePolicy(found.coverage, root),
 
     async start({ files, pipelineCount, coverage }) {
-      if (found.hasThresholds) {
-        notify('warning', "Jest's coverageThreshold is not checked; use the thresholds of `paralane coverage`.");
-      }
       const { env, planFile } = await ask<SetupReply>({
         type: 'setup',
         files: files.map((file) => file.absolutePath),

@@ -67,12 +67,16 @@ export const openSuite: Adapter = async (suite, context) => {
   const found = await findNodeFiles(root, { include: suite.include, script: options.operands });
   const isNamed = suite.include.length > 0 || options.operands.some((arg) => isTypeScript(arg) && !arg.startsWith('!'));
   const isolation = options.valueOf('--test-isolation') ?? options.valueOf('--experimental-test-isolation');
+  const mayMeasure = program === 'borp' || args.includes('--experimental-test-coverage');
+  const coveragePolicy = async () =>
+    (await import('./coverage-policy.js'))[program === 'borp' ? 'borpPolicy' : 'nodePolicy'](args, root);
 
   return {
     title: `node:test ${process.versions.node}`,
     discovery: { files: forTypeScript || isNamed ? found : withoutTypeScript(found, context), accepts: canRun },
     // A process that updates snapshots writes only its own, and under --test-only Node decides late what it reports.
     keepsFilesWhole: ownFlags.some((flag) => /^--test-(update-snapshots|only)$/.test(flag)),
+    coveragePolicy: mayMeasure ? coveragePolicy : undefined,
     defaultChunkSize: isolation === 'none' ? 'auto' : 1,
     workerLimit: isolation === 'none' ? 1 : Number(options.valueOf('--test-concurrency')) || undefined,
 

@@ -12,7 +12,7 @@ import type { AdapterContext } from '../runner.js';
 import { type Producer, splitArgs } from './producer.js';
 
 const WITH_VALUE =
-  /^(-[jtgRo]|--(jobs|timeout|grep|reporter(-arg|-file)?|output-(file|dir)|node-arg|test-(arg|env|regex|ignore)|include|exclude|files|before|after|serial|rcfile|plugin|tsconfig|coverage-(report|map)|nyc-arg|branches|functions|lines|statements))$/;
+  /^(-[jtgRoM]|--(jobs|timeout|grep|reporter(-arg|-file)?|output-(file|dir)|node-arg|test-(arg|env|regex|ignore)|include|exclude|files|before|after|serial|rcfile|plugin|tsconfig|coverage-(report|map|exclude)|nyc-arg|branches|functions|lines|statements))$/;
 const SHORT: Record<string, string> = { j: 'jobs', t: 'timeout', g: 'grep', i: 'invert', O: 'only', b: 'bail' };
 const SWITCHES = { invert: 'TAP_INVERT', only: 'TAP_ONLY', bail: 'TAP_BAIL', snapshot: 'TAP_SNAPSHOT' };
 
@@ -84,5 +84,7 @@ export async function nodeTapProducer(
     env: { TAP: '1', ...Object.fromEntries(variables) },
     workerLimit: Number(list('jobs').at(-1)) || undefined,
     selectsByName: true,
+    coveragePolicy: async (testFiles) =>
+      (await import('./coverage-policy.js')).coveragePolicy({ given: given.options, config }, tap, root, testFiles),
   };
 }

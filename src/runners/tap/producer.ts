@@ -1,4 +1,5 @@
 import type { Env } from '../../core/command.js';
+import type { CoveragePolicy, EmbeddedTool } from '../../core/coverage-policy.js';
 
 /** How the Node files of a suite are found and run, as tape's or node-tap's own command would. */
 export interface Producer {
@@ -13,6 +14,7 @@ export interface Producer {
   readonly args?: readonly string[];
   readonly env?: Env;
   readonly workerLimit?: number;
+  coveragePolicy?(testFiles: readonly string[]): Promise<CoveragePolicy | EmbeddedTool>;
   readonly selectsByName?: boolean;
   /** The project has tape, so its files may share a process. */
   readonly isTape?: boolean;

@@ -71,6 +71,10 @@ export const openSuite: Adapter = async (suite, context) => {
     defaultChunkSize: 1,
     neverShares: !producer?.isTape,
     hasUntimedTests: producer?.isTape,
+    coveragePolicy: producer?.coveragePolicy?.bind(
+      producer,
+      files.map((file) => file.absolutePath),
+    ),
     workerLimit: producer?.workerLimit,
     async start(run) {
       if (!producer?.selectsByName) warnOfFilter(suite, context);

@@ -15,7 +15,8 @@ export interface OpenRequest extends VitestInstall {
   readonly type: 'open';
   readonly args: readonly string[];
   readonly filter?: string;
-  readonly wantsCoverage: boolean;
+  /** Absent where the project's own settings decide. */
+  readonly wantsCoverage?: boolean;
   /** Whether passed tests need their line number too, which costs a stack trace each. */
   readonly allLines: boolean;
   /** A folder for V8's compiled code. */
@@ -30,13 +31,26 @@ export interface OpenReply {
   /** Whether any project isolates its files, which is Vitest's default. */
   readonly isolates: boolean;
   readonly coverageProvider: string;
-  readonly warnings: readonly string[];
+  readonly coverage: CoverageSettings;
   /** Names the settings that can change Vitest's verdict and have no effect under paralane. */
   readonly ignored: readonly string[];
   readonly unknownPool?: { readonly reason: string; readonly hint: string };
   readonly passesWithNoTests: boolean;
   /** Whether the project has reporters that write files or run its own code. */
   readonly hasReporters: boolean;
+}
+
+/** The project's own `coverage` options, as Vitest resolves them. */
+export interface CoverageSettings {
+  readonly root: string;
+  readonly enabled: boolean;
+  readonly include?: readonly string[];
+  readonly exclude?: readonly string[];
+  readonly thresholds?: Readonly<Record<string, unknown>>;
+  readonly reporter: readonly (readonly [name: string, options: object])[];
+  readonly reportsDirectory: string;
+  readonly skipFull?: boolean;
+  readonly watermarks?: object;
 }
 
 export interface SetupRequest {

@@ -12,6 +12,7 @@ import { hostCommand } from '../node-command.js';
 import { CannotSplit } from '../refuse.js';
 import type { Adapter } from '../runner.js';
 import { vitestArgs } from './args.js';
+import { coveragePolicy } from './coverage-policy.js';
 import {
   type OpenReply,
   RUN_LOG_SUFFIX,
@@ -74,12 +75,11 @@ export const openSuite: Adapter = async (
     ...runner,
     args,
     filter: config.filter,
-    wantsCoverage: config.coverage !== undefined,
+    wantsCoverage: config.wholeScript && !config.coverage ? undefined : config.coverage !== undefined,
     allLines: Boolean(config.junit ?? config.blob),
     codeCache: codeCacheFolder(projectRoot),
     scratch: path.join(scratchDir, `vitest-${randomUUID().slice(0, 8)}`),
   });
-  if (config.coverage) checkCoverageProvider(found.coverageProvider, root, vitest);
   // Filters may well select only files that paralane can run.
   if (found.unknownPool && config.filters.length === 0)
     throw new CannotSplit(found.unknownPool.reason, found.unknownPool);
@@ -92,6 +92,11 @@ export const openSuite: Adapter = async (
       "Vitest's reporters get only the files that run here, and none from the cache or from other workers.",
     );
   }
+  const standsIn = config.wholeScript && found.coverage.enabled;
+  if (standsIn && (found.coverageProvider === 'custom' || found.coverage.thresholds?.autoUpdate)) {
+    throw new CannotSplit('Only Vitest itself can use a custom coverage provider, or update its thresholds.');
+  }
+  if (config.coverage || standsIn) checkCoverageProvider(found.coverageProvider, root, vitest);
 
   return {
     title: `Vitest ${vitest.version}`,
@@ -99,9 +104,9 @@ export const openSuite: Adapter = async (
     defaultChunkSize: found.isolates ? 1 : 'auto',
     workerLimit: found.workerLimit,
     passesWithNoTests: found.passesWithNoTests,
+    coveragePolicy: coveragePolicy(found.coverage),
 
     async start({ files, pipelineCount, coverage }) {
-      for (const warning of found.warnings) notify('warning', warning);
       const paths = files.map((file) => file.absolutePath);
       const reply = await ask<SetupReply>({
         type: 'setup',

@@ -21,9 +21,9 @@ for (const driver of ['ast', 'c8']) {
       assert.deepEqual((await finish(collector)).problems, []);
       return { ...JSON.parse(place.read('raw.json'))[place.path(NAME)], path: NAME };
     };
-    const fold = (runs) => {
-      const collector = open(box);
-      for (const { testPath, artifacts } of runs) collector.add(testPath, artifacts);
+    const fold = async (runs) => {
+      const collector = await open(box);
+      for (const { testPath, artifacts } of runs) await collector.add(testPath, artifacts);
       return collector;
     };
     const coveredLines = ({ statementMap, s }) =>
@@ -43,22 +43,28 @@ for (const driver of ['ast', 'c8']) {
             : artifact(box, 'v8', snapshotOf(box.path(NAME), text, spec.numbers));
         return { ...spec, testPath: `test/${index}.test.js`, artifacts: [data] };
       });
-      const whole = await report(fold(runs));
+      const whole = await report(await fold(runs));
 
-      assert.deepEqual(await report(fold(runs.toSorted((a, b) => a.rank - b.rank))), whole, 'order does not matter');
+      assert.deepEqual(
+        await report(await fold(runs.toSorted((a, b) => a.rank - b.rank))),
+        whole,
+        'order does not matter',
+      );
 
-      const before = coveredLines(await report(fold(runs.slice(1))));
+      const before = coveredLines(await report(await fold(runs.slice(1))));
       assert.deepEqual(
         before.filter((line) => !coveredLines(whole).includes(line)),
         [],
         'a process uncovers no line',
       );
 
-      const [merged, replayed] = [open(checkout), open(checkout)];
+      const [merged, replayed] = [await open(checkout), await open(checkout)];
       const send = (partial, to) => to.import(JSON.parse(JSON.stringify(partial)));
-      for (const shard of [0, 1, 2]) send(await fold(runs.filter((run) => run.shard === shard)).export(false), merged);
+      for (const shard of [0, 1, 2])
+        send(await (await fold(runs.filter((run) => run.shard === shard))).export(false), merged);
       assert.deepEqual(await report(merged, checkout), whole, 'sharded equals unsharded');
-      for (const { testPath, artifacts } of runs) send(open(box).partialOf(testPath, artifacts), replayed);
+      for (const { testPath, artifacts } of runs)
+        send(await (await open(box)).partialOf(testPath, artifacts), replayed);
       assert.deepEqual(await report(replayed, checkout), whole, 'replayed equals run');
     });
     await fc.assert(property, { seed: 5, numRuns: 15 });

@@ -43,7 +43,7 @@ test('a negative count from a runner becomes zero', () => {
 test('maps add up where two items share a location, and a negative count cancels no hit', () => {
   const map = () => runInstrumented(SIGN, '/a.js', ({ sign }) => sign(1))['/a.js'];
   const totalOf = (...maps) => {
-    const sum = new CoverageSum('ast', false);
+    const sum = new CoverageSum(false);
     for (const data of maps) sum.addMap({ name: 'a.js', hash: '', tallies: [], tests: [] }, data);
     return sum.total().sources[0].tallies.map(({ counts }) => counts);
   };

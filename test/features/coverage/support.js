@@ -33,12 +33,12 @@ export const returns = (hits, below = 0) => [3, 6, 8, 11].map((line) => hits?.[l
 const OPTIONS = { include: [], exclude: [], all: false, perFile: false, thresholds: {}, driver: 'ast' };
 
 /** The settings of a run in a sandbox. */
-export function settingsIn(box, options = {}, config = {}) {
+export function settingsIn(box, options = {}, config = {}, plan = undefined) {
   const folder = fs.mkdtempSync(path.join(box.home, 'scratch-'));
-  return resolveSettings({ root: box.root, coverage: { ...OPTIONS, ...options }, ...config }, folder);
+  return resolveSettings({ root: box.root, coverage: { ...OPTIONS, ...options }, ...config }, folder, plan);
 }
 
-export const collectorIn = (box, options, config) => new Collector(settingsIn(box, options, config));
+export const collectorIn = async (box, options, config) => new Collector(await settingsIn(box, options, config));
 
 let artifacts = 0;
 

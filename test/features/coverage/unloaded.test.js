@@ -28,7 +28,7 @@ const FILES = {
 };
 
 async function coverAll(box, options) {
-  const collector = collectorIn(box, { all: true, raw: box.path('../raw.json'), ...options });
+  const collector = await collectorIn(box, { all: true, raw: box.path('../raw.json'), ...options });
   await finish(collector, { tests: [{ path: 'checks/a.js', outcome: 'skipped', ran: false }] });
   const entries = Object.entries(JSON.parse(box.read('../raw.json')));
   return Object.fromEntries(entries.map(([file, map]) => [file.slice(box.root.length + 1).replaceAll('\\', '/'), map]));

@@ -12,8 +12,8 @@ const NAME = 'src/a.subject.js';
 
 async function exported(t, driver) {
   const box = sandbox(t, { [NAME]: SIGN, '../outside.js': SIGN });
-  const collector = collectorIn(box, { driver }, { blob: 'blob' });
-  collector.add('test/a.test.js', [artifact(box, 'v8', snapshotOf(box.path(NAME), SIGN, []))]);
+  const collector = await collectorIn(box, { driver }, { blob: 'blob' });
+  await collector.add('test/a.test.js', [artifact(box, 'v8', snapshotOf(box.path(NAME), SIGN, []))]);
   return { box, stored: await collector.export(false) };
 }
 
@@ -25,7 +25,7 @@ test('refuses other sources, other formats, and paths that leave the project, an
   const withPart = (fields) => ({ ...stored, parts: [partial, { ...partial, ...fields }] });
   fs.symlinkSync(box.path('../outside.js'), box.path('src/link.js'));
   assert.ok(!JSON.stringify(partial).includes(box.root));
-  const collector = collectorIn(box);
+  const collector = await collectorIn(box);
   const withSource = (fields) => withPart({ sources: [{ ...partial.sources[0], ...fields }] });
 
   for (const name of [
@@ -45,7 +45,7 @@ test('refuses other sources, other formats, and paths that leave the project, an
     refusal(/damaged/),
   );
   assert.throws(() => collector.import({ ...stored, version: 99 }), refusal(/format 99/));
-  assert.deepEqual((await collector.export(false)).parts[0].sources, []);
+  assert.deepEqual((await collector.export(false)).parts, []);
 });
 
 function* pathsIn(value, path = []) {
@@ -61,7 +61,7 @@ for (const driver of ['ast', 'c8']) {
     const property = fc.asyncProperty(fc.constantFrom(...pathsIn(stored)), junk, async (path, value) => {
       const damaged = structuredClone(stored);
       path.slice(0, -1).reduce((part, key) => part[key], damaged)[path.at(-1)] = value;
-      const collector = collectorIn(box, { lcov: box.path('../lcov.info') });
+      const collector = await collectorIn(box, { lcov: box.path('../lcov.info') });
       try {
         collector.import(damaged);
       } catch (error) {
@@ -76,19 +76,19 @@ for (const driver of ['ast', 'c8']) {
 
 test('a draining export holds only what is new, and an export knows who handed over', async (t) => {
   const { box, stored } = await exported(t, 'ast');
-  const collector = collectorIn(box);
+  const collector = await collectorIn(box);
   collector.import(stored);
   const tests = ['a', 'b'].map((name) => ({ path: `test/${name}.test.js`, outcome: 'passed', ran: true }));
   assert.match((await finish(collector, { tests })).problems.join(), /1 test file .* \(test\/b\.test\.js\)/);
   assert.equal((await collector.export(true)).parts[0].sources.length, 1);
-  assert.equal((await collector.export(true)).parts[0].sources.length, 0);
+  assert.equal((await collector.export(true)).parts.length, 0);
 });
 
 test('coverage of format 1 still opens', async (t) => {
   const box = sandbox(t, { [NAME]: SIGN });
   const counts = [1, 1, 0, 0, 0, 0, 1, 1, 0, 1, 0, 0, 0];
   const source = { name: NAME, hash: digest(SIGN), tallies: [{ counts }], tests: [] };
-  const collector = collectorIn(box, { lcov: box.path('lcov.info') });
+  const collector = await collectorIn(box, { lcov: box.path('lcov.info') });
   collector.import({
     version: 1,
     driver: 'ast',

@@ -3,7 +3,7 @@ import type { Profiler } from 'node:inspector';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { CoverageMap } from 'istanbul-lib-coverage';
+import type { CoverageMap, FileCoverage } from 'istanbul-lib-coverage';
 import type { ScriptCoverage } from '../partial.js';
 import { fromIstanbul, type Tally } from '../shape.js';
 import type { Source, Sources } from '../sources.js';
@@ -71,8 +71,12 @@ export async function convertWithC8(
   const everything = { include: [], exclude: [], extension: ['.js'], allowExternal: true, excludeNodeModules: false };
   const report = new c8.Report({ ...everything, tempDirectory, resolve: '', wrapperLength: 0 });
   const map = await report.getCoverageMapFromAllCoverageFiles();
-  return [...copies].map(([copy, source]) => {
+  // Two builds of one source have different branches, and c8 has the library merge those.
+  const merged = new Map<Source, FileCoverage>();
+  for (const [copy, source] of copies) {
     if (!map.data[copy]) throw new Error(`c8 could not convert the coverage of ${source.name}.`);
-    return [source, fromIstanbul(map.fileCoverageFor(copy).data)];
-  });
+    if (merged.has(source)) merged.get(source)?.merge(map.fileCoverageFor(copy));
+    else merged.set(source, map.fileCoverageFor(copy));
+  }
+  return [...merged].map(([source, { data }]) => [source, fromIstanbul(data)]);
 }

@@ -24,6 +24,11 @@ export function toDeltas([name, hasBlocks, ranges]: FunctionRanges, move: (offse
   return [name, hasBlocks, deltas];
 }
 
+/** Like `toDeltas`, but each range keeps its own count. */
+export function toHits([name, hasBlocks, ranges]: FunctionRanges, move: (offset: number) => number): FunctionDeltas {
+  return [name, hasBlocks, ranges.map((value, index) => (index % 3 === 2 ? value : move(value)))];
+}
+
 const outerFirst = (a: readonly number[], b: readonly number[]): number =>
   Number(a[0]) - Number(b[0]) || Number(b[1]) - Number(a[1]);
 

@@ -6,7 +6,7 @@ import { afterProcessEvent } from '../../../host/process-events.js';
 import { COVERAGE_VARIABLE } from '../protocol.js';
 import { uniqueName } from './atomic-write.js';
 import { recordDescendants } from './descendants.js';
-import { Recorder } from './recorder.js';
+import { startRecorder } from './recorder.js';
 import { flushOnRequest, watchThreads } from './threads.js';
 
 function record(settingsFile: string, folder: string): void {
@@ -20,7 +20,7 @@ function record(settingsFile: string, folder: string): void {
     return;
   }
 
-  const recorder = new Recorder(settingsFile);
+  const recorder = startRecorder(settingsFile);
   recordDescendants(settingsFile, folder);
   const collectThreads = watchThreads(recorder.inspector);
   const flush = (): void => {

@@ -4,7 +4,7 @@ import type { StartMessage } from '../../../core/protocol/records.js';
 import type { Probe, StartProbe } from '../../../host/probe.js';
 import { recordDescendants } from './descendants.js';
 import { Inspector } from './inspector.js';
-import { Recorder } from './recorder.js';
+import { Recorder, startRecorder } from './recorder.js';
 import { watchThreads } from './threads.js';
 
 // Saved at load, because tests may stub `fs`.
@@ -14,14 +14,16 @@ function start({ coverage, scratch }: StartMessage, recordsItself: boolean): Pro
   const settingsFile = coverage?.probe as string;
   const folder = `${scratch}-v8`;
   fs.mkdirSync(folder, { recursive: true });
-  const recorder = recordsItself ? new Recorder(settingsFile) : undefined;
+  const recorder = recordsItself ? startRecorder(settingsFile) : undefined;
   recordDescendants(settingsFile, folder);
   const collectThreads = watchThreads(recorder?.inspector ?? new Inspector());
+  const v8 = recorder instanceof Recorder ? recorder : undefined;
+  if (recorder && 'warmUp' in recorder) recorder.warmUp();
   const handedOver = new Set<string>();
 
   return {
-    isCovered: (filename) => recorder?.files.find(filename) !== undefined,
-    onCompile: (filename, text) => recorder?.texts.note(filename, text),
+    isCovered: (filename) => v8?.files.find(filename) !== undefined,
+    onCompile: (filename, text) => v8?.texts.note(filename, text),
     flush() {
       collectThreads();
       const own = `${handedOver.size}.json`;

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import type { Profiler } from 'node:inspector';
 import type { FunctionRanges, ProbeSettings, ScriptSnapshot, Snapshot } from '../protocol.js';
 import { writeAtomically } from './atomic-write.js';
+import { CounterRecorder } from './counters.js';
 import { Inspector } from './inspector.js';
 import { ScriptFiles } from './script-files.js';
 import { type Identity, ScriptTexts } from './script-texts.js';
@@ -40,8 +41,7 @@ export class Recorder {
   readonly files: ScriptFiles;
   readonly #scripts = new Map<string, Script | undefined>();
 
-  constructor(settingsFile: string) {
-    const settings = JSON.parse(fs.readFileSync(settingsFile, 'utf8')) as ProbeSettings;
+  constructor(settings: ProbeSettings) {
     this.files = new ScriptFiles(settings.selection);
     this.texts = new ScriptTexts(this.inspector, this.files, settings.texts);
     Object.defineProperty(globalThis, LATEST, { value: this, configurable: true });
@@ -77,4 +77,9 @@ export class Recorder {
       : { ...file, lacksCounters: true };
     return { ...identity, known: new Map() };
   }
+}
+
+export function startRecorder(settingsFile: string): Recorder | CounterRecorder {
+  const settings = JSON.parse(fs.readFileSync(settingsFile, 'utf8')) as ProbeSettings;
+  return settings.instrumenter ? new CounterRecorder(settings, settings.instrumenter) : new Recorder(settings);
 }

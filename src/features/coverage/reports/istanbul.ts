@@ -5,7 +5,6 @@ import libReport, { type Context, type ReportNode, type Visitor } from 'istanbul
 import reports from 'istanbul-reports';
 import { escapeText } from '../../../core/xml.js';
 import type { CoveredFile } from '../assemble.js';
-import type { Settings } from '../settings.js';
 import { withoutLongLineMarks } from './long-lines.js';
 
 /** The content of a report's files, by their path in it. */
@@ -16,21 +15,26 @@ export interface Screen {
   readonly colors: boolean;
 }
 
+/** The name of the page that belongs on screen. */
+export const SCREEN = '-';
+
 const COLORS: Readonly<Record<string, number>> = { low: 31, medium: 33, high: 32 };
 
 /** Stands in for Istanbul's writer, which writes each file in place, line by line. */
-function collectInto(pages: Pages, colors: boolean): object {
+function collectInto(pages: Pages, colors: boolean, folder = ''): object {
   return {
+    writerForDir: (name: string) => collectInto(pages, colors, path.posix.join(folder, name)),
     copyFile: (from: string, name: string, header = '') =>
-      pages.set(name, Buffer.concat([Buffer.from(header), fs.readFileSync(from)])),
-    writeFile(name: string) {
+      pages.set(path.posix.join(folder, name), Buffer.concat([Buffer.from(header), fs.readFileSync(from)])),
+    writeFile(name?: string | null) {
+      const page = name && name !== SCREEN ? path.posix.join(folder, name) : SCREEN;
       const parts: string[] = [];
       return {
         write: (text: string) => parts.push(text),
         println: (text: string) => parts.push(text, '\n'),
         colorize: (text: string, grade: string) =>
-          colors && COLORS[grade] ? `\x1b[${COLORS[grade]}m${text}\x1b[39m` : text,
-        close: () => pages.set(name, parts.join('')),
+          colors && page === SCREEN && COLORS[grade] ? `\x1b[${COLORS[grade]}m${text}\x1b[39m` : text,
+        close: () => pages.set(page, parts.join('')),
       };
     },
   };
@@ -59,16 +63,14 @@ function breadcrumb(node: ReportNode): string {
 
 /** The formats that istanbul-reports renders. */
 export class IstanbulReports {
-  readonly #settings: Settings;
   readonly #context: Context;
 
-  constructor(files: readonly CoveredFile[], settings: Settings) {
+  constructor(files: readonly CoveredFile[], watermarks?: object) {
     const coverageMap = libCoverage.createCoverageMap();
     for (const { coverage } of files) coverageMap.addFileCoverage(coverage);
     const texts = new Map(files.map(({ source }) => [source.path, source.text]));
     const sourceFinder = (file: string): string => texts.get(file) ?? '';
-    this.#settings = settings;
-    this.#context = libReport.createContext({ coverageMap, sourceFinder, watermarks: settings.watermarks });
+    this.#context = libReport.createContext({ coverageMap, sourceFinder, watermarks });
   }
 
   html(): Pages {
@@ -86,10 +88,13 @@ export class IstanbulReports {
   }
 
   /** Renders a format that is one file. A text report is fitted to `screen`, if that is given. */
-  single(format: 'lcovonly' | 'json' | 'text' | 'text-summary', screen?: Screen): string {
-    const { root: projectRoot, skipFull } = this.#settings;
-    const report = reports.create(format, { file: 'report', projectRoot, skipFull, maxCols: screen?.columns ?? 0 });
-    return this.#render(report, screen?.colors).get('report') as string;
+  single(format: 'lcovonly' | 'json' | 'text' | 'text-summary', options: object, screen?: Screen): string {
+    return this.named(format, { ...options, file: SCREEN }, screen).get(SCREEN) as string;
+  }
+
+  /** Renders a reporter of istanbul-reports, or that of a module, just as it is. */
+  named(name: string, options: object, screen?: Screen): Pages {
+    return this.#render(reports.create(name as 'text', { maxCols: screen?.columns ?? 0, ...options }), screen?.colors);
   }
 
   #render(report: { execute(context: Context): void }, colors = false): Pages {

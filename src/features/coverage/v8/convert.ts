@@ -1,9 +1,14 @@
-import { type FunctionDeltas, toDeltas } from '../c8/range-sum.js';
-import { outlineByLines, toLineSet } from '../lines.js';
-import { type PartialCoverage, type ScriptCoverage, type SourceCoverage, withoutCounts } from '../partial.js';
+import { type FunctionDeltas, toDeltas, toHits } from '../c8/range-sum.js';
+import { outlineByLines } from '../lines.js';
+import {
+  type Driver,
+  linesByTest,
+  type PartialCoverage,
+  type ScriptCoverage,
+  type SourceCoverage,
+  withoutCounts,
+} from '../partial.js';
 import type { FunctionRanges, ScriptSnapshot } from '../protocol.js';
-import type { Driver } from '../settings.js';
-import { coveredLines } from '../shape.js';
 import type { Source, Sources } from '../sources.js';
 import { type Locator, locatorsOf } from './locate.js';
 import { RangeCounter } from './range-counter.js';
@@ -23,14 +28,14 @@ function lineCounter(source: Source, locate: Locator): RangeCounter {
 }
 
 /** Ranges are moved onto the source's own text, so that those of a wrapped and a bare run of it add up. */
-function deltasOf(functions: readonly FunctionRanges[], origin: Origin): FunctionDeltas[] {
-  if (origin.kind === 'mapped') return functions.map((fn) => toDeltas(fn, (offset) => offset));
+function onSource(functions: readonly FunctionRanges[], origin: Origin, convert: typeof toDeltas): FunctionDeltas[] {
+  if (origin.kind === 'mapped') return functions.map((fn) => convert(fn, (offset) => offset));
   const { shift, source } = origin;
   const move = (offset: number): number => Math.min(Math.max(offset - shift, 0), source.text.length);
   const innermostWrapper = functions.findLastIndex(
     ([, , [start = 0, end = 0]]) => start < shift && end >= shift + source.text.length,
   );
-  return functions.slice(Math.max(innermostWrapper, 0)).map((fn) => toDeltas(fn, move));
+  return functions.slice(Math.max(innermostWrapper, 0)).map((fn) => convert(fn, move));
 }
 
 /** Turns V8's snapshots into partial coverage. What depends only on a script's text is worked out once. */
@@ -51,14 +56,16 @@ export class SnapshotConverter {
     const { counters, script } = this.#prepared.get(origin) ?? this.#prepare(origin);
 
     const counted = counters.map(([source, counter]): SourceCoverage => {
-      if (this.#driver === 'c8' && testPath === undefined) return withoutCounts(source);
+      if (this.#driver !== 'ast' && testPath === undefined) return withoutCounts(source);
       const tally = counter.read(snapshot.functions);
-      const tests = testPath === undefined ? [] : [[testPath, toLineSet(coveredLines(tally))] as const];
-      if (this.#driver === 'c8') return { ...withoutCounts(source), tests };
+      const tests = testPath === undefined ? [] : linesByTest(testPath, tally);
+      if (this.#driver !== 'ast') return { ...withoutCounts(source), tests };
       const isOwnShape = tally.shape === source.outline?.shape;
       return { ...withoutCounts(source), tallies: [isOwnShape ? { counts: tally.counts } : tally], tests };
     });
-    const scripts = this.#driver === 'c8' ? [{ ...script, functions: deltasOf(snapshot.functions, origin) }] : [];
+    const ranges = (convert: typeof toDeltas): FunctionDeltas[] => onSource(snapshot.functions, origin, convert);
+    const hits = this.#driver === 'v8' && origin.kind === 'same' ? ranges(toHits) : undefined;
+    const scripts = this.#driver === 'ast' ? [] : [{ ...script, functions: ranges(toDeltas), hits }];
     return { warnings, sources: [...counted, ...uncounted.map(withoutCounts)], scripts };
   }
 

@@ -40,10 +40,7 @@ function traceMapped(text: string, reference: string, file: string, sources: Sou
   const stale: Source[] = [];
   const counted = map.paths.map((path, index) => {
     const source = path === undefined ? undefined : sources.at(path);
-    if (!source) return undefined;
-    const isWanted =
-      selector.selects(source.name) || (selector.includesExplicitly(name) && !selector.excludes(source.name));
-    if (!isWanted) return undefined;
+    if (!source || !selector.countsOriginal(source.name, selector.nameOf(file))) return undefined;
     const content = map.contents[index];
     // A loader may hand a compiler the source with a line added at the end.
     if (!content || comparable(content).startsWith(comparable(source.text))) return source;

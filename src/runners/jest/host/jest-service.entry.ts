@@ -11,6 +11,7 @@ import { serveRequests } from '../../../host/service.js';
 import type { OpenReply, OpenRequest, ServiceRequest, SetupReply, SetupRequest } from '../protocol.js';
 import { type Configs, needsFreshModules, readConfigs } from './configs.js';
 import { coverageOptions, unloadedCoverage, withCoveredSources } from './coverage.js';
+import { coverageSettings } from './coverage-settings.js';
 import { discover, type Project, projectsOf } from './discovery.js';
 import { runGlobalHooks } from './global-hooks.js';
 import { toolConfigs } from './module-graph.js';
@@ -39,7 +40,7 @@ async function open(request: OpenRequest): Promise<OpenReply> {
     extensions: projects.flatMap(({ config }) => config.moduleFileExtensions).filter((end) => !/json|node/.test(end)),
     workerLimit,
     needsFreshModules: needsFreshModules(configs),
-    hasThresholds: Boolean(globalConfig.collectCoverage && globalConfig.coverageThreshold),
+    coverage: coverageSettings(globalConfig, configs.projects),
   };
 }
 

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { REPOSITORY, sandbox } from '../../../support/sandbox.js';
 import { nodeTest } from '../../../support/sources.js';
-import { SIGN, settingsIn } from '../support.js';
+import { SIGN } from '../support.js';
 
 test("gives the map that c8 itself gives, by the project's config and ignore comments", async (t) => {
   const calls = (n) =>
@@ -41,36 +41,4 @@ test("gives the map that c8 itself gives, by the project's config and ignore com
       b,
     }));
   assert.deepEqual(essence('raw.json'), essence('coverage/coverage-final.json'));
-});
-
-test('a c8 config chooses the driver, and the options of paralane win over it', (t) => {
-  const box = sandbox(t, { '.nycrc': { all: true } });
-  const settings = (options) => settingsIn(box, { driver: 'auto', ...options });
-  assert.equal(settings().driver, 'ast');
-  assert.equal(settings({ driver: 'c8' }).all, true);
-
-  box.write({
-    'package.json': { c8: { 'per-file': true, include: 'lib' } },
-    'base.json': { checkCoverage: true, branches: 80, exclude: ['lib/gen'] },
-    '.c8rc': Buffer.from('\ufeff{\r\n"extends": "./base.json", "functions": 70}', 'utf16le'),
-  });
-  const { driver, perFile, include, exclude, lines, branches, functions } = settings({ branches: 50 });
-  assert.deepEqual([driver, perFile, include, lines, branches, functions], ['c8', true, ['lib'], 90, 50, 70]);
-  assert.ok(exclude.includes('lib/gen') && !exclude.includes('**/__tests__/**'));
-  assert.deepEqual(settings({ include: ['src'] }).include, ['src']);
-  assert.equal(settings({ driver: 'ast' }).lines, undefined);
-});
-
-test('a bad c8 config is refused by name', (t) => {
-  const box = sandbox(t);
-  for (const [config, message] of [
-    ['{"all":', /\.c8rc:1:8 is not valid JSON/],
-    [{ include: [1] }, /"include" in the c8 config/],
-    [{ 'check-coverage': true, lines: 'most' }, /"lines" in the c8 config/],
-    [{ extends: './gone.json' }, /extends \.\/gone\.json, which is not there/],
-    [{ extends: './.c8rc' }, /in a circle/],
-  ]) {
-    box.write({ '.c8rc': config });
-    assert.throws(() => settingsIn(box, { driver: 'auto' }), { name: 'UsageError', message });
-  }
 });

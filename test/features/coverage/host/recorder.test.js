@@ -19,9 +19,8 @@ test('snapshots add up to one long snapshot, also where a function waits across 
     };`,
     'node_modules/dependency/index.js': 'exports.a = 1;',
   });
-  const { selection, folder } = settingsIn(box);
-  box.write({ '../probe.json': { selection, texts: folder } });
-  const recorder = new Recorder(box.path('../probe.json'));
+  const { scopes, folder } = await settingsIn(box);
+  const recorder = new Recorder({ selection: scopes[0].selection, texts: folder });
   const require = createRequire(box.path('package.json'));
 
   require('dependency');
@@ -35,8 +34,8 @@ test('snapshots add up to one long snapshot, also where a function waits across 
     JSON.parse(box.read('../1.json')).scripts.map(({ path }) => path),
     [box.path('src/a.js')],
   );
-  const collector = collectorIn(box, { lcov: box.path('lcov.info') });
-  collector.add(
+  const collector = await collectorIn(box, { lcov: box.path('lcov.info') });
+  await collector.add(
     'a.test.js',
     ['../1.json', '../2.json'].map((name) => ({ kind: 'v8', path: box.path(name) })),
   );

@@ -8,9 +8,9 @@ test('a minified line gets no marks in the HTML, and still counts', async (t) =>
   const minified = Array.from({ length: 300 }, (_, i) => `var f${i}=function(){return ${i}};`).join('');
   const text = `${minified}\nvar short = () => 'missed';\n`;
   const box = sandbox(t, { 'bundle.js': text });
-  const collector = collectorIn(box, { html: box.path('html') });
+  const collector = await collectorIn(box, { html: box.path('html') });
   const map = runInstrumented(text, box.path('bundle.js'), () => {});
-  collector.add('a.test.js', [artifact(box, 'istanbul', map)]);
+  await collector.add('a.test.js', [artifact(box, 'istanbul', map)]);
   await finish(collector, { tests: [{ path: 'a.test.js', outcome: 'passed', ran: true }] });
 
   const page = box.read('html/bundle.js.html');

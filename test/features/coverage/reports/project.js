@@ -11,15 +11,15 @@ export async function reportOn(t, formats) {
   const odd = `${SIGN}// </pre><script>alert(2)</script>\n`;
   const box = sandbox(t, { 'src/sign.js': SIGN, [ODD]: odd, 'out/html/kept.txt': 'kept' });
   const targets = Object.entries(formats).map(([format, name]) => [format, name === true || box.path(name)]);
-  const collector = collectorIn(box, Object.fromEntries(targets));
+  const collector = await collectorIn(box, Object.fromEntries(targets));
   const run = (name, numbers) =>
     artifact(
       box,
       'istanbul',
       runInstrumented(SIGN, box.path(name), ({ sign }) => numbers.map(sign)),
     );
-  collector.add('test/a&.test.js', [run('src/sign.js', [1]), run(ODD, [1])]);
-  collector.add('test/b.test.js', [run('src/sign.js', [-1, 0])]);
+  await collector.add('test/a&.test.js', [run('src/sign.js', [1]), run(ODD, [1])]);
+  await collector.add('test/b.test.js', [run('src/sign.js', [-1, 0])]);
   const tests = [
     { path: 'test/a&.test.js', outcome: 'passed', ran: true },
     { path: 'test/b.test.js', outcome: 'failed', ran: true },

@@ -107,7 +107,7 @@ export interface Vitest {
 export interface NodeApi {
   readonly viteVersion: string;
   parseCLI(argv: string[]): { filter: string[]; options: Record<string, unknown> };
-  createVitest(mode: 'test', options: object): Promise<Vitest>;
+  createVitest(mode: 'test', options: object, viteOptions: object): Promise<Vitest>;
   createMethodsRPC(project: Project, options: object): Calls;
 }
 

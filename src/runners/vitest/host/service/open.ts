@@ -1,9 +1,10 @@
 import Module from 'node:module';
 import path from 'node:path';
 import { isInside } from '../../../../core/paths.js';
-import type { OpenReply, OpenRequest } from '../../protocol.js';
+import type { CoverageSettings, OpenReply, OpenRequest } from '../../protocol.js';
 import { importVitest } from '../import-vitest.js';
 import type { NodeApi, Project, Specification, Vitest } from './api.js';
+import { watchCoverageSettings } from './coverage-settings.js';
 import { ignoredSettings, unknownPool } from './limits.js';
 import { Reporters } from './reporters.js';
 import { refuseUnknownOptions } from './unknown-options.js';
@@ -14,8 +15,7 @@ export interface OpenVitest {
   readonly vitest: Vitest;
   readonly reporters: Reporters;
   readonly specifications: readonly Specification[];
-  /** Whether the `test` script passes `--coverage`. */
-  readonly scriptEnablesCoverage: boolean;
+  readonly coverage: CoverageSettings;
 }
 
 /** Paralane decides which files run and when, whatever the script or the config says. */
@@ -33,17 +33,20 @@ export async function openVitest(request: OpenRequest): Promise<OpenVitest> {
   await refuseUnknownOptions(request.vitest, request.args);
   const { exclude, shard: _shard, coverage, ...options } = parsed;
   const ownCoverage = coverage as { enabled?: boolean } | undefined;
-  const vitest = await api.createVitest('test', {
+  const [viteOptions, readCoverage] = watchCoverageSettings(ownCoverage);
+  const enabled = request.wantsCoverage === undefined ? {} : { enabled: request.wantsCoverage };
+  const cliOptions = {
     ...options,
     ...FORCED_OPTIONS,
     ...(exclude ? { cliExclude: [exclude].flat() } : {}),
     ...(request.filter === undefined ? {} : { testNamePattern: request.filter }),
     ...(request.allLines || filters.some((filter) => /:\d+$/.test(filter)) ? { includeTaskLocation: true } : {}),
-    coverage: { ...ownCoverage, enabled: request.wantsCoverage, reportsDirectory: `${request.scratch}-coverage` },
-  });
+    coverage: { ...ownCoverage, ...enabled, reportsDirectory: `${request.scratch}-coverage` },
+  };
+  const vitest = await api.createVitest('test', cliOptions, viteOptions);
   const reporters = new Reporters(api, vitest);
   const specifications = await vitest.getRelevantTestSpecifications(filters);
-  return { request, api, vitest, reporters, specifications, scriptEnablesCoverage: ownCoverage?.enabled === true };
+  return { request, api, vitest, reporters, specifications, coverage: readCoverage(vitest) };
 }
 
 export function isolates({ config }: Project): boolean {
@@ -55,20 +58,16 @@ function workerLimit({ config }: Project): number | undefined {
   return pool?.singleFork || pool?.singleThread ? 1 : (pool?.maxForks ?? pool?.maxThreads ?? config.maxWorkers);
 }
 
-export function describe({ vitest, reporters, specifications, request, scriptEnablesCoverage }: OpenVitest): OpenReply {
+export function describe({ vitest, reporters, specifications, coverage }: OpenVitest): OpenReply {
   const projects = [...new Set(specifications.map(({ project }) => project))];
   const limits = [vitest.getRootProject(), ...projects].flatMap((project) => workerLimit(project) || []);
-  const { provider = 'v8', thresholds } = vitest.config.coverage;
-  const warnings: string[] = [];
-  if (thresholds !== undefined && (scriptEnablesCoverage || request.wantsCoverage)) {
-    warnings.push("Vitest's coverage thresholds are not checked; use those of `paralane coverage`.");
-  }
+  const { provider = 'v8' } = vitest.config.coverage;
   return {
     files: [...new Set(specifications.map(({ moduleId }) => path.resolve(moduleId)))].sort(),
     workerLimit: limits.length > 0 ? Math.min(...limits) : undefined,
     isolates: projects.length === 0 || projects.some(isolates),
     coverageProvider: provider,
-    warnings,
+    coverage,
     ignored: ignoredSettings(
       vitest.config,
       projects.map(({ config }) => config),
