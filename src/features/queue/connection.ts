@@ -44,9 +44,11 @@ export class RedisConnection {
     this.bullmq = bullmq;
     this.#address = addressOf(url);
     this.host = this.#address.shown;
+    const { serverName: servername } = this.#address;
+    const tls = servername && { tls: { servername } };
     const retryStrategy = (): number | null => (this.#isClosed ? null : RECONNECT_MS);
     try {
-      this.redis = new Redis(url, { maxRetriesPerRequest: null, retryStrategy, disconnectTimeout: 100 });
+      this.redis = new Redis(url, { maxRetriesPerRequest: null, retryStrategy, disconnectTimeout: 100, ...tls });
     } catch {
       throw new UsageError("The URL of --queue can't be read.", { hint: 'Write a % in a password as %25.' });
     }
