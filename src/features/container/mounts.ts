@@ -23,6 +23,19 @@ export function projectFolder(root: string): string {
   return candidates.find((folder) => fs.existsSync(path.join(folder, '.git'))) ?? root;
 }
 
+/** In a linked worktree or a submodule, `.git` is a file that names a folder elsewhere, inside the repository's own. */
+function gitFolders(project: string): string[] {
+  const follow = (file: string): string[] => {
+    if (!fs.statSync(file, { throwIfNoEntry: false })?.isFile()) return [];
+    const named = fs
+      .readFileSync(file, 'utf8')
+      .replace(/^gitdir: /, '')
+      .trim();
+    return [path.resolve(path.dirname(file), named)].filter((folder) => fs.existsSync(path.join(folder, 'HEAD')));
+  };
+  return follow(path.join(project, '.git')).flatMap((folder) => [folder, ...follow(path.join(folder, 'commondir'))]);
+}
+
 /** Where Node looks for the packages of code in `folder`, both as it finds them and with links resolved. */
 function packageFolders(folder: string): string[] {
   const found = mountableFrom(folder).map((parent) => path.join(parent, 'node_modules'));
@@ -49,13 +62,15 @@ function fromConfig(root: string, text: string): Mount {
 export function mountsOf(root: string, configured: readonly string[]): Mount[] {
   const project = projectFolder(root);
   const own = fs.realpathSync(distPath('..'));
-  const folders = [...new Set([project, own, ...packageFolders(own), ...packageFolders(root)])];
+  const writable = [project, ...gitFolders(project)];
+  const folders = [...new Set([...writable, own, ...packageFolders(own), ...packageFolders(root)])];
   const isCovered = (folder: string): boolean =>
-    folder !== project && folders.some((other) => other !== folder && isInside(other, folder));
+    folder !== project &&
+    (writable.includes(folder) ? writable : folders).some((other) => other !== folder && isInside(other, folder));
   return [
     ...folders
       .filter((folder) => !isCovered(folder))
-      .map((folder) => ({ source: folder, target: folder, isReadOnly: folder !== project })),
+      .map((folder) => ({ source: folder, target: folder, isReadOnly: !writable.includes(folder) })),
     ...(process.platform === 'linux' ? [{ source: process.execPath, target: FALLBACK_NODE, isReadOnly: true }] : []),
     ...configured.map((text) => fromConfig(root, text)),
   ];

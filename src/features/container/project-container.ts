@@ -29,11 +29,16 @@ function imageOf(root: string, { image, dockerfile }: ContainerConfig): string {
   return `localhost/paralane-${digest(root)}:${digest(fs.readFileSync(dockerfile, 'latin1'))}`;
 }
 
-/** The engine's options that make what the tests write belong to the user who runs them. */
-function userOptions(engine: ContainerEngine): string[] {
-  const [uid, gid] = [process.getuid?.(), process.getgid?.()];
+/**
+ * The engine's options that make what the tests write belong to the user who runs them. Under rootless Docker that is
+ * the container's root, and any other user there is mapped to an id that can't write the project.
+ */
+export async function userOptions(engine: ContainerEngine, uid?: number, gid?: number): Promise<string[]> {
   if (!uid) return [];
-  return engine.isPodman ? ['--userns=keep-id'] : [`--user=${uid}:${gid}`];
+  const info = engine.isPodman ? '' : (await engine.tryRun('info', '--format={{json .}}')).stdout;
+  // The program named docker may be Podman too.
+  if (engine.isPodman || /"rootless":\s*true/.test(info)) return ['--userns=keep-id'];
+  return [info.includes('name=rootless') ? '--user=0:0' : `--user=${uid}:${gid}`];
 }
 
 /** Removes the project's containers, and returns how many there were. */
@@ -62,12 +67,11 @@ export class ProjectContainer {
       ...['--detach', '--interactive', '--stop-timeout=0', `--label=${projectLabel(root)}`],
       // Under SELinux the mounts would otherwise have to be relabelled on the host.
       '--security-opt=label=disable',
-      ...userOptions(engine),
       ...mountsOf(root, container.mounts).map(volumeOption),
       ...container.args,
     ];
     const project = path.basename(root).replace(/[^\w.-]+/g, '-');
-    this.name = `paralane-${project}-${digest(JSON.stringify([this.image, this.#options]))}`;
+    this.name = `paralane-${project}-${digest(JSON.stringify([this.image, this.#options, process.getuid?.()]))}`;
   }
 
   /** Whether the container runs, and its image has not been pulled or rebuilt since it started. */
@@ -84,7 +88,8 @@ export class ProjectContainer {
     if (this.#dockerfile) {
       await engine.run('build the image', 'build', `--file=${this.#dockerfile}`, `--tag=${this.image}`, this.#root);
     }
-    const args = ['run', `--name=${this.name}`, ...this.#options, '--entrypoint=sh', this.image, '-c', IDLE];
+    const user = await userOptions(engine, process.getuid?.(), process.getgid?.());
+    const args = ['run', `--name=${this.name}`, ...user, ...this.#options, '--entrypoint=sh', this.image, '-c', IDLE];
     try {
       await engine.run(`start a container of ${this.image}`, ...args);
     } catch (error) {
