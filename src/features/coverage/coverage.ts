@@ -55,6 +55,13 @@ function prepareRequest(scope: Scope, index: number, settings: Settings): Covera
   };
 }
 
+/** Which test covers which line is most of a blob, so it is copied to the thread only for a report that needs it. */
+function withoutTests(data: unknown): unknown {
+  const { parts, sources } = Object(data);
+  if (Array.isArray(parts)) return { ...Object(data), parts: parts.map(withoutTests) };
+  return Array.isArray(sources) ? { ...Object(data), sources: sources.map((each) => ({ ...each, tests: [] })) } : data;
+}
+
 /** With no `plan`, as under `merge`, it only imports. It gives nothing where no suite is to be measured. */
 export async function startCoverage(
   config: Config,
@@ -93,7 +100,7 @@ export async function startCoverage(
       const lost = { driver: 'ast', tests: [], warnings: [], problems: [failure.message], sources: [], scripts: [] };
       return { ...stored, parts: [...stored.parts, lost] };
     },
-    import: (data) => thread.call('import', data),
+    import: (data) => thread.call('import', settings.tracksTests ? data : withoutTests(data)),
     async finish(files) {
       // Under `merge` there are no requests, and each shard has named its own files without coverage.
       const tests = files.map(({ path, suite, outcome, attempts, cached }) => {

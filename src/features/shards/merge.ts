@@ -1,5 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import v8 from 'node:v8';
+import vm from 'node:vm';
 import type { Config } from '../../config/config.js';
 import { flagOf, type Option, type OptionTable } from '../../config/option.js';
 import { isInside } from '../../core/paths.js';
@@ -17,6 +19,9 @@ import { type Blob, readBody, WHOLE_SCRIPT } from './blob.js';
 import { findBlobs, shardName } from './find-blobs.js';
 import { MergedResults } from './merged-results.js';
 import { writeTimings } from './timings.js';
+
+const COLLECT_AFTER_BYTES = 2 * 1024 ** 2;
+let gc: (() => void) | undefined;
 
 function checkBlobsAreSpared(config: Config, blobs: readonly Blob[]): void {
   const { json, junit, timeline, timings, coverage } = config;
@@ -49,8 +54,16 @@ function wantsCoverage({ coverage }: Config, blobs: readonly Blob[]): boolean {
   return true;
 }
 
+/** V8 lets the heap grow far past what is live, and nearly all of a blob is garbage once it has been added. */
+function collectGarbage(): void {
+  v8.setFlagsFromString('--expose-gc');
+  gc ??= vm.runInNewContext('gc') as () => void;
+  gc();
+}
+
 async function join(run: RunContext, blobs: readonly Blob[], coverage?: CoverageRun): Promise<MergedResults> {
   const merged = new MergedResults(run.config.root);
+  let garbageBytes = 0;
   for (const blob of blobs) {
     const body = readBody(blob);
     merged.add(blob, body);
@@ -58,6 +71,10 @@ async function join(run: RunContext, blobs: readonly Blob[], coverage?: Coverage
       const message = `The coverage in ${blob.name} (shard ${shardName(blob)}) can't be used. ${messageOf(error)}`;
       throw new UsageError(message, { hint: (error as UsageError).hint });
     });
+    garbageBytes += blob.unpackedBytes;
+    if (garbageBytes < COLLECT_AFTER_BYTES) continue;
+    garbageBytes = 0;
+    collectGarbage();
   }
   if (blobs[0]) merged.checkComplete(blobs[0]);
   return merged;
