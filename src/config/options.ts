@@ -272,6 +272,8 @@ export const options = optionSet(ROWS, (given) => {
     excludeTestsuite: call.excludeTestsuite ?? unless(call.testsuite, file.excludeTestsuite),
     excludeGroup: call.excludeGroup ?? unless(call.group, file.excludeGroup),
     passThrough: [...(file.passThrough ?? []), ...(call.passThrough ?? [])] as readonly string[],
+    /** What the caller has given, as opposed to what the project's config sets for every run. */
+    called: { passThrough: call.passThrough ?? [], groups: [...(call.group ?? []), ...(call.excludeGroup ?? [])] },
     bail: both.bail || undefined,
     reporter: [call, file].map(({ reporter }) => SCREEN_REPORTERS.find((name) => name === reporter)).find(Boolean),
     ...orderOf(given),

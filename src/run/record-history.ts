@@ -1,14 +1,24 @@
+import type { Config } from '../config/config.js';
 import type { FileTimes } from '../core/events.js';
 import { isFailure } from '../core/results.js';
 import { declaredTestTimes } from '../plan/split.js';
+import { runnerNamed } from '../runners/registry.js';
+import { splitTestFilters } from '../runners/test-filters.js';
 import { type HistoryUpdate, updateHistory } from '../storage/history.js';
 import type { RunContext } from './context.js';
+import type { PlannedSuite, RunPlan } from './run-plan.js';
 
 /** A shorter file is not worth splitting, so its tests' times are not stored. */
 const MIN_PROFILED_MS = 500;
 
+/** Whether the caller has chosen among the tests of a suite's files. The config's own filters are the project's usual run. */
+function isFiltered({ suite, extraSettings = '' }: PlannedSuite, { called }: Pick<Config, 'called'>): boolean {
+  const { filters } = splitTestFilters([...extraSettings.split(/\s+/), ...called.passThrough]);
+  return filters.length > 0 || (called.groups.length > 0 && runnerNamed(suite.runner).hasOwnGroups === true);
+}
+
 /** Follows a run, and gives the function that saves its durations and failures for the next one. */
-export function recordHistory(run: RunContext): () => void {
+export function recordHistory(run: RunContext): (plan?: RunPlan) => void {
   const chunks = new Map<string, HistoryUpdate['chunk']>();
   const times = new Map<string, FileTimes>();
   const partial = new Set<string>();
@@ -20,12 +30,16 @@ export function recordHistory(run: RunContext): () => void {
     for (const [position, id] of event.files.entries()) chunks.set(id, { process, position });
   });
 
-  return () => {
+  return (plan) => {
+    const filtered = new Set(
+      plan?.suites.filter((each) => isFiltered(each, run.config)).map(({ suite }) => suite.name),
+    );
     const { root, filter, inOrder } = run.config;
     const updates = new Map<string, HistoryUpdate>();
     for (const {
       id,
       path,
+      suite,
       outcome,
       durationMs,
       cached,
@@ -36,7 +50,7 @@ export function recordHistory(run: RunContext): () => void {
     } of run.results.values()) {
       if (outcome === 'not-run') continue;
       // Some of a file's tests say nothing of how long all take, nor that all pass.
-      const isWhole = filter === undefined && !partial.has(id);
+      const isWhole = filter === undefined && !partial.has(id) && !filtered.has(suite);
       const isTimed = isWhole && attempts > 0 && !cached;
       const { startupMs = 0, sleptMs = 0, cpuMs } = times.get(id) ?? {};
       const isProfiled = isTimed && durationMs >= MIN_PROFILED_MS && outcome === 'passed';

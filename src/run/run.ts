@@ -72,7 +72,7 @@ export async function runTests(config: Config, registry: Registry, options: RunO
     if (plan) for (const feature of hooks) await feature.conclude?.(plan, files);
     await run.tasks.runBefore(Infinity);
     if (plan) for (const feature of hooks) await feature.store?.(plan);
-    saveHistory();
+    saveHistory(plan);
     const hints = plan && !run.interruption ? hintsFor(plan, run.outcome(), config) : [];
     return await conclude(run, { ...run.outcome(), hints });
   } finally {

@@ -150,7 +150,7 @@ export interface OpenSuite {
   readonly needEachOther?: (files: readonly TestFile[]) => Promise<string | undefined>;
   /** The test files that load beside each of these, by absolute path. A pass stands only while they stay the same. */
   readonly commonFiles?: (files: readonly TestFile[]) => readonly string[];
-  /** Settings that come from neither a file of the project nor its arguments. A record holds only while they stay the same. */
+  /** Arguments that the runner takes from a variable. A record of inputs holds only while they stay the same. */
   readonly extraSettings?: string;
   /**
    * The folders in which test files and covered sources are looked for. Set only if discovery depends on nothing but

@@ -102,8 +102,8 @@ export class Impact {
     if (own && (kind === 'r' || own.kind !== 'changed')) return own;
     const below = this.#below.get(name);
     if (below && (kind === 'l' || digest === MISSING || !fs.existsSync(path.resolve(this.#root, name)))) return below;
-    // Git names a submodule, and none of the files in it.
+    // Git names a nested repository, and none of the files in it.
     const above = foldersAbove(name).map((folder) => this.#byName.get(folder));
-    return above.find((change) => change?.kind === 'changed');
+    return above.find(Boolean);
   }
 }

@@ -39,7 +39,7 @@ function byFailure(history: History): Selector {
 
 /** Selects for watch mode, which knows of the edits but not of what a setup has built from them. */
 function byExclusion(run: RunContext, unaffected: ReadonlySet<string>): Selector {
-  const graph = run.config.setup ? readInputGraph(run.config.root) : undefined;
+  const graph = run.config.setup || run.config.wholeScript ? readInputGraph(run.config.root) : undefined;
   const findStale = graph?.staleFinder();
   return ({ id }) => {
     const record = graph?.entries.get(id);

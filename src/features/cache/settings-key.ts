@@ -8,15 +8,13 @@ import { distPath } from '../../core/dist-path.js';
 import type { RunContext } from '../../run/context.js';
 import { isRunnerSettings, runnerNamed } from '../../runners/registry.js';
 import type { Suite } from '../../runners/runner.js';
+import { splitTestFilters } from '../../runners/test-filters.js';
 import { hash } from '../../storage/hash.js';
 import { portableJson } from './stored-paths.js';
 
 const LOCKFILE = /^(package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?|composer\.lock)$/;
 /** Runners and transformers read these in a process of their own, or before the probe starts. */
 const TOOL_CONFIG = /^(package\.json|composer\.json|tsconfig.*\.json|\.(c8rc|nycrc)\b.*)$/;
-
-const CHOOSES_TESTS =
-  /^(-[tgfi]|--(test-(only|name-pattern|skip-pattern)|f?grep|invert|testNamePattern|filter|(exclude-)?group))(=|$)/;
 
 /** The fields that format 1 put in the key of a pass, in its order. Later options count where they differ from their default. */
 const FORMAT_1_FIELDS =
@@ -67,16 +65,8 @@ export function commonFiles(config: Config, suite: Suite): string[] {
   return [...new Set([...found, configFile, runnerFile, bootstrap].flat())].filter((file) => fs.existsSync(file));
 }
 
-/** Splits the options for the runner into those that choose among a file's tests, with their values, and the rest. */
-function splitPassThrough(config: Config, suite: Suite): { choosing: string[]; others: string[] } {
-  const split = { choosing: [] as string[], others: [] as string[] };
-  let isChoosing = false;
-  for (const arg of [...suite.passThrough, ...config.passThrough]) {
-    if (arg.startsWith('-')) isChoosing = CHOOSES_TESTS.test(arg);
-    split[isChoosing ? 'choosing' : 'others'].push(arg);
-  }
-  return split;
-}
+const splitPassThrough = (config: Config, suite: Suite) =>
+  splitTestFilters([...suite.passThrough, ...config.passThrough]);
 
 /** A hash of the settings that decide what a suite's files load. It holds no path of this checkout. */
 export function loadSettingsHash(
@@ -97,7 +87,7 @@ export function loadSettingsHash(
 export function testFilterHash(config: Config, suite: Suite): string {
   const { hasOwnGroups } = runnerNamed(suite.runner);
   const groups = hasOwnGroups ? [...config.group, ...config.excludeGroup.map((name) => `!${name}`)] : [];
-  const args = [config.filter ?? [], groups, splitPassThrough(config, suite).choosing].flat();
+  const args = [config.filter ?? [], groups, splitPassThrough(config, suite).filters].flat();
   return args.length > 0 ? hash(JSON.stringify(args)) : '';
 }
 

@@ -19,7 +19,7 @@ export function suiteContexts(config: Config, plan: RunPlan): SuiteContext[] {
     const { suite } = planned;
     const files = plan.files.filter((file) => file.suite === suite.name);
     if (files.length === 0) return [];
-    const common = [...commonFiles(config, suite), ...(planned.commonFiles?.(files) ?? [])];
+    const common = [...new Set([...commonFiles(config, suite), ...(planned.commonFiles?.(files) ?? [])])];
     return {
       planned,
       files,

@@ -3,6 +3,7 @@ import path from 'node:path';
 import type { Config } from '../../config/config.js';
 import type { Change } from '../../core/change.js';
 import type { Listener } from '../../core/events.js';
+import { isInside } from '../../core/paths.js';
 import type { TestFile } from '../../core/test-file.js';
 import type { ProjectVerdict } from '../../core/watch-status.js';
 import { PrestartedProcesses } from '../../engine/prestarted.js';
@@ -16,9 +17,10 @@ import type { PathRole } from './edit-classifier.js';
 import { LatestResults } from './latest-results.js';
 import type { Project, RunRequest, Selection } from './loop.js';
 
-/** Files in the root that decide which suites there are, and which files they hold. */
+/** Files in the root or in a package that decide which suites there are, and which files they hold. */
 const isConfigName = (name: string): boolean =>
-  /^(package\.json|paralane\.config\.\w+)$/.test(name) || isRunnerSettings(name);
+  /^(package\.json|paralane\.config\.\w+|pnpm-workspace\.yaml|(lerna|turbo|nx)\.json)$/.test(name) ||
+  isRunnerSettings(name);
 
 /** What the user has typed in place of the command line's filters. */
 export type Filters = Partial<Pick<Config, 'filters' | 'filter'>>;
@@ -54,7 +56,7 @@ export class WatchedProject implements Project {
   }
 
   get hasSetup(): boolean {
-    return Boolean(this.#config.setup);
+    return Boolean(this.#config.setup) || this.#config.wholeScript;
   }
 
   get hasTeardown(): boolean {
@@ -76,8 +78,12 @@ export class WatchedProject implements Project {
 
   reconfigures(changes: readonly Change[]): boolean {
     const { root, configFile, runnerFile } = this.#config;
-    const isInRoot = (file: string): boolean => path.dirname(file) === root && isConfigName(path.basename(file));
-    return changes.some(({ path: file }) => file === configFile || file === runnerFile || isInRoot(file));
+    const isSuiteFolder = (folder: string): boolean =>
+      folder === root ||
+      (isInside(root, folder) &&
+        [...this.#latest.files.values()].some((file) => isInside(folder, path.join(root, file.path))));
+    const isConfig = (file: string): boolean => isConfigName(path.basename(file)) && isSuiteFolder(path.dirname(file));
+    return changes.some(({ path: file }) => file === configFile || file === runnerFile || isConfig(file));
   }
 
   affectedBy(changes: readonly Change[]): Set<string> {

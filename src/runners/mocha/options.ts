@@ -8,6 +8,8 @@ import { isModule, locate, readConfigFile, readManifestKey } from './config-file
 export class MochaOptions {
   readonly args: readonly string[];
   readonly configModule: string | undefined;
+  /** The config file and the package.json that were read, which may lie above the project. */
+  files: readonly string[] = [];
   /** Where the options come from, in order of precedence. */
   readonly #sources: readonly GivenOptions[];
 
@@ -85,6 +87,9 @@ function splitLine(line = ''): string[] {
   return (line.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? []).map((arg) => arg.replace(/(["'])(.*?)\1/g, '$2'));
 }
 
+export const optionsVariable = (suite: Suite): string | undefined =>
+  (suite.env.MOCHA_OPTIONS ?? process.env.MOCHA_OPTIONS) || undefined;
+
 export async function readOptions(
   suite: Suite,
   mocha: InstalledPackage,
@@ -97,9 +102,11 @@ export async function readOptions(
   const manifest = locate('package', typed.get('package')?.at(-1), root);
   const sources = [
     typed,
-    parseArgs(splitLine(suite.env.MOCHA_OPTIONS ?? process.env.MOCHA_OPTIONS), mocha.major),
+    parseArgs(splitLine(optionsVariable(suite)), mocha.major),
     fromFields(configFile ? await readConfigFile(configFile, mocha, suite.env, context) : {}),
     fromFields(manifest ? readManifestKey(manifest) : {}),
   ];
-  return new MochaOptions(sources, args, configFile && isModule(configFile) ? configFile : undefined);
+  const options = new MochaOptions(sources, args, configFile && isModule(configFile) ? configFile : undefined);
+  options.files = [configFile ?? [], manifest ?? []].flat();
+  return options;
 }

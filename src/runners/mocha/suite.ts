@@ -4,7 +4,7 @@ import { refusePassThrough } from '../refuse.js';
 import type { Adapter } from '../runner.js';
 import { crossFileFinder } from './cross-file.js';
 import { readSource } from './module-graph.js';
-import { readOptions } from './options.js';
+import { optionsVariable, readOptions } from './options.js';
 import { REFUSALS } from './refusals.js';
 import { declaresTests } from './source-facts.js';
 import { extensionsOf, leadingFiles, specFiles, without } from './spec-files.js';
@@ -34,7 +34,8 @@ export const openSuite: Adapter = async (suite, context) => {
       const { withOnly } = crossFileOf(planned);
       return withOnly && `${projectPath(root, withOnly)} has a .only, which holds for all files.`;
     },
-    commonFiles: (planned) => crossFileOf(planned).shared,
+    commonFiles: (planned) => [...crossFileOf(planned).shared, ...options.files],
+    extraSettings: optionsVariable(suite),
     start: (run) => startSuite(project, run, context),
   };
 };

@@ -101,3 +101,15 @@ test('Mocha files that need each other are replayed all or none', async (t) => {
   box.write({ 'test/a.js': `it('a', () => {});` });
   assert.deepEqual(ran(await box.run(['--cache'], { exit: 1 })), ['a.js', 'b.js']);
 });
+
+test("Mocha's options count wherever they come from, and a name filter leaves a failure standing", async (t) => {
+  const leaks = `it('leaks', () => { globalThis.leaked = 1; }); it('is sound', () => {});`;
+  const box = sandbox(t, { 'test/a.js': leaks, '../.mocharc.json': {} }, ['mocha']);
+  await box.run(['--cache']);
+  await box.run(['--cache'], { exit: 1, env: { MOCHA_OPTIONS: '--check-leaks' } });
+  await box.run(['--cache']);
+  box.write({ '../.mocharc.json': { 'check-leaks': true } });
+  await box.run(['--cache'], { exit: 1 });
+  await box.run(['--', '--grep', 'sound']);
+  await box.run(['--failed'], { exit: 1 });
+});
