@@ -2,7 +2,7 @@ import type { EnvChanges } from '../../core/env-changes.js';
 import type { CoverageRequest } from '../../core/protocol/records.js';
 
 /** The requests to the service that stands in for Jest's main process, in the order in which they are sent. */
-export type ServiceRequest = OpenRequest | SetupRequest | { readonly type: 'teardown' | 'unloaded' };
+export type ServiceRequest = OpenRequest | SetupRequest | CoverageSumRequest | TeardownRequest;
 
 export interface OpenRequest {
   readonly type: 'open';
@@ -17,6 +17,14 @@ export interface OpenReply {
   readonly files: readonly string[];
   readonly extensions: readonly string[];
   readonly workerLimit?: number;
+  /** The option that makes Jest do something other than run tests. */
+  readonly otherCommand?: string;
+  /** The options that can change Jest's exit code, and that paralane does not act on. */
+  readonly leftOut: readonly string[];
+  readonly passesWithNoTests: boolean;
+  /** Whether a reporter, a result processor or `--json --outputFile` takes the results. */
+  readonly hasReporters: boolean;
+  readonly prefersV8Coverage: boolean;
   /** Why `--keep-dependencies` can't be used with this config, if it can't. */
   readonly needsFreshModules?: string;
   readonly coverage: CoverageSettings;
@@ -47,6 +55,17 @@ export interface SetupReply {
   /** The variables that the config and the global setup changed. */
   readonly env: EnvChanges;
   readonly planFile: string;
+}
+
+export interface CoverageSumRequest {
+  readonly type: 'coverage';
+  /** The paths of the `runner` artifacts of the attempts that count. */
+  readonly artifacts: readonly string[];
+}
+
+/** The reply is a list of the reasons why Jest would fail the run, besides failed tests. */
+export interface TeardownRequest {
+  readonly type: 'teardown';
 }
 
 /** The settings of the Jest host. */

@@ -7,12 +7,16 @@ import { codeCachePath } from '../../storage/state-folder.js';
 import { includedOr } from '../find-files.js';
 import { installedRunner } from '../installed.js';
 import { hostCommand } from '../node-command.js';
+import { CannotSplit } from '../refuse.js';
 import type { Adapter } from '../runner.js';
 import { splitArgs } from './args.js';
 import { coveragePolicy } from './coverage-policy.js';
 import type { JestSettings, OpenReply, ServiceRequest, SetupReply } from './protocol.js';
 
-export const openSuite: Adapter = async (suite, { config, projectRoot, scratchDir, startService, notify }) => {
+export const openSuite: Adapter = async (
+  suite,
+  { config, projectRoot, scratchDir, startService, notify, leaveOut },
+) => {
   const { root, bootstrap, failOnLeak } = config;
   const { args, nodeFlags } = splitArgs(suite.script?.args ?? [], [...suite.passThrough, ...config.passThrough]);
   const jest = installedRunner('jest', root, 29);
@@ -30,6 +34,17 @@ export const openSuite: Adapter = async (suite, { config, projectRoot, scratchDi
     filter: config.filter,
     codeCache: codeCachePath(projectRoot),
   });
+  if (found.otherCommand) throw new CannotSplit(`With --${found.otherCommand}, Jest runs no test.`);
+  for (const option of found.leftOut) {
+    if (config.wholeScript) throw new CannotSplit(`Only Jest itself acts on its option ${option}.`);
+    leaveOut(`Jest's option ${option}`);
+  }
+  if (found.hasReporters && (config.cache || config.queue)) {
+    notify(
+      'warning',
+      "Jest's reporters get only the files that run here, and none from the cache or from other workers.",
+    );
+  }
   const accepts = (file: string): boolean => found.extensions.includes(path.extname(file).slice(1));
 
   return {
@@ -38,8 +53,12 @@ export const openSuite: Adapter = async (suite, { config, projectRoot, scratchDi
     defaultChunkSize: 'auto',
     workerLimit: found.workerLimit,
     coveragePolicy: coveragePolicy(found.coverage, root),
+    passesWithNoTests: found.passesWithNoTests,
 
     async start({ files, pipelineCount, coverage }) {
+      if (coverage?.perFile && found.prefersV8Coverage) {
+        notify('info', 'Jest measures with its babel provider, since v8 gives no coverage of a single test file.');
+      }
       const { env, planFile } = await ask<SetupReply>({
         type: 'setup',
         files: files.map((file) => file.absolutePath),
@@ -69,9 +88,17 @@ export const openSuite: Adapter = async (suite, { config, projectRoot, scratchDi
           isolatesFiles: !keepsDependencies,
           launch: (_file, { pipeline }) => ({ command: launch(pipeline) }),
         },
-        async stop() {
-          await ask({ type: 'teardown' });
-          return coverage && ask<Artifact[]>({ type: 'unloaded' });
+        mergesArtifacts: 'runner',
+        async stop(artifacts, accept) {
+          const problems: string[] = [];
+          try {
+            if (coverage)
+              accept(await ask<Artifact[]>({ type: 'coverage', artifacts: artifacts.map((one) => one.path) }));
+          } finally {
+            problems.push(...(await ask<string[]>({ type: 'teardown' })));
+          }
+          if (problems.length > 0) throw new Error(problems.join(' '));
+          return undefined;
         },
       };
     },

@@ -76,13 +76,13 @@ test("the script's patterns and limit on workers are kept, and its other modes a
   const box = jestProject(t, {
     'package.json': {
       scripts: {
-        test: 'node --experimental-vm-modules node_modules/jest/bin/jest.js -i --watchAll --coverage --bail unit/',
+        test: 'node --experimental-vm-modules node_modules/jest/bin/jest.js -i --watchAll --coverage --bail --color unit/',
       },
       type: 'module',
     },
     'unit/a.test.js': `import { jest } from '@jest/globals';
       test('is a module', () => expect([jest.fn()(), process.env.PIPELINE_COUNT]).toEqual([undefined, '1']));`,
-    'unit/b.test.js': PASSING,
+    'unit/b.test.js': `test('has colour', () => expect(() => expect(1).toBe(2)).toThrow('\\x1b[31m'));`,
     'slow/c.test.js': PASSING,
   });
   assert.deepEqual((await box.run()).outcomes, { 'unit/a.test.js': 'passed', 'unit/b.test.js': 'passed' });
@@ -100,13 +100,15 @@ test("the config's maxWorkers limits the pipelines", async (t) => {
 test('snapshots are written, checked, kept from CI and updated', async (t) => {
   const source = (value) =>
     `test('matches', () => { expect(${value}).toMatchSnapshot(); expect(${value}).toMatchInlineSnapshot(); });`;
-  const box = jestProject(t, { 'a.test.js': source(1), '__snapshots__/gone.test.js.snap': '' }, { prettierPath: null });
+  const box = jestProject(t, { 'a.test.js': source(1) }, { prettierPath: null });
   assert.match((await box.run(['--', '--ci'], { exit: 1 })).output, /not written/);
   await box.run();
   assert.match(box.read('a.test.js'), /toMatchInlineSnapshot\(`1`\)/);
 
-  box.write({ 'a.test.js': source(2) });
-  assert.match((await box.run([], { exit: 1 })).output, /Snapshot: 1\s+Received: 2/);
+  box.write({ 'a.test.js': source(2), '__snapshots__/gone.test.js.snap': '' });
+  const { output } = await box.run([], { exit: 1 });
+  assert.match(output, /Snapshot: 1\s+Received: 2/);
+  assert.match(output, /1 obsolete snapshot file.*gone\.test\.js\.snap/);
   await box.run(['--', '-u']);
   assert.match(box.read('__snapshots__/a.test.js.snap'), /= `2`/);
   assert.ok(!box.has('__snapshots__/gone.test.js.snap'));

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import path from 'node:path';
 import { test } from 'node:test';
 import { REPOSITORY } from '../../support/sandbox.js';
@@ -23,7 +24,7 @@ function project(t, config) {
 }
 
 test("coverage is of the original sources, those of the project's collectCoverageFrom unless paralane chooses", async (t) => {
-  const box = project(t, { collectCoverageFrom: ['src/**'], coverageProvider: 'v8' });
+  const box = project(t, { collectCoverageFrom: ['src/**'] });
   await box.run(['coverage', '--lcov=lcov.info', '--parallel=1']);
   const own = coveredLines(box.read('lcov.info'));
   assert.deepEqual(Object.keys(own), ['src/sign.ts', 'src/unloaded.js']);
@@ -35,6 +36,18 @@ test("coverage is of the original sources, those of the project's collectCoverag
 
   await box.run(['coverage', '--lcov=lcov.info', '--chunk-size=1', '--include=src/*.ts', '--all']);
   assert.deepEqual(coveredLines(box.read('lcov.info')), { 'src/sign.ts': own['src/sign.ts'] });
+});
+
+test("under the v8 provider, the figures are those of Jest's own report", async (t) => {
+  const box = project(t, { collectCoverageFrom: ['src/**'], coverageProvider: 'v8', coverageReporters: ['lcovonly'] });
+  execFileSync(process.execPath, ['node_modules/jest/bin/jest.js', '--coverage', '-i'], {
+    cwd: box.root,
+    stdio: 'ignore',
+  });
+  const figures = (lcov) => lcov.match(/^(SF|DA|[LB]R?[FH]|FN[FH]):.*/gm).sort();
+  const expected = figures(box.read('coverage/lcov.info'));
+  await box.run(['coverage', '--lcov=lcov.info', '--parallel=1', '--keep-dependencies']);
+  assert.deepEqual(figures(box.read('lcov.info')), expected);
 });
 
 test('--changed follows the modules, the snapshots and the config of each file', async (t) => {

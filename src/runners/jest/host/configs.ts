@@ -3,6 +3,7 @@ import os from 'node:os';
 import path from 'node:path';
 import type { OpenRequest } from '../protocol.js';
 import { type GlobalConfig, type JestPackages, type ProjectConfig, usesJestRunner } from './packages.js';
+import { findUnsupported, type Unsupported } from './unsupported.js';
 
 interface Argv extends Record<string, unknown> {
   config?: string;
@@ -21,6 +22,10 @@ export interface Configs {
   readonly projects: readonly ProjectConfig[];
   readonly configFile?: string;
   readonly workerLimit?: number;
+  readonly unsupported: Unsupported;
+  readonly passesWithNoTests: boolean;
+  /** Whether `--color` or `--colors` was given. */
+  readonly forcesColor: boolean;
 }
 
 /** Options that paralane overrides, because it decides itself which files run, and when. */
@@ -70,6 +75,9 @@ export async function readConfigs(jest: JestPackages, { args, filter }: OpenRequ
   return {
     globalConfig: { ...globalConfig, ...OVERRIDES },
     projects: configs.filter((config) => isSelected(config, argv)),
+    unsupported: findUnsupported(argv, globalConfig),
+    passesWithNoTests: Boolean(globalConfig.passWithNoTests || globalConfig.lastCommit || globalConfig.onlyChanged),
+    forcesColor: argv.color === true || argv.colors === true,
     configFile: raw?.configPath ?? undefined,
     workerLimit: globalConfig.detectOpenHandles ? 1 : isChosen ? globalConfig.maxWorkers : undefined,
   };

@@ -1,58 +1,107 @@
+// How Jest is told to measure, and how a host passes on what it has measured.
 import fs from 'node:fs';
+import path from 'node:path';
 import type { CoverageRequest } from '../../../core/protocol/records.js';
-import { messageOf } from '../../../core/usage-error.js';
-import type { Project } from './discovery.js';
-import type { GlobalConfig, JestPackages, ProjectConfig } from './packages.js';
+import type { Session } from '../../../host/session.js';
+import type { GlobalConfig, JestPackages, ProjectConfig, RunPlan } from './packages.js';
 
-/** Istanbul's data, by the absolute path of each source. */
-export type CoverageData = Record<string, { readonly inputSourceMap?: unknown }>;
+const { appendFileSync } = fs;
+
+/** How often each statement, function and branch of a source ran. */
+export interface Counts {
+  readonly s: Record<string, number>;
+  readonly f: Record<string, number>;
+  readonly b: Record<string, number[]>;
+}
+
+/** Istanbul's data for one source. `hash` tells the versions of a source apart that two projects have transformed. */
+export interface SourceCoverage extends Counts {
+  readonly path: string;
+  readonly hash?: string;
+  readonly inputSourceMap?: unknown;
+}
+
+/** By the absolute path of each source. */
+export type CoverageData = Record<string, SourceCoverage>;
+
+/** The `runner` artifact of one test file: counts by `keyOf` their source, or what Jest's `v8` provider took. */
+export interface FileCoverage {
+  readonly counts: Record<string, Counts>;
+  readonly v8Coverage?: unknown;
+}
+
+export const keyOf = ({ path, hash }: SourceCoverage): string => `${hash} ${path}`;
 
 /**
- * The project's `collectCoverageFrom` holds unless paralane chooses the sources, which its report then does alone.
- * Jest's `v8` provider gives maps whose shape depends on what ran, so they can't be merged exactly.
+ * The project's `collectCoverageFrom` and provider hold unless paralane chooses the sources, which its report then does
+ * alone. The `v8` provider can convert only the sum of all files, as the shape of its maps depends on what ran.
  */
-export function coverageOptions(request: CoverageRequest | undefined): object {
+export function coverageOptions({ coverageProvider }: GlobalConfig, request: CoverageRequest | undefined): object {
   if (!request) return { collectCoverage: false };
-  const choosesSources = request.include.length > 0 || request.all;
-  return { collectCoverage: true, coverageProvider: 'babel', ...(choosesSources && { collectCoverageFrom: [] }) };
+  if (request.include.length > 0 || request.all)
+    return { collectCoverage: true, coverageProvider: 'babel', collectCoverageFrom: [] };
+  return { collectCoverage: true, coverageProvider: request.perFile ? 'babel' : coverageProvider };
 }
+
+export const usesV8Coverage = (config: GlobalConfig): boolean =>
+  Boolean(config.collectCoverage) && config.coverageProvider === 'v8';
 
 /** Under `--all`, Jest must instrument every source: one that it ignored would be reported as never loaded. */
 export function withCoveredSources(config: ProjectConfig, request: CoverageRequest | undefined): ProjectConfig {
   return request?.all ? { ...config, coveragePathIgnorePatterns: ['[\\\\/]node_modules[\\\\/]'] } : config;
 }
 
-/** Takes coverage of transformed code back to the original sources. */
-export async function toOriginalSources(jest: JestPackages, data: CoverageData): Promise<unknown> {
-  if (!Object.values(data).some((file) => file.inputSourceMap)) return data;
-  type Maps = { createCoverageMap(data: CoverageData): unknown };
-  type SourceMaps = { createSourceMapStore(): { transformCoverage(map: unknown): Promise<unknown> } };
-  const map = jest.load<Maps>('@jest/reporters', 'istanbul-lib-coverage').createCoverageMap(data);
-  const store = jest.load<SourceMaps>('@jest/reporters', 'istanbul-lib-source-maps').createSourceMapStore();
-  return store.transformCoverage(map);
+export interface CoverageMap {
+  merge(data: CoverageData): void;
 }
 
-/** Zero counts for the sources in `collectCoverageFrom` that no test loaded. */
-export async function unloadedCoverage(
-  jest: JestPackages,
-  globalConfig: GlobalConfig,
-  projects: readonly Project[],
-  coveredListFile: string,
-): Promise<unknown> {
-  type Worker = { worker(task: object): Promise<{ coverage: CoverageData[string] } | null> };
-  const { worker } = jest.loadFile<Worker>(['@jest/core', '@jest/reporters'], 'build/CoverageWorker.js');
-  const covered = new Set(fs.readFileSync(coveredListFile, 'utf8').split('\0'));
-  const data: CoverageData = {};
-  for (const { config, hasteFS } of projects) {
-    for (const file of hasteFS.getAllFiles()) {
-      if (covered.has(file) || file in data || /\.(snap|json|node|d\.[cm]?ts)$/.test(file)) continue;
-      try {
-        const result = await worker({ config, globalConfig, path: file, context: {} });
-        if (result) data[file] = result.coverage;
-      } catch (error) {
-        console.error(`${file} is left out of the coverage: ${messageOf(error).split('\n', 1)[0]}`);
-      }
+export function createCoverageMap(jest: JestPackages, data: CoverageData): CoverageMap {
+  type Exports = { createCoverageMap(data: CoverageData): CoverageMap };
+  return jest.load<Exports>('@jest/reporters', 'istanbul-lib-coverage').createCoverageMap(data);
+}
+
+/** Takes coverage of transformed code back to the original sources. */
+export function toOriginalSources(jest: JestPackages, map: CoverageMap): Promise<unknown> {
+  type Exports = { createSourceMapStore(): { transformCoverage(map: CoverageMap): Promise<unknown> } };
+  return jest
+    .load<Exports>('@jest/reporters', 'istanbul-lib-source-maps')
+    .createSourceMapStore()
+    .transformCoverage(map);
+}
+
+/**
+ * Mapping a source back takes longer than most tests, so a host sends only counts, and the service maps their sum.
+ * The positions that the counts belong to go to the plan's `sourcesFolder`, once a process.
+ */
+export class CoverageSender {
+  readonly #session: Pick<Session<unknown>, 'order' | 'handOver'>;
+  readonly #jest: JestPackages;
+  readonly #sourcesFile: string;
+  readonly #described = new Set<string>();
+
+  constructor(session: Pick<Session<unknown>, 'order' | 'handOver'>, jest: JestPackages, plan: RunPlan) {
+    [this.#session, this.#jest] = [session, jest];
+    this.#sourcesFile = path.join(plan.sourcesFolder, path.basename(session.order.scratch));
+  }
+
+  async send(data: CoverageData = {}, v8Coverage?: unknown): Promise<void> {
+    const sources = Object.values(data);
+    const fresh = sources.filter((source) => !this.#described.has(keyOf(source)));
+    for (const source of fresh) this.#described.add(keyOf(source));
+    if (fresh.length > 0) appendFileSync(this.#sourcesFile, `${JSON.stringify(fresh)}\n`);
+    if (this.#session.order.coverage?.perFile) {
+      const isMapped = sources.some((source) => source.inputSourceMap);
+      this.#session.handOver(
+        'istanbul',
+        isMapped ? await toOriginalSources(this.#jest, createCoverageMap(this.#jest, data)) : data,
+      );
+    } else {
+      const counts = Object.fromEntries(
+        sources.map((source) => [keyOf(source), { s: source.s, f: source.f, b: source.b }]),
+      );
+      // The run expects a map from every file.
+      this.#session.handOver('istanbul', {});
+      this.#session.handOver('runner', { counts, v8Coverage } satisfies FileCoverage);
     }
   }
-  return toOriginalSources(jest, data);
 }

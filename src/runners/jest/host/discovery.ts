@@ -5,7 +5,10 @@ import type { GlobalConfig, JestPackages, ProjectConfig } from './packages.js';
 interface Context {
   readonly config: ProjectConfig;
   readonly moduleMap: { toJSON(): unknown };
-  readonly hasteFS: { getAllFiles(): string[] };
+  readonly hasteFS: {
+    getAllFiles(): string[];
+    matchFilesWithGlob(globs: readonly string[], root: string): Set<string>;
+  };
 }
 
 export interface Project extends Context {

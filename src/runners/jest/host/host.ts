@@ -1,7 +1,6 @@
 import fs from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import type { RunMessage } from '../../../core/protocol/records.js';
-import { plural } from '../../../core/text.js';
 import { describeLeak } from '../../../host/leaks.js';
 import { Leftovers } from '../../../host/module-runner/leftovers.js';
 import { memoryReason } from '../../../host/module-runner/memory.js';
@@ -9,16 +8,15 @@ import { moduleGraphInputs } from '../../../host/module-runner/module-inputs.js'
 import { snapshotCounts } from '../../../host/module-runner/snapshots.js';
 import type { Session } from '../../../host/session.js';
 import type { JestSettings } from '../protocol.js';
-import { toOriginalSources } from './coverage.js';
+import { CoverageSender } from './coverage.js';
 import { fromThrown } from './errors.js';
+import { ReportWriter } from './file-reports.js';
 import { snapshotFile, watchModules } from './module-graph.js';
 import { ModuleLoading } from './module-loading.js';
 import { JestPackages, type RunPlan } from './packages.js';
 import { type Environment, openProject } from './project.js';
-import { type CircusEvent, type CircusState, type FileReport, ResultSender } from './results.js';
+import { type CircusEvent, type CircusState, ResultSender, snapshotFailure } from './results.js';
 import { JestSelection } from './selection.js';
-
-const { appendFileSync } = fs;
 
 type Project = Awaited<ReturnType<typeof openProject>>;
 
@@ -38,7 +36,7 @@ export class JestHost {
   readonly #plan: RunPlan;
   readonly #projects = new Map<number, Project>();
   readonly #modules = new Set<string>();
-  readonly #covered = new Set<string>();
+  readonly #coverage: CoverageSender | undefined;
   readonly #leftovers = new Leftovers();
   readonly #loading: ModuleLoading;
   #setupFile: string | undefined;
@@ -48,6 +46,7 @@ export class JestHost {
     this.#session = session;
     this.#jest = new JestPackages(jestFolder);
     this.#plan = JSON.parse(fs.readFileSync(planFile, 'utf8')) as RunPlan;
+    this.#coverage = session.order.coverage && new CoverageSender(session, this.#jest, this.#plan);
     const onReuse = (file: string): unknown => session.order.inputs && this.#modules.add(file);
     this.#loading = new ModuleLoading(session, this.#jest, this.#plan, this.#leftovers, onReuse);
   }
@@ -74,7 +73,7 @@ export class JestHost {
     leftovers.beginFile();
     for (const [position, project] of projects.entries()) {
       const label = project.config.displayName?.name ?? `project ${(indexes[position] as number) + 1}`;
-      await this.#runIn(project, message, projects.length > 1 ? [label] : [], leftovers);
+      await this.#runIn(indexes[position] as number, message, projects.length > 1 ? [label] : []);
       if (inputs) this.#modules.add(await snapshotFile(this.#jest, project.config, file));
     }
     if (inputs) {
@@ -98,41 +97,41 @@ export class JestHost {
     return project;
   }
 
-  async #runIn(project: Project, message: RunMessage, prefix: string[], leftovers: Leftovers): Promise<void> {
+  async #runIn(index: number, message: RunMessage, prefix: string[]): Promise<void> {
     const [session, file] = [this.#session, message.absolutePath];
+    const { reportsFolder, globalConfig, isInBand } = this.#plan;
     const selection = new JestSelection(message, prefix, (record) => session.send(record));
     const sender = new ResultSender(session, file, prefix);
-    const outcome = await project.run(file, (environment) => {
-      leftovers.watchTimers(environment.global);
+    const writer = reportsFolder ? new ReportWriter(reportsFolder, message, index) : undefined;
+    const outcome = await (await this.#project(index)).run(file, (environment) => {
+      this.#leftovers.watchTimers(environment.global);
+      writer?.watchConsole(Reflect.get(environment.global, 'console'));
       if (message.selection) listen(environment, (event, state) => selection.onEvent(event, state));
       listen(environment, (event, state) => sender.onEvent(event, state, environment.global));
     });
+    writer?.finish(outcome);
     if (!outcome) this.#note('warning', "Jest's runner left this file out.");
     else if ('thrown' in outcome) session.send({ type: 'error', error: fromThrown(outcome.thrown) });
     const report = outcome && 'report' in outcome ? outcome.report : undefined;
+    const isUpdating = globalConfig.updateSnapshot === 'all';
     if (report && (report.testExecError || !selection.isEmpty)) sender.finish(report);
-    if (report?.snapshot)
-      session.send(snapshotCounts(report.snapshot, this.#plan.globalConfig.updateSnapshot === 'all'));
+    if (report?.snapshot) session.send(snapshotCounts(report.snapshot, isUpdating));
+    await this.#coverage?.send(report?.coverage, report?.v8Coverage);
     await this.#loading.endFile(report?.numFailingTests === 0 && !report.testExecError);
-    if (report?.snapshot?.unchecked && this.#plan.globalConfig.updateSnapshot !== 'all') {
-      this.#note(
-        'warning',
-        `It has ${plural(report.snapshot.unchecked, 'obsolete snapshot')}; \`-- -u\` removes those.`,
-      );
+
+    const failure = report && !isUpdating && snapshotFailure(report);
+    if (failure) session.send({ type: 'error', error: { message: failure } });
+    if (isInBand && Number(process.exitCode ?? 0) !== 0) {
+      session.send({
+        type: 'error',
+        error: { message: `Jest's exit code was set to ${process.exitCode} during this file.` },
+      });
     }
-    if (session.order.coverage) await this.#handOverCoverage(report);
+    process.exitCode = undefined;
   }
 
   #note(kind: 'warning' | 'leak', message: string): void {
     this.#session.send({ type: 'note', note: { kind, message } });
-  }
-
-  async #handOverCoverage(report: FileReport | undefined): Promise<void> {
-    const data = report?.coverage ?? {};
-    const fresh = Object.keys(data).filter((source) => !this.#covered.has(source));
-    for (const source of fresh) this.#covered.add(source);
-    if (fresh.length > 0) appendFileSync(this.#plan.coveredListFile, `${fresh.join('\0')}\0`);
-    this.#session.handOver('istanbul', await toOriginalSources(this.#jest, data));
   }
 
   /** Cancels a finished file's timers, which could only fail the next file. Any other leak retires the process. */

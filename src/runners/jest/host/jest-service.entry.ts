@@ -8,21 +8,31 @@ import { startCodeCache } from '../../../host/compiling/code-cache.js';
 import { requiredProjectFiles } from '../../../host/module-runner/module-inputs.js';
 import type { Probe } from '../../../host/probe.js';
 import { serveRequests } from '../../../host/service.js';
-import type { OpenReply, OpenRequest, ServiceRequest, SetupReply, SetupRequest } from '../protocol.js';
+import type {
+  CoverageSumRequest,
+  OpenReply,
+  OpenRequest,
+  ServiceRequest,
+  SetupReply,
+  SetupRequest,
+} from '../protocol.js';
 import { type Configs, needsFreshModules, readConfigs } from './configs.js';
-import { coverageOptions, unloadedCoverage, withCoveredSources } from './coverage.js';
+import { coverageOptions, withCoveredSources } from './coverage.js';
 import { coverageSettings } from './coverage-settings.js';
+import { sumCoverage } from './coverage-sum.js';
 import { discover, type Project, projectsOf } from './discovery.js';
 import { runGlobalHooks } from './global-hooks.js';
 import { toolConfigs } from './module-graph.js';
-import { JestPackages, type ProjectConfig, type RunPlan } from './packages.js';
+import { JestPackages, type RunPlan } from './packages.js';
+import { ProjectReporters, wantsResults } from './reporters.js';
+import { type StartedRun, tearDown } from './teardown.js';
 
 const envAtStart = { ...process.env };
 process.env.NODE_ENV ??= 'test';
 
 let codeCache: Probe | undefined;
 let opened: { jest: JestPackages; configs: Configs; projects: readonly Project[] };
-let run: { scratch: string; plan: RunPlan; active: readonly ProjectConfig[] };
+let run: StartedRun & { scratch: string };
 
 async function open(request: OpenRequest): Promise<OpenReply> {
   if (request.codeCache) codeCache ??= startCodeCache(request.codeCache, ['service'], []);
@@ -39,6 +49,10 @@ async function open(request: OpenRequest): Promise<OpenReply> {
     files: [...new Set(projects.flatMap(({ tests }) => [...tests]))].sort(),
     extensions: projects.flatMap(({ config }) => config.moduleFileExtensions).filter((end) => !/json|node/.test(end)),
     workerLimit,
+    ...configs.unsupported,
+    passesWithNoTests: configs.passesWithNoTests,
+    hasReporters: wantsResults(globalConfig),
+    prefersV8Coverage: globalConfig.coverageProvider === 'v8',
     needsFreshModules: needsFreshModules(configs),
     coverage: coverageSettings(globalConfig, configs.projects),
   };
@@ -46,12 +60,19 @@ async function open(request: OpenRequest): Promise<OpenReply> {
 
 async function setUp({ files: paths, pipelineCount, coverage, scratch }: SetupRequest): Promise<SetupReply> {
   const { jest, configs, projects } = opened;
-  const globalConfig = { ...configs.globalConfig, ...coverageOptions(coverage), maxWorkers: pipelineCount };
+  const globalConfig = {
+    ...configs.globalConfig,
+    ...coverageOptions(configs.globalConfig, coverage),
+    maxWorkers: pipelineCount,
+  };
   const files = Object.fromEntries(paths.map((file) => [file, projectsOf(projects, file)]));
   const used = new Set(Object.values(files).flat());
-  const active = projects.filter((_, index) => used.has(index)).map(({ config }) => config);
+  const activeProjects = projects.filter((_, index) => used.has(index));
+  const active = activeProjects.map(({ config }) => config);
   process.env[EnvVariables.PIPELINE_COUNT] = String(pipelineCount);
   await runGlobalHooks(jest, 'globalSetup', globalConfig, active);
+  const reporters = wantsResults(globalConfig) ? new ProjectReporters(jest, globalConfig) : undefined;
+  await reporters?.start(Object.values(files).flat().length);
 
   const hooks = [...active, globalConfig].flatMap((config) => [config.globalSetup, config.globalTeardown]);
   const configFiles = [configs.configFile, ...hooks, ...active.flatMap(toolConfigs), ...requiredProjectFiles()];
@@ -63,39 +84,28 @@ async function setUp({ files: paths, pipelineCount, coverage, scratch }: SetupRe
     })),
     files,
     configFiles: configFiles.flatMap((file) => file ?? []),
-    coveredListFile: `${scratch}-covered`,
+    sourcesFolder: `${scratch}-sources`,
+    reportsFolder: reporters && `${scratch}-reports`,
+    isInBand: configs.workerLimit === 1,
   };
-  run = { scratch, plan, active };
+  run = { jest, scratch, plan, projects, active: activeProjects, reporters };
   const planFile = `${scratch}-plan.json`;
   fs.writeFileSync(planFile, JSON.stringify(plan));
-  fs.writeFileSync(plan.coveredListFile, '');
-  return { planFile, env: envChanges(envAtStart, process.env) };
+  for (const folder of [plan.sourcesFolder, plan.reportsFolder]) if (folder) fs.mkdirSync(folder);
+  // Jest passes its own support of colour on to its workers in this way.
+  const env = configs.forcesColor ? { FORCE_COLOR: '1', ...process.env } : process.env;
+  return { planFile, env: envChanges(envAtStart, env) };
 }
 
-async function tearDown(): Promise<void> {
-  codeCache?.flush();
-  await runGlobalHooks(opened.jest, 'globalTeardown', run.plan.globalConfig, run.active);
-  if (run.plan.globalConfig.updateSnapshot !== 'all') return;
-  // Under `-u`, Jest deletes the snapshot files whose test file is gone.
-  type Exports = { buildSnapshotResolver(config: ProjectConfig): unknown; cleanup(...args: unknown[]): unknown };
-  const snapshots = opened.jest.load<Exports>('jest-snapshot');
-  for (const { config, hasteFS } of opened.projects.filter((project) => run.active.includes(project.config))) {
-    snapshots.cleanup(hasteFS, 'all', await snapshots.buildSnapshotResolver(config), config.testPathIgnorePatterns);
-  }
-}
-
-async function reportUnloadedSources(): Promise<Artifact[]> {
-  const { scratch, plan } = run;
-  // Jest counts sources that no test loaded only where `collectCoverageFrom` is set.
-  if (plan.globalConfig.collectCoverageFrom.length === 0) return [];
-  const path = `${scratch}-unloaded.json`;
-  const coverage = await unloadedCoverage(opened.jest, plan.globalConfig, opened.projects, plan.coveredListFile);
-  fs.writeFileSync(path, JSON.stringify(coverage));
+async function reportCoverage({ artifacts }: CoverageSumRequest): Promise<Artifact[]> {
+  const { jest, scratch, plan, active } = run;
+  const path = `${scratch}-coverage.json`;
+  fs.writeFileSync(path, JSON.stringify(await sumCoverage(jest, plan, active, artifacts)));
   return [{ kind: 'istanbul', path }];
 }
 
 void serveRequests<ServiceRequest>((request) => {
   if (request.type === 'open') return open(request);
   if (request.type === 'setup') return setUp(request);
-  return request.type === 'teardown' ? tearDown() : reportUnloadedSources();
+  return request.type === 'coverage' ? reportCoverage(request) : tearDown(run).finally(() => codeCache?.flush());
 });

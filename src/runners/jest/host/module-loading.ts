@@ -7,6 +7,7 @@ import type { Leftovers } from '../../../host/module-runner/leftovers.js';
 import type { Session } from '../../../host/session.js';
 import { wrapMethod } from '../../../host/wrap-method.js';
 import type { JestSettings } from '../protocol.js';
+import { usesV8Coverage } from './coverage.js';
 import { EnvironmentPool } from './keep/environment-pool.js';
 import type { JestPackages, ProjectConfig, RunPlan } from './packages.js';
 import type { ProjectHooks } from './project.js';
@@ -20,10 +21,13 @@ export class ModuleLoading {
   readonly pool: EnvironmentPool | undefined;
   readonly #session: Session<JestSettings>;
   readonly #jest: JestPackages;
+  readonly #plan: RunPlan;
   readonly #scripts: SandboxScripts;
   readonly #recorder: ReadRecorder;
   readonly #transformers: LazyTransformers[] = [];
   readonly #onReuse: (file: string) => void;
+  /** V8's ranges are positions in the code that Jest itself has compiled. */
+  readonly #takesV8Coverage: boolean;
   readonly #warnings = new Set<string>();
 
   /** `onReuse` is told of each module that a file uses without asking Jest's script transformer for it. */
@@ -35,11 +39,14 @@ export class ModuleLoading {
     onReuse: (file: string) => void,
   ) {
     const { codeCache, shared, coverage, root, settings } = session.order;
-    [this.#session, this.#jest, this.#onReuse] = [session, jest, onReuse];
+    [this.#session, this.#jest, this.#plan, this.#onReuse] = [session, jest, plan, onReuse];
+    this.#takesV8Coverage = usesV8Coverage(plan.globalConfig);
     // Code in a sandbox differs from the same module's outside, and with coverage, so each has files of its own.
     const variant = ['sandbox', `shared=${shared}`, `coverage=${Boolean(coverage)}`];
     const { crc32 } = zlib as unknown as { crc32: ConstructorParameters<typeof CodeStore>[2] };
-    this.#scripts = new SandboxScripts(codeCache ? new CodeStore(codeCache, variant, crc32) : undefined);
+    this.#scripts = new SandboxScripts(
+      codeCache && !this.#takesV8Coverage ? new CodeStore(codeCache, variant, crc32) : undefined,
+    );
     this.#recorder = new ReadRecorder([distPath(''), ...plan.projects.map(({ config }) => config.cacheDirectory)]);
     if (!settings.keepsDependencies || !shared) return;
     this.pool = new EnvironmentPool(
@@ -51,12 +58,19 @@ export class ModuleLoading {
   hooksFor(config: ProjectConfig): Omit<ProjectHooks, 'setupFile'> {
     const transformers = config.cache ? new LazyTransformers(this.#jest, config, this.#recorder) : undefined;
     if (transformers) this.#transformers.push(transformers);
+    const { globalConfig } = this.#plan;
+    const { shouldInstrument: isCovered } = this.#jest.load<{ shouldInstrument(...args: unknown[]): boolean }>(
+      '@jest/transform',
+    );
+    const shouldInstrument = (file: string): boolean =>
+      isCovered(file, { ...globalConfig, globalRootDir: globalConfig.rootDir }, config);
     const transformed = new Map<string, { readonly source: string; readonly result: unknown }>();
     return {
       transformers,
       pool: this.pool,
-      onRuntime: (runtime, transformer, testFile) => {
-        if (!reuseCompiledModules(runtime, this.#scripts)) {
+      onRuntime: (runtime, { environment, transformer, testFile }) => {
+        const isReused = (file: string): boolean => !this.#takesV8Coverage || !shouldInstrument(file);
+        if (!reuseCompiledModules(runtime, this.#scripts, isReused)) {
           this.#warn('This version of Jest has other internals, so each file compiles its modules anew.');
         }
         // Jest has the result in memory too, but finds it only after a call to the disk and some matching of globs.
@@ -65,6 +79,10 @@ export class ModuleLoading {
           else transformed.set(file, { source, result: proceed() });
           return transformed.get(file)?.result;
         });
+        // Jest copies all positions and source maps, in case a file changes them after its end. Hosts read them at once.
+        wrapMethod(runtime, 'getAllCoverageInfoCopy', () => ({
+          ...Reflect.get(environment.global ?? {}, '__coverage__'),
+        }));
         this.pool?.attach(runtime, testFile);
       },
     };
@@ -77,12 +95,8 @@ export class ModuleLoading {
 
   /** Stores compiled code and cache keys for later runs. */
   save(): void {
-    try {
-      for (const transformers of this.#transformers) transformers.save();
-      this.#scripts.save();
-    } catch {
-      // The next process computes them again.
-    }
+    for (const transformers of this.#transformers) transformers.save();
+    this.#scripts.save();
   }
 
   #warn(message: string): void {

@@ -10,6 +10,9 @@ export interface GlobalConfig extends Readonly<Record<string, unknown>> {
   readonly globalSetup?: string;
   readonly globalTeardown?: string;
   readonly filter?: string;
+  readonly reporters?: readonly (readonly [file: string, options: unknown])[];
+  readonly testResultsProcessor?: string;
+  readonly outputFile?: string;
   readonly workerIdleMemoryLimit?: number;
 }
 
@@ -27,6 +30,11 @@ export interface ProjectConfig extends Readonly<Record<string, unknown>> {
   readonly globalTeardown?: string;
 }
 
+/** Transformers key their cache by the config as JSON, so a changed config must still read as the project's own. */
+export function withChanges(config: ProjectConfig, changes: Partial<ProjectConfig>): ProjectConfig {
+  return Object.defineProperty({ ...config, ...changes } as ProjectConfig, 'toJSON', { value: () => config });
+}
+
 export const usesJestRunner = ({ runner }: ProjectConfig): boolean => runner.split(path.sep).includes('jest-runner');
 
 export interface Transformer {
@@ -41,8 +49,12 @@ export interface RunPlan {
   readonly files: Readonly<Record<string, readonly number[]>>;
   /** The config files, transformers and global hooks that every test file depends on. */
   readonly configFiles: readonly string[];
-  /** The file to which hosts append the path of each source that they have sent coverage for. */
-  readonly coveredListFile: string;
+  /** Where hosts describe each source that they have sent coverage for. */
+  readonly sourcesFolder: string;
+  /** Where hosts store Jest's report of each file, if a reporter of the project wants those. */
+  readonly reportsFolder?: string;
+  /** Whether Jest would run the tests in its main process, whose exit code they could then set. */
+  readonly isInBand: boolean;
 }
 
 /** The packages behind the project's `jest`, each resolved from one that depends on it, as pnpm requires. */

@@ -3,7 +3,14 @@ import { distPath } from '../../../core/dist-path.js';
 import { RestorePoint, stubbedModules } from '../../../host/module-runner/restore-point.js';
 import { releasingAsyncContexts } from './async-contexts.js';
 import type { EnvironmentPool } from './keep/environment-pool.js';
-import { type GlobalConfig, type JestPackages, type ProjectConfig, type RunPlan, usesJestRunner } from './packages.js';
+import {
+  type GlobalConfig,
+  type JestPackages,
+  type ProjectConfig,
+  type RunPlan,
+  usesJestRunner,
+  withChanges,
+} from './packages.js';
 import type { FileReport } from './results.js';
 import type { Runtime } from './runtime.js';
 import type { LazyTransformers } from './transform/lazy-transformers.js';
@@ -28,7 +35,7 @@ export interface ProjectHooks {
   readonly transformers?: LazyTransformers;
   readonly pool?: EnvironmentPool;
   /** Gets each file's runtime before it has loaded any module. A custom runner creates none. */
-  onRuntime(runtime: Runtime, transformer: object, testFile: string): void;
+  onRuntime(runtime: Runtime, parts: { environment: Environment; transformer: object; testFile: string }): void;
 }
 
 let framework: Framework;
@@ -36,18 +43,19 @@ let framework: Framework;
 /** The `testRunner` that Jest calls. It delegates to the hooks of the file that is running. */
 export const runFramework: Framework = (...args) => framework(...args);
 
-/**
- * Standing in as the `testRunner` gives the host each file's environment. A verbose console prints at once, so a crash
- * loses no output. Transformers key their cache by the config as JSON, so `toJSON` keeps Jest's own cache valid.
- */
+/** Standing in as the `testRunner` gives the host each file's environment. A verbose console prints at once, so a crash loses no output. */
 function hookedConfig(jest: JestPackages, config: ProjectConfig, hooks: ProjectHooks): ProjectConfig {
   const setupFiles = [...(hooks.setupFile ? [hooks.setupFile] : []), ...config.setupFiles];
-  const changed = { ...config, setupFiles, testRunner: distPath('host/jest.cjs'), verbose: true };
+  const changed = withChanges(config, { setupFiles, testRunner: distPath('host/jest.cjs'), verbose: true });
   if (usesJestRunner(config)) {
     const create = (...args: unknown[]): Runtime => {
       const exports = config.runtime ? createRequire(import.meta.url)(config.runtime) : jest.load('jest-runtime');
       const runtime: Runtime = new (exports.default ?? exports)(...args);
-      hooks.onRuntime(runtime, args[3] as object, args[6] as string);
+      hooks.onRuntime(runtime, {
+        environment: args[1] as Environment,
+        transformer: args[3] as object,
+        testFile: args[6] as string,
+      });
       return runtime;
     };
     const hooksFile = distPath('host/jest-hooks.cjs');
@@ -57,7 +65,7 @@ function hookedConfig(jest: JestPackages, config: ProjectConfig, hooks: ProjectH
     });
     Object.defineProperty(changed, 'runtimeFactory', { value: { create } });
   }
-  return Object.defineProperty(changed, 'toJSON', { value: () => config });
+  return changed;
 }
 
 /** Runs the files of one Jest project in this process, through the project's `runner`. */

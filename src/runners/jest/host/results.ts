@@ -1,8 +1,10 @@
 import type { TestName, TestOutcome, TestResult } from '../../../core/results.js';
+import { plural } from '../../../core/text.js';
 import { joinErrors } from '../../../host/module-runner/several-errors.js';
 import type { SnapshotSummary } from '../../../host/module-runner/snapshots.js';
 import type { Session } from '../../../host/session.js';
 import type { JestSettings } from '../protocol.js';
+import type { CoverageData } from './coverage.js';
 import { fromCircus, fromText, fromThrown } from './errors.js';
 
 interface Block {
@@ -49,10 +51,13 @@ export interface FileReport {
   readonly failureMessage?: string | null;
   readonly numFailingTests: number;
   readonly leaks?: boolean;
-  readonly snapshot?: SnapshotSummary;
-  readonly coverage?: Record<string, object>;
+  readonly snapshot?: SnapshotSummary & { readonly unmatched: number; readonly uncheckedKeys: readonly string[] };
+  readonly console?: readonly unknown[];
+  readonly coverage?: CoverageData;
+  readonly v8Coverage?: unknown;
 }
 
+export const NO_TESTS = 'Your test suite must contain at least one test.';
 const OUTCOMES = ['passed', 'failed', 'todo'] as const;
 const RETRY_TIMES = Symbol.for('RETRY_TIMES');
 
@@ -60,6 +65,17 @@ const testsOf = (node: Block | CircusTest): CircusTest[] =>
   node.type === 'test' ? [node] : node.children.flatMap(testsOf);
 
 const blocksAround = (block: Block | undefined): Block[] => (block ? [...blocksAround(block.parent), block] : []);
+
+/** Why Jest fails a run on a file's snapshots, where no test of the file has failed. */
+export function snapshotFailure({ snapshot, numFailingTests, testExecError }: FileReport): string | undefined {
+  if (!snapshot || numFailingTests > 0 || testExecError) return undefined;
+  const { unchecked, uncheckedKeys, unmatched } = snapshot;
+  if (unchecked > 0)
+    return `Jest fails on ${plural(unchecked, 'obsolete snapshot')}, which -u removes: ${uncheckedKeys.join(', ')}`;
+  return unmatched > 0
+    ? `Jest fails on ${plural(unmatched, 'snapshot')} that did not match, though no test failed.`
+    : undefined;
+}
 
 /** Sends the results of one file in one project: each as soon as it is final, and the rest from Jest's report. */
 export class ResultSender {
@@ -118,7 +134,7 @@ export class ResultSender {
   #errorsOutsideTests(report: FileReport) {
     if (report.testExecError && this.#unhandled.length > 0) return this.#unhandled.map(fromCircus);
     if (report.testExecError) return [fromThrown(report.testExecError)];
-    if (report.testResults.length === 0) return [{ message: 'Your test suite must contain at least one test.' }];
+    if (report.testResults.length === 0) return [{ message: NO_TESTS }];
     if (report.leaks) return [{ message: "The file leaks memory, as Jest's detectLeaks option found." }];
     const isUnexplained = report.numFailingTests > 0 && !report.testResults.some(({ status }) => status === 'failed');
     return isUnexplained ? [fromText(report.failureMessage || 'Jest counted a failed test.')] : [];

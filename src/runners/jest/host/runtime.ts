@@ -37,10 +37,16 @@ function compilerOf(runtime: Runtime): [owner: object, method: string] | undefin
 const sources = new Map<string, { readonly stamp: string; readonly text: unknown }>();
 
 /** Spares a runtime the reading and compiling of modules that this process has seen. Returns whether it could. */
-export function reuseCompiledModules(runtime: Runtime, scripts: SandboxScripts): boolean {
+export function reuseCompiledModules(
+  runtime: Runtime,
+  scripts: SandboxScripts,
+  isReused: (file: string) => boolean,
+): boolean {
   const compiler = compilerOf(runtime);
   if (!compiler) return false;
-  wrapMethod(...compiler, (proceed) => scripts.reusingIn(proceed));
+  wrapMethod<[string, string]>(...compiler, (proceed, [, file]) =>
+    isReused(file) ? scripts.reusingIn(proceed) : proceed(),
+  );
   wrapMethod<[string]>(runtime.fileCache ?? runtime, 'readFile', (proceed, [file]) => {
     const stats = statSync(file, { throwIfNoEntry: false });
     const stamp = `${stats?.ctimeMs} ${stats?.size}`;

@@ -71,7 +71,11 @@ export class SandboxScripts {
 
   /** Stores what this process compiled from source. By now that includes the functions that the tests called. */
   save(): void {
-    for (const [file, { code, script }] of this.#unsaved) this.#store?.write(file, code, script.createCachedData());
+    try {
+      for (const [file, { code, script }] of this.#unsaved) this.#store?.write(file, code, script.createCachedData());
+    } catch {
+      // The next process compiles them again.
+    }
   }
 
   #script(code: string, options: Options, wrap: () => string): vm.Script | undefined {

@@ -125,6 +125,7 @@ export class KeptEnvironment {
    */
   async #settle(): Promise<boolean> {
     let hasThrown = false;
+    const { exitCode } = process;
     const events = ['uncaughtException', 'unhandledRejection'];
     const emitter: NodeJS.EventEmitter = process;
     const listeners = events.map((event) => emitter.rawListeners(event) as (() => void)[]);
@@ -137,6 +138,7 @@ export class KeptEnvironment {
       emitter.removeAllListeners(event);
       for (const listener of listeners[index] ?? []) emitter.on(event, listener);
     }
+    process.exitCode = exitCode;
     return hasThrown;
   }
 }

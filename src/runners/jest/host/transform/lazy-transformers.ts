@@ -52,7 +52,11 @@ export class LazyTransformers {
   }
 
   save(): void {
-    this.#store.save(this.#recorder);
+    try {
+      this.#store.save(this.#recorder);
+    } catch {
+      // The next process asks the transformers again.
+    }
   }
 
   async #standIn(index: number, file: string, transformerConfig: unknown): Promise<Transformer> {

@@ -1,0 +1,99 @@
+// The end of a run, in Jest's order: snapshot files, reporters, the global teardown, the result processor and the exit.
+import path from 'node:path';
+import { plural } from '../../../core/text.js';
+import { messageOf } from '../../../core/usage-error.js';
+import type { Project } from './discovery.js';
+import { readReports } from './file-reports.js';
+import { runGlobalHooks } from './global-hooks.js';
+import type { JestPackages, ProjectConfig, RunPlan } from './packages.js';
+import type { ProjectReporters } from './reporters.js';
+
+export interface StartedRun {
+  readonly jest: JestPackages;
+  readonly plan: RunPlan;
+  readonly projects: readonly Project[];
+  /** The projects that have a file in this run. */
+  readonly active: readonly Project[];
+  readonly reporters?: ProjectReporters;
+}
+
+let hasExited = false;
+
+/** The snapshot files whose test file is gone. Under `-u`, Jest deletes them. */
+async function findObsoleteFiles({ jest, plan, active }: StartedRun): Promise<string[]> {
+  interface Snapshots {
+    buildSnapshotResolver(config: ProjectConfig, load?: unknown): Promise<unknown>;
+    cleanup(...args: unknown[]): { filesRemovedList: string[] };
+  }
+  const files = new Set<string>();
+  for (const { config, hasteFS } of active) {
+    if (!hasteFS.getAllFiles().some((file) => file.endsWith('.snap'))) continue;
+    const snapshots = jest.load<Snapshots>('jest-snapshot');
+    // With no second argument Jest loads the transformers, which only a custom resolver needs.
+    const resolver = await snapshots.buildSnapshotResolver(config, config.snapshotResolver ? undefined : null);
+    const found = snapshots.cleanup(hasteFS, plan.globalConfig.updateSnapshot, resolver, config.testPathIgnorePatterns);
+    for (const file of found.filesRemovedList) files.add(file);
+  }
+  return [...files];
+}
+
+async function conclude(run: StartedRun, problems: string[]): Promise<void> {
+  const { jest, plan, projects, active, reporters } = run;
+  const attempt = async (what: string, work: () => Promise<string[] | undefined> | undefined): Promise<void> => {
+    try {
+      if (!hasExited) problems.push(...((await work()) ?? []));
+    } catch (error) {
+      if (!hasExited) problems.push(`${what}: ${messageOf(error)}`);
+    }
+  };
+  const obsolete = await findObsoleteFiles(run);
+  if (obsolete.length > 0 && plan.globalConfig.updateSnapshot !== 'all') {
+    const names = obsolete.map((file) => path.relative('', file)).join(', ');
+    problems.push(`Jest fails on ${plural(obsolete.length, 'obsolete snapshot file')}, which -u removes: ${names}.`);
+  }
+  await attempt('A reporter of Jest threw', () =>
+    reporters?.complete(readReports(plan.reportsFolder as string), projects, obsolete),
+  );
+  await attempt(
+    'Jest failed',
+    async () =>
+      void (await runGlobalHooks(
+        jest,
+        'globalTeardown',
+        plan.globalConfig,
+        active.map(({ config }) => config),
+      )),
+  );
+  await attempt("Jest's results could not be processed", () => reporters?.process());
+}
+
+/** Resolves to the reasons why Jest would fail this run even if all tests had passed. */
+export async function tearDown(run: StartedRun): Promise<string[]> {
+  const problems: string[] = [];
+  const { exit } = process;
+  // Some teardowns end Jest by force. Their code must stop there, but the service must still give its answer.
+  const exited = new Promise<void>((resolve) => {
+    process.exit = (code) => {
+      process.exitCode = code ?? process.exitCode;
+      hasExited = true;
+      process.on('uncaughtException', () => {});
+      resolve();
+      throw new Error('process.exit() was called.');
+    };
+  });
+  try {
+    await Promise.race([exited, conclude(run, problems)]);
+    // The run ends this process by a signal, so this is the only chance for listeners of `exit`.
+    const listeners = process.listeners('exit');
+    process.removeAllListeners('exit');
+    for (const listener of listeners) listener(Number(process.exitCode ?? 0));
+  } catch (error) {
+    if (!hasExited) throw error;
+  } finally {
+    process.exit = exit;
+  }
+  const code = Number(process.exitCode ?? 0);
+  return code === 0
+    ? problems
+    : [...problems, `Jest's config, a global hook or a reporter set the exit code to ${code}.`];
+}
