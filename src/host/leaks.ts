@@ -1,4 +1,5 @@
 import { clearTimeout, load, setTimeout } from './natives.js';
+import { guarded } from './real-builtins.js';
 
 /** A timer, with the fields that Node keeps private. */
 export interface Timer extends NodeJS.Timeout {
@@ -30,6 +31,8 @@ export interface OpenHandle {
   readonly description: string;
   /** The handle will call back once and be done, so it may still add a test or fail one. */
   readonly pending: boolean;
+  /** The handle runs no code by itself: it is a server that no one has called, or an interval that does nothing. */
+  readonly isInert?: boolean;
   /** The object that async hooks were given for the handle. */
   readonly resource?: object;
 }
@@ -75,6 +78,7 @@ function openTimers(count: number): OpenHandle[] {
   return timers.map((timer) => ({
     description: `${timer._repeat ? 'an interval' : 'a timer'} of ${timer._idleTimeout} ms`,
     pending: !timer._repeat,
+    isInert: /^[^{]*\{\s*\}$/.test(String(timer._onTimeout)),
     resource: timer,
   }));
 }
@@ -83,7 +87,7 @@ function describeHandle(handle: Handle): OpenHandle {
   const address = handle.listening && handle.address?.();
   if (address) {
     const place = typeof address === 'string' ? address : `port ${address.port}`;
-    return { description: `a server on ${place}`, pending: false };
+    return { description: `a server on ${place}`, pending: false, isInert: true };
   }
   if (handle.spawnfile) {
     const pending = ['exit', 'close'].some((event) => handle.listenerCount?.(event));
@@ -100,13 +104,11 @@ function describeHandle(handle: Handle): OpenHandle {
 export const activeHandles = (): Handle[] => _getActiveHandles().filter(({ fd }) => fd !== 1 && fd !== 2);
 
 /** Everything that keeps this process from exiting. */
-export function findOpenHandles(): OpenHandle[] {
-  return [
-    ...openTimers(process.getActiveResourcesInfo().filter((type) => type === 'Timeout').length),
-    ...activeHandles().map((handle) => ({ ...describeHandle(handle), resource: handle._handle })),
-    ...activeRequests().map((request) => ({ description: `a ${request.constructor.name}`, pending: true })),
-  ];
-}
+export const findOpenHandles = guarded((): OpenHandle[] => [
+  ...openTimers(process.getActiveResourcesInfo().filter((type) => type === 'Timeout').length),
+  ...activeHandles().map((handle) => ({ ...describeHandle(handle), resource: handle._handle })),
+  ...activeRequests().map((request) => ({ description: `a ${request.constructor.name}`, pending: true })),
+]);
 
 /** The message of a `leak` note. */
 export function describeLeak(handles: readonly OpenHandle[]): string {

@@ -1,35 +1,46 @@
-import type { Note } from '../core/results.js';
+import type { ChildRecord } from '../core/protocol/records.js';
 import { describeLeak, findOpenHandles } from './leaks.js';
 import { now, setInterval } from './natives.js';
+import { guarded, withTestBuiltins } from './real-builtins.js';
+
+/** A file with no test yet may be polling for something before it registers them, so it gets this many timeouts. */
+const TIMEOUTS_WITHOUT_TESTS = 3;
 
 export interface LingerOptions {
-  /** Polled for an id of the finished tests, which stays the same until more come. `undefined` while tests run. */
-  idleState(): string | undefined;
-  note(note: Note): void;
+  /** Polled for the file's id and the number of its finished tests. `undefined` while it loads or a test runs. */
+  idleState(): { readonly file: string; readonly tests: number } | undefined;
+  send(record: ChildRecord): void;
+  /** Fails the file. */
+  fail(message: string): void;
+  /** Makes the process exit. */
   end(): void;
 }
 
 /** Ends a process that outlives its tests, unless what holds it can still add a test or fail one. */
-export function watchLingering(timeoutMs: number, { idleState, note, end }: LingerOptions): void {
-  let state: string | undefined;
-  let since = now();
+export function watchLingering(timeoutMs: number, { idleState, send, fail, end }: LingerOptions): void {
+  let idle: { key: string; since: bigint; timeouts: number } | undefined;
   const tick = (): void => {
-    const previous = state;
-    state = idleState();
-    if (state === undefined || state !== previous) since = now();
-    if (state === undefined || Number(now() - since) / 1e6 < timeoutMs) return;
+    const state = idleState();
+    const key = `${state?.file} ${state?.tests}`;
+    const isNew = idle?.key !== key;
+    if (!idle || isNew) idle = { key, since: now(), timeouts: 0 };
+    if (!state || Number(now() - idle.since) / 1e6 < timeoutMs) return;
     const handles = findOpenHandles();
-    const pending = handles.find((handle) => handle.pending);
+    if (handles.length === 0 && isNew) return;
+    idle.since = now();
+    const pending = handles.find((handle) => handle.pending)?.description;
     if (pending) {
-      note({
-        kind: 'warning',
-        message: `The tests were done, but ${pending.description} could still add one or fail one.`,
-      });
-      since = now();
-    } else if (handles.length > 0 || state === previous) {
-      note({ kind: 'leak', message: describeLeak(handles) });
-      end();
+      const message = `The tests were done, but ${pending} could still add one or fail one.`;
+      if (state.tests > 0) send({ type: 'note', note: { kind: 'warning', message } });
+      return;
     }
+    const active = handles.find((handle) => !handle.isInert)?.description;
+    if (state.tests > 0 || (handles.length > 0 && !active)) {
+      send({ type: 'note', note: { kind: 'leak', message: describeLeak(handles) } });
+    } else if (active && ++idle.timeouts >= TIMEOUTS_WITHOUT_TESTS) {
+      fail(`The file has no test, and ${active} keeps it from ending. If it needs longer, raise --leak-timeout.`);
+    } else return;
+    withTestBuiltins(end);
   };
-  setInterval(tick, Math.max(10, Math.min(200, timeoutMs / 4))).unref();
+  setInterval(guarded(tick), Math.max(10, Math.min(200, timeoutMs / 4))).unref();
 }

@@ -1,21 +1,17 @@
-import fs from 'node:fs';
+import { createHook } from 'node:async_hooks';
 import Module from 'node:module';
-import { pathToFileURL } from 'node:url';
-import { load } from './natives.js';
-
-const { cache } = load;
-const { realpathSync } = fs;
+import { callerFiles } from './callers.js';
 
 /** A test file, loaded as the program's main module, just as `node FILE` would. */
 export class MainModule {
   readonly #file: string;
-  #state: 'waiting' | 'unknown' | 'loading' | 'loaded' = 'waiting';
+  #state: 'waiting' | 'loading' | 'loaded' = 'waiting';
 
   constructor(file: string) {
     this.#file = file;
   }
 
-  /** Whether the file may still be loading, as at a top-level `await`. It can turn false late, but never early. */
+  /** Whether the file is still loading, as an ES module is at a top-level `await`. */
   get isLoading(): boolean {
     return this.#state !== 'loaded';
   }
@@ -25,29 +21,34 @@ export class MainModule {
     return this.#state !== 'waiting';
   }
 
+  /**
+   * Node keeps the promise of an ES module's loading to itself, so a hook catches it as it is made. Importing the
+   * file once more would not do: a loader for mocks gives it a new URL, and its tests would run twice.
+   */
   load(): void {
+    const realProcess = process;
     this.#state = 'loading';
     process.argv[1] = this.#file;
     process.mainModule = undefined;
-    (Module as unknown as { runMain(file: string): void }).runMain(this.#file);
-    const main = process.mainModule as NodeJS.Module | undefined;
-    this.#state = main?.loaded && cache[main.filename] ? 'loaded' : 'unknown';
-  }
-
-  /**
-   * Starts to find out when an ES module has loaded. Call it only once Node's own import is well under way: an
-   * import that overtook it would load the file as a plain module, and tests behind a check for `main` would vanish.
-   */
-  watchLoading(): void {
-    if (this.#state !== 'unknown') return;
-    this.#state = 'loading';
+    let loading: Promise<unknown> | undefined;
+    const hook = createHook({
+      init: function init(_id, type, _trigger, resource) {
+        // A file that has required something is CommonJS, and none of its promises is the wanted one.
+        if (type !== 'PROMISE' || loading || realProcess.mainModule?.children.length) return;
+        const caller = callerFiles(6, init).find((file) => !/async_hooks|promise_hooks/.test(file));
+        if (caller === 'node:internal/modules/run_main') loading = resource as Promise<unknown>;
+      },
+    }).enable();
+    try {
+      (Module as unknown as { runMain(file: string): void }).runMain(this.#file);
+    } finally {
+      hook.disable();
+    }
     const settle = (): void => {
       this.#state = 'loaded';
     };
-    try {
-      import(pathToFileURL(realpathSync(this.#file)).href).then(settle, settle);
-    } catch {
-      settle();
-    }
+    const main = realProcess.mainModule as NodeJS.Module | undefined;
+    if (loading) loading.then(settle, settle);
+    else if (main?.loaded) settle();
   }
 }

@@ -1,20 +1,30 @@
+import fs from 'node:fs';
+import { withRealBuiltins } from './real-builtins.js';
+
 type Observer = (...args: unknown[]) => void;
 
 /** An event for an uncaught error that no listener has handled. The process then dies, perhaps with no `exit`. */
 export const FATAL_ERROR = 'paralane:fatal-error';
 
 const observers = new Map<string | symbol, Observer[]>();
-
-function notify(event: string | symbol, args: unknown[]): void {
-  const waiting = observers.get(event);
-  if (!waiting) return;
-  if (event === 'exit') observers.delete(event);
-  for (const observer of waiting) observer(...args);
-}
+const internal = process as unknown as Record<'emit' | 'reallyExit', (...args: unknown[]) => unknown> & {
+  _exiting?: boolean;
+};
 
 function install(): void {
-  const internal = process as unknown as Record<'emit' | 'reallyExit', (...args: unknown[]) => unknown>;
   const { emit, reallyExit } = internal;
+  const notify = (event: string | symbol, args: unknown[]): void =>
+    withRealBuiltins(() => {
+      const waiting = observers.get(event) ?? [];
+      if (event === 'exit') observers.delete(event);
+      try {
+        for (const observer of waiting) observer(...args);
+      } catch (error) {
+        // A runner would catch this error and let the event come again, for ever. The parent reports a crash.
+        fs.writeSync(2, `paralane can't go on in this process: ${(error as Error)?.stack ?? error}\n`);
+        reallyExit.call(internal, 1);
+      }
+    });
   Object.defineProperty(process, 'emit', {
     configurable: true,
     writable: true,
@@ -26,20 +36,21 @@ function install(): void {
       } finally {
         if (event === 'uncaughtException' && !wasHandled) notify(FATAL_ERROR, args);
         // A test may emit `exit` itself, to try out its listeners.
-        if (event !== 'exit' || (process as { _exiting?: boolean })._exiting) notify(event, args);
+        if (event !== 'exit' || internal._exiting) notify(event, args);
       }
     },
   });
   // A listener of `exit` that calls process.exit() never returns to `emit`.
   internal.reallyExit = (code: unknown): unknown => {
     notify('exit', [code]);
-    return reallyExit.call(process, code);
+    return reallyExit.call(internal, code);
   };
 }
 
 /**
- * Calls `observer` after all listeners of a process event. It is no listener itself, so tests can neither count nor
- * remove it, and Node behaves as if it weren't there. An observer of `exit` is the last code that the process runs.
+ * Calls `observer` after all listeners of a process event, with the real built-ins in place. It is no listener itself,
+ * so tests can neither count nor remove it, and Node behaves as if it weren't there. An observer of `exit` is the last
+ * code that the process runs.
  */
 export function afterProcessEvent(event: string, observer: Observer): void {
   if (observers.size === 0) install();

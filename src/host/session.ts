@@ -16,12 +16,11 @@ import { ControlChannel, outputSize, writeLine } from './channel.js';
 import { startCodeCache } from './compiling/code-cache.js';
 import { tuneOptimizer } from './compiling/optimizer.js';
 import { shareResolutions } from './compiling/resolutions.js';
-import { load, stringify } from './natives.js';
+import { load } from './natives.js';
 import type { Probe, StartProbe } from './probe.js';
 import { afterProcessEvent } from './process-events.js';
+import { guardOutput, rememberBuiltins, withRealBuiltins } from './real-builtins.js';
 import { toTestError } from './test-error.js';
-
-const { writeFileSync } = fs;
 
 /** A test process's connection to the parent: it reads orders, writes records and holds the probes. */
 export class Session<Settings> {
@@ -52,6 +51,7 @@ export class Session<Settings> {
 
   private constructor(path: string) {
     this.#records = fs.openSync(path, 'a');
+    guardOutput();
     const order = this.#control.readSync();
     if (order?.type !== 'start') process.exit(0);
     this.order = order as StartMessage<Settings>;
@@ -67,6 +67,7 @@ export class Session<Settings> {
     for (const name of names.filter((wanted) => this.order[wanted])) {
       this.#probes.push((load(distPath(`host/${name}-probe.cjs`)).startProbe as StartProbe)(this.order));
     }
+    rememberBuiltins();
   }
 
   /** Records inputs under a runner with a module system of its own. `runnerCode` matches its packages' files. */
@@ -125,13 +126,15 @@ export class Session<Settings> {
 
   handOver(kind: Artifact['kind'], data: unknown): void {
     const path = `${this.order.scratch}-${kind}-${++this.#artifacts}.json`;
-    writeFileSync(path, stringify(data));
+    withRealBuiltins(() => fs.writeFileSync(path, JSON.stringify(data)));
     this.send({ type: 'artifact', artifact: { kind, path } });
   }
 
   /** Hands over what the probes have seen. `endFile` does so too; this is for a crash, and for work after the last file. */
   flushProbes(): void {
-    for (const artifact of this.#probes.flatMap((probe) => probe.flush())) this.send({ type: 'artifact', artifact });
+    withRealBuiltins(() => {
+      for (const artifact of this.#probes.flatMap((probe) => probe.flush())) this.send({ type: 'artifact', artifact });
+    });
   }
 
   /** Writes the file's final record. `retired` says why a process that could have been shared takes no more. */
@@ -143,7 +146,7 @@ export class Session<Settings> {
 
   #begin(order: ParentMessage | undefined): RunMessage | undefined {
     if (order?.type !== 'run') return undefined;
-    for (const probe of this.#probes) probe.beginFile?.(order);
+    for (const probe of this.#probes) withRealBuiltins(() => probe.beginFile?.(order));
     return order;
   }
 }

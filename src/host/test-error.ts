@@ -1,5 +1,6 @@
 import { inspect, types } from 'node:util';
 import type { TestError } from '../core/results.js';
+import { guarded } from './real-builtins.js';
 
 /** Each text of an error is truncated to this many characters. */
 const TEXT_LIMIT = 32_768;
@@ -58,7 +59,7 @@ function propertiesOf(error: object): Pick<TestError, 'properties'> {
 }
 
 /** Describes anything that can be thrown: circular values, BigInts and objects whose getters throw too. */
-export function toTestError(thrown: unknown, depth = 0): TestError {
+export const toTestError = guarded((thrown: unknown, depth: number = 0): TestError => {
   try {
     if (!isError(thrown)) return { message: truncate(show(thrown)) };
     const message = truncate(show(thrown.message));
@@ -68,4 +69,4 @@ export function toTestError(thrown: unknown, depth = 0): TestError {
   } catch {
     return { message: 'A value was thrown that throws when it is read.' };
   }
-}
+});

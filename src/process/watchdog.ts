@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import type { Socket } from 'node:net';
 import os from 'node:os';
 import path from 'node:path';
+import { isInside } from '../core/paths.js';
 import { IS_WINDOWS, killGroup, killMarked, markerName } from './kill.js';
 
 /**
@@ -37,7 +38,21 @@ const held = new Set<Resource>();
 let shell: ChildProcess | undefined;
 let isWatching = false;
 
-export const scratchFolder = (token: string): string => path.join(os.tmpdir(), `paralane-${token}`);
+function isWritable(folder: string): boolean {
+  try {
+    fs.accessSync(folder, fs.constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** A test may empty the temporary folder, so the scratch files go to another one where the system has two. */
+const SCRATCH_PARENT =
+  ['/var/tmp', '/tmp'].find((folder) => !IS_WINDOWS && !isInside(os.tmpdir(), folder) && isWritable(folder)) ??
+  os.tmpdir();
+
+export const scratchFolder = (token: string): string => path.join(SCRATCH_PARENT, `paralane-${token}`);
 
 function sendToShell(change: '+' | '-', item: Resource): void {
   shell?.stdin?.write(`${change} ${item}\n`);
@@ -50,7 +65,7 @@ function startWatching(): void {
     shell?.kill('SIGKILL');
   });
   if (IS_WINDOWS) return;
-  shell = spawn('/bin/sh', ['-c', SCRIPT, 'paralane-watchdog', os.tmpdir()], {
+  shell = spawn('/bin/sh', ['-c', SCRIPT, 'paralane-watchdog', SCRATCH_PARENT], {
     cwd: '/',
     env: { PATH: process.env.PATH },
     detached: true,

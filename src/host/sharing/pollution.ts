@@ -1,9 +1,11 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import Module from 'node:module';
+import type { PerformanceEntry } from 'node:perf_hooks';
 import { envChanges } from '../../core/env-changes.js';
 import { stringify } from '../natives.js';
+import { withTestBuiltins } from '../real-builtins.js';
 import { HiddenState } from './hidden-state.js';
-import { eachBuiltin, internal } from './internals.js';
+import { eachBuiltin, internal, isLoaded } from './internals.js';
 import { Snapshot } from './snapshot.js';
 
 /** Evicted ES modules are never collected, so a process can't go on for ever. */
@@ -28,7 +30,10 @@ function watchObjects(snapshot: Snapshot, hidden: HiddenState): void {
   for (const object of [process.env, process.argv, moduleLoadList, _cache, _pathCache])
     snapshot.exclude(object as object);
   // Node itself wraps `chdir` when it first loads the code for threads.
-  const ownFields = ['chdir', 'mainModule', 'exitCode', 'moduleLoadList', '_events', '_eventsCount', '_exiting'];
+  const ownFields = [
+    ...['chdir', 'mainModule', 'exitCode', 'moduleLoadList', 'allowedNodeEnvironmentFlags'],
+    ...['_events', '_eventsCount', '_exiting'],
+  ];
   hidden.watch('process', process);
   snapshot.watch('process', process, { depth: 1, ignores: (key) => ownFields.includes(key as string) });
   for (const name of ['stdout', 'stderr'] as const) {
@@ -69,6 +74,12 @@ function hookCounter(): () => number {
   return () => hooks().filter((hook) => hook !== ofStorage && !before.includes(hook)).length;
 }
 
+/** The marks and measures of `performance`. Asking for them would load its code in a process that has none. */
+export function performanceEntries(): PerformanceEntry[] {
+  if (!isLoaded('internal/perf/performance')) return [];
+  return (['mark', 'measure'] as const).flatMap((type) => performance.getEntriesByType(type));
+}
+
 export const envFingerprint = (): string => stringify(Object.entries(env).sort());
 
 function workingFolder(): string {
@@ -80,10 +91,10 @@ function workingFolder(): string {
 }
 
 /**
- * Snapshots the process. The returned function says what a file has changed since, and so why no other file may run
- * here. It can't see state inside a dependency.
+ * Snapshots the process. The returned function calls `restore`, and then says what a file has changed since, and so why
+ * no other file may run here. It can't see state inside a dependency.
  */
-export function watchPollution(): () => string | undefined {
+export function watchPollution(): (restore?: () => void) => string | undefined {
   const [snapshot, hidden] = [new Snapshot(), new HiddenState()];
   watchObjects(snapshot, hidden);
   const envBefore = { ...env };
@@ -92,11 +103,13 @@ export function watchPollution(): () => string | undefined {
     'the listeners of the process': listeners,
     'the async hooks': hookCounter(),
     'process.argv': () => stringify(process.argv.toSpliced(1, 1)),
+    'the performance marks': () => performanceEntries().length,
     'the umask': () => process.umask(),
   }).map(([what, read]) => ({ what, read, before: read() }));
 
-  return () => {
+  const findPollution = (restore?: () => void): string | undefined => {
     try {
+      restore?.();
       const [[variable] = []] = envChanges(envBefore, { ...env });
       const changed =
         snapshot.findChange() ??
@@ -108,4 +121,5 @@ export function watchPollution(): () => string | undefined {
       return 'the file left a built-in that throws';
     }
   };
+  return (restore) => withTestBuiltins(() => findPollution(restore));
 }

@@ -2,7 +2,7 @@ import { Channel } from 'node:diagnostics_channel';
 import Module from 'node:module';
 import { observeCalls, wrapMethod } from '../wrap-method.js';
 import { countKeptEsModules, isKept } from './module-cache.js';
-import { envFingerprint } from './pollution.js';
+import { envFingerprint, performanceEntries } from './pollution.js';
 
 type Listener = (...args: unknown[]) => void;
 
@@ -21,12 +21,12 @@ const emitter: NodeJS.EventEmitter = process;
 const FINAL_EVENTS: readonly (string | symbol)[] = ['exit', 'beforeExit'];
 
 const globalsFingerprint = (): string =>
-  `${ownKeys(globalThis).length} ${emitter.eventNames().map((event) => emitter.listenerCount(event))}`;
+  `${ownKeys(globalThis).length} ${performanceEntries().length} ${emitter.eventNames().map((event) => emitter.listenerCount(event))}`;
 
 /**
- * Undoes the commonest traces of a file, so that they cost no process: new globals, variables of the envFingerprint,
- * listeners of the process and subscribers of diagnostics channels. A dependency stays loaded, so what one did or saw
- * as it loaded is never undone.
+ * Undoes the commonest traces of a file, so that they cost no process: new globals, variables of the environment,
+ * performance marks, listeners of the process and subscribers of diagnostics channels. A dependency stays loaded, so
+ * what one did or saw as it loaded is never undone.
  */
 export class Restorer {
   readonly #globals = new Set(ownKeys(globalThis));
@@ -34,6 +34,7 @@ export class Restorer {
   readonly #listeners = new Map(emitter.eventNames().map((event) => [event, emitter.rawListeners(event)]));
   /** The diagnostics channels that had no subscriber when the file began. */
   readonly #channels = new Set<ActiveChannel>();
+  readonly #entries = new Set(performanceEntries().map(({ name }) => name));
   #esModules = countKeptEsModules();
   #involvesDependency = false;
 
@@ -70,6 +71,10 @@ export class Restorer {
     this.#channels.clear();
     for (const key of ownKeys(globalThis))
       if (typeof key === 'string' && !this.#globals.has(key)) deleteProperty(globalThis, key);
+    for (const { name } of performanceEntries().filter((entry) => !this.#entries.has(entry.name))) {
+      performance.clearMarks(name);
+      performance.clearMeasures(name);
+    }
     const now = { ...env };
     for (const name in now) if (!Object.hasOwn(this.#env, name)) delete env[name];
     for (const [name, value] of Object.entries(this.#env)) if (now[name] !== value) env[name] = value;

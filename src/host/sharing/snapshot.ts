@@ -90,6 +90,8 @@ export class Snapshot {
     defineProperty(object, key, {
       set(this: unknown, value: unknown): void {
         if (this === object && !assigned.has(fullName)) {
+          // A lazy getter may assign to its own property, and must not come back here.
+          assigned.set(fullName, () => false);
           const before = apply(get, object, []);
           assigned.set(fullName, () => is(object[key], before));
         }

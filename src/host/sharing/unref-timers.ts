@@ -1,32 +1,48 @@
 import { callerFiles } from '../callers.js';
-import { timerPrototype } from '../leaks.js';
+import { type Timer, timerPrototype } from '../leaks.js';
 import { clearTimeout } from '../natives.js';
 
 /** Node's modules that set a timer for their caller. Any other part of Node sets one for itself, and must keep it. */
 const TIMER_HELPERS = /^node:(timers|internal\/abort_controller)/;
-const FRAMES = 5;
+const FRAMES = 6;
+/** What stands below a module's top-level code on the stack. */
+const MODULE_LOADER = /^node:internal\/modules\/|[\\/]host[\\/]\w+\.cjs$/;
 
 /**
  * The timers on which a file called `unref()`. Run alone, the file would exit before they fire, so they must not fire
  * in the next file, to add a test there or change what it sees.
  */
 export class UnrefTimers {
-  readonly #timers = new Set<NodeJS.Timeout>();
+  readonly #own = new Set<Timer>();
+  /** Each with the file of the dependency that set it. */
+  readonly #ofDependencies = new Map<Timer, string>();
 
-  /** Tracks the timers of modules that will be evicted. Construct it before `watchPollution` is called. */
+  /** Construct it before `watchPollution` is called. `isEvicted` tells the modules that load anew for each file. */
   constructor(isEvicted: (file: string) => boolean) {
     const prototype = timerPrototype();
     const { unref } = prototype;
-    const timers = this.#timers;
-    prototype.unref = function noted(this: NodeJS.Timeout) {
-      const caller = callerFiles(FRAMES, noted).find((file) => !TIMER_HELPERS.test(file));
-      if (caller && isEvicted(caller)) timers.add(this);
+    const [own, ofDependencies] = [this.#own, this.#ofDependencies];
+    prototype.unref = function noted(this: Timer) {
+      const [caller, ...outer] = callerFiles(FRAMES, noted).filter((file) => !TIMER_HELPERS.test(file));
+      if (caller && isEvicted(caller)) own.add(this);
+      else if (caller && !caller.startsWith('node:') && !isSetWhileLoading(outer, isEvicted))
+        ofDependencies.set(this, caller);
       return unref.call(this);
     };
   }
 
-  cancel(): void {
-    for (const timer of this.#timers) clearTimeout(timer);
-    this.#timers.clear();
+  /** Cancels the project's timers. A dependency may count on its own, so a live one is why no file may follow. */
+  cancel(): string | undefined {
+    for (const timer of this.#own) clearTimeout(timer);
+    const [, setter] = [...this.#ofDependencies].find(([timer]) => !timer._destroyed) ?? [];
+    this.#own.clear();
+    this.#ofDependencies.clear();
+    return setter && `the file left a timer that ${setter} has set`;
   }
+}
+
+/** A timer that a dependency sets as it loads belongs to no file: every process that loads the dependency has it. */
+function isSetWhileLoading(callers: readonly string[], isEvicted: (file: string) => boolean): boolean {
+  const outside = callers.find((file) => isEvicted(file) || file.startsWith('node:') || MODULE_LOADER.test(file));
+  return outside !== undefined && MODULE_LOADER.test(outside);
 }

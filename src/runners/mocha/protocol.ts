@@ -17,8 +17,6 @@ export interface MochaSettings {
   readonly fixtures: 'host' | 'service' | 'undetected';
   /** As under Mocha's own `--parallel`: every file has the root hooks to itself. */
   readonly hooksPerFile: boolean;
-  /** The project's modules load anew for each file, so that what they cache can't make coverage depend on the split. */
-  readonly evicts: boolean;
   /** A failure stops the run. */
   readonly stopsRun: boolean;
   /** Hosts append a `RunLogEntry` to this file, a JSON line each. */

@@ -32,11 +32,10 @@ async function prepare(
     sharedFiles: await sharedFilesOf(project, crossFile, run),
     fixtures: hasFixtures ? (isOneProcess ? 'host' : 'service') : 'undetected',
     hooksPerFile: options.isOn('parallel'),
-    evicts: run.coverage !== undefined && run.chunkSize !== 1 && !isOneProcess,
     stopsRun: options.isOn('bail') && config.retries === 0,
     runLog: path.join(fs.mkdtempSync(path.join(scratchDir, 'mocha-')), 'log'),
   };
-  const flags = [...(settings.evicts ? ['--expose-internals'] : []), ...options.nodeFlags()];
+  const flags = options.nodeFlags();
   return {
     settings,
     needsOneProcess: isOneProcess && !config.inOrder,

@@ -70,11 +70,6 @@ export class FileRunner {
     return this.#phase === 'closing' || this.#phase === 'closed';
   }
 
-  /** Runs the root `before` hooks that are due, and tells whether they passed. */
-  begin(): Promise<boolean> {
-    return this.#context.forAllFiles(() => this.#rootSuite.begin());
-  }
-
   /** Runs a file, and resolves to why the process can take no more, if so. */
   async run(message: RunMessage): Promise<string | undefined> {
     const { id, absolutePath, selection } = message;
@@ -92,7 +87,7 @@ export class FileRunner {
     log({ type: 'file', id: selection?.kind === 'part' ? `${id} ${selection.index}` : id, tests, hooks });
 
     this.#phase = 'testing';
-    const isReady = tests === 0 || (await this.begin());
+    const isReady = tests === 0 || (await this.#context.forAllFiles(() => this.#rootSuite.begin()));
     if (isReady) await this.#rootSuite.runSelected(absolutePath);
     if (settings.hooksPerFile) {
       await this.#rootSuite.end();

@@ -3,7 +3,6 @@ import type { RunMessage } from '../../../core/protocol/records.js';
 import { writeLine } from '../../../host/channel.js';
 import { afterProcessEvent } from '../../../host/process-events.js';
 import type { Session } from '../../../host/session.js';
-import { ModuleCache } from '../../../host/sharing/module-cache.js';
 import type { MochaSettings } from '../protocol.js';
 import { exitWhenDrained } from './exit.js';
 import { FileRunner } from './file-runner.js';
@@ -56,17 +55,13 @@ export class MochaHost {
   }
 
   async #runFiles(files: FileRunner): Promise<void> {
-    const { settings, neverRetires } = this.#session.order;
-    // What is loaded by now is never evicted, so root hooks keep the modules that they set up.
-    if (settings.evicts) await files.begin();
-    const modules = settings.evicts ? new ModuleCache() : undefined;
+    const { neverRetires } = this.#session.order;
     while (this.#open) {
       this.#retired = await files.run(this.#open);
       const isLast = (this.#retired && !neverRetires) || this.#open.last;
       if (!isLast) await awaitShortTimers(this.#open.absolutePath);
       this.#results.unsettled(filesWithOpenHandles());
       if (isLast) break;
-      modules?.evict([]);
       this.#open = undefined;
       this.#session.endFile(true);
       this.#begin(await this.#session.nextFile());

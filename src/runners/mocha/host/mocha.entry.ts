@@ -1,10 +1,8 @@
 import { Session } from '../../../host/session.js';
-import { hideInternals } from '../../../host/sharing/internals.js';
 import type { MochaSettings } from '../protocol.js';
 import { MochaHost } from './host.js';
 
 const session = Session.open<MochaSettings>();
-if (session?.order.settings.evicts) hideInternals();
 session?.startProbes('coverage', 'inputs');
 const host = session && new MochaHost(session);
 

@@ -2,6 +2,7 @@
 import { AsyncResource, createHook, executionAsyncResource } from 'node:async_hooks';
 import { activeHandles, activeRequests, type Timer } from '../../../host/leaks.js';
 import { setTimeout } from '../../../host/natives.js';
+import { guarded, withRealBuiltins } from '../../../host/real-builtins.js';
 
 const ORIGIN = Symbol('paralane.origin');
 
@@ -47,14 +48,14 @@ export async function awaitShortTimers(file: string): Promise<void> {
     timer.hasRef() &&
     !timer._repeat &&
     timer._idleTimeout <= SHORT_TIMER_MS;
-  for (let waited = 0; waited <= SHORT_TIMER_MS && timers.some(isDue); waited += POLL_MS) {
+  for (let waited = 0; waited <= SHORT_TIMER_MS && withRealBuiltins(() => timers.some(isDue)); waited += POLL_MS) {
     await withOrigin(undefined, () => new Promise((resolve) => setTimeout(resolve, POLL_MS)));
   }
 }
 
 /** The origins of whatever keeps the event loop alive. */
-export function filesWithOpenHandles(): Set<string | undefined> {
+export const filesWithOpenHandles = guarded((): Set<string | undefined> => {
   prune();
   const handles = activeHandles().flatMap(({ _handle }) => _handle ?? []);
   return new Set([...timers.filter((timer) => timer.hasRef()), ...handles, ...activeRequests()].map(originOf));
-}
+});

@@ -1,4 +1,5 @@
 import type { TestResult } from '../../../core/results.js';
+import { guarded } from '../../../host/real-builtins.js';
 import { toTestError } from '../../../host/test-error.js';
 import type { Runnable, Runner } from './api.js';
 import type { ResultSender } from './results.js';
@@ -12,16 +13,18 @@ function resultOf(runnable: Runnable, outcome: TestResult['outcome']): TestResul
 
 /** Turns Mocha's events into results. As in Mocha's own count, a failed hook is a failed test. */
 export function report(runner: Runner, specs: Specs, results: ResultSender, isClosing: () => boolean): void {
-  runner.on('test', (test: Runnable) => results.started(test.titlePath()));
-  runner.on('hook', (hook: Runnable) => {
+  const on = (event: string, listener: (runnable: Runnable, thrown: unknown) => unknown): unknown =>
+    runner.on(event, guarded(listener));
+  on('test', (test) => results.started(test.titlePath()));
+  on('hook', (hook) => {
     if (/^"(before|after) all"/.test(hook.titlePath().at(-1) ?? '') && !isClosing()) results.started(hook.titlePath());
   });
-  runner.on('retry', () => results.failureCount++);
-  runner.on('pending', (test: Runnable) => results.ended(resultOf(test, 'skipped')));
-  runner.on('pass', (test: Runnable) => {
+  on('retry', () => results.failureCount++);
+  on('pending', (test) => results.ended(resultOf(test, 'skipped')));
+  on('pass', (test) => {
     results.ended({ ...resultOf(test, 'passed'), flaky: test.currentRetry() > 0 || undefined });
   });
-  runner.on('fail', (runnable: Runnable, thrown: unknown) => {
+  on('fail', (runnable, thrown) => {
     const file = specs.fileOf(runnable) ?? (isClosing() ? results.lastPassedFile : undefined);
     if (results.isEarlier(file)) {
       // An earlier file's failure must not make the current file bail.

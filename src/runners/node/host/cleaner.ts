@@ -27,10 +27,11 @@ function watchProcess(): Clean {
     if (root && !isSupported(root)) return UNSUPPORTED_NODE;
     // A listener of `exit` must find everything as the file left it.
     if (countExitListeners() !== exitListeners) return 'the file listens for the end of the process';
-    if (isLoaded('internal/test_runner/mock/mock')) load('node:test').mock.reset();
-    timers.cancel();
-    restorer.restore();
-    return findPollution() ?? evict();
+    const restore = (): void => {
+      if (isLoaded('internal/test_runner/mock/mock')) load('node:test').mock.reset();
+      restorer.restore();
+    };
+    return timers.cancel() ?? findPollution(restore) ?? evict();
   };
 }
 

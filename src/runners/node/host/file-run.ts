@@ -5,8 +5,6 @@ import type { ResultSender } from './results.js';
 import type { NodeSelection } from './selection.js';
 import { hasOpenTest, isBusy, type Root } from './tree.js';
 
-const HAS_LOADER = /--(import|(experimental-)?loader)\b/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`);
-
 /** The state of the file that the process is running. */
 export interface FileRun {
   readonly order: RunMessage;
@@ -47,6 +45,6 @@ export function wouldCutShort(run: FileRun): boolean {
   if (!entry.hasBegun) return true;
   if (!root || !hasTests(run)) return false;
   if (hasOpenTest(root)) return true;
-  // More may follow a top-level `await`. Behind a loader the end of loading is known late, so a hook there is trusted.
-  return entry.isLoading && !root.reported && !(HAS_LOADER && isBusy(root));
+  // More may follow a top-level `await`.
+  return entry.isLoading && !root.reported;
 }

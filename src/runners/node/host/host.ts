@@ -2,10 +2,11 @@ import { AsyncResource } from 'node:async_hooks';
 import { pathToFileURL } from 'node:url';
 import { projectPath } from '../../../core/paths.js';
 import type { ChildRecord } from '../../../core/protocol/records.js';
-import { watchLingering } from '../../../host/lingering.js';
+import { type LingerOptions, watchLingering } from '../../../host/lingering.js';
 import { MainModule } from '../../../host/main-module.js';
-import { exit, load, now, queueMicrotask, setImmediate } from '../../../host/natives.js';
+import { exit, load, now, setImmediate } from '../../../host/natives.js';
 import { afterProcessEvent, FATAL_ERROR } from '../../../host/process-events.js';
+import { guarded } from '../../../host/real-builtins.js';
 import type { Session } from '../../../host/session.js';
 import { observeCalls } from '../../../host/wrap-method.js';
 import type { NodeSettings } from '../protocol.js';
@@ -33,7 +34,7 @@ export class NodeHost {
     // The first file begins before the user's preloads, which may register hooks or throw.
     this.#begin();
     observeCalls(process, 'exit', () => (this.#wasToldToExit = true));
-    catchOwnRoot((root) => this.#adopt(root));
+    catchOwnRoot(guarded((root) => this.#adopt(root)));
     afterProcessEvent('uncaughtException', (error) => this.#afterUncaught(error));
     afterProcessEvent('unhandledRejection', (error) => this.#afterUncaught(error));
     afterProcessEvent(FATAL_ERROR, (error) => this.#afterFatal(error));
@@ -41,7 +42,8 @@ export class NodeHost {
     afterProcessEvent('exit', (code) => this.#atExit(process.exitCode ?? code));
     watchLingering(session.order.leakTimeoutMs, {
       idleState: () => this.#idleState(),
-      note: (note) => session.send({ type: 'note', note }),
+      send: (record) => session.send(record),
+      fail: (message) => this.#fail(message),
       end: () => void Promise.resolve(this.#run?.root?.harness.teardown(true)).finally(() => exit()),
     });
   }
@@ -79,7 +81,6 @@ export class NodeHost {
     // Node 24 would obey `only` without --test-only here, which it never does under `node --test`.
     if (config) root.harness.isFilteringByOnly = config.only;
     root.timeout = this.#session.order.settings.testTimeoutMs ?? root.timeout;
-    root.reporter.once('test:enqueue', () => queueMicrotask(() => run.entry.watchLoading()));
     run.root = root;
     run.selection?.attach(root);
     watchSnapshots(root, run.order, (record) => this.#session.send(record));
@@ -114,13 +115,9 @@ export class NodeHost {
     else this.#end(false);
   }
 
-  #idleState(): string | undefined {
+  #idleState(): ReturnType<LingerOptions['idleState']> {
     const run = this.#run;
-    // Two seconds in, even a slow loader has begun to import the file, so watching it is safe.
-    if (run && now() - run.startedAt > 2e9) run.entry.watchLoading();
-    // With no test so far, the file may be waiting for something before it registers them.
-    if (!run || !hasTests(run) || isRunning(run)) return undefined;
-    return `${run.order.id} ${run.root?.subtests.length}`;
+    return !run || isRunning(run) ? undefined : { file: run.order.id, tests: run.root?.subtests.length ?? 0 };
   }
 
   #afterDrain(): void {
@@ -128,7 +125,6 @@ export class NodeHost {
     if (!run || !this.#clean || run.order.last || run.retired) return;
     if (!run.hasDrained && process.listenerCount('beforeExit') <= 1) {
       run.hasDrained = true;
-      run.entry.watchLoading();
       setImmediate(() => {});
       return;
     }

@@ -1,6 +1,7 @@
 import type { ChildRecord } from '../../../core/protocol/records.js';
 import type { TestError, TestName, TestOutcome, TestResult } from '../../../core/results.js';
 import { now } from '../../../host/natives.js';
+import { guarded } from '../../../host/real-builtins.js';
 import { toTestError } from '../../../host/test-error.js';
 import { isSuite, nameOf, type Root, unreported } from './tree.js';
 
@@ -55,11 +56,13 @@ export class ResultSender {
       names.splice(nesting, names.length, String(name));
       return [...names];
     };
-    reporter.on('test:dequeue', (test: TestEvent) => send({ type: 'test-start', name: enter(started, test) }));
-    reporter.on('test:complete', () => this.#showProgress());
-    reporter.on('test:start', (test: TestEvent) => enter(reporting, test));
-    reporter.on('test:pass', (test: TestEvent) => this.#report(enter(reporting, test), test, true));
-    reporter.on('test:fail', (test: TestEvent) => this.#report(enter(reporting, test), test, false));
+    const on = (event: string, listener: (test: TestEvent) => unknown): unknown =>
+      reporter.on(event, guarded(listener));
+    on('test:dequeue', (test) => send({ type: 'test-start', name: enter(started, test) }));
+    on('test:complete', () => this.#showProgress());
+    on('test:start', (test) => enter(reporting, test));
+    on('test:pass', (test) => this.#report(enter(reporting, test), test, true));
+    on('test:fail', (test) => this.#report(enter(reporting, test), test, false));
   }
 
   /** Reports, as the process exits, the results that Node has held back for an earlier test or an `after` hook. */

@@ -95,6 +95,12 @@ function prepare(fresh: Root, previous: Root, entryFile: string): void {
   });
 }
 
+/** `run()` drops some options of the command line, such as the filter of tags. The process's own root has them all. */
+function inheritOptions({ harness }: Root, { harness: own }: Root): void {
+  if (harness.config) Object.assign(harness.config, own.config);
+  Object.assign(harness, Object.fromEntries(Object.entries(own).filter(([key]) => key.startsWith('isFiltering'))));
+}
+
 /**
  * A new root, on which the next file's tests register, those that come late too. Wrapping the file in `describe`
  * would lose those. The root waits for a `setup` that never ends, and closes when the event loop drains.
@@ -104,10 +110,12 @@ export function freshRoot(own: Root, previous: Root, entryFile: string): Root {
   const stop = watchTests((test) => {
     fresh ??= test;
   });
-  (load('node:test') as typeof import('node:test')).run({ files: [], setup: () => new Promise(() => {}) });
+  const { randomize, randomSeed } = own.harness.config ?? {};
+  load('node:test').run({ files: [], setup: () => new Promise(() => {}), randomize, randomSeed });
   stop();
   if (!fresh || !isSupported(fresh)) throw new Error('This version of node:test gives no root for a further file.');
   if ('allowTestsToRun' in fresh.harness) prepareForNode20(fresh, own);
   else prepare(fresh, previous, entryFile);
+  if (own.entryFile) inheritOptions(fresh, own);
   return fresh;
 }

@@ -29,7 +29,7 @@ export interface Root extends NodeTest {
     allowTestsToRun?: boolean;
     bootstrapComplete?: boolean;
     /** Only Node 22 and later have the remaining fields. */
-    config?: { readonly only?: boolean; readonly timeout?: number };
+    config?: { readonly only?: boolean; readonly randomize?: boolean; readonly randomSeed?: number };
     isFilteringByOnly?: boolean;
     isFilteringByName?: boolean;
     bootstrapPromise?: Promise<unknown> | null;

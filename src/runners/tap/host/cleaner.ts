@@ -1,6 +1,7 @@
 import { ModuleCache } from '../../../host/sharing/module-cache.js';
 import { watchPollution } from '../../../host/sharing/pollution.js';
-import type { Tape } from './tape.js';
+import { UnrefTimers } from '../../../host/sharing/unref-timers.js';
+import { isTapeListener, type Tape } from './tape.js';
 
 type Listener = (...args: unknown[]) => void;
 
@@ -12,20 +13,21 @@ const listenersOf = (event: string): Listener[] => emitter.listeners(event) as L
 /** Makes a process fit for another tape file, or says why it isn't. Construct it when the preloads have run. */
 export class ProcessCleaner {
   readonly #modules = new ModuleCache();
+  readonly #timers = new UnrefTimers((file) => this.#modules.isEvicted(file));
   readonly #findPollution = watchPollution();
   readonly #listeners = new Set(EVENTS.flatMap(listenersOf));
 
   /** With `force`, whatever the file has done to the process stays for the next. */
   clean(tape: Tape, force: boolean): string | undefined {
     const isTapes = (listener: Listener): boolean =>
-      !this.#listeners.has(listener) && /\bharness\b|\binnermost\(/.test(String(listener));
+      !this.#listeners.has(listener) && isTapeListener(listener);
     const own = EVENTS.flatMap((event) =>
       listenersOf(event)
         .filter(isTapes)
         .map((one) => [event, one] as const),
     );
     for (const [event, listener] of own) emitter.off(event, listener);
-    const pollution = this.#findPollution();
+    const pollution = this.#timers.cancel() ?? this.#findPollution();
     const obstacle = pollution && !force ? pollution : this.#modules.evict([tape.file]);
     if (obstacle && !force) {
       for (const [event, listener] of own) emitter.on(event, listener);

@@ -1,8 +1,9 @@
 import type { RunMessage } from '../../../core/protocol/records.js';
-import { watchLingering } from '../../../host/lingering.js';
+import { type LingerOptions, watchLingering } from '../../../host/lingering.js';
 import { MainModule } from '../../../host/main-module.js';
 import { exit, load, setImmediate } from '../../../host/natives.js';
 import { afterProcessEvent, FATAL_ERROR } from '../../../host/process-events.js';
+import { guarded } from '../../../host/real-builtins.js';
 import type { Session } from '../../../host/session.js';
 import type { TapSettings } from '../protocol.js';
 import { ProcessCleaner } from './cleaner.js';
@@ -31,16 +32,21 @@ export class TapHost {
     this.#session = session;
     this.#run = this.#begin();
     // This listener is the first, so it runs before tape ends its unfinished tests.
-    process.on('exit', () => {
+    const noteCutShort = (): void => {
       this.#run.isCutShort = !this.#run.hasDrained && loadedTape()?.isDone === false;
-    });
+    };
+    process.on('exit', guarded(noteCutShort));
     afterProcessEvent(FATAL_ERROR, (error) => session.sendError(error));
     afterProcessEvent('beforeExit', () => this.#afterDrain());
     afterProcessEvent('exit', () => this.#atExit());
     watchLingering(session.order.leakTimeoutMs, {
       idleState: () => this.#idleState(),
-      note: (note) => session.send({ type: 'note', note }),
-      end: () => exit(),
+      send: (record) => session.send(record),
+      fail: (message) => session.sendError(message),
+      end: () => {
+        this.#run.hasDrained = true;
+        exit();
+      },
     });
   }
 
@@ -59,25 +65,18 @@ export class TapHost {
     return { order, entry: new MainModule(order.absolutePath), output: new FileOutput() };
   }
 
-  #idleState(): string | undefined {
-    const { order, output } = this.#run;
-    if (output.isEmpty) return undefined;
+  #idleState(): ReturnType<LingerOptions['idleState']> {
+    const { order, output, entry } = this.#run;
     const tape = loadedTape();
-    if (tape?.harness._tests.length) return tape.isDone ? `${order.id} ${tape.harness._tests.length}` : undefined;
-    return output.isPlanDone ? order.id : undefined;
+    const tests = tape?.harness._tests.length || (output.isEmpty ? 0 : 1);
+    const isDone = tape?.harness._tests.length ? tape.isDone : output.isEmpty ? !entry.isLoading : output.isPlanDone;
+    return isDone ? { file: order.id, tests } : undefined;
   }
 
   #afterDrain(): void {
     const run = this.#run;
-    const isFirstTime = !run.hasDrained;
     run.hasDrained = true;
     if (!this.#cleaner || run.order.last || run.retired || run.output.isEmpty) return;
-    if (isFirstTime) {
-      // One more turn of the loop shows whether an ES module has come to its end.
-      run.entry.watchLoading();
-      setImmediate(() => {});
-      return;
-    }
     const force = this.#session.order.neverRetires === true;
     const tape = loadedTape();
     if (!tape?.harness._tests.length) run.retired = 'the file does not use tape';

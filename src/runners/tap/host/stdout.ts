@@ -1,8 +1,5 @@
 // The parent gives a process a file for its stdout, so the host can see what has been printed, and by whatever means.
-import fs from 'node:fs';
-
-// Tests may stub these.
-const { fstatSync, readSync, writeSync } = fs;
+import { fstatSync, readSync, writeSync } from 'node:fs';
 
 const SAMPLE_BYTES = 8192;
 

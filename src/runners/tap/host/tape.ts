@@ -15,8 +15,11 @@ export interface Tape {
   readonly isDone: boolean;
 }
 
-/** The state of tape, if the file has loaded it. */
+export const isTapeListener = (listener: unknown): boolean => /\bharness\b|\binnermost\(/.test(String(listener));
+
+/** The state of tape, once it has a harness. Asking tape any earlier would make one, which runs no later test. */
 export function loadedTape(): Tape | undefined {
+  if (!process.listeners('exit').some(isTapeListener)) return undefined;
   const file = Object.keys(load.cache).find((name) => /[\\/]node_modules[\\/]tape[\\/]index\.js$/.test(name));
   const harness = file && (load.cache[file]?.exports.getHarness?.() as Harness | undefined);
   if (!file || !harness) return undefined;
