@@ -4,11 +4,11 @@ import { callerFiles } from './callers.js';
 
 /** A test file, loaded as the program's main module, just as `node FILE` would. */
 export class MainModule {
-  readonly #file: string;
+  readonly file: string;
   #state: 'waiting' | 'loading' | 'loaded' = 'waiting';
 
   constructor(file: string) {
-    this.#file = file;
+    this.file = file;
   }
 
   /** Whether the file is still loading, as an ES module is at a top-level `await`. */
@@ -28,7 +28,7 @@ export class MainModule {
   load(): void {
     const realProcess = process;
     this.#state = 'loading';
-    process.argv[1] = this.#file;
+    process.argv[1] = this.file;
     process.mainModule = undefined;
     let loading: Promise<unknown> | undefined;
     const hook = createHook({
@@ -40,7 +40,7 @@ export class MainModule {
       },
     }).enable();
     try {
-      (Module as unknown as { runMain(file: string): void }).runMain(this.#file);
+      (Module as unknown as { runMain(file: string): void }).runMain(this.file);
     } finally {
       hook.disable();
     }

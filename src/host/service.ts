@@ -16,6 +16,12 @@ export function recordServiceInputs(runnerCode: RegExp): ServiceRecorder | undef
   return recorder;
 }
 
+/** A service is killed in the end, so this runs the listeners of `exit` that a global teardown counts on. */
+export function runExitListeners(): void {
+  process.emit('exit', Number(process.exitCode ?? 0));
+  process.removeAllListeners('exit');
+}
+
 /** The main loop of a runner's service process. It answers one request at a time, and exits with the parent. */
 export async function serveRequests<Request>(answer: (request: Request) => unknown): Promise<never> {
   const control = new ControlChannel<Request>();

@@ -1,6 +1,7 @@
 import type { Config } from '../config/config.js';
 import { unstartedResult } from '../core/results.js';
 import type { RunSummary } from '../core/summary.js';
+import { messageOf } from '../core/usage-error.js';
 import { RunContext, type RunOptions } from './context.js';
 import { hintsFor } from './hints.js';
 import type { ProcessSettings, Registry, RunHooks } from './hooks.js';
@@ -39,6 +40,16 @@ async function runHere(
   for (const feature of hooks) await feature.afterFiles?.();
 }
 
+/** Hands each suite its results, replayed ones and those of other machines too. */
+async function reportToRunners(run: RunContext, plan: RunPlan): Promise<void> {
+  for (const { suite, report } of plan.suites.filter((planned) => planned.report)) {
+    const files = [...run.results.values()].filter((file) => file.suite === suite.name);
+    if (files.length === 0) continue;
+    files.sort((a, b) => (a.path < b.path ? -1 : 1));
+    await run.unlessInterrupted(async () => report?.(files)).catch((error) => run.problems.push(messageOf(error)));
+  }
+}
+
 /** Gives no plan if the run is interrupted before it has one. */
 async function planAndRun(run: RunContext, hooks: readonly RunHooks[]): Promise<RunPlan | undefined> {
   const plan = await run.unlessInterrupted(() => planRun(run, hooks));
@@ -50,6 +61,7 @@ async function planAndRun(run: RunContext, hooks: readonly RunHooks[]): Promise<
   for (const file of plan.files.filter(({ id }) => !run.results.has(id))) {
     run.emit({ type: 'file-finished', result: unstartedResult(file, 'not-run', 'No result came for this file.') });
   }
+  await reportToRunners(run, plan);
   return plan;
 }
 

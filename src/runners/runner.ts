@@ -6,6 +6,7 @@ import type { Discovery } from '../core/discovery.js';
 import type { Host } from '../core/protocol/host.js';
 import type { Artifact, CoverageRequest } from '../core/protocol/records.js';
 import type { Service } from '../core/protocol/service.js';
+import type { FileResult } from '../core/results.js';
 import type { ChunkSize, TestFile } from '../core/test-file.js';
 import type { RunnerSyntax } from '../script/programs.js';
 import type { CoverageTool } from '../script/wrappers.js';
@@ -159,6 +160,8 @@ export interface OpenSuite {
   readonly searchedFolders?: readonly string[];
   /** The coverage that the runner itself would measure, check and report, or a function that reads it on demand. */
   readonly coveragePolicy?: CoveragePolicy | (() => Promise<CoveragePolicy | EmbeddedTool | undefined>);
+  /** Gets the final results of the suite's files, once, for the project's own reporters. A rejection fails the run. */
+  readonly report?: (files: readonly FileResult[]) => Promise<void>;
   /** Global setup. `list` never calls it. A UsageError ends the run with exit code 2. */
   start(run: RunFacts): Promise<StartedSuite>;
 }

@@ -34,6 +34,20 @@ export function locate(kind: 'config' | 'package', given: unknown, root: string)
   });
 }
 
+/** The config that `extends` names: a path from the project root, or a package. */
+export function locateBase(name: string, root: string): string {
+  try {
+    return createRequire(path.join(root, 'package.json')).resolve(
+      fs.existsSync(path.resolve(root, name)) ? path.resolve(root, name) : name,
+    );
+  } catch (cause) {
+    throw new UsageError(`Mocha's config extends ${name}, which was not found.`, {
+      hint: 'Install it, or mend the path.',
+      cause,
+    });
+  }
+}
+
 export function readManifestKey(file: string): Fields {
   const { mocha } = readJsonObject(file);
   return isRecord(mocha) ? mocha : {};

@@ -3,7 +3,9 @@ import { messageOf, UsageError } from '../../core/usage-error.js';
 import type { InstalledPackage } from '../installed.js';
 import type { AdapterContext, Suite } from '../runner.js';
 import { CONSTRUCTOR_SWITCHES, type GivenOptions, isNodeFlag, longName, parseArgs } from './args.js';
-import { isModule, locate, readConfigFile, readManifestKey } from './config-file.js';
+import { isModule, locate, locateBase, readConfigFile, readManifestKey } from './config-file.js';
+
+const MAX_SOURCES = 20;
 
 export class MochaOptions {
   readonly args: readonly string[];
@@ -34,6 +36,17 @@ export class MochaOptions {
     const values = this.#sources.flatMap((source) => source.get(name) ?? []).filter((value) => value !== false);
     const isGlob = name === 'spec' || name === 'ignore';
     return [...new Set(values.flatMap((value) => (isGlob ? String(value) : String(value).split(/ *, */))))];
+  }
+
+  /** The reporter's options, each given as `key=value`, as a bare key, or as an object in a config. */
+  reporterOptions(): Record<string, unknown> {
+    const given = this.#sources.toReversed().flatMap((source) => source.get('reporter-option') ?? []);
+    const parse = (text: string): object[] =>
+      text.split(/ *, */).map((pair) => {
+        const [key = '', ...value] = pair.split('=');
+        return { [key]: value.length > 0 ? value.join('=') : true };
+      });
+    return Object.assign({}, ...given.flatMap((value) => (typeof value === 'string' ? parse(value) : value)));
   }
 
   /** The flags for Node itself, less those of the debugger, whose port fits only one process. */
@@ -106,7 +119,16 @@ export async function readOptions(
     fromFields(configFile ? await readConfigFile(configFile, mocha, suite.env, context) : {}),
     fromFields(manifest ? readManifestKey(manifest) : {}),
   ];
+  const files = [configFile ?? [], manifest ?? []].flat();
+  // Up to version 11, Mocha's parser lets a config extend another, of which each option gives way as a whole.
+  for (let base = sources.find((source) => source.has('extends')); mocha.major < 12 && base?.has('extends'); ) {
+    if (sources.length > MAX_SOURCES) throw new UsageError(`Mocha's configs extend each other in a circle.`);
+    const file = locateBase(String(base.get('extends')), root);
+    files.push(file);
+    base = fromFields(await readConfigFile(file, mocha, suite.env, context));
+    sources.push(new Map([...base].filter(([name]) => !sources.some((source) => source.has(name)))));
+  }
   const options = new MochaOptions(sources, args, configFile && isModule(configFile) ? configFile : undefined);
-  options.files = [configFile ?? [], manifest ?? []].flat();
+  options.files = files;
   return options;
 }

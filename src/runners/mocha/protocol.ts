@@ -1,4 +1,5 @@
 import type { EnvChanges } from '../../core/env-changes.js';
+import type { FileResult } from '../../core/results.js';
 
 /** What the parent tells the Mocha host, and the service that holds the global fixtures. */
 export interface MochaSettings {
@@ -35,6 +36,18 @@ export type RunLogEntry =
   | { readonly type: 'file'; readonly id: string; readonly tests: number; readonly hooks: Record<string, string> }
   | { readonly type: 'fixtures'; readonly state: 'set-up' | 'torn-down' }
   | { readonly type: 'failed-setup'; readonly message: string; readonly hint: string };
+
+/** What it takes to load the project's Mocha and the modules of `--require`. */
+export type LoadSettings = Pick<MochaSettings, 'folder' | 'options' | 'args' | 'configModule' | 'requires'>;
+
+/** The input of the process that runs the project's reporter. The paths of `files` start at `root`. */
+export interface ReportRequest {
+  readonly settings: LoadSettings;
+  readonly reporter: string;
+  readonly options: Readonly<Record<string, unknown>>;
+  readonly root: string;
+  readonly files: readonly FileResult[];
+}
 
 export type FixtureRequest = { readonly step: 'setup' | 'teardown' | 'exit'; readonly settings: MochaSettings };
 

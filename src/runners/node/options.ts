@@ -28,7 +28,14 @@ const REFUSALS: Refusals = {
   '--test-rerun-failures': 'Use --failed.',
 };
 
+/** Options that can change the exit code or write a file, and that only Node's own runner can apply. */
+const LEFT_TO_SCRIPT = ['--test-shard', '--test-rerun-failures', '--permission', '--experimental-permission'];
+
 export interface NodeOptions {
+  /** The names of the script's options that paralane can't apply. */
+  readonly unapplied: readonly string[];
+  /** Every value of an option, in order. */
+  valuesOf(name: string): string[];
   /** The flags of every test process, each joined with its value. */
   readonly flags: readonly string[];
   /** The files, folders and globs that the script names. */
@@ -62,9 +69,16 @@ export function readNodeOptions(script: readonly string[], passThrough: readonly
   }
   const all = [...adopted.flags, ...passed.flags];
   const isHandledHere = (name: string): boolean => Object.hasOwn(REFUSALS, name) || name === '--test-global-setup';
+  const valuesOf = (name: string): string[] =>
+    all.filter((flag) => flag.startsWith(`${name}=`)).map((flag) => flag.slice(name.length + 1));
+  const unapplied = all.map(optionName).filter((name) => LEFT_TO_SCRIPT.includes(name));
+  // Without --permission, Node refuses the flags that grant something.
+  const isGrant = (flag: string): boolean => /^--allow-(?!natives)/.test(flag) && /permission/.test(unapplied.join());
   return {
-    flags: all.filter((flag) => !isHandledHere(optionName(flag))),
+    unapplied,
+    valuesOf,
+    flags: all.filter((flag) => !isHandledHere(optionName(flag)) && !isGrant(flag)),
     operands: adopted.operands,
-    valueOf: (name) => all.findLast((flag) => flag.startsWith(`${name}=`))?.slice(name.length + 1),
+    valueOf: (name) => valuesOf(name).at(-1),
   };
 }

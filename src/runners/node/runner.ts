@@ -5,7 +5,7 @@ export const node: Runner = {
   plainCommand: 'node --test',
   testSource: /['"]node:test['"]/,
   relatedFiles: /^\.borp\b/,
-  variables: ['NODE_TEST_CONTEXT'],
+  variables: ['NODE_TEST_CONTEXT', 'NODE_TEST_WORKER_ID'],
   ownPackages: ['node_modules/tsx'],
   selectsTests: true,
   open: () => import('./suite.js'),

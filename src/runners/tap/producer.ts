@@ -1,5 +1,6 @@
 import type { Env } from '../../core/command.js';
 import type { CoveragePolicy, EmbeddedTool } from '../../core/coverage-policy.js';
+import type { OpenSuite } from '../runner.js';
 
 /** How the Node files of a suite are found and run, as tape's or node-tap's own command would. */
 export interface Producer {
@@ -16,6 +17,8 @@ export interface Producer {
   readonly workerLimit?: number;
   coveragePolicy?(testFiles: readonly string[]): Promise<CoveragePolicy | EmbeddedTool>;
   readonly selectsByName?: boolean;
+  readonly passesWithNoTests?: boolean;
+  readonly report?: OpenSuite['report'];
   /** The project has tape, so its files may share a process. */
   readonly isTape?: boolean;
 }

@@ -76,6 +76,8 @@ export const openSuite: Adapter = async (suite, context) => {
       files.map((file) => file.absolutePath),
     ),
     workerLimit: producer?.workerLimit,
+    passesWithNoTests: producer?.passesWithNoTests,
+    report: producer?.report,
     async start(run) {
       if (!producer?.selectsByName) warnOfFilter(suite, context);
       const translate: Translate = (path, emit) => new TapReader(emit, { path, isHosted: false });

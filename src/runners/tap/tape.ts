@@ -50,6 +50,7 @@ export function tapeProducer(args: readonly string[], tape: InstalledPackage | u
     title: tape ? `tape ${tape.version}` : 'TAP',
     isTape: tape !== undefined,
     files: given.files,
+    passesWithNoTests: given.options.some(([name]) => name === '--strict') ? false : undefined,
     ignores: (file) => matcher?.shouldIgnore(file) === true,
     flags: () => flags,
     env: forbidsOnly ? { NODE_TAPE_NO_ONLY_TEST: 'true' } : {},

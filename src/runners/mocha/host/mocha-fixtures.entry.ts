@@ -1,6 +1,6 @@
 // The service that holds Mocha's global fixtures while the pipelines run.
 import { envChanges } from '../../../core/env-changes.js';
-import { serveRequests } from '../../../host/service.js';
+import { runExitListeners, serveRequests } from '../../../host/service.js';
 import type { FixtureRequest, SetupChanges } from '../protocol.js';
 import { Plugins } from './plugins.js';
 
@@ -16,5 +16,5 @@ let plugins: Plugins | undefined;
 void serveRequests<FixtureRequest>(async ({ step, settings }) => {
   if (step === 'exit') process.exit(0);
   plugins ??= await Plugins.load(settings);
-  return step === 'setup' ? setUp(plugins) : plugins.runFixtures('mochaGlobalTeardown');
+  return step === 'setup' ? setUp(plugins) : plugins.runFixtures('mochaGlobalTeardown').then(runExitListeners);
 });

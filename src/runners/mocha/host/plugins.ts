@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import type { MochaSettings } from '../protocol.js';
+import type { LoadSettings } from '../protocol.js';
 import { HOOK_KINDS, type HookKind, loadMocha, type MochaPackage } from './api.js';
 
 /** The depth of stack traces. Mocha's command line takes all, which slows each `new Error`; its workers take ten. */
@@ -26,7 +26,7 @@ function resolveFrom(folder: string, name: string): string | undefined {
 }
 
 /** Resolves a `--require`. Mocha looks beside itself, which misses the project's packages where they are linked. */
-function locate(name: string, mochaFolder: string): string {
+export function locate(name: string, mochaFolder: string): string {
   if (fs.existsSync(name) || fs.existsSync(`${name}.js`)) return path.resolve(name);
   return (name.startsWith('.') || !resolveFrom(mochaFolder, name) ? resolveFrom(process.cwd(), name) : name) ?? name;
 }
@@ -45,7 +45,7 @@ export class Plugins {
   readonly #plugins: Plugin[] = [];
   readonly #fixtureContext = {};
 
-  static async load(settings: MochaSettings): Promise<Plugins> {
+  static async load(settings: LoadSettings): Promise<Plugins> {
     const { folder, args, configModule, requires, options } = settings;
     Error.stackTraceLimit = options.fullTrace ? Infinity : Math.max(Error.stackTraceLimit, STACK_FRAMES);
     process.argv.splice(1, Infinity, path.join(folder, 'bin/mocha.js'), ...args);

@@ -66,9 +66,10 @@ export class NodeHost {
 
   #begin(): FileRun {
     const order = this.#session.nextFileSync() ?? exit(0);
+    const file = this.#session.order.settings.compiled?.[order.absolutePath] ?? order.absolutePath;
     const firstAsyncId = this.#clean ? new AsyncResource('paralane').asyncId() : 0;
     const selection = order.selection && new NodeSelection(order, (record) => this.#session.send(record));
-    this.#run = { order, entry: new MainModule(order.absolutePath), selection, startedAt: now(), firstAsyncId };
+    this.#run = { order, entry: new MainModule(file), selection, startedAt: now(), firstAsyncId };
     return this.#run;
   }
 
@@ -146,7 +147,7 @@ export class NodeHost {
     this.#end(true);
     const next = this.#begin();
     setImmediate(() => {
-      if (this.#roots) this.#adopt(freshRoot(this.#roots.own, this.#roots.latest, next.order.absolutePath));
+      if (this.#roots) this.#adopt(freshRoot(this.#roots.own, this.#roots.latest, next.entry.file));
       next.entry.load();
     });
   }

@@ -1,14 +1,20 @@
 // Holds the module of Node's --test-global-setup for a whole run.
 import { pathToFileURL } from 'node:url';
-import { serveRequests } from '../../../host/service.js';
+import { runExitListeners, serveRequests } from '../../../host/service.js';
 import type { NodeSetupRequest } from '../protocol.js';
 
 type Fixture = Partial<Record<'globalSetup' | 'globalTeardown', () => unknown>>;
 
 let fixture: Fixture = {};
 
+async function tearDown(): Promise<void> {
+  await fixture.globalTeardown?.();
+  runExitListeners();
+  if (Number(process.exitCode)) throw new Error(`It set the exit code to ${process.exitCode}.`);
+}
+
 void serveRequests<NodeSetupRequest>(async (request) => {
-  if (request.type === 'teardown') return void (await fixture.globalTeardown?.());
+  if (request.type === 'teardown') return tearDown();
   const before = { ...process.env };
   const loaded = (await import(pathToFileURL(request.file).href)) as Fixture & { default?: Fixture };
   fixture = { ...loaded.default, ...loaded };

@@ -19,8 +19,7 @@ export class ProcessCleaner {
 
   /** With `force`, whatever the file has done to the process stays for the next. */
   clean(tape: Tape, force: boolean): string | undefined {
-    const isTapes = (listener: Listener): boolean =>
-      !this.#listeners.has(listener) && isTapeListener(listener);
+    const isTapes = (listener: Listener): boolean => !this.#listeners.has(listener) && isTapeListener(listener);
     const own = EVENTS.flatMap((event) =>
       listenersOf(event)
         .filter(isTapes)

@@ -1,3 +1,4 @@
+import realProcess from 'node:process';
 import type { WorkerSpec } from '../protocol.js';
 import type { Environment } from './environment.js';
 import { importFromEntry, importVitest } from './import-vitest.js';
@@ -52,8 +53,8 @@ const { setImmediate } = globalThis;
 async function restoreOutput(): Promise<void> {
   // The worker's last RPC call reinstalls the fake `nextTick` one tick later.
   await new Promise((resolve) => setImmediate(resolve));
-  process.nextTick = nextTick;
-  for (const stream of [process.stdout, process.stderr]) Reflect.deleteProperty(stream, 'write');
+  realProcess.nextTick = nextTick;
+  for (const stream of [realProcess.stdout, realProcess.stderr]) Reflect.deleteProperty(stream, 'write');
 }
 
 /** The worker's config without `bail`, since paralane decides when a run stops. */
