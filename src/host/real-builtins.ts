@@ -94,6 +94,15 @@ export function guarded<Args extends unknown[], Result>(work: (...args: Args) =>
   };
 }
 
+/** Whether a mock that a test has left in place hides this file, and with it the files that would run next. */
+export function isHiddenByMock(file: string): boolean {
+  try {
+    return !fs.existsSync(file) && withRealBuiltins(() => fs.existsSync(file));
+  } catch {
+    return true;
+  }
+}
+
 /** stdout and stderr are files here, so Node writes them through `fs`. No mock reaches a terminal or a pipe. */
 export function guardOutput(): void {
   const stream = Object.getPrototypeOf(process.stdout) as { _write(...args: unknown[]): void };

@@ -1,7 +1,10 @@
 // @forbids-os win32
+
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
+import path from 'node:path';
 import { test } from 'node:test';
+import { scratchFolder } from '#src/process/watchdog.js';
 import { isRunning, sandbox, waitFor } from '../support/sandbox.js';
 import { nodeTest, numbered, PASSING } from '../support/sources.js';
 
@@ -12,17 +15,21 @@ const WAITING = nodeTest(`test('done', () => {}); test('waits', async () => {
   await delay(600000);
 });`);
 
+const hasScratch = ({ scratchPrefix }) =>
+  fs.readdirSync(path.dirname(scratchPrefix)).some((name) => name.startsWith(path.basename(scratchPrefix)));
+
 async function startWaiting(t, config) {
   const box = sandbox(t, { 'paralane.config.json': config, ...numbered(3, WAITING) });
-  fs.mkdirSync(box.path('../tmp'));
-  const run = box.start(['--parallel=2', '--sort=name', '--json=report.json'], { env: { TMPDIR: box.path('../tmp') } });
+  const run = box.start(['--parallel=2', '--sort=name', '--json=report.json']);
   await waitFor('two tests to start', () => box.traces().length === 2);
+  box.scratchPrefix = scratchFolder(`${run.child.pid}x`);
+  assert.ok(hasScratch(box));
   return { box, run };
 }
 
 const leavesNothing = (box) =>
   waitFor('every process and scratch file to go', () => {
-    return !box.traces().flat().some(isRunning) && fs.readdirSync(box.path('../tmp')).length === 0;
+    return !box.traces().flat().some(isRunning) && !hasScratch(box);
   });
 
 for (const [signal, code] of [

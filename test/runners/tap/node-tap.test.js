@@ -10,7 +10,11 @@ test(`node-tap's command line wins over its config, and both reach each file`, a
     'node_modules/@tapjs/typescript/package.json': { version: '3.0.0' },
   });
   const warnings = [];
-  const context = { config: { root: box.root, filter: 'wanted' }, notify: (_level, message) => warnings.push(message) };
+  const context = {
+    config: { root: box.root, filter: 'wanted' },
+    leaveOut() {},
+    notify: (_level, message) => warnings.push(message),
+  };
   const words = ['run', '-j2', '--timeout', '60', '-R', 'terse', '--only', 'checks/*.js'];
   const producer = await nodeTapProducer(words, { folder: box.path('node_modules/tap'), version: '21.0.0' }, context);
 

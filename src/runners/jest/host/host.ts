@@ -6,6 +6,7 @@ import { Leftovers } from '../../../host/module-runner/leftovers.js';
 import { memoryReason } from '../../../host/module-runner/memory.js';
 import { moduleGraphInputs } from '../../../host/module-runner/module-inputs.js';
 import { snapshotCounts } from '../../../host/module-runner/snapshots.js';
+import { isHiddenByMock } from '../../../host/real-builtins.js';
 import type { Session } from '../../../host/session.js';
 import type { JestSettings } from '../protocol.js';
 import { CoverageSender } from './coverage.js';
@@ -81,6 +82,7 @@ export class JestHost {
       this.#session.handOver('inputs', moduleGraphInputs([...always, ...this.#modules]));
       this.#modules.clear();
     }
+    if (isHiddenByMock(file)) return 'the file left the file system mocked';
     return (await this.#endLeftovers(leftovers)) ?? memoryReason(this.#plan.globalConfig.workerIdleMemoryLimit);
   }
 
