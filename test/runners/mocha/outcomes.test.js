@@ -59,7 +59,7 @@ test('under --delay, files wait for run() and keep their own tests', async (t) =
   assert.deepEqual(report.files.map(testsOf), [['finds it ready: passed'], ['comes late: passed']]);
 });
 
-test('coverage is the same however the files are split', async (t) => {
+test('under coverage, a module keeps its state from file to file of a process, as it does under Mocha', async (t) => {
   const asks = `it('asks', () => assert.equal(require('../src/cached.cjs')(), 42));`;
   const box = mochaProject(t, {
     '.mocharc.json': { require: 'hooks.js' },
@@ -71,9 +71,9 @@ test('coverage is the same however the files are split', async (t) => {
     'test/b.js': asks,
     'test/c.js': asks,
   });
-  for (const split of [['--parallel=1'], ['--chunk-size=1']]) {
-    await box.run(['coverage', '--include=src/**', '--lcov=lcov.info', ...split]);
+  for (const [split, missed] of Object.entries({ '--parallel=1': [], '--chunk-size=1': ['DA:4,0'] })) {
+    await box.run(['coverage', '--include=src/**', '--lcov=lcov.info', split]);
     const lines = box.read('lcov.info').match(/^SF:.*|^DA:\d+,0$/gm);
-    assert.deepEqual(lines, ['SF:src/cached.cjs', 'DA:4,0'], split.join());
+    assert.deepEqual(lines, ['SF:src/cached.cjs', ...missed], split);
   }
 });
