@@ -28,8 +28,8 @@ async function execute(config: Config, given: Pick<Invocation, 'argv' | 'line' |
   const command = (commandNamed(line.command) ?? RUN) as ProjectCommand;
   const flags = line.flags.filter((flag) => !command.reportsOtherRuns || flag.startsWith('--configuration='));
   const rerun: Invocation['rerunCommand'] = (paths, more) => rerunCommand(config, { ...line, flags }, paths, more);
-  const screen: Invocation['screen'] = ({ reporter, debug, root, cwd }, stdout = screenOutput(config)) =>
-    createScreen({ reporter, debug, root, cwd, stdout, env: process.env, rerunCommand: rerun });
+  const screen: Invocation['screen'] = ({ reporter, debug, inOrder, root, cwd }, stdout = screenOutput(config)) =>
+    createScreen({ reporter, debug, inOrder, root, cwd, stdout, env: process.env, rerunCommand: rerun });
   const substitute = FEATURES.map((feature) => feature.intercept?.(config, command)).find(Boolean);
   return (await (substitute ?? command.load())).execute(config, { ...cli, ...given, rerunCommand: rerun, screen });
 }

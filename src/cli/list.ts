@@ -1,10 +1,11 @@
+import { STDOUT } from '../config/values.js';
 import type { Listener } from '../core/events.js';
 import { compareText } from '../core/summary.js';
 import type { TestFile } from '../core/test-file.js';
 import type { Execute } from '../run/command.js';
 import { planOnly } from '../run/planning.js';
+import { writeReport } from '../run/reports.js';
 import type { RunPlan } from '../run/run-plan.js';
-import { writeAtomically } from '../storage/atomic-write.js';
 
 /** Only paths go to stdout, so that it can be piped. */
 const warnOnStderr: Listener = (event) => {
@@ -21,12 +22,14 @@ function planReport(plan: RunPlan): object {
   return { version: 1, files: plan.files.toSorted((a, b) => compareText(a.id, b.id)).map(describe) };
 }
 
-export const execute: Execute = async (config, { registry }) => {
+export const execute: Execute = async (config, { registry, line }) => {
   const plan = await planOnly(config, registry, warnOnStderr);
   const runnable = plan.files.filter(({ id }) => !plan.unmet.has(id));
   const reasons = process.stdout.isTTY || config.debug ? plan.reasons : undefined;
   const lines = runnable.map(({ id, path }) => (reasons ? `${path}  # ${reasons.get(id)}\n` : `${path}\n`));
-  process.stdout.write([...new Set(lines)].join(''));
-  if (config.json) writeAtomically(config.json, `${JSON.stringify(planReport(plan), null, 2)}\n`);
+  // The config's `json` is the report of a run, which a plan must not replace.
+  const json = line.flags.some((flag) => flag.startsWith('--json=')) ? config.json : undefined;
+  (json === STDOUT ? process.stderr : process.stdout).write([...new Set(lines)].join(''));
+  if (json) writeReport(json, `${JSON.stringify(planReport(plan), null, 2)}\n`);
   return 0;
 };

@@ -21,6 +21,7 @@ export interface ScreenOptions {
   /** The default, `progress`, shows a bar on a terminal and dots elsewhere. */
   readonly reporter?: keyof typeof REPORTERS;
   readonly debug?: boolean;
+  readonly inOrder?: boolean;
   readonly root: string;
   readonly cwd: string;
   readonly stdout: Output;
@@ -70,9 +71,17 @@ function viewOf({ reporter, root, cwd, stdout, env }: ScreenOptions): View {
   };
 }
 
+/** Under `--in-order` a failure may need the files before it, so its rerun has those too. */
+function rerunInOrder(order: readonly string[], rerunCommand: RerunCommand): RerunCommand {
+  return (failed) =>
+    rerunCommand(order.slice(0, order.findLastIndex((file) => failed.includes(file)) + 1), ['--in-order']);
+}
+
 /** Shows one run on stdout. */
 export function createScreen(options: ScreenOptions): Listener {
-  const { reporter = 'progress', stdout, env, rerunCommand } = options;
+  const { reporter = 'progress', stdout, env, inOrder } = options;
+  const order: string[] = [];
+  const rerunCommand = inOrder ? rerunInOrder(order, options.rerunCommand) : options.rerunCommand;
   const isOnGitHub = reporter === 'github' || env.GITHUB_ACTIONS === 'true';
   const view = viewOf(options);
 
@@ -94,6 +103,7 @@ export function createScreen(options: ScreenOptions): Listener {
   const common = commonOutput(printer, view, rerunCommand);
   const listeners = [...shown, annotations, common, options.debug ? debug(printer, view) : undefined];
   return (event) => {
+    if (inOrder && event.type === 'run-started') order.push(...new Set(event.files.map((file) => file.path)));
     for (const listener of listeners) listener?.(event);
   };
 }

@@ -9,7 +9,7 @@ import { type Group, recapGroups } from './groups.js';
 import { fileCounts, otherFailureCauses } from './verdict.js';
 
 /** The command line that reruns files, given by their paths from the project root. */
-export type RerunCommand = (paths: readonly string[]) => string;
+export type RerunCommand = (paths: readonly string[], moreFlags?: readonly string[]) => string;
 
 /** A rerun command longer than this goes above the groups, which it would push off the screen. */
 const LONG_COMMAND = 1000;
