@@ -9,6 +9,7 @@ export const RUN: ProjectCommand = {
   examples: [
     ['', 'run what the project has'],
     ['user test/api', 'files with "user" in their path, and a folder'],
+    ['test/cart.test.js:12', 'the test at that line'],
     ['--fast', 'share processes, and split long files'],
     ['--parallel=4 --bail', 'four pipelines; stop at the first failed file'],
     ['-- --test-only', "pass an option to the project's runner"],
@@ -23,8 +24,9 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
   list: {
     about: 'print the planned files, and run nothing',
     operands: '[filter...]',
-    options: RUN_HEADINGS,
+    options: [['Listing:', 'tests'], ...RUN_HEADINGS],
     examples: [
+      ['list --tests test/api', 'each test of the files in a folder'],
       ['list --group=slow', 'the files of one group'],
       ['list --json=plan.json', 'the plan, with skips and their reasons'],
     ],

@@ -12,7 +12,8 @@ export function rerunCommand(
   paths: readonly string[],
   moreFlags: readonly string[] = [],
 ): string {
-  const kept = flags.filter((flag) => findFlag(flag)?.option.effects.rerun);
+  const isReplaced = (flag: string): boolean => moreFlags.some((other) => findFlag(other) === findFlag(flag));
+  const kept = flags.filter((flag) => findFlag(flag)?.option.effects.rerun && !isReplaced(flag));
   const files = paths
     .map((file) => projectPath(cwd, path.join(root, file)))
     .map((file) => (file.startsWith('-') || !/[./]/.test(file) ? `./${file}` : file));

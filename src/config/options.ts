@@ -12,6 +12,7 @@ export const HEADINGS = {
   choosing: 'Choosing tests:',
   running: 'Running:',
   failing: 'When tests fail:',
+  debugging: 'Finding out why:',
   reports: 'Reports:',
   machines: 'Several machines:',
 } as const;
@@ -243,7 +244,14 @@ const REPORTS = under(HEADINGS.reports, {
   },
 });
 
-const ROWS = { ...CHOOSING, ...RUNNING, ...FAILING, ...REPORTS };
+const LISTING = {
+  tests: {
+    ...toggle('print a line for each test, and run none'),
+    effects: { verdict: false, workers: 'ignored', rerun: false },
+  },
+} as const;
+
+const ROWS = { ...LISTING, ...CHOOSING, ...RUNNING, ...FAILING, ...REPORTS };
 type Given = Layers<typeof ROWS>;
 
 /** A random order always has a seed, and a seed asks for a random order. */

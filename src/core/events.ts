@@ -1,5 +1,6 @@
 import type { Command, ProcessExit } from './command.js';
-import type { EarlierAttempt, FileResult, TestName, TestResult } from './results.js';
+import type { Outline } from './protocol/selection.js';
+import type { EarlierAttempt, FileOutcome, FileResult, TestName, TestResult } from './results.js';
 import type { RunSummary } from './summary.js';
 import type { ChunkSize, TestFile } from './test-file.js';
 
@@ -64,6 +65,15 @@ export type RunEvent =
   | { readonly type: 'file-slow'; readonly file: TestFile; readonly elapsedMs: number; readonly running?: TestName }
   /** Comes just before the result of a file that ran. */
   | { readonly type: 'file-timed'; readonly file: TestFile; readonly times: FileTimes }
+  /** Comes just before the result of a file that had a `selection`. */
+  | {
+      readonly type: 'file-outlined';
+      readonly file: TestFile;
+      readonly outcome: FileOutcome;
+      readonly outlines: readonly Outline[];
+    }
+  /** Under `--no-capture`: whole lines that a test process has just written. */
+  | { readonly type: 'output'; readonly text: string }
   /** The file goes back on the queue, and its pipeline is free. */
   | { readonly type: 'file-requeued'; readonly file: TestFile; readonly attempt: EarlierAttempt }
   | { readonly type: 'file-finished'; readonly result: FileResult }

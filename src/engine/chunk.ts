@@ -161,6 +161,7 @@ export class Chunk {
         finish: (end) => {
           clearInterval(timer);
           this.#readCpu(run);
+          this.#showOutput(true);
           this.#current = undefined;
           resolve({ ...run, end });
         },
@@ -205,6 +206,7 @@ export class Chunk {
     const { emit, timeoutMs, leakTimeoutMs } = this.#settings;
     const { file, recording } = run;
     const before = [recording.tests.length, recording.running.at(-1)] as const;
+    this.#showOutput(false);
     this.#read();
     if (this.#current !== run) return;
 
@@ -221,7 +223,7 @@ export class Chunk {
       run.wasReportedSlow = true;
       emit({ type: 'file-slow', file, elapsedMs: now - run.startedAt, running });
     }
-    const limitMs = file.timeoutMs ?? timeoutMs;
+    const limitMs = this.#settings.probes.inspect ? Infinity : (file.timeoutMs ?? timeoutMs);
     if (run.endedAt !== undefined) {
       if (now - run.endedAt < leakTimeoutMs + LEAK_GRACE_MS) return;
       recording.add({ type: 'note', note: { kind: 'leak', message: 'The process outlived its tests.' } });
@@ -231,6 +233,11 @@ export class Chunk {
     } else if (this.process.unreadOutputBytes() > MAX_OUTPUT_BYTES) {
       this.#kill(run, (exit) => ({ kind: 'crashed', exit, cause: 'It printed more than the limit of 4 GiB.' }));
     }
+  }
+
+  #showOutput(isOver: boolean): void {
+    const text = this.#settings.noCapture && this.process.tailOutput(isOver);
+    if (text) this.#settings.emit({ type: 'output', text });
   }
 
   #readCpu(run: FileRun): void {

@@ -203,6 +203,8 @@ export class Engine {
     const { result, deciding } = fileResult(job, last);
     const { startupMs, sleptMs, cpuMs } = deciding;
     this.#settings.emit({ type: 'file-timed', file: job.file, times: { startupMs, sleptMs, cpuMs } });
+    const { outcome, outlines } = deciding;
+    if (job.file.selection) this.#settings.emit({ type: 'file-outlined', file: job.file, outcome, outlines });
     const artifacts = deciding.artifacts.map((artifact) => ({ ...artifact, suite: result.suite }));
     this.#settings.accept(artifacts, result);
     this.#publish(result);

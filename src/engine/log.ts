@@ -1,7 +1,11 @@
 import fs from 'node:fs';
+import { StringDecoder } from 'node:string_decoder';
 
 /** How much is kept from each end of a long output. */
 const KEPT_BYTES = 32 * 1024;
+
+/** Of a greater burst of output than this, a `LogTail` gives only the two ends. */
+const MAX_TAIL_BYTES = 16 * 1024 ** 2;
 
 const buffer = Buffer.allocUnsafe(256 * 1024);
 
@@ -56,5 +60,22 @@ export class Log {
 
   close(): void {
     fs.closeSync(this.fd);
+  }
+}
+
+/** Follows a log line by line. */
+export class LogTail extends Log {
+  readonly #decoder = new StringDecoder();
+  #partial = '';
+
+  /** Returns the new lines. An unfinished line is held back while it grows, unless its writer `isOver`. */
+  takeLines(isOver: boolean): string {
+    const pieces = this.unreadBytes() > MAX_TAIL_BYTES ? [this.takeText()] : [];
+    this.read((bytes) => pieces.push(this.#decoder.write(bytes)));
+    const fresh = pieces.join('');
+    const text = this.#partial + fresh;
+    const end = isOver || fresh === '' || text.length > MAX_TAIL_BYTES ? text.length : text.lastIndexOf('\n') + 1;
+    this.#partial = text.slice(end);
+    return end === 0 ? '' : text.slice(0, end).replace(/\n?$/, '\n');
   }
 }

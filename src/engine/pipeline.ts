@@ -109,7 +109,7 @@ export class Pipeline {
   }
 
   #startMessage(suite: EngineSuite, scratch: string, shared: boolean): StartMessage {
-    const { root, leakTimeoutMs, probes, inOrder: neverRetires } = this.#settings;
+    const { root, leakTimeoutMs, forbidOnly, probes, inOrder: neverRetires } = this.#settings;
     const { settings } = suite.host;
     return {
       type: 'start',
@@ -118,6 +118,7 @@ export class Pipeline {
       shared,
       neverRetires,
       leakTimeoutMs,
+      forbidOnly,
       ...probes,
       coverage: suite.coverage,
       settings,

@@ -26,7 +26,8 @@ export interface RetryPolicy extends Pick<Config, 'repeat' | 'bail' | 'retries'>
   readonly retryOn: readonly RegExp[];
 }
 
-type ProcessOptions = 'root' | 'inOrder' | 'timeoutMs' | 'leakTimeoutMs' | 'failOnLeak' | 'backtrace';
+type ProcessOptions =
+  'root' | 'inOrder' | 'timeoutMs' | 'leakTimeoutMs' | 'failOnLeak' | 'backtrace' | 'noCapture' | 'forbidOnly';
 
 export interface EngineSettings
   extends RetryPolicy,
@@ -40,7 +41,7 @@ export interface EngineSettings
   readonly pipelines: PipelineCount;
   /** Files start strictly in queue order, even where that costs a warm process. */
   readonly keepOrder: boolean;
-  readonly probes: Pick<StartMessage, 'inputs' | 'wantsFullInputs' | 'codeCache'>;
+  readonly probes: Pick<StartMessage, 'inputs' | 'wantsFullInputs' | 'codeCache' | 'inspect' | 'locatesTests'>;
   /** What `performance.now()` was when the run started. */
   readonly epoch: number;
   /** The failure of such a file doesn't stop the run. */

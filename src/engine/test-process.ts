@@ -5,7 +5,7 @@ import type { Translator } from '../core/protocol/host.js';
 import { type ChildRecord, CONTROL_FD, type ParentMessage, RECORDS_VARIABLE } from '../core/protocol/records.js';
 import type { Group } from '../process/group.js';
 import type { Scope } from '../process/scope.js';
-import { Log } from './log.js';
+import { Log, LogTail } from './log.js';
 import { RecordReader } from './record-reader.js';
 
 const STOP_GRACE_MS = 1000;
@@ -28,6 +28,7 @@ export class TestProcess {
   readonly #outputs: readonly Log[];
   /** A second reader of stdout, for a program that prints its results there. */
   readonly #results: Log | undefined;
+  #tails: readonly LogTail[] | undefined;
   readonly #control: Duplex | undefined;
 
   constructor(scope: Scope, command: Command, env: Env, options: { readsStdout: boolean }) {
@@ -71,6 +72,12 @@ export class TestProcess {
     return this.#outputs.reduce((sum, log) => sum + log.unreadBytes(), 0);
   }
 
+  /** Returns the lines that have been written since the last call, and leaves them for `takeOutput` too. */
+  tailOutput(isOver: boolean): string {
+    this.#tails ??= this.#outputs.map((log) => new LogTail(log.path));
+    return this.#tails.map((tail) => tail.takeLines(isOver)).join('');
+  }
+
   /** Returns the output since the last call. `gap` words the notice for the bytes that are left out of a long log. */
   takeOutput(gap: (omittedBytes: number, logPath: string) => string): string {
     const texts = this.#outputs.map((log) => log.takeText((omitted) => gap(omitted, log.path)).trimEnd());
@@ -89,7 +96,7 @@ export class TestProcess {
 
   dispose(): void {
     this.#control?.destroy();
-    this.#results?.close();
+    for (const reader of [this.#results, ...(this.#tails ?? [])]) reader?.close();
     for (const log of [this.#records, ...this.#outputs]) {
       log.close();
       fs.rmSync(log.path, { force: true });

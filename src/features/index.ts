@@ -5,6 +5,7 @@ import { cache } from './cache/feature.js';
 import { container } from './container/feature.js';
 import { coverage } from './coverage/feature.js';
 import { daemon } from './daemon/feature.js';
+import { debugging } from './debugging/feature.js';
 import type { Feature } from './feature.js';
 import { history } from './history/feature.js';
 import { queue } from './queue/feature.js';
@@ -15,6 +16,7 @@ import { watch } from './watch/feature.js';
 
 export const FEATURES: readonly Feature[] = [
   requirements,
+  debugging,
   coverage,
   watch,
   verify,

@@ -9,6 +9,12 @@ export interface DeclaredTest {
   lines(): readonly number[];
 }
 
+/** The record that fails a file under `--forbid-only`. */
+export const FOCUS_ERROR = {
+  type: 'error',
+  error: { message: 'The file has a focused test (.only), and --forbid-only is set.' },
+} as const;
+
 export const isWithin = (lines: readonly number[], [first, last]: LineSpan): boolean =>
   lines.some((line) => line >= first && line <= last);
 

@@ -16,6 +16,7 @@ import { ControlChannel, outputSize, writeLine } from './channel.js';
 import { startCodeCache } from './compiling/code-cache.js';
 import { tuneOptimizer } from './compiling/optimizer.js';
 import { shareResolutions } from './compiling/resolutions.js';
+import { listenForDebugger } from './inspect.js';
 import { load } from './natives.js';
 import type { Probe, StartProbe } from './probe.js';
 import { afterProcessEvent } from './process-events.js';
@@ -55,6 +56,7 @@ export class Session<Settings> {
     const order = this.#control.readSync();
     if (order?.type !== 'start') process.exit(0);
     this.order = order as StartMessage<Settings>;
+    if (this.order.inspect) listenForDebugger(this.order.inspect);
     this.#v8Flags = this.order.shared ? tuneOptimizer() : [];
     afterProcessEvent('warning', (warning) => {
       if (!(warning instanceof Error) || !warning.name.includes('Deprecation')) return;

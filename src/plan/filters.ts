@@ -46,6 +46,14 @@ function matching(all: Candidates, filter: string, config: Settings): Candidates
   return all.filter((file) => matches(file.path));
 }
 
+/** Reads `FILE:LINE`, or the `FILE:LINE:COLUMN` of a stack trace, where that file exists. */
+export function readLineFilter(filter: string, cwd: string): { file: string; line: number } | undefined {
+  const [, name, line] = /^(.+?):(\d+)(?::\d+)?$/.exec(filter) ?? [];
+  if (!name || fs.existsSync(path.resolve(cwd, filter))) return undefined;
+  const file = path.resolve(cwd, name);
+  return fs.existsSync(file) && fs.statSync(file).isFile() ? { file, line: Number(line) } : undefined;
+}
+
 /** What each filter selects, in the order of the filters. */
 export function applyFilters(config: Settings, suites: readonly DiscoveredSuite[], all: Candidates): Candidates[] {
   const byPath = new Map<string, Candidate[]>();
@@ -57,7 +65,7 @@ export function applyFilters(config: Settings, suites: readonly DiscoveredSuite[
     );
 
   return config.filters.map((filter) => {
-    const typed = path.resolve(config.cwd, filter);
+    const typed = readLineFilter(filter, config.cwd)?.file ?? path.resolve(config.cwd, filter);
     const commands = all.filter((file) => file.isCommand && path.resolve(config.root, file.path) === typed);
     if (commands.length > 0) return commands;
     if (!fs.existsSync(typed)) return matching(all, filter, config);

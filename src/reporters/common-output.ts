@@ -6,6 +6,7 @@ import { notices } from './notices.js';
 import { type RerunCommand, recapLines } from './recap/recap.js';
 import { outcomeLabel, testsLine } from './recap/verdict.js';
 import type { Printer } from './terminal/printer.js';
+import { splitLines } from './terminal/safe-text.js';
 import { badge, testTitle, type View } from './view.js';
 
 function requeuedLine({ file, attempt }: Extract<RunEvent, { type: 'file-requeued' }>, view: View): string {
@@ -33,6 +34,8 @@ export function commonOutput(printer: Printer, view: View, rerunCommand: RerunCo
     notify(event);
     if (event.type === 'text') {
       printer.block([event.text.replace(/^\n+/, '').trimEnd()]);
+    } else if (event.type === 'output') {
+      printer.lines(splitLines(event.text.slice(0, -1)));
     } else if (event.type === 'file-slow') {
       printer.lines([slowLine(event, view)]);
     } else if (event.type === 'file-requeued') {

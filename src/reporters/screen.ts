@@ -6,6 +6,7 @@ import { commonOutput } from './common-output.js';
 import { debug } from './debug.js';
 import { dots } from './dots.js';
 import { failures } from './failure/failures.js';
+import { rerunTest } from './failure/rerun-test.js';
 import { escapeCommands } from './github/commands.js';
 import { github } from './github/github.js';
 import { progress } from './progress/progress.js';
@@ -101,7 +102,8 @@ export function createScreen(options: ScreenOptions): Listener {
     ? github(reporter === 'tap' ? printerTo(options.stderr ?? process.stderr) : printer, view, env)
     : undefined;
   const common = commonOutput(printer, view, rerunCommand);
-  const listeners = [...shown, annotations, common, options.debug ? debug(printer, view) : undefined];
+  const rerun = inOrder || reporter === 'tap' ? undefined : rerunTest(printer, view, rerunCommand);
+  const listeners = [...shown, rerun, annotations, common, options.debug ? debug(printer, view) : undefined];
   return (event) => {
     if (inOrder && event.type === 'run-started') order.push(...new Set(event.files.map((file) => file.path)));
     for (const listener of listeners) listener?.(event);

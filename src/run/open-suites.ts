@@ -30,8 +30,14 @@ function rethrowAbout(suite: Suite): (error: unknown) => never {
   };
 }
 
+function updatingSnapshots(suite: Suite): Suite {
+  const { args = [], env } = (!suite.job && runnerNamed(suite.runner).updateSnapshots) || {};
+  return { ...suite, passThrough: [...suite.passThrough, ...args], env: { ...suite.env, ...env } };
+}
+
 async function open(entry: ProjectSuite, run: RunContext, hooks: Hooks): Promise<PlannedSuite> {
-  const { suite, npmVariables } = entry;
+  const { npmVariables } = entry;
+  const suite = run.config.updateSnapshots ? updatingSnapshots(entry.suite) : entry.suite;
   const { projectRoot, scratchDir, capture, leaveOut } = run;
   const config = configIn(run.config, path.resolve(projectRoot, suite.cwd ?? ''));
   const services = new SuiteServices((title, command) =>
@@ -62,6 +68,7 @@ async function open(entry: ProjectSuite, run: RunContext, hooks: Hooks): Promise
   return {
     ...opened,
     ...entry,
+    suite,
     chunkSize: suite.job ? 1 : chunkSize,
     start: (facts) => opened.start(facts).catch(rethrowAbout(suite)),
     suspend: () => services.suspend(),

@@ -33,7 +33,7 @@ function engineFor(run: RunContext, work: PipelineWork, own: Pick<EngineSettings
     isQuarantined: run.isQuarantined,
     // A runner would mistake the variables of an outer test run for its own.
     env: { ...Object.fromEntries(RUNNER_VARIABLES.map((name) => [name, undefined])), ...work.env },
-    probes: { ...work.probes, codeCache: codeCacheFolder(root) },
+    probes: { ...work.probes, codeCache: work.probes.inspect ? undefined : codeCacheFolder(root) },
     pipelines: work.pipelines,
     retryOn: (config.retryOn ?? DEFAULT_RETRY_ON).map((pattern) => new RegExp(pattern, 'i')),
     keepOrder: config.sort !== 'longest' || config.inOrder,

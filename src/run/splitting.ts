@@ -15,10 +15,10 @@ export function withParts(
   files: readonly TestFile[],
   suites: readonly PlannedSuite[],
   pipelines: PipelineCount,
-  { split, filter, inOrder }: Pick<Config, 'split' | 'filter' | 'inOrder'>,
+  { split, filter, inOrder, updateSnapshots }: Pick<Config, 'split' | 'filter' | 'inOrder' | 'updateSnapshots'>,
 ): readonly TestFile[] {
   // Under a name filter, a file's last times say nothing of what is left of it.
-  if (inOrder || filter !== undefined || !(split || files.some((file) => file.split))) return files;
+  if (inOrder || updateSnapshots || filter !== undefined || !(split || files.some((file) => file.split))) return files;
   const able = suites.filter(
     ({ suite, keepsFilesWhole }) => runnerNamed(suite.runner).selectsTests && !keepsFilesWhole,
   );

@@ -51,6 +51,8 @@ export interface Runner {
   readonly selectsTests?: boolean;
   /** `--keep-dependencies` spares its files the loading of their dependencies. */
   readonly canKeepDependencies?: boolean;
+  /** What has it update snapshots, where it has any. */
+  readonly updateSnapshots?: { readonly args?: readonly string[]; readonly env?: Readonly<Record<string, string>> };
   /** It can run a suite's `command`. */
   readonly runsCommands?: boolean;
   /** Options of paralane's that only this runner has. */

@@ -71,6 +71,14 @@ export interface CoverageRequest {
   readonly scope?: string;
 }
 
+/** Where a test process listens for a debugger. */
+export interface Inspect {
+  readonly host: string;
+  readonly port: number;
+  /** No test starts before a debugger has come. */
+  readonly waits: boolean;
+}
+
 export interface StartMessage<Settings = unknown> {
   readonly type: 'start';
   readonly root: string;
@@ -86,6 +94,12 @@ export interface StartMessage<Settings = unknown> {
   readonly inputs?: 'files' | 'all';
   /** The run selects or replays files by their records, so these are worth a way of recording that tests might notice. */
   readonly wantsFullInputs?: boolean;
+  /** With this, a host also turns off its runner's timeouts. */
+  readonly inspect?: Inspect;
+  /** A focused test fails its file. */
+  readonly forbidOnly?: boolean;
+  /** Some file of the run is selected by line, so a host must know where tests are declared. */
+  readonly locatesTests?: boolean;
   /** A folder for V8's compiled code. */
   readonly codeCache?: string;
   /** The runner's `Host.settings`. */

@@ -48,6 +48,10 @@ function keyActions(project: WatchedProject, loop: WatchLoop, screen: WatchScree
     quit,
     all: () => runAll({}),
     failed: () => (project.failed().size > 0 ? loop.ask('failed') : screen.warn('No file is failing.')),
+    updateSnapshots() {
+      project.updatesSnapshotsNext = true;
+      loop.ask(project.failed().size > 0 ? 'failed' : 'all');
+    },
     filter: (of, text) =>
       runAll(of === 'path' ? { ...typed, filters: text ? [text] : [] } : { ...typed, filter: text || undefined }),
     typing(line) {

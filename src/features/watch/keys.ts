@@ -3,6 +3,7 @@ import readline from 'node:readline';
 export interface KeyActions {
   all(): void;
   failed(): void;
+  updateSnapshots(): void;
   /** Empty text removes the filter. */
   filter(of: 'path' | 'name', text: string): void;
   /** Gets the text of the filter that is being typed, and `undefined` when the typing is over. */
@@ -15,6 +16,7 @@ export const KEYS: readonly (readonly [key: string, does: string])[] = [
   ['f', 'failed'],
   ['p', 'filter by path'],
   ['t', 'filter by test name'],
+  ['u', 'update snapshots'],
   ['q', 'quit'],
 ];
 
@@ -42,6 +44,7 @@ function keyHandler(actions: KeyActions): (typed: string | undefined, key: readl
     if (of) show({ of, text: '' });
     else if (typed === 'a') actions.all();
     else if (typed === 'f') actions.failed();
+    else if (typed === 'u' && !ctrl) actions.updateSnapshots();
     else if (typed === 'q' || (ctrl && name === 'd')) actions.quit();
   };
 }

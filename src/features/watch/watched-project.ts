@@ -35,6 +35,8 @@ export interface WatchOptions extends Pick<Invocation, 'argv' | 'reload' | 'regi
 
 /** A project between the runs of watch mode. */
 export class WatchedProject implements Project {
+  /** The next run alone has `--update-snapshots`. */
+  updatesSnapshotsNext = false;
   #config: Config;
   readonly #options: WatchOptions;
   #filters: Filters = {};
@@ -149,7 +151,8 @@ export class WatchedProject implements Project {
 
   /** `--changed` and `--failed` choose the files of the first run alone. */
   async #prepare(selection: Selection): Promise<{ config: Config; unaffected?: string[] }> {
-    const { config } = this;
+    const config = { ...this.config, ...(this.updatesSnapshotsNext && { updateSnapshots: true }) };
+    this.updatesSnapshotsNext = false;
     const { files, pending } = this.#latest;
     const isFirstRun = this.#isFirstRun;
     this.#isFirstRun = false;

@@ -11,6 +11,8 @@ export function failures(printer: Printer, view: View, { showsPassingOutput = tr
   let isOneFile = false;
   return (event) => {
     if (event.type === 'run-started') isOneFile = event.files.length === 1;
+    // Output that shows as it is written needn't show again.
+    if (event.type === 'output') isOneFile = false;
     const result = newResult(event);
     if (!result) return;
     if (isFailure(result.outcome)) printer.block(failureLines(result, view));

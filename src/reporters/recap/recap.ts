@@ -1,5 +1,5 @@
 import { isFailure } from '../../core/results.js';
-import type { RunSummary } from '../../core/summary.js';
+import { type RunSummary, sumSnapshots } from '../../core/summary.js';
 import { formatDuration, plural } from '../../core/text.js';
 import type { Palette } from '../terminal/palette.js';
 import { fit, widthOf, wrap } from '../terminal/width.js';
@@ -52,6 +52,16 @@ function leftOutLines({ leftOut = [] }: RunSummary): string[] {
   return [`Left out: ${names.join(', ')}${more}. --whole-script does all that the test script does.`];
 }
 
+function snapshotLines({ files }: RunSummary): string[] {
+  const total = sumSnapshots(
+    files.flatMap((file) =>
+      file.cached && file.snapshots ? { ...file.snapshots, written: 0, updated: 0, removed: 0 } : file.snapshots,
+    ),
+  );
+  const counts = Object.entries(total ?? {}).flatMap(([what, count]) => (count > 0 ? `${count} ${what}` : []));
+  return total ? [`Snapshots: ${counts.join(', ')}${total.obsolete > 0 ? ' (-u removes those)' : ''}`] : [];
+}
+
 function totalLines(summary: RunSummary, palette: Palette): string[] {
   const ran = summary.files.filter((file) => file.pipeline > 0 && !file.cached);
   const pipelines = new Set(ran.flatMap((file) => file.parts ?? file).map(({ pipeline }) => pipeline)).size;
@@ -61,6 +71,7 @@ function totalLines(summary: RunSummary, palette: Palette): string[] {
   return [
     `Time:  ${joinDetails(time, summary.seed !== undefined && `--sort=random --seed=${summary.seed}`)}`,
     `Files: ${fileCounts(summary)}`,
+    ...snapshotLines(summary),
     ...causes.map((line) => palette.red(palette.bold(line))),
     ...leftOutLines(summary).map(palette.yellow),
   ];

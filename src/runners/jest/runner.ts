@@ -8,6 +8,7 @@ export const jest: Runner = {
   reportsUnloadedSources: true,
   ownPackages: ['node_modules/jest*', 'node_modules/@jest', 'node_modules/expect'],
   selectsTests: true,
+  updateSnapshots: { args: ['--updateSnapshot'] },
   canKeepDependencies: true,
   open: () => import('./suite.js'),
 };

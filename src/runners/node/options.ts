@@ -8,7 +8,7 @@ const TAKES_VALUE =
 const COVERAGE_OPTIONS = ['include', 'exclude', 'include-all', 'lines', 'branches', 'functions'];
 const USE_COVERAGE = 'Use the command: paralane coverage --text';
 const RUNS_NO_FILE = 'With it, Node would not run the test file.';
-const WAITS = 'It would hold every process until a debugger comes. Debug one file with: node --inspect-brk FILE';
+const WAITS = 'Give it before the --: paralane --inspect-brk FILE';
 
 /** Options whose job paralane does itself. In the `test` script they are left out, and after `--` they are refused. */
 const REFUSALS: Refusals = {

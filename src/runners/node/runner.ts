@@ -8,5 +8,6 @@ export const node: Runner = {
   variables: ['NODE_TEST_CONTEXT', 'NODE_TEST_WORKER_ID'],
   ownPackages: ['node_modules/tsx'],
   selectsTests: true,
+  updateSnapshots: Number.parseInt(process.versions.node, 10) >= 22 ? { args: ['--test-update-snapshots'] } : undefined,
   open: () => import('./suite.js'),
 };

@@ -5,6 +5,7 @@ export const tap: Runner = {
   detection: { rank: 4, packages: ['tape', 'tap'] },
   isSerialByDefault: true,
   runsCommands: true,
+  updateSnapshots: { env: { TAP_SNAPSHOT: '1' } },
   ownPackages: ['node_modules/tape'],
   open: () => import('./suite.js'),
 };

@@ -20,7 +20,7 @@ const REFUSALS: Refusals = {
   '--test': 'Use --runner=node.',
   ...refusalsFor(`Use paralane's own --parallel=N.`, '--jobs', '-j'),
   ...refusalsFor(`Use paralane's own --reporter, --json or --junit.`, '--reporter', '-R'),
-  '--inspect-brk': 'Debug one file by itself: node --inspect-brk FILE',
+  '--inspect-brk': 'Give it before the --: paralane --inspect-brk FILE',
 };
 
 async function producerOf(suite: Suite, context: AdapterContext): Promise<Producer> {

@@ -9,7 +9,8 @@ const REFUSALS: Refusals = {
   ...refusalsFor("Use paralane's --shard and `paralane merge`.", '--shard', '--mergeReports'),
   ...refusalsFor("Use paralane's --bail.", '--bail'),
   ...refusalsFor('Run Vitest itself for that.', '--ui', '--open', '--api', '--browser', '--browser.enabled'),
-  ...refusalsFor('Run Vitest itself for that.', '--inspect', '--inspectBrk', '--clearCache', '--listTags'),
+  ...refusalsFor('Give it before the --: paralane --inspect-brk FILE', '--inspect', '--inspectBrk'),
+  ...refusalsFor('Run Vitest itself for that.', '--clearCache', '--listTags'),
   ...refusalsFor('Run Vitest itself for that.', '--help', '-h', '--version', '-v'),
 };
 

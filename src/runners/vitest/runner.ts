@@ -11,5 +11,6 @@ export const vitest: Runner = {
   reportsUnloadedSources: true,
   ownPackages: ['node_modules/vitest', 'node_modules/@vitest', 'node_modules/tinypool'],
   selectsTests: true,
+  updateSnapshots: { args: ['--update'] },
   open: () => import('./suite.js'),
 };

@@ -39,7 +39,7 @@ test('the keys rerun, filter and quit in a real terminal', async (t) => {
     await shows(pattern);
     return box.traces().sort();
   };
-  await shows(/a all · f failed · p filter by path · t filter by test name · q quit/);
+  await shows(/a all · f failed · p filter by path · t filter by test name · u update snapshots · q quit/);
   assert.deepEqual(await ran(['f'], /Tests: 0 passed, 1 failed[\s\S]*q quit/), ['rotten']);
   assert.match(screen(), /FAIL 1 of 3 files failing/);
 

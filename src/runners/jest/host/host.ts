@@ -10,6 +10,7 @@ import { isHiddenByMock } from '../../../host/real-builtins.js';
 import type { Session } from '../../../host/session.js';
 import type { JestSettings } from '../protocol.js';
 import { CoverageSender } from './coverage.js';
+import { applyDebugOptions } from './debugging.js';
 import { fromThrown } from './errors.js';
 import { ReportWriter } from './file-reports.js';
 import { snapshotFile, watchModules } from './module-graph.js';
@@ -108,6 +109,11 @@ export class JestHost {
     const outcome = await (await this.#project(index)).run(file, (environment) => {
       this.#leftovers.watchTimers(environment.global);
       writer?.watchConsole(Reflect.get(environment.global, 'console'));
+      if (session.order.inspect || session.order.forbidOnly) {
+        listen(environment, (event, state) =>
+          applyDebugOptions(session.order, event, state, (record) => session.send(record)),
+        );
+      }
       if (message.selection) listen(environment, (event, state) => selection.onEvent(event, state));
       listen(environment, (event, state) => sender.onEvent(event, state, environment.global));
     });

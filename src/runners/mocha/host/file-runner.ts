@@ -1,17 +1,20 @@
 // One Mocha for the whole process, fed a file at a time.
 import { projectPath } from '../../../core/paths.js';
-import type { RunMessage } from '../../../core/protocol/records.js';
+import type { RunMessage, StartMessage } from '../../../core/protocol/records.js';
+import { FOCUS_ERROR } from '../../../host/selection.js';
 import type { MochaSettings, RunLogEntry } from '../protocol.js';
 import type { Mocha, Runnable, Runner, Suite } from './api.js';
+import { hasFocusedTest, liftTimeouts } from './debugging.js';
 import type { Plugins } from './plugins.js';
 import { report } from './reporter.js';
 import type { ResultSender } from './results.js';
 import { RootSuite } from './root-suite.js';
-import { selectTests } from './selection.js';
+import { locateTests, selectTests } from './selection.js';
 import { Specs } from './specs.js';
 import { catchStrayErrors } from './stray-errors.js';
 
 export interface HostContext {
+  readonly start: StartMessage;
   readonly settings: MochaSettings;
   readonly root: string;
   readonly results: ResultSender;
@@ -36,6 +39,7 @@ function startRunner(mocha: Mocha, prepare: (runner: Runner) => void): Promise<R
 export class FileRunner {
   #phase: 'loading' | 'testing' | 'waiting' | 'closing' | 'closed' = 'loading';
   #runner!: Runner;
+  #root!: Suite;
   #rootSuite!: RootSuite;
   readonly #specs: Specs;
   readonly #context: HostContext;
@@ -45,8 +49,11 @@ export class FileRunner {
     const { ui } = plugins;
     const mocha = new plugins.mocha.Mocha({ ...options, ui, rootHooks: await plugins.rootHooks() });
     const files = new FileRunner(new Specs(mocha, ui), context);
+    files.#root = mocha.suite;
     files.#runner = await startRunner(mocha, (runner) => {
       files.#rootSuite = new RootSuite(runner);
+      if (context.start.inspect) liftTimeouts(runner);
+      if (context.start.locatesTests) locateTests(runner.suite);
       report(runner, files.#specs, context.results, () => files.isClosing);
       catchStrayErrors(runner, context.results, () => files.#phase === 'testing' || files.#phase === 'closing');
     });
@@ -77,6 +84,7 @@ export class FileRunner {
     this.#phase = 'loading';
     const spec = await this.#allowingGlobals(() => this.#specs.load(absolutePath));
     if (spec.failure) results.error(spec.failure.thrown);
+    if (this.#context.start.forbidOnly && hasFocusedTest(this.#root, spec)) results.error(FOCUS_ERROR.error.message);
     const tests = this.#rootSuite.select(spec.failure ? { tests: [], suites: [] } : spec, (suite) => {
       if (selection) results.send(selectTests(this.#runner, suite, message));
     });

@@ -32,6 +32,7 @@ export class MochaHost {
     const results = this.#results;
     const forAllFiles = this.#session.forAllFiles.bind(this.#session);
     const context = {
+      start: this.#session.order,
       settings,
       root,
       results,

@@ -7,10 +7,12 @@ import { MainModule } from '../../../host/main-module.js';
 import { exit, load, now, setImmediate } from '../../../host/natives.js';
 import { afterProcessEvent, FATAL_ERROR } from '../../../host/process-events.js';
 import { guarded } from '../../../host/real-builtins.js';
+import { FOCUS_ERROR } from '../../../host/selection.js';
 import type { Session } from '../../../host/session.js';
 import { observeCalls } from '../../../host/wrap-method.js';
 import type { NodeSettings } from '../protocol.js';
 import { type Clean, createCleaner, UNSUPPORTED_NODE } from './cleaner.js';
+import { hasFocusedTest, liftTimeouts } from './debugging.js';
 import { type FileRun, hasFailed, hasTests, isInLeftover, isRunning, wouldCutShort } from './file-run.js';
 import { ResultSender } from './results.js';
 import { catchOwnRoot, freshRoot } from './roots.js';
@@ -84,6 +86,7 @@ export class NodeHost {
     root.timeout = this.#session.order.settings.testTimeoutMs ?? root.timeout;
     run.root = root;
     run.selection?.attach(root);
+    if (this.#session.order.inspect) liftTimeouts(root);
     watchSnapshots(root, run.order, (record) => this.#session.send(record));
     run.results = new ResultSender(root, run.order.absolutePath, (record) => this.#send(run, record));
   }
@@ -184,6 +187,8 @@ export class NodeHost {
 
   #end(reusable: boolean): void {
     this.#run?.selection?.finish();
+    if (this.#session.order.forbidOnly && this.#run?.root && hasFocusedTest(this.#run.root))
+      this.#session.send(FOCUS_ERROR);
     if (this.#run) this.#session.endFile(reusable, this.#run.retired);
     this.#run = undefined;
   }

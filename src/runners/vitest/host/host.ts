@@ -17,7 +17,7 @@ import { MainProcess } from './main-process.js';
 import { fromVitestError, ResultSender, type Task } from './results.js';
 import type { RpcClient } from './rpc.js';
 import { handOverRunLog } from './run-log.js';
-import { type CurrentFile, hookSelection } from './selection.js';
+import { type CurrentFile, hookDebugOptions, hookSelection } from './selection.js';
 import { ProcessReset, singleFileReason, type WorkerParts } from './sharing/process-reset.js';
 
 /** Vitest's worker for one project and environment, in this process. */
@@ -126,6 +126,7 @@ export class VitestHost {
         this.#results?.[hook.startsWith('onBefore') ? 'begin' : 'end'](task);
       });
     }
+    hookDebugOptions(runner, this.#session.order);
     hookSelection(
       runner,
       () => this.#current,
@@ -150,7 +151,8 @@ export class VitestHost {
     const { shared, coverage } = this.#session.order;
     this.#leftovers.watchTimers(globalThis);
     // A debugger needs the maps.
-    if (!process.execArgv.some((flag) => flag.startsWith('--inspect'))) skipSourceMaps(parts.evaluator);
+    const isInspected = this.#session.order.inspect || process.execArgv.some((flag) => flag.startsWith('--inspect'));
+    if (!isInspected) skipSourceMaps(parts.evaluator);
     if (!shared || !this.#worker.isolates) return;
     this.#reset = singleFileReason(this.#worker, parts) ?? new ProcessReset(this.#worker, parts);
     const usesV8 = coverage && this.#worker.config.coverage?.provider === 'v8';

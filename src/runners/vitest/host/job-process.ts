@@ -23,6 +23,8 @@ export async function runJobProcess(
   worker: WorkerSpec,
 ): Promise<void> {
   const host = distPath('host/vitest.cjs');
+  // The child needs the debugger's port.
+  if (order.inspect) (await import('node:inspector')).close();
   const child = spawn(
     process.execPath,
     ['--require', host, '--expose-internals', ...worker.execArgv, distPath('host/main.cjs'), host],

@@ -1,4 +1,4 @@
-import type { ChildRecord, RunMessage } from '../../../core/protocol/records.js';
+import type { ChildRecord, RunMessage, StartMessage } from '../../../core/protocol/records.js';
 import type { TestName } from '../../../core/results.js';
 import { guardSnapshots, type SnapshotState } from '../../../host/module-runner/snapshots.js';
 import { pruneTree } from '../../../host/selection.js';
@@ -6,7 +6,6 @@ import { wrapMethod } from '../../../host/wrap-method.js';
 import type { Task } from './results.js';
 
 interface TestRunner {
-  readonly config: { includeTaskLocation?: boolean };
   readonly snapshotClient: { getSnapshotState(file: string): SnapshotState };
 }
 
@@ -31,12 +30,21 @@ function prune(file: Task, { message, prefix }: CurrentFile): ChildRecord {
   return record;
 }
 
-/** Has Vitest's test runner, given by its prototype, run only the selected tests of each file. */
-export function hookSelection(runner: object, current: () => CurrentFile, send: (record: ChildRecord) => void): void {
+/** Sets the options of Vitest's that paralane's debugging options stand for, before each file's tests are declared. */
+export function hookDebugOptions(runner: object, { inspect, forbidOnly, locatesTests }: StartMessage): void {
+  const options = {
+    ...(inspect && { testTimeout: 0, hookTimeout: 0 }),
+    ...(forbidOnly && { allowOnly: false }),
+    ...(locatesTests && { includeTaskLocation: true }),
+  };
   wrapMethod(runner, 'onCollectStart', (proceed, _args, self) => {
-    if (current().message.selection?.kind === 'lines') (self as TestRunner).config.includeTaskLocation = true;
+    Object.assign((self as { config: object }).config, options);
     return proceed();
   });
+}
+
+/** Has Vitest's test runner, given by its prototype, run only the selected tests of each file. */
+export function hookSelection(runner: object, current: () => CurrentFile, send: (record: ChildRecord) => void): void {
   wrapMethod<[Task]>(runner, 'onBeforeRunSuite', (proceed, [task], self) => {
     const { selection } = current().message;
     const { filepath } = task;

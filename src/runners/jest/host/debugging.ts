@@ -1,0 +1,20 @@
+import type { ChildRecord, StartMessage } from '../../../core/protocol/records.js';
+import { FOCUS_ERROR } from '../../../host/selection.js';
+
+/** The longest delay that a timer takes. jest-circus reads a timeout of 0 as its default. */
+const NO_TIMEOUT_MS = 2 ** 31 - 1;
+
+type Event = Readonly<{ name: string; test?: object; hook?: object }>;
+
+/** Applies `--inspect` and `--forbid-only` to an event of jest-circus. */
+export function applyDebugOptions(
+  { inspect, forbidOnly }: StartMessage,
+  event: Event,
+  state: object,
+  send: (record: ChildRecord) => void,
+): void {
+  if (inspect && event.name === 'run_start') Object.assign(state, { testTimeout: NO_TIMEOUT_MS });
+  if (inspect && /^(test|hook)_start$/.test(event.name))
+    Object.assign(event.hook ?? event.test ?? {}, { timeout: NO_TIMEOUT_MS });
+  if (forbidOnly && event.name === 'run_start' && Reflect.get(state, 'hasFocusedTests')) send(FOCUS_ERROR);
+}
