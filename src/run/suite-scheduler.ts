@@ -20,6 +20,9 @@ export interface SchedulerSettings {
   accept(artifacts: readonly Artifact[]): void;
 }
 
+/** How many files make up for starting a shared process. */
+const FILES_PER_PROCESS = 10;
+
 interface Slot {
   readonly planned: PlannedSuite;
   state: 'stopped' | 'starting' | 'running' | 'stopping';
@@ -54,6 +57,8 @@ export class SuiteScheduler {
   /** By name, in the order in which they are to start. */
   readonly #slots: Map<string, Slot>;
   readonly #changes = new Set<Promise<void>>();
+  /** Whether some suite could start, and only waits for room. */
+  #hasBacklog = false;
   #onChange: (() => void) | undefined;
 
   constructor(run: RunContext, suites: readonly PlannedSuite[], settings: SchedulerSettings) {
@@ -120,7 +125,7 @@ export class SuiteScheduler {
   }
 
   #advance(): void {
-    const { engine, pipelineCount } = this.#settings;
+    const { engine } = this.#settings;
     const all = this.#all;
     for (const slot of all.filter(({ waiting }) => waiting.length > 0)) {
       // A stopped engine gives each file its result without a suite.
@@ -134,25 +139,40 @@ export class SuiteScheduler {
       if (slot.state === 'running' && slot.unfinished.size === 0)
         this.#change(slot, 'stopping', () => this.#retire(slot));
     }
-    for (const slot of wanted) {
-      const active = all.filter(({ state }) => state !== 'stopped');
-      // One file more than the pipelines can take, so that a suite's start is hidden behind the last files of another.
-      if (active.reduce((sum, each) => sum + this.#demandOf(each), 0) > pipelineCount) break;
-      const isBlocked =
-        [...active, ...wanted].some(({ planned }) => mustWait(slot.planned, planned)) ||
-        active.some(({ planned }) => mustWait(planned, slot.planned));
-      if (!isBlocked) this.#change(slot, 'starting', () => this.#startInTurn(slot));
-    }
+    const hadBacklog = this.#hasBacklog;
+    this.#hasBacklog = this.#startWhileRoom(wanted);
+    // The limits have risen, so the engine may have more to start.
+    if (hadBacklog && !this.#hasBacklog) engine.add([]);
     this.#onChange?.();
   }
 
-  /** How many pipelines a suite can keep busy. One that is ending still holds its processes, and counts as one. */
-  #demandOf({ planned, waiting, unfinished }: Slot): number {
-    return Math.min(waiting.length + unfinished.size || 1, this.#limitOf(planned));
+  /** Says whether a suite is left that could have started. */
+  #startWhileRoom(wanted: readonly Slot[]): boolean {
+    for (const slot of wanted) {
+      const active = this.#all.filter(({ state }) => state !== 'stopped');
+      const isBlocked =
+        [...active, ...wanted].some(({ planned }) => mustWait(slot.planned, planned)) ||
+        active.some(({ planned }) => mustWait(planned, slot.planned));
+      if (isBlocked) continue;
+      this.#hasBacklog = true;
+      // One file more than the pipelines can take, so that a suite's start is hidden behind the last files of another.
+      if (active.reduce((sum, each) => sum + this.#demandOf(each), 0) > this.#settings.pipelineCount) return true;
+      this.#change(slot, 'starting', () => this.#startInTurn(slot));
+    }
+    return false;
   }
 
-  #limitOf({ workerLimit = Infinity }: PlannedSuite): number {
-    return this.#run.config.parallel === 'auto' ? Math.max(1, workerLimit) : Infinity;
+  /** How many pipelines a suite can keep busy. One that is ending still holds its processes, and counts as one. */
+  #demandOf(slot: Slot): number {
+    return Math.min(slot.waiting.length + slot.unfinished.size || 1, this.#limitOf(slot));
+  }
+
+  #limitOf({ planned: { workerLimit = Infinity, chunkSize }, started, waiting, unfinished }: Slot): number {
+    if (started?.host.needsOneProcess) return 1;
+    const own = this.#run.config.parallel === 'auto' ? Math.max(1, workerLimit) : Infinity;
+    if (chunkSize === 1 || !this.#hasBacklog) return own;
+    // Each pipeline that joins a suite starts a process for it. While other suites can fill them, a small one needs few.
+    return Math.min(own, Math.ceil((waiting.length + unfinished.size || 1) / FILES_PER_PROCESS));
   }
 
   /** Other suites have run by now, so a failure is a problem of the run and no error of usage. */
@@ -185,10 +205,14 @@ export class SuiteScheduler {
     if (!slot.started) return;
     const { host } = slot.started;
     const env = { ...planned.npmVariables, ...planned.suite.env, ...slot.started.env };
-    const sharing = host.needsOneProcess
-      ? { chunkSize: 'auto' as const, limit: 1 }
-      : { chunkSize: planned.chunkSize, limit: this.#limitOf(planned) };
-    this.#settings.engineSuites.set(planned.suite.name, { host, env, coverage: facts.coverage, ...sharing });
+    const limitNow = (): number => this.#limitOf(slot);
+    this.#settings.engineSuites.set(planned.suite.name, {
+      ...{ host, env, coverage: facts.coverage },
+      chunkSize: host.needsOneProcess ? 'auto' : planned.chunkSize,
+      get limit() {
+        return limitNow();
+      },
+    });
     slot.state = 'running';
   }
 
