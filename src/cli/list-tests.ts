@@ -49,7 +49,12 @@ export async function listTests(
       if (unable.length > 0 && files.length === 0)
         throw new UsageError(message, { hint: 'paralane list shows the files.' });
       if (unable.length > 0) onEvent({ type: 'notice', level: 'warning', message });
-      return { ...plan, isPartial: true, files: files.map((file) => ({ ...file, selection: { kind: 'none' } })) };
+      return {
+        ...plan,
+        isPartial: true,
+        suites: plan.suites.map((suite) => ({ ...suite, report: undefined })),
+        files: files.map((file) => ({ ...file, selection: { kind: 'none' } })),
+      };
     },
   };
   // Features choose the files, and take no other part, so that nothing is stored of this run.
@@ -71,10 +76,13 @@ export async function listTests(
 
 /** Why a listing is not complete, a sentence each. */
 export function listingProblems({ files, problems }: RunSummary): string[] {
-  const failed = files.filter((file) => isFailure(file.outcome) && file.attempts > 0);
+  const failed = files.filter((file) => file.outcome === 'not-run' || (isFailure(file.outcome) && file.attempts > 0));
   const causeOf = ({ tests, reason }: (typeof files)[number]): string | undefined =>
     tests.find((test) => test.error)?.error?.message.split('\n')[0] ?? reason;
-  return [...failed.map((file) => `${file.path} can't be listed: ${causeOf(file)}`), ...problems];
+  return [
+    ...failed.map((file) => `${file.path} can't be listed: ${causeOf(file)}`),
+    ...(failed.length > 0 ? problems : []),
+  ];
 }
 
 /** A line for each test, in the order of paths. A file with no test to show has a line of its own. */

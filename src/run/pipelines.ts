@@ -65,6 +65,7 @@ export async function runOnPipelines(run: RunContext, plan: RunPlan, work: Pipel
     factsFor: (planned) => ({
       files: work.files.filter((file) => file.suite === planned.suite.name),
       pipelineCount: work.pipelines.most,
+      onlyLists: work.files.every(({ selection }) => selection?.kind === 'none'),
       chunkSize: planned.chunkSize,
       coverage: run.coverage?.requests.get(planned.suite.name),
       findUnmet: async (paths) => (await plan.findUnmet?.(planned, paths)) ?? [],

@@ -108,6 +108,8 @@ export interface AdapterContext {
 export interface RunFacts {
   /** The files of this suite that will run, in queue order. There is at least one. */
   readonly files: readonly TestFile[];
+  /** The files only load, for `list --tests`, so the project's reporters must keep their last reports. */
+  readonly onlyLists?: boolean;
   readonly pipelineCount: number;
   readonly chunkSize: ChunkSize;
   readonly coverage?: CoverageRequest;

@@ -44,6 +44,7 @@ export interface CoverageSettings {
 
 export interface SetupRequest {
   readonly type: 'setup';
+  readonly onlyLists?: boolean;
   readonly files: readonly string[];
   readonly pipelineCount: number;
   readonly coverage?: CoverageRequest;

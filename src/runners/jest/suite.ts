@@ -55,12 +55,13 @@ export const openSuite: Adapter = async (
     coveragePolicy: coveragePolicy(found.coverage, root),
     passesWithNoTests: found.passesWithNoTests,
 
-    async start({ files, pipelineCount, coverage }) {
+    async start({ files, onlyLists, pipelineCount, coverage }) {
       if (coverage?.perFile && found.prefersV8Coverage) {
         notify('info', 'Jest measures with its babel provider, since v8 gives no coverage of a single test file.');
       }
       const { env, planFile } = await ask<SetupReply>({
         type: 'setup',
+        onlyLists,
         files: files.map((file) => file.absolutePath),
         pipelineCount,
         coverage,

@@ -55,6 +55,7 @@ export interface CoverageSettings {
 
 export interface SetupRequest {
   readonly type: 'setup';
+  readonly onlyLists?: boolean;
   readonly root: string;
   readonly files: readonly string[];
   readonly pipelineCount: number;

@@ -106,10 +106,11 @@ export const openSuite: Adapter = async (
     passesWithNoTests: found.passesWithNoTests,
     coveragePolicy: coveragePolicy(found.coverage),
 
-    async start({ files, pipelineCount, coverage }) {
+    async start({ files, onlyLists, pipelineCount, coverage }) {
       const paths = files.map((file) => file.absolutePath);
       const reply = await ask<SetupReply>({
         type: 'setup',
+        onlyLists,
         root: projectRoot,
         files: paths,
         pipelineCount,

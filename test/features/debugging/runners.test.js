@@ -45,8 +45,14 @@ const RUNNERS = {
       'jest.config.json': { transform: { '\\.ts$': './transform.js' }, cacheDirectory: '<rootDir>/../cache' },
     },
     timeout: '--testTimeout=1',
+    reports: ['--json', '--outputFile=own.json'],
   },
-  vitest: { head: `import { describe, test } from 'vitest';`, packages: ['vitest'], timeout: '--testTimeout=1' },
+  vitest: {
+    reports: ['--reporter=json', '--outputFile=own.json'],
+    head: `import { describe, test } from 'vitest';`,
+    packages: ['vitest'],
+    timeout: '--testTimeout=1',
+  },
 };
 
 /** A client of the inspector protocol. `events` holds what the process has sent unasked. */
@@ -64,7 +70,7 @@ async function connect(url) {
   return { call, events: (method) => events.filter((event) => event.method === method).map(({ params }) => params) };
 }
 
-for (const [runner, { head = '', packages, files, timeout }] of Object.entries(RUNNERS)) {
+for (const [runner, { head = '', packages, files, timeout, reports = [] }] of Object.entries(RUNNERS)) {
   const source = esModule(`${head}\n${BODY}`);
   const lineOf = (text) => source.split('\n').findIndex((line) => line.includes(text)) + 1;
   const project = (t, more) => sandbox(t, { ...files, [FILE]: source, ...more }, packages);
@@ -102,14 +108,14 @@ for (const [runner, { head = '', packages, files, timeout }] of Object.entries(R
 
   test(`${runner}: tests are listed and none runs, and --forbid-only fails only the focused file`, async (t) => {
     const box = project(t);
-    const { stdout, output } = await box.start(['list', '--tests']).ended;
+    const { stdout, output } = await box.start(['list', '--tests', '--', ...reports]).ended;
     const names = ['cart › adds', 'cart › holds 1', 'cart › holds 2', 'outside'];
     assert.deepEqual(
       stdout.trim().split('\n').sort(),
       names.map((name) => `${FILE} › ${name}`),
       output,
     );
-    assert.deepEqual(box.traces(), []);
+    assert.deepEqual([box.traces(), box.has('own.json')], [[], false]);
 
     box.write({ 'test/b.test.ts': esModule(`${head}\ndescribe('b', () => { test.only('focused', () => {}); });`) });
     const { outcomes } = await box.run(['--forbid-only', '--parallel=1', '--chunk-size=auto'], { exit: 1 });

@@ -58,7 +58,7 @@ async function open(request: OpenRequest): Promise<OpenReply> {
   };
 }
 
-async function setUp({ files: paths, pipelineCount, coverage, scratch }: SetupRequest): Promise<SetupReply> {
+async function setUp({ files: paths, onlyLists, pipelineCount, coverage, scratch }: SetupRequest): Promise<SetupReply> {
   const { jest, configs, projects } = opened;
   const globalConfig = {
     ...configs.globalConfig,
@@ -71,7 +71,7 @@ async function setUp({ files: paths, pipelineCount, coverage, scratch }: SetupRe
   const active = activeProjects.map(({ config }) => config);
   process.env[EnvVariables.PIPELINE_COUNT] = String(pipelineCount);
   await runGlobalHooks(jest, 'globalSetup', globalConfig, active);
-  const reporters = wantsResults(globalConfig) ? new ProjectReporters(jest, globalConfig) : undefined;
+  const reporters = !onlyLists && wantsResults(globalConfig) ? new ProjectReporters(jest, globalConfig) : undefined;
   await reporters?.start(Object.values(files).flat().length);
 
   const hooks = [...active, globalConfig].flatMap((config) => [config.globalSetup, config.globalTeardown]);

@@ -79,7 +79,7 @@ function crashedFile({ moduleId, project, taskId }: Specification): ReportedTask
 export class Reporters {
   readonly #vitest: Vitest;
   readonly #api: NodeApi;
-  readonly #reporters: readonly object[];
+  #reporters: readonly object[];
 
   /** Takes the reporters from Vitest, so that they see nothing of the dry run. */
   constructor(api: NodeApi, vitest: Vitest) {
@@ -92,6 +92,10 @@ export class Reporters {
 
   get isEmpty(): boolean {
     return this.#reporters.length === 0;
+  }
+
+  clear(): void {
+    this.#reporters = [];
   }
 
   async begin(specifications: readonly Specification[]): Promise<void> {

@@ -68,6 +68,7 @@ async function setUp(setup: SetupRequest): Promise<SetupReply> {
     throw failureOf('setup', error);
   });
   jobs = planJobs(opened, assignments, typeTests);
+  if (setup.onlyLists) opened.reporters.clear();
   await opened.reporters.begin(specifications);
 
   const address = socketAddress(request.scratch);
