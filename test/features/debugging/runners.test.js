@@ -41,14 +41,18 @@ const RUNNERS = {
   jest: {
     packages: ['jest', 'esbuild'],
     files: {
+      'reporter.js': `module.exports = class { onRunComplete() { require('fs').writeFileSync('own.json', ''); } };`,
       'transform.js': ESBUILD_TRANSFORM,
-      'jest.config.json': { transform: { '\\.ts$': './transform.js' }, cacheDirectory: '<rootDir>/../cache' },
+      'jest.config.json': {
+        reporters: ['./reporter.js'],
+        transform: { '\\.ts$': './transform.js' },
+        cacheDirectory: '<rootDir>/../cache',
+      },
     },
     timeout: '--testTimeout=1',
-    reports: ['--json', '--outputFile=own.json'],
   },
   vitest: {
-    reports: ['--reporter=json', '--outputFile=own.json'],
+    files: { 'vitest.config.mjs': `export default { test: { reporters: ['json'], outputFile: 'own.json' } };` },
     head: `import { describe, test } from 'vitest';`,
     packages: ['vitest'],
     timeout: '--testTimeout=1',
@@ -70,7 +74,7 @@ async function connect(url) {
   return { call, events: (method) => events.filter((event) => event.method === method).map(({ params }) => params) };
 }
 
-for (const [runner, { head = '', packages, files, timeout, reports = [] }] of Object.entries(RUNNERS)) {
+for (const [runner, { head = '', packages, files, timeout }] of Object.entries(RUNNERS)) {
   const source = esModule(`${head}\n${BODY}`);
   const lineOf = (text) => source.split('\n').findIndex((line) => line.includes(text)) + 1;
   const project = (t, more) => sandbox(t, { ...files, [FILE]: source, ...more }, packages);
@@ -108,7 +112,7 @@ for (const [runner, { head = '', packages, files, timeout, reports = [] }] of Ob
 
   test(`${runner}: tests are listed and none runs, and --forbid-only fails only the focused file`, async (t) => {
     const box = project(t);
-    const { stdout, output } = await box.start(['list', '--tests', '--', ...reports]).ended;
+    const { stdout, output } = await box.start(['list', '--tests']).ended;
     const names = ['cart › adds', 'cart › holds 1', 'cart › holds 2', 'outside'];
     assert.deepEqual(
       stdout.trim().split('\n').sort(),
@@ -119,6 +123,7 @@ for (const [runner, { head = '', packages, files, timeout, reports = [] }] of Ob
 
     box.write({ 'test/b.test.ts': esModule(`${head}\ndescribe('b', () => { test.only('focused', () => {}); });`) });
     const { outcomes } = await box.run(['--forbid-only', '--parallel=1', '--chunk-size=auto'], { exit: 1 });
+    assert.equal(box.has('own.json'), ['jest', 'vitest'].includes(runner));
     assert.deepEqual(outcomes, { [FILE]: 'passed', 'test/b.test.ts': 'failed' });
   });
 }
