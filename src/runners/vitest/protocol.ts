@@ -113,6 +113,7 @@ export interface WorkerConfig extends Record<string, unknown> {
   readonly root: string;
   readonly experimental?: { readonly viteModuleRunner?: boolean };
   readonly coverage?: { readonly provider?: string };
+  readonly setupFiles: readonly string[];
   readonly snapshotOptions: { readonly updateSnapshot: string };
 }
 

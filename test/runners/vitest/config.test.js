@@ -119,3 +119,13 @@ test('what paralane cannot run is bad usage, and a failed teardown fails the run
   box.write({ 'hook.js': hook('teardown') });
   assert.match((await box.run([], { exit: 1 })).output, /no database/);
 });
+
+test('a module is never served stale: not after a setup file writes it, and not from the last run', async (t) => {
+  const files = {
+    'made.js': 'export default "old";',
+    'each.js': esModule(`fs.writeFileSync('made.js', \`export default "\${process.env.WORD}";\`);`),
+    'a.test.js': vitestTest(`import made from './made.js'; test('is new', () => expect(made).toBe(process.env.WORD));`),
+  };
+  const box = vitestProject(t, files, `setupFiles: './each.js'`);
+  for (const WORD of ['one', 'two']) await box.run([], { env: { WORD } });
+});

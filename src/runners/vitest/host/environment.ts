@@ -8,8 +8,14 @@ interface VitestEnvironment {
 export class Environment {
   /** The globals that the environment has defined or replaced. */
   globals: ReadonlySet<string> = new Set();
+  readonly #notesGlobals: boolean;
   #setup: (() => Promise<Teardown>) | undefined;
   #teardown: Teardown | undefined;
+
+  /** Noting the globals makes Node load all of its lazy ones, so only a process that needs them should. */
+  constructor(notesGlobals: boolean) {
+    this.#notesGlobals = notesGlobals;
+  }
 
   /** False where the version of Vitest sets up its environment out of the host's reach. */
   get isRenewable(): boolean {
@@ -20,8 +26,9 @@ export class Environment {
   async setUp(setup = this.#setup): Promise<void> {
     if (this.#teardown || !setup) return;
     this.#setup = setup;
-    const before = Object.getOwnPropertyDescriptors(globalThis);
+    const before = this.#notesGlobals && Object.getOwnPropertyDescriptors(globalThis);
     this.#teardown = await setup();
+    if (!before) return;
     const changed = Object.entries(Object.getOwnPropertyDescriptors(globalThis)).filter(
       ([name, { get }]) => get && get !== before[name]?.get,
     );

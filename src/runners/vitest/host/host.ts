@@ -27,7 +27,7 @@ export class VitestHost {
   readonly #worker: WorkerSpec;
   readonly #main: MainProcess;
   readonly #leftovers: Leftovers;
-  readonly #environment = new Environment();
+  readonly #environment: Environment;
   #driver: Driver | undefined;
   /** What resets the process between files, or the reason why nothing can. */
   #reset: ProcessReset | string = 'it never started';
@@ -39,6 +39,7 @@ export class VitestHost {
     this.#rpc = rpc;
     this.#worker = worker;
     this.#leftovers = leftovers;
+    this.#environment = new Environment(session.order.shared && worker.environment.name !== 'node');
     this.#main = new MainProcess(session, rpc, worker);
   }
 

@@ -5,6 +5,7 @@ import type { RpcClient } from './rpc.js';
 export interface ModuleReply {
   readonly id?: string;
   readonly file?: string | null;
+  readonly url?: string;
   readonly code?: string;
 }
 

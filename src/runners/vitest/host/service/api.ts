@@ -67,7 +67,11 @@ export interface Project {
   readonly name: string;
   readonly config: Config;
   readonly serializedConfig: WorkerConfig;
-  readonly vite: { readonly config: ViteConfig; readonly environments?: Readonly<Record<string, ViteEnvironment>> };
+  readonly vite: {
+    readonly config: ViteConfig;
+    readonly moduleGraph: { onFileChange(file: string): void };
+    readonly environments?: Readonly<Record<string, ViteEnvironment>>;
+  };
   getProvidedContext(): object;
   createSpecification(file: string, lines?: unknown, pool?: string): Specification;
   _teardownGlobalSetup(): Promise<void>;

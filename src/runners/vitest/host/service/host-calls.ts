@@ -16,8 +16,11 @@ export function hostCalls(
 ): Calls {
   const { config } = vitest;
   const methods = vitest.projects.map((project) => api.createMethodsRPC(project, { cacheFs: false }));
-  const modules = methods.map((calls) => new ModuleReplies(calls));
-  const readAhead = new ReadAhead(files, pipelineCount + 1, jobs, methods, request.major);
+  const modules = vitest.projects.map(
+    ({ vite }, index) => new ModuleReplies(methods[index] as Calls, (file) => vite.moduleGraph.onFileChange(file)),
+  );
+  const readAhead = new ReadAhead(files, pipelineCount + 1, jobs, modules, request.major);
+  readAhead.advance();
   return {
     jobs(file: string) {
       jobs.started.add(file);

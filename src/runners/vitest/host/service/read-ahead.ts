@@ -1,15 +1,11 @@
 import type { WorkerSpec } from '../../protocol.js';
-import type { Calls } from '../rpc.js';
 import type { Jobs } from './jobs.js';
+import type { ModuleReplies } from './module-replies.js';
 
-/** The Vite environment, and Vitest 3's transform mode, of each test environment that is built in. */
-const MODES: Readonly<Record<string, readonly [string, string]>> = {
-  node: ['ssr', 'ssr'],
-  jsdom: ['client', 'web'],
-  'happy-dom': ['client', 'web'],
-};
+/** The Vite environment of each test environment that is built in. */
+const VITE_ENVIRONMENTS: Readonly<Record<string, string>> = { node: 'ssr', jsdom: 'client', 'happy-dom': 'client' };
 
-/** Has Vite transform the next test files of the queue, so that no host waits for its own. */
+/** Has Vite transform the next test files of the queue and what they import, so that no host waits for them. */
 export class ReadAhead {
   readonly #waiting: Set<string>;
   readonly #ready = new Set<string>();
@@ -17,23 +13,24 @@ export class ReadAhead {
   readonly #transform: (file: string) => Promise<unknown>;
 
   /** `files` are in the queue's order. `depth` of them are kept ready. */
-  constructor(files: readonly string[], depth: number, jobs: Jobs, methods: readonly Calls[], major: number) {
+  constructor(files: readonly string[], depth: number, jobs: Jobs, modules: readonly ModuleReplies[], major: number) {
     this.#waiting = new Set(files);
     this.#depth = depth;
     this.#transform = async (file) => {
-      const { project, environment } = jobs.workers[jobs.byFile.get(file)?.[0]?.worker ?? -1] as WorkerSpec;
-      const [name, mode] = MODES[environment.name] ?? [];
-      const { fetch, resolve } = methods[project] as Record<
-        'fetch' | 'resolve',
-        (...args: unknown[]) => Promise<{ url: string }>
-      >;
-      if (name)
-        await (major === 3 ? fetch(file, mode) : fetch((await resolve(file, undefined, name)).url, undefined, name));
+      const { project, environment, config } = jobs.workers[jobs.byFile.get(file)?.[0]?.worker ?? -1] as WorkerSpec;
+      const name = VITE_ENVIRONMENTS[environment.name];
+      const replies = modules[project];
+      // Vitest 3 fetches a module by an id that only its worker works out.
+      if (!name || !replies || major === 3) return;
+      for (const entry of [...config.setupFiles, file]) {
+        const resolved = await replies.load('resolve', [entry, undefined, name]);
+        await replies.load('fetch', [resolved?.url, undefined, name, { cached: false }]);
+      }
     };
   }
 
-  /** A host has begun this file. */
-  advance(started: string): void {
+  /** Call it at the start, and with each file that a host begins. */
+  advance(started = ''): void {
     this.#waiting.delete(started);
     this.#ready.delete(started);
     for (const file of this.#waiting) {
