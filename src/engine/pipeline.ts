@@ -2,10 +2,12 @@ import type { Env } from '../core/command.js';
 import type { Launch } from '../core/protocol/host.js';
 import type { ParentMessage, RunMessage, StartMessage } from '../core/protocol/records.js';
 import type { TestFile } from '../core/test-file.js';
+import { hasSpareMemory, usableCores } from '../process/capacity.js';
 import { NATIVE_SIGNALS, nativeStack } from './backtrace.js';
 import { Chunk, type LateResultListener } from './chunk.js';
 import { pipelineEnv } from './environment.js';
 import type { Attempt } from './job.js';
+import { NextProcess } from './next-process.js';
 import { type EngineSettings, type EngineSuite, rerunsAlone } from './settings.js';
 import { runShellStep, stepTimeoutMs } from './shell-step.js';
 import { TestProcess } from './test-process.js';
@@ -16,6 +18,7 @@ export class Pipeline {
   readonly #settings: EngineSettings;
   readonly #late: LateResultListener;
   readonly #interruption = new AbortController();
+  readonly #next = new NextProcess();
   #chunk: Chunk | undefined;
   #closing: Promise<void> | undefined;
   #wasUsed = false;
@@ -48,11 +51,14 @@ export class Pipeline {
     if (!this.#canReuseProcess(file, launch, shared || forks)) await this.close();
     if (this.#interruption.signal.aborted) return undefined;
 
-    const chunk = this.#chunk ?? this.#startChunk(suite, launch);
+    const kind = JSON.stringify([launch.command, this.#startMessage(suite, '', shared)]);
+    const prepared = this.#chunk ? undefined : this.#next.take(kind);
+    const chunk = this.#chunk ?? this.#startChunk(suite, launch, prepared);
+    if (suite.chunkSize === 1) this.#prepareNext(suite, launch, kind);
     this.#chunk = chunk;
     const last = !forks && (!shared || chunk.files.length + 1 === suite.chunkSize);
     const messages: ParentMessage[] =
-      chunk.files.length > 0 ? [] : [this.#startMessage(suite, chunk.process.scratch, shared)];
+      chunk.files.length > 0 || prepared ? [] : [this.#startMessage(suite, chunk.process.scratch, shared)];
     this.#isFull = last;
     return chunk.run(file, launch, [...messages, runMessage(file, last)]);
   }
@@ -81,6 +87,7 @@ export class Pipeline {
   }
 
   async tearDown(): Promise<void> {
+    this.#next.discard();
     if (this.#wasUsed) await this.#runStep('pipelineTeardown');
   }
 
@@ -97,15 +104,25 @@ export class Pipeline {
     return JSON.stringify(chunk.process.command) === JSON.stringify(launch.command);
   }
 
-  #startChunk(suite: EngineSuite, launch: Launch): Chunk {
+  #startChunk(suite: EngineSuite, launch: Launch, prepared?: TestProcess): Chunk {
     const { scope, spares, pipelines, env: runEnv } = this.#settings;
     const { command, translate } = launch;
     const spec = { pipeline: this.number, pipelineCount: pipelines.most, command, runEnv, suiteEnv: suite.env };
     const process =
+      prepared ??
       (translate ? undefined : spares?.take(spec)) ??
       new TestProcess(scope, command, { ...this.#env(), ...suite.env }, { readsStdout: Boolean(translate) });
     const late = rerunsAlone(suite, this.#settings) ? this.#late : { revise: this.#late.revise };
     return new Chunk(process, this.number, this.#settings, late);
+  }
+
+  /** Without a core to spare, the next process would only slow the current one, and cost memory. */
+  #prepareNext(suite: EngineSuite, { command }: Launch, kind: string): void {
+    const { scope, pipelines } = this.#settings;
+    if (!suite.host.loadsAhead || pipelines.most >= usableCores() || !hasSpareMemory()) return;
+    const process = new TestProcess(scope, command, { ...this.#env(), ...suite.env }, { readsStdout: false });
+    process.send([{ ...this.#startMessage(suite, process.scratch, false), isAhead: true }]);
+    this.#next.hold(process, kind);
   }
 
   #startMessage(suite: EngineSuite, scratch: string, shared: boolean): StartMessage {

@@ -25,6 +25,8 @@ export interface Host {
   readonly isolatesFiles?: boolean;
   /** At chunk size 1, the process stays for further files, as it runs each in a forked process of its own. */
   readonly forksPerFile?: boolean;
+  /** At chunk size 1, a process gains from starting before its file is known, as it can load the runner meanwhile. */
+  readonly loadsAhead?: boolean;
   /** The files need each other: they run in one process, in the order of discovery, and none is rerun alone. */
   readonly needsOneProcess?: boolean;
 }

@@ -88,6 +88,8 @@ export interface StartMessage<Settings = unknown> {
   readonly shared: boolean;
   /** The process takes further files whatever state the last one left, so that `bisect` can reproduce pollution. */
   readonly neverRetires?: boolean;
+  /** No file is on its way yet, and none may ever come. The host may load its runner, but no code of the project. */
+  readonly isAhead?: boolean;
   readonly leakTimeoutMs: number;
   readonly coverage?: CoverageRequest;
   /** Which inputs to record: `files` tells what an edit affects, and `all` lets a pass be replayed. */

@@ -94,6 +94,8 @@ export interface SetupReply {
   /** Where the service listens for hosts. */
   readonly address: string;
   readonly workers: readonly Pick<WorkerSpec, 'env' | 'execArgv'>[];
+  /** Whether a worker can start without running any code of the project. */
+  readonly loadsAhead: boolean;
   /** For each file that runs in one project only, its index in `workers`. */
   readonly files: Readonly<Record<string, number>>;
 }

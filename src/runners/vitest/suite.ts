@@ -37,9 +37,10 @@ function checkCoverageProvider(provider: string, root: string, vitest: Installed
   });
 }
 
-function hostFor(root: string, { files, workers }: SetupReply, settings: VitestSettings): Host {
+function hostFor(root: string, { files, workers }: SetupReply, settings: VitestSettings, loadsAhead: boolean): Host {
   return {
     settings,
+    loadsAhead,
     launch(file, { pipeline }) {
       const index = files[file.absolutePath];
       const { env = [], execArgv = [] } = workers[index ?? -1] ?? {};
@@ -118,7 +119,12 @@ export const openSuite: Adapter = async (
         coverage,
       });
       return {
-        host: hostFor(root, reply, { ...runner, address: reply.address, failOnLeak }),
+        host: hostFor(
+          root,
+          reply,
+          { ...runner, address: reply.address, failOnLeak },
+          reply.loadsAhead && !config.inspect && !config.inspectBrk,
+        ),
         mergesArtifacts: 'runner',
         async stop(artifacts, accept) {
           const paths = artifacts.map((one) => one.path);

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
+import { hasSpareMemory, usableCores } from '#src/process/capacity.js';
 import { sandbox } from '../../support/sandbox.js';
 import { esModule, numbered } from '../../support/sources.js';
 import { named } from '../module-runners.js';
@@ -128,4 +129,14 @@ test('a module is never served stale: not after a setup file writes it, and not 
   };
   const box = vitestProject(t, files, `setupFiles: './each.js'`);
   for (const WORD of ['one', 'two']) await box.run([], { env: { WORD } });
+});
+
+test('with a core to spare, the next process starts while a file runs', {
+  skip: usableCores() < 2 || !hasSpareMemory(),
+}, async (t) => {
+  const source = vitestTest(`test('runs', () => { trace([process.pid, performance.timeOrigin, Date.now()]); });`);
+  const box = vitestProject(t, numbered(2, source));
+  await box.run(['--parallel=1']);
+  const [[firstPid, , firstRanAt], [secondPid, secondStartedAt]] = box.traces();
+  assert.deepEqual([firstPid === secondPid, secondStartedAt < firstRanAt], [false, true]);
 });

@@ -28,6 +28,7 @@ export class VitestHost {
   readonly #main: MainProcess;
   readonly #leftovers: Leftovers;
   readonly #environment: Environment;
+  #loading: Promise<Driver> | undefined;
   #driver: Driver | undefined;
   /** What resets the process between files, or the reason why nothing can. */
   #reset: ProcessReset | string = 'it never started';
@@ -43,6 +44,12 @@ export class VitestHost {
     this.#main = new MainProcess(session, rpc, worker);
   }
 
+  /** Starts Vitest's worker, once. */
+  load(): Promise<Driver> {
+    this.#loading ??= this.#start();
+    return this.#loading;
+  }
+
   async run(file: RunMessage, context: object, prefix: TestName): Promise<void> {
     const session = this.#session;
     const main = this.#main;
@@ -51,7 +58,7 @@ export class VitestHost {
     this.#current = { message: file, prefix };
     this.#results = new ResultSender((record) => session.send(record), prefix);
     this.#rpc.keepAlive(true);
-    this.#driver ??= await this.#start();
+    this.#driver ??= await this.load();
     if (typeof this.#reset !== 'string') await this.#reset.openWindow();
     await this.#driver.run(context);
     await main.settle();

@@ -14,6 +14,7 @@ type TypecheckResult = { files: Task[]; errors: unknown[] };
 const session = Session.open<VitestSettings>();
 // Vitest replaces `process.exit` with a function that throws.
 const exit = process.exit.bind(process);
+const workerIndex = Number(process.env[WORKER_VARIABLE]);
 delete process.env[WORKER_VARIABLE];
 if (session) hideInternals();
 
@@ -47,7 +48,15 @@ async function serve(session: Session<VitestSettings>): Promise<void> {
   const { address, job: index } = session.order.settings;
   const leftovers = new Leftovers();
   const rpc = new RpcClient(address, (error) => fail(session, error));
-  let host: VitestHost | undefined;
+  const createHost = async (worker: number | undefined): Promise<VitestHost> => {
+    session.coverDescendants();
+    session.cacheCode((folder, v8Flags) => cacheCompiledCode(folder, v8Flags, session.order.coverage !== undefined));
+    return new VitestHost(session, rpc, await rpc.call<WorkerSpec>('worker', worker), leftovers);
+  };
+  const loadsAhead = session.order.isAhead && index === undefined && Number.isInteger(workerIndex);
+  let host = loadsAhead ? await createHost(workerIndex) : undefined;
+  // A failure is reported for the file that comes.
+  await host?.load().catch(() => {});
   for (let file = session.nextFileSync(); file; file = session.nextFileSync()) {
     rpc.keepAlive(true);
     const jobs = await rpc.call<Job[] | undefined>('jobs', file.absolutePath);
@@ -57,12 +66,7 @@ async function serve(session: Session<VitestSettings>): Promise<void> {
       await runJobs(session, rpc, file, jobs);
       end(session);
     }
-    if (!host) {
-      session.coverDescendants();
-      session.cacheCode((folder, v8Flags) => cacheCompiledCode(folder, v8Flags, session.order.coverage !== undefined));
-      const worker = await rpc.call<WorkerSpec>('worker', job.worker);
-      host = new VitestHost(session, rpc, worker, leftovers);
-    }
+    host ??= await createHost(job.worker);
     await host.run(file, job.context, jobs.length > 1 ? [job.label] : []);
     const reason = file.last ? undefined : await host.reset();
     const retired = session.order.neverRetires ? undefined : reason;

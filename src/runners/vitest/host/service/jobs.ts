@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Env } from '../../../../core/command.js';
-import { envChanges } from '../../../../core/env-changes.js';
+import { envChanges, envFrom } from '../../../../core/env-changes.js';
 import type { Job, WorkerSpec } from '../../protocol.js';
 import type { Project, Specification } from './api.js';
 import { isolates, type OpenVitest } from './open.js';
@@ -61,4 +61,12 @@ export function planJobs(
   for (const { moduleId, project } of typeTests) add(path.resolve(moduleId), { label: typecheckLabel(project.name) });
   for (const jobs of byFile.values()) jobs.sort((a, b) => a.label.localeCompare(b.label));
   return { workers: [...workers.values()], byFile, typeTests, started: new Set<string>() };
+}
+
+/** A custom environment is code of the project, and so is a preload other than Vitest's own. */
+export function startsWithoutProjectCode({ environment, execArgv, env }: WorkerSpec): boolean {
+  const flags = `${execArgv.join(' ')} ${envFrom(env).NODE_OPTIONS ?? envAtStart.NODE_OPTIONS ?? ''}`;
+  const preloads = flags.match(/(^| )(-r|--require|--import|--(experimental-)?loader|--env-file)\b/g) ?? [];
+  const ownPreloads = execArgv.filter((arg) => /[\\/]vitest[\\/]suppress-warnings\.cjs$/.test(arg));
+  return ['node', 'jsdom', 'happy-dom'].includes(environment.name) && preloads.length === ownPreloads.length;
 }

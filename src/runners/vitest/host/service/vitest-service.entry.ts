@@ -17,7 +17,7 @@ import { assignForVitest3 } from './assignments-3.js';
 import { CoverageConverter, chooseSources } from './coverage.js';
 import { dryRun } from './dry-run.js';
 import { hostCalls } from './host-calls.js';
-import { type Jobs, planJobs } from './jobs.js';
+import { type Jobs, planJobs, startsWithoutProjectCode } from './jobs.js';
 import { describe, type OpenVitest, openVitest, specificationsOf } from './open.js';
 import { cacheSsrTransforms } from './ssr-transforms.js';
 import { runTeardowns } from './teardown.js';
@@ -75,7 +75,12 @@ async function setUp(setup: SetupRequest): Promise<SetupReply> {
   await listen(address, hostCalls(opened, setup, jobs, converter));
   const single = [...jobs.byFile].flatMap(([file, [job, other]]) => (other ? [] : [[file, job?.worker]]));
   const workers = jobs.workers.map(({ env, execArgv }) => ({ env, execArgv }));
-  return { address, workers, files: Object.fromEntries(single) };
+  return {
+    address,
+    workers,
+    loadsAhead: jobs.workers.every(startsWithoutProjectCode),
+    files: Object.fromEntries(single),
+  };
 }
 
 /** Rejects where a reporter or a teardown would fail the run under Vitest, or a teardown throws. */

@@ -1,0 +1,26 @@
+import type { TestProcess } from './test-process.js';
+
+/** The process for a pipeline's next file, which loads its runner while the current file runs. */
+export class NextProcess {
+  #waiting: { readonly process: TestProcess; readonly kind: string } | undefined;
+
+  /** `kind` stands for all that the process was started with. It has had its `start` message. */
+  hold(process: TestProcess, kind: string): void {
+    this.#waiting = { process, kind };
+    void process.group.exited.then(() => this.#waiting?.process === process && this.discard());
+  }
+
+  /** Returns the waiting process if it is of this kind, and otherwise ends it. */
+  take(kind: string): TestProcess | undefined {
+    if (this.#waiting?.kind !== kind) this.discard();
+    const process = this.#waiting?.process;
+    this.#waiting = undefined;
+    return process;
+  }
+
+  discard(): void {
+    this.#waiting?.process.group.kill();
+    this.#waiting?.process.dispose();
+    this.#waiting = undefined;
+  }
+}
