@@ -116,6 +116,7 @@ export class Engine {
         pipelines: this.#settings.pipelines,
         keepOrder: this.#settings.keepOrder,
         limitOf: (suite) => this.#suite(suite).limit,
+        kindOf: ({ file }: Job) => this.#suite(file.suite).host.kindOf?.(file),
       });
       if (!start) break;
       const [job] = this.#queue.splice(start.index, 1) as [Job];

@@ -2,17 +2,17 @@ import type { TestProcess } from './test-process.js';
 
 /** The process for a pipeline's next file, which loads its runner while the current file runs. */
 export class NextProcess {
-  #waiting: { readonly process: TestProcess; readonly kind: string } | undefined;
+  #waiting: { readonly process: TestProcess; readonly recipe: string } | undefined;
 
-  /** `kind` stands for all that the process was started with. It has had its `start` message. */
-  hold(process: TestProcess, kind: string): void {
-    this.#waiting = { process, kind };
+  /** `recipe` stands for all that the process was started with. It has had its `start` message. */
+  hold(process: TestProcess, recipe: string): void {
+    this.#waiting = { process, recipe };
     void process.group.exited.then(() => this.#waiting?.process === process && this.discard());
   }
 
-  /** Returns the waiting process if it is of this kind, and otherwise ends it. */
-  take(kind: string): TestProcess | undefined {
-    if (this.#waiting?.kind !== kind) this.discard();
+  /** Returns the waiting process if it was started to this recipe, and otherwise ends it. */
+  take(recipe: string): TestProcess | undefined {
+    if (this.#waiting?.recipe !== recipe) this.discard();
     const process = this.#waiting?.process;
     this.#waiting = undefined;
     return process;

@@ -15,6 +15,8 @@ import { TestProcess } from './test-process.js';
 /** A numbered slot that runs one test process at a time. */
 export class Pipeline {
   readonly number: number;
+  /** What the host's `kindOf` gave for the last file. */
+  warmKind: unknown;
   readonly #settings: EngineSettings;
   readonly #late: LateResultListener;
   readonly #interruption = new AbortController();
@@ -51,11 +53,12 @@ export class Pipeline {
     if (!this.#canReuseProcess(file, launch, shared || forks)) await this.close();
     if (this.#interruption.signal.aborted) return undefined;
 
-    const kind = JSON.stringify([launch.command, this.#startMessage(suite, '', shared)]);
-    const prepared = this.#chunk ? undefined : this.#next.take(kind);
+    const recipe = JSON.stringify([launch.command, this.#startMessage(suite, '', shared)]);
+    const prepared = this.#chunk ? undefined : this.#next.take(recipe);
     const chunk = this.#chunk ?? this.#startChunk(suite, launch, prepared);
-    if (suite.chunkSize === 1) this.#prepareNext(suite, launch, kind);
+    if (suite.chunkSize === 1) this.#prepareNext(suite, launch, recipe);
     this.#chunk = chunk;
+    this.warmKind = suite.host.kindOf?.(file);
     const last = !forks && (!shared || chunk.files.length + 1 === suite.chunkSize);
     const messages: ParentMessage[] =
       chunk.files.length > 0 || prepared ? [] : [this.#startMessage(suite, chunk.process.scratch, shared)];
@@ -117,12 +120,12 @@ export class Pipeline {
   }
 
   /** Without a core to spare, the next process would only slow the current one, and cost memory. */
-  #prepareNext(suite: EngineSuite, { command }: Launch, kind: string): void {
+  #prepareNext(suite: EngineSuite, { command }: Launch, recipe: string): void {
     const { scope, pipelines } = this.#settings;
     if (!suite.host.loadsAhead || pipelines.most >= usableCores() || !hasSpareMemory()) return;
     const process = new TestProcess(scope, command, { ...this.#env(), ...suite.env }, { readsStdout: false });
     process.send([{ ...this.#startMessage(suite, process.scratch, false), isAhead: true }]);
-    this.#next.hold(process, kind);
+    this.#next.hold(process, recipe);
   }
 
   #startMessage(suite: EngineSuite, scratch: string, shared: boolean): StartMessage {

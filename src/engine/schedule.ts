@@ -11,6 +11,8 @@ export interface Schedulable {
 export interface FreePipeline {
   readonly number: number;
   readonly warmSuite?: string;
+  /** What `kindOf` gives for the files of the process that waits here. */
+  readonly warmKind?: unknown;
 }
 
 export interface ScheduleState {
@@ -23,6 +25,8 @@ export interface ScheduleState {
   readonly pipelines: PipelineCount;
   readonly keepOrder: boolean;
   limitOf(suite: string): number;
+  /** Tells apart the files of one suite that can't share a process. */
+  kindOf?(job: Schedulable): unknown;
 }
 
 /** How far past the head of the queue a pipeline looks for a file that fits its process. */
@@ -64,7 +68,8 @@ export function nextStart(state: ScheduleState): { index: number; pipeline: numb
     (!file.serial || running.length === 0) &&
     !file.locks.some((lock) => held.has(lock)) &&
     (busy.get(file.suite) ?? 0) < state.limitOf(file.suite);
-  const warmFor = ({ file }: Schedulable): FreePipeline | undefined => free.find((p) => p.warmSuite === file.suite);
+  const warmFor = (job: Schedulable): FreePipeline | undefined =>
+    free.find((p) => p.warmSuite === job.file.suite && p.warmKind === state.kindOf?.(job));
 
   const head = queue.findIndex(canStart);
   if (head < 0) return undefined;

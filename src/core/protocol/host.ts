@@ -19,6 +19,8 @@ export interface Launch {
 export interface Host {
   /** Describes the process for a file. A live process takes the file if it was started with an equal command. */
   launch(file: TestFile, place: { readonly pipeline: number; readonly shared: boolean }): Launch;
+  /** Where `launch` gives files different commands: a value that is equal for those that can share a process. */
+  kindOf?(file: TestFile): unknown;
   /** Sent to every process in its `start` message. */
   readonly settings?: unknown;
   /** The runner isolates files itself, so one that fails in a shared process is not rerun alone. */

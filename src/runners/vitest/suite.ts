@@ -41,6 +41,7 @@ function hostFor(root: string, { files, workers }: SetupReply, settings: VitestS
   return {
     settings,
     loadsAhead,
+    kindOf: (file) => files[file.absolutePath],
     launch(file, { pipeline }) {
       const index = files[file.absolutePath];
       const { env = [], execArgv = [] } = workers[index ?? -1] ?? {};

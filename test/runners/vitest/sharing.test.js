@@ -155,3 +155,15 @@ test("a file that passes on an earlier file's document is run again alone", asyn
   const box = vitestProject(t, files, `environment: 'happy-dom'`, ['happy-dom']);
   assert.deepEqual((await box.run(SHARED, { exit: 1 })).outcomes, { 'a.test.js': 'passed', 'b.test.js': 'failed' });
 });
+
+test('a process keeps to the files of its environment', async (t) => {
+  const inDom = (i) => `${i % 2 ? `// @vitest-environment happy-dom\n` : ''}${traced(`test('runs', () => {});`)}`;
+  const box = vitestProject(
+    t,
+    Object.fromEntries([0, 1, 2, 3].map((i) => [`${i}.test.js`, `${inDom(i)}// ${'size'.repeat(99 * i)}`])),
+    '',
+    ['happy-dom'],
+  );
+  await box.run(['--chunk-size=auto', '--parallel=1']);
+  assert.equal(new Set(box.traces()).size, 2);
+});
