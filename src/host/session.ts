@@ -26,6 +26,8 @@ import { toTestError } from './test-error.js';
 /** A test process's connection to the parent: it reads orders, writes records and holds the probes. */
 export class Session<Settings> {
   readonly order: StartMessage<Settings>;
+  /** Set by `recordInputs`, in a run that records them. */
+  inputs: InputRecorder | undefined;
   readonly #records: number;
   readonly #control = new ControlChannel<ParentMessage>();
   readonly #probes: Probe[] = [];
@@ -73,14 +75,14 @@ export class Session<Settings> {
   }
 
   /** Records inputs under a runner with a module system of its own. `runnerCode` matches its packages' files. */
-  recordInputs(runnerCode: RegExp): InputRecorder | undefined {
-    if (!this.order.inputs) return undefined;
+  recordInputs(runnerCode: RegExp): void {
+    if (!this.order.inputs) return;
     const probe: Probe & InputRecorder = load(distPath('host/inputs-probe.cjs')).startRunnerProbe(
       this.order,
       runnerCode,
     );
     this.#probes.push(probe);
-    return probe;
+    this.inputs = probe;
   }
 
   /** Turns on the code cache, for tests that load through Node's own `require`. Call it before user code loads. */

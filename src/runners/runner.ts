@@ -166,6 +166,8 @@ export interface OpenSuite {
   readonly coveragePolicy?: CoveragePolicy | (() => Promise<CoveragePolicy | EmbeddedTool | undefined>);
   /** Gets the final results of the suite's files, once, for the project's own reporters. A rejection fails the run. */
   readonly report?: (files: readonly FileResult[]) => Promise<void>;
+  /** Globs for the files that, by the project's config, every test file depends on. */
+  readonly triggers?: readonly string[];
   /** Global setup. `list` never calls it. A UsageError ends the run with exit code 2. */
   start(run: RunFacts): Promise<StartedSuite>;
 }

@@ -11,7 +11,7 @@ import { portableJson } from './stored-paths.js';
 /**
  * What a test file depends on, as a letter and a name:
  * - a path that it has `r`ead, `l`isted or `p`robed;
- * - `e`: a variable of its environment, or with `*` at the end all that have this prefix;
+ * - `e`: a variable of its environment, or with `?` at the end only whether it is set, or with `*` all that have this prefix;
  * - `n`: which of the project's modules have this name;
  * - `t`: the tree of files below a folder, and `s`: the same without reports and snapshots.
  *
@@ -143,6 +143,7 @@ export class Digests {
 
   #variable(name: string): State {
     const { env } = process;
+    if (name.endsWith('?')) return { digest: env[name.slice(0, -1)] ? 'set' : MISSING };
     if (name === ALL_NAMES || name.endsWith('*')) {
       const names = Object.keys(env).filter((each) => !isOwnVariable(each) && !/^(_|OLDPWD|SHLVL)$/.test(each));
       if (name === ALL_NAMES) return { digest: hash(names.sort().join('=')) };

@@ -77,6 +77,8 @@ export function moduleNameOf(file: string): string {
 export interface InputRecorder {
   /** The current file uses this module. Call it for each file anew, and before the module is evaluated. */
   module(file: string): void;
+  /** A request has led to this file, which may never be loaded. */
+  resolved(file: string): void;
   /** A request in the module `from` found nothing. */
   unresolved(request: string, from: string): void;
   /** Records the reads of a copy of `process.env` that tests see. */
@@ -105,8 +107,6 @@ export interface ServiceRecorder {
   read(file: string): void;
   /** A path that only has to exist. */
   probe(file: string): void;
-  /** Which files there are below a folder. */
-  list(folder: string): void;
   /** The package.json, tsconfig.json and .swcrc in and above a folder. */
   config(folder: string): void;
   /** The variables whose names start with this prefix. */

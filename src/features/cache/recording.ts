@@ -53,7 +53,7 @@ export class Recording {
     const processes = inputs.map(({ path: file }) => PROCESS_PREFIX.exec(file.slice(this.#run.scratchDir.length))?.[0]);
     const owner = result ?? this.#latest.get(processes[0]);
     if (!owner && artifacts.some(({ kind }) => kind === 'v8' || kind === 'istanbul')) {
-      this.#replay?.keepSharedCoverage(this.#opener.suiteOfArtifact.get(artifacts[0]?.path ?? ''), artifacts);
+      this.#replay?.keepSharedCoverage(artifacts[0]?.suite, artifacts);
     }
     if (!owner || !processes[0]) return;
     for (const process of processes) this.#latest.set(process, owner);

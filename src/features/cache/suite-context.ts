@@ -1,6 +1,9 @@
+import path from 'node:path';
 import type { Config } from '../../config/config.js';
+import { globMatcher } from '../../config/globs.js';
 import type { TestFile } from '../../core/test-file.js';
 import type { PlannedSuite, RunPlan } from '../../run/run-plan.js';
+import { filesBelow } from './file-tree.js';
 import { commonFiles, loadSettingsHash, testFilterHash } from './settings-key.js';
 
 /** What the records of a suite's files have in common. */
@@ -13,13 +16,21 @@ export interface SuiteContext {
   readonly narrowing: string;
 }
 
+function triggerFiles(root: string, { suite, triggers = [] }: PlannedSuite): string[] {
+  if (triggers.length === 0) return [];
+  const folder = path.join(root, suite.cwd ?? '');
+  const matches = globMatcher(triggers, folder);
+  return filesBelow(folder).flatMap((name) => (matches(name) ? path.join(folder, name) : []));
+}
+
 /** The context of each suite that has files in the plan. */
 export function suiteContexts(config: Config, plan: RunPlan): SuiteContext[] {
   return plan.suites.flatMap((planned) => {
     const { suite } = planned;
     const files = plan.files.filter((file) => file.suite === suite.name);
     if (files.length === 0) return [];
-    const common = [...new Set([...commonFiles(config, suite), ...(planned.commonFiles?.(files) ?? [])])];
+    const named = [commonFiles(config, suite), planned.commonFiles?.(files) ?? [], triggerFiles(config.root, planned)];
+    const common = [...new Set(named.flat())];
     return {
       planned,
       files,

@@ -41,8 +41,6 @@ interface Opening {
  * itself, and then starts the runner only if a file has to run.
  */
 export class SuiteOpener {
-  /** The suite of each artifact that a global teardown has handed over, by the artifact's path. */
-  readonly suiteOfArtifact = new Map<string, string>();
   readonly #run: RunContext;
   readonly #digests: Digests;
   /** By suite: the file to which its services append their inputs. */
@@ -158,20 +156,6 @@ export class SuiteOpener {
       const trees = new Map(folders.map((folder) => [folder, this.#digests.of(`s${folder}`, startedAt)]));
       this.#openings.push({ key, suite, opened, remarks: [...remarks], inputs, startedAt, trees });
     }
-    return { ...opened, start: async (facts) => this.#noteArtifacts(suite.name, await opened.start(facts)) };
-  }
-
-  #noteArtifacts(suite: string, started: Awaited<ReturnType<OpenSuite['start']>>): typeof started {
-    if (!started.stop) return started;
-    return {
-      ...started,
-      stop: async (given, accept) => {
-        const note = (artifacts: typeof given = []): typeof given => {
-          for (const artifact of artifacts) this.suiteOfArtifact.set(artifact.path, suite);
-          return artifacts;
-        };
-        return note(await started.stop?.(given, (more) => accept(note(more))));
-      },
-    };
+    return opened;
   }
 }

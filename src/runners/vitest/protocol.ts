@@ -26,6 +26,9 @@ export interface OpenRequest extends VitestInstall {
 }
 
 export interface OpenReply {
+  /** As in `OpenSuite`. */
+  readonly searchedFolders?: readonly string[];
+  readonly triggers: readonly string[];
   readonly files: readonly string[];
   readonly workerLimit?: number;
   /** Whether any project isolates its files, which is Vitest's default. */
@@ -130,7 +133,6 @@ export interface WorkerSpec {
   readonly env: EnvChanges;
   readonly execArgv: readonly string[];
   readonly config: WorkerConfig;
-  readonly configFiles: readonly string[];
   readonly isolates: boolean;
   /** The packages that shared processes have found to need loading anew for each file. */
   perFilePackages: readonly string[];

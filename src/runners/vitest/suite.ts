@@ -105,6 +105,8 @@ export const openSuite: Adapter = async (
     discovery: { files: await includedOr(found.files, suite.include, root, accepts), accepts },
     defaultChunkSize: found.isolates ? 1 : 'auto',
     workerLimit: found.workerLimit,
+    searchedFolders: suite.include.length > 0 ? undefined : found.searchedFolders,
+    triggers: found.triggers,
     passesWithNoTests: found.passesWithNoTests,
     coveragePolicy: coveragePolicy(found.coverage),
 

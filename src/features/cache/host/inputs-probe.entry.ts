@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { isAbsolute, join } from 'node:path';
 import type { StartMessage } from '../../../core/protocol/records.js';
 import type { Probe, StartProbe } from '../../../host/probe.js';
 import { INPUTS_VARIABLE, type InputRecorder, type Inputs, isDependency, moduleNameOf } from '../protocol.js';
@@ -74,13 +74,16 @@ export function startRunnerProbe(order: StartMessage, runnerCode: RegExp): Probe
   const inputs = new RunnerInputs(order.root, toolchain);
   const { probe, paths } = start(order, inputs, toolchain.isOwnEffect);
   const { sink, followsDependencies } = paths;
+  const variableSink = toolchain.withPresenceChecks(sink);
   const isHarmlessWalk = (): boolean => toolchain.isHarmlessWalk((file) => inputs.modules.has(file));
-  if (followsDependencies) watchEnvironment(sink, isHarmlessWalk);
+  if (followsDependencies) watchEnvironment(variableSink, isHarmlessWalk);
   const noteModule = inputs.moduleRecorder(paths);
   const report = (work: () => void): void => unrecorded(() => inputs.reporting(work));
   return {
     ...probe,
     module: (file) => unrecorded(() => noteModule(file)),
+    // A runner caches its resolutions for the whole process.
+    resolved: (file) => isAbsolute(file) && !paths.isDependency(file) && report(() => paths.note('p', file, 'lasting')),
     unresolved: (request, from) =>
       report(() => {
         const isPath = /^[./\\]|^\w:/.test(request);
@@ -89,7 +92,7 @@ export function startRunnerProbe(order: StartMessage, runnerCode: RegExp): Probe
         else
           for (const folder of createRequire(from).resolve.paths(request) ?? []) paths.note('p', join(folder, request));
       }),
-    watchEnv: (holder) => followsDependencies && watchEnvironment(sink, isHarmlessWalk, holder),
+    watchEnv: (holder) => followsDependencies && watchEnvironment(variableSink, isHarmlessWalk, holder),
     ignore: (folder) => paths.ignore(folder),
     keepModules() {
       inputs.keepsModules = true;

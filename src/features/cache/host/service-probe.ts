@@ -29,7 +29,9 @@ export function startServiceProbe(settings: ProbeSettings, runnerCode: RegExp): 
   const logged = new Set<ServiceAccess>();
   /** The modules that hosts report for themselves, and whether each has an import by glob. */
   const served = new Map<string, boolean>();
-  let globbing: AsyncLocalStorage<{ file: string; hasListed: boolean }> | undefined;
+  /** Holds the module whose transform is under way. `globbers` are those for which a folder was listed. */
+  let globbing: AsyncLocalStorage<string> | undefined;
+  const globbers = new Set<string>();
   let ignoringDepth = 0;
 
   const isProjectFile = (file: string): boolean => !isDependency(settings.root, file);
@@ -54,19 +56,16 @@ export function startServiceProbe(settings: ProbeSettings, runnerCode: RegExp): 
     const [kind, subject] = [access[0], access.slice(1)];
     const glob = kind === 'l' && globbing?.getStore();
     if (glob) {
-      glob.hasListed = true;
-      write(`g${glob.file}\0${access}`);
-    } else if (ignoringDepth > 0 || logged.has(access)) {
-      // Nothing is to be added.
-    } else if (kind !== 'r') {
-      write(access);
-    } else if (!isProjectFile(subject) || hint === 'lasting' || !isRunnerCall()) {
-      writeRead(subject);
-    } else if (!served.has(subject) || STYLESHEET.test(subject)) {
-      // The runner takes a `stat` to resolve an import, whatever the file holds.
-      if (hint === 'stat') write(`p${subject}`);
-      else writeRead(subject);
+      globbers.add(glob);
+      write(`g${glob}\0${access}`);
     }
+    if (glob || ignoringDepth > 0 || logged.has(access)) return;
+    const isByRunner = (kind === 'r' || kind === 'p') && isProjectFile(subject) && hint !== 'lasting' && isRunnerCall();
+    if (isByRunner && served.has(subject) && !STYLESHEET.test(subject)) return;
+    // The runner takes a `stat` to resolve an import, whatever the file holds.
+    if (isByRunner && hint === 'stat') write(`p${subject}`);
+    else if (kind === 'r') writeRead(subject);
+    else write(access);
   };
 
   const paths = new PathTracker(settings, sink);
@@ -76,12 +75,12 @@ export function startServiceProbe(settings: ProbeSettings, runnerCode: RegExp): 
   });
   // A bundled config runs from a temporary file, which may lie among the dependencies.
   const isUserCode = (file: string): boolean => /\.timestamp-/.test(file) || (SCRIPT.test(file) && isProjectFile(file));
-  if (paths.followsDependencies) watchEnvironment(sink, () => toolchain.isHarmlessWalk(isUserCode));
+  if (paths.followsDependencies)
+    watchEnvironment(toolchain.withPresenceChecks(sink), () => toolchain.isHarmlessWalk(isUserCode));
 
   return {
     read: (file) => unrecorded(() => paths.note('r', file, 'lasting')),
-    probe: (file) => unrecorded(() => paths.note('p', file)),
-    list: (folder) => write(`t${folder}`),
+    probe: (file) => unrecorded(() => paths.note('p', file, 'lasting')),
     config: (folder) => unrecorded(() => noteConfigs(folder)),
     variables: (prefix) => write(`e${prefix}*`),
     async ignoring(work) {
@@ -102,11 +101,9 @@ export function startServiceProbe(settings: ProbeSettings, runnerCode: RegExp): 
       if (!served.get(file)) return work();
       // Following promises slows them, so that starts only in a project that has such imports.
       globbing ??= new (load('node:async_hooks') as typeof import('node:async_hooks')).AsyncLocalStorage();
-      const glob = { file, hasListed: false };
-      const result = await globbing.run(glob, work);
-      const hasEverListed = glob.hasListed || [...logged].some((access) => access.startsWith(`g${file}\0`));
+      const result = await globbing.run(file, work);
       // The glob was then matched in native code, or its folder is missing, so any new file may match it.
-      if (!hasEverListed) write(`g${file}\0t${settings.root}`);
+      if (!globbers.has(file)) write(`g${file}\0t${settings.root}`);
       return result;
     },
     flush() {

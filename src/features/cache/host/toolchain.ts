@@ -1,5 +1,6 @@
 // Tells the work of a runner and its transformers from that of the code under test.
 import { distPath } from '../../../core/dist-path.js';
+import type { AccessSink } from './access.js';
 import { callers, IMPORT, REQUIRE } from './callers.js';
 
 const OWN_CODE = distPath('');
@@ -23,10 +24,18 @@ const WRAPPER = /[\\/]node_modules[\\/]graceful-fs[\\/]/;
 /** These enumerate the environment only to find options for their own output. */
 const LOGGER = /[\\/]node_modules[\\/](debug|obug)[\\/]/;
 
+/** These tell from the presence of variables which CI or terminal they run in. */
+const DETECTOR = /[\\/]node_modules[\\/](std-env|ci-info)[\\/]/;
+/** Variables that differ from one build or shell to the next, and that a runner reads only for its reports. */
+const BUILD_VARIABLE = /^(GITHUB_\w+|npm_config_user_agent|_|PWD|PATH|SHELL|EDITOR)$/;
+/** Past this many reads of a variable, its value counts without a look at who reads it. */
+const MOST_TRACES = 20;
+
 const isLoader = (file: string): boolean => file === REQUIRE || file === IMPORT;
 
 export class Toolchain {
   readonly #runnerCode: RegExp;
+  readonly #traces = new Map<string, number>();
 
   constructor(runnerCode: RegExp) {
     this.#runnerCode = runnerCode;
@@ -53,11 +62,26 @@ export class Toolchain {
     return NATIVE_TOOL.test(frames[0] as string) || frames.every((file) => this.isRunner(file));
   };
 
+  /** Wraps a sink, so that only the presence of a variable counts where the toolchain asks where it is running. */
+  withPresenceChecks(sink: AccessSink): AccessSink {
+    return (access) => {
+      const name = access.slice(1);
+      const traces = this.#traces.get(name) ?? 0;
+      this.#traces.set(name, traces + 1);
+      const mayDetect = traces < MOST_TRACES && name !== 'CI' && process.env[name] !== undefined;
+      const frames = mayDetect ? this.trace().stack.filter((file) => !isLoader(file)) : [];
+      const isOwn = frames.length > 0 && frames.every((file) => DETECTOR.test(file) || this.isRunner(file));
+      sink(isOwn && (DETECTOR.test(frames[0] as string) || BUILD_VARIABLE.test(name)) ? `e${name}?` : access);
+    };
+  }
+
   /** Whether the environment is being enumerated only to be copied or passed on, and not for the user's code. */
   isHarmlessWalk(isUserCode: (file: string) => boolean): boolean {
     const { stack, isOwnCall } = this.trace();
     const [caller] = stack;
     if (caller === undefined || isLoader(caller)) return isOwnCall;
-    return LOGGER.test(caller) || NATIVE_TOOL.test(caller) || (this.isRunner(caller) && !stack.some(isUserCode));
+    if (LOGGER.test(caller) || NATIVE_TOOL.test(caller)) return true;
+    // Paralane takes snapshots of the environment, and also passes on what a transformer asks of it.
+    return isOwnCall ? this.isRunner(caller) || isUserCode(caller) : this.isRunner(caller) && !stack.some(isUserCode);
   }
 }

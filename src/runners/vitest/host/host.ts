@@ -5,7 +5,6 @@ import type { TestName } from '../../../core/results.js';
 import { describeLeak, type OpenHandle } from '../../../host/leaks.js';
 import type { Leftovers } from '../../../host/module-runner/leftovers.js';
 import { memoryReason } from '../../../host/module-runner/memory.js';
-import { moduleGraphInputs } from '../../../host/module-runner/module-inputs.js';
 import type { Session } from '../../../host/session.js';
 import { wrapMethod } from '../../../host/wrap-method.js';
 import type { VitestSettings, WorkerSpec } from '../protocol.js';
@@ -53,7 +52,9 @@ export class VitestHost {
   async run(file: RunMessage, context: object, prefix: TestName): Promise<void> {
     const session = this.#session;
     const main = this.#main;
-    const { coverage, inputs } = session.order;
+    const { coverage } = session.order;
+    if (!this.#worker.isolates) session.inputs?.keepModules();
+    session.inputs?.module(file.absolutePath);
     Object.assign(main, { files: [], calls: [], fileId: file.id, hasCoverage: false });
     this.#current = { message: file, prefix };
     this.#results = new ResultSender((record) => session.send(record), prefix);
@@ -71,12 +72,6 @@ export class VitestHost {
     }
 
     if (coverage && !main.hasCoverage) session.handOver('istanbul', {});
-    if (inputs) {
-      const paths = [file.absolutePath, ...this.#worker.configFiles, ...main.modules.used];
-      session.handOver('inputs', moduleGraphInputs(paths));
-    }
-    // Without isolation, a module that an earlier file loaded is not asked for again.
-    if (this.#worker.isolates) main.modules.used.clear();
   }
 
   /** Gets ready for another file. Resolves to the reason why it can't, if there is one. */

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import type { InputRecorder } from '../../../features/cache/protocol.js';
 import type { WorkerSpec } from '../protocol.js';
 import type { RpcClient } from './rpc.js';
 
@@ -24,26 +25,36 @@ export function moduleKey(method: string, [specifier, second, third]: readonly u
 
 /** Asks the Vite server for each module once a process, however many files load it anew. */
 export class ModuleFetcher {
-  /** The files of all modules that were resolved or fetched. */
-  readonly used = new Set<string>();
+  readonly #inputs: InputRecorder | undefined;
   readonly #cache = new Map<string, ModuleReply>();
   readonly #rpc: RpcClient;
   readonly #worker: WorkerSpec;
 
-  constructor(rpc: RpcClient, worker: WorkerSpec) {
+  constructor(rpc: RpcClient, worker: WorkerSpec, inputs: InputRecorder | undefined) {
+    this.#inputs = inputs;
     this.#rpc = rpc;
     this.#worker = worker;
   }
 
   async get(method: string, args: readonly unknown[]): Promise<ModuleReply | null | undefined> {
     const key = moduleKey(method, args);
+    const [request = '', importer = ''] = args.slice(0, 2).map(String);
+    const noteUnresolved = (): void =>
+      this.#inputs?.unresolved(
+        request,
+        path.isAbsolute(importer) ? importer : path.join(this.#worker.config.root, '_'),
+      );
     const answer = this.#cache.has(key)
       ? {}
-      : await this.#rpc.call<ModuleAnswer>('module', this.#worker.project, method, args);
+      : await this.#rpc.call<ModuleAnswer>('module', this.#worker.project, method, args).catch((error) => {
+          noteUnresolved();
+          throw error;
+        });
     for (const [known, reply] of answer.entries ?? []) this.#cache.set(known, reply);
     const result = this.#cache.get(key) ?? answer.reply;
+    if (!result) noteUnresolved();
     if (!result) return result;
-    for (const file of this.#filesOf(String(args[0]), result)) this.used.add(file.replace(/\?.*/, ''));
+    for (const file of this.#filesOf(request, result)) this.#inputs?.module(path.normalize(file.replace(/\?.*/, '')));
     return { ...result };
   }
 

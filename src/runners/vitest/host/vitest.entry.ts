@@ -8,6 +8,7 @@ import { endJob, runJobProcess } from './job-process.js';
 import { cacheCompiledCode } from './loading/compiled-code.js';
 import { fromVitestError, ResultSender, type Task } from './results.js';
 import { RpcClient } from './rpc.js';
+import { RUNNER_CODE } from './runner-code.js';
 
 type TypecheckResult = { files: Task[]; errors: unknown[] };
 
@@ -20,7 +21,10 @@ if (session) hideInternals();
 
 function end(session: Session<VitestSettings>, retired?: string): never {
   if (session.order.settings.job === undefined) session.endFile(false, retired);
-  else endJob();
+  else {
+    session.flushProbes();
+    endJob();
+  }
   return exit(0);
 }
 
@@ -40,7 +44,7 @@ async function runJobs(session: Session<VitestSettings>, rpc: RpcClient, file: R
     new ResultSender((record) => session.send(record), jobs.length > 1 ? [label] : []).finish(files);
     for (const thrown of errors) session.send({ type: 'error', error: fromVitestError(thrown) });
     if (session.order.coverage) session.handOver('istanbul', {});
-    if (session.order.inputs) session.handOver('inputs', { source: 'module-graph', files: [], doubts: ['unknown'] });
+    session.inputs?.untracked();
   }
 }
 
@@ -48,6 +52,7 @@ async function serve(session: Session<VitestSettings>): Promise<void> {
   const { address, job: index } = session.order.settings;
   const leftovers = new Leftovers();
   const rpc = new RpcClient(address, (error) => fail(session, error));
+  session.recordInputs(RUNNER_CODE);
   const createHost = async (worker: number | undefined): Promise<VitestHost> => {
     session.coverDescendants();
     session.cacheCode((folder, v8Flags) => cacheCompiledCode(folder, v8Flags, session.order.coverage !== undefined));

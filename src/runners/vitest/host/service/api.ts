@@ -22,6 +22,10 @@ export interface Config {
   readonly root: string;
   readonly pool: string;
   readonly include: readonly string[];
+  readonly includeSource?: readonly string[];
+  readonly related?: readonly string[];
+  readonly dir?: string;
+  readonly forceRerunTriggers?: readonly string[];
   readonly isolate?: boolean;
   readonly maxWorkers?: number;
   readonly silent?: boolean | string;
@@ -51,6 +55,7 @@ export interface ViteConfig {
   readonly json?: object;
   readonly mode: string;
   readonly isProduction: boolean;
+  readonly envPrefix?: string | readonly string[];
   readonly configFile?: string;
   readonly configFileDependencies: readonly string[];
   readonly resolve: { readonly conditions?: readonly string[] };

@@ -1,6 +1,7 @@
 import type { RawCoverage, SetupRequest } from '../../protocol.js';
 import type { Calls } from '../rpc.js';
 import type { CoverageConverter } from './coverage.js';
+import { recordingFetches } from './inputs.js';
 import type { Jobs } from './jobs.js';
 import { ModuleReplies } from './module-replies.js';
 import type { OpenVitest } from './open.js';
@@ -15,7 +16,9 @@ export function hostCalls(
   converter: CoverageConverter | undefined,
 ): Calls {
   const { config } = vitest;
-  const methods = vitest.projects.map((project) => api.createMethodsRPC(project, { cacheFs: false }));
+  const methods = vitest.projects.map((project) =>
+    recordingFetches(project, api.createMethodsRPC(project, { cacheFs: false })),
+  );
   const modules = vitest.projects.map(
     ({ vite }, index) => new ModuleReplies(methods[index] as Calls, (file) => vite.moduleGraph.onFileChange(file)),
   );

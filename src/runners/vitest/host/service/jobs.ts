@@ -19,14 +19,6 @@ export interface Assignment extends Pick<WorkerSpec, 'environment' | 'execArgv' 
 /** The jobs of each file, the kinds of worker that they need, and the files that a host has started. */
 export type Jobs = ReturnType<typeof planJobs>;
 
-function configFiles({ config, vite }: Project): string[] {
-  const { configFile, configFileDependencies, mode } = vite.config;
-  const beside = ['package.json', 'tsconfig.json', '.env', '.env.local', `.env.${mode}`, `.env.${mode}.local`];
-  const possible = ['ts', 'mts', 'js', 'mjs'].flatMap((end) => [`vitest.config.${end}`, `vite.config.${end}`]);
-  const named = [configFile ?? possible, configFileDependencies, config.globalSetup, config.setupFiles, beside];
-  return named.flat().map((file) => path.resolve(config.root, file));
-}
-
 export function planJobs(
   { vitest, reporters }: OpenVitest,
   assignments: readonly Assignment[],
@@ -48,7 +40,6 @@ export function planJobs(
         environment,
         start,
         config: project.serializedConfig,
-        configFiles: [vitest.getRootProject(), project].flatMap(configFiles),
         isolates: isolates(project),
         perFilePackages: [],
         keepsLogs: !reporters.isEmpty,

@@ -5,6 +5,7 @@ import type { CoverageSettings, OpenReply, OpenRequest } from '../../protocol.js
 import { importVitest } from '../import-vitest.js';
 import type { NodeApi, Project, Specification, Vitest } from './api.js';
 import { watchCoverageSettings } from './coverage-settings.js';
+import { recordConfig, unrecorded } from './inputs.js';
 import { ignoredSettings, unknownPool } from './limits.js';
 import { Reporters } from './reporters.js';
 import { refuseUnknownOptions } from './unknown-options.js';
@@ -45,7 +46,7 @@ export async function openVitest(request: OpenRequest): Promise<OpenVitest> {
   };
   const vitest = await api.createVitest('test', cliOptions, viteOptions);
   const reporters = new Reporters(api, vitest);
-  const specifications = await vitest.getRelevantTestSpecifications(filters);
+  const specifications = await unrecorded(() => vitest.getRelevantTestSpecifications(filters));
   return { request, api, vitest, reporters, specifications, coverage: readCoverage(vitest) };
 }
 
@@ -63,6 +64,7 @@ export function describe({ vitest, reporters, specifications, coverage }: OpenVi
   const limits = [vitest.getRootProject(), ...projects].flatMap((project) => workerLimit(project) || []);
   const { provider = 'v8' } = vitest.config.coverage;
   return {
+    ...recordConfig(vitest),
     files: [...new Set(specifications.map(({ moduleId }) => path.resolve(moduleId)))].sort(),
     workerLimit: limits.length > 0 ? Math.min(...limits) : undefined,
     isolates: projects.length === 0 || projects.some(isolates),

@@ -17,6 +17,7 @@ import { assignForVitest3 } from './assignments-3.js';
 import { CoverageConverter, chooseSources } from './coverage.js';
 import { dryRun } from './dry-run.js';
 import { hostCalls } from './host-calls.js';
+import { recordTestFiles, unrecorded } from './inputs.js';
 import { type Jobs, planJobs, startsWithoutProjectCode } from './jobs.js';
 import { describe, type OpenVitest, openVitest, specificationsOf } from './open.js';
 import { cacheSsrTransforms } from './ssr-transforms.js';
@@ -59,6 +60,7 @@ async function setUp(setup: SetupRequest): Promise<SetupReply> {
   }
 
   specifications = specificationsOf(opened, files);
+  recordTestFiles(specifications);
   const typeTests = specifications.filter(({ pool }) => pool === TYPECHECK_POOL);
   const tests = specifications.filter(({ pool }) => pool !== TYPECHECK_POOL);
   const assigning = request.major === 3 ? assignForVitest3(api, vitest, tests) : dryRun(vitest, tests);
@@ -99,7 +101,7 @@ async function endRun({ logs }: Teardown): Promise<void> {
 async function finishCoverage({ raw }: CoverageEnd): Promise<Artifact[]> {
   if (!converter) return [];
   const file = `${opened.request.scratch}-coverage.json`;
-  fs.writeFileSync(file, JSON.stringify(await converter.finish(raw)));
+  fs.writeFileSync(file, JSON.stringify(await unrecorded(async () => converter?.finish(raw))));
   return [{ kind: 'istanbul', path: file }];
 }
 
