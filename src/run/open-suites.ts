@@ -1,8 +1,9 @@
 // Has each suite's runner find its files, in the suite's own folder.
+import fs from 'node:fs';
 import path from 'node:path';
 import { UsageError } from '../core/usage-error.js';
 import { usableCores } from '../process/capacity.js';
-import { asJob } from '../runners/adopt.js';
+import { asJob, labelOf } from '../runners/adopt.js';
 import type { ProjectSuite } from '../runners/detect.js';
 import { configIn } from '../runners/detection.js';
 import { missingAmong } from '../runners/find-files.js';
@@ -40,6 +41,11 @@ async function open(entry: ProjectSuite, run: RunContext, hooks: Hooks): Promise
   const suite = run.config.updateSnapshots ? updatingSnapshots(entry.suite) : entry.suite;
   const { projectRoot, scratchDir, capture, leaveOut } = run;
   const config = configIn(run.config, path.resolve(projectRoot, suite.cwd ?? ''));
+  if (!suite.job && !fs.existsSync(config.root)) {
+    throw new UsageError(`The test script goes to ${suite.cwd}, which does not exist.`, {
+      hint: 'If a step of the script makes it, use --whole-script.',
+    });
+  }
   const services = new SuiteServices((title, command) =>
     run.startService(title, { ...command, env: { ...npmVariables, ...command.env } }),
   );
@@ -80,6 +86,10 @@ function openWhole(entry: ProjectSuite, step: Step, why: string, run: RunContext
   const env = Object.fromEntries(Object.entries(entry.suite.env).filter(([name]) => name !== 'NODE_OPTIONS'));
   const suite = asJob({ ...entry.suite, env }, step, run.projectRoot);
   run.notify('info', `"${suite.job?.label}" runs whole, as one job. ${why}`);
+  for (const report of step.reports?.toReversed() ?? []) {
+    if (run.config.wholeScript) run.tasks.add(report, entry.phase + 1);
+    else run.leaveOut(labelOf(report, run.projectRoot));
+  }
   return open({ ...entry, suite }, run, hooks);
 }
 

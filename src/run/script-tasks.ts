@@ -7,7 +7,7 @@ import type { Scope } from '../process/scope.js';
 import { labelOf } from '../runners/adopt.js';
 import type { AdapterContext } from '../runners/runner.js';
 import { stepVariables } from '../script/environment.js';
-import type { OrderedStep } from '../script/steps.js';
+import type { OrderedStep, Step } from '../script/steps.js';
 
 /** The parts of a run that its tasks use. */
 interface Run extends Pick<AdapterContext, 'config' | 'notify'> {
@@ -27,6 +27,13 @@ export class ScriptTasks {
   constructor(run: Run, tasks: readonly OrderedStep[]) {
     this.#run = run;
     this.#waiting = tasks.toSorted((a, b) => a.phase - b.phase);
+  }
+
+  /** Adds a task ahead of the others of its phase, unless it is there already. */
+  add(step: Step, phase: number): void {
+    if (this.#waiting.some(({ text, folder }) => text === step.text && folder === step.folder)) return;
+    this.#waiting.unshift({ ...step, phase, follows: [] });
+    this.#waiting.sort((a, b) => a.phase - b.phase);
   }
 
   /** Runs the tasks of all lower phases that have not run yet. Resolves to whether all of them have passed. */

@@ -70,6 +70,7 @@ function nycPreloads({ folder, package: { manifest } }: Place): string[] {
 export function scriptContext(config: Config): ScriptContext {
   const forPlainScripts = RUNNERS.filter(({ script }) => script?.runsPlainScripts);
   return {
+    root: config.root,
     runners: RUNNERS,
     nycPreloads,
     plainScripts: ({ manifest }) =>

@@ -3,10 +3,9 @@ import { mapSteps, type Step, type StepTree, serial, stepsOf } from './steps.js'
 /** Hands a command such as `c8 check-coverage` to the runners that its tool has measured. With none, it is a task. */
 export function withReports(tree: StepTree, wholeScript: boolean): StepTree {
   const steps = stepsOf(tree);
-  const measures = (step: Step, other: Step): boolean =>
+  const measures = (step: Step, { coverageTools: [tool] = [] }: Step): boolean =>
     step.kind === 'runner' &&
-    step.folder === other.folder &&
-    Boolean(step.coverageTools?.some(({ program }) => program === other.coverageTools?.[0]?.program));
+    Boolean(step.coverageTools?.some(({ program, cwd }) => program === tool?.program && cwd === tool.cwd));
   // Only the tool itself can report from its own data, to a pipe or with its other commands.
   const needsData = (step: Step): boolean =>
     steps.some(({ kind, folder, text }) => {
@@ -26,6 +25,6 @@ export function withReports(tree: StepTree, wholeScript: boolean): StepTree {
       return measured.length > 0 && !measured.some(runsWhole) ? serial([]) : { ...step, kind: 'task' };
     }
     const reports = steps.filter((other) => other.kind === 'report' && measures(step, other));
-    return { ...step, coverageTools: [step, ...reports].flatMap(({ coverageTools = [] }) => coverageTools) };
+    return { ...step, reports, coverageTools: [step, ...reports].flatMap(({ coverageTools = [] }) => coverageTools) };
   });
 }

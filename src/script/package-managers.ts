@@ -13,7 +13,9 @@ function packageAt([folder]: readonly string[], place: Place): Package {
 
 /** Yarn and pnpm start a program of the package where no script has its name. */
 function scriptOrProgram(home: Package, [script = '', ...args]: readonly string[]): Target {
-  return script in home.scripts ? { package: home, script, args } : { package: home, args: [script, ...args] };
+  return script in home.scripts || script === 'test'
+    ? { package: home, script, args }
+    : { package: home, args: [script, ...args] };
 }
 
 const npm: CallReader = (args, place) => {
@@ -47,6 +49,15 @@ const npm: CallReader = (args, place) => {
   return { targets, skipsHooks: options.has('--ignore-scripts') };
 };
 
+/** The expression in `pnpm run /pattern/`. pnpm takes one that is invalid for a name. */
+function scriptPattern(name: string): RegExp | undefined {
+  try {
+    return /^\/.+\/$/.test(name) ? new RegExp(name.slice(1, -1)) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 const pnpm: CallReader = (args, place) => {
   const options = parseOptions(args, {
     flags: `${QUIET} --recursive|-r --parallel --sequential --stream --aggregate-output --no-bail --bail --no-sort --sort
@@ -57,10 +68,10 @@ const pnpm: CallReader = (args, place) => {
   const name = options?.operands.at(-1);
   if (!options || name === undefined) return undefined;
   const home = packageAt(options.all('--dir'), place);
-  const [, pattern] = /^\/(.+)\/$/.exec(name) ?? [];
+  const pattern = scriptPattern(name);
   const targetsIn = (each: Package): Target[] => {
     if (name === 'exec') return [{ package: each, args: options.rest }];
-    const matching = Object.keys(each.scripts).filter((script) => pattern && new RegExp(pattern).test(script));
+    const matching = Object.keys(each.scripts).filter((script) => pattern?.test(script));
     const scripts = pattern ? matching : [name === 't' ? 'test' : name];
     return scripts.flatMap((script) => wherePresent([each], script, options.rest));
   };

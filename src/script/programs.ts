@@ -100,7 +100,7 @@ export function classify(
   const [first = ''] = args;
   const rewrites = args.some((arg) => /^--(?:fix|write|output)$/.test(arg));
   const isTypeCheck = /^(?:tsc|vue-tsc|tsgo)$/.test(program) && args.some((arg) => /^--no-?emit$/i.test(arg));
-  if (CHECKS.has(program) || isTypeCheck || first === 'audit') return rewrites ? 'task' : 'check';
+  if (CHECKS.has(program) || isTypeCheck || [program, first].includes('audit')) return rewrites ? 'task' : 'check';
   if (!UTILITIES.has(program) && !PREPARATION.test(first) && !args.some(runsNothing)) {
     const hasOwnTasks = TASK_FILES.has(program) || (INTERPRETERS.has(program) && first !== 'test');
     if (

@@ -26,6 +26,8 @@ export interface Step extends Place {
   readonly call?: { readonly runner: string; readonly line: string };
   /** The tools that wrap a `runner`, or the tool of a `report`. */
   readonly coverageTools?: readonly CoverageTool[];
+  /** For a `runner`: the later commands of those tools, which must run as written if this one does. */
+  readonly reports?: readonly Step[];
   /** What the command does that only running it whole keeps, such as `| coveralls`. */
   readonly lostIfSplit?: string;
   /** The script runs it also where the command before it has failed. */

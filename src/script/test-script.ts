@@ -1,6 +1,8 @@
 // Follows a script of package.json, through other scripts and packages, to the steps that it comes to. It runs nothing.
 import path from 'node:path';
+import { projectPath } from '../core/paths.js';
 import { UsageError } from '../core/usage-error.js';
+import { asOneStep, type Caller, newStep, withTests } from './new-step.js';
 import { PACKAGE_MANAGERS } from './package-managers.js';
 import { classify, isTestName, isUtility, type KnownRunners, mentionsRunner, runnerOf } from './programs.js';
 import type { Place, ScriptCall, Target } from './script-call.js';
@@ -9,10 +11,11 @@ import { mapSteps, runsTests, type Step, type StepTree, serial, stepsOf } from '
 import { TASK_RUNNERS } from './task-runners.js';
 import { defer, deferUnknown, quote, resolveDeferred } from './variables.js';
 import { type Package, packageAround } from './workspaces.js';
-import { COVERAGE_TOOL, type CoverageTool, unwrap } from './wrappers.js';
+import { COVERAGE_TOOL, unwrap } from './wrappers.js';
 
 /** What reading a script needs to know of the runners and of the project's files. */
 export interface ScriptContext {
+  readonly root: string;
   readonly runners: KnownRunners;
   /** The runner of a test that is started as `node FILE`. */
   plainScripts(home: Package): string;
@@ -20,15 +23,6 @@ export interface ScriptContext {
   nycPreloads(place: Place): readonly string[];
   /** Whether a runner that the package's files suggest may stand in for a script that can't be read. */
   canDetect(home: Package): boolean;
-}
-
-/** Where a command stands in the chain of scripts that call each other. */
-interface Caller extends Place {
-  /** The scripts that lead to the command, outermost first. */
-  readonly stack: readonly { readonly folder: string; readonly script: string }[];
-  readonly env: Step['env'];
-  /** The coverage tools around those scripts, as in `c8 npm run unit`. */
-  readonly coverageTools: readonly CoverageTool[];
 }
 
 const CALL_READERS = new Map(Object.entries({ ...PACKAGE_MANAGERS, ...TASK_RUNNERS }));
@@ -56,21 +50,6 @@ function withNodeFlags(env: Step['env'], flags: readonly string[]): Step['env'] 
   const quoted = flags.map((flag) => (/\s/.test(flag) ? JSON.stringify(flag) : flag));
   const earlier = env.NODE_OPTIONS ?? (process.env.NODE_OPTIONS ? defer('"${NODE_OPTIONS}"') : []);
   return { ...env, NODE_OPTIONS: [earlier, quoted].flat().join(' ') };
-}
-
-function newStep(kind: Step['kind'] | 'guess', text: string, caller: Caller): Step {
-  const { package: home, folder, env, stack, coverageTools } = caller;
-  const step = { text, package: home, folder, env, script: stack.at(-1)?.script ?? '' };
-  const wrappers = coverageTools.flatMap(({ program, args }) => [program, ...args]);
-  const line = wrappers.length > 0 ? [...wrappers, 'sh', '-c', text].map(quote).join(' ') : undefined;
-  return kind === 'guess' ? { ...step, line, kind: 'tests', isGuess: true } : { ...step, line, kind };
-}
-
-/** One step that runs `text` as it is written, and is what the most important of `parts` is. */
-function asOneStep(text: string, parts: readonly Step[], caller: Caller): Step {
-  const tests = parts.filter(runsTests);
-  if (tests.length > 0) return newStep(tests.every(({ isGuess }) => isGuess) ? 'guess' : 'tests', text, caller);
-  return newStep(parts.length > 0 && parts.every(({ kind }) => kind === 'check') ? 'check' : 'task', text, caller);
 }
 
 class ScriptReader {
@@ -160,7 +139,7 @@ class ScriptReader {
         stopsOnError ||= first === 'set' && /^-\w*e/.test(rest[0] ?? '');
         caller = { ...caller, env: { ...caller.env, ...assigned.env } };
       } else {
-        const next = chains[at + 1]?.[0]?.after ?? '&&';
+        const next = chains[at + 1]?.[0]?.after ?? (/(?<![&\\])&\s*$/.test(text) ? '&' : '&&');
         const ending = next === '&' ? ' &' : next === '&&' || stopsOnError ? '' : ' || true';
         const tree = this.#readChain(chain, caller);
         // A task that the script doesn't wait for, or whose failure it overlooks, is run in the same way.
@@ -192,16 +171,15 @@ class ScriptReader {
     const text = reread.map((command) => (command === head ? head.text : `${command.after} ${command.text}`)).join(' ');
     const steps = stepsOf(tree);
     if (!steps.some(({ kind }) => kind === 'runner')) {
-      const others = tail.flatMap((command) =>
-        command.after === '||' ? stepsOf(this.#readCommand(command, caller)) : [],
-      );
+      const others = tail.flatMap((command) => stepsOf(this.#readCommand(command, caller))).filter(runsTests);
       return asOneStep(text, [...steps, ...others], caller);
     }
     // To overlook a runner's failure, as `|| true` does, would be a false pass.
     if (!usesFile && tail.every((command) => command.after === '||' || isHarmless(command))) return tree;
     const lostIfSplit = text.slice(head.text.length).trim() || `the redirection in ${text}`;
     const [only] = steps;
-    if (only && steps.length === 1) return { ...only, ...newStep('runner', text, caller), lostIfSplit };
+    if (only?.folder === caller.folder && steps.length === 1)
+      return { ...only, ...newStep('runner', text, caller), lostIfSplit };
     return asOneStep(text, steps, caller);
   }
 
@@ -212,21 +190,22 @@ class ScriptReader {
       });
     }
     if (subshell !== undefined) return this.readLine(subshell, caller);
-    const { runners, plainScripts, nycPreloads } = this.#context;
+    const { root, runners, plainScripts, nycPreloads } = this.#context;
+    const cwd = projectPath(root, caller.folder);
     const command = unwrap(argv, () => nycPreloads(caller));
     const { program, nodeFlags } = command;
     if (/^(?:echo|printf|true|:|wait|)$/.test(program) || `${program} ${command.args}` === 'exit 0') return NOTHING;
     const entryPoint = program === 'node' ? path.basename(command.args[0] ?? '', '.js') : program;
     if (/^para(?:lane|unit|test)$/.test(entryPoint)) return newStep('detected', text, caller);
     if (COVERAGE_TOOL.test(program) && command.args.some((arg) => /^(?:report|check-coverage)$/.test(arg))) {
-      return { ...newStep('report', text, caller), coverageTools: [{ program, args: command.args }] };
+      return { ...newStep('report', text, caller), coverageTools: [{ program, args: command.args, cwd }] };
     }
 
     const runner = runnerOf(command, runners, plainScripts(caller.package));
     const takesFlags = runners.find(({ name }) => name === runner)?.script?.takesNodeFlags;
     const args = takesFlags ? [...nodeFlags, ...command.args] : command.args;
     const env = withNodeFlags({ ...caller.env, ...command.env }, takesFlags ? [] : nodeFlags);
-    const coverageTools = [...caller.coverageTools, ...command.coverageTools];
+    const coverageTools = [...caller.coverageTools, ...command.coverageTools.map((tool) => ({ ...tool, cwd }))];
     if (runner && unresolved) return newStep('tests', text, caller);
     if (runner) {
       const variables = Object.entries(env).map(([name, value]) => `${name}=${quote(value)}`);
@@ -234,7 +213,15 @@ class ScriptReader {
       return { ...newStep('runner', text, caller), call: { runner, line }, coverageTools };
     }
 
-    const inner = this.#follow(program, args, { ...caller, env, coverageTools });
+    const call = CALL_READERS.get(program)?.(args, caller);
+    const [target, second] = call?.targets ?? [];
+    if (target && !second && target.script === undefined && target.package.folder === caller.package.folder) {
+      // `yarn NAME` may be a program or a command of Yarn's own, so the step keeps the text that runs either.
+      const wrappers = argv.slice(0, argv.length - command.args.length - 1);
+      return this.#readCommand({ text, argv: [...wrappers, ...target.args], unresolved }, caller);
+    }
+    const callee = { ...caller, env, coverageTools };
+    const inner = call ? this.#readCall(call, callee) : this.#readShellCall(program, args, callee);
     const steps = inner && stepsOf(inner);
     if (inner && steps) {
       const isElsewhere = steps.some((step) => step.package.folder !== caller.package.folder);
@@ -251,14 +238,13 @@ class ScriptReader {
     return newStep(callsTests || isCompound ? 'tests' : classify(command, scripts, runners), text, caller);
   }
 
-  /** The steps of a command that only calls other commands or scripts. */
-  #follow(program: string, args: readonly string[], caller: Caller): StepTree | undefined {
+  #readShellCall(program: string, args: readonly string[], caller: Caller): StepTree | undefined {
     if (program === 'cross-env-shell') return this.readLine(args.join(' '), caller);
-    if (/^(?:ba)?sh$/.test(program)) {
-      return args.length === 2 && args[0] === '-c' ? this.readLine(args[1] ?? '', caller) : undefined;
-    }
-    const call = CALL_READERS.get(program)?.(args, caller);
-    if (!call) return undefined;
+    const isShell = /^(?:ba)?sh$/.test(program) && args.length === 2 && args[0] === '-c';
+    return isShell ? this.readLine(args[1] ?? '', caller) : undefined;
+  }
+
+  #readCall(call: ScriptCall, caller: Caller): StepTree {
     const items = call.targets.map((target) => this.#readTarget(target, call, caller));
     const spansPackages = new Set(call.targets.map((target) => target.package.folder)).size > 1;
     return { order: call.isParallel ? 'parallel' : spansPackages ? 'packages' : 'serial', items };
@@ -273,22 +259,6 @@ class ScriptReader {
     // The package manager fails on a missing script, and says so best itself.
     return newStep(isTestName(script) ? 'tests' : 'task', `npm run ${quote(script)}`, there);
   }
-}
-
-const asGuess = (step: Step): Step => ({ ...step, kind: 'tests', isGuess: true });
-
-/** A script that is named like a test, and in which no command is known to be one, still runs tests somewhere. */
-function withTests(tree: StepTree, text: string, caller: Caller): StepTree {
-  const steps = stepsOf(tree);
-  if (steps.some((step) => runsTests(step) && !step.isGuess)) return tree;
-  const isUnknown = (step: Step): boolean =>
-    step.isGuess || (step.kind === 'task' && (caller.stack.length === 1 || !isUtility(step.text.split(' ')[0] ?? '')));
-  const last = steps.findLast(isUnknown);
-  if (!last) return tree;
-  if (steps.every(({ kind }) => kind !== 'check') && steps.filter(runsTests).length < 2) {
-    return steps.length === 1 ? asGuess(last) : newStep('guess', text, caller);
-  }
-  return steps.some(runsTests) ? tree : mapSteps(tree, (step) => (step === last ? asGuess(step) : step));
 }
 
 const callerAt = (place: Place): Caller => ({ ...place, stack: [], env: {}, coverageTools: [] });

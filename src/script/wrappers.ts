@@ -5,6 +5,8 @@ import path from 'node:path';
 export interface CoverageTool {
   readonly program: string;
   readonly args: readonly string[];
+  /** Where it is started, from the project root. A command for all workspaces has its suites in other folders. */
+  readonly cwd?: string;
 }
 
 export interface Unwrapped {

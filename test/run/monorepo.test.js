@@ -76,3 +76,20 @@ test("a suite's globs start at its cwd", async (t) => {
   });
   assert.deepEqual((await box.run()).outcomes, { 'the api/checks/a.js': 'passed' });
 });
+
+test("a coverage tool around all workspaces takes the root's config, and adds them up", async (t) => {
+  const member = (name) => ({
+    [`${name}/package.json`]: { scripts: { test: 'node test.js' } },
+    [`${name}/test.js`]: `require('../lib.js').${name}();`,
+  });
+  const box = sandbox(t, {
+    'package.json': { workspaces: ['a', 'b'], scripts: { test: 'c8 npm test -ws' } },
+    '.c8rc.json': { 'check-coverage': true, lines: 0, functions: 100 },
+    'lib.js': 'exports.a = () => 1;\nexports.b = () => 2;\n',
+    ...member('a'),
+    ...member('b'),
+  });
+  await box.run(['--whole-script']);
+  box.write({ 'b/test.js': `require('../lib.js');` });
+  assert.match((await box.run(['--whole-script'], { exit: 1 })).report.problems.join(), /functions/i);
+});

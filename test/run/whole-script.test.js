@@ -9,7 +9,7 @@ import { commonJs, nodeTest } from '../support/sources.js';
 function project(t, scripts, files = {}) {
   const box = sandbox(t, { 'package.json': { scripts }, ...files });
   const program = `#!/bin/sh\necho "\\"$*\\"" >> "$TRACE"\necho "output of $*" >&2\n[ "$BROKEN" != "$*" ]\n`;
-  for (const name of ['step', 'eslint', 'lab']) {
+  for (const name of ['step', 'eslint', 'lab', 'nyc']) {
     box.write({ [`node_modules/.bin/${name}`]: program });
     fs.chmodSync(box.path(`node_modules/.bin/${name}`), 0o755);
   }
@@ -47,10 +47,10 @@ test('steps are left out and named, or run in order up to the first failure', as
   await run([...whole, '--blob=out/1.blob'], 1, 'after');
   assert.match((await box.start(['merge', 'out/1.blob']).ended).output, /The run failed: .*step after/);
 
-  const plain = await run([], 0, 'before');
+  const plain = await run(['--blob=out/1.blob'], 0, 'before');
   assert.deepEqual(plain.log.sort(), ['a', 'b']);
   assert.match(plain.stdout, /\nLeft out: step before \(pretest\), step between, .*--whole-script.*\nTests: 2 passed/);
-  assert.equal(plain.report.leftOut.length, 5);
+  assert.equal((await box.run(['merge', 'out/1.blob'])).report.leftOut.length, 5);
 });
 
 test('an unknown runner and a linter are jobs, which their commands select', async (t) => {
@@ -64,6 +64,14 @@ test('an unknown runner and a linter are jobs, which their commands select', asy
   assert.match(stdout, /paralane --whole-script '\.\/eslint src'/);
   const alone = await run(['--whole-script', './eslint src'], 0);
   assert.deepEqual([alone.log, alone.report.counts.passed], [['src'], 0]);
+});
+
+test("a runner that is too old runs whole, and its coverage tool's later command runs too", async (t) => {
+  const files = { 'node_modules/mocha/package.json': { version: '9.0.0' } };
+  const { run } = project(t, { test: 'nyc mocha && nyc check-coverage', posttest: 'step after' }, files);
+  const { log, outcomes } = await run(['--whole-script'], 1, 'check-coverage');
+  assert.deepEqual([log, outcomes], [['mocha', 'check-coverage'], { 'nyc mocha': 'passed' }]);
+  assert.ok((await run([], 0)).report.leftOut.includes('nyc check-coverage'));
 });
 
 test("a job's output counts as progress", async () => {

@@ -13,7 +13,13 @@ const FOLDER = path.resolve('/no/such/project');
 
 function read(line, scripts = {}, preloads = []) {
   const home = { folder: FOLDER, name: 'app', manifest: {}, scripts: { ...scripts, test: line } };
-  const context = { runners: RUNNERS, plainScripts: () => 'node', nycPreloads: () => preloads, canDetect: () => false };
+  const context = {
+    root: FOLDER,
+    runners: RUNNERS,
+    plainScripts: () => 'node',
+    nycPreloads: () => preloads,
+    canDetect: () => false,
+  };
   const steps = inOrder(readTestScript(home, context));
   const calls = steps.flatMap(({ call }) => (call ? `${call.runner}: ${call.line}` : []));
   const others = steps.flatMap(({ kind, text }) => (kind === 'task' || kind === 'tests' ? text : []));
@@ -103,6 +109,10 @@ test('tells what each step is, and keeps the line that runs it', () => {
     ],
     ['jest --clearCache && jest', 'task jest --clearCache', 'runner jest'],
     ['mocha && run-p -r serve e2e:all', 'runner mocha', 'tests run-p -r serve e2e:all'],
+    ['yarn install && pnpm audit && yarn lab', 'task yarn install', 'check pnpm audit', 'tests yarn lab'],
+    ['find test -name "*.js" | xargs mocha', 'tests find test -name "*.js" | xargs mocha'],
+    ['mocha && node server.js &', 'runner mocha', 'task node server.js &'],
+    ['mocha && pnpm run "/^test:(/"', 'runner mocha', 'task pnpm run "/^test:(/"'],
     ['rm -rf test && mocha', 'task rm -rf test', 'runner mocha'],
     ['node gen.js && ./run.sh', 'tests node gen.js && ./run.sh'],
     ['eslint . && node gen.js && ./run.sh', 'check eslint .', 'task node gen.js', 'tests ./run.sh'],

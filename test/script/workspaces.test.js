@@ -54,6 +54,7 @@ test("each tool's filters choose the packages", async (t) => {
     ['pnpm --filter "./packages/**" --filter=!core test', '@acme/api'],
     ['pnpm --filter "*" --filter "!{apps/*}" test', '@acme/api,core'],
     ['yarn workspace core test', 'core'],
+    ['yarn workspaces run test', '@acme/api,core,packages/docs: npm run test,web'],
     ['yarn workspaces foreach -Apt --no-private run test', '@acme/api,core'],
     ['yarn workspaces foreach -R --from @acme/api test', '@acme/api,core'],
     ['yarn workspaces foreach --all --include "packages/*" --exclude core run test', '@acme/api'],

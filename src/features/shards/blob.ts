@@ -45,6 +45,7 @@ export interface BlobBody {
   readonly passedOver: readonly string[];
   readonly results: readonly FileResult[];
   readonly problems: readonly string[];
+  readonly leftOut?: readonly string[];
   readonly interrupted?: Interruption;
   /** The pattern for test names. */
   readonly filter?: string;
@@ -80,6 +81,7 @@ const body = is.object<BlobBody>({
   passedOver: is.array(is.string),
   results: is.array(fileResult),
   problems: is.array(is.string),
+  leftOut: is.optional(is.array(is.string)),
   interrupted: is.optional(is.oneOf('SIGINT', 'SIGTERM', 'SIGHUP', 'SIGPIPE')),
   filter: is.optional(is.string),
   mayBeEmpty: is.boolean,

@@ -128,7 +128,14 @@ export async function mergeBlobs(given: Config, rows: OptionTable, options: RunO
     }
     if (config.timings) storeTimings(run, config.timings, merged);
     const problems = [...merged.problems, ...run.problems];
-    return await conclude(run, { files: [...run.results.values()], problems, hints: [], startedAt, durationMs });
+    return await conclude(run, {
+      files: [...run.results.values()],
+      problems,
+      leftOut: merged.leftOut,
+      hints: [],
+      startedAt,
+      durationMs,
+    });
   } finally {
     await Promise.all([coverage?.close(), run.scope.close()]);
   }

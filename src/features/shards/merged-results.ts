@@ -15,6 +15,8 @@ function leavesProject(file: string): boolean {
 export class MergedResults {
   readonly results: FileResult[] = [];
   readonly problems: string[] = [];
+  /** What the shards left out of the test script. */
+  leftOut: readonly string[] | undefined;
   /** The pattern for test names that the shards ran with. */
   filter: string | undefined;
   mayBeEmpty = false;
@@ -42,6 +44,7 @@ export class MergedResults {
     const shard = `Shard ${shardName(blob)}`;
     if (body.interrupted) this.problems.push(`${shard} was interrupted by ${body.interrupted}.`);
     for (const problem of body.problems) this.problems.push(`${shard}: ${this.#toLocalPaths(problem)}`);
+    if (body.leftOut) this.leftOut = [...new Set([...(this.leftOut ?? []), ...body.leftOut])];
     this.filter ??= body.filter;
     this.mayBeEmpty ||= body.mayBeEmpty;
     this.startedAt = Math.min(this.startedAt, body.startedAt);

@@ -84,12 +84,12 @@ async function storeBlob(run: RunContext, plan: RunPlan, { assigned, fingerprint
   const { config, coverage } = run;
   const { blob, root, filter, shard = WHOLE } = config;
   if (!blob || !fingerprint) return;
-  const { files, problems, interrupted, startedAt, durationMs } = summarize(run.outcome(), config);
+  const { files, problems, leftOut, interrupted, startedAt, durationMs } = summarize(run.outcome(), config);
   const planned = new Set(plan.files.map(({ id }) => id));
   const toPortable = rootToPlaceholder(root);
   try {
     const body = {
-      ...{ assigned, interrupted, filter, startedAt, durationMs },
+      ...{ assigned, leftOut, interrupted, filter, startedAt, durationMs },
       mayBeEmpty: config.passWithNoTests || config.changed !== undefined || config.failed,
       passedOver: assigned.filter((id) => !planned.has(id)),
       results: files.map((result) => rewriteResult(result, toPortable)),

@@ -37,11 +37,12 @@ async function configuredPolicy(folder: string, root: string, driver: DriverOpti
 const isKnownTool = ({ program }: { program: string }): boolean => /^(?:c8|nyc)$/.test(program);
 
 /** The policies of a suite's script and of its runner. */
-async function ownPolicies({ suite, coveragePolicy }: GroupedSuite, folder: string): Promise<CoveragePolicy[]> {
+async function ownPolicies({ suite, coveragePolicy }: GroupedSuite, root: string): Promise<CoveragePolicy[]> {
   const calls = (suite.coverageTools ?? [])
     .filter((call) => isKnownTool(call) && /^(?:report|check-coverage|)$/.test(subcommandOf(call) ?? ''))
     .map((call) => ({ ...call, isInScript: true }) as ToolCall);
-  const policiesOf = (some: readonly ToolCall[]) => Promise.all(some.map((call) => toolPolicy(call, folder)));
+  const policiesOf = (some: readonly (ToolCall & { cwd?: string })[]) =>
+    Promise.all(some.map(({ cwd = suite.cwd ?? '', ...call }) => toolPolicy(call, path.join(root, cwd))));
   const wrappers = calls.filter((call) => !subcommandOf(call));
   const ofRunner = typeof coveragePolicy === 'function' ? await coveragePolicy() : coveragePolicy;
   const policies = [
@@ -54,7 +55,7 @@ async function ownPolicies({ suite, coveragePolicy }: GroupedSuite, folder: stri
 
 /** The policies that the project's `test` script applies. */
 export async function scriptPolicies(suites: readonly GroupedSuite[], root: string): Promise<CoveragePolicy[]> {
-  const all = await Promise.all(suites.map((each) => ownPolicies(each, path.join(root, each.suite.cwd ?? ''))));
+  const all = await Promise.all(suites.map((each) => ownPolicies(each, root)));
   return all.flat().filter(({ isInScript }) => isInScript);
 }
 
@@ -82,7 +83,7 @@ export async function groupSuites(
   for (const planned of suites) {
     const { name, runner, cwd = '' } = planned.suite;
     const folder = path.join(root, cwd);
-    let policies = await ownPolicies(planned, folder);
+    let policies = await ownPolicies(planned, root);
     let key = policies.length > 0 ? `suite ${name}` : cwd && `folder ${cwd}`;
 
     const isIdle = (policy: CoveragePolicy): boolean =>
@@ -102,7 +103,7 @@ export async function groupSuites(
     const distinct = new Map([...(known?.policies ?? []), ...policies].map((each) => [JSON.stringify(each), each]));
     groups.set(key, {
       key,
-      folder,
+      folder: path.join(root, wrapper?.cwd ?? cwd),
       suites: [...(known?.suites ?? []), name],
       policies: decidingFirst([...distinct.values()]),
     });
