@@ -36,7 +36,7 @@ function install(): void {
       } finally {
         if (event === 'uncaughtException' && !wasHandled) notify(FATAL_ERROR, args);
         // A test may emit `exit` itself, to try out its listeners.
-        if (event !== 'exit' || internal._exiting) notify(event, args);
+        if (observers.has(event) && (event !== 'exit' || internal._exiting)) notify(event, args);
       }
     },
   });

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { distPath } from '../../core/dist-path.js';
 import { load } from '../natives.js';
 import { esLoader, fileOf } from './internals.js';
+import { guardAgainstPlaceholders } from './placeholders.js';
 import { watchPreloaded } from './preloaded.js';
 
 const { cache } = load;
@@ -37,6 +38,7 @@ export class ModuleCache {
   readonly #keptUrls = new Set<string>();
 
   constructor() {
+    guardAgainstPlaceholders();
     const urls = esModuleCache();
     const loaded = [...Object.keys(cache), ...[...(urls?.keys() ?? [])].flatMap((url) => fileOf(url) ?? [])];
     for (const file of loaded) if (!isKept(file)) this.#preloaded.add(file);

@@ -52,6 +52,8 @@ export function reportFor(
     write(reporterFile, '');
     // In an empty folder node-tap finds no config, and so runs no test and no hook of the project's.
     const cwd = fs.mkdtempSync(path.join(context.scratchDir, 'tap-'));
+    fs.mkdirSync(path.join(cwd, 'node_modules'));
+    fs.symlinkSync(tap.folder, path.join(cwd, 'node_modules/tap'), 'junction');
     const args = [
       path.join(tap.folder, 'dist/esm/run.mjs'),
       `--reporter=${fs.existsSync(path.resolve(root, reporter)) ? path.resolve(root, reporter) : reporter}`,
@@ -61,7 +63,7 @@ export function reportFor(
     const command = { args, cwd, env: { TAP_CWD: cwd, TAP_RCFILE: undefined, TAP: undefined }, input: streamOf(nodes) };
     await runStep(`node-tap's reporter ${reporter}`, command, context).catch((error: unknown) => {
       // node-tap exits with 1 for failed tests too.
-      if (!nodes.some(hasFailure)) throw error;
+      if (!nodes.some(hasFailure) || fs.statSync(path.resolve(root, reporterFile)).size === 0) throw error;
     });
   };
   return outputFile || outputDir || reporterFile ? report : undefined;

@@ -1,11 +1,11 @@
 // How Jest is told to measure, and how a host passes on what it has measured.
+
 import fs from 'node:fs';
 import path from 'node:path';
 import type { CoverageRequest } from '../../../core/protocol/records.js';
+import { withRealBuiltins } from '../../../host/real-builtins.js';
 import type { Session } from '../../../host/session.js';
 import type { GlobalConfig, JestPackages, ProjectConfig, RunPlan } from './packages.js';
-
-const { appendFileSync } = fs;
 
 /** How often each statement, function and branch of a source ran. */
 export interface Counts {
@@ -88,7 +88,7 @@ export class CoverageSender {
     const sources = Object.values(data);
     const fresh = sources.filter((source) => !this.#described.has(keyOf(source)));
     for (const source of fresh) this.#described.add(keyOf(source));
-    if (fresh.length > 0) appendFileSync(this.#sourcesFile, `${JSON.stringify(fresh)}\n`);
+    if (fresh.length > 0) withRealBuiltins(() => fs.appendFileSync(this.#sourcesFile, `${JSON.stringify(fresh)}\n`));
     if (this.#session.order.coverage?.perFile) {
       const isMapped = sources.some((source) => source.inputSourceMap);
       this.#session.handOver(

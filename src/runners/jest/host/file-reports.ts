@@ -1,14 +1,14 @@
 // Jest's own report of each file, which hosts store for the project's reporters. A later attempt overwrites an earlier one.
+
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import type { RunMessage } from '../../../core/protocol/records.js';
+import { withRealBuiltins } from '../../../host/real-builtins.js';
 import { wrapMethod } from '../../../host/wrap-method.js';
 import { fromThrown } from './errors.js';
 import type { RunnerOutcome } from './project.js';
 import type { FileReport } from './results.js';
-
-const { writeFileSync, renameSync } = fs;
 
 export interface StoredReport {
   readonly file: string;
@@ -65,8 +65,10 @@ export class ReportWriter {
   }
 
   #write(content: Pick<StoredReport, 'report' | 'error'>): void {
-    writeFileSync(this.#path, toJson({ ...this.#place, ...content }));
-    renameSync(this.#path, `${this.#path}.json`);
+    withRealBuiltins(() => {
+      fs.writeFileSync(this.#path, toJson({ ...this.#place, ...content }));
+      fs.renameSync(this.#path, `${this.#path}.json`);
+    });
   }
 }
 

@@ -53,14 +53,16 @@ export class ResultSender {
     // Tests start in the order of running, but are reported in that of declaring.
     const [started, reporting]: [string[], string[]] = [[], []];
     const enter = (names: string[], { name, nesting }: TestEvent): TestName => {
-      names.splice(nesting, names.length, String(name));
+      if (names.length > nesting) names.length = nesting;
+      names[names.length] = `${name}`;
       return [...names];
     };
     const on = (event: string, listener: (test: TestEvent) => unknown): unknown =>
       reporter.on(event, guarded(listener));
     on('test:dequeue', (test) => send({ type: 'test-start', name: enter(started, test) }));
-    on('test:complete', () => this.#showProgress());
-    on('test:start', (test) => enter(reporting, test));
+    // These two call no built-in, and a guard for every event of every test would show in a profile.
+    reporter.on('test:complete', () => this.#showProgress());
+    reporter.on('test:start', (test) => enter(reporting, test));
     on('test:pass', (test) => this.#report(enter(reporting, test), test, true));
     on('test:fail', (test) => this.#report(enter(reporting, test), test, false));
   }

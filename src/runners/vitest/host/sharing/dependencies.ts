@@ -4,7 +4,6 @@ import { callSites } from '../../../../host/callers.js';
 import type { RestorePoint } from '../../../../host/module-runner/restore-point.js';
 import { fileOf } from '../../../../host/sharing/internals.js';
 import { ModuleCache } from '../../../../host/sharing/module-cache.js';
-import { guardAgainstPlaceholders } from '../../../../host/sharing/placeholders.js';
 import { wrapMethod } from '../../../../host/wrap-method.js';
 import type { Environment } from '../environment.js';
 import { findImporters, loadedPackages, packageOf } from './packages.js';
@@ -46,7 +45,6 @@ export class Dependencies {
   constructor(perFile: readonly string[], environment: Environment) {
     this.#perFile = new Set(perFile);
     this.#environment = environment;
-    guardAgainstPlaceholders();
     wrapMethod(Module.prototype, 'load', (proceed) => {
       this.#loading++;
       try {
