@@ -47,6 +47,9 @@ const MAY_NAME_RUNNERS = [
   'features/coverage/reports/',
   'features/coverage/conclude.ts',
   'plan/sources.ts',
+  // An interface of Mocha's has the name of another runner.
+  'runners/mocha/source-facts.ts',
+  'runners/mocha/host/specs.ts',
   // c8's own list of the files that it leaves out.
   'features/coverage/selection.ts',
 ];

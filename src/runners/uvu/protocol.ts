@@ -1,0 +1,7 @@
+export interface UvuSettings {
+  /** The folder of the project's uvu. */
+  readonly folder: string;
+  readonly requires: readonly string[];
+  readonly filter?: string;
+  readonly bail: boolean;
+}
