@@ -30,6 +30,18 @@ const PEERS = {
     clearCache: (_, folder) => fs.rmSync(path.join(folder, 'node_modules/.vite'), { recursive: true, force: true }),
     count: (what, output) => countOf(RegExp(`^ +Tests .*?(\\d+) ${what}`, 'm'), output),
   },
+  PHPUnit: {
+    command: ['php', '-d', 'pcov.enabled=0', 'vendor/bin/phpunit', '--colors=never', '--do-not-cache-result'],
+    settings: { 'one process': [] },
+    count(what, output) {
+      const summed = (...names) =>
+        names.reduce((sum, name) => sum + countOf(RegExp(`^Tests: .*${name}: (\\d+)`, 'm'), output), 0);
+      const failed = summed('Failures', 'Errors');
+      return what === 'failed'
+        ? failed
+        : countOf(/^(?:OK \(|Tests: )(\d+)/m, output) - failed - summed('Skipped', 'Incomplete');
+    },
+  },
   tape: {
     command: [process.execPath, 'node_modules/tape/bin/tape'],
     settings: { 'one process': ['test/**/*.js'] },
