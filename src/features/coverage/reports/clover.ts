@@ -53,7 +53,9 @@ function fileElement(file: CoveredFile): Element {
   const methods = classMethods(file).map(({ name, firstLine, calls, complexity, crap }) => {
     return { num: firstLine, count: calls, type: 'method', name, complexity, crap: rounded(crap) };
   });
-  const lines = executableLines(file).map(({ number, count, arms }) => {
+  // As in PHPUnit's report, a method's line stands for a statement on it too.
+  const statements = executableLines(file).filter(({ number }) => !methods.some(({ num }) => num === number));
+  const lines = statements.map(({ number, count, arms }) => {
     return { num: number, count, type: arms.length > 0 ? 'cond' : 'stmt', ...outcomes(arms) };
   });
   return element('file', { name: path.basename(file.source.path), path: file.source.path }, [
