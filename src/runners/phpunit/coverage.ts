@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Config } from '../../config/config.js';
 import { globBase } from '../../config/globs.js';
 import type { Env } from '../../core/command.js';
 import { isInside, projectPath } from '../../core/paths.js';
 import type { Artifact, CoverageRequest } from '../../core/protocol/records.js';
 import { UsageError } from '../../core/usage-error.js';
 import { filesBelow } from '../find-files.js';
+import type { AdapterContext } from '../runner.js';
 import { vendorFolder } from './install.js';
 import type { Options } from './options.js';
 import type { Ini, Php } from './php.js';
@@ -37,12 +37,11 @@ function sourcesIn(target: string): string[] {
 }
 
 /** What `--include` adds to phpunit.xml's sources, or the project's own folders where nothing names any. */
-function addedPaths(root: string, include: readonly string[], hasSources: boolean): string[] {
+function addedPaths(root: string, bases: readonly string[], hasSources: boolean): string[] {
   const names = fs.readdirSync(root).filter((name) => !NOT_SOURCES.test(name));
   const ownFolders = names.map((name) => path.join(root, name)).filter((target) => target !== vendorFolder(root));
-  if (include.length === 0) return hasSources ? [] : ownFolders;
-  const bases = include.map((glob) => path.resolve(root, globBase(glob)));
-  return bases.flatMap((base) => (base === root ? ownFolders : base));
+  if (bases.length === 0) return hasSources ? [] : ownFolders;
+  return bases.flatMap((base) => (base === root || isInside(base, root) ? ownFolders : base));
 }
 
 /** The deepest folder that holds all these files. pcov measures one folder, and a smaller one is faster. */
@@ -62,11 +61,12 @@ function xdebugMode(): string {
 export async function prepareCoverage(
   request: CoverageRequest,
   { php, project, options }: { php: Php; project: Project; options: Options },
-  config: Pick<Config, 'root' | 'cwd' | 'coverage'>,
+  { config, projectRoot }: AdapterContext,
 ): Promise<PhpCoverage> {
   const { root } = config;
   const named = [...(project.sources ?? []), ...options.coveragePaths.flatMap(sourcesIn)];
-  const added = addedPaths(root, request.include, named.length > 0);
+  const bases = request.include.map((glob) => path.resolve(projectRoot, globBase(glob)));
+  const added = addedPaths(root, bases, named.length > 0);
   const paths = [...new Set([...options.coveragePaths, ...added])].filter((target) => sourcesIn(target).length > 0);
   const sources = [...new Set([...named, ...paths.flatMap(sourcesIn).map((file) => fs.realpathSync(file))])];
   if (sources.length === 0) {

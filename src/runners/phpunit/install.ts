@@ -1,6 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { decodeText } from '../../core/text.js';
+import { projectPath } from '../../core/paths.js';
+import { commandLine, decodeText } from '../../core/text.js';
+import { CannotSplit } from '../refuse.js';
+import type { Suite } from '../runner.js';
 
 /** This much of the `phpunit` script is enough to tell how it was installed. */
 const HEAD_BYTES = 8192;
@@ -15,6 +18,13 @@ export function vendorFolder(root: string): string {
   }
   const name = process.env.COMPOSER_VENDOR_DIR || (typeof configured === 'string' ? configured : 'vendor');
   return path.resolve(root, name);
+}
+
+/** Pest's tests are no classes, and only Pest can load them. Without a script, its own command runs them whole. */
+export function refusePest(root: string, { script }: Suite): void {
+  const pest = path.join(vendorFolder(root), 'bin/pest');
+  if (script || !fs.existsSync(pest) || !fs.existsSync(path.join(root, 'tests/Pest.php'))) return;
+  throw new CannotSplit("A run with Pest can't be split.", { command: commandLine(['php', projectPath(root, pest)]) });
 }
 
 function head(file: string): string {

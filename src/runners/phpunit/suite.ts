@@ -5,7 +5,7 @@ import type { Adapter } from '../runner.js';
 import { attributeRequirements } from './attributes.js';
 import { prepareCoverage, requireDriver } from './coverage.js';
 import { discover, filesOf } from './discovery.js';
-import { vendorFolder } from './install.js';
+import { refusePest, vendorFolder } from './install.js';
 import { reportLeftOut } from './left-out.js';
 import { readOptions, selectionArgs } from './options.js';
 import { Php } from './php.js';
@@ -27,6 +27,7 @@ function writeIndex(php: Php, project: Project, found: readonly FoundFile[]): st
 
 export const openSuite: Adapter = async (suite, context) => {
   const { config } = context;
+  refusePest(config.root, suite);
   const options = readOptions(suite, config);
   const php = new Php(context, suite.env);
   const project = await readProject(php, options, config);
@@ -52,7 +53,7 @@ export const openSuite: Adapter = async (suite, context) => {
     defaultChunkSize: 1,
     passesWithNoTests: project.failsWhenEmpty || options.has('--fail-on-empty-test-suite') ? false : undefined,
     async start(run) {
-      const coverage = run.coverage && (await prepareCoverage(run.coverage, { php, project, options }, config));
+      const coverage = run.coverage && (await prepareCoverage(run.coverage, { php, project, options }, context));
       const startup = planStartup(php, project, run, Boolean(options.prepend));
       const ini = { ...startup.ini, ...coverage?.ini, ...(options.prepend && { auto_prepend_file: options.prepend }) };
       const command = php.command('host', ini, coverage?.env);

@@ -114,5 +114,13 @@ test("phpunit.xml's reports and extensions are named, unless the script turns th
   assert.match(output, /--log-junit.*--whole-script/s);
   const project = { outputs: NAMED_KEYS, extensions: [{ name: 'Timing' }] };
   assert.deepEqual(findLeftOut(read(['--no-logging', '--no-coverage', '--no-extensions']), project), []);
-  await box.refuses([], /generateBaseline/, { env: { SYMFONY_DEPRECATIONS_HELPER: 'generateBaseline=true' } });
+  for (const [args, env] of [[['--whole-script']], [[], { SYMFONY_DEPRECATIONS_HELPER: 'generateBaseline=true' }]]) {
+    assert.deepEqual((await box.run(args, { env })).outcomes, { 'phpunit --log-junit junit.xml': 'passed' });
+  }
+  assert.ok(box.has('junit.xml'));
+});
+
+test('a project of Pest runs whole, and its exit code counts', async (t) => {
+  const box = sandbox(t, { ...PROJECT, 'tests/Pest.php': '', 'vendor/bin/pest': `<?php echo 'it failed'; exit(1);` });
+  assert.deepEqual((await box.run([], { exit: 1 })).outcomes, { 'php vendor/bin/pest': 'failed' });
 });

@@ -48,9 +48,13 @@ final class Session
     public function send(array $record): void
     {
         // A process that a test forks inherits the channel, but must send no records.
-        if (!$this->isForked()) {
-            fwrite($this->records, self::encode($record) . "\n");
+        if ($this->isForked()) {
+            return;
         }
+        if (strpos($record['type'], 'test-') === 0 && is_resource(STDOUT)) {
+            $record['outputSize'] = fstat(STDOUT)['size'];
+        }
+        fwrite($this->records, self::encode($record) . "\n");
     }
 
     public function scratchPath(string $name): string
