@@ -14,6 +14,7 @@ final class Host
     /** The `run` message of the file that has not ended yet. */
     private ?array $file;
     private ?CodeCache $codeCache = null;
+    private ?Inputs\Recorder $inputs = null;
     private ?Forking\ChildExit $childExit = null;
 
     public function __construct(Session $session)
@@ -26,7 +27,8 @@ final class Host
     public function start(): void
     {
         $this->file = $this->session->nextFile() ?? exit(0);
-        $this->codeCache = $this->session->settings['cachesCode'] ? new CodeCache($this->session) : null;
+        $cachesCode = $this->session->settings['cachesCode'] && empty($this->session->start['wantsFullInputs']);
+        $this->codeCache = $cachesCode ? new CodeCache($this->session) : null;
         if ($this->session->settings['forks']) {
             // A file that is to have a newly started process, such as for a debugger, comes as the last.
             $server = $this->file['last'] ? null : new Forking\ForkServer($this->session, $this->codeCache);
@@ -36,6 +38,7 @@ final class Host
         }
         $this->report->beginFile($this->file['absolutePath']);
         register_shutdown_function(fn () => $this->reportExit());
+        $this->inputs = isset($this->session->start['inputs']) ? new Inputs\Recorder($this->session) : null;
 
         $_SERVER['argv'] = $GLOBALS['argv'] = ['phpunit', ...$this->session->settings['args']];
         $_SERVER['argc'] = $GLOBALS['argc'] = count($_SERVER['argv']);
@@ -75,6 +78,9 @@ final class Host
             }
         }
         $this->runner->close();
+        if (Inputs\Recorder::$active) {
+            Inputs\FileWrapper::giveUp();
+        }
         if ($this->codeCache) {
             $this->codeCache->record($path);
         }
@@ -86,13 +92,15 @@ final class Host
 
     private function reportFile(): void
     {
-        $this->bridge->endFile($this->file['absolutePath']);
+        $countsTowardLimit = $this->bridge->endFile($this->file['absolutePath']);
         $this->report->endFile($this->runner->hasFailed(), $this->runner->hasStopped());
         if (isset($this->session->start['coverage'])) {
             Coverage\Merger::send($this->session, $this->runner->coverage());
         }
-        if (isset($this->session->start['inputs'])) {
-            Inputs::send($this->session, $this->file['absolutePath']);
+        if ($this->inputs) {
+            // A replayed file would add nothing to the run's count of deprecations.
+            $countsTowardLimit && $this->inputs->effect('unknown');
+            $this->inputs->send($this->file['absolutePath']);
         }
     }
 

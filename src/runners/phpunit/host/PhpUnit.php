@@ -30,6 +30,17 @@ final class PhpUnit
         }
     }
 
+    /** The folders, each with a final separator, of paralane's PHP and of PHPUnit, from Composer or the system. */
+    public static function folders(string $entry): array
+    {
+        $entry = (string) stream_resolve_include_path($entry);
+        $packages = basename(dirname($entry)) === 'PHPUnit'
+            ? [dirname($entry), dirname($entry, 2) . '/SebastianBergmann']
+            : [dirname($entry) . '/phpunit', dirname($entry) . '/sebastian'];
+        $folders = array_filter(array_map('realpath', [__DIR__, ...$packages]));
+        return array_map(static fn (string $folder): string => $folder . DIRECTORY_SEPARATOR, $folders);
+    }
+
     /** PHPUnit 10 replaced listeners with events. */
     public static function hasEvents(): bool
     {

@@ -7,17 +7,18 @@ namespace PHPUnit\Paralane;
 /** Reads PHP source with PHP's own tokenizer, and runs none of it. */
 final class Tokens
 {
-    /** The kind, text and line of each token that is code. A token of one character is its own kind. */
+    /** The kind, text, line and offset of each token that is code. A token of one character is its own kind. */
     public static function of(string $source): array
     {
         $tokens = [];
-        $line = 1;
+        [$line, $offset] = [1, 0];
         foreach (@token_get_all($source) as $token) {
             [$kind, $text] = is_array($token) ? $token : [$token, $token];
             if (!in_array($kind, [T_WHITESPACE, T_COMMENT, T_DOC_COMMENT, T_OPEN_TAG], true)) {
-                $tokens[] = [$kind, $text, $line];
+                $tokens[] = [$kind, $text, $line, $offset];
             }
             $line += substr_count($text, "\n");
+            $offset += strlen($text);
         }
         return $tokens;
     }

@@ -1,8 +1,8 @@
 <?php
 
-// The PHP side keeps to the syntax of PHP 7.4, and to no static state, which PHPUnit may back up and restore.
-// Its namespace lies in PHPUnit's, because tools such as Symfony's bridge take the outermost stack frame that is not
-// PHPUnit's for the running test.
+// The PHP side keeps to the syntax of PHP 7.4, and only Events/ needs PHP 8.1.
+// Its namespace lies in PHPUnit's, whose static state PHPUnit doesn't back up and restore. Also, tools such as
+// Symfony's bridge take the outermost stack frame outside that namespace for the running test.
 
 declare(strict_types=1);
 

@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace PHPUnit\Paralane\Forking;
 
+use PHPUnit\Paralane\PhpUnit;
 use PHPUnit\Paralane\Session;
 
 /** Loads into the server the classes of PHPUnit that a child has needed, so that later children start with them. */
@@ -12,17 +13,15 @@ final class Preloader
     private const NAMES = '/^(PHPUnit|SebastianBergmann)\\\\[^@]+$/';
 
     private string $listFile;
-    private string $root;
     private string $ownFolders;
     private array $declared = [];
 
     public function __construct(Session $session)
     {
         $this->listFile = "{$session->start['scratch']}-classes";
-        $this->root = realpath($session->start['root']) . '/';
-        $vendor = realpath($session->settings['vendorDir']);
-        $folders = ["{$vendor}/phpunit/", "{$vendor}/sebastian/", dirname(__DIR__)];
-        $this->ownFolders = '#^(' . implode('|', array_map(static fn ($one) => preg_quote($one, '#'), $folders)) . ')#';
+        $quote = static fn (string $folder): string => preg_quote($folder, '#');
+        $folders = implode('|', array_map($quote, PhpUnit::folders($session->settings['entry'])));
+        $this->ownFolders = "#^({$folders}).*\\.php$#";
     }
 
     /** In a child: lists the files of the classes that it had to load itself. The project's own stay out. */
@@ -58,10 +57,9 @@ final class Preloader
     /** Whether a class and all that it inherits from are PHPUnit's, so that the server can load it by itself. */
     private function isLoadable(\ReflectionClass $class): bool
     {
+        // A PHAR's classes stay out: it keeps a descriptor open, whose position the children would share.
         $file = (string) $class->getFileName();
-        $isOwn = strpos($file, $this->root) !== 0 || preg_match($this->ownFolders, $file);
-        // A PHAR keeps a descriptor open, whose position the children would share.
-        if (!$isOwn || !preg_match(self::NAMES, $class->getName()) || !preg_match('#^/.*\.php$#', $file)) {
+        if (!preg_match($this->ownFolders, $file) || !preg_match(self::NAMES, $class->getName())) {
             return false;
         }
         $bases = array_filter([$class->getParentClass()]) + $class->getInterfaces() + $class->getTraits();
