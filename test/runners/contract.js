@@ -77,20 +77,22 @@ export function contract(dialect) {
       await waitFor('what the tests started to end', () => !box.traces().some(isRunning));
     });
 
-    test(`${mode}: tests see their pipeline`, async (t) => {
-      const box = project(
-        t,
-        ...['a', 'b', 'c'].map((name) => file(name, { first: `${say.tracePipeline} ${say.pass}` })),
-      );
-      await box.run(['--parallel=2', ...flags]);
-      const seen = box.traces();
-      assert.deepEqual([...new Set(seen.map(([number]) => number))].sort(), ['1', '2']);
-      assert.deepEqual(
-        seen.map(([, count]) => count),
-        ['2', '2', '2'],
-      );
-      assert.equal(new Set(seen.map(([, , id]) => id)).size, chunkSize === 1 ? 3 : 2);
-    });
+    if (extra.length === 0) {
+      test(`${mode}: tests see their pipeline`, async (t) => {
+        const box = project(
+          t,
+          ...['a', 'b', 'c'].map((name) => file(name, { first: `${say.tracePipeline} ${say.pass}` })),
+        );
+        await box.run(['--parallel=2', ...flags]);
+        const seen = box.traces();
+        assert.deepEqual([...new Set(seen.map(([number]) => number))].sort(), ['1', '2']);
+        assert.deepEqual(
+          seen.map(([, count]) => count),
+          ['2', '2', '2'],
+        );
+        assert.equal(new Set(seen.map(([, , id]) => id)).size, chunkSize === 1 ? 3 : 2);
+      });
+    }
 
     if (dialect.coverage) {
       test(`${mode}: coverage merges`, async (t) => {

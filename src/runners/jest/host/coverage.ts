@@ -93,7 +93,9 @@ export class CoverageSender {
       const isMapped = sources.some((source) => source.inputSourceMap);
       this.#session.handOver(
         'istanbul',
-        isMapped ? await toOriginalSources(this.#jest, createCoverageMap(this.#jest, data)) : data,
+        isMapped
+          ? await withRealBuiltins(() => toOriginalSources(this.#jest, createCoverageMap(this.#jest, data)))
+          : data,
       );
     } else {
       const counts = Object.fromEntries(
