@@ -5,5 +5,6 @@ export const ava: Runner = {
   detection: { rank: 5, packages: ['ava'], manifestKey: 'ava' },
   configFile: /^ava\.config\.[cm]?js$/,
   ownPackages: ['node_modules/ava'],
+  updateSnapshots: { args: ['--update-snapshots'] },
   open: () => import('./suite.js'),
 };

@@ -108,22 +108,22 @@ for (const [runner, { head = '', packages, files, timeout }] of Object.entries(R
     void call('Debugger.resume');
     const { code, output } = await run.ended;
     assert.deepEqual([code, box.traces()], [0, [42]], output);
+    assert.equal(box.has('own.json'), ['jest', 'vitest'].includes(runner));
   });
 
   test(`${runner}: tests are listed and none runs, and --forbid-only fails only the focused file`, async (t) => {
-    const box = project(t);
-    const { stdout, output } = await box.start(['list', '--tests']).ended;
-    const names = ['cart › adds', 'cart › holds 1', 'cart › holds 2', 'outside'];
-    assert.deepEqual(
-      stdout.trim().split('\n').sort(),
-      names.map((name) => `${FILE} › ${name}`),
-      output,
-    );
+    const box = project(t, {
+      'test/b.test.ts': esModule(`${head}\ndescribe('b', () => { test.only('focused', () => {}); });`),
+    });
+    const args = ['list', '--tests', '--forbid-only', '--parallel=1', '--chunk-size=auto'];
+    const { code, stdout, stderr } = await box.start(args).ended;
+    assert.equal(code, 1, stderr);
+    assert.match(stderr, /^paralane: test\/b\.test\.ts can't be listed: .*only/);
+    assert.doesNotMatch(stderr, /a\.test/);
+    assert.match(stdout, /^test\/b\.test\.ts › b › focused$/m);
+    // Under Mocha, one file's .only hides the tests of all others.
+    const names = runner === 'mocha' ? [] : ['cart › adds', 'cart › holds 1', 'cart › holds 2', 'outside'];
+    assert.deepEqual(stdout.match(/(?<=^test\/a\.test\.ts › ).*/gm) ?? [], names);
     assert.deepEqual([box.traces(), box.has('own.json')], [[], false]);
-
-    box.write({ 'test/b.test.ts': esModule(`${head}\ndescribe('b', () => { test.only('focused', () => {}); });`) });
-    const { outcomes } = await box.run(['--forbid-only', '--parallel=1', '--chunk-size=auto'], { exit: 1 });
-    assert.equal(box.has('own.json'), ['jest', 'vitest'].includes(runner));
-    assert.deepEqual(outcomes, { [FILE]: 'passed', 'test/b.test.ts': 'failed' });
   });
 }

@@ -30,7 +30,7 @@ export function fromVitestError(thrown: unknown): TestError {
   return { ...plain, message, stack: plain.stack && stripVTControlCharacters(plain.stack), ...sides };
 }
 
-const tasksIn = (task: Task): Task[] => [task, ...(task.tasks ?? []).flatMap(tasksIn)];
+export const tasksIn = (task: Task): Task[] => [task, ...(task.tasks ?? []).flatMap(tasksIn)];
 
 /** `undefined` for a test that should have run and has not ended. */
 function outcomeOf({ mode, result }: Task): TestOutcome | undefined {

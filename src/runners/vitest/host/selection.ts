@@ -3,7 +3,7 @@ import type { TestName } from '../../../core/results.js';
 import { guardSnapshots, type SnapshotState } from '../../../host/module-runner/snapshots.js';
 import { pruneTree } from '../../../host/selection.js';
 import { wrapMethod } from '../../../host/wrap-method.js';
-import type { Task } from './results.js';
+import { fromVitestError, type Task, tasksIn } from './results.js';
 
 interface TestRunner {
   readonly snapshotClient: { getSnapshotState(file: string): SnapshotState };
@@ -49,7 +49,13 @@ export function hookSelection(runner: object, current: () => CurrentFile, send: 
     const { selection } = current().message;
     const { filepath } = task;
     if (!selection || !filepath) return proceed();
+    const declared = tasksIn(task);
     send(prune(task, current()));
+    // Vitest fails a forbidden `.only` as it is declared. No other process would report one that is left out here.
+    const kept = new Set(selection.kind === 'part' ? declared : tasksIn(task));
+    for (const error of declared.flatMap((each) => (kept.has(each) ? [] : (each.result?.errors ?? [])))) {
+      send({ type: 'error', error: fromVitestError(error) });
+    }
     return Promise.resolve(proceed()).then(() => {
       if (task.mode !== 'skip')
         guardSnapshots((self as TestRunner).snapshotClient.getSnapshotState(filepath), selection, send);
