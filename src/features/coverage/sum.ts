@@ -3,14 +3,24 @@ import { compareText } from '../../core/summary.js';
 import { RangeSum } from './c8/range-sum.js';
 import { type LineSet, linesOf, toLineSet } from './lines.js';
 import type { Driver, PartialCoverage, ScriptCoverage, SourceCoverage } from './partial.js';
-import { fromIstanbul, type Shape } from './shape.js';
+import { fromIstanbul, mapCounts, type Shape } from './shape.js';
 import { digest } from './sources.js';
+
+/** A module that test files only load has the same counts in each. Those are counted, and merged once at the end. */
+interface MapSum {
+  readonly first: FileCoverageData;
+  /** The counts of `first` as JSON, and how many maps had just those. */
+  readonly counts: string;
+  repeats: number;
+  /** The sum of the maps with other counts. */
+  others?: FileCoverage;
+}
 
 interface SourceSum {
   readonly hash: string;
   readonly tallies: Map<string, { readonly shape?: Shape; readonly counts: number[] }>;
   /** Istanbul maps that are not among the tallies yet, merged by the JSON of their shape. */
-  readonly maps: Map<string, FileCoverage>;
+  readonly maps: Map<string, MapSum>;
   readonly tests: Map<string, LineSet>;
 }
 
@@ -78,14 +88,21 @@ export class CoverageSum {
     for (const [id, arms] of Object.entries(data.b)) data.b[id] = arms.map((count) => Math.max(count, 0));
     const key = JSON.stringify([data.statementMap, data.fnMap, data.branchMap]);
     const known = sum.maps.get(key);
-    if (known) known.merge(data);
-    else if (hasDistinctLocations(data)) sum.maps.set(key, libCoverage.createFileCoverage(data));
+    const counts = JSON.stringify([data.s, data.f, data.b]);
+    if (known?.counts === counts) known.repeats++;
+    else if (known?.others) known.others.merge(data);
+    else if (known) known.others = libCoverage.createFileCoverage(data);
+    else if (hasDistinctLocations(data)) sum.maps.set(key, { first: data, counts, repeats: 1 });
     else this.#addTallies(sum, [fromIstanbul(data)]);
   }
 
   total(): PartialCoverage {
     for (const sum of this.#sources.values()) {
-      for (const { data } of sum.maps.values()) this.#addTallies(sum, [fromIstanbul(data)]);
+      for (const { first, repeats, others } of sum.maps.values()) {
+        const merged = libCoverage.createFileCoverage(mapCounts(first, (count) => count * repeats));
+        if (others) merged.merge(others);
+        this.#addTallies(sum, [fromIstanbul(merged.data)]);
+      }
       sum.maps.clear();
     }
     return {

@@ -48,6 +48,6 @@ test('maps add up where two items share a location, and a negative count cancels
     return sum.total().sources[0].tallies.map(({ counts }) => counts);
   };
   const twins = () => ({ ...map(), statementMap: { ...map().statementMap, 1: map().statementMap[0] } });
-  assert.deepEqual(totalOf(twins(), twins()), totalOf(map(), map()));
+  assert.deepEqual(totalOf(twins(), twins(), twins()), totalOf(map(), map(), map()));
   assert.deepEqual(totalOf(map(), { ...map(), b: { 0: [-1, 2], 1: [0, 0] } })[0].slice(-4), [1, 2, 0, 0]);
 });

@@ -61,6 +61,10 @@ function breadcrumb(node: ReportNode): string {
   return links.length > 0 ? `${links.join(' / ')} ${escapeText(node.getRelativeName())}` : 'All files';
 }
 
+export function loadReporter(name: 'html'): void {
+  reports.create(name);
+}
+
 /** The formats that istanbul-reports renders. */
 export class IstanbulReports {
   readonly #context: Context;
