@@ -5,6 +5,7 @@ import { loadC8 } from './c8/convert.js';
 import { type Conclusion, conclude, type FinishedRun } from './conclude.js';
 import { groupBy } from './lists.js';
 import { FORMAT_VERSION, type PartialCoverage, restrict, type StoredCoverage, withoutCounts } from './partial.js';
+import { loadReporter } from './reports/istanbul.js';
 import type { Scope } from './scope.js';
 import type { Settings } from './settings.js';
 import { digest, Sources } from './sources.js';
@@ -35,6 +36,7 @@ export class Collector {
   /** Loads what the reports need while the tests still run. */
   warmUp(): void {
     if (this.#settings.scopes.some(({ driver }) => driver === 'c8')) loadC8();
+    if (this.#settings.html) loadReporter('html');
   }
 
   add(testPath: string | undefined, artifacts: readonly Artifact[]): Promise<void> {
@@ -91,6 +93,8 @@ export class Collector {
   async #totals(sums: ScopeSums): Promise<PartialCoverage[]> {
     for (const reader of this.#readers.values()) await reader.readPending(sums);
     const exists = (name: string): boolean => fs.existsSync(this.#sources.named(name)?.path ?? '');
-    return sums.totals().map((part) => restrict({ ...part, filter: this.#filter }, exists));
+    // A tool may choose by built files, and the user's exclusions hold for their sources all the same.
+    const counts = (name: string): boolean => exists(name) && !this.#sources.selector.excludes(name);
+    return sums.totals().map((part) => restrict({ ...part, filter: this.#filter }, counts));
   }
 }

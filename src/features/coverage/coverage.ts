@@ -82,6 +82,12 @@ export async function startCoverage(
     if (suite.job?.kind === 'tests')
       context.notify('warning', `"${suite.job.label}" runs whole, so it adds no coverage.`);
   }
+  if (config.shard && !config.blob && settings.scopes.some(({ gates }) => gates.length > 0)) {
+    context.notify(
+      'warning',
+      "A shard can't check the project's coverage thresholds. Add --blob, and run paralane merge.",
+    );
+  }
   const thread = startThread(settings);
   let failure: Error | undefined;
   const remember = (error: unknown): void => {

@@ -14,8 +14,8 @@ const totals = (lcov) =>
     .split('SF:')
     .map((file) => file.trim().split(' ').sort())
     .sort();
-const build = (format) =>
-  transformSync(SIGN_ESM, { loader: 'ts', format, sourcefile: '../src/sign.ts', sourcemap: 'inline' }).code;
+const build = (format, name = 'sign') =>
+  transformSync(SIGN_ESM, { loader: 'ts', format, sourcefile: `../src/${name}.ts`, sourcemap: 'inline' }).code;
 
 test("node:test: Node's own figures, in the report that the script asks for", async (t) => {
   const flags = [
@@ -60,13 +60,19 @@ test('c8: a branch that ran in either build of a source is covered, and --all co
     'package.json': { scripts: { test: 'c8 --all --exclude=test --exclude=src/*.ts node --test' } },
     'src/sign.ts': SIGN_ESM,
     'src/unloaded.js': SIGN,
+    'src/generated.ts': SIGN_ESM,
+    'dist/generated.js': build('cjs', 'generated'),
     'dist/sign.cjs': build('cjs'),
     'dist/sign.mjs': build('esm'),
     'test/a.test.js': `require('../dist/sign.cjs').sign(1);`,
     'test/b.test.mjs': `import { sign } from '../dist/sign.mjs'; sign(-1); sign(0);`,
   });
-  await box.run(['coverage', '--raw=raw.json']);
+  await box.run(['coverage', '--raw=raw.json', '--exclude=src/generated.ts']);
   const maps = JSON.parse(box.read('raw.json'));
+  assert.deepEqual(
+    Object.keys(maps),
+    ['src/sign.ts', 'src/unloaded.js'].map((name) => box.path(name)),
+  );
   assert.ok(Object.values(maps[box.path('src/sign.ts')].b).flat().every(Boolean));
   const { f, b } = maps[box.path('src/unloaded.js')];
   assert.deepEqual([f, b], [{ 0: 0 }, { 0: [0] }]);
