@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { jestProject } from '../runners/jest/dialect.js';
 import { sandbox, waitFor } from '../support/sandbox.js';
-import { commonJs, nodeTest, nodeTestEsm } from '../support/sources.js';
+import { commonJs, esModule, nodeTest, nodeTestEsm } from '../support/sources.js';
 
 const SPLIT = '// @paralane-split\n';
 const names = ({ tests }) => tests.map(({ name }) => name.join(' '));
@@ -93,4 +93,14 @@ test("Jest: parts never write snapshots, and none is compared with its namesake'
   assert.equal(box.read('test/__snapshots__/new.test.js.snap'), stored(['a 1', 1], ['b 1', 1]));
   assert.deepEqual([files['test/kept.test.js'].parts, files['test/kept.test.js'].snapshots], [2, undefined]);
   assert.equal(files['test/same.test.js'].outcome, 'failed');
+});
+
+test('Vitest: a file whose snapshots all match stays split', async (t) => {
+  const shots = `import { test, expect } from 'vitest'; for (const name of 'ab') test(name, () => expect(1).toMatchSnapshot());`;
+  const stored = 'exports[`a 1`] = `1`;\nexports[`b 1`] = `1`;\n';
+  const box = sandbox(t, { 'a.test.mjs': SPLIT + esModule(shots), '__snapshots__/a.test.mjs.snap': stored }, [
+    'vitest',
+  ]);
+  const [{ parts, snapshots }] = (await box.run(['--parallel=2'])).report.files;
+  assert.deepEqual([parts, snapshots, box.read('__snapshots__/a.test.mjs.snap')], [2, undefined, stored]);
 });

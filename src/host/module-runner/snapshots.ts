@@ -2,8 +2,12 @@
 import type { ChildRecord } from '../../core/protocol/records.js';
 import type { TestSelection } from '../../core/protocol/selection.js';
 
+/** A number, or a count for each test. */
+type Count = number | { total(): number };
+
 export interface SnapshotState {
-  readonly _dirty?: boolean;
+  readonly added?: Count;
+  readonly updated?: Count;
   readonly _counters?: ReadonlyMap<string, number>;
   readonly _uncheckedKeys?: ReadonlySet<string>;
   getUncheckedCount(): number;
@@ -29,9 +33,12 @@ export function guardSnapshots(
   state.getUncheckedCount = () => 0;
   if (selection.kind === 'lines') return;
   state.save = () => {
-    const { _dirty: isDirty, _counters: counters, _uncheckedKeys: unchecked } = state;
+    const { added, updated, _counters: counters, _uncheckedKeys: unchecked } = state;
     // A version that keeps its state in other fields gets the whole file.
-    const needsWrite = isDirty !== false || !counters || !unchecked;
+    const needsWrite =
+      [added, updated].some((count) => (typeof count === 'object' ? count.total() : count) !== 0) ||
+      !counters ||
+      !unchecked;
     send({
       type: 'snapshot-use',
       use: { names: [...(counters?.keys() ?? [])], unchecked: [...(unchecked ?? [])], needsWrite },
