@@ -27,7 +27,7 @@ export const JAVASCRIPT = {
  *                             `pragma` is a comment's text for the first lines, and `top` runs as the file loads.
  * @param dialect.statements   Like JAVASCRIPT. A runner that lacks one leaves it out.
  * @param dialect.chunkSizes   Those to try.
- * @param dialect.sharing      Arguments that make files share more than a process. The cases of chunk size auto run with them too.
+ * @param dialect.sharing      Arguments that make files share more than a process. Faults and coverage are tried with them too.
  * @param dialect.perTest      False for a runner that reports no single tests.
  * @param dialect.nameFilter   Its own option that selects the test named "wanted", if it has one.
  * @param dialect.splits       True for a runner that can run a file in parts.

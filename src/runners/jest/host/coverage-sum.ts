@@ -54,12 +54,14 @@ async function unloadedSources(
   const recorder = new ReadRecorder([distPath(''), ...projects.map(({ config }) => config.cacheDirectory)]);
   const data: CoverageData = {};
   for (const { config: own, hasteFS } of collectCoverageFrom.length > 0 ? projects : []) {
-    const transformers = own.cache ? new LazyTransformers(jest, own, recorder) : undefined;
+    const matches = [...hasteFS.matchFilesWithGlob(collectCoverageFrom, rootDir)];
+    const files = matches.filter((file) => !loaded.has(file) && !(file in data) && !/\.(snap|node)$/.test(file));
+    if (files.length === 0) continue;
+    const transformers = own.cache ? new LazyTransformers(own, recorder) : undefined;
     const config = withChanges(own, {
       transform: transformers?.entries(distPath('host/jest-hooks.cjs')) ?? own.transform,
     });
-    for (const file of hasteFS.matchFilesWithGlob(collectCoverageFrom, rootDir)) {
-      if (loaded.has(file) || file in data || /\.(snap|node)$/.test(file)) continue;
+    for (const file of files) {
       try {
         const { worker } = jest.loadFile<Worker>(['@jest/core', '@jest/reporters'], 'build/CoverageWorker.js');
         const result = await worker({ config, globalConfig, path: file, context: {} });

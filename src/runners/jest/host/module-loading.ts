@@ -56,7 +56,7 @@ export class ModuleLoading {
   }
 
   hooksFor(config: ProjectConfig): Omit<ProjectHooks, 'setupFile'> {
-    const transformers = config.cache ? new LazyTransformers(this.#jest, config, this.#recorder) : undefined;
+    const transformers = config.cache ? new LazyTransformers(config, this.#recorder) : undefined;
     if (transformers) this.#transformers.push(transformers);
     const { globalConfig } = this.#plan;
     const { shouldInstrument: isCovered } = this.#jest.load<{ shouldInstrument(...args: unknown[]): boolean }>(

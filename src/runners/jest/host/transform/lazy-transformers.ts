@@ -6,7 +6,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { types } from 'node:util';
 import { isProjectFile } from '../../../../host/module-runner/module-inputs.js';
-import type { JestPackages, ProjectConfig } from '../packages.js';
+import type { ProjectConfig } from '../packages.js';
 import { KeyStore } from './key-store.js';
 import type { ReadRecorder } from './read-recorder.js';
 
@@ -31,23 +31,23 @@ const digest = (text: string): string => createHash('sha1').update(text).digest(
 
 /** The transformers of one Jest project. */
 export class LazyTransformers {
-  readonly #jest: JestPackages;
   readonly #config: ProjectConfig;
   readonly #recorder: ReadRecorder;
   readonly #store: KeyStore;
 
-  constructor(jest: JestPackages, config: ProjectConfig, recorder: ReadRecorder) {
-    [this.#jest, this.#config, this.#recorder] = [jest, config, recorder];
+  constructor(config: ProjectConfig, recorder: ReadRecorder) {
+    [this.#config, this.#recorder] = [config, recorder];
     const { version, execArgv } = process;
     const name = digest(JSON.stringify([config, process.cwd(), version, execArgv, recorder.variableNames]));
     this.#store = new KeyStore(path.join(config.cacheDirectory, 'paralane-keys-1', name));
   }
 
-  /** The config's `transform`, with `hooksFile` in the place of each transformer. */
+  /** The config's `transform`, with `hooksFile` in the place of each transformer that loads without `await`. */
   entries(hooksFile: string): ProjectConfig['transform'] {
     return this.#config.transform.map((entry, index) => {
-      let standIn: Promise<Transformer> | undefined;
-      return [entry[0], hooksFile, { create: () => (standIn ??= this.#standIn(index, entry[1], entry[2])) }];
+      const standIn = this.#standIn(index, entry[1], entry[2]);
+      if (!standIn) this.#recorder.isComplete = false;
+      return standIn ? [entry[0], hooksFile, { create: () => standIn }] : entry;
     });
   }
 
@@ -59,7 +59,7 @@ export class LazyTransformers {
     }
   }
 
-  async #standIn(index: number, file: string, transformerConfig: unknown): Promise<Transformer> {
+  #standIn(index: number, file: string, transformerConfig: unknown): Transformer | undefined {
     let real: Transformer | undefined;
     const load = (): Transformer | undefined =>
       (real ??= this.#recorder.record(() => loadSync(file, transformerConfig)));
@@ -67,7 +67,7 @@ export class LazyTransformers {
     if (known) Object.assign(process.env, this.#store.writtenVariables);
     // A project's own transformer may put the time or a random number into its keys, to switch the cache off.
     const isLazy = known !== undefined || (load() !== undefined && !isProjectFile(file));
-    if (!isLazy) real ??= await this.#loadAsync(file, transformerConfig);
+    if (!isLazy && !real) return undefined;
     const abilities = known ? (JSON.parse(known) as Abilities) : abilitiesOf(real as Transformer);
     if (isLazy) this.#store.set(`${index}`, JSON.stringify(abilities));
 
@@ -105,13 +105,6 @@ export class LazyTransformers {
       return call('process', ...args);
     };
     return standIn;
-  }
-
-  async #loadAsync(file: string, transformerConfig: unknown): Promise<Transformer> {
-    this.#recorder.isComplete = false;
-    type Util = { requireOrImportModule(file: string): Promise<Transformer> };
-    const exported = await this.#jest.load<Util>('jest-util').requireOrImportModule(file);
-    return exported.createTransformer ? exported.createTransformer(transformerConfig) : exported;
   }
 }
 

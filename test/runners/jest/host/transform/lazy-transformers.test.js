@@ -32,13 +32,14 @@ function project(t, folder = 'node_modules/tool', options = {}) {
   const config = { cacheDirectory: box.path('../cache'), transform };
 
   /** Does what a new test process would. */
-  async function inNewProcess(work = (transformer) => transformer.getCacheKey('a', 'a.ts', { instrument: false })) {
+  function inNewProcess(work = (transformer) => transformer.getCacheKey('a', 'a.ts', { instrument: false })) {
     const { cache } = createRequire(import.meta.url);
     for (const file of Object.keys(cache)) if (file.startsWith(box.root)) delete cache[file];
     delete process.env.SET_BY_TRANSFORMER;
     globalThis.transformerLoads = 0;
-    const transformers = new LazyTransformers(undefined, config, new ReadRecorder([config.cacheDirectory]));
-    const transformer = await transformers.entries('hooks')[0][2].create();
+    const transformers = new LazyTransformers(config, new ReadRecorder([config.cacheDirectory]));
+    // Jest 29.0 does not await a transformer's factory.
+    const transformer = transformers.entries('hooks')[0][2].create();
     const result = work(transformer);
     transformers.save();
     return { result, transformer, wasLoaded: globalThis.transformerLoads > 0 };
@@ -46,7 +47,7 @@ function project(t, folder = 'node_modules/tool', options = {}) {
   return { box, inNewProcess };
 }
 
-test("a transformer's keys are reused until anything that it read has changed", async (t) => {
+test("a transformer's keys are reused until anything that it read has changed", (t) => {
   const { box, inNewProcess } = project(t);
   t.after(() => delete process.env.TOOL_MODE);
   const keys = new Set();
@@ -59,7 +60,7 @@ test("a transformer's keys are reused until anything that it read has changed", 
     'a variable': () => Object.assign(process.env, { TOOL_MODE: 'other' }),
   })) {
     edit();
-    const [first, second] = [await inNewProcess(), await inNewProcess()];
+    const [first, second] = [inNewProcess(), inNewProcess()];
     assert.deepEqual([first.wasLoaded, keys.has(first.result)], [true, false], what);
     assert.deepEqual([second.wasLoaded, second.result], [false, first.result], what);
     assert.deepEqual([second.transformer.canInstrument, process.env.SET_BY_TRANSFORMER], [true, '1']);
@@ -70,14 +71,14 @@ test("a transformer's keys are reused until anything that it read has changed", 
     ['a', 'a.ts', { instrument: true }],
     ['a', 'b.ts', { instrument: false }],
   ]) {
-    assert.ok((await inNewProcess((transformer) => transformer.getCacheKey(...args))).wasLoaded);
+    assert.ok(inNewProcess((transformer) => transformer.getCacheKey(...args)).wasLoaded);
   }
 });
 
-test('a transformer that loads in the middle of a test sees none of its stubs', async (t) => {
+test('a transformer that loads in the middle of a test sees none of its stubs', (t) => {
   const { box, inNewProcess } = project(t);
-  await inNewProcess();
-  const { result } = await inNewProcess((transformer) => {
+  inNewProcess();
+  const { result } = inNewProcess((transformer) => {
     const stub = t.mock.method(fs, 'readFileSync', () => assert.fail());
     const { code } = transformer.process('!', 'new.ts', {});
     assert.equal(fs.readFileSync, stub);
@@ -87,14 +88,14 @@ test('a transformer that loads in the middle of a test sees none of its stubs', 
   assert.equal(result, `${box.root}!`);
 });
 
-test("the project's own transformer, one that starts a process, and one whose keys are damaged are asked again", async (t) => {
+test("the project's own transformer, one that starts a process, and one whose keys are damaged are asked again", (t) => {
   for (const { inNewProcess } of [project(t, 'tools'), project(t, undefined, { spawns: true })]) {
-    await inNewProcess();
-    assert.ok((await inNewProcess()).wasLoaded);
+    inNewProcess();
+    assert.ok(inNewProcess().wasLoaded);
   }
   const { box, inNewProcess } = project(t);
-  await inNewProcess();
+  inNewProcess();
   const [stored] = fs.readdirSync(box.path('../cache'), { recursive: true }).filter((name) => name.endsWith('.json'));
   box.write({ [`../cache/${stored}`]: '{ "stamps": [], "written": [], "answers": [1] }' });
-  assert.ok((await inNewProcess()).wasLoaded);
+  assert.ok(inNewProcess().wasLoaded);
 });
