@@ -10,6 +10,8 @@ contract({
     return `// ${pragma}\n${vitestTest([top, ...bodies].join('\n'))}`;
   },
   statements: JAVASCRIPT,
+  // Sharing under the node environment is a part of sharing under a DOM.
+  chunkSizes: [1],
   sharing: ['--', '--environment=happy-dom'],
   nameFilter: '--testNamePattern=wanted',
   splits: true,

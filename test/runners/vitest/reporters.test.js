@@ -46,7 +46,6 @@ test('a reporter, a teardown and an obsolete snapshot decide the exit code as un
     '__snapshots__/a.test.js.snap': 'exports[`passes 1`] = `1`;\nexports[`gone 1`] = `2`;\n',
   };
   const box = vitestProject(t, files, `reporters: './gate.js', globalSetup: './setup.js'`, ['@vitest/coverage-v8']);
-  await box.run();
   const gated = await box.run(['coverage', '--lcov=lcov.info'], { exit: 1, env: { OVER_BUDGET: '1', CODE: '3' } });
   assert.match(gated.output, /reporters set the exit code to 3/);
   assert.match(box.read('lcov.info'), /SF:src\.js/);
