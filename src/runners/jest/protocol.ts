@@ -24,6 +24,8 @@ export interface OpenReply {
   readonly passesWithNoTests: boolean;
   /** Whether a reporter, a result processor or `--json --outputFile` takes the results. */
   readonly hasReporters: boolean;
+  /** The snapshot files whose test file is gone, unless this run deletes them. */
+  readonly obsoleteSnapshotFiles: readonly string[];
   readonly prefersV8Coverage: boolean;
   /** Why `--keep-dependencies` can't be used with this config, if it can't. */
   readonly needsFreshModules?: string;

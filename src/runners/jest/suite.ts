@@ -3,15 +3,22 @@ import path from 'node:path';
 import { distPath } from '../../core/dist-path.js';
 import { envFrom } from '../../core/env-changes.js';
 import type { Artifact } from '../../core/protocol/records.js';
+import { plural } from '../../core/text.js';
 import { codeCachePath } from '../../storage/state-folder.js';
 import { includedOr } from '../find-files.js';
 import { installedRunner } from '../installed.js';
 import { hostCommand } from '../node-command.js';
 import { CannotSplit } from '../refuse.js';
-import type { Adapter } from '../runner.js';
+import type { Adapter, OpenSuite } from '../runner.js';
 import { splitArgs } from './args.js';
 import { coveragePolicy } from './coverage-policy.js';
 import type { JestSettings, OpenReply, ServiceRequest, SetupReply } from './protocol.js';
+
+/** Jest fails a run on these files, so paralane does too, even if every test file is replayed from the cache. */
+function failingOnObsolete(files: readonly string[]): Pick<OpenSuite, 'report'> {
+  const message = `Jest fails on ${plural(files.length, 'obsolete snapshot file')}, which -u removes: ${files.join(', ')}.`;
+  return files.length > 0 ? { report: () => Promise.reject(new Error(message)) } : {};
+}
 
 export const openSuite: Adapter = async (
   suite,
@@ -54,6 +61,7 @@ export const openSuite: Adapter = async (
     workerLimit: found.workerLimit,
     coveragePolicy: coveragePolicy(found.coverage, root),
     passesWithNoTests: found.passesWithNoTests,
+    ...failingOnObsolete(found.obsoleteSnapshotFiles.map((file) => path.relative(projectRoot, file))),
 
     async start({ files, onlyLists, pipelineCount, coverage }) {
       if (coverage?.perFile && found.prefersV8Coverage) {

@@ -25,7 +25,7 @@ import { runGlobalHooks } from './global-hooks.js';
 import { toolConfigs } from './module-graph.js';
 import { JestPackages, type RunPlan } from './packages.js';
 import { ProjectReporters, wantsResults } from './reporters.js';
-import { type StartedRun, tearDown } from './teardown.js';
+import { findObsoleteFiles, type StartedRun, tearDown } from './teardown.js';
 
 const envAtStart = { ...process.env };
 process.env.NODE_ENV ??= 'test';
@@ -51,6 +51,14 @@ async function open(request: OpenRequest): Promise<OpenReply> {
     workerLimit,
     ...configs.unsupported,
     passesWithNoTests: configs.passesWithNoTests,
+    obsoleteSnapshotFiles:
+      globalConfig.updateSnapshot === 'all'
+        ? []
+        : await findObsoleteFiles(
+            jest,
+            projects.filter(({ tests }) => tests.size > 0),
+            'none',
+          ),
     hasReporters: wantsResults(globalConfig),
     prefersV8Coverage: globalConfig.coverageProvider === 'v8',
     needsFreshModules: needsFreshModules(configs),

@@ -1,6 +1,4 @@
 // The end of a run, in Jest's order: snapshot files, reporters, the global teardown, the result processor and the exit.
-import path from 'node:path';
-import { plural } from '../../../core/text.js';
 import { messageOf } from '../../../core/usage-error.js';
 import type { Project } from './discovery.js';
 import { readReports } from './file-reports.js';
@@ -19,19 +17,23 @@ export interface StartedRun {
 
 let hasExited = false;
 
-/** The snapshot files whose test file is gone. Under `-u`, Jest deletes them. */
-async function findObsoleteFiles({ jest, plan, active }: StartedRun): Promise<string[]> {
+/** The snapshot files whose test file is gone. If `update` is `all`, Jest deletes them. */
+export async function findObsoleteFiles(
+  jest: JestPackages,
+  projects: readonly Project[],
+  update: unknown,
+): Promise<string[]> {
   interface Snapshots {
     buildSnapshotResolver(config: ProjectConfig, load?: unknown): Promise<unknown>;
     cleanup(...args: unknown[]): { filesRemovedList: string[] };
   }
   const files = new Set<string>();
-  for (const { config, hasteFS } of active) {
+  for (const { config, hasteFS } of projects) {
     if (!hasteFS.getAllFiles().some((file) => file.endsWith('.snap'))) continue;
     const snapshots = jest.load<Snapshots>('jest-snapshot');
     // With no second argument Jest loads the transformers, which only a custom resolver needs.
     const resolver = await snapshots.buildSnapshotResolver(config, config.snapshotResolver ? undefined : null);
-    const found = snapshots.cleanup(hasteFS, plan.globalConfig.updateSnapshot, resolver, config.testPathIgnorePatterns);
+    const found = snapshots.cleanup(hasteFS, update, resolver, config.testPathIgnorePatterns);
     for (const file of found.filesRemovedList) files.add(file);
   }
   return [...files];
@@ -46,11 +48,7 @@ async function conclude(run: StartedRun, problems: string[]): Promise<void> {
       if (!hasExited) problems.push(`${what}: ${messageOf(error)}`);
     }
   };
-  const obsolete = await findObsoleteFiles(run);
-  if (obsolete.length > 0 && plan.globalConfig.updateSnapshot !== 'all') {
-    const names = obsolete.map((file) => path.relative('', file)).join(', ');
-    problems.push(`Jest fails on ${plural(obsolete.length, 'obsolete snapshot file')}, which -u removes: ${names}.`);
-  }
+  const obsolete = await findObsoleteFiles(jest, active, plan.globalConfig.updateSnapshot);
   await attempt('A reporter of Jest threw', () =>
     reporters?.complete(readReports(plan.reportsFolder as string), projects, obsolete),
   );
