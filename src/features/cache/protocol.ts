@@ -111,6 +111,8 @@ export interface ServiceRecorder {
   config(folder: string): void;
   /** The variables whose names start with this prefix. */
   variables(prefix: string): void;
+  /** A folder that only holds the runner's own cache. */
+  ignore(folder: string): void;
   /** Nothing is recorded during `work`, such as the search for test files. */
   ignoring<Result>(work: () => Promise<Result>): Promise<Result>;
   /** Hosts report this module for the files that use it, so the runner's own reads of it are not recorded. */

@@ -15,6 +15,8 @@ export interface OpenRequest {
 
 export interface OpenReply {
   readonly files: readonly string[];
+  /** The folders whose files' names decide `files`. Empty if more decides them. */
+  readonly searchedFolders: readonly string[];
   readonly extensions: readonly string[];
   readonly workerLimit?: number;
   /** The option that makes Jest do something other than run tests. */

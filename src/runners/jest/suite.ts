@@ -57,6 +57,7 @@ export const openSuite: Adapter = async (
   return {
     title: `Jest ${jest.version}`,
     discovery: { files: await includedOr(found.files, suite.include, root, accepts), accepts },
+    searchedFolders: suite.include.length > 0 ? undefined : found.searchedFolders,
     defaultChunkSize: 'auto',
     workerLimit: found.workerLimit,
     coveragePolicy: coveragePolicy(found.coverage, root),

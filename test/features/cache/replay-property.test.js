@@ -45,20 +45,26 @@ const scenario = fc.record({
   rounds: fc.array(fc.array(edit, { minLength: 1, maxLength: 2 }), { minLength: EDITS, maxLength: EDITS }),
 });
 
+const withGlobals = (text) => text.replace(/const \{ test,.*\n/, 'const test = it;');
+/** Jest and Vitest are slow to start, so they get all rounds only in a longer run. */
+const FEW = RUNS > 1 ? EDITS : 2;
+
 const RUNNERS = {
-  node: (text) => text,
-  mocha: (text) => text.replace(/const \{ test,.*\n/, 'const test = it;'),
+  node: { dialect: (text) => text, packages: [] },
+  mocha: {},
+  jest: { config: { 'jest.config.json': '{ "testMatch": ["**/test/*.js"], "transform": {} }' }, roundCount: FEW },
+  vitest: {
+    config: { 'vitest.config.mjs': "export default { test: { globals: true, include: ['test/*.js'] } };" },
+    roundCount: FEW,
+  },
 };
 
-for (const [runner, dialect] of Object.entries(RUNNERS)) {
+for (const [runner, settings] of Object.entries(RUNNERS)) {
+  const { dialect = withGlobals, packages = [runner], config, roundCount = EDITS } = settings;
   test(`after any edit, a cached ${runner} run has the verdicts of a full one`, async (t) => {
     const seen = { replayed: 0, failed: 0 };
     const property = fc.asyncProperty(scenario, async ({ modules, tests, rounds }) => {
-      const box = sandbox(
-        t,
-        { [`src/m${MODULES}/index.js`]: 'module.exports = true;' },
-        runner === 'mocha' ? ['mocha'] : [],
-      );
+      const box = sandbox(t, { ...config, [`src/m${MODULES}/index.js`]: 'module.exports = true;' }, packages);
       const env = {};
       const apply = ([name, text]) => {
         if (name.startsWith('V')) env[name] = text;
@@ -77,7 +83,7 @@ for (const [runner, dialect] of Object.entries(RUNNERS)) {
         return { code, outcomes: files.map(({ path, outcome }) => [path, outcome]) };
       };
       await run('--cache');
-      for (const edits of rounds) {
+      for (const edits of rounds.slice(0, roundCount)) {
         edits.forEach(apply);
         assert.deepEqual(await run('--cache'), await run());
       }

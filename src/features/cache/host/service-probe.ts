@@ -83,6 +83,7 @@ export function startServiceProbe(settings: ProbeSettings, runnerCode: RegExp): 
     probe: (file) => unrecorded(() => paths.note('p', file, 'lasting')),
     config: (folder) => unrecorded(() => noteConfigs(folder)),
     variables: (prefix) => write(`e${prefix}*`),
+    ignore: (folder) => paths.ignore(folder),
     async ignoring(work) {
       ignoringDepth++;
       try {

@@ -4,7 +4,6 @@ import type { RunMessage } from '../../../core/protocol/records.js';
 import { describeLeak } from '../../../host/leaks.js';
 import { Leftovers } from '../../../host/module-runner/leftovers.js';
 import { memoryReason } from '../../../host/module-runner/memory.js';
-import { moduleGraphInputs } from '../../../host/module-runner/module-inputs.js';
 import { snapshotCounts } from '../../../host/module-runner/snapshots.js';
 import { isHiddenByMock } from '../../../host/real-builtins.js';
 import type { Session } from '../../../host/session.js';
@@ -13,7 +12,7 @@ import { CoverageSender } from './coverage.js';
 import { applyDebugOptions } from './debugging.js';
 import { fromThrown } from './errors.js';
 import { ReportWriter } from './file-reports.js';
-import { snapshotFile, watchModules } from './module-graph.js';
+import { JestInputs } from './inputs.js';
 import { ModuleLoading } from './module-loading.js';
 import { JestPackages, type RunPlan } from './packages.js';
 import { type Environment, openProject } from './project.js';
@@ -37,7 +36,7 @@ export class JestHost {
   readonly #jest: JestPackages;
   readonly #plan: RunPlan;
   readonly #projects = new Map<number, Project>();
-  readonly #modules = new Set<string>();
+  readonly #inputs: JestInputs | undefined;
   readonly #coverage: CoverageSender | undefined;
   readonly #leftovers = new Leftovers();
   readonly #loading: ModuleLoading;
@@ -49,7 +48,8 @@ export class JestHost {
     this.#jest = new JestPackages(jestFolder);
     this.#plan = JSON.parse(fs.readFileSync(planFile, 'utf8')) as RunPlan;
     this.#coverage = session.order.coverage && new CoverageSender(session, this.#jest, this.#plan);
-    const onReuse = (file: string): unknown => session.order.inputs && this.#modules.add(file);
+    this.#inputs = session.inputs && new JestInputs(session.inputs);
+    const onReuse = (file: string): void => session.inputs?.module(file);
     this.#loading = new ModuleLoading(session, this.#jest, this.#plan, this.#leftovers, onReuse);
   }
 
@@ -67,7 +67,6 @@ export class JestHost {
   /** Resolves to the reason why this process should take no other file, if there is one. */
   async run(message: RunMessage): Promise<string | undefined> {
     const file = message.absolutePath;
-    const { inputs, settings } = this.#session.order;
     const indexes = this.#plan.files[file] ?? [0];
     const projects: Project[] = [];
     for (const index of indexes) projects.push(await this.#project(index));
@@ -75,13 +74,8 @@ export class JestHost {
     leftovers.beginFile();
     for (const [position, project] of projects.entries()) {
       const label = project.config.displayName?.name ?? `project ${(indexes[position] as number) + 1}`;
+      this.#inputs?.beginFile(project.config);
       await this.#runIn(indexes[position] as number, message, projects.length > 1 ? [label] : []);
-      if (inputs) this.#modules.add(await snapshotFile(this.#jest, project.config, file));
-    }
-    if (inputs) {
-      const always = [file, settings.bootstrap ?? file, ...this.#plan.configFiles];
-      this.#session.handOver('inputs', moduleGraphInputs([...always, ...this.#modules]));
-      this.#modules.clear();
     }
     if (isHiddenByMock(file)) return 'the file left the file system mocked';
     return (await this.#endLeftovers(leftovers)) ?? memoryReason(this.#plan.globalConfig.workerIdleMemoryLimit);
@@ -91,11 +85,13 @@ export class JestHost {
     const known = this.#projects.get(index);
     if (known) return known;
     const { config } = this.#plan.projects[index] as RunPlan['projects'][number];
-    const hooks = { ...this.#loading.hooksFor(config), setupFile: this.#setupFile };
+    await this.#inputs?.openProject(this.#jest, config);
+    const hooks = {
+      ...this.#loading.hooksFor(config),
+      setupFile: this.#setupFile,
+      beforeRuntime: this.#inputs?.beforeRuntime,
+    };
     const project = await openProject(this.#jest, this.#plan, index, hooks);
-    if (this.#projects.size === 0 && this.#session.order.inputs) {
-      await watchModules(this.#jest, project.config, (file) => this.#modules.add(file));
-    }
     this.#projects.set(index, project);
     return project;
   }

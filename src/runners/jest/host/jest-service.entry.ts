@@ -5,9 +5,8 @@ import { envChanges } from '../../../core/env-changes.js';
 import { EnvVariables } from '../../../core/env-variables.js';
 import type { Artifact } from '../../../core/protocol/records.js';
 import { startCodeCache } from '../../../host/compiling/code-cache.js';
-import { requiredProjectFiles } from '../../../host/module-runner/module-inputs.js';
 import type { Probe } from '../../../host/probe.js';
-import { serveRequests } from '../../../host/service.js';
+import { recordServiceInputs, serveRequests } from '../../../host/service.js';
 import type {
   CoverageSumRequest,
   OpenReply,
@@ -22,13 +21,16 @@ import { coverageSettings } from './coverage-settings.js';
 import { sumCoverage } from './coverage-sum.js';
 import { discover, type Project, projectsOf } from './discovery.js';
 import { runGlobalHooks } from './global-hooks.js';
-import { toolConfigs } from './module-graph.js';
+import { RUNNER_CODE } from './inputs.js';
 import { JestPackages, type RunPlan } from './packages.js';
 import { ProjectReporters, wantsResults } from './reporters.js';
 import { findObsoleteFiles, type StartedRun, tearDown } from './teardown.js';
 
 const envAtStart = { ...process.env };
 process.env.NODE_ENV ??= 'test';
+
+const inputs = recordServiceInputs(RUNNER_CODE);
+const unrecorded = <Result>(work: () => Promise<Result>): Promise<Result> => inputs?.ignoring(work) ?? work();
 
 let codeCache: Probe | undefined;
 let opened: { jest: JestPackages; configs: Configs; projects: readonly Project[] };
@@ -43,10 +45,17 @@ async function open(request: OpenRequest): Promise<OpenReply> {
     throw error;
   });
   const { globalConfig, workerLimit } = configs;
-  const projects = await discover(jest, globalConfig, configs.projects);
+  const projects = await unrecorded(() => discover(jest, globalConfig, configs.projects));
+  for (const { rootDir, cacheDirectory } of configs.projects) {
+    inputs?.config(rootDir);
+    inputs?.ignore(cacheDirectory);
+  }
+  // These two choose test files by more than their names.
+  const choosesByContent = Boolean(globalConfig.filter || globalConfig.findRelatedTests);
   opened = { jest, configs, projects };
   return {
     files: [...new Set(projects.flatMap(({ tests }) => [...tests]))].sort(),
+    searchedFolders: choosesByContent ? [] : [...new Set(configs.projects.flatMap(({ roots }) => roots))],
     extensions: projects.flatMap(({ config }) => config.moduleFileExtensions).filter((end) => !/json|node/.test(end)),
     workerLimit,
     ...configs.unsupported,
@@ -82,8 +91,6 @@ async function setUp({ files: paths, onlyLists, pipelineCount, coverage, scratch
   const reporters = !onlyLists && wantsResults(globalConfig) ? new ProjectReporters(jest, globalConfig) : undefined;
   await reporters?.start(Object.values(files).flat().length);
 
-  const hooks = [...active, globalConfig].flatMap((config) => [config.globalSetup, config.globalTeardown]);
-  const configFiles = [configs.configFile, ...hooks, ...active.flatMap(toolConfigs), ...requiredProjectFiles()];
   const plan: RunPlan = {
     globalConfig,
     projects: projects.map(({ config, moduleMap }) => ({
@@ -91,7 +98,6 @@ async function setUp({ files: paths, onlyLists, pipelineCount, coverage, scratch
       moduleMap: moduleMap.toJSON(),
     })),
     files,
-    configFiles: configFiles.flatMap((file) => file ?? []),
     sourcesFolder: `${scratch}-sources`,
     reportsFolder: reporters && `${scratch}-reports`,
     isInBand: configs.workerLimit === 1,
@@ -108,7 +114,7 @@ async function setUp({ files: paths, onlyLists, pipelineCount, coverage, scratch
 async function reportCoverage({ artifacts }: CoverageSumRequest): Promise<Artifact[]> {
   const { jest, scratch, plan, active } = run;
   const path = `${scratch}-coverage.json`;
-  fs.writeFileSync(path, JSON.stringify(await sumCoverage(jest, plan, active, artifacts)));
+  fs.writeFileSync(path, JSON.stringify(await unrecorded(() => sumCoverage(jest, plan, active, artifacts))));
   return [{ kind: 'istanbul', path }];
 }
 

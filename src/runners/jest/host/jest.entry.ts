@@ -3,6 +3,7 @@ import { Session } from '../../../host/session.js';
 import type { JestSettings } from '../protocol.js';
 import { fromThrown } from './errors.js';
 import { JestHost } from './host.js';
+import { RUNNER_CODE } from './inputs.js';
 
 export { runFramework as default } from './project.js';
 
@@ -14,6 +15,7 @@ async function serve(session: Session<JestSettings>): Promise<void> {
   // With a process on every core, helper threads for the young generation only add their coordination to its cost.
   if (session.order.shared) v8.setFlagsFromString('--no-parallel-scavenge');
   session.cacheCode();
+  session.recordInputs(RUNNER_CODE);
   const host = new JestHost(session);
   let file = session.nextFileSync();
   // jest-circus replaces these listeners while tests run, so they see only errors from before or after the tests.

@@ -18,6 +18,7 @@ export interface GlobalConfig extends Readonly<Record<string, unknown>> {
 
 export interface ProjectConfig extends Readonly<Record<string, unknown>> {
   readonly rootDir: string;
+  readonly roots: readonly string[];
   readonly displayName?: { readonly name: string };
   readonly moduleFileExtensions: readonly string[];
   readonly cacheDirectory: string;
@@ -47,8 +48,6 @@ export interface RunPlan {
   readonly projects: readonly { readonly config: ProjectConfig; readonly moduleMap: unknown }[];
   /** The projects that run each file, by their index in `projects`. */
   readonly files: Readonly<Record<string, readonly number[]>>;
-  /** The config files, transformers and global hooks that every test file depends on. */
-  readonly configFiles: readonly string[];
   /** Where hosts describe each source that they have sent coverage for. */
   readonly sourcesFolder: string;
   /** Where hosts store Jest's report of each file, if a reporter of the project wants those. */

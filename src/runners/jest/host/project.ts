@@ -34,6 +34,7 @@ export interface ProjectHooks {
   readonly setupFile?: string;
   readonly transformers?: LazyTransformers;
   readonly pool?: EnvironmentPool;
+  readonly beforeRuntime?: (args: readonly unknown[]) => void;
   /** Gets each file's runtime before it has loaded any module. A custom runner creates none. */
   onRuntime(runtime: Runtime, parts: { environment: Environment; transformer: object; testFile: string }): void;
 }
@@ -50,6 +51,7 @@ function hookedConfig(jest: JestPackages, config: ProjectConfig, hooks: ProjectH
   if (usesJestRunner(config)) {
     const create = (...args: unknown[]): Runtime => {
       const exports = config.runtime ? createRequire(import.meta.url)(config.runtime) : jest.load('jest-runtime');
+      hooks.beforeRuntime?.(args);
       const runtime: Runtime = new (exports.default ?? exports)(...args);
       hooks.onRuntime(runtime, {
         environment: args[1] as Environment,

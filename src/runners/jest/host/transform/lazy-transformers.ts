@@ -5,7 +5,7 @@ import { createHash } from 'node:crypto';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { types } from 'node:util';
-import { isProjectFile } from '../../../../host/module-runner/module-inputs.js';
+import { isProjectFile } from '../../../../host/module-runner/project-files.js';
 import type { ProjectConfig } from '../packages.js';
 import { KeyStore } from './key-store.js';
 import type { ReadRecorder } from './read-recorder.js';

@@ -6,7 +6,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
 import { isInside } from '../../../../core/paths.js';
-import { isProjectFile } from '../../../../host/module-runner/module-inputs.js';
+import { isProjectFile } from '../../../../host/module-runner/project-files.js';
 import { RestorePoint, stubbedModules } from '../../../../host/module-runner/restore-point.js';
 
 const { statSync, readdirSync } = fs;
