@@ -7,10 +7,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import glob from 'fast-glob';
 import { bestNodeTest, paralane } from './contenders.js';
 import { alternate, median, medianOf, percent, seconds, times } from './figures.js';
-import { forgetState, NODE_SUITES } from './suites.js';
+import { peerOf } from './peers.js';
+import { forgetState, NODE_SUITES, RUNNER_SUITES } from './suites.js';
 
 const EDITS = 8;
 const SAVES = 9;
+const CHANGED_OPTIONS = { Jest: '--onlyChanged', Vitest: '--changed' };
 
 /** Appends a comment to a file for as long as `work` takes. */
 async function whileEdited(file, work) {
@@ -65,13 +67,42 @@ async function measureSuite(bench, suite) {
   };
 }
 
+/** A run with no change against the runner's own whole run, and a run after one edit against its own choice of files. */
+async function runnerLoop(bench, suite) {
+  const { folder, runner, title } = suite;
+  const env = committed(bench, folder);
+  const peer = peerOf({ time: (program, args, options) => bench.time(program, args, { ...options, env }) }, suite);
+  const [settings] = Object.values(peer.settings);
+  const report = path.join(bench.scratch(), 'report.json');
+  const run = (...args) => paralane(bench, folder, ['--fast', '--cache', ...args], env);
+  forgetState(folder);
+  await run();
+  await run(`--json=${report}`);
+  const { files } = JSON.parse(fs.readFileSync(report, 'utf8'));
+  const { replay } = await alternate(3, { replay: run });
+  const whole = await peer.run(settings);
+  const sources = glob
+    .sync('src/**/*.{js,jsx,ts,tsx}', { cwd: folder, ignore: ['**/*.{d,test,spec}.*', '**/__*/**'] })
+    .sort();
+  const source = sources[Math.floor(sources.length / 2)];
+  const speedUp = await whileEdited(path.join(folder, source), async () => {
+    const own = await peer.run([...settings, CHANGED_OPTIONS[runner]]);
+    return own.seconds / (await run()).seconds;
+  });
+  const replayed = `${files.filter((file) => file.cached).length} of ${files.length}`;
+  return (
+    `On ${title}, \`--fast --cache\` replays ${replayed} files in ${percent(medianOf(replay) / whole.seconds)} of ${runner}'s time. ` +
+    `After an edit of ${source} it is ${times(speedUp)} as fast as ${runner}'s \`${CHANGED_OPTIONS[runner]}\`.`
+  );
+}
+
 /** CPU time of a plain run and of one that fills the cache, against a copy of paralane whose probe records nothing. */
 async function recordingCost(bench) {
   const [ours, copy] = [path.resolve(bench.bin, '../..'), bench.scratch()];
   for (const name of ['bin', 'dist', 'package.json'])
     fs.cpSync(path.join(ours, name), path.join(copy, name), { recursive: true });
   fs.symlinkSync(path.join(ours, 'node_modules'), path.join(copy, 'node_modules'), 'junction');
-  fs.writeFileSync(path.join(copy, 'dist/host/inputs-probe.cjs'), 'exports.startProbe = () => ({ take: () => [] });');
+  fs.writeFileSync(path.join(copy, 'dist/host/inputs-probe.cjs'), 'exports.startProbe = () => ({ flush: () => [] });');
   const { folder, files, title } = await bench.suite('fast-json-stringify');
   const firstRun =
     (bin, ...more) =>
@@ -116,6 +147,12 @@ async function watchDelay(bench) {
 export async function measure(bench) {
   const results = [];
   for (const name of bench.chosen(NODE_SUITES)) results.push(await measureSuite(bench, await bench.suite(name)));
+  const runnerNotes = [];
+  for (const name of bench.chosen(RUNNER_SUITES)) {
+    const suite = await bench.suite(name);
+    if (suite.runner in CHANGED_OPTIONS && fs.existsSync(path.join(suite.folder, 'src')))
+      runnerNotes.push(await runnerLoop(bench, suite));
+  }
   const overall = median(results.flatMap((result) => result.speedUps));
   return {
     title: 'The inner loop',
@@ -131,6 +168,7 @@ export async function measure(bench) {
       `The median speed-up over all edits is ${times(overall)}.`,
       await recordingCost(bench),
       await watchDelay(bench),
+      ...runnerNotes,
     ],
   };
 }
