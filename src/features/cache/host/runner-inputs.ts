@@ -122,8 +122,8 @@ export class RunnerInputs implements Inheritance {
     }
     if (access[0] === 'e' || (caller !== undefined && !this.#toolchain.isRunner(caller))) return false;
     if (!isOwnCall) return caller !== undefined;
-    // Paralane takes a `stat` to validate a cache of what a transformer has read.
-    if (access[0] !== 'r' || hint === 'stat') return false;
+    // Unless the runner is loading a module, paralane takes a `stat` to validate a cache of what a transformer has read.
+    if (access[0] !== 'r' || (hint === 'stat' && caller === undefined)) return false;
     this.#ownReads.add(access.slice(1));
     return true;
   }
