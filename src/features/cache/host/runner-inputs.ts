@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { distPath } from '../../../core/dist-path.js';
 import type { RunMessage } from '../../../core/protocol/records.js';
 import { isDependency, MOCKS_NAME, moduleNameOf } from '../protocol.js';
 import type { AccessHint, InputAccess } from './access.js';
@@ -9,6 +10,7 @@ import { toolConfigRecorder } from './tool-configs.js';
 import { BUNDLER_FILE, type Toolchain } from './toolchain.js';
 
 const { basename, dirname, isAbsolute, sep } = path;
+const OWN_CODE = distPath('');
 
 /** Attributing an access costs a stack trace. Past this many in one file, it counts for every later file. */
 const MOST_TRACES = 50;
@@ -66,7 +68,7 @@ export class RunnerInputs implements Inheritance {
       if (basename(file).startsWith('index.')) paths.note('l', dirname(dirname(file)));
     };
     return (file) => {
-      if (this.modules.has(file) || !isAbsolute(file)) return;
+      if (this.modules.has(file) || !isAbsolute(file) || file.startsWith(OWN_CODE)) return;
       this.reporting(() => {
         if (!dependencies.has(file)) (isDependency(this.#root, file) ? noteDependency : noteSource)(file);
         if (dependencies.get(file)) paths.sink('unative');

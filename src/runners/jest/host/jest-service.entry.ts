@@ -107,8 +107,8 @@ async function setUp({ files: paths, onlyLists, pipelineCount, coverage, scratch
   fs.writeFileSync(planFile, JSON.stringify(plan));
   for (const folder of [plan.sourcesFolder, plan.reportsFolder]) if (folder) fs.mkdirSync(folder);
   // Jest passes its own support of colour on to its workers in this way.
-  const env = configs.forcesColor ? { FORCE_COLOR: '1', ...process.env } : process.env;
-  return { planFile, env: envChanges(envAtStart, env) };
+  const color = configs.forcesColor ? { FORCE_COLOR: '1' } : {};
+  return { planFile, env: await unrecorded(async () => envChanges(envAtStart, { ...color, ...process.env })) };
 }
 
 async function reportCoverage({ artifacts }: CoverageSumRequest): Promise<Artifact[]> {
