@@ -82,7 +82,8 @@ for (const [runner, settings] of Object.entries(RUNNERS)) {
         seen.failed += code;
         return { code, outcomes: files.map(({ path, outcome }) => [path, outcome]) };
       };
-      await run('--cache');
+      const first = await run('--cache');
+      assert.deepEqual(await run('--cache'), first);
       for (const edits of rounds.slice(0, roundCount)) {
         edits.forEach(apply);
         assert.deepEqual(await run('--cache'), await run());
