@@ -12,11 +12,12 @@ import type { Suite } from './runner.js';
 
 export function emptySuite(name: string, folder: string, root: string): SuiteConfig {
   return {
-    name,
     include: [],
     exclude: [],
     env: {},
     passThrough: [],
+    // The keys of stored passes depend on this order.
+    name,
     ...(folder !== root && { cwd: projectPath(root, folder) }),
   };
 }
