@@ -11,6 +11,8 @@ export interface Project {
   /** Whether its runs have a `setup`, which may build tests' inputs from any file. */
   readonly hasSetup: boolean;
   readonly hasTeardown: boolean;
+  /** The latest run writes snapshots, which are its own inputs, so an edit must not cancel it halfway. */
+  readonly isUpdatingSnapshots?: boolean;
   roleOf(change: Change): PathRole;
   /** Whether the changes may alter the config or the options. */
   reconfigures(changes: readonly Change[]): boolean;
@@ -53,7 +55,7 @@ export class WatchLoop {
   notice(changes: readonly TimedChange[]): void {
     const edits = changes.filter((change) => this.#classifier.note(change));
     const current = this.#current;
-    if (current?.ids && edits.length > 0) {
+    if (current?.ids && edits.length > 0 && !this.#project.isUpdatingSnapshots) {
       const { ids } = current;
       const isOutdated = [...this.#project.affectedBy(edits)].some((id) => ids.has(id));
       if (isOutdated || this.#project.reconfigures(edits)) current.cancel.abort();

@@ -37,6 +37,7 @@ export interface WatchOptions extends Pick<Invocation, 'argv' | 'reload' | 'regi
 export class WatchedProject implements Project {
   /** The next run alone has `--update-snapshots`. */
   updatesSnapshotsNext = false;
+  isUpdatingSnapshots = false;
   #config: Config;
   readonly #options: WatchOptions;
   #filters: Filters = {};
@@ -153,6 +154,7 @@ export class WatchedProject implements Project {
   async #prepare(selection: Selection): Promise<{ config: Config; unaffected?: string[] }> {
     const config = { ...this.config, ...(this.updatesSnapshotsNext && { updateSnapshots: true }) };
     this.updatesSnapshotsNext = false;
+    this.isUpdatingSnapshots = config.updateSnapshots;
     const { files, pending } = this.#latest;
     const isFirstRun = this.#isFirstRun;
     this.#isFirstRun = false;
