@@ -69,7 +69,7 @@ test('--failed runs the last failures until there are none', async (t) => {
   assert.match((await box.run(['--failed'])).stdout, /No test file failed last time/);
 });
 
-test('a runner that records nothing runs everything, and one with a module graph is not replayed', async (t) => {
+test('a runner that records nothing runs everything, beside one that records', async (t) => {
   const suites = {
     shell: { runner: 'command', command: [process.execPath, '{file}'], include: ['test/plain.js'] },
     jest: { runner: 'jest', include: ['test/*.test.js'] },
@@ -82,10 +82,9 @@ test('a runner that records nothing runs everything, and one with a module graph
   const box = sandbox(t, files, ['jest']);
   box.git('init');
   commit(box);
-  assert.match((await box.run(['--cache', '--parallel=1'])).stdout, /Not cached: .* only the module graph/);
+  assert.match((await box.run(['--cache', '--parallel=1'])).stdout, /Not cached: test\/plain.js/);
   box.write({ 'src/a.js': '//' });
   const { outcomes, stdout } = await box.run(['--changed', '--cache']);
   assert.deepEqual(Object.keys(outcomes), ['test/a.test.js', 'test/plain.js']);
   assert.match(stdout, /Nothing is recorded .* all of them run/);
-  assert.match(stdout, /The module graph of Jest/);
 });
