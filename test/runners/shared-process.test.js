@@ -104,3 +104,13 @@ test('a suite in which one file acts on the others is left to its runner', async
   assert.deepEqual(outcomes, { qunit: 'failed' });
   assert.match(stdout, /test\/a\.js acts on other test files.*not ok 1 b/s);
 });
+
+test('QUnit: a folder stands for its .mjs files too, from 2.24 on', async (t) => {
+  const box = sandbox(t, { 'package.json': { scripts: { test: 'qunit' } }, 'test/a.js': '', 'test/b.mjs': '' });
+  const listUnder = async (version) => {
+    box.write({ 'node_modules/qunit/package.json': { version } });
+    return (await box.start(['list', '--sort=name']).ended).stdout;
+  };
+  assert.equal(await listUnder('2.23.1'), 'test/a.js\n');
+  assert.equal(await listUnder('2.24.0'), 'test/a.js\ntest/b.mjs\n');
+});

@@ -31,7 +31,9 @@ export const openSuite: Adapter = async (suite, context) => {
     if (wholeScript) throw new CannotSplit(`QUnit's reporter ${values.reporter} needs the whole run.`);
     context.leaveOut(`QUnit's reporter ${values.reporter}`);
   }
-  const isTest = (file: string): boolean => (major < 3 ? /\.js$/ : /\.[cm]?js$/).test(file);
+  // QUnit finds .mjs and .cjs files in a folder since 2.24.
+  const findsOnlyJs = major === 2 && Number(version.split('.')[1]) < 24;
+  const isTest = (file: string): boolean => (findsOnlyJs ? /\.js$/ : /\.[cm]?js$/).test(file);
   const inFolder = (name: string): string[] => filesBelow(name).filter(isTest);
   const found = await findFiles(root, positionals.length > 0 ? positionals : ['test'], { inFolder });
   const files = await includedOr(
