@@ -68,8 +68,11 @@ export function chooseSteps(
     const key = JSON.stringify([
       step.folder,
       choice?.runner ?? (step.kind === 'runner' ? step.call?.line : [step.text, step.env]),
+      // After a build, or under a coverage tool, the same command may have another verdict.
+      wholeScript && [step.phase, step.line, step.coverageTools],
     ]);
-    if (!chosen.has(key)) chosen.set(key, { step, program, choice });
+    const addsCoverage = step.coverageTools?.length && !chosen.get(key)?.step.coverageTools?.length;
+    if (!chosen.has(key) || addsCoverage) chosen.set(key, { step, program, choice });
   };
   const isDeclared = (step: Step): boolean =>
     declared.some(

@@ -139,3 +139,13 @@ test("PHPUnit's flags reach its suites, and are refused where there is none", as
   assert.deepEqual((await detect(t, { 'phpunit.xml': '' }, options)).suites[0].passThrough, ['--fail-on-risky']);
   await assert.rejects(detect(t, {}, options), /--fail-on-risky is PHPUnit's/);
 });
+
+test('a repeated command is one suite, unless the whole script may give it another verdict', async (t) => {
+  const whole = { wholeScript: true };
+  assert.equal((await detect(t, manifest('jest && jest'), whole)).chosen, 'jest=jest');
+  assert.equal((await detect(t, manifest('jest && tsc && jest'), whole)).chosen, 'jest=jest jest-2=jest');
+  const measured = manifest('mocha && c8 --100 mocha');
+  const toolsOf = ({ suites }) => suites.map(({ coverageTools }) => coverageTools?.[0].program);
+  assert.deepEqual(toolsOf(await detect(t, measured, whole)), [undefined, 'c8']);
+  assert.deepEqual(toolsOf(await detect(t, measured)), ['c8']);
+});
