@@ -45,7 +45,8 @@ function engineFor(run: RunContext, work: PipelineWork, own: Pick<EngineSettings
 export async function runOnPipelines(run: RunContext, plan: RunPlan, work: PipelineWork): Promise<void> {
   const queued = [...new Set(work.files.map((file) => file.suite))];
   const inUse = plan.suites.filter(({ suite }) => queued.includes(suite.name));
-  const inTurns = takeTurns(inUse) && !run.config.inOrder;
+  // Only suites that take turns wait for the steps of the script that come before them.
+  const inTurns = takeTurns(inUse) && (!run.config.inOrder || inUse.some(({ phase }) => phase > 1));
   if (inTurns) inUse.sort((a, b) => queued.indexOf(a.suite.name) - queued.indexOf(b.suite.name));
   for (const planned of plan.suites) if (!inUse.includes(planned)) void planned.suspend();
 

@@ -35,6 +35,8 @@ test('steps are left out and named, or run in order up to the first failure', as
   assert.deepEqual(fresh.log, ['before', 'a', 'between', 'b', 'always', 'after']);
   assert.deepEqual(Object.keys(fresh.files), ['a.js', 'node --test b.js']);
 
+  assert.deepEqual((await run(['--whole-script', '--in-order'], 0)).log, fresh.log);
+
   const stopped = await run(whole, 1, 'between');
   assert.deepEqual(
     [stopped.log, stopped.outcomes],
