@@ -71,8 +71,10 @@ export function splitCommands(line: string, expansion: Expand): ShellCommand[] {
     if (commentAt !== undefined && token !== '\n') continue;
     if (groups.space) endArgument();
     else if (groups.operator) {
+      // A line that ends with an operator such as `&&` goes on in the next.
+      const continues = token === '\n' && argv.length === 0 && arg === undefined;
       endCommand(index);
-      [after, start] = [token, index + token.length];
+      [after, start] = [continues ? after : token, index + token.length];
     } else if (groups.redirect) {
       // A digit that ends an argument is part of that argument, and no file descriptor.
       if (arg !== undefined && /^\d/.test(token)) add(token.charAt(0));

@@ -132,6 +132,7 @@ test('tells what each step is, and keeps the line that runs it', () => {
     ['npm run lint || true && mocha', 'check npm run lint || true', 'runner mocha'],
     ['node server.js & mocha', 'task node server.js &', 'runner mocha'],
     ['rm -r out; mocha', 'task rm -r out || true', 'runner mocha'],
+    ['tsc &&\n  mocha', 'task tsc', 'runner mocha'],
     ['set -e; rm -r out; mocha', 'task rm -r out', 'runner mocha'],
     ['echo {} > a.json && mocha # all', 'task echo {} > a.json', 'runner mocha'],
     ['pnpm run "/^test:[ab]/"', 'runner mocha a', 'runner mocha b'],
