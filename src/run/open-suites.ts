@@ -132,7 +132,9 @@ async function openOrRunWhole(entry: ProjectSuite, run: RunContext, hooks: Hooks
     if (awaitsTask && error instanceof UsageError) return openWhole(entry, step, notYet, run, hooks);
     if (!(error instanceof CannotSplit)) throw error;
     if (step) return openWhole(entry, step, error.message, run, hooks);
-    if (error.command === undefined) throw new UsageError(about(suite, error.message), { hint: error.hint });
+    // The runner's own command knows nothing of a suite's `include`, and would run other files.
+    if (error.command === undefined || suite.include.length > 0)
+      throw new UsageError(about(suite, error.message), { hint: error.hint });
     const folder = path.resolve(run.projectRoot, suite.cwd ?? '');
     const own: Step = {
       kind: 'tests',

@@ -114,3 +114,14 @@ test('QUnit: a folder stands for its .mjs files too, from 2.24 on', async (t) =>
   assert.equal(await listUnder('2.23.1'), 'test/a.js\n');
   assert.equal(await listUnder('2.24.0'), 'test/a.js\ntest/b.mjs\n');
 });
+
+test("a suite of the config with files of its own is refused where it can't be split", async (t) => {
+  const box = project(t, 'qunit', 'qunit', {
+    'paralane.config.json': { suites: { own: { runner: 'qunit', include: ['checks'] } } },
+    'checks/a.js': 'QUnit.hooks.afterEach((t) => t.ok(false));',
+    'checks/b.js': '',
+  });
+  const { code, output } = await box.start([]).ended;
+  assert.equal(code, 2);
+  assert.match(output, /checks\/a\.js acts on other test files/);
+});
