@@ -31,14 +31,14 @@ export function labelOf({ text, folder }: Pick<Step, 'text' | 'folder'>, root: s
 
 /** `source` says where the command stands. */
 export function withCommand(suite: SuiteConfig, step: Step, source: string): Suite {
-  const { runner = '', line = '' } = step.call ?? {};
+  const { runner = '', line = '', wildcards } = step.call ?? {};
   const { program, args, env } = unwrap(splitCommands(line, expandFrom(process.env))[0]?.argv ?? []);
   return {
     ...suite,
     runner: suite.runner ?? runner,
     env: { ...env, ...suite.env },
     adopt: line,
-    script: { program, args },
+    script: { program, args, ...(wildcards && { wildcards }) },
     coverageTools: step.coverageTools?.length ? step.coverageTools : undefined,
     origin: `from ${source}: ${withoutPasswords(line)}`,
   };

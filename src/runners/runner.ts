@@ -75,7 +75,11 @@ export interface Job {
 export interface Suite extends SuiteConfig {
   readonly runner: string;
   /** The runner's command in the `test` script, where that is adopted: unquoted arguments, with globs unexpanded. */
-  readonly script?: { readonly program: string; readonly args: readonly string[] };
+  readonly script?: {
+    readonly program: string;
+    readonly args: readonly string[];
+    readonly wildcards?: readonly string[];
+  };
   /** The coverage tools around that command, outermost first, and then their later commands, such as `c8 report`. */
   readonly coverageTools?: readonly CoverageTool[];
   /** Set for a command that runs whole, as the suite's one file. */

@@ -10,6 +10,8 @@ export interface RunnerSyntax {
   readonly nodeFlag?: string;
   /** It finds Node's flags among its own arguments, also those that NODE_OPTIONS doesn't allow. */
   readonly takesNodeFlags?: boolean;
+  /** Its operands are filters and no globs, so it needs a shell to expand a `*` in them. */
+  readonly takesFilters?: boolean;
   /** In a project that depends on this runner, `node FILE` is one of its tests. */
   readonly runsPlainScripts?: boolean;
 }

@@ -6,6 +6,8 @@ export interface ShellCommand {
   readonly text: string;
   /** The program and its arguments: unquoted, with variables expanded and globs left as they are. Redirections are dropped. */
   readonly argv: readonly string[];
+  /** The arguments that have a `*` outside quotes, which a shell would expand. */
+  readonly wildcards?: readonly string[];
   /** The operator before the command. */
   readonly after?: string;
   /** The first part that only a shell could work out, such as `$(…)`. */
@@ -40,7 +42,9 @@ const IN_DOUBLE_QUOTES = /\\([$`"\\])|\$\{[^}]*\}|\$\w+|\$\(|`/g;
 export function splitCommands(line: string, expansion: Expand): ShellCommand[] {
   const commands: ShellCommand[] = [];
   let argv: string[] = [];
+  let wildcards: string[] = [];
   let arg: string | undefined;
+  let hasWildcard = false;
   let [after, unresolved, subshell]: (string | undefined)[] = [];
   let [start, isRedirectTarget, usesFile] = [0, false, false];
   let commentAt: number | undefined;
@@ -52,13 +56,14 @@ export function splitCommands(line: string, expansion: Expand): ShellCommand[] {
     if (arg === undefined) return;
     if (!isRedirectTarget) argv.push(arg);
     else if (arg !== '/dev/null') usesFile = true;
-    [arg, isRedirectTarget] = [undefined, false];
+    if (hasWildcard) wildcards.push(arg);
+    [arg, isRedirectTarget, hasWildcard] = [undefined, false, false];
   };
   const endCommand = (end: number): void => {
     endArgument();
     const text = line.slice(start, commentAt ?? end).trim();
-    if (argv.length > 0) commands.push({ text, argv, after, unresolved, usesFile, subshell });
-    [argv, unresolved, subshell, commentAt, usesFile] = [[], undefined, undefined, undefined, false];
+    if (argv.length > 0) commands.push({ text, argv, wildcards, after, unresolved, usesFile, subshell });
+    [argv, wildcards, unresolved, subshell, commentAt, usesFile] = [[], [], undefined, undefined, undefined, false];
   };
   const expand = (reference: string, isQuoted = false): string => {
     const value = expansion(reference, isQuoted);
@@ -95,6 +100,7 @@ export function splitCommands(line: string, expansion: Expand): ShellCommand[] {
       add(token);
     } else {
       if (groups.plain && /['"`()]/.test(token)) unresolved ??= token;
+      hasWildcard ||= token === '*';
       add(groups.single?.slice(1, -1) ?? groups.escaped?.slice(1) ?? token);
     }
   }

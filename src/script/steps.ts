@@ -23,7 +23,7 @@ export interface Step extends Place {
   /** The name of the script that holds the command. */
   readonly script: string;
   /** For a `runner`. `line` is its variables, program and arguments as one plain line of shell. */
-  readonly call?: { readonly runner: string; readonly line: string };
+  readonly call?: { readonly runner: string; readonly line: string; readonly wildcards?: readonly string[] };
   /** The tools that wrap a `runner`, or the tool of a `report`. */
   readonly coverageTools?: readonly CoverageTool[];
   /** For a `runner`: the later commands of those tools, which must run as written if this one does. */

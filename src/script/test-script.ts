@@ -183,7 +183,7 @@ class ScriptReader {
     return asOneStep(text, steps, caller);
   }
 
-  #readCommand({ text, argv, unresolved, subshell }: Omit<ShellCommand, 'after'>, caller: Caller): StepTree {
+  #readCommand({ text, argv, wildcards, unresolved, subshell }: Omit<ShellCommand, 'after'>, caller: Caller): StepTree {
     if (++this.#commandsRead > MAX_COMMANDS) {
       throw new UsageError(`The test script comes to more than ${MAX_COMMANDS} commands.`, {
         hint: 'Declare "suites" in a config, and set "script" to "paralane" there.',
@@ -202,7 +202,7 @@ class ScriptReader {
     }
 
     const runner = runnerOf(command, runners, plainScripts(caller.package));
-    const takesFlags = runners.find(({ name }) => name === runner)?.script?.takesNodeFlags;
+    const { takesNodeFlags: takesFlags, takesFilters } = runners.find(({ name }) => name === runner)?.script ?? {};
     const args = takesFlags ? [...nodeFlags, ...command.args] : command.args;
     const env = withNodeFlags({ ...caller.env, ...command.env }, takesFlags ? [] : nodeFlags);
     const coverageTools = [...caller.coverageTools, ...command.coverageTools.map((tool) => ({ ...tool, cwd }))];
@@ -210,7 +210,8 @@ class ScriptReader {
     if (runner) {
       const variables = Object.entries(env).map(([name, value]) => `${name}=${quote(value)}`);
       const line = [...variables, ...[program, ...args].map(quote)].join(' ');
-      return { ...newStep('runner', text, caller), call: { runner, line }, coverageTools };
+      const call = { runner, line, ...(takesFilters && wildcards?.length && { wildcards }) };
+      return { ...newStep('runner', text, caller), call, coverageTools };
     }
 
     const call = CALL_READERS.get(program)?.(args, caller);
@@ -218,7 +219,7 @@ class ScriptReader {
     if (target && !second && target.script === undefined && target.package.folder === caller.package.folder) {
       // `yarn NAME` may be a program or a command of Yarn's own, so the step keeps the text that runs either.
       const wrappers = argv.slice(0, argv.length - command.args.length - 1);
-      return this.#readCommand({ text, argv: [...wrappers, ...target.args], unresolved }, caller);
+      return this.#readCommand({ text, argv: [...wrappers, ...target.args], wildcards, unresolved }, caller);
     }
     const callee = { ...caller, env, coverageTools };
     const inner = call ? this.#readCall(call, callee) : this.#readShellCall(program, args, callee);

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { loadConfig } from '#src/cli/registry.js';
 import { detectTests } from '#src/runners/detect.js';
+import { expandedArgs } from '#src/script/wildcards.js';
 import { sandbox } from '../support/sandbox.js';
 
 async function detect(t, files, options = {}) {
@@ -148,4 +149,10 @@ test('a repeated command is one suite, unless the whole script may give it anoth
   const toolsOf = ({ suites }) => suites.map(({ coverageTools }) => coverageTools?.[0].program);
   assert.deepEqual(toolsOf(await detect(t, measured, whole)), [undefined, 'c8']);
   assert.deepEqual(toolsOf(await detect(t, measured)), ['c8']);
+});
+
+test("expands the unquoted wildcards of Jest's command as a shell does", async (t) => {
+  const { root } = sandbox(t, { 'a/x.js': '', 'a/.hidden.js': '', 'a/b/y.js': '' });
+  const { suites } = await detect(t, manifest(`jest a/*.js a/* a/**/*.js none/* 'a/x*'`));
+  assert.deepEqual(expandedArgs(suites[0].script, root), ['a/x.js', 'a/b', 'a/x.js', 'a/b/y.js', 'none/*', 'a/x*']);
 });

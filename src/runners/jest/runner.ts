@@ -1,7 +1,7 @@
 import type { Runner } from '../runner.js';
 
 export const jest: Runner = {
-  script: { programs: ['jest'], takesNodeFlags: true },
+  script: { programs: ['jest'], takesNodeFlags: true, takesFilters: true },
   detection: { rank: 2, packages: ['jest', 'jest-cli'], manifestKey: 'jest' },
   configFile: /^jest\.config\.(?:[cm]?[jt]s|json)$/,
   variables: ['JEST_WORKER_ID'],

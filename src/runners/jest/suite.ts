@@ -4,6 +4,7 @@ import { distPath } from '../../core/dist-path.js';
 import { envFrom } from '../../core/env-changes.js';
 import type { Artifact } from '../../core/protocol/records.js';
 import { plural } from '../../core/text.js';
+import { expandedArgs } from '../../script/wildcards.js';
 import { codeCachePath } from '../../storage/state-folder.js';
 import { includedOr } from '../find-files.js';
 import { installedRunner } from '../installed.js';
@@ -25,7 +26,10 @@ export const openSuite: Adapter = async (
   { config, projectRoot, scratchDir, startService, notify, leaveOut },
 ) => {
   const { root, bootstrap, failOnLeak } = config;
-  const { args, nodeFlags } = splitArgs(suite.script?.args ?? [], [...suite.passThrough, ...config.passThrough]);
+  const { args, nodeFlags } = splitArgs(expandedArgs(suite.script, root), [
+    ...suite.passThrough,
+    ...config.passThrough,
+  ]);
   const jest = installedRunner('jest', root, 29);
   const service = startService('Jest', {
     program: process.execPath,

@@ -1,7 +1,7 @@
 import type { Runner } from '../runner.js';
 
 export const vitest: Runner = {
-  script: { programs: ['vitest'] },
+  script: { programs: ['vitest'], takesFilters: true },
   plainCommand: 'vitest run',
   detection: { rank: 1, packages: ['vitest'] },
   configFile: /^vitest\.(?:config|workspace)\.(?:[cm]?[jt]s|json)$/,

@@ -5,6 +5,7 @@ import { envFrom } from '../../core/env-changes.js';
 import type { Host } from '../../core/protocol/host.js';
 import type { Artifact } from '../../core/protocol/records.js';
 import { UsageError } from '../../core/usage-error.js';
+import { expandedArgs } from '../../script/wildcards.js';
 import { codeCacheFolder } from '../../storage/code-cache.js';
 import { includedOr } from '../find-files.js';
 import { findPackage, type InstalledPackage, installCommand, installedRunner } from '../installed.js';
@@ -62,7 +63,7 @@ export const openSuite: Adapter = async (
   { config, projectRoot, scratchDir, startService, notify, leaveOut },
 ) => {
   const { root, bootstrap, failOnLeak } = config;
-  const args = vitestArgs(suite.script?.args ?? [], [...suite.passThrough, ...config.passThrough]);
+  const args = vitestArgs(expandedArgs(suite.script, root), [...suite.passThrough, ...config.passThrough]);
   const vitest = installedRunner('vitest', root, 3);
   const runner = { vitest: vitest.folder, major: vitest.major };
   const service = startService('Vitest', {
