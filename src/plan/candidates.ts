@@ -11,7 +11,9 @@ import { UsageError } from '../core/usage-error.js';
 export type SuiteSelection = Pick<Config, 'root' | 'suites' | 'testsuite' | 'excludeTestsuite'>;
 
 export interface DiscoveredSuite {
-  readonly suite: SuiteConfig & { readonly script?: unknown };
+  readonly suite: SuiteConfig & { readonly script?: unknown; readonly coverageTools?: unknown; readonly job?: unknown };
+  /** Suites differ in it where a step of the script, such as a build, runs between them. */
+  readonly phase?: number;
   readonly discovery: Discovery;
   /** The project allows this suite to have no files. */
   readonly passesWithNoTests?: boolean;

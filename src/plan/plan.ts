@@ -26,8 +26,9 @@ export interface Plan {
 /** `flat` is several times slower on long lists. */
 const concat = <Item>(lists: readonly (readonly Item[])[]): Item[] => ([] as Item[]).concat(...lists);
 
-function runSettingsKey({ suite }: DiscoveredSuite): string {
-  return JSON.stringify([suite.runner, suite.cwd, suite.env, suite.command, suite.passThrough, suite.script]);
+function runSettingsKey({ suite, phase }: DiscoveredSuite): string {
+  const { runner, cwd, env, command, passThrough, script, coverageTools, job } = suite;
+  return JSON.stringify([runner, cwd, env, command, passThrough, script, coverageTools, job, phase]);
 }
 
 /** Gives each file its id. A file in two suites runs once, unless they run it differently, and the first keeps the plain id. */

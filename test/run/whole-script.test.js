@@ -55,6 +55,15 @@ test('steps are left out and named, or run in order up to the first failure', as
   assert.equal((await box.run(['merge', 'out/1.blob'])).report.leftOut.length, 5);
 });
 
+test('a command that is repeated after a step runs again', async (t) => {
+  const { run } = project(
+    t,
+    { test: 'node --test a.js && step between && node --test a.js' },
+    { 'a.js': tracing('a') },
+  );
+  assert.deepEqual((await run(['--whole-script'], 0)).log, ['a', 'between', 'a']);
+});
+
 test('an unknown runner and a linter are jobs, which their commands select', async (t) => {
   const { box, run } = project(t, { test: 'eslint src && cd api && lab -t 100' }, { 'api/.keep': '' });
   assert.equal((await box.start(['list']).ended).stdout, 'api: lab -t 100\n');
