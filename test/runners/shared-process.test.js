@@ -82,12 +82,14 @@ test('uvu: hooks and state, a name filter, a failed hook and a late error', asyn
       cart('counts', (state) => assert.is(state.count, 1)); cart('differs', () => assert.is(1, 2)); cart.run();`,
     'test/b.js': `const { test } = require('uvu'); test('b', () => { ${LATE} }); test.run();`,
     'test/c.js': `const { test } = require('uvu'); test.before(() => { throw new Error('no setup'); }); test('c', () => {}); test.run();`,
+    'test/d.js': `require('uvu').test('has no run()', () => { throw new Error('it ran'); });`,
   });
   const run = await box.run(ONE_PIPELINE, { exit: 1 });
   assert.deepEqual(inBrief(run), [
     ['failed', 'cart › counts: passed', 'cart › differs: failed'],
     ['failed', 'b: passed', 'test/b.js: failed'],
     ['failed', 'test/c.js: failed'],
+    ['failed', 'has no run(): failed'],
   ]);
   assert.deepEqual([run.files['test/a.mjs'].tests[1].error.expected], ['2']);
   assert.deepEqual(inBrief(await box.run(['a.mjs', '-t', 'cart co.nts'])), [['passed', 'cart › counts: passed']]);

@@ -20,8 +20,8 @@ export interface Suite extends Record<'before' | 'after' | 'bEach' | 'aEach', re
 export async function collectSuites(loadFile: () => unknown): Promise<Suite[]> {
   const [suites, queued] = [[] as Suite[], [] as unknown[]];
   const { bind } = Function.prototype;
-  const shared = globalThis as { UVU_DEFER?: number; UVU_INDEX?: number; UVU_QUEUE?: unknown[] };
-  Object.assign(shared, { UVU_DEFER: 1, UVU_INDEX: 0, UVU_QUEUE: [queued] });
+  const shared = globalThis as { UVU_INDEX?: number; UVU_QUEUE?: unknown[] };
+  Object.assign(shared, { UVU_INDEX: 0, UVU_QUEUE: [queued] });
   Function.prototype.bind = function (this: () => unknown, ...args: [unknown, Partial<Suite>?, string?]) {
     if (args[0] === 0 && args[1]?.bEach) suites.push({ ...(args[1] as Suite), name: args[2] ?? '' });
     return Reflect.apply(bind, this, args);

@@ -17,10 +17,17 @@ export function main(): void {
   void runFiles(session, async () => {
     const fromUvu = createRequire(path.join(folder, 'parse/index.js'));
     for (const name of requires) fromUvu(name);
+    // Unless this is set as it loads, uvu runs the suites by itself.
+    Object.assign(globalThis, { UVU_DEFER: 1 });
+    const builds = [fromUvu('uvu'), await import(pathToFileURL(path.join(folder, 'dist/index.mjs')).href)];
     return {
       async run(file) {
         // Under uvu, a preload makes every file load through `require`.
-        const loadFile = () => (requires.length > 0 ? load(file) : import(pathToFileURL(file).href));
+        const loadFile = async (): Promise<void> => {
+          await (requires.length > 0 ? load(file) : import(pathToFileURL(file).href));
+          // Under uvu, what a file leaves on the shared `test` runs when a later file calls `run()`.
+          for (const { test } of builds) test.run();
+        };
         for (const suite of await collectSuites(loadFile)) {
           if ((await runSuite(suite, session)) || !bail) continue;
           const note = { kind: 'warning', message: "uvu's --bail stops the run." } as const;
