@@ -30,7 +30,8 @@ async function measureSuite(bench, suite) {
     'node',
   ];
   const formats = [`--html=${out}/html`, `--clover=${out}/clover.xml`, `--json=${out}/report.json`];
-  const covering = (...more) => paralane(bench, folder, ['coverage', '--fast', ...formats, '--lines=0', ...more, ...files]);
+  const covering = (...more) =>
+    paralane(bench, folder, ['coverage', '--fast', ...formats, '--lines=0', ...more, ...files]);
 
   await covering('--coverage-driver=c8');
   const ourLines = linesIn(`${out}/clover.xml`);
