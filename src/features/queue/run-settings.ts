@@ -10,7 +10,7 @@ import * as is from '../../storage/shape.js';
 import type { CoverageConfig } from '../coverage/config.js';
 
 /** The protocol's version. Raise it with any change to the settings, the plan, the jobs or the reports. */
-const VERSION = 1;
+const VERSION = 2;
 
 type CoverageScope = Pick<CoverageConfig, 'include' | 'exclude' | 'all' | 'driver'>;
 
@@ -75,8 +75,12 @@ export function withRunSettings(
   flags: ReadonlySet<string>,
 ): Config {
   const { options, coverage } = settings;
+  // A shorthand such as --fast counts as the flags that it stands for.
+  const shorthands = rowsWhere(rows, (row) => row.implies && row.bare).filter(({ key }) => flags.has(flagOf(key)));
+  const implied = shorthands.flatMap((row) => Object.keys(row.implies?.(row.bare) ?? {}));
+  const isTyped = (key: string): boolean => flags.has(flagOf(key)) || implied.includes(key);
   const isReplaced = ({ key, effects: { workers } }: Option & { key: string }): boolean =>
-    workers === 'imposed' || workers === 'ignored' || (/^(inherited|typed)$/.test(workers) && !flags.has(flagOf(key)));
+    workers === 'imposed' || workers === 'ignored' || (/^(inherited|typed)$/.test(workers) && !isTyped(key));
   const replaced = rowsWhere(rows, () => true)
     .filter(isReplaced)
     .map((row) => {
