@@ -31,9 +31,9 @@ function statusWriter(): (status: Omit<WatchStatus, 'version'>) => void {
 function ignoreMatcher(project: WatchedProject): (name: string) => boolean {
   let [globs, matches] = [[] as readonly string[], compileGlobs([])];
   return (name) => {
-    const { root, watch, json, junit, timeline, timings } = project.config;
+    const { root, watch, json, junit, timeline, htmlReport, events, timings } = project.config;
     if (watch.ignore !== globs) [globs, matches] = [watch.ignore, globMatcher(watch.ignore, root)];
-    return matches(name) || [json, junit, timeline, timings].includes(path.resolve(root, name));
+    return matches(name) || [json, junit, timeline, htmlReport, events, timings].includes(path.resolve(root, name));
   };
 }
 

@@ -51,7 +51,8 @@ async function runFile(session: Session<AvaSettings>, fork: Fork, file: string):
 }
 
 const session = Session.open<AvaSettings>();
-session?.startProbes('coverage', 'inputs');
+// The probe for inputs doesn't reach into AVA's workers, and a file with no record always runs.
+session?.startProbes('coverage');
 
 export function main(): void {
   if (!session) return;
