@@ -4,7 +4,7 @@ import type { CallOptions } from '../config/written.js';
 import { UsageError } from '../core/usage-error.js';
 import type { CommandLine } from '../run/command.js';
 import { COMMANDS, commandNamed, RUN } from './command-table.js';
-import { FLAGS, findFlag, flagsOf, unknownFlag } from './flags.js';
+import { FLAGS, type Flag, findFlag, flagsOf, unknownFlag } from './flags.js';
 
 /**
  * Puts every value behind its flag's `=`. Left to itself, commander would take the filter in `--bail FILTER` for a
@@ -35,13 +35,16 @@ function attachValues(args: readonly string[]): string[] {
 export function readCommandLine(argv: readonly string[]): CommandLine {
   const dashes = argv.includes('--') ? argv.indexOf('--') : argv.length;
   const flags: string[] = [];
-  // Flags may stand before the command, so the parser knows those of every command.
+  // Flags may stand before the command, so any command's may come. Defining only those typed saves time.
   const parser = new Command().option('-h, --help');
-  for (const { long, option } of FLAGS) {
+  const args = attachValues(argv.slice(0, dashes));
+  const isTyped = ({ long, option: { short } }: Flag): boolean =>
+    args.some((arg) => arg.startsWith(long) || (short && arg.startsWith(short)));
+  for (const { long, option } of FLAGS.filter(isTyped)) {
     const collect = (value: string): unknown => flags.push(value === `${option.bare}` ? long : `${long}=${value}`);
     parser.addOption(new Option(`${option.short ? `${option.short}, ` : ''}${long} <value>`).argParser(collect));
   }
-  const { operands, unknown } = parser.parseOptions(attachValues(argv.slice(0, dashes)));
+  const { operands, unknown } = parser.parseOptions(args);
   // commander counts all that follows an unknown flag as unknown.
   operands.push(...unknown.filter((arg) => !/^-./.test(arg)));
   const asksForHelp = operands[0] === 'help' && (operands.length === 1 || commandNamed(operands[1]));
@@ -58,7 +61,7 @@ export function givenOptions({ command, flags, operands, passThrough }: CommandL
   const definition = commandNamed(command) ?? RUN;
   const options: Record<string, unknown> = { ...('preset' in definition && structuredClone(definition.preset)) };
   for (const arg of flags) {
-    const { key, parent, option, long } = findFlag(arg) as (typeof FLAGS)[number];
+    const { key, parent, option, long } = findFlag(arg) as Flag;
     if (parent) options[parent] ??= {};
     const into = (parent ? options[parent] : options) as Record<string, unknown>;
     const value = arg === long ? option.bare : arg.slice(long.length + 1);

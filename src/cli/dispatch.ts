@@ -1,9 +1,7 @@
 import type { Config } from '../config/config.js';
-import { STDOUT } from '../config/values.js';
 import { closest } from '../core/suggest.js';
 import { UsageError } from '../core/usage-error.js';
 import { FEATURES } from '../features/index.js';
-import { createScreen } from '../reporters/screen.js';
 import type { Cli, CommandLine, Invocation, ProjectCommand } from '../run/command.js';
 import { givenOptions, readCommandLine } from './command-line.js';
 import { COMMANDS, commandNamed, RUN } from './command-table.js';
@@ -18,20 +16,13 @@ const cli: Cli = {
   execute: (config, argv) => execute(config, { argv, line: readCommandLine(argv), reload: async () => config }),
 };
 
-/** A report on stdout has that to itself. */
-function screenOutput(config: Config): NodeJS.WriteStream {
-  return [config.json, config.junit, config.events].includes(STDOUT) ? process.stderr : process.stdout;
-}
-
 async function execute(config: Config, given: Pick<Invocation, 'argv' | 'line' | 'reload'>): Promise<number> {
   const { line } = given;
   const command = (commandNamed(line.command) ?? RUN) as ProjectCommand;
   const flags = line.flags.filter((flag) => !command.reportsOtherRuns || flag.startsWith('--configuration='));
   const rerun: Invocation['rerunCommand'] = (paths, more) => rerunCommand(config, { ...line, flags }, paths, more);
-  const screen: Invocation['screen'] = ({ reporter, debug, inOrder, root, cwd }, stdout = screenOutput(config)) =>
-    createScreen({ reporter, debug, inOrder, root, cwd, stdout, env: process.env, rerunCommand: rerun });
   const substitute = FEATURES.map((feature) => feature.intercept?.(config, command)).find(Boolean);
-  return (await (substitute ?? command.load())).execute(config, { ...cli, ...given, rerunCommand: rerun, screen });
+  return (await (substitute ?? command.load())).execute(config, { ...cli, ...given, rerunCommand: rerun });
 }
 
 /** A misspelt command is taken for a filter, which then matches nothing. */

@@ -1,7 +1,5 @@
 import type { Command as Commander } from 'commander';
 import type { Config } from '../config/config.js';
-import type { Listener } from '../core/events.js';
-import type { Output } from '../reporters/terminal/printer.js';
 import type { Registry } from './hooks.js';
 
 export interface CommandLine {
@@ -33,8 +31,6 @@ export interface Invocation extends Cli {
   reload(): Promise<Config>;
   /** The command that runs these files as this invocation did. `paths` are from the project root. */
   rerunCommand(paths: readonly string[], moreFlags?: readonly string[]): string;
-  /** The reporter that shows a run on the screen. */
-  screen(config: Config, stdout?: Output): Listener;
 }
 
 /** Resolves to the exit code. */

@@ -1,13 +1,14 @@
 import { summarize } from '../../core/summary.js';
 import { interruptionSignal } from '../../process/signals.js';
 import type { Execute } from '../../run/command.js';
+import { screenFor } from '../../run/screen.js';
 import { work } from './worker.js';
 
 /** A failed test fails the coordinator. A worker fails only where it could not do its part. */
-export const execute: Execute = async (config, { line, registry, screen }) => {
+export const execute: Execute = async (config, { line, registry, rerunCommand }) => {
   const flags = new Set(line.flags.map((flag) => flag.replace(/=.*/s, '')));
   const signal = interruptionSignal();
-  const { problems } = await work(config, { listener: screen(config), signal, flags, registry });
+  const { problems } = await work(config, { listener: screenFor(config, rerunCommand), signal, flags, registry });
   const interrupted = signal.aborted ? signal.reason : undefined;
   return summarize({ files: [], problems, hints: [], interrupted, startedAt: 0, durationMs: 0 }, config).exitCode;
 };

@@ -6,6 +6,7 @@ import { interruptionSignal } from '../../process/signals.js';
 import type { Execute } from '../../run/command.js';
 import type { RunHooks } from '../../run/hooks.js';
 import { runTests } from '../../run/run.js';
+import { screenFor } from '../../run/screen.js';
 import { verifyReport } from './report.js';
 
 const say = (...lines: readonly string[]): unknown => process.stdout.write(`${lines.join('\n')}\n`);
@@ -29,14 +30,14 @@ function orderedHooks(): Record<'strict' | 'fast', RunHooks> {
   };
 }
 
-export const execute: Execute = async (given, { registry, screen }) => {
+export const execute: Execute = async (given, { registry, rerunCommand }) => {
   const signal = interruptionSignal();
   const hooks = orderedHooks();
   const common: Config = { ...withoutRunOnlyOptions(given, registry.rows), bail: undefined, failOnFlaky: false };
 
   function runWith(title: string, own: RunHooks, options: Partial<Config>): Promise<RunSummary> {
     const config = { ...common, ...options };
-    const show = screen(config);
+    const show = screenFor(config, rerunCommand);
     const listener: Listener = (event) =>
       show(event.type === 'run-finished' ? { ...event, summary: { ...event.summary, hints: [] } } : event);
     say(title, '');

@@ -66,7 +66,7 @@ export const execute: Execute = async (config, invocation) => {
   const interruption = interruptionSignal();
   const stop = new AbortController();
   interruption.addEventListener('abort', () => stop.abort(interruption.reason));
-  const screen = new WatchScreen(config, invocation.screen);
+  const screen = new WatchScreen(config, invocation.rerunCommand);
   const writeStatus = statusWriter();
   let runs = 0;
 

@@ -8,6 +8,7 @@ import { choosePalette } from '../../reporters/terminal/palette.js';
 import type { Output } from '../../reporters/terminal/printer.js';
 import { oneLine } from '../../reporters/terminal/safe-text.js';
 import type { Invocation } from '../../run/command.js';
+import { screenFor } from '../../run/screen.js';
 import { KEYS, type KeyActions } from './keys.js';
 import type { RunRequest } from './loop.js';
 
@@ -20,7 +21,7 @@ const andMore = ([first, ...rest]: readonly string[]): string =>
 
 /** What watch mode prints around its runs. */
 export class WatchScreen {
-  readonly #screen: Invocation['screen'];
+  readonly #rerunCommand: Invocation['rerunCommand'];
   readonly #stdout = process.stdout;
   readonly #isTerminal = process.stdout.isTTY === true && process.env.TERM !== 'dumb';
   readonly #palette = choosePalette(process.env, this.#isTerminal);
@@ -28,9 +29,9 @@ export class WatchScreen {
   #isRunning = false;
   #hasRun = false;
 
-  constructor(config: Config, screen: Invocation['screen']) {
+  constructor(config: Config, rerunCommand: Invocation['rerunCommand']) {
     this.#config = config;
-    this.#screen = screen;
+    this.#rerunCommand = rerunCommand;
   }
 
   /** Nothing more of a run is shown once it is cancelled. */
@@ -48,7 +49,7 @@ export class WatchScreen {
       this.#say(this.#palette.yellow('The run was cancelled.'));
     });
     const write = (text: string): unknown => signal.aborted || stdout.write(text);
-    return this.#screen(config, Object.create(stdout, { write: { value: write } }) as Output);
+    return screenFor(config, this.#rerunCommand, Object.create(stdout, { write: { value: write } }) as Output);
   }
 
   verdict({ ok, files, failedFiles }: ProjectVerdict, remarks: readonly string[]): void {
