@@ -1,8 +1,8 @@
 import { STDOUT } from '../../config/values.js';
+import { groupBy } from '../../core/group-by.js';
 import type { TestName } from '../../core/results.js';
 import { formatDuration, plural } from '../../core/text.js';
 import { checkOutputs } from '../../plan/outputs.js';
-import { groupBy } from '../../reporters/group-by.js';
 import { choosePalette, type Palette } from '../../reporters/terminal/palette.js';
 import { testTitle } from '../../reporters/view.js';
 import type { Execute } from '../../run/command.js';

@@ -1,7 +1,7 @@
 import path from 'node:path';
+import { groupBy } from '../../core/group-by.js';
 import { type FileResult, fullName, type TestError, type TestResult } from '../../core/results.js';
 import { formatDuration, plural } from '../../core/text.js';
-import { groupBy } from '../group-by.js';
 import { splitLines } from '../terminal/safe-text.js';
 import {
   badge,

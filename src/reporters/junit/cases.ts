@@ -1,7 +1,7 @@
+import { groupBy } from '../../core/group-by.js';
 import { type FileResult, fullName, isFailure, type TestError, type TestResult } from '../../core/results.js';
 import type { RunSummary } from '../../core/summary.js';
 import { failedWithFile, isExcused } from '../failure/failed-tests.js';
-import { groupBy } from '../group-by.js';
 
 /** A child element of `<testcase>`, named by `kind`. The kinds for earlier attempts are Surefire's, which Jenkins reads. */
 export interface Status {

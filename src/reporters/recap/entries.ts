@@ -1,7 +1,7 @@
+import { groupBy } from '../../core/group-by.js';
 import { type FileResult, failedInParts } from '../../core/results.js';
 import { failedTests } from '../failure/failed-tests.js';
 import { headline } from '../failure/headline.js';
-import { groupBy } from '../group-by.js';
 import { oneLine } from '../terminal/safe-text.js';
 import { testTitle } from '../view.js';
 

@@ -1,6 +1,6 @@
+import { groupBy } from '../../core/group-by.js';
 import type { EarlierAttempt, FileResult, Placement } from '../../core/results.js';
 import { plural } from '../../core/text.js';
-import { groupBy } from '../group-by.js';
 import { outcomeLabel } from '../recap/verdict.js';
 import { displayKind, type OUTCOME_STYLES } from '../view.js';
 
