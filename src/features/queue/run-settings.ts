@@ -75,12 +75,8 @@ export function withRunSettings(
   flags: ReadonlySet<string>,
 ): Config {
   const { options, coverage } = settings;
-  // A shorthand such as --fast counts as the flags that it stands for.
-  const shorthands = rowsWhere(rows, (row) => row.implies && row.bare).filter(({ key }) => flags.has(flagOf(key)));
-  const implied = shorthands.flatMap((row) => Object.keys(row.implies?.(row.bare) ?? {}));
-  const isTyped = (key: string): boolean => flags.has(flagOf(key)) || implied.includes(key);
   const isReplaced = ({ key, effects: { workers } }: Option & { key: string }): boolean =>
-    workers === 'imposed' || workers === 'ignored' || (/^(inherited|typed)$/.test(workers) && !isTyped(key));
+    workers === 'imposed' || workers === 'ignored' || (/^(inherited|typed)$/.test(workers) && !flags.has(flagOf(key)));
   const replaced = rowsWhere(rows, () => true)
     .filter(isReplaced)
     .map((row) => {

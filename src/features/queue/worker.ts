@@ -42,8 +42,7 @@ async function takeFiles(run: RunContext, session: WorkerSession, options: Worke
   const own = await run.unlessInterrupted(async () => planRun(run, await registry.join(run)));
   const shared = own && (await session.plan(run.signal));
   if (!own || !shared) return {};
-  const hasOwnChunkSize = flags.has('--chunk-size') || flags.has('--fast');
-  const plan = matchPlans(config.root, own, hasOwnChunkSize ? { ...shared, suites: [] } : shared);
+  const plan = matchPlans(config.root, own, flags.has('--chunk-size') ? { ...shared, suites: [] } : shared);
   const pipelines = pipelineCountFor(config, plan);
   run.emit({ type: 'run-started', suites: describeSuites(plan), files: plan.files, pipelines: pipelines });
 
