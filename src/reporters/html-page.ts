@@ -18,3 +18,6 @@ export const htmlPage = (title: string, style: string, body: readonly string[]):
 ${body.join('\n')}
 </html>
 `;
+
+/** A moment as a page shows it, such as `2026-01-31 09:30:00 UTC`. */
+export const utcTime = (ms: number): string => `${new Date(ms).toISOString().slice(0, 19).replace('T', ' ')} UTC`;

@@ -1,7 +1,7 @@
 import type { RunSummary } from '../core/summary.js';
 import { formatDuration, plural } from '../core/text.js';
 import { escapeAttribute, escapeText } from '../core/xml.js';
-import { htmlPage, inlineScript } from './html-page.js';
+import { htmlPage, inlineScript, utcTime } from './html-page.js';
 import { fileCounts, otherFailureCauses, testsLine } from './recap/verdict.js';
 import { oneLine } from './terminal/safe-text.js';
 import { findings, percent, type Usage, usageOf } from './timeline/findings.js';
@@ -82,7 +82,7 @@ export function timelineHtml(summary: RunSummary): string {
 /** The `--timeline` page. */
 export function timelinePage(summary: RunSummary): string {
   const verdict = `The run ${summary.exitCode === 0 ? 'passed' : 'failed'} in ${formatDuration(summary.durationMs)}`;
-  const started = `${new Date(summary.startedAt).toISOString().slice(0, 19).replace('T', ' ')} UTC`;
+  const started = utcTime(summary.startedAt);
   const facts = [
     `${testsLine(summary.counts)} · Files: ${fileCounts(summary)} · ${started}`,
     ...otherFailureCauses(summary),

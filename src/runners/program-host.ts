@@ -1,13 +1,14 @@
 // Files that a program of the user's choice runs, with no host of paralane's inside.
+
 import fs from 'node:fs';
 import path from 'node:path';
-import { pathToFileURL } from 'node:url';
 import type { Host, Translator } from '../core/protocol/host.js';
 import type { ChildRecord } from '../core/protocol/records.js';
 import { UsageError } from '../core/usage-error.js';
 import { recordingEnv } from '../features/coverage/protocol.js';
 import { fileCommand } from './program-args.js';
 import type { AdapterContext, RunFacts, Suite } from './runner.js';
+import { bootstrapFlags } from './shared-process.js';
 
 function checkProgram(program: string | undefined, root: string, searchPath: string, suite: string): void {
   if (program === undefined || program.includes('{file}')) return;
@@ -44,8 +45,9 @@ export function programHost(suite: Suite, run: RunFacts, context: AdapterContext
       );
       const folder = coverageFolder && path.join(coverageFolder, String(++launches));
       const recording = run.coverage && folder ? recordingEnv(run.coverage, folder, env) : {};
-      const preload = config.bootstrap && `--import=${pathToFileURL(config.bootstrap).href}`;
-      const options = [recording.NODE_OPTIONS ?? env.NODE_OPTIONS, preload].filter(Boolean).join(' ');
+      const options = [recording.NODE_OPTIONS ?? env.NODE_OPTIONS, ...bootstrapFlags(context)]
+        .filter(Boolean)
+        .join(' ');
       return {
         command: { ...command, env: { ...command.env, ...recording, NODE_OPTIONS: options || undefined } },
         translate(emit) {

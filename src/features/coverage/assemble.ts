@@ -1,8 +1,8 @@
 import libCoverage, { type CoverageSummary, type FileCoverage } from 'istanbul-lib-coverage';
+import { groupBy } from '../../core/group-by.js';
 import { compareText } from '../../core/summary.js';
 import { convertWithC8, unloadedScript } from './c8/convert.js';
 import { outlineByLines } from './lines.js';
-import { groupBy } from './lists.js';
 import type { PartialCoverage, SourceCoverage } from './partial.js';
 import { reconcile } from './reconcile.js';
 import { emptyTally, type Shape, sizeOf, type Tally, toIstanbul } from './shape.js';

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
+import { groupBy } from '../../core/group-by.js';
 import type { Artifact } from '../../core/protocol/records.js';
 import { ArtifactReader } from './artifacts.js';
 import { loadC8 } from './c8/convert.js';
 import { type Conclusion, conclude, type FinishedRun } from './conclude.js';
-import { groupBy } from './lists.js';
 import { FORMAT_VERSION, type PartialCoverage, restrict, type StoredCoverage, withoutCounts } from './partial.js';
 import { loadReporter } from './reports/istanbul.js';
 import type { Scope } from './scope.js';

@@ -1,7 +1,8 @@
 // Two tools locate the statements and branches of one source a little differently, and a union of their maps would
 // count many of them twice. So one shape is reported, and the others add their counts to what they have in common.
+
+import { groupBy } from '../../core/group-by.js';
 import { compareText } from '../../core/summary.js';
-import { groupBy } from './lists.js';
 import { type Shape, type Span, sizeOf, type Tally } from './shape.js';
 
 /** A statement, function or branch: its kind, where it starts, and where its counts lie in the tally. */

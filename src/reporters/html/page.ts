@@ -5,7 +5,7 @@ import type { RunSummary } from '../../core/summary.js';
 import { formatDuration, plural } from '../../core/text.js';
 import { escapeAttribute, escapeText } from '../../core/xml.js';
 import { headline } from '../failure/headline.js';
-import { htmlPage, inlineScript } from '../html-page.js';
+import { htmlPage, inlineScript, utcTime } from '../html-page.js';
 import { fileCounts, otherFailureCauses, outcomeLabel } from '../recap/verdict.js';
 import { oneLine } from '../terminal/safe-text.js';
 import { STYLE as TIMELINE_STYLE } from '../timeline/style.js';
@@ -62,7 +62,7 @@ function coverageLink({ htmlReport, coverage }: PageSettings): string {
 
 function headerHtml(summary: RunSummary, settings: PageSettings): string {
   const { exitCode, counts, durationMs, startedAt } = summary;
-  const started = `${new Date(startedAt).toISOString().slice(0, 19).replace('T', ' ')} UTC`;
+  const started = utcTime(startedAt);
   const facts = joinDetails(
     path.basename(settings.root),
     formatDuration(durationMs),

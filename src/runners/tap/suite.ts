@@ -1,12 +1,12 @@
 import path from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { dependsOn, readManifest } from '../../config/json-file.js';
 import type { Host } from '../../core/protocol/host.js';
 import { findPackage, installedRunner } from '../installed.js';
 import { hostCommand } from '../node-command.js';
 import { programHost, type Translate, warnOfFilter } from '../program-host.js';
-import { type Refusals, refusalsFor, refusePassThrough } from '../refuse.js';
+import { type Refusals, refusalsFor } from '../refuse.js';
 import type { Adapter, AdapterContext, Suite } from '../runner.js';
+import { bootstrapFlags, runnerArgs } from '../shared-process.js';
 import { tsxFlags, typeScriptFlags } from '../typescript-flags.js';
 import { isScript, tapFiles } from './files.js';
 import { nodeTapProducer } from './node-tap.js';
@@ -24,9 +24,8 @@ const REFUSALS: Refusals = {
 };
 
 async function producerOf(suite: Suite, context: AdapterContext): Promise<Producer> {
-  const { root, passThrough } = context.config;
-  refusePassThrough([...suite.passThrough, ...passThrough], REFUSALS);
-  const args = [...(suite.script?.args ?? []), ...suite.passThrough, ...passThrough];
+  const { root } = context.config;
+  const args = runnerArgs(suite, context, REFUSALS);
   const manifest = readManifest(path.join(root, 'package.json')) ?? {};
   const program = suite.script?.program ?? ['tape', 'tap'].find((name) => dependsOn(manifest, name));
   if (program === 'tap') return nodeTapProducer(args, installedRunner('tap', root, 12), context);
@@ -34,15 +33,15 @@ async function producerOf(suite: Suite, context: AdapterContext): Promise<Produc
 }
 
 /** Scripts run in a host, which sees their coverage and their leaks. Any other file is a program. */
-function scriptHost(suite: Suite, producer: Producer, programs: Host, { config }: AdapterContext): Host {
-  const { root, bootstrap } = config;
+function scriptHost(suite: Suite, producer: Producer, programs: Host, context: AdapterContext): Host {
+  const { root } = context.config;
   const program = suite.script?.program;
   const { isTape } = producer;
   const flagsFor = (file: string): string[] => {
     const flags = [...(program === 'tsx' ? (tsxFlags(root) ?? []) : []), ...producer.flags(file)];
     const needsLoader = /\.[cm]?tsx?$/.test(file) && !flags.some((flag) => flag.includes('@tapjs/typescript'));
     const loader = (needsLoader && typeScriptFlags(root, flags, program !== undefined)) || [];
-    return [...loader, ...flags, ...(bootstrap ? [`--import=${pathToFileURL(bootstrap).href}`] : [])];
+    return [...loader, ...flags, ...bootstrapFlags(context)];
   };
   return {
     settings: { allowsSilence: program === 'tape', args: producer.args ?? [] } satisfies TapSettings,

@@ -1,7 +1,8 @@
 // The figures that the XML formats need beyond Istanbul's summary.
 import path from 'node:path';
+import { groupBy } from '../../../core/group-by.js';
 import type { CoveredFile } from '../assemble.js';
-import { groupBy, lowerBound } from '../lists.js';
+import { lowerBound } from '../lists.js';
 
 export const rounded = (value: number, digits = 2): number => Number(value.toFixed(digits));
 

@@ -1,5 +1,5 @@
+import { groupBy } from '../../../core/group-by.js';
 import type { CoveredFile } from '../assemble.js';
-import { groupBy } from '../lists.js';
 import { contains, type FunctionShape, type Span } from '../shape.js';
 import type { Ratio } from '../thresholds.js';
 

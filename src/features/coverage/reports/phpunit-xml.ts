@@ -1,8 +1,9 @@
 import path from 'node:path';
+import { groupBy } from '../../../core/group-by.js';
 import type { FileOutcome, FileResult } from '../../../core/results.js';
 import type { CoveredFile } from '../assemble.js';
 import { linesOf } from '../lines.js';
-import { groupBy, sumOf } from '../lists.js';
+import { sumOf } from '../lists.js';
 import { percent, ratioOf } from '../thresholds.js';
 import { type Element, element, xmlDocument } from './element.js';
 import { rounded } from './figures.js';
