@@ -141,3 +141,19 @@ export function withoutRunOnlyOptions<Settings extends object>(config: Settings,
   const dropped = rowsWhere(rows, ({ effects }) => !effects.rerun).filter(({ key }) => key !== 'filters');
   return { ...config, ...Object.fromEntries(dropped.map((row) => [row.as, row.default])) };
 }
+
+/** A file or folder that a run writes, and the option that names it. */
+export interface ReportPath {
+  readonly key: string;
+  readonly target: string;
+  readonly isFolder: boolean;
+}
+
+/** `settings` is the config, or an object within it that `rows` describes. */
+export function reportPaths(settings: object, rows: OptionTable): ReportPath[] {
+  return Object.entries(settings).flatMap(([key, target]) => {
+    const { writes, keys } = rows[key] ?? {};
+    if (keys && target) return reportPaths(target, keys);
+    return writes && typeof target === 'string' ? { key, target, isFolder: writes === 'folder' } : [];
+  });
+}

@@ -3,18 +3,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../config/config.js';
-import { flagOf, type OptionTable } from '../config/option.js';
+import { flagOf, type OptionTable, type ReportPath, reportPaths } from '../config/option.js';
 import { STDOUT } from '../config/values.js';
 import type { FoundFile } from '../core/discovery.js';
 import { isInside, projectPath } from '../core/paths.js';
 import { UsageError } from '../core/usage-error.js';
 import { isSource, projectFileIn } from './sources.js';
 
-interface Output {
-  readonly key: string;
-  /** With symlinks realTarget, as far as it exists. */
-  readonly target: string;
-  readonly isFolder: boolean;
+/** Its `target` has symlinks resolved, as far as it exists. */
+interface Output extends ReportPath {
   /** The option as errors show it, such as `--json=out/report.json`. */
   readonly shown: string;
 }
@@ -38,13 +35,10 @@ function isStream(target: string): boolean {
   return stats !== undefined && !stats.isFile() && !stats.isDirectory();
 }
 
-/** `settings` is the config, or an object within it that `rows` describes. */
-function outputsOf(settings: object, rows: OptionTable, cwd: string): Output[] {
-  return Object.entries(settings).flatMap(([key, target]) => {
-    const { writes, keys } = rows[key] ?? {};
-    if (keys && target) return outputsOf(target, keys, cwd);
-    const isFolder = writes === 'folder';
-    if (!writes || typeof target !== 'string' || target === STDOUT || (!isFolder && isStream(target))) return [];
+function outputsOf(config: Settings, rows: OptionTable): Output[] {
+  const { cwd } = config;
+  return reportPaths(config, rows).flatMap(({ key, target, isFolder }) => {
+    if (target === STDOUT || (!isFolder && isStream(target))) return [];
     const shown = isInside(cwd, target) ? projectPath(cwd, target) || '.' : target;
     return { key, target: realTarget(target), isFolder, shown: `${flagOf(key)}=${shown}` };
   });
@@ -74,7 +68,7 @@ function collide(a: Output, b: Output): boolean {
 }
 
 export function checkOutputs(config: Settings, rows: OptionTable, { files = [], known = [] }: Tests = {}): void {
-  const outputs = outputsOf(config, rows, config.cwd);
+  const outputs = outputsOf(config, rows);
   if (outputs.length === 0) return;
   const testFiles = new Set([...files, ...known].map((file) => file.absolutePath));
   const inputs = new Set([config.configFile, config.runnerFile, config.bootstrap]);

@@ -16,6 +16,7 @@ export const execute: Execute = async (config, { argv, line, registry }) => {
   const task = { kind: 'command', argv } as const;
   const end = await inContainer(config, config.container, task, {
     signal,
+    rows: registry.rows,
     keepsContainer: line.command !== 'worker',
     print: (text) => process.stdout.write(`${text}\n`),
     listener: (event) => event.type === 'notice' && process.stderr.write(`${event.message}\n`),

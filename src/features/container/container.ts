@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import type { Config } from '../../config/config.js';
+import type { OptionTable } from '../../config/option.js';
 import { UsageError } from '../../core/usage-error.js';
 import { type AgentEnd, type AgentObserver, runAgent } from './agent-process.js';
 import { ContainerEngine } from './engine.js';
@@ -13,6 +14,7 @@ import { stageReports } from './reports.js';
 const INHERITED = ['CI', 'NO_COLOR', 'FORCE_COLOR'];
 
 export interface SessionOptions extends AgentObserver {
+  readonly rows: OptionTable;
   /** The container stays for the next run. */
   readonly keepsContainer: boolean;
 }
@@ -51,7 +53,7 @@ export async function inContainer(
   try {
     if (!session.signal.aborted) await Promise.race([warmUp(), once(session.signal, 'abort')]);
     if (session.signal.aborted) return undefined;
-    const reports = stageReports(config, lease.folder);
+    const reports = stageReports(config, session.rows, lease.folder);
     const env = { ...Object.fromEntries(INHERITED.map((name) => [name, process.env[name]])), ...container.env };
     const inner = { ...reports.config, container: undefined, containerStop: false };
     const end = await runAgent(engine, instance.name, { config: inner, env, task }, session);

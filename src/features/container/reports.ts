@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../../config/config.js';
+import type { OptionTable } from '../../config/option.js';
 import { STDOUT } from '../../config/values.js';
 import { isInside } from '../../core/paths.js';
 import { writeAtomically } from '../../storage/atomic-write.js';
-import { FORMATS } from '../coverage/options.js';
 import { projectFolder } from './mounts.js';
 
 export interface StagedReports {
@@ -15,28 +15,34 @@ export interface StagedReports {
 }
 
 /** Reports that lie outside the mounted project are written into `folder` first, so they need no mount of their own. */
-export function stageReports(config: Config, folder: string): StagedReports {
+export function stageReports(config: Config, rows: OptionTable, folder: string): StagedReports {
   const project = projectFolder(config.root);
   const moves: [staged: string, target: string][] = [];
-  const staged = <Settings extends object>(settings: Settings, keys: readonly string[]): Settings => {
-    const outside = Object.entries(settings).filter(
-      ([key, target]) =>
-        keys.includes(key) && typeof target === 'string' && (target === STDOUT || !isInside(project, target)),
-    );
-    const places = outside.map(([key, target]) => {
-      const place = path.join(folder, key, path.basename(target));
-      fs.mkdirSync(path.dirname(place));
-      if (key !== 'timings') moves.push([place, target]);
-      else if (fs.existsSync(target)) fs.copyFileSync(target, place);
+  const placeFor = (key: string, target: string): string => {
+    fs.mkdirSync(path.join(folder, key));
+    return path.join(folder, key, path.basename(target));
+  };
+  const staged = <Settings extends object>(settings: Settings, table: OptionTable): Settings => {
+    const places = Object.entries(settings).map(([key, target]) => {
+      const { writes, keys } = table[key] ?? {};
+      if (keys && target) return [key, staged(target, keys)];
+      if (!writes || typeof target !== 'string' || (target !== STDOUT && isInside(project, target)))
+        return [key, target];
+      const place = placeFor(key, target);
+      moves.push([place, target]);
       return [key, place];
     });
-    return { ...settings, ...Object.fromEntries(places) };
+    return Object.fromEntries(places);
   };
+  // A run only reads the timings, so they are copied in and not back.
+  let { timings } = config;
+  if (timings && !isInside(project, timings)) {
+    const place = placeFor('timings', timings);
+    if (fs.existsSync(timings)) fs.copyFileSync(timings, place);
+    timings = place;
+  }
   return {
-    config: {
-      ...staged(config, ['json', 'junit', 'events', 'htmlReport', 'timeline', 'blob', 'timings']),
-      coverage: config.coverage && staged(config.coverage, Object.keys(FORMATS)),
-    },
+    config: { ...staged(config, rows), timings },
     deliver() {
       for (const [place, target] of moves.filter(([written]) => fs.existsSync(written))) {
         if (fs.statSync(place).isDirectory()) fs.cpSync(place, target, { recursive: true });

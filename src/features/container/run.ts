@@ -25,6 +25,7 @@ export async function runInContainer(run: RunContext, container: ContainerConfig
   const task = { kind: 'run', options: { argv, unaffected } } as const;
   const end = await inContainer(config, container, task, {
     signal,
+    rows,
     listener: relay,
     print: (line) => listener({ type: 'text', text: line }),
     keepsContainer: isFiltered(config) || argv?.[0] === 'watch',

@@ -3,7 +3,7 @@ import path from 'node:path';
 import v8 from 'node:v8';
 import vm from 'node:vm';
 import type { Config } from '../../config/config.js';
-import { flagOf, type Option, type OptionTable } from '../../config/option.js';
+import { flagOf, type Option, type OptionTable, reportPaths } from '../../config/option.js';
 import { isInside } from '../../core/paths.js';
 import type { FileResult } from '../../core/results.js';
 import type { RunSummary } from '../../core/summary.js';
@@ -23,11 +23,10 @@ import { writeTimings } from './timings.js';
 const COLLECT_AFTER_BYTES = 2 * 1024 ** 2;
 let gc: (() => void) | undefined;
 
-function checkBlobsAreSpared(config: Config, blobs: readonly Blob[]): void {
-  const { json, junit, timeline, timings, coverage } = config;
+function checkBlobsAreSpared(config: Config, rows: OptionTable, blobs: readonly Blob[]): void {
   const inputs = new Map(blobs.map((blob) => [fs.realpathSync(blob.file), blob]));
-  for (const [key, target] of Object.entries({ json, junit, timeline, timings, ...coverage })) {
-    const blob = typeof target === 'string' && fs.existsSync(target) && inputs.get(fs.realpathSync(target));
+  for (const { key, target } of reportPaths(config, rows)) {
+    const blob = fs.existsSync(target) && inputs.get(fs.realpathSync(target));
     if (!blob) continue;
     throw new UsageError(`${flagOf(key)} would overwrite the blob ${blob.name}.`, {
       hint: `${flagOf(key)} takes the path of the file to write; the blobs go after that.`,
@@ -103,7 +102,9 @@ export async function mergeBlobs(given: Config, rows: OptionTable, options: RunO
   // A shared config file may hold what is meant for the shards.
   const config = { ...given, shard: undefined, blob: undefined };
   const blobs = findBlobs(config.filters, config.cwd);
-  checkBlobsAreSpared(config, blobs);
+  // A run only reads the timings, but a merge writes them.
+  const mergeRows: OptionTable = { ...rows, timings: { ...(rows.timings as Option), writes: 'file' } };
+  checkBlobsAreSpared(config, mergeRows, blobs);
   const run = new RunContext(config, rows, options);
   let coverage: CoverageRun | undefined;
   try {
@@ -112,8 +113,7 @@ export async function mergeBlobs(given: Config, rows: OptionTable, options: RunO
     }
     const merged = await join(run, blobs, coverage);
     const files = merged.results.map((result) => asPlanned(config.root, result));
-    // A run only reads the timings, but a merge writes them.
-    checkOutputs(config, { ...rows, timings: { ...(rows.timings as Option), writes: 'file' } }, { files });
+    checkOutputs(config, mergeRows, { files });
     const { results, filter, mayBeEmpty, startedAt, durationMs } = merged;
     if (merged.problems.length === 0 && !mayBeEmpty) refuseIfNothingRan(filter, results);
 

@@ -2,6 +2,7 @@ import os from 'node:os';
 import path from 'node:path';
 import type { Config } from '../../config/config.js';
 import { compileGlobs, globMatcher } from '../../config/globs.js';
+import { type OptionTable, reportPaths } from '../../config/option.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
 import { STATUS_VARIABLE, type WatchStatus } from '../../core/watch-status.js';
 import { interruptionSignal } from '../../process/signals.js';
@@ -28,12 +29,13 @@ function statusWriter(): (status: Omit<WatchStatus, 'version'>) => void {
 }
 
 /** Returns a matcher of the paths that are not watched. It follows edits of the config. */
-function ignoreMatcher(project: WatchedProject): (name: string) => boolean {
+function ignoreMatcher(project: WatchedProject, rows: OptionTable): (name: string) => boolean {
   let [globs, matches] = [[] as readonly string[], compileGlobs([])];
   return (name) => {
-    const { root, watch, json, junit, timeline, htmlReport, events, timings } = project.config;
+    const { root, watch } = project.config;
     if (watch.ignore !== globs) [globs, matches] = [watch.ignore, globMatcher(watch.ignore, root)];
-    return matches(name) || [json, junit, timeline, htmlReport, events, timings].includes(path.resolve(root, name));
+    const file = path.resolve(root, name);
+    return matches(name) || reportPaths(project.config, rows).some(({ target }) => target === file);
   };
 }
 
@@ -94,7 +96,7 @@ export const execute: Execute = async (config, invocation) => {
   const loop = new WatchLoop(project, (paths) => screen.suppressed(paths));
   const watcher = await startWatcher({
     root: config.root,
-    ignores: ignoreMatcher(project),
+    ignores: ignoreMatcher(project, invocation.registry.rows),
     onChanges: (changes) => loop.notice(changes),
     onError: (message) => screen.warn(`Some files are not watched: ${message}`),
   });

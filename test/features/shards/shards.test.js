@@ -52,7 +52,9 @@ test('timings put a long file alone, a filter comes before the split, and an emp
   assert.deepEqual((await shard(box, '2/2', ['3.test'])).files, {});
   assert.equal((await box.run(['merge', '../blobs'])).report.counts.passed, 1);
   await box.refuses(['merge', '../blobs', '--text'], /shard 1\/2\) holds no coverage/);
-  await box.refuses(['merge', '--json', '../blobs/1/shard.blob', '../blobs'], /--json would overwrite the blob/);
+  for (const flag of ['--json', '--events']) {
+    await box.refuses(['merge', flag, '../blobs/1/shard.blob', '../blobs'], RegExp(`${flag} would overwrite the blob`));
+  }
 });
 
 test('merged coverage is that of one run, and thresholds apply to the whole', async (t) => {
