@@ -29,7 +29,6 @@ const MAY_IMPORT = {
 const BUILDS_ON = {
   'features/shards': ['features/coverage'],
   'features/queue': ['features/coverage', 'features/shards'],
-  'features/container': ['features/coverage'],
   'features/watch': ['features/cache', 'features/daemon'],
 };
 

@@ -1,6 +1,7 @@
 // Values that hold other values: lists, maps and objects with fixed keys.
 import { closest } from '../core/suggest.js';
 import { UsageError } from '../core/usage-error.js';
+import { isRecord } from '../storage/shape.js';
 import { type AnyValue, type Place, type ReadAs, readValue, type Value, type WrittenAs } from './values.js';
 
 export interface Field {
@@ -12,10 +13,6 @@ export type WrittenFields<F extends Fields> = { -readonly [Key in keyof F]?: Wri
 export type ReadFields<F extends Fields> = { readonly [Key in keyof F]?: ReadAs<F[Key]['value']> };
 
 const inside = (place: Place, key: string): Place => ({ ...place, keys: [...place.keys, key] });
-
-export function isRecord(value: unknown): value is Readonly<Record<string, unknown>> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 export function listOf<Written, Read>(item: Value<Written, Read>): Value<readonly Written[], readonly Read[]> {
   return {

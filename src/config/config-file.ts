@@ -4,7 +4,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { formatDuration } from '../core/text.js';
 import { messageOf, UsageError } from '../core/usage-error.js';
-import { isRecord } from './collections.js';
+import { isRecord } from '../storage/shape.js';
 import { readJsonObject, readText } from './json-file.js';
 import { readValue, type Value } from './values.js';
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { decodeText } from '../core/text.js';
 import { messageOf, UsageError } from '../core/usage-error.js';
-import { isRecord } from './collections.js';
+import { isRecord } from '../storage/shape.js';
 
 const MOST_BYTES = 16 * 1024 * 1024;
 

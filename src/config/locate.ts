@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { foldersUpFrom } from '../core/paths.js';
 import { UsageError } from '../core/usage-error.js';
-import { isRecord } from './collections.js';
+import { isRecord } from '../storage/shape.js';
 import { readManifest } from './json-file.js';
 import type { Project, ProjectFile } from './option.js';
 

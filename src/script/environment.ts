@@ -1,8 +1,8 @@
 // What a package manager gives the commands of a script: its shell and its variables.
 import path from 'node:path';
-import { isRecord } from '../config/collections.js';
 import type { Command } from '../core/command.js';
 import { foldersUpFrom } from '../core/paths.js';
+import { isRecord } from '../storage/shape.js';
 import type { Place } from './script-call.js';
 import type { Step } from './steps.js';
 import { resolveDeferred } from './variables.js';

@@ -1,9 +1,9 @@
 // Which scripts a command of Lerna, Turborepo or Nx runs. Only their config is read, so they need not be installed.
 import fs from 'node:fs';
 import path from 'node:path';
-import { isRecord } from '../config/collections.js';
 import { searchGlobs } from '../config/globs.js';
 import { readText } from '../config/json-file.js';
+import { isRecord } from '../storage/shape.js';
 import { type CallReader, parseOptions, type Target, wherePresent } from './script-call.js';
 import {
   byPatterns,

@@ -1,10 +1,10 @@
 // The packages of a monorepo, and which of them depend on which.
 import fs from 'node:fs';
 import path from 'node:path';
-import { isRecord } from '../config/collections.js';
 import { searchGlobs } from '../config/globs.js';
 import { readManifest, readText } from '../config/json-file.js';
 import { foldersUpFrom } from '../core/paths.js';
+import { isRecord } from '../storage/shape.js';
 
 export interface Package {
   readonly folder: string;

@@ -30,7 +30,7 @@ const isEntry = is.object<Entry>({
 
 /** A damaged file or entry counts as none. Returns `undefined` for a file of a later format version. */
 function readEntries(root: string): Map<string, Entry> | undefined {
-  const { version, files } = is.readAs(is.dictionary, statePath(root, FILE_NAME)) ?? {};
+  const { version, files } = is.readAs(is.isRecord, statePath(root, FILE_NAME)) ?? {};
   if (Number(version) > VERSION) return undefined;
   return new Map(Object.entries(files ?? {}).filter((entry): entry is [string, Entry] => isEntry(entry[1])));
 }

@@ -19,7 +19,7 @@ const testError: is.Shape<TestError> = is.object<TestError>({
   expected: is.optional(is.string),
   actual: is.optional(is.string),
   properties: is.optional(
-    (value): value is Record<string, string> => is.dictionary(value) && Object.values(value).every(is.string),
+    (value): value is Record<string, string> => is.isRecord(value) && Object.values(value).every(is.string),
   ),
   cause: is.optional((value): value is TestError => testError(value)),
 });

@@ -45,8 +45,9 @@ export function object<Value>(fields: Fields<Value>): Shape<Value> {
 }
 
 /** Any object that is not an array. */
-export const dictionary: Shape<Readonly<Record<string, unknown>>> = (value): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
+export function isRecord(value: unknown): value is Readonly<Record<string, unknown>> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
 
 /** Returns `undefined` for text that is not JSON, or not of this shape. */
 export function parseAs<Value>(shape: Shape<Value>, json: string): Value | undefined {

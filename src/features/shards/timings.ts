@@ -46,7 +46,7 @@ export function readTimings(file: string): Timings | undefined {
     const why = `has format ${JSON.stringify(version)}, and this paralane reads format ${VERSION}`;
     throw unusable(file, why, 'Use the same version of paralane everywhere, or delete the file.');
   }
-  if (!is.dictionary(files)) throw unusable(file, 'lists no files');
+  if (!is.isRecord(files)) throw unusable(file, 'lists no files');
   return new Map(
     Object.entries(files).map(([id, ms]) => {
       if (is.number(ms) && ms >= 0 && ms <= LONGEST_MS) return [keyOf(id), Math.round(ms)];

@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { isRecord } from '../../config/collections.js';
 import { readJsonObject } from '../../config/json-file.js';
 import { describeExit, type Env } from '../../core/command.js';
 import { distPath } from '../../core/dist-path.js';
 import { foldersUpFrom } from '../../core/paths.js';
 import { decodeText } from '../../core/text.js';
 import { messageOf, UsageError } from '../../core/usage-error.js';
+import { isRecord } from '../../storage/shape.js';
 import type { InstalledPackage } from '../installed.js';
 import type { AdapterContext } from '../runner.js';
 
