@@ -47,6 +47,8 @@ export class RunContext implements AdapterContext {
   coverage: CoverageRun | undefined;
   /** Set where there is a reporter module: tells it the verdict, waits for it, and gives its failure. */
   finishReporter: ((summary: RunSummary) => Promise<string | undefined>) | undefined;
+  /** Set under --events: writes the last line, and gives its failure. */
+  finishEvents: ((summary: RunSummary) => string | undefined) | undefined;
   readonly isQuarantined: (path: string) => boolean;
   readonly #listeners: Listener[];
   readonly #leftOut = new Set<string>();

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { STDOUT } from '../config/values.js';
+import type { RunEvent } from '../core/events.js';
 import { projectPath } from '../core/paths.js';
 import { formatDuration } from '../core/text.js';
 import { messageOf, UsageError } from '../core/usage-error.js';
@@ -20,16 +21,26 @@ function writeEvents(run: RunContext, file: string): void {
     descriptor ??= fs.openSync(file, 'w');
     return fs.writeFileSync(descriptor, text);
   };
-  run.listen((event) => {
+  /** Gives the first failure, and writes nothing after it. */
+  const write = (event: RunEvent): string | undefined => {
     const lines = translate(event).map((each) => `${JSON.stringify(each)}\n`);
     try {
       if (lines.length > 0 && !hasFailed) append(lines.join(''));
+      return undefined;
     } catch (error) {
       hasFailed = true;
-      run.problems.push(`The events could not be written: ${messageOf(error)}.`);
+      return `The events could not be written: ${messageOf(error)}.`;
     }
-    if (event.type === 'run-finished' && descriptor !== undefined) fs.closeSync(descriptor);
+  };
+  run.listen((event) => {
+    const problem = event.type !== 'run-finished' && write(event);
+    if (problem) run.problems.push(problem);
   });
+  run.finishEvents = (summary) => {
+    const problem = write({ type: 'run-finished', summary });
+    if (descriptor !== undefined) fs.closeSync(descriptor);
+    return problem;
+  };
 }
 
 async function loadReporter(file: string, name: string): Promise<Reporter> {

@@ -30,20 +30,21 @@ export async function conclude(run: RunContext, outcome: Omit<RunSummary, 'exitC
   const { config } = run;
   let summary = summarize(outcome, config);
   const problems = [...outcome.problems];
-  const fail = (problem: string): void => {
+  const failFor = (problem: string | undefined): void => {
+    if (!problem) return;
     problems.push(problem);
     summary = summarize({ ...outcome, problems }, config);
   };
-  const problem = await run.finishReporter?.(summary);
-  if (problem) fail(problem);
+  failFor(await run.finishReporter?.(summary));
   for (const [name, render] of Object.entries<Render>(REPORTS)) {
     const file = config[name as keyof typeof REPORTS];
     try {
       if (file) writeReport(file, await render(summary, run));
     } catch (error) {
-      fail(`The ${name.replace('Report', '')} report could not be written: ${messageOf(error)}.`);
+      failFor(`The ${name.replace('Report', '')} report could not be written: ${messageOf(error)}.`);
     }
   }
+  failFor(run.finishEvents?.(summary));
   run.emit({ type: 'run-finished', summary });
   return summary;
 }
