@@ -151,6 +151,8 @@ export interface OpenSuite {
   readonly neverShares?: boolean;
   /** The suite's options rule out running a file in parts. */
   readonly keepsFilesWhole?: boolean;
+  /** The runner's `updateSnapshots` does nothing for this suite. */
+  readonly lacksSnapshots?: boolean;
   /** The runner reports no time for a test. */
   readonly hasUntimedTests?: boolean;
   /** The project's own limit on workers, which `--parallel=auto` keeps to. */

@@ -14,6 +14,9 @@ const selectsTests = ({ suite }: PlannedSuite): boolean =>
 const hasHost = ({ suite }: PlannedSuite): boolean =>
   !suite.job && !suite.command && !runnerNamed(suite.runner).otherLanguage;
 
+const hasSnapshots = ({ suite, lacksSnapshots }: PlannedSuite): boolean =>
+  !suite.job && !lacksSnapshots && runnerNamed(suite.runner).updateSnapshots !== undefined;
+
 /** Refuses a flag that no suite of the run can obey, and warns if only some can. */
 function checkSupport(
   run: RunContext,
@@ -48,13 +51,7 @@ function checkOptions(run: RunContext, plan: RunPlan): void {
   if (updateSnapshots) {
     const hint =
       'It has no snapshots of its own. Give the option of your snapshot library after --, or set its variable.';
-    checkSupport(
-      run,
-      suites,
-      '-u',
-      hint,
-      ({ suite }) => !suite.job && runnerNamed(suite.runner).updateSnapshots !== undefined,
-    );
+    checkSupport(run, suites, '-u', hint, hasSnapshots);
   }
   for (const { suite } of forbidOnly ? suites : []) {
     if (suite.job?.kind === 'tests') run.notify('warning', `--forbid-only can't look into "${suite.job.label}".`);

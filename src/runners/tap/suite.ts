@@ -69,6 +69,7 @@ export const openSuite: Adapter = async (suite, context) => {
     },
     defaultChunkSize: 1,
     neverShares: !producer?.isTape,
+    lacksSnapshots: producer?.isTape,
     hasUntimedTests: producer?.isTape,
     coveragePolicy: producer?.coveragePolicy?.bind(
       producer,

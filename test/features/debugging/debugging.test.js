@@ -41,6 +41,7 @@ test('a runner that lacks an ability says so, and its focused tests are found in
   const box = sandbox(t, { 'test/a.js': tape('test.only'), 'test/b.js': tape('test') }, ['tape']);
   await box.refuses(['test/a.js:2'], /can't run the test at a line.*\n.*-t/);
   await box.refuses(['list', '--tests'], /can't list tests/);
+  await box.refuses(['-u'], /-u has no effect under tape/);
   const { outcomes } = await box.run(['--forbid-only'], { exit: 1 });
   assert.deepEqual(outcomes, { 'test/a.js': 'failed', 'test/b.js': 'passed' });
 });
