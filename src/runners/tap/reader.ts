@@ -135,6 +135,7 @@ export class TapReader implements Translator {
   }
 
   #readOtherOutput(line: string): void {
+    this.#results.output(line);
     if (!this.#isTape || !line.includes('ok ')) return;
     const next = this.#results.root.count + 1;
     // Two embedded points in a row show that the first was a real one.

@@ -6,6 +6,8 @@ import { Level } from './level.js';
 import type { Point } from './point.js';
 
 const MAX_DIAGNOSTIC_CHARACTERS = 64 * 1024;
+/** A point's output takes no more lines once it is this long. */
+const MAX_OUTPUT_CHARACTERS = 8 * 1024;
 
 export class ResultBuilder {
   readonly root = new Level();
@@ -14,6 +16,8 @@ export class ResultBuilder {
   /** The comment that tape prints as a test begins. Its assertions are the points. */
   #heading: string | undefined;
   #running: TestName | undefined;
+  /** The lines that are not TAP, since the last point or the start of the test. */
+  #output = '';
   /** A failure whose diagnostics may follow. */
   #held: { test: TestResult; description: string; lines: string[]; size: number } | undefined;
 
@@ -70,6 +74,10 @@ export class ResultBuilder {
     this.#held.size += line.length + 1;
   }
 
+  output(line: string): void {
+    if (this.#output.length < MAX_OUTPUT_CHARACTERS) this.#output += `${line}\n`;
+  }
+
   flush(): void {
     if (!this.#held) return;
     const { test, description, lines } = this.#held;
@@ -92,6 +100,8 @@ export class ResultBuilder {
     const hasInnerFailure = inner.some(({ hasFailure }) => hasFailure);
     const isFailed = !point.directive && (!point.ok || problem !== undefined);
     const path = this.#path(depth);
+    const output = this.#output.trimEnd() || undefined;
+    this.#output = '';
     if (subtest || level.announced !== undefined) this.#setRunning(path.length > 0 ? path : undefined);
     level.announced = undefined;
     level.hasFailure ||= isFailed || hasInnerFailure;
@@ -101,7 +111,7 @@ export class ResultBuilder {
     const heading = depth === 0 && !subtest && this.#heading !== undefined ? [this.#heading] : [];
     const name = [...heading, ...path, point.description || `test ${point.number ?? level.count}`];
     const outcome = point.directive === 'skip' ? 'skipped' : (point.directive ?? (isFailed ? 'failed' : 'passed'));
-    const test: TestResult = { name, outcome, durationMs: point.durationMs ?? 0, reason: point.reason };
+    const test: TestResult = { name, outcome, durationMs: point.durationMs ?? 0, reason: point.reason, output };
     if (isFailed) this.#held = { test, description: problem ?? point.description, lines: [], size: 0 };
     else this.#emit({ type: 'test-end', test });
   }
@@ -114,5 +124,6 @@ export class ResultBuilder {
     if (this.#running) this.#emit({ type: 'alive', left: this.#running });
     if (name) this.#emit({ type: 'test-start', name });
     this.#running = name;
+    this.#output = '';
   }
 }

@@ -87,6 +87,14 @@ test(`tape's points are found in and behind a test's own output`, () => {
   assert.deepEqual([outcomes, fault], [['adds > a: passed', 'adds > b: passed', 'adds > c: failed'], undefined]);
 });
 
+test('a point has the lines that were printed since the last point of its test', () => {
+  const stream = 'TAP version 13\nloading\n# a\none\ntwo\nok 1 x\nnot ok 2 y\nlate\n# b\nthree\nok 3 z\n1..3\n';
+  assert.deepEqual(
+    read(stream, { isTape: true }).tests.map(({ output }) => output),
+    ['one\ntwo', undefined, 'three'],
+  );
+});
+
 test('a program that lives on after its plan has its whole verdict before its final record', () => {
   const { records } = read('1..1\nnot ok 1\n', { isHosted: false, exit: null });
   assert.deepEqual(
