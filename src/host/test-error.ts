@@ -17,7 +17,9 @@ function show(value: unknown): string {
   return typeof value === 'string' ? value : inspect(value, { depth: 12, compact: false, sorted: true });
 }
 
-type Thrown = Partial<Record<'message' | 'stack' | 'cause' | 'errors' | 'expected' | 'actual' | 'showDiff', unknown>>;
+type Thrown = Partial<
+  Record<'name' | 'message' | 'stack' | 'cause' | 'errors' | 'expected' | 'actual' | 'showDiff', unknown>
+>;
 
 function isError(value: unknown): value is Thrown {
   return types.isNativeError(value) || typeof (value as Thrown | null | undefined)?.message === 'string';
@@ -47,21 +49,25 @@ function comparison(error: Thrown, message: string): Pick<TestError, 'expected' 
 const NOT_A_PROPERTY =
   /^(?:name|message|stack\w*|cause|errors|expected|actual|diff\w*|showDiff|operator|generatedMessage|matcherResult|ok|uncaught|multiple|nameStr|constructor|toString|[A-Z]+_[A-Z_]+|_\w*)$/;
 
+/** A value in as few lines as it fits in. Vitest copies thrown values into objects with no prototype. */
+function showBriefly(value: unknown, depth: number): string {
+  if (typeof value === 'string') return value;
+  if (isError(value) && typeof value.stack === 'string') return `${value.name ?? 'Error'}: ${value.message}`;
+  return inspect(value, { depth }).replaceAll('[Object: null prototype] ', '');
+}
+
 function propertiesOf(error: object): Pick<TestError, 'properties'> {
   const own = Object.entries(error)
     .filter(([key, value]) => !NOT_A_PROPERTY.test(key) && value !== undefined && value !== 'ERR_ASSERTION')
     .slice(0, PROPERTY_LIMIT)
-    .map(([key, value]) => [
-      key,
-      truncate(typeof value === 'string' ? value : inspect(value, { depth: 1 }), PROPERTY_TEXT_LIMIT),
-    ]);
+    .map(([key, value]) => [key, truncate(showBriefly(value, 1), PROPERTY_TEXT_LIMIT)]);
   return own.length > 0 ? { properties: Object.fromEntries(own) } : {};
 }
 
 /** Describes anything that can be thrown: circular values, BigInts and objects whose getters throw too. */
 export const toTestError = guarded((thrown: unknown, depth: number = 0): TestError => {
   try {
-    if (!isError(thrown)) return { message: truncate(show(thrown)) };
+    if (!isError(thrown)) return { message: truncate(showBriefly(thrown, 12)) };
     const message = truncate(show(thrown.message));
     const hasCause = thrown.cause !== undefined && thrown.cause !== thrown && depth < CAUSE_LIMIT;
     const details = { ...propertiesOf(thrown), ...(hasCause && { cause: toTestError(thrown.cause, depth + 1) }) };

@@ -6,7 +6,7 @@ const TESTS = `describe('cart', () => {
   test('loads', () => { console.log('loading', 41 + 1); });
   test('saves', async () => {
     console.error('saving', 41 + 2);
-    const cause = Object.assign(new Error('no room'), { errno: -28 });
+    const cause = Object.assign(new Error('no room'), { errno: -28, first: new TypeError('no disk'), at: { line: 1 } });
     throw Object.assign(new Error('not saved', { cause }), { code: 'E_' + 'FULL' });
   });
   test('is quiet', () => {});
@@ -25,7 +25,8 @@ for (const [runner, head, packages] of [
     const printed = ({ output = '' }) => output.match(/\w+ing 4\d/g);
     assert.deepEqual([loads, saves, quiet].map(printed), [['loading 42'], ['saving 43'], null]);
     const { properties, cause } = saves.error;
-    assert.deepEqual([properties, cause.message, cause.properties], [{ code: 'E_FULL' }, 'no room', { errno: '-28' }]);
+    assert.deepEqual([properties, cause.message], [{ code: 'E_FULL' }, 'no room']);
+    assert.deepEqual(cause.properties, { errno: '-28', first: 'TypeError: no disk', at: '{ line: 1 }' });
     assert.match(stdout, /code: E_FULL\n +cause\.errno: -28\n.*no room.*saving 43.*Other output.*loading 42/s);
     assert.equal(stdout.match(/saving 43/g).length, 1);
   });
