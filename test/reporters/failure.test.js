@@ -165,12 +165,13 @@ test('a code frame reads any encoding, follows a far column, and is absent where
   const box = sandbox(t, {
     'plain.js': SOURCE,
     'windows.js': Buffer.from(`\ufeff${SOURCE.replaceAll('\n', '\r\n')}`, 'utf16le'),
-    'minified.js': `${'a;'.repeat(500)}boom();${'b;'.repeat(500)}`,
+    'minified.js': `${'a;'.repeat(500)}boom();${'b;'.repeat(500)}\nend();`,
     'wide.js': "t('漢字', boom);",
   });
   const frame = (name, line, column) => codeFrame({ file: box.path(name), line, column }, NO_COLORS, 100);
   assert.deepEqual(frame('windows.js', 4, 2), frame('plain.js', 4, 2));
-  const [code, caret] = frame('minified.js', 1, 1001);
+  const [code, caret, next] = frame('minified.js', 1, 1001);
+  assert.equal(next, '  2 │ end();');
   assert.ok(code.length < 120 && code.indexOf('boom') === caret.indexOf('^'));
   assert.equal(frame('wide.js', 1, 9)[1], `    │ ${' '.repeat(10)}^`);
   assert.deepEqual([frame('plain.js', 99), frame('gone.js', 1), frame('.', 1)], [[], [], []]);

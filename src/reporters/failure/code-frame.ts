@@ -25,21 +25,22 @@ export function codeFrame({ file, line, column }: Location, palette: Palette, wi
   const shown = source.slice(first - 1, line + CONTEXT_LINES);
   const digits = String(first + shown.length - 1).length;
   const columns = width - `> ${'0'.repeat(digits)} │ ……`.length;
-  // Where the lines don't fit, they lose their common indent. One that is still too long, as in minified code, is cut
-  // to the part around the column.
+  // Where the lines don't fit, they lose their common indent. If the marked one is still too long, as in minified code,
+  // it is cut to the part around the column.
   const indents = shown.filter((text) => text.trim()).map((text) => text.search(/\S/));
   const indent = shown.some((text) => text.length > columns) ? Math.min(...indents, (column ?? Infinity) - 1) : 0;
-  const from = column && column - indent > columns ? column - Math.ceil(columns / 2) : indent;
-  const windowed = (text: string, to = from + columns): string =>
+  const markedFrom = column && column - indent > columns ? column - Math.ceil(columns / 2) : indent;
+  const windowed = (text: string, from: number, to: number): string =>
     visible(`${from > indent && text ? '…' : ''}${text.slice(from, to)}`).replaceAll('\t', '  ');
 
   return shown.flatMap((text, i) => {
     const gutter = `${String(first + i).padStart(digits)} │`;
-    const code = windowed(text) + (text.length > from + columns ? '…' : '');
+    const from = first + i === line ? markedFrom : indent;
+    const code = windowed(text, from, from + columns) + (text.length > from + columns ? '…' : '');
     if (first + i !== line) return [palette.dim(`  ${gutter} ${code}`.trimEnd())];
     const marked = `${palette.red(palette.bold('>'))} ${palette.dim(gutter)} ${code}`;
     if (!column || column > text.length + 1) return [marked];
-    const offset = ' '.repeat(widthOf(windowed(text, column - 1)));
+    const offset = ' '.repeat(widthOf(windowed(text, from, column - 1)));
     return [marked, `  ${palette.dim(`${' '.repeat(digits)} │`)} ${offset}${palette.red(palette.bold('^'))}`];
   });
 }
