@@ -121,9 +121,8 @@ for (const [runner, { head = '', packages, files, timeout }] of Object.entries(R
     assert.match(stderr, /^paralane: test\/b\.test\.ts can't be listed: .*only/);
     assert.doesNotMatch(stderr, /a\.test/);
     assert.match(stdout, /^test\/b\.test\.ts › b › focused$/m);
-    // Under Mocha, one file's .only hides the tests of all others.
-    const names = runner === 'mocha' ? [] : ['cart › adds', 'cart › holds 1', 'cart › holds 2', 'outside'];
-    assert.deepEqual(stdout.match(/(?<=^test\/a\.test\.ts › ).*/gm) ?? [], names);
+    const names = ['cart › adds', 'cart › holds 1', 'cart › holds 2', 'outside'];
+    assert.deepEqual(stdout.match(/(?<=^test\/a\.test\.ts › ).*/gm).sort(), names);
     assert.deepEqual([box.traces(), box.has('own.json')], [[], false]);
   });
 }

@@ -85,7 +85,8 @@ export class FileRunner {
     const spec = await this.#allowingGlobals(() => this.#specs.load(absolutePath));
     if (spec.failure) results.error(spec.failure.thrown);
     if (this.#context.start.forbidOnly && hasFocusedTest(this.#root, spec)) results.error(FOCUS_ERROR.error.message);
-    const tests = this.#rootSuite.select(spec.failure ? { tests: [], suites: [] } : spec, (suite) => {
+    const declared = spec.failure ? { tests: [], suites: [] } : spec;
+    const tests = this.#rootSuite.select(declared, selection?.kind === 'none', (suite) => {
       if (selection) results.send(selectTests(this.#runner, suite, message));
     });
     if (tests > 0 && this.#rootSuite.noteOnly())

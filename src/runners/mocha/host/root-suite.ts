@@ -35,11 +35,11 @@ export class RootSuite {
     return this.#hasOnly;
   }
 
-  /** Makes a file's tests the only ones of the root, and counts those that will run. */
-  select({ tests, suites }: Spec, narrow: (root: Suite) => void): number {
+  /** Makes a file's tests the only ones of the root, and counts those that will run. A listing ignores `.only`. */
+  select({ tests, suites }: Spec, isListing: boolean, narrow: (root: Suite) => void): number {
     const root = this.#root;
     [root.tests, root.suites] = [[...tests], [...suites]];
-    if (this.noteOnly()) {
+    if (!isListing && this.noteOnly()) {
       root.filterOnly();
       root.tests = root.tests.filter((test) => tests.includes(test));
     }
