@@ -20,8 +20,20 @@ function report(error: unknown): number {
   return 1;
 }
 
+/** A config or a reporter module runs in this process, and may call `process.exit(0)`. */
+function failEarlyExit(code: number): void {
+  if (code !== 0) return;
+  process.stderr.write('paralane: The config or a reporter called process.exit() before the run had ended.\n');
+  process.exitCode = 1;
+}
+
 /** Exits although a config file may have left a handle open, but only once a slow pipe has taken all output. */
 async function exit(code: number): Promise<never> {
+  process.off('exit', failEarlyExit);
+  // As the last listener, this undoes what one of the project's may set.
+  process.on('exit', () => {
+    process.exitCode = code;
+  });
   process.exitCode = code;
   for (const stream of [process.stdout, process.stderr]) {
     if (stream.writableLength > 0) await new Promise((resolve) => stream.on('error', resolve).write('', resolve));
@@ -31,4 +43,5 @@ async function exit(code: number): Promise<never> {
 
 // Should the event loop ever run dry before there is a verdict, that must not look like a pass.
 process.exitCode = 1;
+process.on('exit', failEarlyExit);
 main(process.argv.slice(2)).catch(report).then(exit);

@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { formatDuration } from '../core/text.js';
 import { messageOf, UsageError } from '../core/usage-error.js';
 import { isRecord } from '../storage/shape.js';
+import { importDefault } from './import-default.js';
 import { readJsonObject, readText } from './json-file.js';
 import { readValue, type Value } from './values.js';
 
@@ -18,31 +18,12 @@ function checkEncoding(file: string, isModule: boolean): void {
   }
 }
 
-const LOAD_LIMIT_MS = 60_000;
-
-/** Rejects if the event loop drains while `loading` is pending, and at the time limit where something holds it open. */
-function unlessStuck<Value>(loading: Promise<Value>): Promise<Value> {
-  return new Promise((resolve, reject) => {
-    const onDrain = (): void => reject(new Error('It waits for a promise that never settles.'));
-    const onLimit = (): void => reject(new Error(`It is still loading after ${formatDuration(LOAD_LIMIT_MS)}.`));
-    const timer = setTimeout(onLimit, LOAD_LIMIT_MS).unref();
-    process.once('beforeExit', onDrain);
-    loading.then(resolve, reject).finally(() => {
-      clearTimeout(timer);
-      process.off('beforeExit', onDrain);
-    });
-  });
-}
-
 async function importConfig(file: string): Promise<unknown> {
   let exported: unknown;
   try {
     // Watch mode loads an edited config again, past both module caches.
     delete createRequire(file).cache[fs.realpathSync(file)];
-    exported = (await unlessStuck(import(`${pathToFileURL(file).href}?${fs.statSync(file).mtimeMs}`))).default;
-    // A module compiled to CommonJS keeps its default export one level down.
-    if (isRecord(exported) && exported.__esModule) exported = exported.default;
-    exported = await unlessStuck(Promise.resolve(exported));
+    exported = await importDefault(`${pathToFileURL(file).href}?${fs.statSync(file).mtimeMs}`);
   } catch (cause) {
     const [reason] = messageOf(cause).split('\n');
     throw new UsageError(`${file} can't be loaded: ${reason}`, {

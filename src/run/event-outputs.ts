@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { importDefault } from '../config/import-default.js';
 import { STDOUT } from '../config/values.js';
 import type { RunEvent } from '../core/events.js';
 import { projectPath } from '../core/paths.js';
@@ -45,12 +46,10 @@ function writeEvents(run: RunContext, file: string): void {
 
 async function loadReporter(file: string, name: string): Promise<Reporter> {
   const hint = 'A reporter is a module whose default export is a function. It is called with each event.';
-  const loaded = await import(pathToFileURL(file).href).catch((cause: unknown) => {
+  const reporter = await importDefault(pathToFileURL(file).href).catch((cause: unknown) => {
     const why = fs.existsSync(file) ? `can't be loaded: ${messageOf(cause).split('\n')[0]}` : 'does not exist.';
     throw new UsageError(`The reporter ${name} ${why}`, { hint, cause });
   });
-  // A module compiled to CommonJS keeps its default export one level down.
-  const reporter: unknown = loaded.default?.default ?? loaded.default;
   if (typeof reporter === 'function') return reporter as Reporter;
   throw new UsageError(`The reporter ${name} exports no function.`, { hint });
 }
@@ -79,7 +78,9 @@ async function callReporter(run: RunContext, file: string): Promise<void> {
 
   /** The tests don't wait for the reporter. It gets one event at a time, and none after it has failed. */
   const enqueue = (events: readonly ReportEvent[]): void => {
-    for (const event of events) delivered = delivered.then(() => (problem ? undefined : deliver(event)));
+    // It gets copies, so that it can't change the run's own results.
+    for (const event of structuredClone(events))
+      delivered = delivered.then(() => (problem ? undefined : deliver(event)));
   };
   run.listen((event) => event.type === 'run-finished' || enqueue(translate(event)));
   run.finishReporter = async (summary) => {
