@@ -1,4 +1,5 @@
 import type { Config } from '../config/config.js';
+import { countStdoutReports } from '../config/options.js';
 import { closest } from '../core/suggest.js';
 import { UsageError } from '../core/usage-error.js';
 import { FEATURES } from '../features/index.js';
@@ -16,8 +17,15 @@ const cli: Cli = {
   execute: (config, argv) => execute(config, { argv, line: readCommandLine(argv), reload: async () => config }),
 };
 
+/** What a config or a reporter module logs must not end up in a report on stdout. */
+function keepConsoleOffReport(settings: object): void {
+  const { error } = console;
+  if (countStdoutReports(settings) > 0) Object.assign(console, { log: error, info: error, debug: error });
+}
+
 async function execute(config: Config, given: Pick<Invocation, 'argv' | 'line' | 'reload'>): Promise<number> {
   const { line } = given;
+  keepConsoleOffReport(config);
   const command = (commandNamed(line.command) ?? RUN) as ProjectCommand;
   const flags = line.flags.filter((flag) => !command.reportsOtherRuns || flag.startsWith('--configuration='));
   const rerun: Invocation['rerunCommand'] = (paths, more) => rerunCommand(config, { ...line, flags }, paths, more);
@@ -47,6 +55,7 @@ export async function dispatch(argv: readonly string[]): Promise<number> {
   if ('loadSubcommands' in command) return runSubcommand(name, command, ['--help'], cli);
   if (line.help) return showHelp(line.command, command);
   checkOperands(name, command, line.operands);
+  keepConsoleOffReport(givenOptions(line));
   const cwd = process.cwd();
   const reload = (): Promise<Config> => loadConfig(givenOptions(line), cwd, name);
   return execute(await reload(), { argv, line, reload }).catch((error) => Promise.reject(withCommandHint(error, line)));

@@ -263,6 +263,11 @@ function orderOf({ file, call, both }: Given): { sort: 'longest' | 'name' | 'ran
   throw new UsageError(`--seed has no effect with --sort=${sort}.`, { hint: 'Use it with --sort=random.' });
 }
 
+/** How many reports are to go to stdout, by a config or by options as they were given. */
+export function countStdoutReports(settings: Partial<Record<'json' | 'junit' | 'events', unknown>>): number {
+  return [settings.json, settings.junit, settings.events].filter((target) => target === is.STDOUT).length;
+}
+
 export const options = optionSet(ROWS, (given) => {
   const { file, call, both } = given;
   if (both.bootstrap && !(fs.existsSync(both.bootstrap) && fs.statSync(both.bootstrap).isFile())) {
@@ -270,7 +275,7 @@ export const options = optionSet(ROWS, (given) => {
       hint: 'A path starts from the working folder on the command line, and from the project root in a config.',
     });
   }
-  if ([both.json, both.junit, both.events].filter((target) => target === is.STDOUT).length > 1) {
+  if (countStdoutReports(both) > 1) {
     throw new UsageError('Only one report can go to stdout.', { hint: 'Give the others a file each.' });
   }
   // Asking for a suite or a group on the command line brings it back from the config's exclusions.

@@ -47,17 +47,35 @@ test('a reporter that fails or hangs fails the run, and one that is no reporter 
     'late.mjs': `export default ({ type }) => { if (type === 'run-finished') throw new Error('out of ink'); };`,
     'hangs.mjs': 'export default () => new Promise(() => {});',
     'empty.mjs': '',
+    'stuck.mjs': 'await new Promise(() => {});',
   });
   const { report } = await box.run(['--reporter=late.mjs'], { exit: 1 });
   assert.deepEqual(report.problems, ['The reporter late.mjs failed at run-finished: out of ink']);
   assert.match((await box.run(['--reporter=hangs.mjs', '--timeout=1s'], { exit: 1 })).stdout, /not return within 1s/);
   await box.refuses(['--reporter=empty.mjs'], /exports no function/);
+  await box.refuses(['--reporter=stuck.mjs'], /stuck\.mjs can't be loaded: .*never settles/);
   await box.refuses(['--reporter=./absent.mjs'], /absent\.mjs does not exist/);
   await box.refuses(['--reporter=spek'], /Did you mean "spec"/);
 });
 
+test('a reporter module can neither change the results nor make a failed run exit with 0', async (t) => {
+  const box = sandbox(t, {
+    'test/a.test.js': FAILING,
+    'edits.mjs': `process.on('exit', () => { process.exitCode = 0; });
+      export default ({ counts = {} }) => { counts.failed = 0; };`,
+    'exits.mjs': 'export default () => process.exit(0);',
+  });
+  assert.equal((await box.run(['--reporter=edits.mjs'], { exit: 1 })).report.counts.failed, 1);
+  const { code, stderr } = await box.start(['--reporter=exits.mjs']).ended;
+  assert.deepEqual([code, /called process\.exit/.test(stderr)], [1, true]);
+});
+
 test('a report on stdout has that to itself', async (t) => {
-  const box = sandbox(t, { 'test/a.test.js': FAILING });
+  const box = sandbox(t, {
+    'test/a.test.js': FAILING,
+    'paralane.config.mjs': `console.log('loading'); export default { reporterModule: 'logs.mjs' };`,
+    'logs.mjs': 'export default ({ type }) => console.log(type);',
+  });
   const { code, stdout, stderr } = await box.start(['--json=-']).ended;
   assert.deepEqual([code, JSON.parse(stdout).counts.failed, box.has('-')], [1, 1, false]);
   assert.match(stderr, /Tests: 0 passed, 1 failed/);
