@@ -93,7 +93,8 @@ function splitOne(file: TestFile, split: boolean | number, paceMs: number, pipel
   const isWanted = file.split || (hasLimit && expectedMs > split);
   // Time spent waiting for a core is not the file's own, and parts would wait as well.
   const ownMs = Math.min(expectedMs, (file.cpuMs ?? Infinity) + (profile?.sleptMs ?? 0));
-  if (!isWanted && (split !== true || ownMs <= paceMs)) return [];
+  // A second part repeats the file's start-up, which takes a core from the other files.
+  if (!isWanted && (split !== true || ownMs <= paceMs + (profile?.startupMs ?? 0) / pipelines.initial)) return [];
   const targetMs = hasLimit ? split : paceMs * PACE_MARGIN;
   // Parts that work can't outnumber the cores to any gain, but parts that sleep can.
   const maxParts = Math.max(2, sleeps ? pipelines.most : pipelines.initial);

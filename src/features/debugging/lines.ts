@@ -30,6 +30,9 @@ export function withLines(
     isInside(path.resolve(cwd, filter), file.absolutePath) || file.path.toLowerCase().includes(filter.toLowerCase());
   if (lines.length === 0 || filters.some(isNamedWhole)) return file;
   if (runner) throw new UsageError(`${runner} can't run the test at a line of ${file.path}.`, { hint: BY_NAME });
+  // PHP's host finds the method at a line by reflection.
+  if (file.path.endsWith('.php'))
+    return { ...file, selection: { kind: 'lines', targets: lines.map((line) => ({ line, calls: [] })) } };
   const calls = callsIn(file.absolutePath);
   if (!calls) {
     throw new UsageError(`${file.path} can't be parsed as JavaScript or TypeScript, so a line selects nothing.`, {

@@ -34,7 +34,10 @@ export function rerunTest(printer: Printer, { palette }: View, rerunCommand: Rer
   let suites: readonly string[] = [];
   return (event) => {
     if (event.type === 'run-started') {
-      suites = event.suites.filter(({ runner }) => runnerNamed(runner)?.selectsTests).map(({ name }) => name);
+      // The pattern is JavaScript's kind of regular expression.
+      const takesPattern = (runner: string): boolean =>
+        Boolean(runnerNamed(runner)?.selectsTests && !runnerNamed(runner).otherLanguage);
+      suites = event.suites.filter(({ runner }) => takesPattern(runner)).map(({ name }) => name);
     }
     if (event.type !== 'file-finished' || !isFailure(event.result.outcome) || !suites.includes(event.result.suite))
       return;

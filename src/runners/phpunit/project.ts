@@ -35,6 +35,7 @@ export interface Project {
   /** What phpunit.xml sets SYMFONY_DEPRECATIONS_HELPER to. */
   readonly bridgeMode?: string;
   readonly isolatesProcesses?: boolean;
+  readonly shufflesTests?: boolean;
   /** The files that phpunit.xml includes in coverage. */
   readonly sources?: readonly string[];
   readonly countsUnloaded?: boolean;

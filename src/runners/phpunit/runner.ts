@@ -23,6 +23,7 @@ export const phpunit: Runner = {
   cacheFiles: /^\.phpunit(?:\.result)?\.cache$/,
   isSerialByDefault: true,
   hasOwnGroups: true,
+  selectsTests: true,
   reportsUnloadedSources: true,
   ownPackages: ['vendor/phpunit'],
   options,

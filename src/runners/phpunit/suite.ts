@@ -51,6 +51,9 @@ export const openSuite: Adapter = async (suite, context) => {
       requirements: phpRequirements(php, project.entry, vendorDir, loaders),
     },
     defaultChunkSize: 1,
+    // Each part would shuffle the tests in its own way.
+    keepsFilesWhole:
+      project.shufflesTests || options.args.some((arg) => /^--(random-order$|order-by=.*random)/.test(arg)),
     passesWithNoTests: project.failsWhenEmpty || options.has('--fail-on-empty-test-suite') ? false : undefined,
     async start(run) {
       const coverage = run.coverage && (await prepareCoverage(run.coverage, { php, project, options }, context));

@@ -18,15 +18,17 @@ final class CodeCache
 
     private Session $session;
     private string $usedFile;
-    private string $stateFile;
+    /** Where newly started processes keep `$state`. A fork server's cache is in its memory, and so is its state. */
+    private ?string $stateFile;
+    private array $state;
 
     public function __construct(Session $session)
     {
         $this->session = $session;
         $this->usedFile = "{$session->cacheDir}/included";
-        // A fork server's cache is in its memory, and ends with it.
-        $isInMemory = !ini_get('opcache.file_cache_only');
-        $this->stateFile = $isInMemory ? "{$session->start['scratch']}-compiled" : "{$session->cacheDir}/compiled";
+        $this->stateFile = ini_get('opcache.file_cache_only') ? "{$session->cacheDir}/compiled" : null;
+        $stored = $this->stateFile ? self::read($this->stateFile) : [];
+        $this->state = $stored + ['compiled' => [], 'missed' => [], 'misses' => 0, 'isOff' => false];
         // OPcache stores no file that is younger than this.
         ini_set('opcache.file_update_protection', (string) $_SERVER['REQUEST_TIME']);
     }
@@ -51,9 +53,10 @@ final class CodeCache
     /** Has the files that the last test process included compiled: by `$compile`, or else by a new process. */
     public function update(?callable $compile = null): void
     {
-        $state = self::read($this->stateFile) + ['compiled' => [], 'missed' => [], 'misses' => 0, 'isOff' => false];
-        $missed = $state['isOff'] ? [] : array_diff_key(self::read($this->usedFile), $state['compiled']);
+        $state = &$this->state;
+        $missed = $state['isOff'] ? [] : self::read($this->usedFile);
         if ($missed) {
+            unlink($this->usedFile);
             $new = array_keys(array_diff_key($missed, $state['missed']));
             $state['isOff'] = (bool) array_filter($new, [self::class, 'interceptsIncludes']);
             $state['missed'] += $missed;
@@ -62,7 +65,7 @@ final class CodeCache
                 ($compile ?? [$this, 'compileInNewProcess'])(array_keys($state['missed']));
                 $state = ['compiled' => $state['compiled'] + $state['missed'], 'missed' => [], 'misses' => 0] + $state;
             }
-            file_put_contents($this->stateFile, serialize($state));
+            $this->stateFile && file_put_contents($this->stateFile, serialize($state));
         }
         if ($state['isOff']) {
             ini_set('opcache.enable', '0');
@@ -80,14 +83,16 @@ final class CodeCache
         }, true, true);
     }
 
-    /** Lists what this process has included, less its test file and the sources whose coverage is measured. */
+    /** Lists what this process has had to compile, less its test file and the sources whose coverage is measured. */
     public function record(string $testFile): void
     {
         $skipped = isset($this->session->start['coverage']) ? $this->session->start['root'] : $testFile;
         $vendor = $this->session->settings['vendorDir'];
         $isShared = static fn (string $file): bool => strpos($file, $skipped) !== 0 || strpos($file, $vendor) === 0;
-        if (!ini_get('open_basedir')) {
-            @file_put_contents($this->usedFile, serialize(array_flip(array_filter(get_included_files(), $isShared))));
+        $missed = array_diff_key(array_flip(get_included_files()), $this->state['compiled']);
+        $missed = array_filter($missed, $isShared, ARRAY_FILTER_USE_KEY);
+        if ($missed && !ini_get('open_basedir')) {
+            @file_put_contents($this->usedFile, serialize($missed));
         }
     }
 

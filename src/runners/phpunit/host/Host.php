@@ -36,7 +36,7 @@ final class Host
         } elseif ($this->codeCache) {
             $this->codeCache->update();
         }
-        $this->report->beginFile($this->file['absolutePath']);
+        $this->report->beginFile($this->file);
         register_shutdown_function(fn () => $this->reportExit());
         $this->inputs = isset($this->session->start['inputs']) ? new Inputs\Recorder($this->session) : null;
 
@@ -72,7 +72,7 @@ final class Host
             $this->session->endFile($reusable, $retired);
             $this->file = $reusable ? $this->session->nextFile() : null;
             if ($this->file) {
-                $this->report->beginFile($this->file['absolutePath']);
+                $this->report->beginFile($this->file);
                 $state->restore();
                 $this->bridge->enableListener();
             }
@@ -92,7 +92,8 @@ final class Host
 
     private function reportFile(): void
     {
-        $countsTowardLimit = $this->bridge->endFile($this->file['absolutePath']);
+        $part = $this->file['selection']['index'] ?? null;
+        $countsTowardLimit = $this->bridge->endFile($this->file['absolutePath'], $part);
         $this->report->endFile($this->runner->hasFailed(), $this->runner->hasStopped());
         if (isset($this->session->start['coverage'])) {
             Coverage\Merger::send($this->session, $this->runner->coverage());

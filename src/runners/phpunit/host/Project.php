@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace PHPUnit\Paralane;
 
+use PHPUnit\Runner\TestSuiteSorter;
 use PHPUnit\Runner\Version;
 use PHPUnit\TextUI\CliArguments\Builder;
 
@@ -64,6 +65,7 @@ final class Project
             'defaultSuite' => $settings->hasDefaultTestSuite() ? $settings->defaultTestSuite() : null,
             'bootstrap' => $settings->hasBootstrap() ? $settings->bootstrap() : null,
             'isolatesProcesses' => $settings->processIsolation(),
+            'shufflesTests' => $settings->executionOrder() === TestSuiteSorter::ORDER_RANDOMIZED,
             'sources' => $query['wantsSources'] ? Coverage\Sources::of($configuration) : [],
             'countsUnloaded' => $configuration->codeCoverage()->includeUncoveredFiles(),
             'failsWhenEmpty' => $settings->failOnEmptyTestSuite(),

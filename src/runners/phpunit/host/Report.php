@@ -16,6 +16,7 @@ final class Report
     public array $dependencyClasses = [];
     private Session $session;
     private string $file;
+    private ?Selection $selection;
     private int $ended = 0;
     private ?array $test = null;
     private array $issues = [];
@@ -25,11 +26,23 @@ final class Report
         $this->session = $session;
     }
 
-    public function beginFile(string $file): void
+    /** `$message` is the file's `run` message. */
+    public function beginFile(array $message): void
     {
-        $this->file = $file;
+        $this->file = $message['absolutePath'];
+        $this->selection = isset($message['selection']) ? new Selection($message['selection'], $this->file) : null;
         $this->planned = $this->ended = 0;
         $this->dependencyClasses = $this->issues = [];
+    }
+
+    /** Call it when PHPUnit has sorted and filtered the tests, and run none. `$nameOf` is for `Selection::apply`. */
+    public function plan(object $root, callable $nameOf): void
+    {
+        if ($this->selection) {
+            $outline = $this->selection->apply($root, $this->dependencyClasses, $nameOf);
+            $this->session->send(['type' => 'outline', 'outline' => $outline]);
+        }
+        $this->planned = count($root);
     }
 
     /** `$file` and `$line` say where the test is declared. */

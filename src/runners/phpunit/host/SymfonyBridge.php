@@ -50,12 +50,18 @@ final class SymfonyBridge
     }
 
     /** Fails a file that passes a limit by itself. Returns whether its deprecations count toward a limit of the run. */
-    public function endFile(string $file): bool
+    public function endFile(string $file, ?int $part): bool
     {
         if (class_exists(DeprecationErrorHandler::class, false) && !$this->isSupported() && self::isRegistered()) {
             $this->report->note('warning', "The limits of Symfony's bridge hold for each process, not for the run.");
         }
-        $taken = $this->save(md5($file));
+        $name = md5($file);
+        // A run of the whole file takes the place of its parts.
+        $folder = $this->session->settings['deprecationsDir'];
+        foreach ($part === null && $this->handler ? preg_grep("/^{$name}./", @scandir($folder) ?: []) : [] as $ofPart) {
+            unlink("{$folder}/{$ofPart}");
+        }
+        $taken = $this->save($name . $part);
         if ($taken && !$taken['isTolerated']) {
             $list = implode("\n", $taken['messages']);
             $this->report->error(['message' => "Symfony's bridge allows fewer deprecations than these.\n{$list}"]);

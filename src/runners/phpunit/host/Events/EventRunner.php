@@ -69,7 +69,7 @@ final class EventRunner extends Runner
 
     public function run(string $name, array $suites): void
     {
-        $root = TestSuite::empty($name);
+        $root = $this->tracer->root = TestSuite::empty($name);
         array_map($root->addTest(...), $suites);
         $this->coverage()?->clear();
         Events::emitter()->testSuiteLoaded(TestSuiteBuilder::from($root));

@@ -19,6 +19,8 @@ use PHPUnit\TextUI\Configuration\Registry;
 /** Reports the events of PHPUnit 10 and later. `::class` loads nothing, so a version may lack some of these. */
 final class Tracer implements \PHPUnit\Event\Tracer\Tracer
 {
+    /** The suite that is about to run. PHPUnit's events hold only a description of it. */
+    public ?object $root = null;
     private ?string $testId = null;
     private HRTime $startedAt;
     private HRTime $now;
@@ -37,7 +39,10 @@ final class Tracer implements \PHPUnit\Event\Tracer\Tracer
         }
         $this->now = $event->telemetryInfo()->time();
         match ($event::class) {
-            TestRunner\ExecutionStarted::class => $this->report->planned = $event->testSuite()->count(),
+            TestRunner\ExecutionStarted::class => $this->report->plan(
+                $this->root,
+                static fn (object $test): array => self::nameOf($test->valueObjectForEvents()),
+            ),
             Test\PreparationStarted::class => $this->enter($event->test()),
             Test\Failed::class, Test\Errored::class => $this->enter($event->test())->fail(self::toError($event)),
             Test\PhpunitErrorTriggered::class => $this->enter($event->test())
@@ -81,10 +86,15 @@ final class Tracer implements \PHPUnit\Event\Tracer\Tracer
             $this->flush();
             [$this->testId, $this->startedAt] = [$test->id(), $this->now];
             $test->isTestMethod()
-                ? $this->report->startTest([$test->className(), $test->name()], $test->file(), $test->line())
-                : $this->report->startTest([basename($test->name())]);
+                ? $this->report->startTest(self::nameOf($test), $test->file(), $test->line())
+                : $this->report->startTest(self::nameOf($test));
         }
         return $this->report;
+    }
+
+    private static function nameOf(TestValue $test): array
+    {
+        return $test->isTestMethod() ? [$test->className(), $test->name()] : [basename($test->name())];
     }
 
     private function skipAll(TestSuite\Skipped $event): void

@@ -156,8 +156,8 @@ final class Recorder
         $startsProcesses = $this->session->settings['isolatesProcesses']
             || substr($file, -strlen('.phpt')) === '.phpt'
             || stripos((string) @file_get_contents($file), 'InSeparateProcess') !== false;
-        $included = array_filter(get_included_files(), fn (string $path) => !self::isBelow($path, $this->ignored));
-        $included = preg_grep('#://#', $included, PREG_GREP_INVERT);
+        $ignored = implode('|', array_map(static fn (string $prefix) => preg_quote($prefix, '#'), $this->ignored));
+        $included = preg_grep("#^({$ignored})|://#", get_included_files(), PREG_GREP_INVERT);
         $files = [...$included, ...$this->session->settings['commonInputs']];
         return $startsProcesses ? null : ['source' => 'module-graph', 'files' => $files];
     }

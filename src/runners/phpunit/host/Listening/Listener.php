@@ -44,7 +44,7 @@ final class Listener implements ResultPrinter
     public function startTestSuite(TestSuite $suite): void
     {
         if (!$this->suites) {
-            $this->report->planned = count($suite);
+            $this->report->plan($suite, fn (Test $test, TestSuite $in) => $this->describe($test, $in->getName())[0]);
         }
         $this->suites[] = $suite->getName();
     }
@@ -133,7 +133,7 @@ final class Listener implements ResultPrinter
     }
 
     /** A test's name, file and line. */
-    private function describe(Test $test): array
+    private function describe(Test $test, ?string $suiteName = null): array
     {
         if ($test instanceof TestSuite) {
             return [explode('::', $test->getName(), 2)];
@@ -143,7 +143,7 @@ final class Listener implements ResultPrinter
         }
         // PHPUnit makes a placeholder test for a broken data provider, or a class with no test.
         if (preg_match('/^PHPUnit.Framework.(Error|Warning|Skipped|Incomplete)TestCase$/', get_class($test))) {
-            return [explode('::', end($this->suites), 2)];
+            return [explode('::', $suiteName ?? end($this->suites), 2)];
         }
         $name = [get_class($test), $test->getName()];
         if (!method_exists($test, $test->getName(false))) {

@@ -85,9 +85,16 @@ final class ListeningRunner extends Runner
     /** The classes that PHPUnit would run of a file: the one that is named like the file, or else all test classes. */
     private function testClassesIn(string $file): array
     {
+        $names = get_declared_classes();
+        $namedLikeFile = preg_grep('/(?<![^_\\\\])' . preg_quote(basename($file, '.php'), '/') . '$/', $names);
+        $named = self::testClassesAmong($namedLikeFile, $file);
+        return $named ? [$named[0]] : self::testClassesAmong($names, $file);
+    }
+
+    private static function testClassesAmong(array $names, string $file): array
+    {
         $found = [];
-        $namedLikeFile = '/(^|_|\\\\)' . preg_quote(basename($file, '.php'), '/') . '$/';
-        foreach (get_declared_classes() as $name) {
+        foreach ($names as $name) {
             if (!is_subclass_of($name, Test::class) && !method_exists($name, 'suite')) {
                 continue;
             }
@@ -96,7 +103,6 @@ final class ListeningRunner extends Runner
                 $found[$class->getName()] = $class;
             }
         }
-        $named = preg_grep($namedLikeFile, array_keys($found));
-        return $named ? [$found[reset($named)]] : array_values($found);
+        return array_values($found);
     }
 }
