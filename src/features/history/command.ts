@@ -22,8 +22,8 @@ interface TestHistory {
 }
 
 function byTest(runs: readonly PastRun[]): TestHistory[] {
-  const sightings = runs.flatMap((run) => run.tests.map((test) => ({ ...test, run })));
-  return [...groupBy(sightings, ({ path, name }) => JSON.stringify([path, name])).values()].map((seen) => {
+  const occurrences = runs.flatMap((run) => run.tests.map((test) => ({ ...test, run })));
+  return [...groupBy(occurrences, ({ path, name }) => JSON.stringify([path, name])).values()].map((seen) => {
     const runsWith = (outcome: string): number =>
       new Set(seen.filter((test) => test.outcome === outcome).map(({ run }) => run)).size;
     const durations = seen.map((test) => test.durationMs).sort((a, b) => a - b);
