@@ -19,10 +19,10 @@ function prune(file: Task, { message, prefix }: CurrentFile): ChildRecord {
   const record = pruneTree(file, message, {
     childrenOf: (task) => task.tasks,
     setChildren: (suite, tasks) => Object.assign(suite, { tasks }),
-    describe: (test, path) => ({
+    describe: (_test, path) => ({
       name: [...prefix, ...path.map(({ name }) => String(name))],
-      // A test that a helper declares may have no location in the file, and then its suite's stands for it.
-      lines: () => path.flatMap((task) => task.location?.line ?? []).slice(test.location ? -1 : 0),
+      // A test that a helper declares is located in the helper, so only its suites' lines tie it to the call.
+      lines: () => path.flatMap((task) => task.location?.line ?? []),
     }),
   });
   // Vitest fails a file that runs and has no tests.
