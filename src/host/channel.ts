@@ -57,7 +57,7 @@ export class ControlChannel<Message> {
     while (!this.#unread.includes(0x0a)) {
       if (this.#ended) return undefined;
       this.#socket ??= withRealBuiltins(() => this.#open());
-      this.#socket.ref();
+      withRealBuiltins(() => this.#socket?.ref().read(0));
       await new Promise<void>((resolve) => {
         this.#wake = resolve;
       });
@@ -72,7 +72,12 @@ export class ControlChannel<Message> {
       this.#ended = true;
       this.#wake?.();
     };
-    const onread = { buffer: this.#chunk, callback: guarded((size: number) => this.#keep(size)) };
+    // Reading stops after each chunk: on Windows, a read that waits on a pipe would block every write to it.
+    const keepAndStop = (size: number): boolean => {
+      this.#keep(size);
+      return false;
+    };
+    const onread = { buffer: this.#chunk, callback: guarded(keepAndStop) };
     // Libraries that mock HTTP replace `Socket`, but not this old name for it.
     const { Stream } = load('node:net') as { Stream: new (options: object) => Socket };
     return new Stream({ fd: CONTROL_FD, readable: true, writable: false, onread }).on('end', end).on('error', end);
