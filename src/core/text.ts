@@ -18,11 +18,23 @@ export function formatDuration(ms: number): string {
   return `${Math.floor(seconds / 60)}m${seconds % 60 ? ` ${seconds % 60}s` : ''}`;
 }
 
-/** Joins arguments into a line that the user can paste into their shell. */
+const quoteForSh = (arg: string): string => (/^[\w@+=:,./-]+$/.test(arg) ? arg : `'${arg.replaceAll("'", `'\\''`)}'`);
+
+/**
+ * Quotes for cmd.exe, and for the C runtime that splits the line after it. Backslashes are special only before a quote.
+ * cmd.exe expands `%NAME%` even between quotes, so the first `%` is escaped outside them.
+ */
+function quoteForCmd(arg: string): string {
+  if (/^[\w+=:./-]+$/.test(arg)) return arg;
+  const escaped = arg.replace(/(\\*)("|%(?=[^%]+%)|$)/g, (_, slashes: string, next: string) => {
+    return slashes + slashes + (next === '%' ? '"^%"' : next + next);
+  });
+  return `"${escaped}"`;
+}
+
+/** Joins arguments into a line for the system's shell, which the user can paste too. */
 export function commandLine(args: readonly string[], platform: string = process.platform): string {
-  const quote = (arg: string): string =>
-    platform === 'win32' ? `"${arg.replaceAll('"', '""')}"` : `'${arg.replaceAll("'", `'\\''`)}'`;
-  return args.map((arg) => (/^[\w@+=:,./-]+$/.test(arg) ? arg : quote(arg))).join(' ');
+  return args.map(platform === 'win32' ? quoteForCmd : quoteForSh).join(' ');
 }
 
 /** Hides the user and password of every URL in a text. Both go, as a token is often written in the user's place. */

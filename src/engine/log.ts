@@ -12,16 +12,20 @@ const buffer = Buffer.allocUnsafe(256 * 1024);
 /** A file that a child appends to, and that the parent reads incrementally. */
 export class Log {
   readonly path: string;
+  /** The descriptor for the child. */
   readonly fd: number;
+  readonly #readFd: number;
   #offset = 0;
 
   constructor(path: string) {
     this.path = path;
-    this.fd = fs.openSync(path, 'a+');
+    this.#readFd = fs.openSync(path, 'a+');
+    // On Windows, the programs of Git Bash and Cygwin can't write to a handle that may only append.
+    this.fd = process.platform === 'win32' ? fs.openSync(path, 'r+') : this.#readFd;
   }
 
   unreadBytes(): number {
-    const { size } = fs.fstatSync(this.fd);
+    const { size } = fs.fstatSync(this.#readFd);
     // Opening /dev/stdout for writing empties the file.
     if (size < this.#offset) this.#offset = 0;
     return size - this.#offset;
@@ -30,7 +34,7 @@ export class Log {
   /** Passes the unread bytes on. `consume` must not keep the buffer. */
   read(consume: (bytes: Buffer) => void): void {
     for (let left = this.unreadBytes(); left > 0; ) {
-      const size = fs.readSync(this.fd, buffer, 0, Math.min(left, buffer.length), this.#offset);
+      const size = fs.readSync(this.#readFd, buffer, 0, Math.min(left, buffer.length), this.#offset);
       if (size === 0) return;
       this.#offset += size;
       left -= size;
@@ -53,13 +57,13 @@ export class Log {
     gap = (omitted: number) => `${omitted} bytes are left out`,
   ): string {
     const text = (from: number, size: number): string =>
-      size === 0 ? '' : buffer.toString('utf8', 0, fs.readSync(this.fd, buffer, 0, size, from));
+      size === 0 ? '' : buffer.toString('utf8', 0, fs.readSync(this.#readFd, buffer, 0, size, from));
     if (end - start <= 2 * keptBytes) return text(start, end - start);
     return `${text(start, keptBytes)}\n[… ${gap(end - start - 2 * keptBytes)} …]\n${text(end - keptBytes, keptBytes)}`;
   }
 
   close(): void {
-    fs.closeSync(this.fd);
+    for (const fd of new Set([this.fd, this.#readFd])) fs.closeSync(fd);
   }
 }
 

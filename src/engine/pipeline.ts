@@ -68,6 +68,9 @@ export class Pipeline {
 
   /** Adds the native stack to an attempt that ended in a native crash, or a hint on how to get it. */
   async explainCrash(file: TestFile, suite: EngineSuite, attempt: Attempt): Promise<Attempt> {
+    if (process.platform === 'win32' && this.#settings.backtrace && attempt.outcome === 'crashed') {
+      return { ...attempt, reason: `${attempt.reason} --backtrace does not work on Windows.` };
+    }
     if (!NATIVE_SIGNALS.includes(attempt.signal ?? '') || attempt.reason?.includes('out of memory')) return attempt;
     const { scope, backtrace, timeoutMs } = this.#settings;
     if (!backtrace) return { ...attempt, reason: `${attempt.reason} Use --backtrace for the native stack.` };

@@ -34,8 +34,8 @@ export interface ShellStep {
 export async function runShellStep(scope: Scope, step: ShellStep): Promise<void> {
   const { name, line, shown = line, cwd, env, timeoutMs, signal } = step;
   const log = new Log(`${scope.scratchPath()}log`);
-  const options = { stdio: ['ignore' as const, log.fd, log.fd], shell: true, lingers: true };
-  const group = scope.start({ program: line, args: [], cwd, env }, options);
+  const options = { stdio: ['ignore' as const, log.fd, log.fd], lingers: true };
+  const group = scope.start({ program: line, args: [], cwd, env, shell: true }, options);
   const limitMs = stepTimeoutMs(timeoutMs);
   const exit = await group.wait(limitMs, signal);
   const hint = outputHint(log, 'It printed nothing; run it by hand to see why.');

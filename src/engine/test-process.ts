@@ -36,7 +36,7 @@ export class TestProcess {
     this.scratch = scope.scratchPath();
     this.#records = new Log(`${this.scratch}records`);
     const stdout = new Log(`${this.scratch}stdout`);
-    const stderr = options.readsStdout ? new Log(`${this.scratch}stderr`) : stdout;
+    const stderr = options.readsStdout && !command.shell ? new Log(`${this.scratch}stderr`) : stdout;
     this.#outputs = [...new Set([stdout, stderr])];
     this.#results = options.readsStdout ? new Log(stdout.path) : undefined;
     this.group = scope.start(

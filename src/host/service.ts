@@ -24,6 +24,8 @@ export function runExitListeners(): void {
 
 /** The main loop of a runner's service process. It answers one request at a time, and exits with the parent. */
 export async function serveRequests<Request>(answer: (request: Request) => unknown): Promise<never> {
+  // On Windows, Ctrl-C reaches every process of the console, and a service must live to run its teardown.
+  if (process.platform === 'win32') process.on('SIGINT', () => {});
   const control = new ControlChannel<Request>();
   for (let request = await control.read(); request !== undefined; request = await control.read()) {
     let reply: ServiceReply;

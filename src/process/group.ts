@@ -1,7 +1,8 @@
 import { type ChildProcess, type StdioOptions, spawn } from 'node:child_process';
 import type { Command, ProcessExit } from '../core/command.js';
 import { messageOf } from '../core/usage-error.js';
-import { IS_WINDOWS, killGroup } from './kill.js';
+import { formGroup, IS_WINDOWS, killGroup } from './kill.js';
+import { spawnArguments } from './spawn-arguments.js';
 import { hold, release } from './watchdog.js';
 
 /** A process group: a process and all that it starts. */
@@ -19,8 +20,6 @@ export interface Group {
 
 export interface GroupOptions {
   readonly stdio: StdioOptions;
-  /** `program` is a line for the system's shell. */
-  readonly shell?: boolean;
   /** The rest of the group lives on after the first process, until `kill`. */
   readonly lingers?: boolean;
 }
@@ -35,26 +34,23 @@ export const startFailure = (error: unknown): ProcessExit => ({
   startError: messageOf(error),
 });
 
-export function startGroup(command: Command, { stdio, shell, lingers }: GroupOptions): Group {
+export function startGroup(command: Command, { stdio, lingers }: GroupOptions): Group {
   let child: ChildProcess;
   try {
-    child = spawn(command.program, command.args, {
-      cwd: command.cwd,
-      env: { ...process.env, ...command.env },
-      detached: !IS_WINDOWS,
-      windowsHide: true,
-      stdio,
-      shell,
-    });
+    const { program, args, options } = spawnArguments(command);
+    child = spawn(program, args, { ...options, detached: !IS_WINDOWS, stdio });
   } catch (error) {
     return failedGroup(Promise.resolve(startFailure(error)));
   }
   const { pid } = child;
   if (!pid) return failedGroup(new Promise((resolve) => child.once('error', (error) => resolve(startFailure(error)))));
 
+  formGroup(child);
   hold(`group:${pid}`);
   let isOver = false;
   const kill = (): void => {
+    // By now the id may be that of another group.
+    if (isOver) return;
     isOver = true;
     release(`group:${pid}`);
   };

@@ -1,5 +1,6 @@
-import { spawnSync } from 'node:child_process';
+import { type ChildProcess, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
+import { encloseInJob } from './job-object.js';
 
 export const IS_WINDOWS = process.platform === 'win32';
 
@@ -11,10 +12,29 @@ function signalQuietly(pid: number, signal: NodeJS.Signals): void {
   }
 }
 
-/** Signals a process and all that it started. */
+/** On Windows: the function that kills each group, by the id of its first process. */
+const killers = new Map<number, () => void>();
+
+/** Serves where a process has no job. taskkill finds only the descendants whose ancestors all live. */
+function killTree(child: ChildProcess): void {
+  // The id of a process that has ended may be another's already.
+  if (child.exitCode !== null || child.signalCode !== null) return;
+  const taskkill = `${process.env.SystemRoot}\\System32\\taskkill.exe`;
+  spawnSync(taskkill, ['/pid', String(child.pid), '/T', '/F'], { stdio: 'ignore', windowsHide: true, timeout: 10_000 });
+  // Whether or not taskkill has worked, the run waits for this process to end.
+  child.kill('SIGKILL');
+}
+
+/** Makes a new process the first of a group. Elsewhere than on Windows, `detached` has done so. */
+export function formGroup(child: ChildProcess): void {
+  if (IS_WINDOWS && child.pid) killers.set(child.pid, encloseInJob(child.pid) ?? (() => killTree(child)));
+}
+
+/** Signals a process and all that it started. Windows has no signals, so there any of them kills. */
 export function killGroup(pid: number, signal: NodeJS.Signals = 'SIGKILL'): void {
-  if (IS_WINDOWS) spawnSync('taskkill', ['/pid', String(pid), '/T', '/F'], { stdio: 'ignore', windowsHide: true });
-  else signalQuietly(-pid, signal);
+  if (!IS_WINDOWS) signalQuietly(-pid, signal);
+  killers.get(pid)?.();
+  killers.delete(pid);
 }
 
 /** The variable that every descendant of a run inherits. Each run has its own name, so nested runs carry both. */

@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Command } from '../core/command.js';
 import { messageOf, UsageError } from '../core/usage-error.js';
 import { type Group, type GroupOptions, startGroup } from './group.js';
-import { markerName } from './kill.js';
+import { IS_WINDOWS, markerName } from './kill.js';
 import { hold, release, scratchFolder } from './watchdog.js';
 
 /** The processes and scratch files of one run. Closing it leaves none of either. */
@@ -18,7 +18,7 @@ export class Scope {
       fs.mkdirSync(this.scratchDir, { mode: 0o700 });
     } catch (error) {
       throw new UsageError(`The temporary folder can't be written: ${messageOf(error)}.`, {
-        hint: 'Set TMPDIR to a folder that can.',
+        hint: `Set ${IS_WINDOWS ? 'TEMP' : 'TMPDIR'} to a folder that can.`,
       });
     }
     hold(`run:${this.token}`);

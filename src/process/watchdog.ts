@@ -8,7 +8,7 @@ import { IS_WINDOWS, killGroup, killMarked, markerName } from './kill.js';
 
 /**
  * Nothing in a process runs after its SIGKILL, so a shell keeps the list of its resources and cleans up when its
- * stdin closes. Windows needs none: libuv puts children in a job that ends with the parent.
+ * stdin closes. On Windows, job objects end the processes, and the scratch folder stays.
  */
 const SCRIPT = `
 held=' '
@@ -38,19 +38,27 @@ const held = new Set<Resource>();
 let shell: ChildProcess | undefined;
 let isWatching = false;
 
-function isWritable(folder: string): boolean {
+/** Without links and short names, as processes will spell the paths that they load: on macOS, /var is a link. */
+function realIfWritable(folder: string): string | undefined {
   try {
     fs.accessSync(folder, fs.constants.W_OK);
-    return true;
+    return fs.realpathSync.native(folder);
   } catch {
-    return false;
+    return undefined;
   }
 }
 
 /** A test may empty the temporary folder, so the scratch files go to another one where the system has two. */
-const SCRATCH_PARENT =
-  ['/var/tmp', '/tmp'].find((folder) => !IS_WINDOWS && !isInside(os.tmpdir(), folder) && isWritable(folder)) ??
-  os.tmpdir();
+function chooseScratchParent(): string {
+  const temporary = realIfWritable(os.tmpdir()) ?? os.tmpdir();
+  for (const folder of IS_WINDOWS ? [] : ['/var/tmp', '/tmp']) {
+    const real = realIfWritable(folder);
+    if (real && !isInside(temporary, real)) return real;
+  }
+  return temporary;
+}
+
+const SCRATCH_PARENT = chooseScratchParent();
 
 export const scratchFolder = (token: string): string => path.join(SCRATCH_PARENT, `paralane-${token}`);
 
@@ -85,6 +93,14 @@ export function hold(item: Resource): void {
   if (!isWatching && item.startsWith('group:')) startWatching();
 }
 
+function removeScratch(token: string): void {
+  try {
+    fs.rmSync(scratchFolder(token), { recursive: true, force: true, maxRetries: 3 });
+  } catch {
+    // Windows can't remove a file that a virus scanner or a dying process holds, and that is no reason to fail a run.
+  }
+}
+
 /** Kills or removes `item` now. */
 export function release(item: Resource): void {
   if (!held.delete(item)) return;
@@ -93,7 +109,7 @@ export function release(item: Resource): void {
     killGroup(Number(id));
   } else {
     if (isWatching) killMarked(id);
-    fs.rmSync(scratchFolder(id), { recursive: true, force: true, maxRetries: 3 });
+    removeScratch(id);
   }
   sendToShell('-', item);
 }

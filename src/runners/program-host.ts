@@ -2,10 +2,12 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
+import { variableIn } from '../core/command.js';
 import type { Host, Translator } from '../core/protocol/host.js';
 import type { ChildRecord } from '../core/protocol/records.js';
 import { UsageError } from '../core/usage-error.js';
 import { recordingEnv } from '../features/coverage/protocol.js';
+import { PROGRAM_EXTENSIONS } from '../process/spawn-arguments.js';
 import { fileCommand } from './program-args.js';
 import type { AdapterContext, RunFacts, Suite } from './runner.js';
 import { bootstrapFlags } from './shared-process.js';
@@ -13,7 +15,7 @@ import { bootstrapFlags } from './shared-process.js';
 function checkProgram(program: string | undefined, root: string, searchPath: string, suite: string): void {
   if (program === undefined || program.includes('{file}')) return;
   const folders = /[\\/]/.test(program) ? [''] : ['node_modules/.bin', ...searchPath.split(path.delimiter)];
-  const names = process.platform === 'win32' ? [program, `${program}.exe`, `${program}.com`] : [program];
+  const names = ['', ...(process.platform === 'win32' ? PROGRAM_EXTENSIONS : [])].map((ending) => program + ending);
   if (folders.some((folder) => names.some((name) => fs.existsSync(path.resolve(root, folder, name))))) return;
   throw new UsageError(`The suite "${suite}" runs "${program}", which was not found.`, {
     hint: program.includes(' ')
@@ -30,7 +32,7 @@ export function programHost(suite: Suite, run: RunFacts, context: AdapterContext
   const { root } = config;
   const args = suite.command ?? [];
   const env = { ...process.env, ...suite.env };
-  const searchPath = suite.env.PATH ?? process.env.PATH ?? '';
+  const searchPath = variableIn(env, 'PATH') ?? '';
   checkProgram(args[0], root, searchPath, suite.name);
   const coverageFolder = run.coverage && fs.mkdtempSync(path.join(scratchDir, 'takes-'));
   let launches = 0;

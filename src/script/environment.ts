@@ -1,4 +1,5 @@
 // What a package manager gives the commands of a script: its shell and its variables.
+import fs from 'node:fs';
 import path from 'node:path';
 import type { Command } from '../core/command.js';
 import { foldersUpFrom } from '../core/paths.js';
@@ -19,7 +20,8 @@ export const isNestedIn = (root: string): boolean => process.env[IN_SCRIPT_VARIA
 export function isCalledByScript(root: string): boolean {
   const { npm_lifecycle_event: script, npm_package_json: manifest } = process.env;
   // Yarn 1 names no manifest, but starts a script in its package's folder.
-  return script === 'test' && (manifest ? path.dirname(manifest) : process.cwd()) === root;
+  const folder = manifest ? path.dirname(manifest) : process.cwd();
+  return script === 'test' && fs.existsSync(folder) && fs.realpathSync.native(folder) === root;
 }
 
 function flattened(prefix: string, value: unknown): [string, string][] {
@@ -51,7 +53,5 @@ export function stepVariables(step: Step, root: string): Variables {
 /** Runs a line in the system's shell, with all of its output on stdout. */
 export function shellCommand(line: string, cwd: string): Command {
   if (process.platform !== 'win32') return { program: '/bin/sh', args: ['-c', `exec 2>&1\n${line}`], cwd };
-  // In a variable, the line is safe from the quoting of arguments, which cmd.exe does not undo.
-  const program = process.env.ComSpec ?? 'cmd.exe';
-  return { program, args: ['/d', '/s', '/c', '%PARALANE_LINE%'], cwd, env: { PARALANE_LINE: `(${line}) 2>&1` } };
+  return { program: line, args: [], cwd, shell: true };
 }

@@ -1,4 +1,5 @@
 // The requirement kinds `node`, `os` and `env`, which a process can answer about itself.
+import { variableIn } from '../../core/command.js';
 import type { Requirement } from '../../core/requirement.js';
 import { suggest } from '../../core/suggest.js';
 import { UsageError } from '../../core/usage-error.js';
@@ -49,7 +50,7 @@ export const envKind: KindHandler = {
   // A value may be a secret, so no report shows it.
   find({ subject }, { env }) {
     const [name = '', wanted] = subject.split(/=(.*)/);
-    const value = env[name];
+    const value = variableIn(env, name);
     if (!value) return { present: false, found: value === undefined ? 'not set' : 'empty' };
     const present = wanted === undefined || value === wanted;
     return { present, found: present ? 'set' : 'set to another value' };
