@@ -31,13 +31,30 @@ const TOKENS = {
   subshell: /\((?:[^()]|\([^()]*\))*\)/,
   plain: /./s,
 };
-const TOKEN = new RegExp(
-  Object.entries(TOKENS)
-    .map(([name, { source }]) => `(?<${name}>${source})`)
-    .join('|'),
-  'gsy',
-);
-const IN_DOUBLE_QUOTES = /\\([$`"\\])|\$\{[^}]*\}|\$\w+|\$\(|`/g;
+
+/**
+ * On Windows a script runs in cmd.exe, where a backslash divides a path, `^` escapes, and `%NAME%` is a variable.
+ * The syntax of `sh` is still understood: scripts use it through cross-env, and a suite's `adopt` is written in it.
+ */
+const CMD_TOKENS = { ...TOKENS, escaped: /\\['"]|\^./s, variable: /\$\{[^}]*\}|\$\w+|%\w+%/ };
+
+function tokenizer(tokens: typeof TOKENS): RegExp {
+  const groups = Object.entries(tokens).map(([name, { source }]) => `(?<${name}>${source})`);
+  return new RegExp(groups.join('|'), 'gsy');
+}
+
+const SYNTAX =
+  process.platform === 'win32'
+    ? {
+        token: tokenizer(CMD_TOKENS),
+        inDoubleQuotes: /\\(")|\$\{[^}]*\}|\$\w+|%\w+%/g,
+        nullDevice: /^(?:nul|\/dev\/null)$/i,
+      }
+    : {
+        token: tokenizer(TOKENS),
+        inDoubleQuotes: /\\([$`"\\])|\$\{[^}]*\}|\$\w+|\$\(|`/g,
+        nullDevice: /^\/dev\/null$/,
+      };
 
 export function splitCommands(line: string, expansion: Expand): ShellCommand[] {
   const commands: ShellCommand[] = [];
@@ -55,7 +72,7 @@ export function splitCommands(line: string, expansion: Expand): ShellCommand[] {
   const endArgument = (): void => {
     if (arg === undefined) return;
     if (!isRedirectTarget) argv.push(arg);
-    else if (arg !== '/dev/null') usesFile = true;
+    else if (!SYNTAX.nullDevice.test(arg)) usesFile = true;
     if (hasWildcard) wildcards.push(arg);
     [arg, isRedirectTarget, hasWildcard] = [undefined, false, false];
   };
@@ -66,12 +83,12 @@ export function splitCommands(line: string, expansion: Expand): ShellCommand[] {
     [argv, wildcards, unresolved, subshell, commentAt, usesFile] = [[], [], undefined, undefined, undefined, false];
   };
   const expand = (reference: string, isQuoted = false): string => {
-    const value = expansion(reference, isQuoted);
+    const value = expansion(reference.replace(/^%(\w+)%$/, '$${$1}'), isQuoted);
     if (value === undefined) unresolved ??= reference;
     return value ?? reference;
   };
 
-  for (const { 0: token, index, groups = {} } of line.matchAll(TOKEN)) {
+  for (const { 0: token, index, groups = {} } of line.matchAll(SYNTAX.token)) {
     if (token === '#' && arg === undefined) commentAt ??= index;
     if (commentAt !== undefined && token !== '\n') continue;
     if (groups.space) endArgument();
@@ -86,7 +103,7 @@ export function splitCommands(line: string, expansion: Expand): ShellCommand[] {
       endArgument();
       isRedirectTarget = !/[<>]&/.test(token);
     } else if (groups.double) {
-      add(token.slice(1, -1).replace(IN_DOUBLE_QUOTES, (found, escaped) => escaped ?? expand(found, true)));
+      add(token.slice(1, -1).replace(SYNTAX.inDoubleQuotes, (found, escaped) => escaped ?? expand(found, true)));
     } else if (groups.variable || groups.substitution) {
       // Outside quotes a value is split into arguments, except where it is assigned.
       const parts = /^\w+=/.test(arg ?? '') ? [expand(token)] : expand(token).split(/\s+/);

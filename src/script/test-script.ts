@@ -52,6 +52,9 @@ function withNodeFlags(env: Step['env'], flags: readonly string[]): Step['env'] 
   return { ...env, NODE_OPTIONS: [earlier, quoted].flat().join(' ') };
 }
 
+/** A command that does nothing. cmd.exe has no `true`. */
+const SUCCEED = process.platform === 'win32' ? 'exit 0' : 'true';
+
 class ScriptReader {
   readonly #context: ScriptContext;
   #commandsRead = 0;
@@ -140,7 +143,7 @@ class ScriptReader {
         caller = { ...caller, env: { ...caller.env, ...assigned.env } };
       } else {
         const next = chains[at + 1]?.[0]?.after ?? (/(?<![&\\])&\s*$/.test(text) ? '&' : '&&');
-        const ending = next === '&' ? ' &' : next === '&&' || stopsOnError ? '' : ' || true';
+        const ending = next === '&' ? ' &' : next === '&&' || stopsOnError ? '' : ` || ${SUCCEED}`;
         const tree = this.#readChain(chain, caller);
         // A task that the script doesn't wait for, or whose failure it overlooks, is run in the same way.
         const followsFailure = !stopsOnError && /[;\n]/.test(chain[0]?.after ?? '');

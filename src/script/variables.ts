@@ -1,6 +1,6 @@
 // A variable of the environment may hold a secret, and may differ on the next run. So it stays a reference in
 // the line that is shown and that `init` writes, and is filled in only for the runner.
-import type { Env } from '../core/command.js';
+import { type Env, variableIn } from '../core/command.js';
 import { commandLine } from '../core/text.js';
 
 /** Gives the text for a reference such as `$NAME`, or undefined where only a shell could. */
@@ -15,7 +15,7 @@ export const defer = (reference: string): string => `\ue000${reference}\ue001`;
 export function expandFrom(env: Env): Expand {
   return (reference) => {
     const [matched, bare, braced, colon, fallback = ''] = REFERENCE.exec(reference) ?? [];
-    const value = env[bare ?? braced ?? ''];
+    const value = variableIn(env, bare ?? braced ?? '');
     return matched && (value === undefined || (colon && value === '') ? fallback : value);
   };
 }
