@@ -39,8 +39,13 @@ function splitAtExisting(glob: string, root: string): [existing: string[], rest:
   return [existing, rest];
 }
 
+/** On Windows a backslash divides names, unless it escapes a bracket in a glob that is written with forward slashes. */
+function withForwardSlashes(glob: string): string {
+  return path.sep === '/' ? glob : glob.replace(glob.includes('/') ? /\\(?![[\](){}!])/g : /\\/g, '/');
+}
+
 function fromRoot(glob: string, root: string): string {
-  const relative = path.isAbsolute(glob) ? projectPath(root, glob) : glob.replaceAll(path.sep, '/');
+  const relative = path.isAbsolute(glob) ? projectPath(root, glob) : withForwardSlashes(glob);
   return relative.replace(/^(?:\.\/)+|\/+$/g, '');
 }
 

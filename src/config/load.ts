@@ -47,7 +47,8 @@ export async function resolveConfig(
   command?: string,
 ): Promise<Config> {
   if (!fs.existsSync(workingFolder)) throw new UsageError(`The working folder ${workingFolder} does not exist.`);
-  const cwd = fs.realpathSync(workingFolder);
+  // Only the native call gives names as they are stored: not `c:` for `C:`, nor a short name such as RUNNER~1.
+  const cwd = fs.realpathSync.native(workingFolder);
   const rows = rowsOf(sets);
   const label = (keys: readonly string[]): string => {
     if (!command) return `"${keys.join('.')}" in the options`;

@@ -69,14 +69,14 @@ export function locateProject(cwd: string, target: string | undefined, kinds: re
     });
   }
   if (fs.statSync(target).isDirectory()) {
-    const found = inspect(fs.realpathSync(target), kinds);
+    const found = inspect(fs.realpathSync.native(target), kinds);
     if (found.hasTests || found.isPackage || fs.existsSync(path.join(target, 'package.json'))) return found;
     const names = ['package.json', ...kinds.map(({ names }) => names[0])].join(' or ');
     throw new UsageError(`The folder ${target} holds no configuration.`, {
       hint: `Give -c a folder with a paralane.config.json, ${names}.`,
     });
   }
-  const folder = fs.realpathSync(path.dirname(target));
+  const folder = fs.realpathSync.native(path.dirname(target));
   const file = path.join(folder, path.basename(target));
   const kind = kinds.find(({ pattern }) => pattern.test(file));
   if (!kind) return { root: folder, configFile: file, runnerFile: runnerFileIn(folder, kinds) };

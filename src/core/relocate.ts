@@ -16,9 +16,12 @@ function formsOf(root: string): { folder: string; url: string } {
 /** Replaces the project root with a placeholder. */
 export function rootToPlaceholder(root: string): Rewrite {
   const { folder, url } = formsOf(root);
+  const start = folder.replace(/[.*+?^${}()|[\]\\]/g, (sign) => (sign === path.sep ? '[\\\\/]' : `\\${sign}`));
   // A root of /app must not match in /usr/src/app/.
-  const atStartOfPath = new RegExp(`(?<![\\w./\\\\-])${folder.replace(/[.*+?^${}()|[\]\\]/g, '\\$&')}(?!/)`, 'g');
-  return (text) => text.replaceAll(url, ROOT_URL).replace(atStartOfPath, ROOT_PATH);
+  const pathBelowRoot = new RegExp(`(?<![\\w./\\\\-])${start}(?!/)([\\w.\\\\-]*)`, 'g');
+  // Tools on Windows write either slash, and the result may be read on any system.
+  const portable = (_: string, rest: string): string => ROOT_PATH + rest.replaceAll(path.sep, '/');
+  return (text) => text.replaceAll(url, ROOT_URL).replace(pathBelowRoot, portable);
 }
 
 /** Replaces the placeholder with this project root. */

@@ -69,7 +69,7 @@ export function applyFilters(config: Settings, suites: readonly DiscoveredSuite[
     const commands = all.filter((file) => file.isCommand && path.resolve(config.root, file.path) === typed);
     if (commands.length > 0) return commands;
     if (!fs.existsSync(typed)) return matching(all, filter, config);
-    const real = fs.realpathSync(typed);
+    const real = fs.realpathSync.native(typed);
     if (fs.statSync(real).isDirectory()) {
       const folders = [typed, real].map((folder) => path.join(folder, path.sep));
       return all.filter(({ absolutePath }) => folders.some((folder) => absolutePath.startsWith(folder)));

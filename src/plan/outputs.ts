@@ -26,7 +26,7 @@ function nearestExisting(target: string): string {
 
 function realTarget(target: string): string {
   const existing = nearestExisting(target);
-  return path.join(fs.realpathSync(existing), path.relative(existing, target));
+  return path.join(fs.realpathSync.native(existing), path.relative(existing, target));
 }
 
 /** Whether the path is a device or a pipe, such as /dev/stdout. */

@@ -28,7 +28,7 @@ export async function gitChanges(root: string, ref: string, capture: Capture): P
     });
   }
 
-  const top = fs.realpathSync(toplevel.stdout.replace(/\r?\n$/, ''));
+  const top = fs.realpathSync.native(toplevel.stdout.replace(/\r?\n$/, ''));
   return changesIn(top, (base?.stdout || commit.stdout).trim(), capture);
 }
 

@@ -84,7 +84,7 @@ export function changeProjects(
 /** Finds a project by name, or else by folder. The default is the project that holds the working folder. */
 export function findProject(projects: readonly ListedProject[], query: string | undefined): ListedProject {
   const typed = path.resolve(query ?? '.');
-  const folder = fs.existsSync(typed) ? fs.realpathSync(typed) : typed;
+  const folder = fs.existsSync(typed) ? fs.realpathSync.native(typed) : typed;
   const holds = (project: ListedProject): boolean => query === undefined && folder.startsWith(project.path + path.sep);
   const found =
     projects.find(({ name }) => name === query) ??

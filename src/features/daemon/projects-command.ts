@@ -17,7 +17,7 @@ interface Edits {
 }
 
 function realFolder(typed: string): string {
-  if (fs.existsSync(typed) && fs.statSync(typed).isDirectory()) return fs.realpathSync(typed);
+  if (fs.existsSync(typed) && fs.statSync(typed).isDirectory()) return fs.realpathSync.native(typed);
   throw new UsageError(`${path.resolve(typed)} is not a folder.`, { hint: 'Give the folder of a project.' });
 }
 

@@ -24,7 +24,7 @@ export function withLines(
 ): TestFile {
   const lines = filters.flatMap((filter) => {
     const read = readLineFilter(filter, cwd);
-    return read && fs.realpathSync(read.file) === fs.realpathSync(file.absolutePath) ? read.line : [];
+    return read && fs.realpathSync.native(read.file) === fs.realpathSync.native(file.absolutePath) ? read.line : [];
   });
   const isNamedWhole = (filter: string): boolean =>
     isInside(path.resolve(cwd, filter), file.absolutePath) || file.path.toLowerCase().includes(filter.toLowerCase());

@@ -40,9 +40,10 @@ export interface Watcher {
   close(): Promise<void>;
 }
 
-function statOf(file: string): fs.Stats | undefined {
+/** With big integers, since a number rounds the ids of neighbouring files on Windows to the same value. */
+function statOf(file: string): fs.BigIntStats | undefined {
   try {
-    return fs.lstatSync(file, { throwIfNoEntry: false });
+    return fs.lstatSync(file, { throwIfNoEntry: false, bigint: true });
   } catch {
     return undefined;
   }
@@ -53,8 +54,9 @@ function outcomeOf({ path: file, kind, at }: TimedChange): TimedChange[] {
   const stats = statOf(file);
   if (!stats) return kind === 'added' ? [] : [{ path: file, kind: 'removed', at }];
   // In `paralane watch > log`, every line printed would be a change.
-  const isOutput = [1, 2].map((fd) => fs.fstatSync(fd)).some(({ ino, dev }) => ino === stats.ino && dev === stats.dev);
-  const changedAt = Math.min(stats.ctimeMs, Date.now());
+  const outputs = [1, 2].map((fd) => fs.fstatSync(fd, { bigint: true }));
+  const isOutput = outputs.some(({ ino, dev }) => ino === stats.ino && dev === stats.dev);
+  const changedAt = Math.min(Number(stats.ctimeNs) / 1e6, Date.now());
   return isOutput ? [] : [{ path: file, kind: kind === 'added' ? kind : 'changed', at: changedAt }];
 }
 

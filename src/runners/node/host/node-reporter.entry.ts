@@ -4,6 +4,7 @@ import path from 'node:path';
 import { Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import builtIn from 'node:test/reporters';
+import { pathToFileURL } from 'node:url';
 import vm from 'node:vm';
 import { durationOf, errorOf, hasFailure, type ResultNode, resultTree } from '../../../core/result-tree.js';
 import type { NodeReporter, ReportRequest } from '../protocol.js';
@@ -63,8 +64,8 @@ async function loadReporter(name: string): Promise<unknown> {
     filename: path.resolve('reporters.js'),
     importModuleDynamically: vm.constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
   });
-  const isFile = !path.isAbsolute(name) && fs.statSync(name, { throwIfNoEntry: false })?.isFile();
-  const exported = await importHere(isFile ? `./${name}` : name);
+  const isFile = fs.statSync(name, { throwIfNoEntry: false })?.isFile();
+  const exported = await importHere(isFile ? pathToFileURL(name).href : name);
   return exported.default ?? exported;
 }
 

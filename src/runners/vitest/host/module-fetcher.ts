@@ -23,6 +23,9 @@ export function moduleKey(method: string, [specifier, second, third]: readonly u
   return `${method}\0${specifier}\0${ignoresSecond ? '' : second}\0${third}`;
 }
 
+/** Vite names a file outside its root `/@fs/home/…`, or on Windows `/@fs/C:/…`. */
+export const withoutFsPrefix = (url: string): string => url.replace(/^\/@fs(?:\/(?=[A-Za-z]:))?/, '');
+
 /** Asks the Vite server for each module once a process, however many files load it anew. */
 export class ModuleFetcher {
   readonly #inputs: InputRecorder | undefined;
@@ -63,7 +66,7 @@ export class ModuleFetcher {
     const named = file ?? id;
     if (named) return [named];
     return specifier.startsWith('/')
-      ? [specifier.replace(/^\/@fs/, ''), path.join(this.#worker.config.root, specifier)]
+      ? [withoutFsPrefix(specifier), path.join(this.#worker.config.root, specifier)]
       : [];
   }
 }

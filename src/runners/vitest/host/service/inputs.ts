@@ -4,6 +4,7 @@ import path from 'node:path';
 import { isModuleFile } from '../../../../features/cache/protocol.js';
 import { recordServiceInputs } from '../../../../host/service.js';
 import type { OpenReply } from '../../protocol.js';
+import { withoutFsPrefix } from '../module-fetcher.js';
 import type { Calls } from '../rpc.js';
 import { RUNNER_CODE } from '../runner-code.js';
 import type { Project, Specification, Vitest } from './api.js';
@@ -55,7 +56,7 @@ export function recordingFetches({ config }: Project, methods: Calls): Calls {
   return {
     ...methods,
     async fetch(...args: never[]) {
-      const name = String(args[0]).replace(/^\/@fs|\?.*/g, '');
+      const name = withoutFsPrefix(String(args[0])).replace(/\?.*/, '');
       const file = [path.join(config.root, name), path.resolve(name)].find(
         (each) => served.has(each) || fs.existsSync(each),
       );

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import path from 'node:path';
 import v8 from 'node:v8';
+import { projectPath } from '../../../../core/paths.js';
 import type { Calls } from '../rpc.js';
 import type { RunLog } from '../run-log.js';
 import type { NodeApi, Specification, Vitest } from './api.js';
@@ -69,7 +69,7 @@ function crashedFile({ moduleId, project, taskId }: Specification): ReportedTask
   const errors = [{ name: 'Error', message: 'The test process crashed, timed out or was interrupted.' }];
   const file = { id: taskId, type: 'suite', mode: 'run', meta: {}, tasks: [], result: { state: 'fail', errors } };
   return Object.assign(file, {
-    name: path.relative(project.config.root, moduleId),
+    name: projectPath(project.config.root, moduleId),
     filepath: moduleId,
     projectName: project.name,
   });
