@@ -18,7 +18,7 @@ class Sandbox {
   #started = [];
 
   constructor(t) {
-    this.home = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'paralane-test-')));
+    this.home = fs.realpathSync.native(fs.mkdtempSync(path.join(os.tmpdir(), 'paralane-test-')));
     this.root = path.join(this.home, 'project');
     t.after(async () => {
       for (const { child } of this.#started) child.kill('SIGKILL');
@@ -130,6 +130,7 @@ export async function waitFor(what, condition) {
 /** A zombie has ended, though no one has collected it yet. */
 export function isRunning(pid) {
   try {
+    if (process.platform === 'win32') return process.kill(pid, 0);
     return !execFileSync('ps', ['-o', 'stat=', '-p', String(pid)], { encoding: 'utf8' }).includes('Z');
   } catch {
     return false;
