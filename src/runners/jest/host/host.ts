@@ -19,6 +19,8 @@ import { type Environment, openProject } from './project.js';
 import { type CircusEvent, type CircusState, ResultSender, snapshotFailure } from './results.js';
 import { JestSelection } from './selection.js';
 
+const { setTimeout } = globalThis;
+
 type Project = Awaited<ReturnType<typeof openProject>>;
 
 /** Adds a listener of jest-circus events. It runs after the environment's own handler, which may change a test. */
@@ -144,6 +146,8 @@ export class JestHost {
     await leftovers.settle(settings.failOnLeak ? leakTimeoutMs : 0);
     const handles = leftovers.lastingTimers(leakTimeoutMs);
     leftovers.cancelTimers();
+    // jsdom fires some events, such as `selectionchange`, from timers of Node's that are due at once.
+    if (leftovers.hasUnseenTimers) await new Promise((resolve) => setTimeout(resolve));
     const isHeld = leftovers.hasHandles || leftovers.hasUnseenTimers;
     if (isHeld) handles.push(...leftovers.lastingOthers());
     if (handles.length > 0) this.#note('leak', describeLeak(handles));
