@@ -13,13 +13,12 @@ if (prototype._enable) {
   });
 }
 
-/** Runs a test file, and then disables each storage that it was the first to use. A later use enables it again. */
-export async function releasingAsyncContexts<Value>(runFile: () => Value): Promise<Value> {
-  enabled = new Set();
-  try {
-    return await runFile();
-  } finally {
-    for (const storage of enabled) storage.disable();
+/** Returns a function that disables each storage that was first used since this call. A later use enables it again. */
+export function trackAsyncContexts(): () => void {
+  const storages = new Set<AsyncLocalStorage<unknown>>();
+  enabled = storages;
+  return () => {
+    for (const storage of storages) storage.disable();
     enabled = undefined;
-  }
+  };
 }

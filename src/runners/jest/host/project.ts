@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { distPath } from '../../../core/dist-path.js';
 import { RestorePoint, stubbedModules } from '../../../host/module-runner/restore-point.js';
-import { releasingAsyncContexts } from './async-contexts.js';
+import { trackAsyncContexts } from './async-contexts.js';
 import type { EnvironmentPool } from './keep/environment-pool.js';
 import {
   type GlobalConfig,
@@ -63,6 +63,8 @@ function hookedConfig(jest: JestPackages, config: ProjectConfig, hooks: ProjectH
     const hooksFile = distPath('host/jest-hooks.cjs');
     Object.assign(changed, {
       runtime: hooksFile,
+      // Jest 27's name for `runtime`.
+      moduleLoader: hooksFile,
       transform: hooks.transformers?.entries(hooksFile) ?? config.transform,
     });
     Object.defineProperty(changed, 'runtimeFactory', { value: { create } });
@@ -88,7 +90,10 @@ export async function openProject(jest: JestPackages, plan: RunPlan, index: numb
   // A custom runner sizes its own worker pool by `maxWorkers`.
   const inBand = usesJestRunner(own) ? {} : { maxWorkers: 1, runInBand: true };
   const runner = new Runner({ ...plan.globalConfig, ...inBand, verbose: true }, {}, own.runnerOptions);
-  const { TestWatcher } = jest.load<{ TestWatcher: new (options: object) => object }>('jest-watcher');
+  type Watchers = { TestWatcher: new (options: object) => object };
+  // Jest 27 has this class in its core.
+  const TestWatcher =
+    jest.load<Watchers>('jest-watcher').TestWatcher ?? jest.loadFile<Watchers>(['@jest/core'], '.').TestWatcher;
   const workerId = process.env.JEST_WORKER_ID;
 
   let outcome: RunnerOutcome | undefined;
@@ -103,18 +108,19 @@ export async function openProject(jest: JestPackages, plan: RunPlan, index: numb
     runner.on(event, (data) => callback(...data));
 
   async function run(file: string, onEnvironment: (environment: Environment) => void) {
-    framework = async (globalConfig, projectConfig, environment, runtime, testPath) => {
+    // An async function would show in the stack that Jest prints under each call of `console`.
+    framework = (globalConfig, projectConfig, environment, runtime, testPath) => {
       onEnvironment(environment);
       // Jest gives each file new globals and modules, but Node's own modules and the working folder are common to all.
       const [builtIns, cwd] = [new RestorePoint(stubbedModules().map(([, exports]) => exports)), process.cwd()];
-      try {
-        // A dependency's state from earlier files must get into no snapshot. Such a file fails, and writes it when rerun alone.
-        const options = hooks.pool?.isReusing ? { ...globalConfig, updateSnapshot: 'none' } : globalConfig;
-        return await releasingAsyncContexts(() => ownFramework(options, projectConfig, environment, runtime, testPath));
-      } finally {
+      const releaseAsyncContexts = trackAsyncContexts();
+      // A dependency's state from earlier files must get into no snapshot. Such a file fails, and writes it when rerun alone.
+      const options = hooks.pool?.isReusing ? { ...globalConfig, updateSnapshot: 'none' } : globalConfig;
+      return Promise.resolve(ownFramework(options, projectConfig, environment, runtime, testPath)).finally(() => {
+        releaseAsyncContexts();
         builtIns.restore();
         process.chdir(cwd);
-      }
+      });
     };
     outcome = undefined;
     const tests = [{ path: file, context: { config, moduleMap, resolver } }];
