@@ -21,6 +21,7 @@ import { coverageSettings } from './coverage-settings.js';
 import { sumCoverage } from './coverage-sum.js';
 import { discover, type Project, projectsOf } from './discovery.js';
 import { runGlobalHooks } from './global-hooks.js';
+import { deferSnapshotWriter } from './inline-snapshots.js';
 import { RUNNER_CODE } from './inputs.js';
 import { JestPackages, type RunPlan } from './packages.js';
 import { ProjectReporters, wantsResults } from './reporters.js';
@@ -39,6 +40,7 @@ let run: StartedRun & { scratch: string };
 async function open(request: OpenRequest): Promise<OpenReply> {
   if (request.codeCache) codeCache ??= startCodeCache(request.codeCache, ['service'], []);
   const jest = new JestPackages(request.jestFolder);
+  deferSnapshotWriter(jest);
   const configs = await readConfigs(jest, request).catch((error: Error) => {
     // Jest's errors have a heading such as "● Validation Error:" above their sentence.
     error.message = stripVTControlCharacters(error.message).replace(/^\W*(.+?):?\n\s+/, '$1: ');
