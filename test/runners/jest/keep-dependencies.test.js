@@ -59,6 +59,59 @@ test('a dependency stays loaded only where loading it again would give the same'
   assert.deepEqual(box.traces(), [1, 2, 3, 4, 5, 6, 7, 8]);
 });
 
+test('a dependency is loaded anew where a file has changed what it consults as it loads', async (t) => {
+  // What a file does first, the code of a dependency, and what that gives in this file and in any other.
+  const rows = [
+    ['', `process.env.MODE = 'set'; module.exports = require('mode');`, 'set', 'set'],
+    [`process.env.A_KEY = 'a'`, `module.exports = { ...process.env }.A_KEY;`, 'a', undefined],
+    [`process.env.B_KEY = 'b'`, `module.exports = ['B'].map((name) => process.env[name + '_KEY'])[0];`, 'b', undefined],
+    ['window.Extra = 1', `module.exports = ['Ex'].map((name) => window[name + 'tra'])[0];`, 1, undefined],
+    ['Element.prototype.animate = 1', 'module.exports = Element.prototype.animate;', 1, undefined],
+    [`localStorage.theme = 'dark'`, 'module.exports = localStorage.theme;', 'dark', undefined],
+    [`document.cookie = 'a=1'`, 'module.exports = document.cookie;', 'a=1', ''],
+    [
+      `document.body.innerHTML = '<p>x</p>'`,
+      `module.exports = document.querySelector('p')?.innerHTML;`,
+      'x',
+      undefined,
+    ],
+    [`jest.unmock('wire')`, `module.exports = require('wire');`, 'real', 'mock'],
+    [`process.chdir('test')`, `module.exports = require('path').resolve().endsWith('test');`, true, false],
+  ];
+  const expecting = (index, value) => `expect(require('row${index}')).toBe(${JSON.stringify(value)});`;
+  const main = `expect(require('main')).toBe(__filename); trace(require('counter').next());`;
+  const plain = check(`${main} require('mode'); ${rows.map((row, i) => (i > 0 ? expecting(i, row[3]) : '')).join('')}`);
+  const changing = check(rows.map(([first, , value], i) => `${first}; ${expecting(i, value)}`).join(''));
+  const box = sandbox(
+    t,
+    {
+      'jest.config.json': { transform: {}, cacheDirectory: '../cache', testEnvironment: 'jsdom' },
+      '__mocks__/wire.js': `module.exports = 'mock';`,
+      ...installed({
+        ...COUNTER,
+        ...Object.fromEntries(rows.map(([, code], i) => [`row${i}`, code])),
+        mode: 'module.exports = process.env.MODE;',
+        wire: `module.exports = 'real';`,
+        main: 'module.exports = require.main.filename;',
+      }),
+      ...inOrder([plain, changing, plain]),
+    },
+    ['jest', 'jest-environment-jsdom'],
+  );
+  assert.deepEqual(reruns(await box.run(KEEP)), []);
+  assert.deepEqual(box.traces(), [1, 2]);
+});
+
+test('an error that comes just after the last test fails its file', async (t) => {
+  const failsLate = [`Promise.reject(new Error('late'));`, `setImmediate(() => { throw new Error('late'); });`];
+  const box = jestProject(t, inOrder(failsLate.map(check)));
+  const { report } = await box.run(KEEP, { exit: 1 });
+  assert.deepEqual(
+    report.files.map((file) => file.outcome),
+    ['failed', 'failed'],
+  );
+});
+
 test('each file finds a window like a new one, and one that it cannot have is replaced', async (t) => {
   const clean = `trace(require('counter').next());
     require('styles');
@@ -67,6 +120,7 @@ test('each file finds a window like a new one, and one that it cannot have is re
     expect(require('screen').body).toBe(document.body);
     expect(document.documentElement.outerHTML).toBe('<html><head><style></style></head><body></body></html>');
     expect([document.cookie, localStorage.length, location.pathname, customElements.get('a-b')]).toEqual(['', 0, '/', undefined]);
+    expect([document.body.scrollTop, typeof declared]).toEqual([0, 'undefined']);
     expect([innerWidth, document.body.offsetWidth, document.left, navigator.left, matchMedia()]).toEqual([1024, 0, undefined, undefined, 1]);`;
   const spoilers = [
     `const spoil = () => { document.title = 'spoiled'; };
@@ -76,9 +130,12 @@ test('each file finds a window like a new one, and one that it cannot have is re
       addEventListener('error', spoil);`,
     `document.body.innerHTML = '<input>'; document.body.firstChild.focus(); document.body.className = document.documentElement.lang = 'x';
       document.cookie = 'a=1'; localStorage.a = 1; window.innerWidth = document.left = navigator.left = 1; window.matchMedia = null;
+      document.body.scrollTop = 1; getSelection().selectAllChildren(document.body);
       Object.defineProperty(HTMLElement.prototype, 'offsetWidth', { configurable: true, value: 1 });`,
     `history.pushState({}, '', '/other');`,
     `customElements.define('a-b', class extends HTMLElement {});`,
+    `document.head.append(Object.assign(document.createElement('script'), { text: 'const declared = 1;' }));`,
+    `setTimeout(() => { throw new Error('cancelled'); }); for (const end = Date.now() + 3; Date.now() < end; );`,
   ];
   const box = sandbox(
     t,
@@ -100,7 +157,7 @@ test('each file finds a window like a new one, and one that it cannot have is re
     ['jest', 'jest-environment-jsdom'],
   );
   assert.deepEqual(reruns(await box.run(KEEP)), []);
-  assert.deepEqual(box.traces(), [1, 2, 3, 1, 1]);
+  assert.deepEqual(box.traces(), [1, 2, 3, 1, 1, 1, 1]);
 });
 
 test("a dependency's own state fails no file and gets into no snapshot, and a custom environment is not kept", async (t) => {

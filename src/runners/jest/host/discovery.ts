@@ -1,10 +1,10 @@
 import { createRequire } from 'node:module';
 import { isInside } from '../../../core/paths.js';
-import type { GlobalConfig, JestPackages, ProjectConfig } from './packages.js';
+import type { GlobalConfig, JestPackages, ModuleMapData, ProjectConfig } from './packages.js';
 
 interface Context {
   readonly config: ProjectConfig;
-  readonly moduleMap: { toJSON(): unknown };
+  readonly moduleMap: { toJSON(): ModuleMapData };
   readonly hasteFS: {
     getAllFiles(): string[];
     matchFilesWithGlob(globs: readonly string[], root: string): Set<string>;

@@ -8,6 +8,7 @@ import type { Session } from '../../../host/session.js';
 import { wrapMethod } from '../../../host/wrap-method.js';
 import type { JestSettings } from '../protocol.js';
 import { usesV8Coverage } from './coverage.js';
+import { deferSnapshotWriterIn } from './inline-snapshots.js';
 import { EnvironmentPool } from './keep/environment-pool.js';
 import type { JestPackages, ProjectConfig, RunPlan } from './packages.js';
 import type { ProjectHooks } from './project.js';
@@ -49,8 +50,10 @@ export class ModuleLoading {
     );
     this.#recorder = new ReadRecorder([distPath(''), ...plan.projects.map(({ config }) => config.cacheDirectory)]);
     if (!settings.keepsDependencies || !shared) return;
+    const manualMocks = new Set(plan.projects.flatMap(({ moduleMap }) => moduleMap.mocks.map(([name]) => name)));
+    const hasManualMock = (request: string): boolean => manualMocks.has(request) || manualMocks.has(`${request}/index`);
     this.pool = new EnvironmentPool(
-      { leftovers, onReuse, isDependency: (file) => isDependency(root, file) },
+      { leftovers, onReuse, hasManualMock, isDependency: (file) => isDependency(root, file) },
       (reason) => this.#warn(`--keep-dependencies has no effect on files like this one: ${reason}.`),
     );
   }
@@ -83,6 +86,7 @@ export class ModuleLoading {
         wrapMethod(runtime, 'getAllCoverageInfoCopy', () => ({
           ...Reflect.get(environment.global ?? {}, '__coverage__'),
         }));
+        deferSnapshotWriterIn(runtime);
         this.pool?.attach(runtime, testFile);
       },
     };

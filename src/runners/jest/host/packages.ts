@@ -42,10 +42,14 @@ export interface Transformer {
   requireAndTranspileModule<Exports>(file: string, use?: (exports: Exports) => Promise<void>): Promise<Exports>;
 }
 
+export interface ModuleMapData {
+  readonly mocks: readonly (readonly [name: string, file: string])[];
+}
+
 /** What the service writes for the hosts: the same data that Jest sends to workers of its own. */
 export interface RunPlan {
   readonly globalConfig: GlobalConfig;
-  readonly projects: readonly { readonly config: ProjectConfig; readonly moduleMap: unknown }[];
+  readonly projects: readonly { readonly config: ProjectConfig; readonly moduleMap: ModuleMapData }[];
   /** The projects that run each file, by their index in `projects`. */
   readonly files: Readonly<Record<string, readonly number[]>>;
   /** Where hosts describe each source that they have sent coverage for. */

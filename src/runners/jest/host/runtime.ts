@@ -8,6 +8,7 @@ const { statSync } = fs;
 /** The module system of one test file. */
 export interface Runtime {
   requireModuleOrMock(from: string, request: string): unknown;
+  requireInternalModule(from: string, request?: string): unknown;
   readonly executor?: object;
   readonly fileCache?: object;
   readonly jestGlobals?: { jestObjectFor?(from: string): object };

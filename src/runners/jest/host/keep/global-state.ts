@@ -7,6 +7,19 @@ const { ownKeys, getOwnPropertyDescriptor, getPrototypeOf, defineProperty } = Re
 const BOOKKEEPING = new Set<unknown>(['$$jest-protect-from-deletion', 'SameObject caches']);
 /** The global objects whose properties a module commonly reads or captures as it loads. */
 const SETTINGS = ['console', 'Date', 'document', 'Intl', 'JSON', 'Math', 'navigator', 'performance', 'process'];
+/** The classes whose methods tests commonly stub, and a module captures or tests for as it loads. */
+const STUBBED_CLASSES = [
+  'EventTarget',
+  'Node',
+  'Element',
+  'HTMLElement',
+  'HTMLCanvasElement',
+  'HTMLMediaElement',
+  'Range',
+];
+
+/** The properties as they are behind the getters of `watchReads`. */
+const behindGetters = new WeakMap<object, PropertyDescriptor>();
 
 /** A property that differs from what it was in the new sandbox. */
 export interface Difference extends PropertyChange {
@@ -36,7 +49,7 @@ export class GlobalState {
   readonly #watched = new Map<object, number>();
   readonly #globals: readonly object[];
   readonly #all: RestorePoint;
-  readonly #settings: ReadonlySet<object>;
+  readonly #settings: RestorePoint;
 
   /** Node keeps a global in two places: on `global`, which code sees, and on the `context` that it was created from. */
   constructor(global: object, context: object, others: readonly object[]) {
@@ -51,7 +64,9 @@ export class GlobalState {
       if (typeof key === 'string' && !key.startsWith('_') && value !== dataValue(globalThis, key))
         this.#watch(value, 2);
     }
-    this.#settings = new Set([context, env, ...modules, ...SETTINGS.map((name) => Reflect.get(global, name))]);
+    const prototypes = STUBBED_CLASSES.map((name) => (dataValue(context, name) as { prototype?: object })?.prototype);
+    const settings = [context, env, ...modules, ...prototypes, ...SETTINGS.map((name) => Reflect.get(global, name))];
+    this.#settings = new RestorePoint(settings.filter((target) => this.#watched.has(target)));
     this.#all = new RestorePoint([...this.#watched.keys()]);
   }
 
@@ -61,7 +76,7 @@ export class GlobalState {
 
   /** The differences in globals, variables and the like. This is several times quicker than `differences`. */
   changedSettings(): Difference[] {
-    return this.#describe(this.#all.changes((target) => this.#settings.has(target)));
+    return this.#describe(this.#settings.changes());
   }
 
   /** The differences in all watched objects, built-in prototypes and DOM classes included. */
@@ -88,13 +103,14 @@ export class GlobalState {
 
   #describe(changes: readonly PropertyChange[]): Difference[] {
     return changes.flatMap((change) => {
-      const { target, key, old, now } = change;
+      const { target, key, old } = change;
+      const now = (change.now?.get && behindGetters.get(change.now.get)) ?? change.now;
       // jest-environment-node replaces a getter with the value of Node's global when that is first read.
       const isFirstRead =
         old?.get && now && !now.get && target === this.#globals[1] && now.value === Reflect.get(globalThis, key);
       if (isFirstRead || isBookkeeping(key)) return [];
       const name = typeof key === 'string' ? key : (key.description ?? '');
-      return { ...change, id: `${this.#watched.get(target)} ${String(key)}`, name, value: now?.get ?? now?.value };
+      return { ...change, now, id: `${this.#watched.get(target)} ${String(key)}`, name, value: now?.get ?? now?.value };
     });
   }
 }
@@ -109,14 +125,15 @@ export function watchReads(properties: readonly Difference[], onRead: (property:
     const { target, key, now: descriptor = {} } = property;
     const restore = (): unknown =>
       getOwnPropertyDescriptor(target, key)?.get === get && defineProperty(target, key, descriptor);
-    const get = (): unknown => {
+    function get(this: unknown): unknown {
       onRead(property);
-      return descriptor.get ? descriptor.get.call(target) : descriptor.value;
-    };
-    const set = (value: unknown): void => {
+      return descriptor.get ? descriptor.get.call(this) : descriptor.value;
+    }
+    function set(this: object, value: unknown): void {
       restore();
-      Reflect.set(target, key, value);
-    };
+      Reflect.set(this, key, value);
+    }
+    behindGetters.set(get, descriptor);
     defineProperty(target, key, { get, set, configurable: true, enumerable: descriptor.enumerable });
     return restore;
   });

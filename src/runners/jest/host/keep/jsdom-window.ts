@@ -1,5 +1,6 @@
 // Makes a used jsdom window like a new one. The document, its head and its body stay the same objects, since
 // dependencies keep references to them.
+import type { Condition } from './conditions.js';
 import { isObject } from './global-state.js';
 
 /** What jsdom keeps behind a node or a window. */
@@ -15,6 +16,8 @@ interface Implementation {
 interface Element {
   innerHTML: string;
   readonly outerHTML: string;
+  scrollTop: number;
+  scrollLeft: number;
   readonly childNodes: { readonly length: number };
   getAttributeNames(): string[];
   removeAttribute(name: string): void;
@@ -25,7 +28,7 @@ type Listen = (type: string, ...rest: unknown[]) => void;
 interface Window extends Record<'addEventListener' | 'removeEventListener', Listen> {
   readonly document: Record<'documentElement' | 'head' | 'body' | 'activeElement', Element> &
     Pick<Element, 'childNodes'> & { readonly designMode?: string };
-  readonly location: { readonly href: string };
+  readonly location: { readonly href: string; readonly origin: string };
   readonly history: { readonly length: number; readonly state: unknown };
   readonly customElements: object;
   readonly name: string;
@@ -41,7 +44,8 @@ interface Window extends Record<'addEventListener' | 'removeEventListener', List
 
 export interface Jsdom {
   readonly window: Window;
-  readonly cookieJar: { removeAllCookiesSync(): void };
+  readonly cookieJar: { removeAllCookiesSync(): void; getCookieStringSync(url: string): string };
+  serialize(): string;
 }
 
 function implementationOf(wrapper: object): Implementation | undefined {
@@ -68,6 +72,8 @@ export class JsdomWindow {
   #lastFrame = 0;
   /** Jest counts these too, and reports no uncaught error while its count is not zero. */
   #errorListeners = 0;
+  /** What a script declares with `let` or `const` is a global that can't be listed or deleted. */
+  #hasRunScript = false;
 
   /** Returns `undefined` for a version of jsdom that keeps its state elsewhere. */
   static open(dom: Jsdom, context: object): JsdomWindow | undefined {
@@ -92,6 +98,13 @@ export class JsdomWindow {
     this.#listeners = targets.map(({ _eventListeners }) => copyListeners(_eventListeners));
     this.#markup = [head.innerHTML, body.innerHTML];
     this.#fingerprint = this.#takeFingerprint();
+    let currentScript: unknown = null;
+    Object.defineProperty(targets[1], '_currentScript', {
+      get: () => currentScript,
+      set: (script) => {
+        [currentScript, this.#hasRunScript] = [script, true];
+      },
+    });
     for (const [name, step] of [
       ['addEventListener', 1],
       ['removeEventListener', -1],
@@ -110,6 +123,18 @@ export class JsdomWindow {
     return [...names.map((name) => Reflect.get(this.#dom.window, name)), ...this.#elements];
   }
 
+  get conditions(): Condition[] {
+    const { window, cookieJar } = this.#dom;
+    const { location } = window;
+    const storages = location.origin === 'null' ? [] : [window.localStorage, window.sessionStorage];
+    return [
+      { usedBy: /\blocation\b|\.(URL|baseURI)\b/, read: () => location.href },
+      { usedBy: /\b(local|session)Storage\b/, read: () => JSON.stringify(storages) },
+      { usedBy: /\.cookie\b/, read: () => cookieJar.getCookieStringSync(location.href) },
+      { usedBy: /\bdocument\.(querySelector|getElement|title|documentElement)/, read: () => this.#dom.serialize() },
+    ];
+  }
+
   /** A number that changes when code adds a listener, a node or an attribute that `reset` would remove. */
   countAdditions(): number {
     let count = 0;
@@ -122,6 +147,7 @@ export class JsdomWindow {
   reset(): string | undefined {
     const { window, cookieJar } = this.#dom;
     if (implementationOf(window.customElements)?._customElementDefinitions?.length) return 'defined a custom element';
+    if (this.#hasRunScript) return 'ran a script element';
     // These calls only bring Jest's count back to zero. The listeners themselves are replaced below.
     while (this.#errorListeners > 0) window.removeEventListener('error', () => {});
     while (this.#errorListeners < 0) window.addEventListener('error', () => {});
@@ -138,6 +164,7 @@ export class JsdomWindow {
       const markup = this.#markup[index];
       if (markup !== undefined && (markup || element.childNodes.length > 0)) element.innerHTML = markup;
       for (const name of element.getAttributeNames()) element.removeAttribute(name);
+      element.scrollTop = element.scrollLeft = 0;
     }
     window.getSelection().removeAllRanges();
     window.localStorage.clear();

@@ -3,15 +3,15 @@
 import type { Leftovers } from '../../../../host/module-runner/leftovers.js';
 import { wrapMethod } from '../../../../host/wrap-method.js';
 import type { Runtime } from '../runtime.js';
-import { GlobalState } from './global-state.js';
+import { processConditions } from './conditions.js';
+import { FrameworkLibraries } from './framework-libraries.js';
+import { dataValue, GlobalState } from './global-state.js';
 import type { JsdomWindow } from './jsdom-window.js';
+import { finishLateWork, isInTimer } from './late-work.js';
 import { ModuleKeeper, type Sandbox } from './module-keeper.js';
-
-const { setTimeout } = globalThis;
 
 /** Dependencies may hold on to objects of every file that they have served, so memory would grow without this limit. */
 const MAX_FILES = 64;
-const MAX_SETTLING_TURNS = 3;
 
 interface Helper {
   readonly constructor: new (options: object) => Helper;
@@ -30,7 +30,7 @@ export interface StandardEnvironment {
   teardown(): Promise<void>;
 }
 
-export interface Surroundings extends Pick<Sandbox, 'isDependency' | 'onReuse'> {
+export interface Surroundings extends Pick<Sandbox, 'isDependency' | 'hasManualMock' | 'onReuse'> {
   readonly leftovers: Leftovers;
 }
 
@@ -45,6 +45,9 @@ export class KeptEnvironment {
   readonly #leftovers: Leftovers;
   readonly #state: GlobalState;
   readonly #modules: ModuleKeeper;
+  readonly #libraries = new FrameworkLibraries();
+  /** The console that Jest has made for the current file. */
+  #ownConsole: object = {};
   /** The ids of the properties that were set before the current test file itself began to load. */
   #setBySetup = new Set<string>();
 
@@ -59,7 +62,11 @@ export class KeptEnvironment {
     leftovers.watchTimers(real.global);
     this.#state = new GlobalState(real.global, real.getVmContext(), window?.objects ?? []);
     const countEffects = (): number => leftovers.timersSet + (window?.countAdditions() ?? 0);
-    this.#modules = new ModuleKeeper({ ...rest, state: this.#state, countEffects });
+    const conditions = [
+      ...processConditions(real.global.process.env, real.getVmContext()),
+      ...(window?.conditions ?? []),
+    ];
+    this.#modules = new ModuleKeeper({ ...rest, state: this.#state, conditions, countEffects });
   }
 
   get isUsable(): boolean {
@@ -94,12 +101,14 @@ export class KeptEnvironment {
   attach(runtime: Runtime, testFile: string): void {
     const { global } = this.#real;
     // Dependencies keep references to the first file's console, and Jest has just set a new one.
+    this.#ownConsole = global.console;
     global.console = this.#console;
     this.#setBySetup = new Set();
     this.#modules.beginFile(runtime, (file) => {
       if (file === testFile) this.#setBySetup = new Set(this.#state.changedSettings().map(({ id }) => id));
     });
     wrapMethod(runtime, 'requireInternalModule', (proceed) => withRemovableGlobals(global, proceed));
+    this.#libraries.beginFile(runtime);
   }
 
   async close(): Promise<void> {
@@ -107,7 +116,10 @@ export class KeptEnvironment {
   }
 
   async #reset(): Promise<string | undefined> {
-    const hasThrown = await this.#settle();
+    // By now Jest has replaced this method of the file's own console with one that complains of late output.
+    const complain = dataValue(this.#ownConsole, '_log') as ((...args: unknown[]) => void) | undefined;
+    if (complain) wrapMethod(this.#console, '_log', (_, args) => isInTimer() || complain.apply(this.#ownConsole, args));
+    const hasThrown = await finishLateWork(this.#leftovers);
     this.#modules.endFile();
     const stuck = this.#state.restore();
     if (stuck === 'frozen') return 'froze a built-in object';
@@ -117,29 +129,6 @@ export class KeptEnvironment {
     );
     if (lasting) return `defined ${lasting.name} for good`;
     return hasThrown ? 'left work that threw an error' : this.#window?.reset();
-  }
-
-  /**
-   * Lets timers that are due run. A dependency's scheduler whose timer was cancelled would wait for it in every later
-   * file. Under Jest they would never run, so an error in one fails no test. Resolves to whether there was an error.
-   */
-  async #settle(): Promise<boolean> {
-    let hasThrown = false;
-    const { exitCode } = process;
-    const events = ['uncaughtException', 'unhandledRejection'];
-    const emitter: NodeJS.EventEmitter = process;
-    const listeners = events.map((event) => emitter.rawListeners(event) as (() => void)[]);
-    for (const event of events) emitter.removeAllListeners(event).on(event, () => (hasThrown = true));
-    for (let turn = 0, timersSet = -1; turn < MAX_SETTLING_TURNS && timersSet !== this.#leftovers.timersSet; turn++) {
-      timersSet = this.#leftovers.timersSet;
-      await new Promise((resolve) => setTimeout(resolve));
-    }
-    for (const [index, event] of events.entries()) {
-      emitter.removeAllListeners(event);
-      for (const listener of listeners[index] ?? []) emitter.on(event, listener);
-    }
-    process.exitCode = exitCode;
-    return hasThrown;
   }
 }
 

@@ -21,9 +21,11 @@ export class KeptModule {
   readonly reads = new Map<string, unknown>();
   /** The ids of the changed globals whose reads could be seen while it loaded. */
   watchedIds: ReadonlySet<string> = new Set();
+  /** The state of each of the sandbox's conditions while it loaded. */
+  conditions: readonly (string | undefined)[] = [];
   /** False once it is known to belong to one test file. */
   isReusable = true;
-  readonly #mentions = new Map<string, boolean>();
+  readonly #mentions = new Map<string | RegExp, boolean>();
   #surface: RestorePoint | undefined;
   #members: RestorePoint | undefined;
 
@@ -43,6 +45,11 @@ export class KeptModule {
       this.#mentions.set(name, this.code.includes(name) && new RegExp(`(?<![\\w$])${word}(?![\\w$])`).test(this.code));
     }
     return this.#mentions.get(name) as boolean;
+  }
+
+  matches(pattern: RegExp): boolean {
+    if (!this.#mentions.has(pattern)) this.#mentions.set(pattern, pattern.test(this.code));
+    return this.#mentions.get(pattern) as boolean;
   }
 
   /** Takes a snapshot of its exports. `claim` says whether an object is not watched elsewhere yet. */

@@ -6,17 +6,23 @@ import vm from 'node:vm';
 import { wrapMethod } from '../../../../host/wrap-method.js';
 import { hasMocks, interceptModules, isMocked, jestObjectFor, type ModuleWrapper, type Runtime } from '../runtime.js';
 import { mayImport } from '../sandbox-scripts.js';
+import type { Condition } from './conditions.js';
 import { type Difference, type GlobalState, isObject, watchReads } from './global-state.js';
 import { KeptModule } from './kept-module.js';
 
 /** A module that this many files in a row had to evaluate is no longer watched, as watching takes time. */
 const MAX_EVALUATIONS = 3;
+/** Instrumented code counts into a global of one test file, and the main module is that file. */
+const TIED_TO_FILE = /__coverage__|(?<![!=]= ?)\brequire\.main\b(?! ?[!=]=)|\bmodule\.parent\??\./;
 
 export interface Sandbox {
   readonly state: GlobalState;
+  readonly conditions: readonly Condition[];
   /** A number that changes when code sets a timer, adds a listener or adds to the document. */
   countEffects(): number;
   isDependency(file: string): boolean;
+  /** Whether a `__mocks__` folder has a module of this name, which Jest uses unless a file opts out. */
+  hasManualMock(request: string): boolean;
   /** Is told of each module that a file uses without loading it. */
   onReuse(file: string): void;
 }
@@ -97,8 +103,8 @@ export class ModuleKeeper {
     this.#evaluations.set(file, evaluations);
     if (evaluations > MAX_EVALUATIONS && !this.#load) return wrapper.apply(exports, args);
     const kept = new KeptModule(file, code, module, require.resolve);
-    // Instrumented code counts into a global of one file, and `import()` is tied to one file too.
-    if (kept.mentions('__coverage__') || ('SourceTextModule' in vm && mayImport(code))) kept.isReusable = false;
+    // Jest ties `import()` to one file too.
+    if (TIED_TO_FILE.test(code) || ('SourceTextModule' in vm && mayImport(code))) kept.isReusable = false;
     const ownJest = isObject(jest) && 'isolateModules' in jest ? this.#jestObjectOf(file, jest) : jest;
     const evaluate = (): void => wrapper.call(exports, module, exports, require, folder, filename, ownJest, ...rest);
     if (this.#load) return this.#evaluate(kept, evaluate, this.#load);
@@ -127,6 +133,7 @@ export class ModuleKeeper {
     const { state } = this.#sandbox;
     const before = state.differences();
     const settings = state.changedSettings();
+    const conditions = this.#readConditions();
     const { watchedIds, stop } = watchReads(settings, ({ id, value }) => load.stack.at(-1)?.reads.set(id, value));
     const load: Load = { settings, watchedIds, stack: [], evaluated: [] };
     this.#load = load;
@@ -136,7 +143,14 @@ export class ModuleKeeper {
       this.#load = undefined;
       stop();
       this.#judge(load, changesBetween(before, state.differences()));
+      // Where the load itself has changed a condition, it is unknown which state each module saw.
+      const seen = this.#readConditions().map((now, index) => (now === conditions[index] ? now : undefined));
+      for (const module of load.evaluated) module.conditions = seen;
     }
+  }
+
+  #readConditions(): string[] {
+    return this.#sandbox.conditions.map(({ read }) => read());
   }
 
   /** Rules out the modules of a load that may have caused `effects`, or seen something that belongs to this file. */
@@ -163,6 +177,7 @@ export class ModuleKeeper {
   /** Records what a module's `require` gives, also long after it has loaded. */
   #requireFor(parent: KeptModule, request: string, require: () => unknown): unknown {
     if (hasMocks(this.#runtime) && isMocked(this.#runtime, parent.file, request)) parent.isReusable = false;
+    if (!isBuiltin(request) && this.#sandbox.hasManualMock(request)) parent.isReusable = false;
     const isKnown = parent.children.has(request);
     if (!isKnown) parent.children.set(request, undefined);
     const exports = require();
@@ -187,7 +202,8 @@ export class ModuleKeeper {
   #reuse(file: string, code: string): KeptModule | undefined {
     const root = this.#kept.get(file);
     if (root?.code !== code) return undefined;
-    const settings = this.#load?.settings ?? this.#sandbox.state.changedSettings();
+    const settings = this.#sandbox.state.changedSettings();
+    const conditions = this.#readConditions();
     const values = new Map(settings.map(({ id, value }) => [id, value]));
     const checksMocks = hasMocks(this.#runtime);
     const needed = new Set([root]);
@@ -201,6 +217,8 @@ export class ModuleKeeper {
       for (const [id, value] of module.reads)
         if (!values.has(id) || !Object.is(values.get(id), value)) return undefined;
       if (settings.some(({ id, name }) => !module.watchedIds.has(id) && module.mentions(name))) return undefined;
+      for (const [index, { usedBy }] of this.#sandbox.conditions.entries())
+        if (conditions[index] !== module.conditions[index] && module.matches(usedBy)) return undefined;
       for (const [request, child] of module.children) {
         if (checksMocks && isMocked(this.#runtime, module.file, request)) return undefined;
         if (child) needed.add(child);
