@@ -7,11 +7,13 @@ import { asJob, labelOf } from '../runners/adopt.js';
 import type { ProjectSuite } from '../runners/detect.js';
 import { configIn } from '../runners/detection.js';
 import { missingAmong } from '../runners/find-files.js';
+import { filesOf, loadVariables } from '../runners/loaded-variables.js';
 import { CannotSplit } from '../runners/refuse.js';
 import { runnerNamed } from '../runners/registry.js';
 import type { AdapterContext, OpenSuite, Suite } from '../runners/runner.js';
 import { openJob } from '../runners/whole-job.js';
 import type { Step } from '../script/steps.js';
+import { expandedArgs } from '../script/wildcards.js';
 import { readPackage } from '../script/workspaces.js';
 import type { RunContext } from './context.js';
 import type { RunHooks } from './hooks.js';
@@ -36,10 +38,19 @@ function updatingSnapshots(suite: Suite): Suite {
   return { ...suite, passThrough: [...suite.passThrough, ...args], env: { ...suite.env, ...env } };
 }
 
+/** A runner's own globs take `**` for any depth, so to run the script's files, it is expanded as the shell would. */
+function withShellGlobs(suite: Suite, { step }: ProjectSuite): Suite {
+  const wildcards = step?.call?.wildcards?.filter((arg) => arg.includes('**')) ?? [];
+  if (!step || !suite.script || wildcards.length === 0) return suite;
+  return { ...suite, script: { ...suite.script, args: expandedArgs({ ...suite.script, wildcards }, step.folder) } };
+}
+
 async function open(entry: ProjectSuite, run: RunContext, hooks: Hooks): Promise<PlannedSuite> {
-  const { npmVariables } = entry;
-  const suite = run.config.updateSnapshots ? updatingSnapshots(entry.suite) : entry.suite;
+  const { npmVariables, loaders } = entry;
   const { projectRoot, scratchDir, capture, leaveOut } = run;
+  let suite = run.config.updateSnapshots ? updatingSnapshots(entry.suite) : entry.suite;
+  if (run.config.wholeScript) suite = withShellGlobs(suite, entry);
+  if (loaders) suite = { ...suite, env: { ...(await loadVariables(loaders, capture)), ...suite.env } };
   const config = configIn(run.config, path.resolve(projectRoot, suite.cwd ?? ''));
   if (!suite.job && !fs.existsSync(config.root)) {
     throw new UsageError(`The test script goes to ${suite.cwd}, which does not exist.`, {
@@ -75,6 +86,7 @@ async function open(entry: ProjectSuite, run: RunContext, hooks: Hooks): Promise
     ...opened,
     ...entry,
     suite,
+    ...(loaders && { commonFiles: (files) => [...(opened.commonFiles?.(files) ?? []), ...loaders.flatMap(filesOf)] }),
     chunkSize: suite.job ? 1 : chunkSize,
     start: (facts) => opened.start(facts).catch(rethrowAbout(suite)),
     suspend: () => services.suspend(),
@@ -90,7 +102,7 @@ function openWhole(entry: ProjectSuite, step: Step, why: string, run: RunContext
     if (run.config.wholeScript) run.tasks.add(report, entry.phase + 1);
     else run.leaveOut(labelOf(report, run.projectRoot));
   }
-  return open({ ...entry, suite }, run, hooks);
+  return open({ ...entry, suite, loaders: step.loaders }, run, hooks);
 }
 
 /** A task between two test commands may change the second one's files and config, so its runner looks again afterwards. */
@@ -121,6 +133,8 @@ async function openOrRunWhole(entry: ProjectSuite, run: RunContext, hooks: Hooks
     run.notify('info', `"${suite.job.label}" runs whole, as one job, since paralane can't split it.`);
   const awaitsTask = phase > 1 && step !== undefined && !suite.job;
   const notYet = 'Its files are not there before the steps that precede it.';
+  if (awaitsTask && entry.loaders !== step.loaders)
+    return openWhole(entry, step, 'The steps that precede it may change its variables.', run, hooks);
   try {
     const planned = await open(entry, run, hooks);
     if (!awaitsTask) return planned;

@@ -5,12 +5,13 @@ import { UsageError } from '../core/usage-error.js';
 import { runShellStep } from '../engine/shell-step.js';
 import type { Scope } from '../process/scope.js';
 import { labelOf } from '../runners/adopt.js';
+import { loadVariables } from '../runners/loaded-variables.js';
 import type { AdapterContext } from '../runners/runner.js';
 import { stepVariables } from '../script/environment.js';
 import type { OrderedStep, Step } from '../script/steps.js';
 
 /** The parts of a run that its tasks use. */
-interface Run extends Pick<AdapterContext, 'config' | 'notify'> {
+interface Run extends Pick<AdapterContext, 'config' | 'notify' | 'capture'> {
   readonly scope: Scope;
   readonly signal: AbortSignal;
   readonly problems: string[];
@@ -47,7 +48,7 @@ export class ScriptTasks {
   }
 
   async #runTask(task: OrderedStep): Promise<void> {
-    const { config, scope, signal, problems, emit, notify } = this.#run;
+    const { config, scope, signal, problems, emit, notify, capture } = this.#run;
     const label = labelOf(task, config.root);
     // As under a shell, `test && publish` must not publish after a failure.
     const hasFailed = summarize(this.#run.outcome(), config).exitCode !== 0;
@@ -60,7 +61,7 @@ export class ScriptTasks {
     try {
       await runShellStep(scope, {
         ...step,
-        env: stepVariables(task, config.root),
+        env: { ...(await loadVariables(task.loaders, capture)), ...stepVariables(task, config.root) },
         timeoutMs: config.timeoutMs,
         signal,
       });

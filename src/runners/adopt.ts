@@ -2,12 +2,12 @@
 import type { SuiteConfig } from '../config/config.js';
 import { projectPath } from '../core/paths.js';
 import { withoutPasswords } from '../core/text.js';
-import { stepVariables } from '../script/environment.js';
+import { npmVariables, stepVariables } from '../script/environment.js';
 import { splitCommands } from '../script/shell-parser.js';
 import type { Step } from '../script/steps.js';
 import { expandFrom } from '../script/variables.js';
 import { unwrap } from '../script/wrappers.js';
-import { COMMAND_RUNNER } from './registry.js';
+import { COMMAND_RUNNER, runnerNamed } from './registry.js';
 import type { Suite } from './runner.js';
 
 export function emptySuite(name: string, folder: string, root: string): SuiteConfig {
@@ -32,13 +32,15 @@ export function labelOf({ text, folder }: Pick<Step, 'text' | 'folder'>, root: s
 /** `source` says where the command stands. */
 export function withCommand(suite: SuiteConfig, step: Step, source: string): Suite {
   const { runner = '', line = '', wildcards } = step.call ?? {};
-  const { program, args, env } = unwrap(splitCommands(line, expandFrom(process.env))[0]?.argv ?? []);
+  const expand = expandFrom({ ...process.env, ...npmVariables(step, step.script) });
+  const { program, args, env } = unwrap(splitCommands(line, expand)[0]?.argv ?? []);
+  const hasWildcards = wildcards?.length && runnerNamed(runner).script?.takesFilters;
   return {
     ...suite,
     runner: suite.runner ?? runner,
     env: { ...env, ...suite.env },
     adopt: line,
-    script: { program, args, ...(wildcards && { wildcards }) },
+    script: { program, args, ...(hasWildcards && { wildcards }) },
     coverageTools: step.coverageTools?.length ? step.coverageTools : undefined,
     origin: `from ${source}: ${withoutPasswords(line)}`,
   };

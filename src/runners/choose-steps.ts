@@ -6,7 +6,7 @@ import { withoutPasswords } from '../core/text.js';
 import { splitCommands } from '../script/shell-parser.js';
 import { type OrderedStep, runsTests, type Step } from '../script/steps.js';
 import type { Package } from '../script/workspaces.js';
-import { unwrap } from '../script/wrappers.js';
+import { type Unwrapped, unwrap } from '../script/wrappers.js';
 import { type Choice, DEFAULT_CHOICE, detectRunners, otherLanguages } from './detection.js';
 import type { AdapterContext, Suite } from './runner.js';
 
@@ -31,9 +31,19 @@ function detectedChoices(config: Config, home: Package, notify: Notify): Choice[
   return [choice];
 }
 
-/** A workspace that calls paralane with options or a config of its own needs a run of its own. */
-function needsOwnRun({ kind, text, package: { folder, manifest } }: Step, root: string): boolean {
-  if (kind !== 'detected' || text === '' || folder === root) return false;
+const commandOf = (text: string): Unwrapped => unwrap(splitCommands(text, () => '')[0]?.argv ?? []);
+
+/** The options with which a script's call of paralane gives the verdict that it gives without them. */
+const PLAIN_OPTION = /^--(?:whole-script|fast|bail|cache|parallel|reporter)(?:=|$)/;
+
+/** Whether a call of paralane has arguments or a config that this run lacks. At the root, only `--whole-script` cares. */
+function needsOwnRun({ kind, text, package: { folder, manifest } }: Step, config: Config): boolean {
+  if (kind !== 'detected' || text === '') return false;
+  if (folder === config.root) {
+    const isWholeRun = config.wholeScript && config.filters.length === 0 && !config.coverage;
+    const { program, args } = commandOf(text);
+    return isWholeRun && !args.slice(program === 'node' ? 1 : 0).every((arg) => PLAIN_OPTION.test(arg));
+  }
   return (
     text !== 'paralane' ||
     'paralane' in manifest ||
@@ -41,7 +51,10 @@ function needsOwnRun({ kind, text, package: { folder, manifest } }: Step, root: 
   );
 }
 
-const programOf = ({ text }: Step): string => unwrap(splitCommands(text, () => '')[0]?.argv ?? []).program || 'script';
+/** Whether a suite of the config takes the place of a command of the script. */
+export function standsInFor({ cwd = '', runner }: Suite, { kind, folder, call }: Step, root: string): boolean {
+  return path.resolve(root, cwd) === folder && (kind === 'detected' || (kind === 'runner' && runner === call?.runner));
+}
 
 function describeLeftOut({ text, script }: Step): string {
   return withoutPasswords(script === 'test' || text.includes(script) ? text : `${text} (${script})`);
@@ -68,18 +81,14 @@ export function chooseSteps(
     const key = JSON.stringify([
       step.folder,
       choice?.runner ?? (step.kind === 'runner' ? step.call?.line : [step.text, step.env]),
+      (step.call ?? step).loaders?.map(({ argv, env }) => [argv, env]),
       // After a build, or under a coverage tool, the same command may have another verdict.
       wholeScript && [step.phase, step.line, step.coverageTools],
     ]);
     const addsCoverage = step.coverageTools?.length && !chosen.get(key)?.step.coverageTools?.length;
     if (!chosen.has(key) || addsCoverage) chosen.set(key, { step, program, choice });
   };
-  const isDeclared = (step: Step): boolean =>
-    declared.some(
-      ({ cwd = '', runner }) =>
-        path.resolve(root.folder, cwd) === step.folder &&
-        (step.kind === 'detected' || (step.kind === 'runner' && runner === step.call?.runner)),
-    );
+  const isDeclared = (step: Step): boolean => declared.some((suite) => standsInFor(suite, step, root.folder));
   const isAsked = (runner: string | undefined): boolean =>
     wholeScript || (declared.length === 0 && (!asked || runner === asked));
   const inSetup = ({ text, script }: Step): boolean =>
@@ -88,7 +97,7 @@ export function chooseSteps(
     );
 
   for (const step of all) {
-    if (needsOwnRun(step, root.folder)) {
+    if (needsOwnRun(step, config)) {
       if (isAsked(undefined)) choose({ ...step, kind: 'tests' }, 'paralane');
     } else if (step.kind === 'detected') {
       if (isDeclared(step) || (declared.length > 0 && step.folder === root.folder)) continue;
@@ -100,7 +109,7 @@ export function chooseSteps(
       if (isAsked(step.call?.runner)) choose(step, step.call?.runner ?? '');
       else leftOut.push(describeLeftOut(step));
     } else if (step.kind === 'tests' ? isAsked(undefined) : wholeScript) {
-      if (step.kind !== 'task') choose(step, programOf(step));
+      if (step.kind !== 'task') choose(step, commandOf(step.text).program || 'script');
     } else if (!inSetup(step)) leftOut.push(describeLeftOut(step));
   }
 

@@ -3,12 +3,20 @@ import type { Config } from '../config/config.js';
 import type { Env } from '../core/command.js';
 import { REQUIREMENT_KINDS, UNMET_FAILS_VARIABLE } from '../core/requirement.js';
 import { withReports } from '../script/coverage-steps.js';
-import { isCalledByScript, isNestedIn, npmVariables } from '../script/environment.js';
-import { inOrder, type OrderedStep, runsTests, type Step, type StepTree, serial } from '../script/steps.js';
+import { isCalledByScript, isNestedIn, npmVariables, ownVariables } from '../script/environment.js';
+import {
+  inOrder,
+  type OrderedStep,
+  runsTests,
+  type Step,
+  type StepTree,
+  serial,
+  type VariableLoader,
+} from '../script/steps.js';
 import { readTestScript } from '../script/test-script.js';
 import { type Package, readPackage } from '../script/workspaces.js';
 import { asJob, emptySuite, withCommand } from './adopt.js';
-import { chooseSteps } from './choose-steps.js';
+import { chooseSteps, standsInFor } from './choose-steps.js';
 import { resolveDeclared } from './declared.js';
 import { scriptContext } from './detection.js';
 import { RUNNERS, runnerNamed } from './registry.js';
@@ -24,6 +32,8 @@ export interface ProjectSuite {
   readonly packageName?: string;
   /** The variables that a package manager would give it. */
   readonly npmVariables?: Env;
+  /** The programs that load more variables for it. */
+  readonly loaders?: readonly VariableLoader[];
   /** As for a step: the tasks of all lower phases run before it. */
   readonly phase: number;
   /** The names of the suites that the script would have finished before it. */
@@ -45,6 +55,12 @@ function readSteps(config: Config, root: Package): StepTree {
   const isCalled = isCalledByScript(root.folder);
   if (isNestedIn(root.folder) || (isCalled && config.script === undefined)) return serial([]);
   return readTestScript(root, scriptContext(config), { text: config.script, skipsHooks: isCalled });
+}
+
+/** A suite of the config is held to the thresholds of the coverage tool around the command that it stands in for. */
+function withToolsOf(steps: readonly Step[], suite: Suite, root: string): Suite {
+  const { coverageTools } = steps.find((step) => step.coverageTools?.length && standsInFor(suite, step, root)) ?? {};
+  return coverageTools && !suite.coverageTools ? { ...suite, coverageTools } : suite;
 }
 
 /** A suite's `passThrough` holds only what is its own; that of the whole run is in the config. */
@@ -71,8 +87,9 @@ export function detectTests(config: Config, notify: AdapterContext['notify']): P
 
   const fromConfig = declared.map(
     ({ suite, home, step }): ProjectSuite => ({
-      suite,
+      suite: withToolsOf(steps, suite, config.root),
       step,
+      loaders: step?.call?.loaders,
       npmVariables: getsVariables(home.folder)
         ? npmVariables({ package: home, folder: home.folder }, 'test')
         : undefined,
@@ -84,8 +101,9 @@ export function detectTests(config: Config, notify: AdapterContext['notify']): P
     const empty = emptySuite(names[at] as string, step.folder, root.folder);
     const adopted = step.kind === 'runner' ? withCommand(empty, step, 'the test script') : undefined;
     return {
-      suite: choice ? { ...empty, ...choice } : (adopted ?? asJob(empty, step, root.folder)),
+      suite: choice ? { ...empty, ...choice, env: ownVariables(step) } : (adopted ?? asJob(empty, step, root.folder)),
       step: choice ? undefined : step,
+      loaders: step.call?.loaders ?? step.loaders,
       packageName: step.package.folder === root.folder ? undefined : step.package.name,
       npmVariables: getsVariables(step.folder) ? npmVariables(step, step.script || 'test') : undefined,
       phase: config.wholeScript ? step.phase : 1,

@@ -37,17 +37,31 @@ export function npmVariables({ package: home, folder }: Place, script: string): 
     ...Object.fromEntries(flattened('npm_package', { name, version, config, engines })),
     npm_package_json: path.join(home.folder, 'package.json'),
     npm_lifecycle_event: script,
+    npm_node_execpath: process.execPath,
+    NODE: process.execPath,
+    INIT_CWD: process.cwd(),
     PATH: [...bins, process.env.PATH ?? []].flat().join(path.delimiter),
     PWD: folder,
   };
 }
 
-/** All the variables for a step that a shell runs. */
+/** The variables that the script itself has set for a step. */
+export function ownVariables(step: Place & Pick<Step, 'env' | 'script'>): Variables {
+  const outer = { ...process.env, ...npmVariables(step, step.script) };
+  return Object.fromEntries(Object.entries(step.env).map(([name, value]) => [name, resolveDeferred(value, outer)]));
+}
+
+/** The script of the npm that comes with this Node, for steps that call `$npm_execpath`. */
+function npmScript(): Variables {
+  const above = path.resolve(process.execPath, process.platform === 'win32' ? '..' : '../../lib');
+  const script = path.join(above, 'node_modules/npm/bin/npm-cli.js');
+  return process.env.npm_execpath || !fs.existsSync(script) ? {} : { npm_execpath: script };
+}
+
+/** All the variables for a step that a shell runs, but for those of its loaders. */
 export function stepVariables(step: Step, root: string): Variables {
-  const given = npmVariables(step, step.script);
-  const outer = { ...process.env, ...given };
-  const own = Object.entries(step.env).map(([name, value]) => [name, resolveDeferred(value, outer)]);
-  return { ...given, ...Object.fromEntries(own), [IN_SCRIPT_VARIABLE]: root };
+  const given = { ...npmVariables(step, step.script), ...npmScript(), npm_config_local_prefix: root };
+  return { ...given, ...ownVariables(step), [IN_SCRIPT_VARIABLE]: root };
 }
 
 /** Runs a line in the system's shell, with all of its output on stdout. */

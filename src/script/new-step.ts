@@ -1,31 +1,22 @@
 // Makes the steps of a script, for commands that are understood and for those that can only run as they are written.
 import { commandLine } from '../core/text.js';
+import type { Caller } from './caller.js';
 import { isUtility } from './programs.js';
-import type { Place } from './script-call.js';
 import { mapSteps, runsTests, type Step, type StepTree, stepsOf } from './steps.js';
 import { quote, resolveDeferred } from './variables.js';
-import type { CoverageTool } from './wrappers.js';
 
-/** Where a command stands in the chain of scripts that call each other. */
-export interface Caller extends Place {
-  /** The scripts that lead to the command, outermost first. */
-  readonly stack: readonly { readonly folder: string; readonly script: string }[];
-  readonly env: Step['env'];
-  /** The coverage tools around those scripts, as in `c8 npm run unit`. */
-  readonly coverageTools: readonly CoverageTool[];
-}
-
-/** A line for the system's shell, in which coverage tools run another such line. */
-function wrappedLine(wrappers: readonly string[], line: string): string {
-  if (process.platform !== 'win32') return [...wrappers, 'sh', '-c', line].map(quote).join(' ');
-  return commandLine([...wrappers.map((arg) => resolveDeferred(arg, process.env)), 'cmd', '/d', '/s', '/c', line]);
+/** A line for the system's shell, in which coverage tools or another `shell` run such a line. */
+function wrappedLine(wrappers: readonly string[], line: string, shell: string | undefined): string {
+  if (process.platform !== 'win32') return [...wrappers, shell ?? 'sh', '-c', line].map(quote).join(' ');
+  const starter = shell ? [shell, '-c'] : ['cmd', '/d', '/s', '/c'];
+  return commandLine([...wrappers.map((arg) => resolveDeferred(arg, process.env)), ...starter, line]);
 }
 
 export function newStep(kind: Step['kind'] | 'guess', text: string, caller: Caller): Step {
-  const { package: home, folder, env, stack, coverageTools } = caller;
-  const step = { text, package: home, folder, env, script: stack.at(-1)?.script ?? '' };
+  const { package: home, folder, env, loaders, stack, coverageTools, shell } = caller;
+  const step = { text, package: home, folder, env, loaders, script: stack.at(-1)?.script ?? '' };
   const wrappers = coverageTools.flatMap(({ program, args }) => [program, ...args]);
-  const line = wrappers.length > 0 ? wrappedLine(wrappers, text) : undefined;
+  const line = wrappers.length > 0 || shell ? wrappedLine(wrappers, text, shell) : undefined;
   return kind === 'guess' ? { ...step, line, kind: 'tests', isGuess: true } : { ...step, line, kind };
 }
 

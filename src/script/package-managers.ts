@@ -1,15 +1,32 @@
 // Which scripts a command of npm, pnpm, Yarn or the like runs, in its own package or in the workspaces.
+import fs from 'node:fs';
 import path from 'node:path';
 import { isInside } from '../core/paths.js';
-import { type CallReader, type Place, parseOptions, type Target, wherePresent } from './script-call.js';
+import { managerSetting, usesModernYarn } from './manager-settings.js';
+import {
+  type CallReader,
+  type ParsedOptions,
+  type Place,
+  parseOptions,
+  type Target,
+  wherePresent,
+} from './script-call.js';
 import { byPatterns, bySelectors, isInFolders, matchesGlob, withDependencies } from './workspace-filters.js';
-import { inDependencyOrder, type Package, packageAround, readMonorepo } from './workspaces.js';
+import { closure, inDependencyOrder, type Package, readMonorepo, readPackage } from './workspaces.js';
 
 const QUIET = '-s|--silent -q|--quiet --no-progress --color --no-color --verbose --if-present --ignore-scripts';
 
-function packageAt([folder]: readonly string[], place: Place): Package {
-  return folder === undefined ? place.package : packageAround(path.resolve(place.folder, folder));
+/** Undefined where the folder that an option names holds no package, or none yet. */
+function packageAt([given]: readonly string[], place: Place): Package | undefined {
+  if (given === undefined) return place.package;
+  const folder = path.resolve(place.folder, given);
+  return fs.existsSync(path.join(folder, 'package.json')) ? readPackage(folder) : undefined;
 }
+
+const includesRoot = (options: ParsedOptions, { folder }: Package): boolean =>
+  options.all('--include-workspace-root').length > 0
+    ? options.has('--include-workspace-root')
+    : managerSetting('include-workspace-root', folder) === 'true';
 
 /** Yarn and pnpm start a program of the package where no script has its name. */
 function scriptOrProgram(home: Package, [script = '', ...args]: readonly string[]): Target {
@@ -28,8 +45,8 @@ const npm: CallReader = (args, place) => {
   const isExec = /^(?:exec|x)$/.test(command);
   const isTest = /^(?:t|test|tst)$/.test(command);
   const script = isTest ? 'test' : /^run(?:-script)?$/.test(command) ? operands.shift() : undefined;
-  if (script === undefined && !isExec) return undefined;
   const home = packageAt(options.all('--prefix'), place);
+  if (!home || (script === undefined && !isExec)) return undefined;
   const named = options.all('--workspace');
   let packages = [home];
   if (named.length > 0 || options.has('--workspaces')) {
@@ -39,7 +56,7 @@ const npm: CallReader = (args, place) => {
     const members = repo?.members ?? [];
     const chosen = named.length > 0 ? named.flatMap((name) => members.filter((each) => isNamed(each, name))) : members;
     if (chosen.length === 0) return undefined;
-    packages = [...(options.has('--include-workspace-root') ? [home] : []), ...new Set(chosen)];
+    packages = [...(includesRoot(options, home) ? [home] : []), ...new Set(chosen)];
   }
   const added = [...operands, ...options.rest];
   const targets =
@@ -66,8 +83,8 @@ const pnpm: CallReader = (args, place) => {
     endsAfter: (operands) => operands.some((operand) => !/^(?:run|run-script|recursive|multi|m)$/.test(operand)),
   });
   const name = options?.operands.at(-1);
-  if (!options || name === undefined) return undefined;
-  const home = packageAt(options.all('--dir'), place);
+  const home = options && packageAt(options.all('--dir'), place);
+  if (!options || !home || name === undefined) return undefined;
   const pattern = scriptPattern(name);
   const targetsIn = (each: Package): Target[] => {
     if (name === 'exec') return [{ package: each, args: options.rest }];
@@ -85,7 +102,7 @@ const pnpm: CallReader = (args, place) => {
     return options.operands.length === 1 ? { targets: [scriptOrProgram(home, [name, ...options.rest])] } : undefined;
   }
   const repo = readMonorepo(home, 'pnpm');
-  const all = [...(options.has('--include-workspace-root') ? [home] : []), ...(repo?.members ?? [])];
+  const all = [...(includesRoot(options, home) ? [home] : []), ...(repo?.members ?? [])];
   const chosen = repo && bySelectors(options.all('--filter'), all, repo);
   const targets = repo && chosen ? inDependencyOrder(chosen, repo).flatMap(targetsIn) : [];
   return targets.length > 0 ? { targets, isParallel } : undefined;
@@ -98,21 +115,26 @@ const yarnForeach: CallReader = (args, { package: home }) => {
     values: '--from --include --exclude --jobs|-j',
     endsAfter: (operands) => operands.length > 0,
   });
-  const repo = readMonorepo(home, 'manifest');
-  if (!options || !repo) return undefined;
+  // A workspace may have workspaces of its own.
+  const members = closure([home], (each) => readMonorepo(each, 'manifest')?.members ?? []).slice(0, -1);
+  const repo = { root: home, members, ignoresPeers: true };
+  const [command] = options?.operands ?? [];
+  if (!options || members.length === 0 || (command !== 'run' && command !== 'exec')) return undefined;
+  // A pattern with `!` adds packages to those of the others, and --from on its own takes whole worktrees.
+  const isNegated = ['--from', '--include', '--exclude'].flatMap(options.all).some((glob) => glob.startsWith('!'));
+  if (isNegated || (options.has('--from') && !options.has('--recursive'))) return undefined;
   const matches = (each: Package, glob: string): boolean =>
     matchesGlob(each.name, glob) || isInFolders(each, glob, repo);
   const everyone = [home, ...repo.members];
   const from = options.has('--from')
     ? byPatterns(everyone, { include: options.all('--from'), exclude: [] }, matches)
     : undefined;
-  const reached = options.has('--recursive') ? withDependencies(from ?? [home], repo) : (from ?? everyone);
+  const reached = options.has('--recursive') ? withDependencies(from ?? [home], repo) : everyone;
   const chosen = byPatterns(reached, { include: options.all('--include'), exclude: options.all('--exclude') }, matches);
   const packages = inDependencyOrder(chosen, repo).filter(
     (each) => !(each.manifest.private && options.has('--no-private')),
   );
-  const [command = ''] = options.operands;
-  const [script = '', ...added] = command === 'run' ? options.rest : [command, ...options.rest];
+  const [script = '', ...added] = options.rest;
   const targets =
     command === 'exec'
       ? packages.map((each) => ({ package: each, args: options.rest }))
@@ -128,16 +150,19 @@ const yarn: CallReader = (args, place) => {
     endsAfter: (operands) => operands.some((operand) => operand !== 'run'),
   });
   const name = options?.operands.at(-1);
-  if (!options || name === undefined) return undefined;
-  const home = packageAt(options.all('--cwd'), place);
+  const home = options && packageAt(options.all('--cwd'), place);
+  if (!options || !home || name === undefined) return undefined;
+  const skipsHooks = usesModernYarn(home.folder);
   const [second = '', ...more] = options.rest;
   if (name === 'workspaces' && second === 'foreach') return yarnForeach(more, { ...place, package: home });
   if (name !== 'workspaces' && name !== 'workspace')
-    return { targets: [scriptOrProgram(home, [name, ...options.rest])] };
+    return { targets: [scriptOrProgram(home, [name, ...options.rest])], skipsHooks };
   const members = readMonorepo(home, 'manifest')?.members ?? [];
   const packages = members.filter((each) => (name === 'workspace' ? each.name === second : second === 'run'));
   const command = more.filter((arg, at) => !(at === 0 && arg === 'run') && arg !== '--');
-  return packages.length > 0 ? { targets: packages.map((each) => scriptOrProgram(each, command)) } : undefined;
+  return packages.length > 0
+    ? { targets: packages.map((each) => scriptOrProgram(each, command)), skipsHooks }
+    : undefined;
 };
 
 /** `node --run NAME`, `bun run NAME` and `nr NAME`. */
@@ -154,43 +179,6 @@ function byPrefix(prefix: readonly string[], skipsHooks = false): CallReader {
   };
 }
 
-function scriptsMatching(home: Package, task: string, star: string): Target[] {
-  const [pattern = '', ...rest] = task.split(/\s+/);
-  const args = rest.filter((arg) => arg !== '--' && !/^\{[@*\d]\}$/.test(arg));
-  const names = pattern.includes('*')
-    ? Object.keys(home.scripts).filter((name) => matchesGlob(name, pattern, star))
-    : [pattern];
-  return names.map((script) => ({ package: home, script, args }));
-}
-
-function runAll(startsParallel: boolean): CallReader {
-  return (args, { package: home }) => {
-    // --race ends one script with another, which makes a server of that one.
-    if (args.some((arg) => /^(?:--race|-[a-z]*r[a-z]*)$/.test(arg))) return undefined;
-    const tasks = args.filter((arg, at) => !/^(?:-|\d+$)/.test(arg) && args[at - 1] !== '--npm-path');
-    // Where serial and parallel groups are mixed, to run them all in turn is safe.
-    const switches = args.slice(0, args.indexOf(tasks[0] ?? ''));
-    const isParallel =
-      (startsParallel || switches.some((arg) => /^(?:-\w*p\w*|--parallel)$/.test(arg))) &&
-      !args.slice(switches.length).some((arg) => /^(?:-[sp]|--serial|--sequential|--parallel)$/.test(arg));
-    return { targets: tasks.flatMap((task) => scriptsMatching(home, task, '[^:]*')), isParallel };
-  };
-}
-
-const concurrently: CallReader = (args, { package: home }) => {
-  // Its options that end one command with another make a server of that one, so such a call runs whole.
-  const options = parseOptions(args, {
-    flags: '--raw|-r --group|-g --timings --no-color --kill-others-on-fail --pad-prefix',
-    values: '--names|-n --prefix|-p --prefix-colors|-c|--prefixColors --max-processes|-m',
-  });
-  const targets = options?.operands.flatMap((command): Target[] => {
-    const [, task] = /^(?:npm|pnpm|yarn|bun|node):(.*)/.exec(command) ?? [];
-    return task ? scriptsMatching(home, task, '.*') : [{ package: home, args: ['sh', '-c', command] }];
-  });
-  // A pattern may have exceptions, as in npm:test:*(!watch).
-  return targets && !args.some((arg) => arg.includes('(!')) ? { targets, isParallel: true } : undefined;
-};
-
 export const PACKAGE_MANAGERS: Readonly<Record<string, CallReader>> = {
   npm,
   pnpm,
@@ -198,9 +186,4 @@ export const PACKAGE_MANAGERS: Readonly<Record<string, CallReader>> = {
   node: byPrefix(['--run'], true),
   bun: byPrefix(['run']),
   nr: byPrefix([]),
-  'run-s': runAll(false),
-  'run-p': runAll(true),
-  'npm-run-all': runAll(false),
-  'npm-run-all2': runAll(false),
-  concurrently,
 };

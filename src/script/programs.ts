@@ -16,7 +16,11 @@ export interface RunnerSyntax {
   readonly runsPlainScripts?: boolean;
 }
 
-export type KnownRunners = readonly { readonly name: string; readonly script?: RunnerSyntax }[];
+export type KnownRunners = readonly {
+  readonly name: string;
+  readonly script?: RunnerSyntax;
+  readonly otherLanguage?: object;
+}[];
 
 const setOf = (names: string): ReadonlySet<string> => new Set(names.split(/\s+/));
 
@@ -60,7 +64,7 @@ export const isUtility = (program: string): boolean => UTILITIES.has(program);
 
 /** `plainScripts` is the runner of a test that is started as `node FILE`. */
 export function runnerOf(
-  { program, args }: Unwrapped,
+  { program, args, isProjectFile }: Unwrapped,
   runners: KnownRunners,
   plainScripts: string,
 ): string | undefined {
@@ -71,6 +75,8 @@ export function runnerOf(
       ? args.some((arg) => arg === script?.nodeFlag)
       : script?.programs.includes(program) && (script.subcommands?.[program] ?? args[0]) === args[0],
   );
+  // A file of the project's own that has a runner's name may do anything. Only other languages install runners there.
+  if (isProjectFile && !called?.otherLanguage) return undefined;
   if (called || !isNode) return called?.name;
   // `node test/index.js` is a test. With more operands, those would be the script's own.
   const operands = args.slice(firstOperand(args, NODE_VALUES));

@@ -6,6 +6,10 @@ export interface Target {
   readonly package: Package;
   readonly script?: string;
   readonly args: readonly string[];
+  /** Those of `args` whose `*` a shell is to expand. */
+  readonly wildcards?: readonly string[];
+  /** What runs in place of the script's own text. */
+  readonly written?: { readonly line: string; readonly env: Readonly<Record<string, string>> };
 }
 
 export interface ScriptCall {
@@ -23,7 +27,10 @@ export interface Place {
 }
 
 /** Gives undefined for a command that calls no script, or whose options leave in doubt which ones it calls. */
-export type CallReader = (args: readonly string[], place: Place) => ScriptCall | undefined;
+export type CallReader = (
+  args: readonly string[],
+  place: Place & { readonly script: string },
+) => ScriptCall | undefined;
 
 /** The options that a tool may be given, each list as names with spaces between. Aliases are joined by `|`. */
 export interface OptionSyntax {

@@ -12,6 +12,15 @@ import type { CoverageTool } from './wrappers.js';
  */
 export type StepKind = 'runner' | 'detected' | 'tests' | 'check' | 'task' | 'report';
 
+/** A call of a program that only sets variables for another, such as `dotenv -e .env --`. */
+export interface VariableLoader extends Place {
+  /** The program and its own arguments. */
+  readonly argv: readonly string[];
+  /** The variables that the script has set since the loader before. */
+  readonly env: Step['env'];
+  readonly script: string;
+}
+
 export interface Step extends Place {
   readonly kind: StepKind;
   /** The command as it is shown. */
@@ -20,10 +29,18 @@ export interface Step extends Place {
   readonly line?: string;
   /** The variables that the script has set by then. Values may hold deferred references. */
   readonly env: Readonly<Record<string, string>>;
+  /** The loaders that the step runs under, outermost first. `env` has only what is set after the last of them. */
+  readonly loaders?: readonly VariableLoader[];
   /** The name of the script that holds the command. */
   readonly script: string;
   /** For a `runner`. `line` is its variables, program and arguments as one plain line of shell. */
-  readonly call?: { readonly runner: string; readonly line: string; readonly wildcards?: readonly string[] };
+  readonly call?: {
+    readonly runner: string;
+    readonly line: string;
+    readonly wildcards?: readonly string[];
+    /** Those of the step, and then those that its own `text` starts. */
+    readonly loaders?: readonly VariableLoader[];
+  };
   /** The tools that wrap a `runner`, or the tool of a `report`. */
   readonly coverageTools?: readonly CoverageTool[];
   /** For a `runner`: the later commands of those tools, which must run as written if this one does. */

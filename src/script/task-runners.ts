@@ -36,7 +36,10 @@ function lookUp(value: unknown, ...keys: readonly string[]): unknown {
 /** The `dependsOn` of a package's task: `build`, `^build` for its dependencies', or `name#build` for one package's. */
 type Prerequisites = (home: Package, task: string) => unknown;
 
-/** The tasks of the packages, each after those that it depends on. Only the tasks that were asked for get `args`. */
+/**
+ * The tasks of the packages, each after those that it depends on. Only the tasks that were asked for get `args`.
+ * None where a prerequisite has a wildcard or names no package.
+ */
 function taskGraph(
   repo: Monorepo,
   asked: { readonly packages: readonly Package[]; readonly tasks: readonly string[]; readonly args: readonly string[] },
@@ -48,10 +51,13 @@ function taskGraph(
     everyone[Number.parseInt(id, 10)] as Package,
     id.slice(id.indexOf('#') + 1),
   ];
+  let isInDoubt = false;
   const resolve = (entry: string, home: Package): string[] => {
     const [, owner, task = entry] = /^(\^|.+#)(.+)$/.exec(entry) ?? [];
+    isInDoubt ||= task.includes('*');
     if (owner === undefined) return [idOf(home, task)];
     const named = owner === '//#' ? [repo.root] : repo.members.filter(({ name }) => `${name}#` === owner);
+    isInDoubt ||= owner !== '^' && named.length === 0;
     return (owner === '^' ? dependenciesOf(home, repo) : named).map((each) => idOf(each, task));
   };
   const start = inDependencyOrder(asked.packages, repo).flatMap((home) =>
@@ -61,6 +67,7 @@ function taskGraph(
     const [home, task] = parse(id);
     return [prerequisites(home, task) ?? []].flat().flatMap((entry) => resolve(String(entry), home));
   });
+  if (isInDoubt) return [];
   return ids.flatMap((id) => {
     const [home, task] = parse(id);
     return wherePresent([home], task, start.includes(id) ? asked.args : []);
@@ -73,7 +80,8 @@ const turbo: CallReader = (args, { package: root }) => {
       '--parallel --continue --force --no-cache --only --no-daemon --daemon --color --no-color --summarize --remote-only',
     values: '--filter|-F --concurrency --output-logs --log-order --log-prefix --ui --cache --cache-dir --env-mode',
   });
-  const repo = readMonorepo(root, 'any');
+  const found = readMonorepo(root, 'any');
+  const repo = found && { ...found, ignoresPeers: true };
   const chosen = options && repo && bySelectors(options.all('--filter'), [root, ...repo.members], repo);
   if (!options || !repo || !chosen) return undefined;
   const tasks = options.operands.slice(options.operands[0] === 'run' ? 1 : 0);
@@ -83,9 +91,16 @@ const turbo: CallReader = (args, { package: root }) => {
   };
   const dependsOn: Prerequisites = (home, task) => {
     if (home === root) return lookUp(definition(root, `//#${task}`), 'dependsOn');
-    const inherited = definition(root, `${home.name}#${task}`) ?? definition(root, task);
-    return lookUp(definition(home, task), 'dependsOn') ?? lookUp(inherited, 'dependsOn');
+    const inherited = lookUp(definition(root, `${home.name}#${task}`) ?? definition(root, task), 'dependsOn') ?? [];
+    const own = lookUp(definition(home, task), 'dependsOn') ?? inherited;
+    return [own].flat().flatMap((entry) => (entry === '$TURBO_EXTENDS$' ? inherited : entry));
   };
+  const isDefined = (task: string): boolean =>
+    [task, `//#${task}`].some((name) => definition(root, name)) ||
+    repo.members.some((each) => definition(each, task) ?? definition(root, `${each.name}#${task}`));
+  // Turborepo fails on a task that its config lacks.
+  if (readConfig(root, 'turbo.json', 'turbo.jsonc') && !tasks.every((task) => isDefined(task.replace(/^.*#/, ''))))
+    return undefined;
   // --parallel drops the dependencies between packages, and keeps those within one.
   const isKept = (entry: unknown): boolean =>
     !options.has('--only') && !(options.has('--parallel') && String(entry).startsWith('^'));
@@ -100,7 +115,8 @@ const turbo: CallReader = (args, { package: root }) => {
 function nxPrerequisites(repo: Monorepo): Prerequisites {
   const config = readConfig(repo.root, 'nx.json');
   const asText = (entry: unknown): unknown => {
-    if (!isRecord(entry)) return entry;
+    const owner = repo.members.find(({ name }) => String(entry).startsWith(`${name}:`));
+    if (!isRecord(entry)) return owner ? String(entry).replace(':', '#') : entry;
     const { target, projects = 'self', dependencies } = entry;
     if (dependencies || projects === 'dependencies') return `^${target}`;
     return projects === 'self' ? target : [projects].flat().map((name) => `${name}#${target}`);
@@ -153,10 +169,15 @@ const nx: CallReader = (args, { package: root }) => {
     const names = pattern.startsWith('tag:')
       ? [lookUp(settings, 'tags') ?? []].flat().map((tag) => `tag:${tag}`)
       : [String(lookUp(settings, 'name') ?? each.name)];
-    return names.some((name) => matchesGlob(name, pattern, '.*')) || isInFolders(each, pattern, repo);
+    return pattern === '*' || names.some((name) => matchesGlob(name, pattern)) || isInFolders(each, pattern, repo);
   };
+  // Nx also takes a word of a name for the name.
+  if (list('--exclude').some((pattern) => ![root, ...repo.members].some((each) => matches(each, pattern))))
+    return undefined;
+  // The root is a project only where it has settings for Nx.
+  const hasRoot = (root.manifest.nx ?? readConfig(root, 'project.json')) !== undefined;
   const packages = byPatterns(
-    repo.members,
+    hasRoot ? [root, ...repo.members] : repo.members,
     { include: isMany ? list('--projects') : [project], exclude: list('--exclude') },
     matches,
   );

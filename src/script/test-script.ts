@@ -1,15 +1,20 @@
 // Follows a script of package.json, through other scripts and packages, to the steps that it comes to. It runs nothing.
+import fs from 'node:fs';
 import path from 'node:path';
 import { projectPath } from '../core/paths.js';
 import { UsageError } from '../core/usage-error.js';
-import { asOneStep, type Caller, newStep, withTests } from './new-step.js';
+import { type Caller, calleeOf, inScript } from './caller.js';
+import { asOneStep, newStep, withTests } from './new-step.js';
 import { PACKAGE_MANAGERS } from './package-managers.js';
 import { classify, isTestName, isUtility, type KnownRunners, mentionsRunner, runnerOf } from './programs.js';
 import type { Place, ScriptCall, Target } from './script-call.js';
+import { SCRIPT_GROUPS } from './script-groups.js';
+import { type Chain, chainsOf, exitsOnFailure, isHarmless, needsShell, passedOn } from './shell-forms.js';
 import { type ShellCommand, splitCommands } from './shell-parser.js';
 import { mapSteps, runsTests, type Step, type StepTree, serial, stepsOf } from './steps.js';
 import { TASK_RUNNERS } from './task-runners.js';
-import { defer, deferUnknown, quote, resolveDeferred } from './variables.js';
+import { deferUnknown, quote, resolveDeferred } from './variables.js';
+import { expandedArgs } from './wildcards.js';
 import { type Package, packageAround } from './workspaces.js';
 import { COVERAGE_TOOL, unwrap } from './wrappers.js';
 
@@ -25,31 +30,17 @@ export interface ScriptContext {
   canDetect(home: Package): boolean;
 }
 
-const CALL_READERS = new Map(Object.entries({ ...PACKAGE_MANAGERS, ...TASK_RUNNERS }));
+const CALL_READERS = new Map(Object.entries({ ...PACKAGE_MANAGERS, ...SCRIPT_GROUPS, ...TASK_RUNNERS }));
 const MAX_COMMANDS = 50_000;
 const NOTHING = serial([]);
 
+const SHELL = /^(?:ba|z)?sh$/;
 const NPM_PLACEHOLDER = /^echo ["']?Error: no test specified["']? && exit 1$/;
-/** Commands after which the rest of a line has a meaning that only a shell knows. */
-const SHELL_SYNTAX = /^(?:if|for|while|until|case|function|\{|!|trap|source|\.|eval|unset|popd|read)$/;
-/** Programs that only reformat a runner's output for the screen. */
-const FORMATTER = /^(?:tap-(?!junit|xunit|json|html).*|faucet|tnyan|tspec|cat|pino-pretty)$/;
 
-/** A line's commands, each together with what `|` and `||` join to it. */
-function chainsOf(commands: readonly ShellCommand[]): ShellCommand[][] {
-  const chains: ShellCommand[][] = [];
-  for (const command of commands) {
-    const isJoined = command.after === '|' || command.after === '||';
-    if (!(isJoined && chains.at(-1)?.push(command))) chains.push([command]);
-  }
-  return chains;
-}
-
-function withNodeFlags(env: Step['env'], flags: readonly string[]): Step['env'] {
-  if (flags.length === 0) return env;
-  const quoted = flags.map((flag) => (/\s/.test(flag) ? JSON.stringify(flag) : flag));
-  const earlier = env.NODE_OPTIONS ?? (process.env.NODE_OPTIONS ? defer('"${NODE_OPTIONS}"') : []);
-  return { ...env, NODE_OPTIONS: [earlier, quoted].flat().join(' ') };
+/** A target's arguments as a line of shell, in which a `*` that was unquoted stays so. */
+function argumentsOf({ args, wildcards }: Target): string {
+  const withStars = (arg: string): string => arg.replace(/[^*]+/g, quote);
+  return args.map((arg) => (wildcards?.includes(arg) ? withStars(arg) : quote(arg))).join(' ');
 }
 
 /** A command that does nothing. cmd.exe has no `true`. */
@@ -69,11 +60,8 @@ class ScriptReader {
     caller: Caller,
     options: { skipsHooks?: boolean; text?: string },
   ): StepTree {
-    const { package: home, script, args } = target;
-    const inside = (name: string): Caller => {
-      const { folder } = home;
-      return { ...caller, package: home, folder, stack: [...caller.stack, { folder, script: name }] };
-    };
+    const { package: home, script } = target;
+    const inside = inScript(caller, home);
     const hook = (name: string): StepTree =>
       options.skipsHooks || caller.stack.some((each) => each.folder === home.folder && each.script === name)
         ? NOTHING
@@ -82,7 +70,7 @@ class ScriptReader {
     // In a workspace, the placeholder fails npm's run although it is no test.
     if (NPM_PLACEHOLDER.test(written))
       return caller.stack.length > 0 ? newStep('check', written, inside(script)) : NOTHING;
-    const text = [written, ...args.map(quote)].join(' ');
+    const text = `${written} ${argumentsOf(target)}`.trim();
     const main = this.readLine(text, inside(script));
     const tree = serial([
       hook(`pre${script}`),
@@ -108,66 +96,67 @@ class ScriptReader {
   }
 
   readLine(text: string, start: Caller): StepTree {
-    const commands = splitCommands(text, deferUnknown(start.env));
-    const needsShell = ({ argv: [first = '', ...rest], unresolved }: ShellCommand): boolean =>
-      SHELL_SYNTAX.test(first) ||
-      (/^(?:cd|pushd)$/.test(first) && (rest.length !== 1 || rest[0] === '-')) ||
-      (unresolved !== undefined &&
-        (/^(?:cd|pushd|export)$/.test(first) || [first, ...rest].every((arg) => /^\w+=/.test(arg))));
-    if (commands.some(needsShell) || /\$[?!]/.test(text)) {
-      // A keyword such as `then` stands before the command proper.
-      const plain = commands.map((command) => ({
-        ...command,
-        argv: command.argv.filter((arg) => !/^(?:then|else|do|if|\{|!)$/.test(arg)),
-      }));
-      return asOneStep(
-        text,
-        plain.flatMap((command) => stepsOf(this.#readCommand(command, start))),
-        start,
-      );
+    const chains = chainsOf(splitCommands(text, deferUnknown(start)));
+    const isRunner = (head: ShellCommand): boolean =>
+      stepsOf(this.#readCommand(head, start)).some(({ kind }) => kind === 'runner');
+    if (needsShell(text, chains, isRunner)) {
+      const parts = chains.flat().flatMap((command) => {
+        // A keyword such as `then` stands before the command proper.
+        const argv = command.argv.filter((arg) => !/^(?:then|else|do|if|\{|!)$/.test(arg));
+        return stepsOf(this.#readCommand({ ...command, argv }, start));
+      });
+      return asOneStep(text, parts, start);
     }
 
     let caller = start;
-    let stopsOnError = false;
+    let beforeList = start;
     const items: StepTree[] = [];
-    const chains = chainsOf(commands);
     for (const [at, chain] of chains.entries()) {
+      const [{ after = ';', text: written }] = chain;
+      // Commands that run in the background have a shell of their own, whose folder and variables end with them.
+      if (after === '&') caller = beforeList;
+      if (after !== '&&') beforeList = caller;
       // A variable that this line has set is known only now.
-      const [first = '', ...rest] = splitCommands(chain[0]?.text ?? '', deferUnknown(caller.env))[0]?.argv ?? [];
+      const [first = '', ...rest] = splitCommands(written, deferUnknown(caller))[0]?.argv ?? [];
       const assigned = unwrap(/^(?:export|set)$/.test(first) ? rest : [first, ...rest]);
       if (first === 'cd' || first === 'pushd') {
-        const folder = path.resolve(caller.folder, resolveDeferred(rest[0] ?? '', process.env));
+        const outer = { ...process.env, PWD: caller.folder };
+        const folder = path.resolve(caller.folder, resolveDeferred(rest[0] ?? '', outer));
         caller = { ...caller, folder, package: packageAround(folder) };
       } else if (first === 'set' || first === 'export' || assigned.program === '') {
-        stopsOnError ||= first === 'set' && /^-\w*e/.test(rest[0] ?? '');
-        caller = { ...caller, env: { ...caller.env, ...assigned.env } };
+        const stopsOnError = caller.stopsOnError || (first === 'set' && rest.some((arg) => /^-\w*e/.test(arg)));
+        const env = passedOn(first, assigned.env, text, { ...process.env, ...caller.env });
+        caller = { ...caller, stopsOnError, env: { ...caller.env, ...env } };
       } else {
-        const next = chains[at + 1]?.[0]?.after ?? (/(?<![&\\])&\s*$/.test(text) ? '&' : '&&');
-        const ending = next === '&' ? ' &' : next === '&&' || stopsOnError ? '' : ` || ${SUCCEED}`;
-        const tree = this.#readChain(chain, caller);
-        // A task that the script doesn't wait for, or whose failure it overlooks, is run in the same way.
-        const followsFailure = !stopsOnError && /[;\n]/.test(chain[0]?.after ?? '');
+        const next = chains[at + 1]?.[0].after ?? (/(?<![&\\])&\s*$/.test(text) ? '&' : '&&');
+        const isOverlooked = next !== '&&' && !caller.stopsOnError && !chain.some(exitsOnFailure);
+        const followsFailure =
+          at > 0 && !caller.stopsOnError && /[;\n]/.test(after) && !chains[at - 1]?.some(exitsOnFailure);
+        // A step that the script doesn't wait for, or whose failure it overlooks, is run in the same way.
+        const ending = next === '&' ? ' &' : isOverlooked ? ` || ${SUCCEED}` : '';
         const changed = (step: Step): Step => ({
           ...step,
           ...(ending && { line: (step.line ?? step.text) + ending }),
           ...(followsFailure && { followsFailure }),
         });
-        items.push(mapSteps(tree, (step) => (step.kind === 'task' ? changed(step) : step)));
+        items.push(
+          mapSteps(this.#readChain(chain, caller), (step) =>
+            step.kind === 'task' || (step.kind === 'check' && next !== '&') ? changed(step) : step,
+          ),
+        );
       }
     }
     return serial(items);
   }
 
-  #readChain(chain: readonly ShellCommand[], caller: Caller): StepTree {
+  #readChain(chain: Chain, caller: Caller): StepTree {
     const reread = chain.map((command) => ({
       ...command,
-      ...splitCommands(command.text, deferUnknown(caller.env))[0],
+      ...splitCommands(command.text, deferUnknown(caller))[0],
       after: command.after,
     }));
     const [head, ...tail] = reread as [ShellCommand, ...ShellCommand[]];
     const tree = this.#readCommand(head, caller);
-    const isHarmless = ({ after, argv: [program = '', code] }: ShellCommand): boolean =>
-      after === '|' ? FORMATTER.test(program) : program === 'exit' && code !== '0';
     const usesFile = reread.some((command) => command.usesFile);
     if (!usesFile && tail.every(isHarmless)) return tree;
 
@@ -198,68 +187,86 @@ class ScriptReader {
     const command = unwrap(argv, () => nycPreloads(caller));
     const { program, nodeFlags } = command;
     if (/^(?:echo|printf|true|:|wait|)$/.test(program) || `${program} ${command.args}` === 'exit 0') return NOTHING;
-    const entryPoint = program === 'node' ? path.basename(command.args[0] ?? '', '.js') : program;
-    if (/^para(?:lane|unit|test)$/.test(entryPoint)) return newStep('detected', text, caller);
     if (COVERAGE_TOOL.test(program) && command.args.some((arg) => /^(?:report|check-coverage)$/.test(arg))) {
       return { ...newStep('report', text, caller), coverageTools: [{ program, args: command.args, cwd }] };
     }
 
     const runner = runnerOf(command, runners, plainScripts(caller.package));
-    const { takesNodeFlags: takesFlags, takesFilters } = runners.find(({ name }) => name === runner)?.script ?? {};
+    const takesFlags = runners.find(({ name }) => name === runner)?.script?.takesNodeFlags;
     const args = takesFlags ? [...nodeFlags, ...command.args] : command.args;
-    const env = withNodeFlags({ ...caller.env, ...command.env }, takesFlags ? [] : nodeFlags);
-    const coverageTools = [...caller.coverageTools, ...command.coverageTools.map((tool) => ({ ...tool, cwd }))];
-    if (runner && unresolved) return newStep('tests', text, caller);
+    const callee = calleeOf(command, takesFlags ? [] : nodeFlags, caller, cwd);
+    const { env, loaders, coverageTools } = callee;
+    const entryPoint = program === 'node' ? path.basename(command.args[0] ?? '', '.js') : program;
+    if (/^para(?:lane|unit|test)$/.test(entryPoint)) return { ...newStep('detected', text, caller), env, loaders };
+    // A loader may set NODE_OPTIONS, which the flags would replace.
+    const isInDoubt = unresolved !== undefined || (loaders !== undefined && nodeFlags.length > 0 && !takesFlags);
+    if (runner && isInDoubt) return newStep('tests', text, caller);
     if (runner) {
       const variables = Object.entries(env).map(([name, value]) => `${name}=${quote(value)}`);
       const line = [...variables, ...[program, ...args].map(quote)].join(' ');
-      const call = { runner, line, ...(takesFilters && wildcards?.length && { wildcards }) };
-      return { ...newStep('runner', text, caller), call, coverageTools };
+      return { ...newStep('runner', text, caller), call: { runner, line, wildcards, loaders }, coverageTools };
     }
 
-    const call = CALL_READERS.get(program)?.(args, caller);
+    // A folder that an earlier step makes has no scripts to read yet.
+    const isReadable =
+      !command.isProjectFile && (caller.folder === caller.package.folder || fs.existsSync(caller.folder));
+    const script = caller.stack.at(-1)?.script ?? '';
+    const call = isReadable ? CALL_READERS.get(program)?.(args, { ...caller, script }) : undefined;
     const [target, second] = call?.targets ?? [];
     if (target && !second && target.script === undefined && target.package.folder === caller.package.folder) {
       // `yarn NAME` may be a program or a command of Yarn's own, so the step keeps the text that runs either.
       const wrappers = argv.slice(0, argv.length - command.args.length - 1);
       return this.#readCommand({ text, argv: [...wrappers, ...target.args], wildcards, unresolved }, caller);
     }
-    const callee = { ...caller, env, coverageTools };
-    const inner = call ? this.#readCall(call, callee) : this.#readShellCall(program, args, callee);
+    const inner = call ? this.#readCall(call, callee, wildcards) : this.#readShellCall(program, args, callee);
     const steps = inner && stepsOf(inner);
     if (inner && steps) {
       const isElsewhere = steps.some((step) => step.package.folder !== caller.package.folder);
       // A tool that builds or lints the workspaces does so best itself, with its own order and cache.
-      return unresolved || (isElsewhere && !steps.some(runsTests)) ? asOneStep(text, steps, caller) : inner;
+      const needsNoSplit = (isElsewhere || command.loaders.length > 0) && !steps.some(runsTests);
+      return isInDoubt || needsNoSplit ? asOneStep(text, steps, caller) : inner;
     }
-    const scripts = caller.stack.map(({ script }) => script);
+    const words = text.split(/[\s()'"]+/);
+    const startsCommands =
+      program !== 'node' && (CALL_READERS.has(program) || (SHELL.test(program) && /^-\w*c/.test(args[0] ?? '')));
     const callsTests =
-      CALL_READERS.has(program) &&
-      program !== 'node' &&
-      args.some((arg) => isTestName(arg.replace(/^.*=/, '').replace('*', '')));
+      startsCommands && words.slice(1).some((word) => isTestName(word.replace(/^.*=/, '').replace('*', '')));
     const isCompound =
-      unresolved !== undefined && !isUtility(program) && mentionsRunner(text.split(/[\s()]+/), runners);
+      (startsCommands || unresolved !== undefined) && !isUtility(program) && mentionsRunner(words, runners);
+    const scripts = caller.stack.map((each) => each.script);
     return newStep(callsTests || isCompound ? 'tests' : classify(command, scripts, runners), text, caller);
   }
 
   #readShellCall(program: string, args: readonly string[], caller: Caller): StepTree | undefined {
     if (program === 'cross-env-shell') return this.readLine(args.join(' '), caller);
-    const isShell = /^(?:ba)?sh$/.test(program) && args.length === 2 && args[0] === '-c';
-    return isShell ? this.readLine(args[1] ?? '', caller) : undefined;
+    const [options = '', line = ''] = args;
+    if (!SHELL.test(program) || args.length !== 2 || !/^-[eux]*c$/.test(options)) return undefined;
+    const shell = program === 'sh' ? undefined : program;
+    return this.readLine(line, { ...caller, shell, stopsOnError: options.includes('e') });
   }
 
-  #readCall(call: ScriptCall, caller: Caller): StepTree {
-    const items = call.targets.map((target) => this.#readTarget(target, call, caller));
+  /** `wildcards` are the arguments of the call that its shell would have expanded. */
+  #readCall(call: ScriptCall, caller: Caller, wildcards?: readonly string[]): StepTree {
+    const items = call.targets.map((target) => {
+      // Patterns start from the caller's folder. Within it they can stay, and match the files of the moment they run.
+      if (target.package.folder === caller.folder) return this.#readTarget({ ...target, wildcards }, call, caller);
+      return this.#readTarget({ ...target, args: expandedArgs({ ...target, wildcards }, caller.folder) }, call, caller);
+    });
     const spansPackages = new Set(call.targets.map((target) => target.package.folder)).size > 1;
     return { order: call.isParallel ? 'parallel' : spansPackages ? 'packages' : 'serial', items };
   }
 
-  #readTarget({ package: home, script, args }: Target, call: ScriptCall, caller: Caller): StepTree {
+  #readTarget(target: Target, { skipsHooks }: ScriptCall, caller: Caller): StepTree {
+    const { package: home, script, args, wildcards, written } = target;
     const there = home.folder === caller.package.folder ? caller : { ...caller, package: home, folder: home.folder };
-    if (script === undefined) return this.#readCommand({ text: args.map(quote).join(' '), argv: args }, there);
+    if (script === undefined) return this.#readCommand({ text: argumentsOf(target), argv: args, wildcards }, there);
+    if (written) {
+      const withVariables = { ...caller, env: { ...caller.env, ...written.env } };
+      return this.readScript({ ...target, script }, withVariables, { skipsHooks, text: written.line });
+    }
     // A command for all workspaces may include the package whose script it is.
     if (caller.stack.some((each) => each.folder === home.folder && each.script === script)) return NOTHING;
-    if (script in home.scripts) return this.readScript({ package: home, script, args }, caller, call);
+    if (script in home.scripts) return this.readScript({ ...target, script }, caller, { skipsHooks });
     // The package manager fails on a missing script, and says so best itself.
     return newStep(isTestName(script) ? 'tests' : 'task', `npm run ${quote(script)}`, there);
   }

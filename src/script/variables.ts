@@ -20,14 +20,15 @@ export function expandFrom(env: Env): Expand {
   };
 }
 
-/** Expands the variables that the script itself has set, and defers the rest. */
-export function deferUnknown(own: Env): Expand {
+/** Expands the variables that the script itself has set, and defers the rest, unless a loader may have set those. */
+export function deferUnknown({ env: own, loaders }: { env: Env; loaders?: readonly unknown[] }): Expand {
   return (reference, isQuoted) => {
     const [, bare, braced] = REFERENCE.exec(reference) ?? [];
     const name = bare ?? braced;
     // Only npm sets the npm_* variables.
     if (name === undefined || name.startsWith('npm_')) return undefined;
     if (Object.hasOwn(own, name)) return expandFrom(own)(reference, isQuoted);
+    if (loaders) return undefined;
     const closed = bare ? `\${${bare}}` : reference;
     return defer(isQuoted ? `"${closed}"` : closed);
   };

@@ -1,6 +1,9 @@
 // Expands the unquoted `*` in a command's arguments, as the shell of a package manager does.
 import fs from 'node:fs';
 import path from 'node:path';
+import { searchGlobs } from '../config/globs.js';
+import { projectPath } from '../core/paths.js';
+import { usesModernYarn } from './manager-settings.js';
 import { matchesGlob } from './workspace-filters.js';
 
 function namesIn(folder: string): string[] {
@@ -11,8 +14,13 @@ function namesIn(folder: string): string[] {
   }
 }
 
-/** The files and folders that match. `**` stays within one name, as `*` does, and neither matches a hidden one. */
+/** The files and folders that match, but for hidden ones. Except in Yarn's shell, `**` stays within one name. */
 function pathsMatching(pattern: string, folder: string): string[] {
+  if (pattern.includes('**') && usesModernYarn(folder)) {
+    return searchGlobs([pattern], folder)
+      .map((file) => projectPath(folder, file))
+      .sort();
+  }
   let paths: string[][] = [[]];
   for (const part of pattern.split('/')) {
     const matches = (name: string): boolean => !name.startsWith('.') && matchesGlob(name, part);

@@ -27,18 +27,17 @@ export function withDependents(packages: readonly Package[], repo: Monorepo): Pa
   return closure(packages, (each) => repo.members.filter((other) => dependenciesOf(other, repo).includes(each)));
 }
 
-/** A name may leave out its scope, where that leaves no doubt. */
-function byName(packages: readonly Package[], pattern: string): Package[] {
+function byName(packages: readonly Package[], pattern: string, { hasOptionalScopes }: Monorepo): Package[] {
   const named = (glob: string): Package[] => packages.filter(({ name }) => matchesGlob(name, glob, '.*'));
   const [exact, scoped] = [named(pattern), named(`@*/${pattern}`)];
-  return exact.length === 0 && scoped.length === 1 ? scoped : exact;
+  return hasOptionalScopes && exact.length === 0 && scoped.length === 1 ? scoped : exact;
 }
 
 function bySelector(selector: string, repo: Monorepo): Package[] {
   const [, dependents, core = '', dependencies] = /^(\.{3}\^?)?(.*?)(\^?\.{3})?$/s.exec(selector) ?? [];
   const [, name, folders] = core.startsWith('.') ? ['', '', core] : (/^(.*?)(?:\{(.*)\})?$/s.exec(core) ?? []);
   const placed = [repo.root, ...repo.members].filter((each) => !folders || isInFolders(each, folders, repo));
-  const own = name ? byName(placed, name) : placed;
+  const own = name ? byName(placed, name, repo) : placed;
   const related = [dependents ? withDependents(own, repo) : own, dependencies ? withDependencies(own, repo) : own];
   const omitsOwn = `${dependents}${dependencies}`.includes('^');
   return related.flat().filter((each) => !omitsOwn || !own.includes(each));
@@ -46,7 +45,7 @@ function bySelector(selector: string, repo: Monorepo): Package[] {
 
 /**
  * The packages that the `--filter` options of pnpm or Turborepo choose, which are `all` unless one names some.
- * Undefined for a filter that asks git what has changed.
+ * Undefined for a filter that asks git what has changed, or that matches no package.
  */
 export function bySelectors(
   selectors: readonly string[],
@@ -55,12 +54,17 @@ export function bySelectors(
 ): Package[] | undefined {
   if (selectors.some((selector) => selector.includes('['))) return undefined;
   const wanted = selectors.filter((selector) => !selector.startsWith('!'));
-  const chosen = wanted.length > 0 ? wanted.flatMap((selector) => bySelector(selector, repo)) : all;
+  const matched = wanted.map((selector) => bySelector(selector, repo));
+  if (matched.some(({ length }) => length === 0)) return undefined;
+  const chosen = wanted.length > 0 ? matched.flat() : all;
   const excluded = selectors.flatMap((each) => (each.startsWith('!') ? bySelector(each.slice(1), repo) : []));
   return [repo.root, ...repo.members].filter((each) => chosen.includes(each) && !excluded.includes(each));
 }
 
-/** The packages that match one of `include`, if there are any, and none of `exclude`. */
+/**
+ * The packages that match one of `include`, if there are any, and none of `exclude`. None at all where a pattern of
+ * `include` matches no package, since the tool may read that pattern in another way.
+ */
 export function byPatterns(
   packages: readonly Package[],
   patterns: { readonly include: readonly string[]; readonly exclude: readonly string[] },
@@ -70,5 +74,6 @@ export function byPatterns(
   const include = patterns.include.filter((pattern) => !negated.includes(pattern));
   const exclude = [...patterns.exclude, ...negated.map((pattern) => pattern.slice(1))];
   const isIn = (each: Package, list: readonly string[]): boolean => list.some((pattern) => matches(each, pattern));
+  if (include.some((pattern) => !packages.some((each) => matches(each, pattern)))) return [];
   return packages.filter((each) => (include.length === 0 || isIn(each, include)) && !isIn(each, exclude));
 }

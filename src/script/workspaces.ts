@@ -18,6 +18,10 @@ export interface Monorepo {
   readonly root: Package;
   /** Without the root, in the order of the globs that name them. */
   readonly members: readonly Package[];
+  /** To Yarn and Turborepo, a peer dependency is no link between two packages. */
+  readonly ignoresPeers?: boolean;
+  /** pnpm takes a name without its scope, where that leaves no doubt. */
+  readonly hasOptionalScopes?: boolean;
 }
 
 export function readPackage(folder: string): Package {
@@ -72,15 +76,28 @@ export function readMonorepo(root: Package, layout: Layout): Monorepo | undefine
     for (const file of searchGlobs([manifests(glob)], root.folder, { ignore }).sort()) folders.add(path.dirname(file));
   }
   folders.delete(root.folder);
-  return { root, members: [...folders].map(readPackage) };
+  return { root, members: [...folders].map(readPackage), hasOptionalScopes: layout === 'pnpm' };
 }
 
-const DEPENDENCY_KEYS = ['dependencies', 'devDependencies', 'optionalDependencies', 'peerDependencies'];
+/** A range such as ^1.2.0 that rules out this version names a published release, and not the workspace. */
+function rulesOut(range: unknown, version: unknown): boolean {
+  const seriesOf = (text: unknown): string | undefined => /^[\^~]?(0\.\d+|\d+)\.[\w.+-]*$/.exec(String(text))?.[1];
+  const [wanted, actual] = [seriesOf(range), seriesOf(version)];
+  return wanted !== undefined && actual !== undefined && wanted !== '0' && wanted !== actual;
+}
 
-/** The members that a package names as a dependency of any kind. */
-export function dependenciesOf({ manifest }: Package, { members }: Monorepo): Package[] {
-  const lists = DEPENDENCY_KEYS.map((key) => manifest[key]).filter(isRecord);
-  return members.filter(({ name }) => lists.some((list) => Object.hasOwn(list, name)));
+/** The members that a package depends on. */
+export function dependenciesOf({ manifest }: Package, { members, ignoresPeers }: Monorepo): Package[] {
+  const keys = [
+    'dependencies',
+    'devDependencies',
+    'optionalDependencies',
+    ...(ignoresPeers ? [] : ['peerDependencies']),
+  ];
+  const lists = keys.map((key) => manifest[key]).filter(isRecord);
+  return members.filter(({ name, manifest: { version } }) =>
+    lists.some((list) => Object.hasOwn(list, name) && !rulesOut(list[name], version)),
+  );
 }
 
 /** `start`, and all that `next` leads to from there. Each comes after those that it leads to, a cycle aside. */

@@ -18,6 +18,10 @@ export interface Unwrapped {
   readonly nodeFlags: readonly string[];
   /** The coverage tools around the program, outermost first. */
   readonly coverageTools: readonly CoverageTool[];
+  /** The programs around it that load variables, each with those set before it. `env` has those set after the last. */
+  readonly loaders: readonly { readonly argv: readonly string[]; readonly env: Unwrapped['env'] }[];
+  /** The program is given by a path outside of the installed packages, such as ./scripts/mocha. */
+  readonly isProjectFile: boolean;
 }
 
 const COVERAGE_VALUES =
@@ -25,8 +29,24 @@ const COVERAGE_VALUES =
   --temp-directory --lines --functions --branches --statements -c --config --src --resolve --cwd --nycrc-path --cache-dir
   --wrapper-length --ignore-class-method --parser-plugins --dir --report --root --print -i --require`.split(/\s+/);
 
+const DOTENV_VALUES = ['-e', '-v', '-c', '-p'];
+
+/** Programs that only load variables from files, each with its options that take the next argument as their value. */
+const LOADERS: ReadonlyMap<string, readonly string[]> = new Map([
+  ['dotenv', DOTENV_VALUES],
+  ['dotenv-cli', DOTENV_VALUES],
+  ['dotenv run', ['-f', '--file']],
+  ['dotenv-flow', ['-e', '-n', '-p', '--node-env', '--path']],
+  ['dotenvx run', ['-e', '-f', '-fk', '-fv', '--env', '--env-file', '--env-keys-file', '--convention']],
+  ['env-cmd', ['-e', '-f', '-r', '--environments', '--file', '--rc-file']],
+]);
+
+/** The options of `npx` and the like that still start the same program, once and in the same folder. */
+const PLAIN_EXEC_OPTION = /^(?:--|-[ypqs]|--(?:yes|no|no-install|package|quiet|silent|(?:prefer-)?offline))(?:=|$)/;
+
 /** For each wrapper, its options that take the next argument as their value. */
 const WRAPPERS: ReadonlyMap<string, readonly string[]> = new Map([
+  ...LOADERS,
   ['c8', COVERAGE_VALUES],
   ['nyc', COVERAGE_VALUES],
   ['mcr', [...COVERAGE_VALUES, '--reports', '--outputDir']],
@@ -88,7 +108,9 @@ function wrappedCommand(
   program: string,
   args: readonly string[],
   nycPreloads: () => readonly string[],
-): { argv: readonly string[]; nodeFlags?: readonly string[]; tool?: CoverageTool } | undefined {
+):
+  | { argv: readonly string[]; nodeFlags?: readonly string[]; tool?: CoverageTool; loadsVariables?: boolean }
+  | undefined {
   if (program === 'node' && !args.includes('--test')) {
     const at = firstOperand(args, NODE_VALUES);
     const nodeFlags = withValues(args.slice(0, at), NODE_VALUES);
@@ -102,7 +124,22 @@ function wrappedCommand(
   // The options of env remove variables or change the folder, and those of php change its settings.
   if ((program === 'env' || program === 'php') && at > 0) return undefined;
   if (/^(?:report|check-coverage|merge|instrument|)$/.test(argv[0] ?? '')) return undefined;
-  // With npm's options, the command may run in the workspaces.
+  const options = own.slice(0, at).filter((arg) => arg.startsWith('-'));
+  if (LOADERS.has(wrapper)) {
+    // These options have env-cmd rewrite the command, and without `--` the others take its flags for their own.
+    const changesCommand =
+      program === 'env-cmd'
+        ? options.some((arg) => /^(?:-x|--expand-envs|--use-shell)$/.test(arg))
+        : !options.includes('--') && argv.some((arg) => arg.startsWith('-'));
+    return changesCommand ? undefined : { argv, loadsVariables: true };
+  }
+  if (
+    /^(?:npx|bunx|\w+ (?:exec|x))$/.test(wrapper) &&
+    program !== 'nub' &&
+    !options.every((arg) => PLAIN_EXEC_OPTION.test(arg))
+  )
+    return undefined;
+  // npm reads its options after the command too.
   if (program === 'npm' && own.some((arg) => /^(?:-ws?|--workspaces?)(?:=|$)/.test(arg))) return undefined;
   const toolArgs = args.slice(0, args.length - argv.length).filter((arg) => arg !== '--');
   const tool = COVERAGE_TOOL.test(program) ? { program, args: toolArgs } : undefined;
@@ -120,11 +157,19 @@ export function unwrap(argv: readonly string[], nycPreloads: () => readonly stri
   const [, name, value = ''] = ASSIGNMENT.exec(first) ?? [];
   const program = programName(first);
   const wrapped: ReturnType<typeof wrappedCommand> = name ? { argv: args } : wrappedCommand(program, args, nycPreloads);
-  if (!wrapped) return { program, args, env: {}, nodeFlags: [], coverageTools: [] };
+  if (!wrapped) {
+    const isProjectFile = /^(?!\/|\w:|.*node_modules).*[\\/]/.test(first);
+    return { program, args, env: {}, nodeFlags: [], coverageTools: [], loaders: [], isProjectFile };
+  }
   const inner = unwrap(wrapped.argv, nycPreloads);
+  if (wrapped.loadsVariables) {
+    return { ...inner, loaders: [{ argv: argv.slice(0, -wrapped.argv.length), env: {} }, ...inner.loaders] };
+  }
+  const [loader, ...laterLoaders] = inner.loaders;
+  const env = { ...(name && { [name]: value }), ...(loader ?? inner).env };
   return {
     ...inner,
-    env: { ...(name && { [name]: value }), ...inner.env },
+    ...(loader ? { loaders: [{ ...loader, env }, ...laterLoaders] } : { env }),
     nodeFlags: [...(wrapped.nodeFlags ?? []), ...inner.nodeFlags],
     coverageTools: [...(wrapped.tool ? [wrapped.tool] : []), ...inner.coverageTools],
   };

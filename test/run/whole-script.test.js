@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
+import { loadConfig } from '#src/cli/registry.js';
+import { detectTests } from '#src/runners/detect.js';
 import { openJob } from '#src/runners/whole-job.js';
 import { BIN, sandbox } from '../support/sandbox.js';
 import { commonJs, nodeTest } from '../support/sources.js';
@@ -83,6 +85,36 @@ test("a runner that is too old runs whole, and its coverage tool's later command
   const { log, outcomes } = await run(['--whole-script'], 1, 'check-coverage');
   assert.deepEqual([log, outcomes], [['mocha', 'check-coverage'], { 'nyc mocha': 'passed' }]);
   assert.ok((await run([], 0)).report.leftOut.includes('nyc check-coverage'));
+});
+
+test('a runner behind a loader of variables is split, and runs whole where the loader fails', async (t) => {
+  const { box, run } = project(
+    t,
+    { test: 'dotenv -e test.env -- npm run unit', unit: 'node --test test/**/*.js' },
+    {
+      'node_modules/.bin/dotenv': '#!/bin/sh\necho loading\nset -a\n. ./$2\nshift 3\nexec "$@"\n',
+      'test.env': 'SECRET=hidden',
+      'test/deep/a.js': commonJs('trace(process.env.SECRET);'),
+      'test/helper.js': `throw new Error("the shell's ** does not match this file");`,
+    },
+  );
+  fs.chmodSync(box.path('node_modules/.bin/dotenv'), 0o755);
+  const { log, outcomes, report, output } = await run(['--whole-script'], 0);
+  assert.deepEqual([log, outcomes], [['hidden'], { 'test/deep/a.js': 'passed' }]);
+  assert.doesNotMatch(output + JSON.stringify(report), /hidden/);
+  box.write({ 'package.json': { scripts: { test: 'dotenv -e none.env -- node --test' } } });
+  assert.deepEqual((await run([], 1)).outcomes, { 'dotenv -e none.env -- node --test': 'failed' });
+});
+
+test("the thresholds of a command hold for the suite that stands in for it, and for the script's own paralane", async (t) => {
+  const detect = async (test, config) => {
+    const box = sandbox(t, { 'package.json': { scripts: { test } }, 'paralane.config.json': config });
+    return detectTests(await loadConfig({ wholeScript: true }, box.root), () => {}).suites.map(({ suite }) => suite);
+  };
+  const [declared] = await detect('c8 --100 mocha', { suites: { unit: { runner: 'mocha' } } });
+  assert.deepEqual(declared.coverageTools[0].args, ['--100']);
+  const [{ job }] = await detect('paralane coverage --lines=90', {});
+  assert.equal(job.line, 'paralane coverage --lines=90');
 });
 
 test("a job's output counts as progress", async () => {

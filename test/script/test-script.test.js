@@ -35,6 +35,8 @@ const ADOPTED = [
   ['NODE_ENV=test TZ="Europe/Rome" mocha', 'mocha: NODE_ENV=test TZ=Europe/Rome mocha'],
   ['cross-env A=1 npx --no-install jest --ci', 'jest: A=1 jest --ci'],
   ['export A=1 && vitest run', 'vitest: A=1 vitest run'],
+  ['UNEXPORTED=1 && mocha', 'mocha: mocha'],
+  ['A=1; export A; mocha', 'mocha: A=1 mocha'],
   ['c8 --100 -r html --lines 90 node --test', 'node: node --test'],
   ['c8 --all false --reporter=lcov -- mocha -r x', 'mocha: mocha -r x'],
   ['nyc -r text --require tsx/cjs mocha', 'mocha: mocha --require=tsx/cjs'],
@@ -116,7 +118,32 @@ test('tells what each step is, and keeps the line that runs it', () => {
     ['rm -rf test && mocha', 'task rm -rf test', 'runner mocha'],
     ['node gen.js && ./run.sh', 'tests node gen.js && ./run.sh'],
     ['eslint . && node gen.js && ./run.sh', 'check eslint .', 'task node gen.js', 'tests ./run.sh'],
-    ['dotenv -e .env -- jest', 'tests dotenv -e .env -- jest'],
+    ['timeout 60 jest', 'tests timeout 60 jest'],
+    ['dotenv jest --ci', 'tests dotenv jest --ci'],
+    ['env-cmd -x mocha', 'tests env-cmd -x mocha'],
+    ['dotenv -- npm run build && mocha', 'task dotenv -- npm run build', 'runner mocha'],
+    [`dotenv -- sh -c 'mocha $FILES'`, 'tests mocha $FILES'],
+    ['./scripts/jest', 'tests ./scripts/jest'],
+    ['npx --workspaces jest', 'tests npx --workspaces jest'],
+    ['pnpm exec -r jest', 'tests pnpm exec -r jest'],
+    ['mocha && cd made && npm test', 'runner mocha', 'tests npm run test'],
+    ['mocha && npm --prefix made test', 'runner mocha', 'tests npm --prefix made test'],
+    ['mocha && run-s "e2e:none:*"', 'runner mocha', 'tests run-s "e2e:none:*"'],
+    ['run-s "test:{a,b}"', 'runner mocha a', 'runner mocha b'],
+    [`run-s "unit -- -g 'a b'"`, `runner mocha -g 'a b'`],
+    ['run-s "unit -- {1}" -- a.js', 'tests run-s "unit -- {1}" -- a.js'],
+    ['mocha && concurrently -k serve "cypress run"', 'runner mocha', 'tests concurrently -k serve "cypress run"'],
+    ['npm run test:types -- spec/*.js "*"', `tests lab typed spec/*.js '*'`],
+    ['[ -z "$CI" ] && echo no || mocha', 'tests [ -z "$CI" ] && echo no || mocha'],
+    ['[ -n "$SKIP" ] && exit 0; mocha', 'tests [ -n "$SKIP" ] && exit 0; mocha'],
+    ['tsc || exit 1; mocha', 'task tsc', 'runner mocha'],
+    ['set -e; (tsc; mocha)', 'task tsc', 'runner mocha'],
+    ['eslint .; mocha', 'check eslint . || true', 'runner mocha'],
+    [`bash -c 'set -o pipefail; lab | tee a'`, `tests bash -c 'set -o pipefail; lab | tee a'`],
+    [`bash -ec 'tsc; mocha'`, 'task bash -c tsc', 'runner bash -c mocha'],
+    ['(cd a && (cd b && (mocha)))', 'tests (cd a && (cd b && (mocha)))'],
+    ['run() { mocha; }; run', 'tests run() { mocha; }; run'],
+    ['mocha "$@"', 'tests mocha "$@"'],
     ['mocha $(find test -name "*.js")', 'tests mocha $(find test -name "*.js")'],
     ['mocha "`ls test`"', 'tests mocha "`ls test`"'],
     ['mocha $npm_package_config_files', 'tests mocha $npm_package_config_files'],
@@ -149,10 +176,25 @@ test('tells what each step is, and keeps the line that runs it', () => {
   }
 });
 
+test('a loader of variables gets those that are set before it, and the runner those after', () => {
+  const [{ call }] = read('A=1 dotenv -e a.env -- cross-env B=2 env-cmd -f b.env npm run unit', {
+    unit: 'C=3 mocha',
+  }).steps;
+  assert.equal(call.line, 'C=3 mocha');
+  assert.deepEqual(
+    call.loaders.map(({ argv, env }) => [argv.join(' '), env]),
+    [
+      ['dotenv -e a.env --', { A: '1' }],
+      ['env-cmd -f b.env', { B: '2' }],
+    ],
+  );
+});
+
 test('follows cd, also in a subshell', () => {
   const folders = (line) => read(line).steps.map(({ folder }) => path.relative(FOLDER, folder).replaceAll('\\', '/'));
   assert.deepEqual(folders('cd a && jest && cd ../b/c && mocha'), ['a', 'b/c']);
   assert.deepEqual(folders('(cd a && jest) && D=b; (cd $D; mocha) && jest'), ['a', 'b', '']);
+  assert.deepEqual(folders('cd a && jest & cd b && jest'), ['a', 'b']);
 });
 
 test('puts tasks and tests in phases, and lets a check hold up nothing', () => {

@@ -56,7 +56,7 @@ test("each tool's filters choose the packages", async (t) => {
     ['yarn workspace core test', 'core'],
     ['yarn workspaces run test', '@acme/api,core,packages/docs: npm run test,web'],
     ['yarn workspaces foreach -Apt --no-private run test', '@acme/api,core'],
-    ['yarn workspaces foreach -R --from @acme/api test', '@acme/api,core'],
+    ['yarn workspaces foreach -R --from @acme/api run test', '@acme/api,core'],
     ['yarn workspaces foreach --all --include "packages/*" --exclude core run test', '@acme/api'],
     ['lerna run test --scope "{core,web}" --stream', 'core,web'],
     ['npx lerna run --ignore "@acme/*" --no-private test', 'core'],
@@ -81,9 +81,76 @@ test('a command whose packages or targets are in doubt runs whole', async (t) =>
     'nx run-many -t test',
     'npm test -w nobody',
     'turbo run test --affected',
+    'turbo run test --filter=core --filter=api',
+    'lerna run test --scope core --scope "@(web|other)"',
+    'yarn workspaces foreach -W --from web run test',
+    'yarn workspaces foreach -A --include "!web" --include "!core" run test',
   ]) {
     assert.equal((await read(script)).names, script);
   }
+});
+
+test("each tool's own idea of its packages holds", async (t) => {
+  const read = reader(t, {
+    'packages/ui/package.json': member(
+      'ui',
+      { test: 'mocha' },
+      { peerDependencies: { core: '*' }, workspaces: ['site'] },
+    ),
+    'packages/ui/site/package.json': member('site', { test: 'mocha' }),
+    'packages/core/package.json': member('core', { test: 'mocha' }, { version: '2.0.0' }),
+    'packages/old/package.json': member('old', { test: 'mocha' }, { dependencies: { core: '^1.0.0' } }),
+    'turbo.json': { tasks: { test: {} } },
+  });
+  for (const [script, names] of [
+    ['yarn workspaces foreach -A --exclude "@acme/*" run test', 'core,old,site,ui,web'],
+    ['yarn workspaces foreach -R --from ui run test', 'ui'],
+    ['lerna run test --scope ui --include-dependencies', 'core,ui'],
+    ['lerna run test --scope old --include-dependencies', 'old'],
+    ['nx run-many -t test -p "*pi" core', 'nx run-many -t test -p "*pi" core'],
+    ['nx run-many -t test --exclude api', 'nx run-many -t test --exclude api'],
+    ['turbo run unit', 'turbo run unit'],
+  ]) {
+    assert.equal((await read(script)).names, names, script);
+  }
+});
+
+test("the package manager's settings hold", async (t) => {
+  const read = reader(t, {
+    '.npmrc': '# node-options=--no\r\nnode-options = "--expose-gc"\r\nscript-shell=/bin/bash\r\n',
+    '.yarnrc.yml': '',
+    'packages/core/package.json': member('core', { pretest: 'make core', test: 'mocha' }),
+  });
+  const { suites, tasks } = await read('npm test -w core', { wholeScript: true });
+  assert.deepEqual([suites[0].suite.env.NODE_OPTIONS, tasks[0].line], ['--expose-gc', `/bin/bash -c 'make core'`]);
+  assert.equal((await read('yarn workspace core test', { wholeScript: true })).built, '');
+});
+
+test("Wireit's entries give the commands, their variables and their order", async (t) => {
+  const wireit = {
+    test: {
+      command: 'mocha',
+      dependencies: ['build', { script: '../api:unit' }],
+      env: { A: { external: true, default: '1' } },
+    },
+    build: { command: 'make core', dependencies: ['../api:build'] },
+    e2e: { command: 'mocha e2e', dependencies: ['serve'] },
+    serve: { command: 'serve', service: true },
+  };
+  const read = reader(t, {
+    'packages/core/package.json': member('core', { test: 'wireit', e2e: 'wireit' }, { wireit }),
+  });
+  const { names, built, suites } = await read('npm test -w core', { wholeScript: true });
+  assert.deepEqual([names, built, suites[1].suite.env.A], ['@acme/api,core', 'make api,make core', '1']);
+  assert.equal((await read('npm run e2e -w core')).names, 'packages/core: wireit');
+});
+
+test('a glob that is passed on starts from the folder of the call, and $PWD is that of the package', async (t) => {
+  const read = reader(t, { 'a.js': '', 'packages/core/package.json': member('core', { test: 'D=$PWD jest' }) });
+  const [{ suite, step }] = (await read('npm test -w core -- *.js')).suites;
+  assert.deepEqual([suite.script.args, suite.env.D], [['a.js'], step.folder]);
+  const [within] = (await read('cd packages/core && npm test -- *.js')).suites;
+  assert.deepEqual(within.suite.script.wildcards, ['*.js']);
 });
 
 test('a suite has its folder, and the arguments that the command adds', async (t) => {
