@@ -1,11 +1,11 @@
 // npm run bench -- [topic…] [--suite=NAME…] [--rounds=N]. It prints a table for each topic, as Markdown.
-// --project=FOLDER --runner=NAME [--arg=OPTION…] measures a project of your own, under the two topics on runners.
+// --project=FOLDER --runner=NAME [--arg=OPTION…] measures a project of your own, under `monorepo` and the topics on runners.
 import os from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { createBench } from './bench.js';
 
-const TOPICS = ['speed', 'runners', 'coverage', 'runner-coverage', 'loop', 'start-up', 'shards', 'queue'];
+const TOPICS = ['speed', 'runners', 'coverage', 'runner-coverage', 'loop', 'start-up', 'shards', 'queue', 'monorepo'];
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
