@@ -1,17 +1,16 @@
 // Records what a transformer reads while it works, which is all that its cache key can depend on.
-import childProcess from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
 import { isInside } from '../../../../core/paths.js';
+import { binding } from '../../../../features/cache/host/intercept.js';
 import { isProjectFile } from '../../../../host/module-runner/project-files.js';
 import { RestorePoint, stubbedModules } from '../../../../host/module-runner/restore-point.js';
 
 const { statSync, readdirSync } = fs;
-const READS = ['readFileSync', 'openSync', 'existsSync', 'accessSync', 'statSync', 'lstatSync', 'realpathSync'];
-const SPAWNS = ['execSync', 'execFileSync', 'spawnSync'];
+/** Functions of Node's `fs` binding. Calls reach them also through a copy of `fs`, such as graceful-fs. */
+const READS = ['readFileUtf8', 'open', 'existsSync', 'access', 'stat', 'lstat', 'realpath'];
 
 /** The kind of a read, a colon, and the path or the name of the variable. */
 export type Read = `${'path' | 'folder' | 'variable'}:${string}`;
@@ -45,6 +44,8 @@ export class ReadRecorder {
   readonly #env = process.env;
   readonly #cwd = process.cwd();
   readonly #builtIns = new RestorePoint(stubbedModules().map(([, exports]) => exports));
+  readonly #fsBinding = binding('fs');
+  readonly #spawnBinding = binding('spawn_sync');
   #isRecording = false;
 
   readonly #watchedEnv = new Proxy(this.#env, {
@@ -66,9 +67,9 @@ export class ReadRecorder {
     const { env } = process;
     const undo = [
       this.#suspendStubs(),
-      ...READS.map((name) => this.#spy(fs, name, (target) => this.#readPath('path', target))),
-      this.#spy(fs, 'readdirSync', (target) => this.#readPath('folder', target)),
-      ...SPAWNS.map((name) => this.#spy(childProcess, name, () => (this.isComplete = false))),
+      ...READS.map((name) => this.#spy(this.#fsBinding, name, (target) => this.#readPath('path', target))),
+      this.#spy(this.#fsBinding, 'readdir', (target) => this.#readPath('folder', target)),
+      this.#spy(this.#spawnBinding, 'spawn', () => (this.isComplete = false)),
     ];
     process.env = this.#watchedEnv;
     this.#isRecording = true;
@@ -103,21 +104,20 @@ export class ReadRecorder {
     };
   }
 
-  /** The spy outlives a recording in modules that have kept a reference to it, and then serves the next one. */
   #spy(owner: object, name: string, onCall: (target: unknown) => void): () => void {
-    const original = Reflect.get(owner, name) as () => unknown;
+    const original = Reflect.get(owner, name) as (() => unknown) | undefined;
+    if (!original) return () => {};
     const apply = (call: () => unknown, self: unknown, args: unknown[]): unknown => {
       if (this.#isRecording) onCall(args[0]);
       return Reflect.apply(call, self, args);
     };
-    const spy = new Proxy(original, { apply });
-    Reflect.set(owner, name, spy);
-    return () => Reflect.get(owner, name) === spy && Reflect.set(owner, name, original);
+    Reflect.set(owner, name, new Proxy(original, { apply }));
+    return () => Reflect.set(owner, name, original);
   }
 
   #readPath(kind: 'path' | 'folder', target: unknown): void {
     if (typeof target === 'number') return;
-    const file = path.resolve(target instanceof URL ? fileURLToPath(target) : String(target));
+    const file = path.resolve(String(target).replace(/^\\\\\?\\(?=\w:)/, ''));
     if (this.stamps.has(`${kind}:${file}`)) return;
     if (!this.#ignoredFolders.some((folder) => isInside(folder, file))) this.#add(`${kind}:${file}`);
   }
@@ -127,6 +127,9 @@ export class ReadRecorder {
   }
 
   #add(read: Read): undefined {
-    if (this.#isRecording && !this.stamps.has(read)) this.stamps.set(read, stampOf(read, this.#env));
+    if (!this.#isRecording || this.stamps.has(read)) return;
+    // Taking the stamp is a read of the same path, which then finds this entry.
+    this.stamps.set(read, '');
+    this.stamps.set(read, stampOf(read, this.#env));
   }
 }

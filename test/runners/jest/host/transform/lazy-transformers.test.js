@@ -6,7 +6,10 @@ import { LazyTransformers } from '#src/runners/jest/host/transform/lazy-transfor
 import { ReadRecorder } from '#src/runners/jest/host/transform/read-recorder.js';
 import { sandbox } from '../../../../support/sandbox.js';
 
-const TRANSFORMER = `const fs = require('node:fs');
+// As Jest's graceful-fs does, this copy holds the functions of `fs` from before any transformer has loaded.
+globalThis.copyOfFs = { ...fs };
+
+const TRANSFORMER = `const fs = copyOfFs;
   const { version } = require('./plugin.js');
   exports.createTransformer = ({ root, spawns }) => {
     globalThis.transformerLoads++;
