@@ -4,7 +4,8 @@ import { EnvVariables } from '../../core/env-variables.js';
 import { RUNNER_VARIABLES } from '../../runners/registry.js';
 import { hash } from '../../storage/hash.js';
 import { STATE_FOLDER } from '../../storage/state-folder.js';
-import { filesBelow, isOutputFile, moduleNamesOf } from './file-tree.js';
+import { type FileTree, isOutputFile, readTree } from './file-tree.js';
+import { indexByModuleName, REDIRECTION } from './module-names.js';
 import { ALL_NAMES, isDependency } from './protocol.js';
 import { portableJson } from './stored-paths.js';
 
@@ -13,7 +14,7 @@ import { portableJson } from './stored-paths.js';
  * - a path that it has `r`ead, `l`isted or `p`robed;
  * - `e`: a variable of its environment, or with `?` at the end only whether it is set, or with `*` all that have this prefix;
  * - `n`: which of the project's modules have this name;
- * - `t`: the tree of files below a folder, and `s`: the same without reports and snapshots.
+ * - `t`: the tree of files below a folder, and `s`: the same without reports.
  *
  * A path that it has `w`ritten is stored the same way, for watch mode.
  */
@@ -65,7 +66,7 @@ function hashLargeFile(file: string, size: number, isSampled: boolean): string {
 /** The current digests of a project's inputs. It looks at the tree of files only once. */
 export class Digests {
   readonly #root: string;
-  readonly #trees = new Map<string, readonly string[]>();
+  readonly #trees = new Map<string, FileTree>();
   #modulesByName: Map<string, string[]> | undefined;
 
   constructor(root: string) {
@@ -87,11 +88,10 @@ export class Digests {
     return stored === digest || stored === localDigest;
   }
 
-  /** The files below a folder, as paths from it. */
-  tree(folder: string): readonly string[] {
-    const files = this.#trees.get(folder) ?? filesBelow(folder);
-    this.#trees.set(folder, files);
-    return files;
+  tree(folder: string): FileTree {
+    const tree = this.#trees.get(folder) ?? readTree(folder);
+    this.#trees.set(folder, tree);
+    return tree;
   }
 
   #state(input: Input): State {
@@ -101,12 +101,10 @@ export class Digests {
     try {
       if (kind === 'n') return this.#fileSet(this.#root, this.#modulesNamed(name));
       const file = path.resolve(this.#root, name);
-      if (kind === 't') return this.#fileSet(file, this.tree(file));
-      if (kind === 's')
-        return this.#fileSet(
-          file,
-          this.tree(file).filter((each) => !isOutputFile(each)),
-        );
+      if (kind === 't' || kind === 's') {
+        const files = this.tree(file).files.filter((each) => kind === 't' || !isOutputFile(each));
+        return this.#fileSet(file, files);
+      }
       const stats = (kind === 'r' ? fs.lstatSync : fs.statSync)(file, { throwIfNoEntry: false });
       if (!stats) return { digest: MISSING };
       if (kind === 'r') return this.#content(file, stats);
@@ -154,21 +152,14 @@ export class Digests {
   }
 
   #modulesNamed(name: string): readonly string[] {
-    if (!this.#modulesByName) {
-      this.#modulesByName = new Map();
-      for (const file of this.tree(this.#root)) {
-        for (const each of moduleNamesOf(file)) {
-          if (!this.#modulesByName.get(each)?.push(file)) this.#modulesByName.set(each, [file]);
-        }
-      }
-    }
+    this.#modulesByName ??= indexByModuleName(this.#root, this.tree(this.#root));
     return this.#modulesByName.get(name) ?? [];
   }
 
   /** The set has changed when a file came to be, which is no later than the last change of the file and of its folder. */
   #fileSet(folder: string, files: readonly string[]): State {
     const timeOf = (name: string): number =>
-      fs.lstatSync(path.join(folder, name), { throwIfNoEntry: false })?.ctimeMs ?? 0;
+      name.includes(REDIRECTION) ? 0 : (fs.lstatSync(path.join(folder, name), { throwIfNoEntry: false })?.ctimeMs ?? 0);
     return {
       digest: hash(files.join('\0')),
       get changedAt() {

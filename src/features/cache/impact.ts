@@ -4,9 +4,9 @@ import type { Config } from '../../config/config.js';
 import { globMatcher, type Matcher } from '../../config/globs.js';
 import type { Change } from '../../core/change.js';
 import { projectPath } from '../../core/paths.js';
-import { MISSING } from './digests.js';
-import { moduleNamesOf } from './file-tree.js';
+import { Digests, MISSING } from './digests.js';
 import type { InputGraph } from './graph.js';
+import { isManifest, moduleNamesOf } from './module-names.js';
 import { mapperOf } from './patterns.js';
 import { EFFECT_PHRASES } from './protocol.js';
 import type { Fact, FileRecord } from './record-store.js';
@@ -23,6 +23,10 @@ function foldersAbove(name: string): string[] {
   return folder === name ? [] : [folder, ...foldersAbove(folder)];
 }
 
+/** Whether a change may have made a request lead to a file of another name. */
+const mayRedirect = ({ path: file, kind }: Change): boolean =>
+  kind === 'removed' || isManifest(file) || (fs.existsSync(file) && fs.lstatSync(file).isSymbolicLink());
+
 /** Which test files some changes affect, and why. */
 export class Impact {
   /** The unmapped changes that are in no file's record either. */
@@ -37,6 +41,8 @@ export class Impact {
   readonly #below = new Map<string, Change>();
   /** By module name: a file of that name that was added or removed. */
   readonly #byModuleName = new Map<string, Change>();
+  readonly #redirection: Change | undefined;
+  readonly #digests: Digests;
   readonly #mapped = new Map<Change, Matcher>();
   readonly #isTrusted: Matcher;
   readonly #findTouched: (record: FileRecord) => Fact | undefined;
@@ -46,6 +52,8 @@ export class Impact {
     const { root } = config;
     const testsFor = mapperOf(config.watch.map, root);
     this.#root = root;
+    this.#redirection = changes.find(mayRedirect);
+    this.#digests = new Digests(root);
     this.#isTrusted = globMatcher(config.cacheTrust, root);
     for (const change of changes) {
       const name = nameOf(root, change.path);
@@ -95,7 +103,10 @@ export class Impact {
   #causeOf({ input, digest }: Fact): Change | undefined {
     const [kind, stored] = [input.charAt(0), input.slice(1)];
     if (kind === 'w') return undefined;
-    if (kind === 'n') return this.#byModuleName.get(stored);
+    if (kind === 'n') {
+      const isRedirected = this.#redirection && !this.#digests.matches(input, digest);
+      return this.#byModuleName.get(stored) ?? (isRedirected ? this.#redirection : undefined);
+    }
     const name = path.isAbsolute(stored) ? nameOf(this.#root, path.resolve(stored)) : stored;
     if (kind === 't') return this.#below.get(name);
     const own = this.#byName.get(name);

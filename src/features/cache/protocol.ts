@@ -60,6 +60,9 @@ export function isDependency(root: string, file: string): boolean {
 /** The name that every file in a `__mocks__` folder has besides its own, since a runner may put it in any module's place. */
 export const MOCKS_NAME = '__mocks__';
 
+/** The name that every module outside the root has. It depends on the symbolic links that lead there. */
+export const OUTSIDE_NAME = '..';
+
 const MODULE_EXTENSION = /(?:\.(?:ios|android|native|web|browser))?\.(?:[cm]?[jt]sx?|json|node|vue|svelte|coffee)$/;
 
 export const isModuleFile = (file: string): boolean => MODULE_EXTENSION.test(file);

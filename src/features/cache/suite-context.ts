@@ -3,7 +3,7 @@ import type { Config } from '../../config/config.js';
 import { globMatcher } from '../../config/globs.js';
 import type { TestFile } from '../../core/test-file.js';
 import type { PlannedSuite, RunPlan } from '../../run/run-plan.js';
-import { filesBelow } from './file-tree.js';
+import { readTree } from './file-tree.js';
 import { commonFiles, loadSettingsHash, testFilterHash } from './settings-key.js';
 
 /** What the records of a suite's files have in common. */
@@ -20,7 +20,7 @@ function triggerFiles(root: string, { suite, triggers = [] }: PlannedSuite): str
   if (triggers.length === 0) return [];
   const folder = path.join(root, suite.cwd ?? '');
   const matches = globMatcher(triggers, folder);
-  return filesBelow(folder).flatMap((name) => (matches(name) ? path.join(folder, name) : []));
+  return readTree(folder).files.flatMap((name) => (matches(name) ? path.join(folder, name) : []));
 }
 
 /** The context of each suite that has files in the plan. */

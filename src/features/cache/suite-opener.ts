@@ -1,9 +1,10 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { projectPath } from '../../core/paths.js';
 import type { RunContext } from '../../run/context.js';
 import type { Adapter, AdapterContext, OpenSuite, Suite } from '../../runners/runner.js';
 import { type Digests, TICK_MS } from './digests.js';
-import { isOutputFile } from './file-tree.js';
+import { isOutputFile, leadsOutside } from './file-tree.js';
 import type { Observations } from './observations.js';
 import { type Inputs, inputDepth, SERVICE_INPUTS_VARIABLE } from './protocol.js';
 import { toRanges } from './ranges.js';
@@ -122,9 +123,16 @@ export class SuiteOpener {
   #isReplayable({ start, discovery: { accepts, ...discovery }, ...rest }: OpenSuite): boolean {
     const { searchedFolders = [] } = rest;
     if (discovery.requirements || Object.values(rest).some((value) => typeof value === 'function')) return false;
-    const trees = searchedFolders.map((folder) => [folder, new Set(this.#digests.tree(folder))] as const);
+    if (searchedFolders.some((folder) => this.#linksToOtherFolder(folder))) return false;
+    const trees = searchedFolders.map((folder) => [folder, new Set(this.#digests.tree(folder).files)] as const);
     const isListed = (file: string): boolean => trees.some(([folder, names]) => names.has(projectPath(folder, file)));
     return trees.length > 0 && discovery.files.every(({ absolutePath: file }) => !isOutputFile(file) && isListed(file));
+  }
+
+  #linksToOtherFolder(folder: string): boolean {
+    const isFolder = (name: string) =>
+      fs.statSync(path.resolve(folder, name), { throwIfNoEntry: false })?.isDirectory();
+    return [...this.#digests.tree(folder).links.values()].some((target) => leadsOutside(target) && isFolder(target));
   }
 
   async #openRecording(key: string, suite: Suite, context: AdapterContext, adapter: Adapter): Promise<OpenSuite> {

@@ -17,6 +17,8 @@ const NO_INPUT =
   /^\/(dev|proc|sys)(\/|$)|[\\/]node_modules[\\/]\.(cache|vite[\w-]*)([\\/]|$)|[\\/]tsx-[^\\/]+([\\/]\d+-\w+)?$/;
 const NORMAL = /^(\/\.?[^/.][^/]*)+$/;
 const OWN_PACKAGE = [distPath(''), distPath('../package.json')];
+/** Jest's parser of arguments lists the folders above the main module, in search of a package.json. */
+const OWN_FOLDERS = [resolve(distPath('')), resolve(distPath('..'))];
 
 export type ProbeSettings = Pick<StartMessage, 'root' | 'scratch' | 'inputs'>;
 
@@ -110,6 +112,7 @@ export class PathTracker {
     const isRelevant =
       (this.followsDependencies || !inDependency) &&
       !this.#ignored.some((start) => file.startsWith(start)) &&
+      (file === this.#order.root || !OWN_FOLDERS.includes(file)) &&
       ((file.startsWith(this.#order.root) && !inDependency) || !NO_INPUT.test(file));
     if (file === given) this.#relevance.set(file, isRelevant && file);
     return isRelevant ? file : undefined;

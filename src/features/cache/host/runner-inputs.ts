@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { distPath } from '../../../core/dist-path.js';
 import type { RunMessage } from '../../../core/protocol/records.js';
-import { isDependency, MOCKS_NAME, moduleNameOf } from '../protocol.js';
+import { isDependency, isModuleFile, MOCKS_NAME, moduleNameOf, OUTSIDE_NAME } from '../protocol.js';
 import type { AccessHint, InputAccess } from './access.js';
 import type { Inheritance } from './access-log.js';
 import { IMPORT, REQUIRE } from './callers.js';
@@ -9,12 +9,13 @@ import type { PathTracker } from './path-tracker.js';
 import { toolConfigRecorder } from './tool-configs.js';
 import { BUNDLER_FILE, type Toolchain } from './toolchain.js';
 
-const { basename, dirname, isAbsolute, sep } = path;
+const { basename, dirname, extname, isAbsolute, sep } = path;
 const OWN_CODE = distPath('');
 
 /** Attributing an access costs a stack trace. Past this many in one file, it counts for every later file. */
 const MOST_TRACES = 50;
-const UNSCOPED_PACKAGE = /.*[\\/]node_modules[\\/](?:@|([^\\/]+))/;
+/** Captures the name of a file's package, without its scope. */
+const PACKAGE_NAME = /.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?([^\\/]+)/;
 
 /**
  * The inputs of test files under a runner that has a module system of its own, and evaluates the project's modules
@@ -54,7 +55,7 @@ export class RunnerInputs implements Inheritance {
     const noteDependency = (file: string): void => {
       dependencies.set(file, BUNDLER_FILE.test(file));
       paths.note('r', file, 'lasting');
-      const name = UNSCOPED_PACKAGE.exec(file)?.[1];
+      const name = PACKAGE_NAME.exec(file)?.[1];
       if (name) this.#common.add(`n${moduleNameOf(name)}`);
     };
     const noteSource = (file: string): void => {
@@ -62,7 +63,10 @@ export class RunnerInputs implements Inheritance {
       noteConfigs(dirname(file));
       paths.note('r', file);
       paths.sink(`n${moduleNameOf(file)}`);
+      // The request may have left out an extension of the project's own, such as `.graphql`.
+      if (!isModuleFile(file)) paths.sink(`n${moduleNameOf(file.slice(0, file.length - extname(file).length))}`);
       if (file.startsWith(this.#root + sep)) return;
+      paths.sink(`n${OUTSIDE_NAME}`);
       // Names are looked for only below the root.
       paths.note('l', dirname(file));
       if (basename(file).startsWith('index.')) paths.note('l', dirname(dirname(file)));

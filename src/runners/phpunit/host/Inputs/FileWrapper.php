@@ -95,6 +95,7 @@ final class FileWrapper
             if (Recorder::$active->isRunnerCode($openedPath)) {
                 return true;
             }
+            Recorder::$active->included($openedPath);
             $code = Instrumenter::instrument(stream_get_contents($this->handle), Recorder::$active->cacheDir());
             $this->handle = fopen('php://memory', 'w+b');
             fwrite($this->handle, $code);
@@ -127,7 +128,12 @@ final class FileWrapper
 
     public function mkdir(string $path, int $mode, int $options): bool
     {
-        return self::change([$path], static fn () => mkdir($path, $mode, (bool) ($options & STREAM_MKDIR_RECURSIVE)));
+        $isRecursive = (bool) ($options & STREAM_MKDIR_RECURSIVE);
+        $isMissing = static fn (string $folder): bool => self::native(static fn (): bool => !@file_exists($folder));
+        for ($topmost = $path; $isRecursive && dirname($topmost) !== $topmost && $isMissing(dirname($topmost));) {
+            $topmost = dirname($topmost);
+        }
+        return self::change([$topmost], static fn () => mkdir($path, $mode, $isRecursive));
     }
 
     public function rmdir(string $path): bool

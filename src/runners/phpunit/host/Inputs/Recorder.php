@@ -17,11 +17,12 @@ final class Recorder
     public static ?self $active = null;
 
     private const ALL_NAMES = '=';
+    private const OUTSIDE_NAME = '..';
     /** PHP reads these by itself, and paralane does to find it. */
     private const NATIVE_VARIABLES = ['PHP_BINARY', 'PHPRC', 'PHP_INI_SCAN_DIR', 'XDEBUG_MODE', 'XDEBUG_CONFIG'];
     /** A shell changes these between commands, so they count only when they are read by name. */
     private const VOLATILE_VARIABLES = ['_', 'OLDPWD', 'SHLVL'];
-    private const LISTS = ['files', 'folders', 'probed', 'missing', 'written', 'env', 'doubts'];
+    private const LISTS = ['files', 'folders', 'probed', 'names', 'missing', 'written', 'env', 'doubts'];
 
     private Session $session;
     /** For each of LISTS, its entries as keys. */
@@ -31,6 +32,7 @@ final class Recorder
     /** Paths that start with one of these are no inputs. */
     private array $ignored;
     private array $runnerFolders;
+    private string $vendor;
 
     public function __construct(Session $session)
     {
@@ -38,8 +40,9 @@ final class Recorder
         $this->seen = array_fill_keys(self::LISTS, []);
         $this->environment = array_map('strval', array_keys(getenv()));
         $this->childUsage = getrusage(1);
+        $this->vendor = $session->settings['vendorDir'] . DIRECTORY_SEPARATOR;
         // Short of a replay, composer.lock stands for the vendor folder.
-        $vendor = $session->start['inputs'] === 'all' ? [] : [$session->settings['vendorDir'] . DIRECTORY_SEPARATOR];
+        $vendor = $session->start['inputs'] === 'all' ? [] : [$this->vendor];
         $this->ignored = [dirname(__DIR__), dirname($session->start['scratch']), '/dev/', '/proc/self/', ...$vendor];
         $this->runnerFolders = PhpUnit::folders($session->settings['entry']);
         if (($session->start['wantsFullInputs'] ?? false) && PHP_VERSION_ID >= 80000) {
@@ -74,6 +77,19 @@ final class Recorder
         }
         if ($writes) {
             $this->write($path, !$isAppend);
+        }
+    }
+
+    /**
+     * Records how an included file was found. PHP searches the include path and follows links before it asks the wrapper,
+     * so any other file of that name, or a link that leads elsewhere, may take its place.
+     */
+    public function included(string $file): void
+    {
+        $path = $this->normalize($file);
+        if ($path !== null && !$this->isOwnOutput($path) && !self::isBelow($path, [$this->vendor])) {
+            $isInProject = self::isBelow($path, [$this->session->start['root'] . DIRECTORY_SEPARATOR]);
+            $this->seen['names'] += array_fill_keys([basename($path), ...($isInProject ? [] : [self::OUTSIDE_NAME])], true);
         }
     }
 
@@ -139,8 +155,11 @@ final class Recorder
             $this->effect('subprocess');
         }
         array_map([$this, 'variable'], self::NATIVE_VARIABLES);
+        foreach (explode(PATH_SEPARATOR, (string) getenv('PHP_INI_SCAN_DIR')) as $folder) {
+            $this->access('folders', $folder ?: PHP_CONFIG_FILE_SCAN_DIR);
+        }
         $iniFiles = array_map('trim', explode(',', php_ini_loaded_file() . ',' . php_ini_scanned_files()));
-        $installation = $this->session->start['inputs'] === 'all' ? [PHP_BINARY, ...$iniFiles] : [];
+        $installation = [...$iniFiles, ...($this->session->start['inputs'] === 'all' ? [PHP_BINARY] : [])];
         foreach ([...get_included_files(), ...$this->session->settings['commonInputs'], ...$installation] as $path) {
             // The code in a PHAR is not instrumented. That of PHPUnit needn't be.
             $isInOtherPhar = strpos($path, 'phar://') === 0 && !strpos($path, $this->session->settings['entry']);
