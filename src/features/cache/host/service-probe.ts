@@ -15,7 +15,6 @@ const { existsSync, readFileSync, statSync } = fs;
 
 /** A transformer expands these into one import for each file that matches. */
 const GLOB_IMPORT = /import\.meta\.glob\b|\bimport\(\s*`[^`$]+\$\{/;
-/** A stylesheet may be read to be inlined into another, though it is served as a module too. */
 const STYLESHEET = /\.(p?css|s[ac]ss|less|styl(us)?)$/;
 const VARIABLE_REFERENCE = /\$\{?(\w+)/g;
 
@@ -32,6 +31,7 @@ export function startServiceProbe(settings: ProbeSettings, runnerCode: RegExp): 
   /** Holds the module whose transform is under way. `globbers` are those for which a folder was listed. */
   let globbing: AsyncLocalStorage<string> | undefined;
   const globbers = new Set<string>();
+  const readSheets = new Set<string>();
   let ignoringDepth = 0;
 
   const isProjectFile = (file: string): boolean => !isDependency(settings.root, file);
@@ -47,6 +47,8 @@ export function startServiceProbe(settings: ProbeSettings, runnerCode: RegExp): 
     const names = /[\\/]\.env[^\\/]*$/.test(file) ? textOf(file).matchAll(VARIABLE_REFERENCE) : [];
     for (const [, name] of names) write(`e${name}`);
   };
+  /** A stylesheet is read once to be served. Any further read may be to inline it into another. */
+  const mayBeInlined = (file: string): boolean => STYLESHEET.test(file) && (readSheets.has(file) || !readSheets.add(file));
   const isRunnerCall = (): boolean => {
     const { stack, isOwnCall } = toolchain.trace();
     return stack[0] === undefined ? isOwnCall : toolchain.isRunner(stack[0]);
@@ -61,7 +63,7 @@ export function startServiceProbe(settings: ProbeSettings, runnerCode: RegExp): 
     }
     if (glob || ignoringDepth > 0 || logged.has(access)) return;
     const isByRunner = (kind === 'r' || kind === 'p') && isProjectFile(subject) && hint !== 'lasting' && isRunnerCall();
-    if (isByRunner && served.has(subject) && !STYLESHEET.test(subject)) return;
+    if (isByRunner && served.has(subject) && (kind === 'p' || hint === 'stat' || !mayBeInlined(subject))) return;
     // The runner takes a `stat` to resolve an import, whatever the file holds.
     if (isByRunner && hint === 'stat') write(`p${subject}`);
     else if (kind === 'r') writeRead(subject);
