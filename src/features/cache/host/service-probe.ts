@@ -48,7 +48,8 @@ export function startServiceProbe(settings: ProbeSettings, runnerCode: RegExp): 
     for (const [, name] of names) write(`e${name}`);
   };
   /** A stylesheet is read once to be served. Any further read may be to inline it into another. */
-  const mayBeInlined = (file: string): boolean => STYLESHEET.test(file) && (readSheets.has(file) || !readSheets.add(file));
+  const mayBeInlined = (file: string): boolean =>
+    STYLESHEET.test(file) && (readSheets.has(file) || !readSheets.add(file));
   const isRunnerCall = (): boolean => {
     const { stack, isOwnCall } = toolchain.trace();
     return stack[0] === undefined ? isOwnCall : toolchain.isRunner(stack[0]);
