@@ -81,15 +81,15 @@ final class Recorder
     }
 
     /**
-     * Records how an included file was found. PHP searches the include path and follows links before it asks the wrapper,
-     * so any other file of that name, or a link that leads elsewhere, may take its place.
+     * Records how an included file was found. PHP searches the include path and follows links before it asks the
+     * wrapper, so any other file of that name, or a link that leads elsewhere, may take its place.
      */
     public function included(string $file): void
     {
         $path = $this->normalize($file);
         if ($path !== null && !$this->isOwnOutput($path) && !self::isBelow($path, [$this->vendor])) {
             $isInProject = self::isBelow($path, [$this->session->start['root'] . DIRECTORY_SEPARATOR]);
-            $this->seen['names'] += array_fill_keys([basename($path), ...($isInProject ? [] : [self::OUTSIDE_NAME])], true);
+            $this->seen['names'] += [basename($path) => true] + ($isInProject ? [] : [self::OUTSIDE_NAME => true]);
         }
     }
 
