@@ -1,6 +1,7 @@
 // Loads a module of the project's into paralane's own process.
 import { formatDuration } from '../core/text.js';
 import { isRecord } from '../storage/shape.js';
+import { registerYarnLoader } from './plug-n-play.js';
 
 const LOAD_LIMIT_MS = 60_000;
 
@@ -20,6 +21,7 @@ function unlessStuck<Value>(loading: Promise<Value>): Promise<Value> {
 
 /** A module's default export, awaited. */
 export async function importDefault(url: string): Promise<unknown> {
+  registerYarnLoader();
   const { default: exported } = await unlessStuck(import(url));
   // A module compiled to CommonJS keeps its default export one level down.
   return unlessStuck(Promise.resolve(isRecord(exported) && exported.__esModule ? exported.default : exported));

@@ -4,6 +4,7 @@ import { objectOf } from './collections.js';
 import type { Config } from './config.js';
 import { locateProject } from './locate.js';
 import { flagOf, type OptionSet, type OptionTable, rowsWhere } from './option.js';
+import { enterPlugAndPlay } from './plug-n-play.js';
 import { anyText, readValue, type Value } from './values.js';
 import type { CallOptions } from './written.js';
 
@@ -58,6 +59,7 @@ export async function resolveConfig(
   const projectFiles = sets.flatMap(({ projectFile }) => projectFile ?? []);
   const project = locateProject(cwd, called.configuration as string | undefined, projectFiles);
   const { root, configFile, runnerFile } = project;
+  enterPlugAndPlay(root);
   const written =
     configFile && (await (await import('./config-file.js')).readConfigFile(configFile, optionsIn('file', rows)));
   const [file, call] = [expand(rows, written || {}, called), expand(rows, called)];

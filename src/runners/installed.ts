@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { declaredPackages } from '../config/plug-n-play.js';
 import { foldersUpFrom } from '../core/paths.js';
 import { decodeText } from '../core/text.js';
 import { UsageError } from '../core/usage-error.js';
@@ -21,10 +22,11 @@ const INSTALLERS = [
 /** The package as code in `from` would find it, whether or not it exports its package.json. */
 export function findPackage(name: string, from: string): InstalledPackage | undefined {
   for (const parent of foldersUpFrom(from)) {
-    const manifest = path.join(parent, 'node_modules', name, 'package.json');
+    const folder = declaredPackages(parent)?.get(name) ?? path.join(parent, 'node_modules', name);
+    const manifest = path.join(folder, 'package.json');
     if (!fs.existsSync(manifest)) continue;
     const version = /"version"\s*:\s*"([^"]+)"/.exec(decodeText(fs.readFileSync(manifest)))?.[1] ?? '0.0.0';
-    return { folder: fs.realpathSync(path.dirname(manifest)), version, major: Number.parseInt(version, 10) };
+    return { folder: fs.realpathSync(folder), version, major: Number.parseInt(version, 10) };
   }
   return undefined;
 }

@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Command } from '../core/command.js';
-import { foldersUpFrom } from '../core/paths.js';
 import { isRecord } from '../storage/shape.js';
+import { binFolders } from './bin-folders.js';
 import type { Place } from './script-call.js';
 import type { Step } from './steps.js';
 import { resolveDeferred } from './variables.js';
@@ -32,7 +32,6 @@ function flattened(prefix: string, value: unknown): [string, string][] {
 /** The variables that npm sets for a script. */
 export function npmVariables({ package: home, folder }: Place, script: string): Variables {
   const { name, version, config, engines } = home.manifest;
-  const bins = [...foldersUpFrom(home.folder)].map((above) => path.join(above, 'node_modules', '.bin'));
   return {
     ...Object.fromEntries(flattened('npm_package', { name, version, config, engines })),
     npm_package_json: path.join(home.folder, 'package.json'),
@@ -40,7 +39,7 @@ export function npmVariables({ package: home, folder }: Place, script: string): 
     npm_node_execpath: process.execPath,
     NODE: process.execPath,
     INIT_CWD: process.cwd(),
-    PATH: [...bins, process.env.PATH ?? []].flat().join(path.delimiter),
+    PATH: [...binFolders(home.folder), process.env.PATH ?? []].flat().join(path.delimiter),
     PWD: folder,
   };
 }

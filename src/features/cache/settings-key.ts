@@ -12,7 +12,8 @@ import { splitTestFilters } from '../../runners/test-filters.js';
 import { hash } from '../../storage/hash.js';
 import { portableJson } from './stored-paths.js';
 
-const LOCKFILE = /^(package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?|composer\.lock)$/;
+const LOCKFILE =
+  /^(package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|\.pnp\.(cjs|data\.json)|pnpm-lock\.yaml|bun\.lockb?|composer\.lock)$/;
 /** Runners and transformers read these in a process of their own, or before the probe starts. */
 const TOOL_CONFIG = /^(package\.json|composer\.json|tsconfig.*\.json|\.(c8rc|nycrc)\b.*)$/;
 

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
-import { createRequire, isBuiltin } from 'node:module';
+import { isBuiltin } from 'node:module';
 import path from 'node:path';
+import { declaredPackages } from '../../config/plug-n-play.js';
 import { foldersUpFrom } from '../../core/paths.js';
 import type { Finding } from '../../core/requirement.js';
 import { decodeText } from '../../core/text.js';
@@ -22,22 +23,17 @@ function moduleFolders({ folder, env }: RequirementContext): string[] {
 
 /** The manifest is read from disk, because a package's `exports` may hide it. */
 function installed(name: string, context: RequirementContext): Installed | undefined {
-  const manifests = moduleFolders(context).map((folder) => path.join(folder, name, 'package.json'));
-  const manifest = manifests.find((file) => fs.existsSync(file)) ?? resolvedByYarn(name, context);
+  const folders = [
+    declaredPackages(context.folder)?.get(name) ?? [],
+    moduleFolders(context).map((folder) => path.join(folder, name)),
+  ].flat();
+  const manifest = folders.map((folder) => path.join(folder, 'package.json')).find((file) => fs.existsSync(file));
   if (!manifest) return undefined;
   try {
     const { version } = JSON.parse(decodeText(fs.readFileSync(manifest)));
     return { name, version: typeof version === 'string' ? version : undefined };
   } catch {
     return { name, version: undefined };
-  }
-}
-
-function resolvedByYarn(name: string, { folder }: RequirementContext): string | undefined {
-  try {
-    return process.versions.pnp && createRequire(path.join(folder, 'test.js')).resolve(`${name}/package.json`);
-  } catch {
-    return undefined;
   }
 }
 
@@ -48,6 +44,7 @@ function namesLike(pattern: string, context: RequirementContext): string[] {
       name.startsWith('@') ? entries(path.join(folder, name)).map((inner) => `${name}/${inner}`) : name,
     ),
   );
+  names.push(...(declaredPackages(context.folder)?.keys() ?? []));
   const wanted = new RegExp(`^${pattern.replaceAll('.', '\\.').replace(/\*+/g, '[^/]*')}$`);
   return [...new Set(names.filter((name) => wanted.test(name)))];
 }

@@ -1,7 +1,8 @@
 import { fileURLToPath } from 'node:url';
 import { callerFiles } from '../../../host/callers.js';
 
-const MOST_FRAMES = 24;
+/** Under Plug'n'Play, each call of `fs` passes through several layers in .pnp.cjs, which act for their caller. */
+const MOST_FRAMES = process.versions.pnp ? 48 : 24;
 const PROBE = fileURLToPath(import.meta.url);
 
 /** Placeholders in a list of callers for the frames of Node's two module loaders. */
@@ -9,7 +10,7 @@ export const REQUIRE = 'node:require';
 export const IMPORT = 'node:import';
 
 function callerOf(name: string): string[] {
-  if (!name || name === PROBE) return [];
+  if (!name || name === PROBE || name.endsWith('.pnp.cjs')) return [];
   if (name.startsWith('node:internal/modules/')) return [name.includes('/esm/') ? IMPORT : REQUIRE];
   if (name.startsWith('node:')) return [];
   return [name.startsWith('file:') ? fileURLToPath(name) : name];

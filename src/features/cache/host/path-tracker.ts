@@ -11,6 +11,7 @@ import { type AccessHint, type AccessSink, SCRIPT } from './access.js';
 const { existsSync } = fs;
 const { resolve, isAbsolute, dirname, join, sep } = path;
 const { cwd } = process;
+const isPlugAndPlay = process.versions.pnp !== undefined;
 
 /** Paths that are never inputs: devices, the kernel's files, and the caches of transformers. */
 const NO_INPUT =
@@ -21,6 +22,14 @@ const OWN_PACKAGE = [distPath(''), distPath('../package.json')];
 const OWN_FOLDERS = [resolve(distPath('')), resolve(distPath('..'))];
 
 export type ProbeSettings = Pick<StartMessage, 'root' | 'scratch' | 'inputs'>;
+
+/** Yarn gives a package with peer dependencies a path for each set of them: BASE/__virtual__/ID/STEPS_UP/REST. */
+const VIRTUAL = /^(.*)[\\/]__virtual__[\\/][^\\/]+[\\/](\d+)[\\/](.*)/;
+
+function withoutVirtual(file: string): string {
+  const [, base, stepsUp, rest = ''] = VIRTUAL.exec(file) ?? [];
+  return base === undefined ? file : resolve(base, '../'.repeat(Number(stepsUp)), rest);
+}
 
 function absolute(given: unknown): string | undefined {
   if (given instanceof URL) return fileURLToPath(given);
@@ -106,8 +115,9 @@ export class PathTracker {
   #relevant(given: unknown): string | undefined {
     const known = this.#relevance.get(given);
     if (known !== undefined) return known || undefined;
-    const file = absolute(given);
-    if (!file) return undefined;
+    const found = absolute(given);
+    if (!found) return undefined;
+    const file = isPlugAndPlay ? withoutVirtual(found) : found;
     const inDependency = this.isDependency(file);
     const isRelevant =
       (this.followsDependencies || !inDependency) &&
