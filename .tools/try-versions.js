@@ -29,6 +29,12 @@ const RUNNERS = {
     isModule: true,
   },
   jest: { oldest: 29, script: 'jest', counts: /Tests: +(?<failed>\d+) failed, .*?(?<passed>\d+) passed/ },
+  'react-scripts': {
+    oldest: 5,
+    script: 'react-scripts test --watchAll=false',
+    counts: /Tests: +(?<failed>\d+) failed, .*?(?<passed>\d+) passed/,
+    testFolder: 'src/__tests__',
+  },
   mocha: { oldest: 10, script: 'mocha', counts: /(?<passed>\d+) passing.*?(?<failed>\d+) failing/s },
 };
 
@@ -40,17 +46,18 @@ function releasesOf(name) {
 }
 
 function createProject(name, version) {
-  const { script, isModule, beside } = RUNNERS[name];
+  const { script, isModule, beside, testFolder = 'test' } = RUNNERS[name];
   const folder = path.join(HOME, `${name}-${version}`);
+  const source = path.posix.relative(testFolder, 'src/sign.js');
   const imports = isModule
-    ? `import assert from 'node:assert'; import sign from '../src/sign.js';`
-    : `const assert = require('node:assert'); const sign = require('../src/sign.js');`;
+    ? `import assert from 'node:assert'; import sign from '${source}';`
+    : `const assert = require('node:assert'); const sign = require('${source}');`;
   const files = {
     'package.json': JSON.stringify({ private: true, type: isModule ? 'module' : undefined, scripts: { test: script } }),
     'src/sign.js': `${isModule ? 'export default' : 'module.exports ='} ${SOURCE}`,
-    'test/a.test.js': `${imports} it('is positive', () => assert.equal(sign(2), 1)); it.skip('waits', () => {});`,
-    'test/b.test.js': `${imports} describe('sign', () => { it('is negative', () => assert.equal(sign(-2), -1)); });`,
-    'test/c.test.js': `${imports} it('fails', () => assert.equal(sign(2), 2));`,
+    [`${testFolder}/a.test.js`]: `${imports} it('is positive', () => assert.equal(sign(2), 1)); it.skip('waits', () => {});`,
+    [`${testFolder}/b.test.js`]: `${imports} describe('sign', () => { it('is negative', () => assert.equal(sign(-2), -1)); });`,
+    [`${testFolder}/c.test.js`]: `${imports} it('fails', () => assert.equal(sign(2), 2));`,
   };
   for (const [file, text] of Object.entries(files)) {
     fs.mkdirSync(path.dirname(path.join(folder, file)), { recursive: true });

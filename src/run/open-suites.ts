@@ -145,7 +145,7 @@ async function openOrRunWhole(entry: ProjectSuite, run: RunContext, hooks: Hooks
   } catch (error) {
     if (awaitsTask && error instanceof UsageError) return openWhole(entry, step, notYet, run, hooks);
     if (!(error instanceof CannotSplit)) throw error;
-    if (step) return openWhole(entry, step, error.message, run, hooks);
+    if (step) return openWhole(entry, { ...step, env: { ...error.env, ...step.env } }, error.message, run, hooks);
     // The runner's own command knows nothing of a suite's `include`, and would run other files.
     if (error.command === undefined || suite.include.length > 0)
       throw new UsageError(about(suite, error.message), { hint: error.hint });

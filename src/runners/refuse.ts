@@ -4,10 +4,13 @@ import { UsageError } from '../core/usage-error.js';
 export class CannotSplit extends UsageError {
   /** The line of shell that runs the tests whole where the script has none. */
   readonly command: string | undefined;
+  /** Variables that the command needs when it runs whole. */
+  readonly env: Readonly<Record<string, string>> | undefined;
 
-  constructor(message: string, options: { hint?: string; command?: string } = {}) {
+  constructor(message: string, options: { hint?: string; command?: string; env?: CannotSplit['env'] } = {}) {
     super(message, options);
     this.command = options.command;
+    this.env = options.env;
   }
 }
 

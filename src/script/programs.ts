@@ -4,7 +4,7 @@ import { firstOperand, NODE_VALUES, type Unwrapped } from './wrappers.js';
 /** How a script calls a runner. */
 export interface RunnerSyntax {
   readonly programs: readonly string[];
-  /** By program: the first argument without which it runs no tests. */
+  /** By program: the first operand without which it runs no tests. */
   readonly subcommands?: Readonly<Record<string, string>>;
   /** The flag that makes Node itself this runner. */
   readonly nodeFlag?: string;
@@ -70,10 +70,11 @@ export function runnerOf(
 ): string | undefined {
   if (args.some(runsNothing)) return undefined;
   const isNode = program === 'node' || program === 'tsx';
+  const operand = args[firstOperand(args, NODE_VALUES)];
   const called = runners.find(({ script }) =>
     isNode
       ? args.some((arg) => arg === script?.nodeFlag)
-      : script?.programs.includes(program) && (script.subcommands?.[program] ?? args[0]) === args[0],
+      : script?.programs.includes(program) && (script.subcommands?.[program] ?? operand) === operand,
   );
   // A file of the project's own that has a runner's name may do anything. Only other languages install runners there.
   if (isProjectFile && !called?.otherLanguage) return undefined;

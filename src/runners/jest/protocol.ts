@@ -7,6 +7,8 @@ export type ServiceRequest = OpenRequest | SetupRequest | CoverageSumRequest | T
 export interface OpenRequest {
   readonly type: 'open';
   readonly jestFolder: string;
+  /** The module of a tool such as react-scripts, which gets `args` and gives Jest its own. */
+  readonly wrapper?: string;
   readonly args: readonly string[];
   readonly filter?: string;
   /** The folder for compiled code. The service writes there only after a run. */

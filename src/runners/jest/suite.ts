@@ -4,16 +4,15 @@ import { distPath } from '../../core/dist-path.js';
 import { envFrom } from '../../core/env-changes.js';
 import type { Artifact } from '../../core/protocol/records.js';
 import { plural } from '../../core/text.js';
-import { expandedArgs } from '../../script/wildcards.js';
 import { codeCachePath } from '../../storage/state-folder.js';
 import { includedOr } from '../find-files.js';
-import { installedRunner } from '../installed.js';
 import { hostCommand } from '../node-command.js';
 import { CannotSplit } from '../refuse.js';
 import type { Adapter, OpenSuite } from '../runner.js';
 import { splitArgs } from './args.js';
 import { coveragePolicy } from './coverage-policy.js';
 import type { JestSettings, OpenReply, ServiceRequest, SetupReply } from './protocol.js';
+import { jestCall } from './wrappers.js';
 
 /** Jest fails a run on these files, so paralane does too, even if every test file is replayed from the cache. */
 function failingOnObsolete(files: readonly string[]): Pick<OpenSuite, 'report'> {
@@ -26,11 +25,9 @@ export const openSuite: Adapter = async (
   { config, projectRoot, scratchDir, startService, notify, leaveOut },
 ) => {
   const { root, bootstrap, failOnLeak } = config;
-  const { args, nodeFlags } = splitArgs(expandedArgs(suite.script, root), [
-    ...suite.passThrough,
-    ...config.passThrough,
-  ]);
-  const jest = installedRunner('jest', root, 29);
+  const { jest, title, wrapper, ...call } = jestCall(suite, root);
+  const { args, nodeFlags: flagsAmongArgs } = splitArgs(call.args, [...suite.passThrough, ...config.passThrough]);
+  const nodeFlags = [...call.nodeFlags, ...flagsAmongArgs];
   const service = startService('Jest', {
     program: process.execPath,
     args: [...nodeFlags, distPath('host/jest-service.cjs')],
@@ -41,6 +38,7 @@ export const openSuite: Adapter = async (
   const found = await ask<OpenReply>({
     type: 'open',
     jestFolder: jest.folder,
+    wrapper,
     args,
     filter: config.filter,
     codeCache: codeCachePath(projectRoot),
@@ -59,7 +57,7 @@ export const openSuite: Adapter = async (
   const accepts = (file: string): boolean => found.extensions.includes(path.extname(file).slice(1));
 
   return {
-    title: `Jest ${jest.version}`,
+    title,
     discovery: { files: await includedOr(found.files, suite.include, root, accepts), accepts },
     searchedFolders: suite.include.length > 0 ? undefined : found.searchedFolders,
     defaultChunkSize: 'auto',
@@ -81,9 +79,10 @@ export const openSuite: Adapter = async (
         scratch: path.join(scratchDir, `jest-${randomUUID()}`),
       });
       const needsAllLines = Boolean(config.junit ?? config.blob);
-      const keepsDependencies = config.keepDependencies && !found.needsFreshModules;
+      const needsFreshModules = jest.major < 29 ? 'it is older than Jest 29' : found.needsFreshModules;
+      const keepsDependencies = config.keepDependencies && !needsFreshModules;
       if (config.keepDependencies && !keepsDependencies) {
-        notify('info', `Jest loads dependencies anew for each file, because ${found.needsFreshModules}.`);
+        notify('info', `Jest loads dependencies anew for each file, because ${needsFreshModules}.`);
       }
       const settings: JestSettings = {
         jestFolder: jest.folder,

@@ -4,6 +4,7 @@ import path from 'node:path';
 import type { OpenRequest } from '../protocol.js';
 import { type GlobalConfig, type JestPackages, type ProjectConfig, usesJestRunner } from './packages.js';
 import { findUnsupported, type Unsupported } from './unsupported.js';
+import { argsFromWrapper } from './wrapper.js';
 
 interface Argv extends Record<string, unknown> {
   config?: string;
@@ -62,15 +63,17 @@ export function needsFreshModules({ globalConfig, projects }: Configs): string |
   return projects.every(usesJestRunner) ? undefined : 'the config names a custom runner';
 }
 
-export async function readConfigs(jest: JestPackages, { args, filter }: OpenRequest): Promise<Configs> {
-  const argv = await parseArgs(jest, args);
+export async function readConfigs(jest: JestPackages, { wrapper, args, filter }: OpenRequest): Promise<Configs> {
+  const argv = await parseArgs(jest, wrapper ? await argsFromWrapper(wrapper, args) : args);
   if (filter !== undefined) argv.testNamePattern = filter;
   const jestConfig = jest.load<JestConfigExports>('jest-config');
   const { globalConfig, configs } = await jestConfig.readConfigs(argv, argv.projects ?? [process.cwd()]);
 
   // The resolved config always has a number of workers, so only the raw one tells whether the project chose it.
-  const raw = await jestConfig.readInitialOptions?.(argv.config).catch(() => undefined);
-  const isDefault = globalConfig.maxWorkers === Math.max(os.availableParallelism() - 1, 1);
+  const raw = wrapper
+    ? { config: JSON.parse(argv.config ?? '{}'), configPath: null }
+    : await jestConfig.readInitialOptions?.(argv.config).catch(() => undefined);
+  const isDefault = Boolean(wrapper) || globalConfig.maxWorkers === Math.max(os.availableParallelism() - 1, 1);
   const isChosen = !isDefault || !raw || argv.runInBand || (argv.maxWorkers ?? raw.config.maxWorkers) !== undefined;
   return {
     globalConfig: { ...globalConfig, ...OVERRIDES },

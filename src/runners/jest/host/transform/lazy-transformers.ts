@@ -47,7 +47,9 @@ export class LazyTransformers {
     return this.#config.transform.map((entry, index) => {
       const standIn = this.#standIn(index, entry[1], entry[2]);
       if (!standIn) this.#recorder.isComplete = false;
-      return standIn ? [entry[0], hooksFile, { create: () => standIn }] : entry;
+      // Older releases of Jest keep one transformer for each path, so each entry spells the path in its own way.
+      const spelling = [path.dirname(hooksFile), ...'.'.repeat(index), path.basename(hooksFile)].join(path.sep);
+      return standIn ? [entry[0], spelling, { create: () => standIn }] : entry;
     });
   }
 
