@@ -2,6 +2,8 @@
 export interface JasmineSettings {
   /** The folder of the project's jasmine package. */
   readonly folder: string;
+  /** The whole command line, which helpers may read. */
+  readonly args: readonly string[];
   readonly configFile?: string;
   /** Globs that take the place of the config's. */
   readonly files: readonly string[];
@@ -18,4 +20,5 @@ export interface JasmineProject {
   readonly helperFiles: readonly string[];
   readonly hasReporters: boolean;
   readonly hasGlobalSetup: boolean;
+  readonly forbidsDuplicateNames: boolean;
 }

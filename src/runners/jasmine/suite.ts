@@ -1,4 +1,5 @@
 import { distPath } from '../../core/dist-path.js';
+import type { FileResult } from '../../core/results.js';
 import { includedOr } from '../find-files.js';
 import { installedRunner } from '../installed.js';
 import { hostCommand } from '../node-command.js';
@@ -29,6 +30,7 @@ const OPTIONS = {
   color: flag,
   'no-color': flag,
   verbose: flag,
+  'list-not-applicable': flag,
 };
 
 const REFUSALS = {
@@ -39,16 +41,34 @@ const REFUSALS = {
 /** A hook outside any `describe` runs for the specs of every file. */
 const TOP_LEVEL_HOOK = /^(?:before|after)(?:All|Each)\b|^jasmine\.DEFAULT_TIMEOUT_INTERVAL =/;
 
+/** Jasmine itself compares the names within a file, but a process never holds the specs of two. */
+async function checkNames(files: readonly FileResult[]): Promise<void> {
+  const owners = new Map<string | undefined, string>();
+  for (const { path, tests } of files.filter(({ outcome }) => outcome === 'passed')) {
+    for (const [name] of tests.map((test) => test.name)) {
+      const owner = owners.get(name) ?? path;
+      owners.set(name, owner);
+      if (owner !== path)
+        throw new Error(
+          `Jasmine's forbidDuplicateNames is on, and both ${owner} and ${path} have "${name}" at their top level.`,
+        );
+    }
+  }
+}
+
 export const openSuite: Adapter = async (suite, context) => {
   const { root, filter, wholeScript } = context.config;
   const { folder, version } = installedRunner('jasmine', root, 5);
-  const { values, positionals } = parseRunnerArgs(runnerArgs(suite, context, REFUSALS), OPTIONS);
+  const args = runnerArgs(suite, context, REFUSALS);
+  // Jasmine reads nothing after `--`.
+  const { values, positionals } = parseRunnerArgs(args.slice(0, [...args, '--'].indexOf('--')), OPTIONS);
   const variables = Object.fromEntries(
     positionals.filter((arg) => arg.includes('=')).map((arg) => arg.split(/=(.*)/s)),
   );
   const failFast = values['fail-fast'] && { stopSpecOnExpectationFailure: true, stopOnSpecFailure: true };
   const settings: JasmineSettings = {
     folder,
+    args,
     configFile: values.config,
     files: positionals.filter((arg) => !arg.includes('=')),
     helpers: values.helper ?? [],
@@ -60,9 +80,13 @@ export const openSuite: Adapter = async (suite, context) => {
       ...(values.seed && { seed: values.seed }),
     },
   };
-  const args = [distPath('host/jasmine-service.cjs')];
   const env = { ...suite.env, ...variables };
-  const service = context.startService("Jasmine's config", { program: process.execPath, args, cwd: root, env });
+  const service = context.startService("Jasmine's config", {
+    program: process.execPath,
+    args: [distPath('host/jasmine-service.cjs')],
+    cwd: root,
+    env,
+  });
   const project = await service.ask<JasmineProject>(settings);
   const files = await includedOr(project.specFiles, suite.include, root, isScript);
 
@@ -80,6 +104,7 @@ export const openSuite: Adapter = async (suite, context) => {
     discovery: { files, accepts: isScript },
     defaultChunkSize: 'auto',
     passesWithNoTests: false,
+    report: project.forbidsDuplicateNames ? checkNames : undefined,
     start: async () => ({ host: { settings, launch: () => launch } }),
   };
 };

@@ -26,14 +26,17 @@ const FOR_ALL_FILES =
 export const openSuite: Adapter = async (suite, context) => {
   const { root, filter, wholeScript } = context.config;
   const { folder, version, major } = installedRunner('qunit', root, 2);
+  const minor = major === 2 ? Number(version.split('.')[1]) : Infinity;
+  // Before that, QUnit has no event for an error outside a test.
+  if (minor < 17)
+    throw new CannotSplit(`This project has QUnit ${version}, and paralane needs 2.17 or later.`, { command: 'qunit' });
   const { values, positionals } = parseRunnerArgs(runnerArgs(suite, context, REFUSALS), OPTIONS);
   if (values.reporter && !['tap', 'console'].includes(values.reporter)) {
     if (wholeScript) throw new CannotSplit(`QUnit's reporter ${values.reporter} needs the whole run.`);
     context.leaveOut(`QUnit's reporter ${values.reporter}`);
   }
   // QUnit finds .mjs and .cjs files in a folder since 2.24.
-  const findsOnlyJs = major === 2 && Number(version.split('.')[1]) < 24;
-  const isTest = (file: string): boolean => (findsOnlyJs ? /\.js$/ : /\.[cm]?js$/).test(file);
+  const isTest = (file: string): boolean => (minor < 24 ? /\.js$/ : /\.[cm]?js$/).test(file);
   const inFolder = (name: string): string[] => filesBelow(name).filter(isTest);
   const found = await findFiles(root, positionals.length > 0 ? positionals : ['test'], { inFolder });
   const files = await includedOr(
@@ -43,7 +46,8 @@ export const openSuite: Adapter = async (suite, context) => {
     isScript,
   );
   checkIndependent(files, FOR_ALL_FILES, root, 'qunit');
-  const config = { filter: filter ? `/${filter}/` : values.filter, module: values.module, seed: values.seed };
+  const seed = values.seed === 'true' ? Math.random().toString(36).slice(2) : values.seed;
+  const config = { filter: filter ? `/${filter}/` : values.filter, module: values.module, seed };
   const settings: QUnitSettings = { folder, config, requires: values.require ?? [] };
   // Each file gets a new QUnit, and only Node's internals can make an ES module import that.
   const command = hostCommand('qunit', { cwd: root, flags: ['--expose-internals', ...bootstrapFlags(context)] });

@@ -21,7 +21,8 @@ const OPTIONS = {
 export const openSuite: Adapter = async (suite, context) => {
   const { root, filter } = context.config;
   const { folder, version } = installedRunner('uvu', root, 0);
-  const { values, positionals } = parseRunnerArgs(runnerArgs(suite, context, {}), OPTIONS);
+  const args = runnerArgs(suite, context, {});
+  const { values, positionals } = parseRunnerArgs(args, OPTIONS);
   const { parse } = createRequire(import.meta.url)(path.join(folder, 'parse')) as { parse: Parse };
   const cwd = path.resolve(root, values.cwd ?? '');
   const { suites } = await parse(positionals[0], positionals[1], { cwd, ignore: values.ignore });
@@ -32,7 +33,7 @@ export const openSuite: Adapter = async (suite, context) => {
     isScript,
   );
   checkIndependent(files, undefined, root, 'uvu');
-  const settings: UvuSettings = { folder, filter, requires: values.require ?? [], bail: values.bail === true };
+  const settings: UvuSettings = { folder, args, filter, requires: values.require ?? [], bail: values.bail === true };
   const env = values['no-color'] ? {} : { FORCE_COLOR: '1' };
   const command = hostCommand('uvu', { cwd: root, flags: bootstrapFlags(context), env });
   return {

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import { load } from '../../../host/natives.js';
 import type { JasmineSettings } from '../protocol.js';
 
@@ -12,6 +13,7 @@ export interface Jasmine {
   readonly loader: { load(file: string): Promise<unknown> };
   readonly env: {
     configure(options: object): void;
+    configuration(): { readonly forbidDuplicateNames?: boolean };
     clearReporters(): void;
     addReporter(reporter: object): void;
     execute(): Promise<unknown>;
@@ -29,12 +31,14 @@ export interface Jasmine {
 /** Jasmine with the project's config and options. No helper or spec has loaded yet. */
 export async function configure({
   folder,
+  args,
   configFile,
   files,
   helpers,
   requires,
   env,
 }: JasmineSettings): Promise<Jasmine> {
+  process.argv.splice(1, Infinity, path.join(folder, 'bin/jasmine.js'), ...args);
   const jasmine: Jasmine = new (load(folder))({ projectBaseDir: process.cwd() });
   await jasmine.loadConfigFile(configFile ?? process.env.JASMINE_CONFIG_PATH);
   jasmine.env.configure(env);

@@ -11,5 +11,6 @@ void serveRequests(async (settings: JasmineSettings): Promise<JasmineProject> =>
     // The first is Jasmine's own.
     hasReporters: jasmine.reportersCount > 1,
     hasGlobalSetup: Boolean(jasmine.globalSetup_ ?? jasmine.globalTeardown_),
+    forbidsDuplicateNames: jasmine.env.configuration().forbidDuplicateNames === true,
   };
 });

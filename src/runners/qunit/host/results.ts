@@ -41,5 +41,7 @@ export function sendResults(qunit: QUnit, session: Session<unknown>): Promise<un
     const result = { name: nameOf(test), outcome: test.status, durationMs: test.runtime || 0, error };
     session.send({ type: 'test-end', test: result });
   });
+  // QUnit's command sets the exit code by the results alone, whatever a test has set.
+  qunit.on('runEnd', () => Object.assign(process, { exitCode: 0 }));
   return new Promise((resolve) => qunit.on('runEnd', resolve));
 }

@@ -13,7 +13,9 @@ session?.cacheCode();
 
 export function main(): void {
   if (!session) return;
-  const { folder, requires, bail } = session.order.settings;
+  const { folder, args, requires, bail } = session.order.settings;
+  // A preload such as `esm` acts only if it finds itself on the command line.
+  process.argv.splice(1, Infinity, path.join(folder, 'bin.js'), ...args);
   void runFiles(session, async () => {
     const fromUvu = createRequire(path.join(folder, 'parse/index.js'));
     for (const name of requires) fromUvu(name);
@@ -33,6 +35,8 @@ export function main(): void {
           const note = { kind: 'warning', message: "uvu's --bail stops the run." } as const;
           return session.send({ type: 'note', note, stopsRun: true });
         }
+        // uvu sets the exit code by the results alone, whatever a test has set.
+        process.exitCode = 0;
       },
     };
   });
