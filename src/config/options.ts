@@ -105,7 +105,7 @@ const RUNNING = under(HEADINGS.running, {
     effects: { verdict: true, workers: 'own', rerun: true },
   },
   keepDependencies: {
-    ...toggle('under Jest, a process keeps node_modules loaded between files'),
+    ...toggle('under Jest and AVA, a process keeps node_modules loaded between files'),
     effects: { verdict: true, workers: 'inherited', rerun: true },
   },
   split: {

@@ -85,6 +85,13 @@ export class Session<Settings> {
     this.inputs = probe;
   }
 
+  /** Records inputs where each file runs in a thread of its own, and so inherits none from an earlier file. */
+  recordThreadInputs(): void {
+    if (!this.order.inputs) return;
+    const startProbe: StartProbe = load(distPath('host/inputs-probe.cjs')).startProbe;
+    this.#probes.push(startProbe({ ...this.order, shared: false }));
+  }
+
   /** Turns on the code cache, for tests that load through Node's own `require`. Call it before user code loads. */
   cacheCode(start = startCodeCache): void {
     const { codeCache, root, scratch } = this.order;

@@ -2,6 +2,9 @@
 export interface WorkerOptions {
   readonly nodeArguments: readonly string[];
   readonly require: readonly unknown[];
+  readonly workerThreads: boolean;
+  readonly workerArgv?: readonly string[];
+  readonly environmentVariables: Readonly<Record<string, string>>;
   readonly failFast?: boolean;
   readonly serial?: boolean;
   readonly concurrency: number;
@@ -10,19 +13,30 @@ export interface WorkerOptions {
 export type AvaRequest =
   /** Answered with an `AvaProject`. `folder` is that of the project's AVA. */
   | { readonly type: 'open'; readonly folder: string; readonly args: readonly string[] }
-  /** Has a TypeScript provider compile, and is answered with the `WorkerOptions`. */
+  /** Has a TypeScript provider compile, and is answered with what the workers must know of the result. */
   | { readonly type: 'compile' };
 
 export interface AvaProject {
   readonly files: readonly string[];
-  readonly workerLimit?: number;
+  readonly options: WorkerOptions;
   /** How long AVA waits for the next result. */
   readonly timeoutMs: number;
+  /** A provider such as @ava/typescript puts compiled files in the place of the test files. */
+  readonly hasProviders: boolean;
+  /** What the command asks for that only AVA itself can do. */
+  readonly needsAva?: string;
+  /** The keys of the config that only AVA's main process acts on. */
+  readonly leftOut: readonly string[];
 }
 
 export interface AvaSettings {
   readonly folder: string;
   readonly options: WorkerOptions;
   readonly timeoutMs: number;
-  readonly filter?: string;
+  readonly keepsDependencies: boolean;
+  readonly recordsInputs: boolean;
 }
+
+/** Whether each file gets a thread. Otherwise the host itself is AVA's worker. `shared` is as in the `start` message. */
+export const usesThreads = ({ options, keepsDependencies }: AvaSettings, shared: boolean): boolean =>
+  options.workerThreads && !(keepsDependencies && shared);

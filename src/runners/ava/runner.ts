@@ -6,5 +6,6 @@ export const ava: Runner = {
   configFile: /^ava\.config\.[cm]?js$/,
   ownPackages: ['node_modules/ava'],
   updateSnapshots: { args: ['--update-snapshots'] },
+  canKeepDependencies: true,
   open: () => import('./suite.js'),
 };
