@@ -28,11 +28,14 @@ const api = { in: 'src/index.ts', out: 'api/index' };
 function writeCommonJs({ path: file, text }) {
   // esbuild would copy every property of a built-in module, once for each file that imports it.
   let code = text.replace(/__toESM\((require\("node:[\w/]+"\)), 1\)/g, '{ __proto__: $1, default: $1 }');
-  if (file === path.resolve('dist/cli/main.cjs')) {
-    // src/cli/launch.entry.ts says why.
+  const isCommand = file === path.resolve('dist/cli/main.cjs');
+  if (isCommand)
+    code += `/* This file includes commander.\n${fs.readFileSync('node_modules/commander/LICENSE', 'utf8')}*/\n`;
+  // src/host/compiling/bundle.ts loads these. It reads ASCII, which takes a fraction of the time of UTF-8.
+  if (isCommand || file === path.resolve('dist/host/node-host.cjs')) {
     const importModule = 'const importModule = module.importModule ?? ((name) => import(name));';
     code = code.replace(/(?<![\w.'"`])import\((?!\))/g, 'importModule(').replace('\n', ` ${importModule}\n`);
-    code += `/* This file includes commander.\n${fs.readFileSync('node_modules/commander/LICENSE', 'utf8')}*/\n`;
+    code = code.replace(/[\u0080-\uffff]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
   }
   fs.mkdirSync(path.dirname(file), { recursive: true });
   fs.writeFileSync(file, code);

@@ -81,6 +81,8 @@ function mayImport(file, target) {
     const isShared = other === own || !other.startsWith('runners/');
     return other === 'core' || (isShared && (isProtocol(target) || (isHost(file) && isHost(target))));
   }
+  // The command starts from stored code, as a host does.
+  if (file === 'cli/launch.entry.ts' && target === 'host/compiling/bundle.ts') return true;
   if (own === other || (TABLES.includes(file) && other.startsWith(`${own}/`))) return true;
   if (isProtocol(target) && other.startsWith('features/') && own.startsWith('runners')) return true;
   return [...MAY_IMPORT[own.replace(/\/.*/, '/*')], ...(BUILDS_ON[own] ?? [])].includes(other);

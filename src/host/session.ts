@@ -21,6 +21,7 @@ import { load } from './natives.js';
 import type { Probe, StartProbe } from './probe.js';
 import { afterProcessEvent } from './process-events.js';
 import { guardOutput, rememberBuiltins, withRealBuiltins } from './real-builtins.js';
+import { hasInternals } from './sharing/internals.js';
 import { toTestError } from './test-error.js';
 
 /** A test process's connection to the parent: it reads orders, writes records and holds the probes. */
@@ -59,7 +60,7 @@ export class Session<Settings> {
     if (order?.type !== 'start') process.exit(0);
     this.order = order as StartMessage<Settings>;
     if (this.order.inspect) listenForDebugger(this.order.inspect);
-    this.#v8Flags = this.order.shared ? tuneOptimizer() : [];
+    this.#v8Flags = this.order.shared || (hasInternals && this.order.codeCache) ? tuneOptimizer() : [];
     afterProcessEvent('warning', (warning) => {
       if (!(warning instanceof Error) || !warning.name.includes('Deprecation')) return;
       this.send({ type: 'note', note: { kind: 'deprecation', message: warning.message } });

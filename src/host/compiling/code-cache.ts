@@ -7,6 +7,7 @@ import vm from 'node:vm';
 import { load } from '../natives.js';
 import type { Probe } from '../probe.js';
 import { CodeStore } from './code-store.js';
+import { underFlags } from './optimizer.js';
 
 type Wrapper = (exports: unknown, require: unknown, module: unknown, filename: string, dirname: string) => unknown;
 type Compile = (this: NodeJS.Module, source: string, filename: string, format?: string) => unknown;
@@ -53,7 +54,10 @@ function compile(text: string, filename: string, cachedData: Buffer | undefined)
   try {
     // The loader serves an `import()` that `needsNode` has missed.
     const importModuleDynamically = vm.constants.USE_MAIN_CONTEXT_DEFAULT_LOADER;
-    return new Script(text, { filename, cachedData, lineOffset: -1, importModuleDynamically });
+    return underFlags(
+      'tuned',
+      () => new Script(text, { filename, cachedData, lineOffset: -1, importModuleDynamically }),
+    );
   } catch {
     // The source is an ES module or broken, and Node knows what to do with either.
     return undefined;
@@ -116,8 +120,10 @@ export function startCodeCache(folder: string, v8Flags: readonly string[], probe
     flush() {
       try {
         // Only now does the code hold the functions that the tests have called.
-        for (const { filename, source, script } of unsaved.splice(0))
-          store?.write(filename, source, script.createCachedData());
+        for (const { filename, source, script } of unsaved.splice(0)) {
+          const code = underFlags('tuned', () => script.createCachedData());
+          store?.write(filename, source, code);
+        }
       } catch {
         // The next process compiles them again.
       }

@@ -15,7 +15,7 @@ const loader = Module as unknown as { _resolveFilename: Resolve };
 const MIN_NEW_ANSWERS = 5;
 
 /** Tells whether a file is in the project's own node_modules. Packages that tests install or make lie deeper. */
-function installedUnder(root: string): (file: string) => boolean {
+export function installedUnder(root: string): (file: string) => boolean {
   const marker = `${path.sep}node_modules${path.sep}`;
   return (file) => {
     const at = file.indexOf(marker);
@@ -46,21 +46,51 @@ function plainFile(from: string, request: string): string | undefined {
   return undefined;
 }
 
-/** Shares resolutions among the processes of a run. Call it before any user code loads. */
-export function shareResolutions(root: string, scratchDir: string): Probe {
-  const file = path.join(scratchDir, 'resolutions.json');
-  // Export conditions, symlink handling and search paths all come from these settings.
-  const settingsKey = `${process.execArgv} ${process.env.NODE_OPTIONS} ${process.env.NODE_PATH}`;
-  const isInstalled = installedUnder(root);
-  let answers = new Map<string, string>();
-  let newAnswers = 0;
-  try {
-    const stored = existsSync(file) ? parse(readFileSync(file, 'utf8')) : undefined;
-    if (stored?.settingsKey === settingsKey) answers = new Map(stored.answers);
-  } catch {
-    // Without stored resolutions, Node resolves the modules itself.
+/** Answers that the processes of a run leave for each other, in a file of its scratch folder. */
+export class SharedAnswers<Answer> implements Probe {
+  readonly #file: string;
+  /** Export conditions, symlink handling and search paths all come from these settings. */
+  readonly #settingsKey = `${process.execArgv} ${process.env.NODE_OPTIONS} ${process.env.NODE_PATH}`;
+  #answers = new Map<string, Answer>();
+  #newAnswers = 0;
+
+  constructor(file: string) {
+    this.#file = file;
+    try {
+      const stored = existsSync(file) ? parse(readFileSync(file, 'utf8')) : undefined;
+      if (stored?.settingsKey === this.#settingsKey) this.#answers = new Map(stored.answers);
+    } catch {
+      // Without stored resolutions, Node resolves the modules itself.
+    }
   }
 
+  get(key: string): Answer | undefined {
+    return this.#answers.get(key);
+  }
+
+  add(key: string, answer: Answer): void {
+    this.#answers.set(key, answer);
+    this.#newAnswers++;
+  }
+
+  flush(): [] {
+    try {
+      if (this.#newAnswers < MIN_NEW_ANSWERS) return [];
+      this.#newAnswers = 0;
+      const draft = `${this.#file}.${process.pid}`;
+      writeFileSync(draft, stringify({ settingsKey: this.#settingsKey, answers: [...this.#answers] }));
+      renameSync(draft, this.#file);
+    } catch {
+      // The next process resolves the modules again.
+    }
+    return [];
+  }
+}
+
+/** Shares the resolutions of `require` among the processes of a run. Call it before any user code loads. */
+export function shareResolutions(root: string, scratchDir: string): Probe {
+  const answers = new SharedAnswers<string>(path.join(scratchDir, 'resolutions.json'));
+  const isInstalled = installedUnder(root);
   const { _resolveFilename: resolve } = loader;
   loader._resolveFilename = function (request, parent, isMain, options) {
     const isCacheable =
@@ -70,24 +100,8 @@ export function shareResolutions(root: string, scratchDir: string): Probe {
     const known = answers.get(key);
     if (known) return known;
     const found = plainFile(parent.path, request) ?? resolve.call(this, request, parent, isMain, options);
-    if (isInstalled(found)) {
-      answers.set(key, found);
-      newAnswers++;
-    }
+    if (isInstalled(found)) answers.add(key, found);
     return found;
   };
-
-  return {
-    flush() {
-      try {
-        if (newAnswers < MIN_NEW_ANSWERS) return [];
-        newAnswers = 0;
-        writeFileSync(`${file}.${process.pid}`, stringify({ settingsKey, answers: [...answers] }));
-        renameSync(`${file}.${process.pid}`, file);
-      } catch {
-        // The next process resolves the modules again.
-      }
-      return [];
-    },
-  };
+  return answers;
 }

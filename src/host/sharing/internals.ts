@@ -13,6 +13,9 @@ export interface BuiltinModule {
   compileForInternalLoader(): unknown;
 }
 
+export const hasInternals = Module.isBuiltin('internal/modules/helpers');
+const INTERNAL_ID = /^(?:node:)?internal\//;
+
 export const internal = <Exports>(id: string): Exports => load(`internal/${id}`);
 
 interface Builtins {
@@ -44,6 +47,23 @@ export function hideInternals(): void {
   if (at >= 0) process.execArgv.splice(at, 1);
   const visible = Module.builtinModules.filter((id) => !id.startsWith('internal/'));
   Object.assign(Module, { builtinModules: Object.freeze(visible) });
+}
+
+/** Makes `require` and `import` refuse Node's internals again, so that a project's own `internal/…` resolves. */
+export function withdrawInternals(): void {
+  if (!hasInternals) return;
+  const refusals = { canBeRequiredByUsers: false, canBeRequiredWithoutScheme: false, normalizeRequirableId: undefined };
+  for (const [name, refusal] of Object.entries(refusals)) {
+    wrapMethod<[string]>(builtinModules(), name, (proceed, [id]) => (INTERNAL_ID.test(id) ? refusal : proceed()));
+  }
+}
+
+/** Has `around` load each built-in module. It does nothing in a process that has no internals. */
+export function aroundBuiltinLoading(around: (proceed: () => unknown) => unknown): void {
+  if (!hasInternals) return;
+  wrapMethod(builtinModules().prototype, 'compileForInternalLoader', (proceed, _args, builtin) =>
+    (builtin as BuiltinModule).loaded ? proceed() : around(proceed),
+  );
 }
 
 /** Calls `prepare` for each built-in module that user code has loaded, and for each further one before it does. */

@@ -21,12 +21,11 @@ export function isKept(file: string): boolean {
   );
 }
 
+/** The folder of the package that holds a file, with a final separator. */
+export const packageFolderOf = (file: string): string | undefined => PACKAGE_FOLDER.exec(file)?.[0];
+
 /** Node's cache of ES modules, by URL. */
 export const esModuleCache = (): Map<string, unknown> | undefined => esLoader()?.loadCache;
-
-export function countKeptEsModules(): number {
-  return [...(esModuleCache()?.keys() ?? [])].filter((url) => url.includes('/node_modules/')).length;
-}
 
 /** Between two files, makes Node forget the project's own modules, and keeps those of its dependencies. */
 export class ModuleCache {
@@ -53,12 +52,10 @@ export class ModuleCache {
 
   /** Evicts the project's modules and the packages that hold `alsoEvict`. Returns why no file may follow, if so. */
   evict(alsoEvict: readonly string[]): string | undefined {
-    const packages = alsoEvict
-      .flatMap((file) => PACKAGE_FOLDER.exec(file)?.[0] ?? [])
-      .filter((p) => !OWN_CODE.startsWith(p));
+    const packages = alsoEvict.flatMap((file) => packageFolderOf(file) ?? []).filter((p) => !OWN_CODE.startsWith(p));
     const folders = new Set(packages);
     const mustEvict = (file: string): boolean =>
-      (!isKept(file) || (folders.size > 0 && folders.has(PACKAGE_FOLDER.exec(file)?.[0] ?? ''))) &&
+      (!isKept(file) || (folders.size > 0 && folders.has(packageFolderOf(file) ?? '') && !file.endsWith('.node'))) &&
       !this.#preloaded.has(file);
     let replaced: string | undefined;
     for (const file in cache) {

@@ -1,12 +1,13 @@
 import { callerFiles } from '../callers.js';
 import { type Timer, timerPrototype } from '../leaks.js';
 import { clearTimeout } from '../natives.js';
+import { fileOf } from './internals.js';
 
 /** Node's modules that set a timer for their caller. Any other part of Node sets one for itself, and must keep it. */
 const TIMER_HELPERS = /^node:(timers|internal\/abort_controller)/;
 const FRAMES = 6;
 /** What stands below a module's top-level code on the stack. */
-const MODULE_LOADER = /^node:internal\/modules\/|[\\/]host[\\/]\w+\.cjs$/;
+const MODULE_LOADER = /^node:internal\/modules\/|[\\/]host[\\/][\w-]+\.cjs$/;
 
 /**
  * The timers on which a file called `unref()`. Run alone, the file would exit before they fire, so they must not fire
@@ -31,13 +32,15 @@ export class UnrefTimers {
     };
   }
 
-  /** Cancels the project's timers. A dependency may count on its own, so a live one is why no file may follow. */
-  cancel(): string | undefined {
-    for (const timer of this.#own) clearTimeout(timer);
-    const [, setter] = [...this.#ofDependencies].find(([timer]) => !timer._destroyed) ?? [];
+  /** Cancels the timers. A dependency may count on its own, so the files that had set live ones must load anew. */
+  cancel(): string[] {
+    const setters = [...this.#ofDependencies].flatMap(([timer, file]) =>
+      timer._destroyed ? [] : (fileOf(file) ?? file),
+    );
+    for (const timer of [...this.#own, ...this.#ofDependencies.keys()]) clearTimeout(timer);
     this.#own.clear();
     this.#ofDependencies.clear();
-    return setter && `the file left a timer that ${setter} has set`;
+    return setters;
   }
 }
 

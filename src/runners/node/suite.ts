@@ -120,10 +120,10 @@ export const openSuite: Adapter = async (suite, context) => {
       await build?.compile();
       const settings: NodeSettings = { bootstrap, testTimeoutMs, compiled: build?.outputs };
       const globalSetup = options.valueOf('--test-global-setup');
-      const launch: Host['launch'] = (_file, { pipeline, shared }) => ({
+      const launch: Host['launch'] = (_file, { pipeline }) => ({
         command: hostCommand('node', {
           cwd: root,
-          flags: ['--test-reporter=dot', ...(shared ? ['--expose-internals'] : []), ...flags],
+          flags: ['--test-reporter=dot', '--expose-internals', ...flags],
           env: { NODE_TEST_WORKER_ID: String(pipeline) },
         }),
       });

@@ -4,21 +4,43 @@ import { sandbox } from '../../support/sandbox.js';
 import { nodeTest, numbered } from '../../support/sources.js';
 
 /** V8's tag changes with its flags. */
-async function flagsUnder(t, ...args) {
+async function flagsUnder(t, args, env) {
   const look = `test('looks', () => trace([require('node:v8').cachedDataVersionTag(), process.execArgv]));`;
   const box = sandbox(t, numbered(1, nodeTest(look)));
-  await box.run(args);
+  await box.run(args, { env });
   const [[tag, execArgv]] = box.traces();
   return { tag, execArgv };
 }
 
-test('only a shared process is tuned, and its tests see no flag', async (t) => {
-  const [alone, shared] = [await flagsUnder(t, '--chunk-size=1'), await flagsUnder(t, '--chunk-size=auto')];
-  assert.notEqual(shared.tag, alone.tag);
-  assert.deepEqual(shared.execArgv, alone.execArgv);
+const UNTUNED = { NODE_DISABLE_COMPILE_CACHE: '1' };
+
+test('a process is tuned, and its tests see no flag', async (t) => {
+  const [untuned, tuned] = [await flagsUnder(t, [], UNTUNED), await flagsUnder(t, [])];
+  assert.notEqual(tuned.tag, untuned.tag);
+  assert.deepEqual([tuned.execArgv, untuned.execArgv], [[], []]);
 });
 
 test('a suite with flags of its own for the optimizer is left alone', async (t) => {
   const own = ['--', '--allow-natives-syntax'];
-  assert.deepEqual(await flagsUnder(t, '--chunk-size=auto', ...own), await flagsUnder(t, '--chunk-size=1', ...own));
+  assert.deepEqual(await flagsUnder(t, ['--chunk-size=auto', ...own]), await flagsUnder(t, own, UNTUNED));
+});
+
+test("a thread starts under the usual flags, and Node's internals hide no module of the project", async (t) => {
+  const box = sandbox(t, {
+    'node_modules/internal/errors.js': `exports.isOwn = true;`,
+    ...numbered(
+      1,
+      nodeTest(`test('looks', async () => {
+        assert.ok(require('internal/errors').isOwn && !require('node:module').isBuiltin('internal/errors'));
+        await assert.rejects(import('internal/util'), { code: 'ERR_MODULE_NOT_FOUND' });
+        const tag = require('node:v8').cachedDataVersionTag();
+        const worker = new (require('node:worker_threads').Worker)('', { eval: true });
+        trace(require('node:v8').cachedDataVersionTag());
+        await require('node:events').once(worker, 'online');
+        assert.equal(require('node:v8').cachedDataVersionTag(), tag);
+      });`),
+    ),
+  });
+  await box.run();
+  assert.deepEqual(box.traces(), [(await flagsUnder(t, [], UNTUNED)).tag]);
 });

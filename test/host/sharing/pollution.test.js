@@ -4,7 +4,6 @@ import { sandbox } from '../../support/sandbox.js';
 import { nodeTest, nodeTestEsm, numbered } from '../../support/sources.js';
 
 const HARMFUL = [
-  `require('polyfill');`,
   `await import('polyfill/index.mjs');`,
   `process.env.SEEN = '1'; require('dependency');`,
   `process.on('exit', () => {});`,
@@ -32,6 +31,11 @@ const HARMFUL = [
 ];
 
 const HARMLESS = [
+  `require('wrapper'); assert.equal(filled, 1);`,
+  `assert.ok(!('filled' in globalThis));`,
+  `await import('wrapper'); assert.equal(filled, 1);`,
+  `await import('wrapper/index.mjs'); assert.equal(filled, 1);`,
+  `await import('wrapper/index.mjs'); assert.equal(filled, 1);`,
   `require('node:diagnostics_channel').subscribe('left', () => {});`,
   `assert.ok(!require('node:diagnostics_channel').hasSubscribers('left'));`,
   `globalThis.left = 1; process.env.LEFT = '1'; delete process.env.NO_COLOR;`,
@@ -62,6 +66,9 @@ async function processes(t, bodies, { files, flags = [] } = {}) {
   const box = sandbox(t, {
     ...Object.fromEntries(named),
     'node_modules/dependency/index.js': '',
+    'node_modules/wrapper/package.json': { dependencies: { polyfill: '*' } },
+    'node_modules/wrapper/index.js': `require('polyfill');`,
+    'node_modules/wrapper/index.mjs': `import 'polyfill';`,
     'node_modules/polyfill/index.js': 'globalThis.filled = 1;',
     'node_modules/polyfill/index.mjs': 'globalThis.filled = 1;',
     ...files,

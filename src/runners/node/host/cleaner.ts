@@ -1,4 +1,5 @@
 import { load } from '../../../host/natives.js';
+import { Dependents } from '../../../host/sharing/dependents.js';
 import { isLoaded } from '../../../host/sharing/internals.js';
 import { ModuleCache } from '../../../host/sharing/module-cache.js';
 import { countListeners, watchPollution } from '../../../host/sharing/pollution.js';
@@ -19,10 +20,12 @@ function watchProcess(): Clean {
   const modules = new ModuleCache();
   const timers = new UnrefTimers((file) => modules.isEvicted(file));
   const restorer = new Restorer();
+  const dependents = new Dependents();
   const findPollution = watchPollution();
   return (root, force) => {
     // A package that registers tests or hooks as it loads must load again for the next file that wants them.
-    const evict = (): string | undefined => modules.evict(root ? registeringFiles(root) : []);
+    const evict = (packages: readonly string[] = []): string | undefined =>
+      modules.evict([...packages, ...(root ? registeringFiles(root) : [])]);
     if (force) return void evict();
     if (root && !isSupported(root)) return UNSUPPORTED_NODE;
     // A listener of `exit` must find everything as the file left it.
@@ -31,7 +34,12 @@ function watchProcess(): Clean {
       if (isLoaded('internal/test_runner/mock/mock')) load('node:test').mock.reset();
       restorer.restore();
     };
-    return timers.cancel() ?? findPollution(restore) ?? evict();
+    const leftTraces = [...timers.cancel(), ...restorer.globalSetters];
+    const packages = dependents.of(leftTraces);
+    if (!packages) return `${leftTraces[0]} left a timer or a global, and a preloaded module needs it`;
+    const obstacle = findPollution(restore) ?? evict(packages);
+    restorer.beginFile();
+    return obstacle;
   };
 }
 

@@ -1,20 +1,9 @@
-import { Session } from '../../../host/session.js';
-import { hideInternals } from '../../../host/sharing/internals.js';
-import type { NodeSettings } from '../protocol.js';
-import { NodeHost } from './host.js';
+// Loads node:test's host from V8's stored code, since by default every file pays for its start.
+import { distPath } from '../../../core/dist-path.js';
+import { loadBundle } from '../../../host/compiling/bundle.js';
 
-/** The flag that quietens Node's own reporter. A process that a test forks must not inherit it. */
-const QUIET = '--test-reporter=dot';
-
-const session = Session.open<NodeSettings>();
-if (session) process.execArgv = process.execArgv.filter((flag) => flag !== QUIET);
-if (session?.order.shared) hideInternals();
-session?.startProbes('coverage');
-session?.cacheCode();
-// The inputs probe starts last: every run has it, so its own code should come from the cache.
-session?.startProbes('inputs');
-const host = session && new NodeHost(session);
+const host = loadBundle(distPath('host/node-host.cjs'), 'node', require);
 
 export function main(): void {
-  host?.start();
+  (host.exports as { main(saveCode: () => void): void }).main(host.saveCode);
 }

@@ -26,7 +26,8 @@ export class ProcessCleaner {
         .map((one) => [event, one] as const),
     );
     for (const [event, listener] of own) emitter.off(event, listener);
-    const pollution = this.#timers.cancel() ?? this.#findPollution();
+    const [setter] = this.#timers.cancel();
+    const pollution = setter ? `the file left a timer that ${setter} has set` : this.#findPollution();
     const obstacle = pollution && !force ? pollution : this.#modules.evict([tape.file]);
     if (obstacle && !force) {
       for (const [event, listener] of own) emitter.on(event, listener);

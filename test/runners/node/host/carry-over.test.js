@@ -6,14 +6,15 @@ const HEAD = `import assert from 'node:assert'; import fs from 'node:fs'; import
   const trace = (name) => fs.appendFileSync(process.env.TRACE, JSON.stringify([name, process.pid]) + '\\n');`;
 const SHARED = ['--chunk-size=auto', '--parallel=1', '--sort=name'];
 
-test(`no mark and no timer of a dependency reaches the next file, and only the timer costs a process`, async (t) => {
+test(`no mark and no timer of a dependency reaches the next file, and neither costs a process`, async (t) => {
   const box = sandbox(t, {
-    'node_modules/later/index.js': `setInterval(() => {}, 1e6).unref(); exports.later = (work) => setTimeout(work, 1e6).unref();`,
+    'node_modules/later/index.js': `setInterval(() => {}, 1e6).unref();
+      exports.later = (work) => { exports.timer = setTimeout(work, 1e6).unref(); };`,
     'test/0.mjs': `${HEAD} import 'later'; test('loads', () => trace(0));`,
     'test/1.mjs': `${HEAD} import process from 'node:process'; test('marks', () => { performance.mark('m'); trace(process.env.NODE_TEST_WORKER_ID); });`,
     'test/2.mjs': `${HEAD} import { later } from 'later';
       test('sets a timer', () => { assert.deepEqual(performance.getEntries(), []); later(() => {}); trace(2); });`,
-    'test/3.mjs': `${HEAD} test('follows', () => trace(3));`,
+    'test/3.mjs': `${HEAD} import later from 'later'; test('follows', () => { assert.equal(later.timer, undefined); trace(3); });`,
   });
   await box.run(SHARED);
   const [[, first]] = box.traces();
@@ -22,7 +23,7 @@ test(`no mark and no timer of a dependency reaches the next file, and only the t
     [0, true],
     ['1', true],
     [2, true],
-    [3, false],
+    [3, true],
   ]);
 });
 
