@@ -14,14 +14,13 @@ import { INPUTS_VARIABLE, type InputRecorder } from '../features/cache/protocol.
 import { COVERAGE_VARIABLE } from '../features/coverage/protocol.js';
 import { ControlChannel, outputSize, writeLine } from './channel.js';
 import { startCodeCache } from './compiling/code-cache.js';
-import { tuneOptimizer } from './compiling/optimizer.js';
+import { isTuningFree, tuneOptimizer } from './compiling/optimizer.js';
 import { shareResolutions } from './compiling/resolutions.js';
 import { listenForDebugger } from './inspect.js';
 import { load } from './natives.js';
 import type { Probe, StartProbe } from './probe.js';
 import { afterProcessEvent } from './process-events.js';
 import { guardOutput, rememberBuiltins, withRealBuiltins } from './real-builtins.js';
-import { hasInternals } from './sharing/internals.js';
 import { toTestError } from './test-error.js';
 
 /** A test process's connection to the parent: it reads orders, writes records and holds the probes. */
@@ -60,7 +59,7 @@ export class Session<Settings> {
     if (order?.type !== 'start') process.exit(0);
     this.order = order as StartMessage<Settings>;
     if (this.order.inspect) listenForDebugger(this.order.inspect);
-    this.#v8Flags = this.order.shared || (hasInternals && this.order.codeCache) ? tuneOptimizer() : [];
+    this.#v8Flags = this.order.shared || (isTuningFree && this.order.codeCache) ? tuneOptimizer() : [];
     afterProcessEvent('warning', (warning) => {
       if (!(warning instanceof Error) || !warning.name.includes('Deprecation')) return;
       this.send({ type: 'note', note: { kind: 'deprecation', message: warning.message } });

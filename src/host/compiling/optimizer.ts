@@ -3,7 +3,7 @@
 // more, but makes numeric loops four times as slow, which could cost a test its time limit.
 import { subscribe } from 'node:diagnostics_channel';
 import { load } from '../natives.js';
-import { aroundBuiltinLoading } from '../sharing/internals.js';
+import { aroundBuiltinLoading, hasInternals } from '../sharing/internals.js';
 
 type Setting = readonly [flag: string, usual: number, tuned: number];
 
@@ -28,6 +28,14 @@ const SETTINGS: Readonly<Record<number, readonly Setting[]>> = {
 /** Flags that show that the user cares how V8 optimizes. */
 const ABOUT_OPTIMIZING =
   /^--(no.?)?(allow.natives|(trace.(de)?|always.)?opt$|turbo|maglev|ticks.before|invocation.count|wasm.tier|liftoff)/;
+
+const MAJOR = Number.parseInt(process.versions.node, 10);
+
+/**
+ * Whether Node's own modules still load from their compiled code once the flags are set, so that even a short process
+ * gains. Under Node 24, V8 never takes that code again.
+ */
+export const isTuningFree = hasInternals && MAJOR < 24;
 
 type Mode = 'usual' | 'tuned';
 
@@ -62,10 +70,10 @@ function pauseWhileThreadsStart(): void {
 
 /**
  * Delays optimizing, and returns the flags that it has set. On the command line, tests would see them and hand them to
- * threads, which refuse them. Only with Node's internals can its own modules still load from their compiled code.
+ * threads, which refuse them.
  */
 export function tuneOptimizer(): readonly string[] {
-  const settings = SETTINGS[Number.parseInt(process.versions.node, 10)];
+  const settings = SETTINGS[MAJOR];
   if (settings && !tuning && !process.execArgv.some((given) => ABOUT_OPTIMIZING.test(given))) {
     tuning = {
       set: (load('node:v8') as typeof import('node:v8')).setFlagsFromString,

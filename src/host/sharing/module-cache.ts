@@ -1,5 +1,6 @@
 import Module from 'node:module';
 import path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { distPath } from '../../core/dist-path.js';
 import { load } from '../natives.js';
 import { esLoader, fileOf } from './internals.js';
@@ -59,9 +60,8 @@ export class ModuleCache {
       !this.#preloaded.has(file);
     let replaced: string | undefined;
     for (const file in cache) {
-      const module = cache[file];
       if (path.isAbsolute(file) && mustEvict(file)) delete cache[file];
-      else if (!this.#isGenuine(module)) replaced = file;
+      else if (!this.#isGenuine(file)) replaced = file;
     }
     const urls = esModuleCache();
     if (packages.length > 0) this.#keptUrls.clear();
@@ -75,8 +75,12 @@ export class ModuleCache {
     return replaced && `the file replaced ${replaced} in require.cache`;
   }
 
-  #isGenuine(module: NodeJS.Module | undefined): boolean {
-    if (!(module instanceof Module) || !module.paths) return false;
+  #isGenuine(file: string): boolean {
+    const module = cache[file];
+    // For JSON that is imported, Node itself caches a plain object.
+    const isImportedJson = (): boolean =>
+      file.endsWith('.json') && Map.prototype.has.call(esModuleCache() ?? new Map(), pathToFileURL(file).href);
+    if (!module || !((module instanceof Module && module.paths) || isImportedJson())) return false;
     if (!this.#exported.has(module)) {
       // A module may export through a getter, which gives a new value each time.
       if (Object.getOwnPropertyDescriptor(module, 'exports')?.get) return true;

@@ -14,8 +14,8 @@ async function flagsUnder(t, args, env) {
 
 const UNTUNED = { NODE_DISABLE_COMPILE_CACHE: '1' };
 
-test('a process is tuned, and its tests see no flag', async (t) => {
-  const [untuned, tuned] = [await flagsUnder(t, [], UNTUNED), await flagsUnder(t, [])];
+test('a shared process is tuned, and its tests see no flag', async (t) => {
+  const [untuned, tuned] = [await flagsUnder(t, [], UNTUNED), await flagsUnder(t, ['--fast'])];
   assert.notEqual(tuned.tag, untuned.tag);
   assert.deepEqual([tuned.execArgv, untuned.execArgv], [[], []]);
 });
@@ -34,6 +34,7 @@ test("a thread starts under the usual flags, and Node's internals hide no module
         assert.ok(require('internal/errors').isOwn && !require('node:module').isBuiltin('internal/errors'));
         await assert.rejects(import('internal/util'), { code: 'ERR_MODULE_NOT_FOUND' });
         const tag = require('node:v8').cachedDataVersionTag();
+        trace(tag);
         const worker = new (require('node:worker_threads').Worker)('', { eval: true });
         trace(require('node:v8').cachedDataVersionTag());
         await require('node:events').once(worker, 'online');
@@ -42,5 +43,7 @@ test("a thread starts under the usual flags, and Node's internals hide no module
     ),
   });
   await box.run();
-  assert.deepEqual(box.traces(), [(await flagsUnder(t, [], UNTUNED)).tag]);
+  const { tag } = await flagsUnder(t, [], UNTUNED);
+  const isUsual = box.traces().map((seen) => seen === tag);
+  assert.deepEqual(isUsual, [Number.parseInt(process.versions.node, 10) >= 24, true]);
 });

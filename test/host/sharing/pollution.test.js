@@ -31,6 +31,7 @@ const HARMFUL = [
 ];
 
 const HARMLESS = [
+  `await import('wrapper/package.json', { with: { type: 'json' } });`,
   `require('wrapper'); assert.equal(filled, 1);`,
   `assert.ok(!('filled' in globalThis));`,
   `await import('wrapper'); assert.equal(filled, 1);`,

@@ -6,11 +6,10 @@ import { exit, load, setImmediate } from '../../../host/natives.js';
 import { afterProcessEvent, FATAL_ERROR } from '../../../host/process-events.js';
 import { guarded } from '../../../host/real-builtins.js';
 import type { Session } from '../../../host/session.js';
+import { Cleaner } from '../../../host/sharing/cleaner.js';
 import { fileOf } from '../../../host/sharing/internals.js';
-import { esModuleCache, ModuleCache } from '../../../host/sharing/module-cache.js';
-import { countListeners, watchPollution } from '../../../host/sharing/pollution.js';
-import { Restorer } from '../../../host/sharing/restore.js';
-import { UnrefTimers } from '../../../host/sharing/unref-timers.js';
+import { esModuleCache } from '../../../host/sharing/module-cache.js';
+import { countListeners } from '../../../host/sharing/pollution.js';
 import type { AvaSettings } from '../protocol.js';
 import { importFromAva } from './library.js';
 import { type AvaEvent, ResultSender } from './results.js';
@@ -45,14 +44,9 @@ function loadedModules(folder: string, pattern: RegExp): string[] {
 function createCleaner(folder: string): (force: boolean) => string | undefined {
   // Such a module adds its hooks to one file, and would not load again for the next.
   if (loadedModules(folder, TEST_FUNCTION).length > 0) return () => 'a preloaded module imports AVA';
-  const modules = new ModuleCache();
-  const timers = new UnrefTimers((file) => modules.isEvicted(file));
-  const restorer = new Restorer();
-  const findPollution = watchPollution();
+  const cleaner = new Cleaner();
   return (force) => {
-    const obstacle = force
-      ? void modules.evict([])
-      : (timers.cancel() ?? findPollution(() => restorer.restore()) ?? modules.evict([]));
+    const obstacle = force ? void cleaner.modules.evict([]) : cleaner.clean([]);
     for (const key of obstacle ? [] : loadedModules(folder, WORKER_STATE)) {
       delete load.cache[key];
       Map.prototype.delete.call(esModuleCache(), key);

@@ -19,8 +19,8 @@ session?.startProbes('inputs');
 const host = session && new NodeHost(session);
 
 export function main(saveCode: () => void): void {
-  // Under coverage, the code would hold counters.
-  if (session?.order.codeCache && !session.order.coverage)
-    afterProcessEvent('exit', () => underFlags('usual', saveCode));
+  const { codeCache, coverage, shared } = session?.order ?? {};
+  // Code that was made under coverage holds counters, and a shared process may never get the usual flags back.
+  if (codeCache && !coverage && !shared) afterProcessEvent('exit', () => underFlags('usual', saveCode));
   host?.start();
 }

@@ -1,0 +1,28 @@
+import { Dependents } from './dependents.js';
+import { ModuleCache } from './module-cache.js';
+import { watchPollution } from './pollution.js';
+import { Restorer } from './restore.js';
+import { UnrefTimers } from './unref-timers.js';
+
+/** Removes what a file has left in its process. Construct it when the preloads have run. */
+export class Cleaner {
+  readonly modules = new ModuleCache();
+  readonly #timers = new UnrefTimers((file) => this.modules.isEvicted(file));
+  readonly #restorer = new Restorer();
+  readonly #dependents = new Dependents();
+  readonly #findPollution = watchPollution();
+
+  /** Returns why no file may follow, if so. `alsoEvict` is for `ModuleCache.evict`, and `reset` undoes a runner's mocks. */
+  clean(alsoEvict: readonly string[], reset?: () => void): string | undefined {
+    const leftTraces = [...this.#timers.cancel(), ...this.#restorer.globalSetters];
+    const packages = this.#dependents.of(leftTraces);
+    if (!packages) return `${leftTraces[0]} left a timer or a global, and a preloaded module needs it`;
+    const restore = (): void => {
+      reset?.();
+      this.#restorer.restore();
+    };
+    const obstacle = this.#findPollution(restore) ?? this.modules.evict([...packages, ...alsoEvict]);
+    this.#restorer.beginFile();
+    return obstacle;
+  }
+}
