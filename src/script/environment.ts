@@ -32,6 +32,9 @@ function flattened(prefix: string, value: unknown): [string, string][] {
 /** The variables that npm sets for a script. */
 export function npmVariables({ package: home, folder }: Place, script: string): Variables {
   const { name, version, config, engines } = home.manifest;
+  // In a container without a Node of its own, the one that runs paralane is on no PATH.
+  const own = path.dirname(process.execPath);
+  const nodeFolder = process.env.PATH?.split(path.delimiter).includes(own) ? [] : own;
   return {
     ...Object.fromEntries(flattened('npm_package', { name, version, config, engines })),
     npm_package_json: path.join(home.folder, 'package.json'),
@@ -39,7 +42,7 @@ export function npmVariables({ package: home, folder }: Place, script: string): 
     npm_node_execpath: process.execPath,
     NODE: process.execPath,
     INIT_CWD: process.cwd(),
-    PATH: [...binFolders(home.folder), process.env.PATH ?? []].flat().join(path.delimiter),
+    PATH: [...binFolders(home.folder), process.env.PATH ?? [], nodeFolder].flat().join(path.delimiter),
     PWD: folder,
   };
 }

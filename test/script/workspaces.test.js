@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import path from 'node:path';
 import { test } from 'node:test';
 import { loadConfig } from '#src/cli/registry.js';
 import { detectTests } from '#src/runners/detect.js';
@@ -151,6 +152,15 @@ test('a glob that is passed on starts from the folder of the call, and $PWD is t
   assert.deepEqual([suite.script.args, suite.env.D], [['a.js'], step.folder]);
   const [within] = (await read('cd packages/core && npm test -- *.js')).suites;
   assert.deepEqual(within.suite.script.wildcards, ['*.js']);
+});
+
+test("a package's PATH has paralane's own Node, which an image may lack", async (t) => {
+  const read = reader(t, {});
+  const { PATH } = process.env;
+  t.after(() => Object.assign(process.env, { PATH }));
+  process.env.PATH = 'elsewhere';
+  const [{ npmVariables }] = (await read('npm test -w core')).suites;
+  assert.deepEqual(npmVariables.PATH.split(path.delimiter).slice(-2), ['elsewhere', path.dirname(process.execPath)]);
 });
 
 test('a suite has its folder, and the arguments that the command adds', async (t) => {
