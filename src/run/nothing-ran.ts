@@ -1,6 +1,7 @@
 import type { FileResult } from '../core/results.js';
 import { countTests } from '../core/summary.js';
 import { UsageError } from '../core/usage-error.js';
+import type { RunPlan } from './run-plan.js';
 
 const isPlainScript = ({ path, tests }: FileResult): boolean => tests.length === 1 && tests[0]?.name.join() === path;
 
@@ -18,4 +19,13 @@ export function refuseIfNothingRan(filter: string | undefined, files: readonly F
       ? 'The files hold no test that was asked for.'
       : `No test that can run has a name that matches "${filter}".`;
   throw new UsageError(cause, { hint: 'If that is as it should be, add --pass-with-no-tests.' });
+}
+
+/** A problem for each suite whose files have all run and held no test, where its own runner fails on that. */
+export function suitesWithoutTests({ suites }: RunPlan, files: readonly FileResult[]): string[] {
+  return suites.flatMap(({ suite: { name }, needsTest, discovery }) => {
+    const empty = files.filter((file) => file.suite === name && file.outcome === 'passed' && file.tests.length === 0);
+    const isEmpty = needsTest && empty.length > 0 && empty.length === discovery.files.length;
+    return isEmpty ? `The suite "${name}" has no test, which fails under its runner.` : [];
+  });
 }

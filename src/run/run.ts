@@ -5,7 +5,7 @@ import { messageOf } from '../core/usage-error.js';
 import { RunContext, type RunOptions } from './context.js';
 import { hintsFor } from './hints.js';
 import type { ProcessSettings, Registry, RunHooks } from './hooks.js';
-import { refuseIfNothingRan } from './nothing-ran.js';
+import { refuseIfNothingRan, suitesWithoutTests } from './nothing-ran.js';
 import { pipelineCountFor } from './pipeline-count.js';
 import { runOnPipelines } from './pipelines.js';
 import { planRun } from './planning.js';
@@ -81,6 +81,8 @@ export async function runTests(config: Config, registry: Registry, options: RunO
     const checks = plan?.suites.flatMap(({ suite }) => (suite.job?.kind === 'check' ? suite.name : []));
     const tested = files.filter((file) => !checks?.includes(file.suite));
     if (!config.passWithNoTests && !plan?.isPartial) refuseIfNothingRan(config.filter, tested);
+    if (plan && !config.passWithNoTests && config.filter === undefined)
+      run.problems.push(...suitesWithoutTests(plan, files));
     if (plan) for (const feature of hooks) await feature.conclude?.(plan, files);
     await run.tasks.runBefore(Infinity);
     if (plan) for (const feature of hooks) await feature.store?.(plan);

@@ -147,6 +147,8 @@ export interface OpenSuite {
   readonly defaultChunkSize: ChunkSize;
   /** True where the project allows its runner to find no test file, and false where the runner fails on that. */
   readonly passesWithNoTests?: boolean;
+  /** The runner fails where its files together hold no test. */
+  readonly needsTest?: boolean;
   /** Each file gets a process of its own at any chunk size. */
   readonly neverShares?: boolean;
   /** The suite's options rule out running a file in parts. */

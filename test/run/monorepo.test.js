@@ -93,3 +93,9 @@ test("a coverage tool around all workspaces takes the root's config, and adds th
   box.write({ 'b/test.js': `require('../lib.js');` });
   assert.match((await box.run(['--whole-script'], { exit: 1 })).report.problems.join(), /functions/i);
 });
+
+test('a package with no test fails the run where its runner would', async (t) => {
+  const box = monorepo(t, 'npm test -ws', ['a', 'b'], 'mocha --fail-zero');
+  box.write({ 'packages/b/test/a.js': '' });
+  assert.match((await box.run([], { exit: 1 })).report.problems.join(), /"b" has no test/);
+});

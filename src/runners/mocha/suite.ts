@@ -32,6 +32,7 @@ export const openSuite: Adapter = async (suite, context) => {
     },
     defaultChunkSize: 'auto',
     passesWithNoTests: false,
+    needsTest: options.isOn('fail-zero'),
     report: reportFor(project, context),
     workerLimit: Number.isNaN(jobs) ? undefined : Math.max(1, jobs),
     async needEachOther(planned) {
