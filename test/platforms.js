@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { describe, test } from 'node:test';
+import { findProgram } from '#src/process/spawn-arguments.js';
 import { isRunning, sandbox, waitFor } from './support/sandbox.js';
 import { commonJs, esModule, nodeTest } from './support/sources.js';
 
@@ -140,6 +141,56 @@ for (const name of Object.keys(RUNNERS)) {
   });
 }
 
+const CHECK = `assert.equal(require('../src/sign.js').sign(1), 1)`;
+
+for (const [name, script, source] of [
+  ['ava', 'ava', `require('ava')('a', (t) => { ${CHECK}; t.pass(); });`],
+  ['jasmine', 'jasmine test/a.js', `it('a', () => { ${CHECK}; expect().nothing(); });`],
+  ['qunit', 'qunit', `QUnit.test('a', (t) => { ${CHECK}; t.ok(true); });`],
+  ['uvu', 'uvu test', `const { test } = require('uvu'); test('a', () => ${CHECK}); test.run();`],
+  ['tape', 'tape test/*.js', `require('tape')('a', (t) => { ${CHECK}; t.pass(); t.end(); });`],
+]) {
+  test(`${name} runs a file with coverage`, async (t) => {
+    const manifest = { scripts: { test: script }, devDependencies: { [name]: '*' } };
+    const files = { 'package.json': manifest, 'src/sign.js': `${SIGN}exports.sign = sign;`, 'test/a.js': commonJs(source) };
+    const box = sandbox(t, files, [name]);
+    const { stdout } = await box.run(['coverage', '--lcov=../lcov.info']);
+    assert.match(stdout, /^Tests: 1 passed, 0 failed$/m);
+    assert.match(box.read('../lcov.info'), /^DA:3,0$[\s\S]*^DA:5,1$/m);
+  });
+}
+
+test("a test's subprocess counts for coverage, and the shards' blobs merge", async (t) => {
+  const box = project(t, 'node', {
+    a: POSITIVE,
+    b: `require('node:child_process').execSync('node -e "require(process.argv[1]).sign(-1)" ./src/sign.js');`,
+  });
+  for (const index of [1, 2]) await box.run(['coverage', `--shard=${index}/2`, `--blob=blobs/${index}.blob`]);
+  await box.run(['merge', 'blobs', '--lcov=../lcov.info', '--html=../html']);
+  assert.match(box.read('../lcov.info'), /^DA:3,1$[\s\S]*^DA:5,1$/m);
+  assert.ok(box.has('../html/index.html'));
+});
+
+test('--changed runs the files that an edit affects', { skip: !findProgram('git', '.', process.env) }, async (t) => {
+  const box = project(t, 'node', { a: POSITIVE, b: `fs.readFileSync('data/b.txt');` }, { 'data/b.txt': '1' });
+  for (const args of [['init'], ['add', '.'], ['commit', '-m', 'first']]) box.git(...args);
+  await box.run(['--changed']);
+  await box.run();
+  box.write({ 'data/b.txt': '2' });
+  assert.deepEqual((await box.run(['--changed'])).outcomes, { 'test/b.test.js': 'passed' });
+});
+
+test('the daemon watches a project until it is stopped', async (t) => {
+  const paralane = async (...args) => (await box.start(args, { env: { XDG_CONFIG_HOME: box.home } }).ended).output;
+  t.after(() => paralane('daemon', 'stop'));
+  const box = project(t, 'node', { a: 'trace(process.ppid);' });
+  assert.doesNotMatch(await paralane('projects', 'add', '.', '--no-notify'), /^paralane:/m);
+  assert.match(await paralane('daemon', 'start'), /process \d+/);
+  await waitFor('a run', () => box.traces().length > 0);
+  await paralane('daemon', 'stop');
+  await allEnded(box.traces());
+});
+
 /** A program in node_modules/.bin, as npm installs it, that traces its arguments. */
 const SHIM = {
   'node_modules/.bin/tool': '#!/bin/sh\nexec node "$(dirname "$0")/../tool.cjs" "$@"\n',
@@ -157,6 +208,8 @@ function withShim(t, files) {
 
 test("a suite's command may be a shim, and its arguments stay text", async (t) => {
   const texts = ['a b', 'x&y|z', 'say "so"', 'C:\\a b\\', '(^)', ''];
+  // Wine's cmd.exe drops an unknown %NAME%, which that of Windows keeps.
+  if (!process.env.WINEPREFIX) texts.push('%OS%');
   const suites = { tool: { runner: 'command', command: ['tool', '{file}'], include: ['*.txt'], passThrough: texts } };
   const box = withShim(t, { 'paralane.config.json': { suites }, 'a & b.txt': '' });
   await box.run();
