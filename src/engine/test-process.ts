@@ -1,9 +1,9 @@
-import fs from 'node:fs';
 import type { Duplex } from 'node:stream';
 import type { Command, Env } from '../core/command.js';
 import type { Translator } from '../core/protocol/host.js';
 import { type ChildRecord, CONTROL_FD, type ParentMessage, RECORDS_VARIABLE } from '../core/protocol/records.js';
 import type { Group } from '../process/group.js';
+import { removeIfPossible } from '../process/remove.js';
 import type { Scope } from '../process/scope.js';
 import { Log, LogTail } from './log.js';
 import { RecordReader } from './record-reader.js';
@@ -99,7 +99,7 @@ export class TestProcess {
     for (const reader of [this.#results, ...(this.#tails ?? [])]) reader?.close();
     for (const log of [this.#records, ...this.#outputs]) {
       log.close();
-      fs.rmSync(log.path, { force: true });
+      removeIfPossible(log.path);
     }
   }
 }

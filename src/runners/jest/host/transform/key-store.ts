@@ -16,6 +16,14 @@ interface StoredKeys {
 const isPairs = (value: unknown): boolean =>
   Array.isArray(value) && value.every((pair) => typeof pair?.[0] === 'string' && typeof pair[1] === 'string');
 
+function discard(file: string): void {
+  try {
+    fs.unlinkSync(file);
+  } catch {
+    // Another process has removed it, or on Windows is just doing so.
+  }
+}
+
 /** Returns `undefined` for a file that is damaged, or that another process has just replaced. */
 function readStored(file: string): StoredKeys | undefined {
   try {
@@ -46,7 +54,7 @@ export class KeyStore {
     for (const file of names.filter((name) => name.endsWith('.json')).map((name) => path.join(folder, name))) {
       const stored = readStored(file);
       if (stored?.stamps.every(holds)) this.#adopt(file, stored);
-      else fs.rmSync(file, { force: true });
+      else discard(file);
     }
   }
 
@@ -80,7 +88,7 @@ export class KeyStore {
     fs.mkdirSync(this.#folder, { recursive: true });
     fs.writeFileSync(draft, JSON.stringify(stored));
     fs.renameSync(draft, `${draft}.json`);
-    for (const file of this.#validFiles) fs.rmSync(file, { force: true });
+    for (const file of this.#validFiles) discard(file);
   }
 
   #adopt(file: string, { stamps, written, answers }: StoredKeys): void {
