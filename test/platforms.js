@@ -152,7 +152,11 @@ for (const [name, script, source] of [
 ]) {
   test(`${name} runs a file with coverage`, async (t) => {
     const manifest = { scripts: { test: script }, devDependencies: { [name]: '*' } };
-    const files = { 'package.json': manifest, 'src/sign.js': `${SIGN}exports.sign = sign;`, 'test/a.js': commonJs(source) };
+    const files = {
+      'package.json': manifest,
+      'src/sign.js': `${SIGN}exports.sign = sign;`,
+      'test/a.js': commonJs(source),
+    };
     const box = sandbox(t, files, [name]);
     const { stdout } = await box.run(['coverage', '--lcov=../lcov.info']);
     assert.match(stdout, /^Tests: 1 passed, 0 failed$/m);
@@ -178,6 +182,16 @@ test('--changed runs the files that an edit affects', { skip: !findProgram('git'
   await box.run();
   box.write({ 'data/b.txt': '2' });
   assert.deepEqual((await box.run(['--changed'])).outcomes, { 'test/b.test.js': 'passed' });
+});
+
+test('a detached process ends with the run', async (t) => {
+  const start = `const options = { detached: true, stdio: 'ignore' };
+    const child = require('node:child_process').spawn(process.execPath, ['idle.cjs'], options);
+    child.unref();
+    trace(child.pid);`;
+  const box = project(t, 'node', { a: start });
+  await box.run();
+  await allEnded(box.traces());
 });
 
 test('the daemon watches a project until it is stopped', async (t) => {

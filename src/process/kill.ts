@@ -56,9 +56,8 @@ function lowestDescendant(): number {
   return process.uptime() < SHORT_RUN_SECONDS && latest > process.pid ? process.pid + 1 : 0;
 }
 
-/** Ends the descendants that left their process group, such as detached children. Only Linux can list them. */
+/** Ends the descendants that left their process group, such as detached children. It needs Linux's /proc. */
 export function killMarked(token: string): void {
-  if (process.platform !== 'linux') return;
   const marker = `${markerName(token)}=`;
   const isOurs = (pid: string, since: number): boolean => {
     try {

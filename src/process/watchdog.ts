@@ -5,17 +5,24 @@ import os from 'node:os';
 import path from 'node:path';
 import { isInside } from '../core/paths.js';
 import { IS_WINDOWS, killGroup, killMarked, markerName } from './kill.js';
+import { removeIfPossible } from './remove.js';
 
 /**
  * Nothing in a process runs after its SIGKILL, so a shell keeps the list of its resources and cleans up when its
  * stdin closes. On Windows, job objects end the processes, and the scratch folder stays.
  */
 const SCRIPT = `
+marked() {
+  if [ -d /proc/self ]; then grep -l "${markerName('')}$1=" /proc/[0-9]*/environ | cut -d/ -f3
+  else ps axeww -o pid= -o command= | awk -v token="$1" 'index($0, "${markerName('')}" token "=") { print $1 }'
+  fi
+}
 held=' '
 while read -r change item; do
   case $change in
     +) held="$held$item " ;;
     -) held="\${held%% $item *} \${held#* $item }" ;;
+    sweep) kill -s KILL $(marked "$item") ;;
   esac
 done
 for item in $held; do
@@ -23,13 +30,13 @@ for item in $held; do
 done
 for item in $held; do
   case $item in run:*)
-    for found in $(grep -l "${markerName('')}\${item#*:}=" /proc/[0-9]*/environ); do
-      found=\${found#/proc/}
-      kill -s KILL "\${found%/*}"
-    done
+    kill -s KILL $(marked "\${item#*:}")
     rm -rf "$1/paralane-\${item#*:}" ;;
   esac
 done`;
+
+/** Without /proc, as on macOS, only `ps` shows the variables of processes. The shell runs it, so that no run waits. */
+const SHELL_SWEEPS = process.platform !== 'linux';
 
 /** A process group by its id, or a run by its token: its marked processes and its scratch folder. */
 export type Resource = `group:${number}` | `run:${string}`;
@@ -62,7 +69,7 @@ const SCRATCH_PARENT = chooseScratchParent();
 
 export const scratchFolder = (token: string): string => path.join(SCRATCH_PARENT, `paralane-${token}`);
 
-function sendToShell(change: '+' | '-', item: Resource): void {
+function sendToShell(change: '+' | '-' | 'sweep', item: string): void {
   shell?.stdin?.write(`${change} ${item}\n`);
 }
 
@@ -70,7 +77,7 @@ function startWatching(): void {
   isWatching = true;
   process.once('exit', () => {
     for (const item of [...held].reverse()) release(item);
-    shell?.kill('SIGKILL');
+    if (!SHELL_SWEEPS) shell?.kill('SIGKILL');
   });
   if (IS_WINDOWS) return;
   shell = spawn('/bin/sh', ['-c', SCRIPT, 'paralane-watchdog', SCRATCH_PARENT], {
@@ -93,14 +100,6 @@ export function hold(item: Resource): void {
   if (!isWatching && item.startsWith('group:')) startWatching();
 }
 
-function removeScratch(token: string): void {
-  try {
-    fs.rmSync(scratchFolder(token), { recursive: true, force: true, maxRetries: 3 });
-  } catch {
-    // Windows can't remove a file that a virus scanner or a dying process holds, and that is no reason to fail a run.
-  }
-}
-
 /** Kills or removes `item` now. */
 export function release(item: Resource): void {
   if (!held.delete(item)) return;
@@ -108,8 +107,9 @@ export function release(item: Resource): void {
   if (item.startsWith('group:')) {
     killGroup(Number(id));
   } else {
-    if (isWatching) killMarked(id);
-    removeScratch(id);
+    if (SHELL_SWEEPS) sendToShell('sweep', id);
+    else if (isWatching) killMarked(id);
+    removeIfPossible(scratchFolder(id));
   }
   sendToShell('-', item);
 }
