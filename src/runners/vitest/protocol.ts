@@ -136,6 +136,8 @@ export interface WorkerSpec {
   readonly isolates: boolean;
   /** The packages that shared processes have found to need loading anew for each file. */
   perFilePackages: readonly string[];
+  /** How the paths of the files with the modules' source maps begin. */
+  readonly sourceMaps: string;
   /** Whether the service wants a `RunLog` of each job. */
   readonly keepsLogs: boolean;
   readonly isSilent: boolean;

@@ -1,21 +1,29 @@
+/** What a worker keeps of a module that it has fetched. */
+interface FetchedModule {
+  code?: string;
+}
+
 interface ModuleRunner {
   readonly evaluator?: object;
+  readonly evaluatedModules?: { getModuleById(id: string): { readonly meta?: FetchedModule } | undefined };
   import(id: string): unknown;
 }
 
 /** Vitest's test runner. Vitest 3 calls its module runner an executor. */
 export interface TestRunner {
   readonly moduleRunner?: ModuleRunner;
-  readonly __vitest_executor?: { executeId(id: string): unknown };
+  readonly __vitest_executor?: { readonly moduleCache?: Map<string, FetchedModule>; executeId(id: string): unknown };
 }
 
 /** What evaluates a worker's modules, under the names of any version of Vitest. */
 export interface Evaluator {
   readonly object: object;
-  /** The method that runs a transformed module. Its second argument is the code. */
-  readonly inlined: string;
   /** The method that has Node import a module. */
   readonly external: string;
+  /** The table of fetched modules, and its method that reads the source map from a module's code. */
+  readonly modules: object;
+  readonly sourceMap: string;
+  fetched(id: string): FetchedModule | undefined;
   import(id: string): unknown;
 }
 
@@ -23,14 +31,18 @@ export function evaluatorOf({ moduleRunner, __vitest_executor: executor }: TestR
   return executor
     ? {
         object: executor,
-        inlined: 'runModule',
         external: 'importExternalModule',
+        modules: executor.moduleCache ?? {},
+        sourceMap: 'getSourceMap',
+        fetched: (id) => executor.moduleCache?.get(id),
         import: (id) => executor.executeId(id),
       }
     : {
         object: moduleRunner?.evaluator ?? {},
-        inlined: 'runInlinedModule',
         external: 'runExternalModule',
+        modules: moduleRunner?.evaluatedModules ?? {},
+        sourceMap: 'getModuleSourceMapById',
+        fetched: (id) => moduleRunner?.evaluatedModules?.getModuleById(id)?.meta,
         import: (id) => moduleRunner?.import(id),
       };
 }

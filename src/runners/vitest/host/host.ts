@@ -11,7 +11,6 @@ import type { VitestSettings, WorkerSpec } from '../protocol.js';
 import { type Driver, type RunnerApi, startDriver } from './driver.js';
 import { Environment } from './environment.js';
 import { evaluatorOf, type TestRunner } from './evaluator.js';
-import { skipSourceMaps } from './loading/transformed-modules.js';
 import { MainProcess } from './main-process.js';
 import { fromVitestError, ResultSender, type Task } from './results.js';
 import type { RpcClient } from './rpc.js';
@@ -155,7 +154,7 @@ export class VitestHost {
     this.#leftovers.watchTimers(globalThis);
     // A debugger needs the maps.
     const isInspected = this.#session.order.inspect || process.execArgv.some((flag) => flag.startsWith('--inspect'));
-    if (!isInspected) skipSourceMaps(parts.evaluator);
+    if (!isInspected) this.#main.modules.deferSourceMaps(parts.evaluator);
     if (!shared || !this.#worker.isolates) return;
     this.#reset = singleFileReason(this.#worker, parts) ?? new ProcessReset(this.#worker, parts);
     const usesV8 = coverage && this.#worker.config.coverage?.provider === 'v8';

@@ -14,7 +14,7 @@ const MODULE_METHODS = ['fetch', 'resolve', 'resolveId'];
 
 /** Answers the worker's calls to Vitest's main process. Calls about modules go to the service; results stay here. */
 export class MainProcess {
-  readonly #modules: ModuleFetcher;
+  readonly modules: ModuleFetcher;
   /** The tasks of the current file. The worker is in this process, so these are its live objects. */
   files: readonly Task[] = [];
   /** The id of the file that runs, or ran last. */
@@ -32,11 +32,11 @@ export class MainProcess {
     this.#session = session;
     this.#rpc = rpc;
     this.#worker = worker;
-    this.#modules = new ModuleFetcher(rpc, worker, session.inputs);
+    this.modules = new ModuleFetcher(rpc, worker, session.inputs);
   }
 
   readonly answer = async (method: string, args: unknown[]): Promise<unknown> => {
-    if (MODULE_METHODS.includes(method)) return this.#modules.get(method, args);
+    if (MODULE_METHODS.includes(method)) return this.modules.get(method, args);
     const work = this.#handle(method, args);
     this.#unfinished.add(work);
     const result = await work.finally(() => this.#unfinished.delete(work));

@@ -65,7 +65,9 @@ export interface ViteConfig {
 export interface ViteEnvironment {
   readonly config: { readonly dev?: { readonly moduleRunnerTransform?: boolean } };
   readonly pluginContainer: object;
-  readonly moduleGraph: object;
+  readonly moduleGraph: {
+    getModuleById(id: string): { readonly transformResult: { code?: string } | null } | undefined;
+  };
 }
 
 export interface Project {

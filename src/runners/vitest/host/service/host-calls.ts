@@ -10,7 +10,7 @@ import { typechecker } from './typecheck.js';
 
 /** The methods that a host can call on the service. A project is named by its index in Vitest's list. */
 export function hostCalls(
-  { api, vitest, request }: OpenVitest,
+  { api, vitest, request, sourceMaps }: OpenVitest,
   { files, pipelineCount }: SetupRequest,
   jobs: Jobs,
   converter: CoverageConverter | undefined,
@@ -20,7 +20,7 @@ export function hostCalls(
     recordingFetches(project, api.createMethodsRPC(project, { cacheFs: false })),
   );
   const modules = vitest.projects.map(
-    ({ vite }, index) => new ModuleReplies(methods[index] as Calls, (file) => vite.moduleGraph.onFileChange(file)),
+    ({ vite }, index) => new ModuleReplies(methods[index] as Calls, vite, sourceMaps),
   );
   const readAhead = new ReadAhead(files, pipelineCount + 1, jobs, modules, request.major);
   readAhead.advance();

@@ -74,7 +74,7 @@ export function recordingFetches({ config }: Project, methods: Calls): Calls {
 export function recordModuleGraph(vitest: Vitest): void {
   for (const { vite } of inputs ? projectsOf(vitest) : []) {
     for (const { moduleGraph } of Object.values(vite.environments ?? { all: vite })) {
-      const files = [...(moduleGraph as { fileToModulesMap: Map<string, unknown> }).fileToModulesMap.keys()];
+      const files = [...(moduleGraph as object as { fileToModulesMap: Map<string, unknown> }).fileToModulesMap.keys()];
       for (const file of files.filter((each) => path.isAbsolute(each)).map((each) => path.resolve(each))) {
         if (!tests.has(file)) inputs?.[served.has(file) || isModuleFile(file) ? 'probe' : 'read'](file);
       }

@@ -20,7 +20,7 @@ export interface Assignment extends Pick<WorkerSpec, 'environment' | 'execArgv' 
 export type Jobs = ReturnType<typeof planJobs>;
 
 export function planJobs(
-  { vitest, reporters }: OpenVitest,
+  { vitest, reporters, sourceMaps }: OpenVitest,
   assignments: readonly Assignment[],
   typeTests: readonly Specification[],
 ) {
@@ -42,6 +42,7 @@ export function planJobs(
         config: project.serializedConfig,
         isolates: isolates(project),
         perFilePackages: [],
+        sourceMaps,
         keepsLogs: !reporters.isEmpty,
         isSilent: vitest.config.silent === true,
         filtersLogs: vitest.config.onConsoleLog !== undefined,

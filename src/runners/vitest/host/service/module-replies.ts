@@ -1,6 +1,8 @@
 import fs from 'node:fs';
 import { type ModuleAnswer, type ModuleReply, moduleKey } from '../module-fetcher.js';
 import type { Calls } from '../rpc.js';
+import { detachSourceMap } from '../source-maps.js';
+import type { Project } from './api.js';
 
 /** Enough to keep Vite busy while it waits for the disk, and few enough not to delay what a host waits for. */
 const CONCURRENT_PREFETCHES = 8;
@@ -15,7 +17,8 @@ const modifiedAt = (file: string): number | undefined => fs.statSync(file, { thr
  */
 export class ModuleReplies {
   readonly #methods: Calls;
-  readonly #onFileChange: (file: string) => void;
+  readonly #vite: Project['vite'];
+  readonly #sourceMaps: string;
   readonly #replies = new Map<string, ModuleReply>();
   readonly #pending = new Map<string, Promise<ModuleReply | null>>();
   /** For the id of each module, the keys of the calls that are made from it. */
@@ -26,10 +29,10 @@ export class ModuleReplies {
   readonly #queue: unknown[][] = [];
   #prefetching = 0;
 
-  /** `onFileChange` makes Vite forget its transform of a file. */
-  constructor(methods: Calls, onFileChange: (file: string) => void) {
+  constructor(methods: Calls, vite: Project['vite'], sourceMaps: string) {
     this.#methods = methods;
-    this.#onFileChange = onFileChange;
+    this.#vite = vite;
+    this.#sourceMaps = sourceMaps;
   }
 
   async answer(connection: object, method: string, args: unknown[]): Promise<ModuleAnswer> {
@@ -70,16 +73,25 @@ export class ModuleReplies {
     const askedAt = Date.now();
     const reply = (await this.#methods[method]?.(...(args as never[]))) as ModuleReply | null;
     if (!reply || 'cache' in reply) return reply;
-    // `invalidate` reports the server's first transform of a module, so a stored reply must not repeat it.
-    this.#replies.set(key, { ...reply, ...{ invalidate: false } });
-    this.#unsent.set(key, askedAt);
     const environment = args[2];
-    for (const [, url] of environment ? (reply.code?.matchAll(STATIC_IMPORT) ?? []) : []) {
+    const code = this.#detachSourceMap(reply, String(reply.id ?? args[0]), String(environment));
+    // `invalidate` reports the server's first transform of a module, so a stored reply must not repeat it.
+    this.#replies.set(key, { ...reply, ...(code && { code }), ...{ invalidate: false } });
+    this.#unsent.set(key, askedAt);
+    for (const [, url] of environment ? (code?.matchAll(STATIC_IMPORT) ?? []) : []) {
       // A worker imports Vitest itself without asking.
       if (!url?.includes('/node_modules/vitest/')) this.#queue.push([url, reply.id, environment, { cached: false }]);
     }
     this.#prefetch();
     return reply;
+  }
+
+  /** Vite keeps the text of each module for the whole run, so its copy loses the inline map too. */
+  #detachSourceMap({ code }: ModuleReply, id: string, environment: string): string | undefined {
+    const detached = code && detachSourceMap(code, id, this.#sourceMaps);
+    const kept = this.#vite.environments?.[environment]?.moduleGraph.getModuleById(id)?.transformResult;
+    if (kept && kept.code === code) kept.code = detached;
+    return detached;
   }
 
   #prefetch(): void {
@@ -103,6 +115,6 @@ export class ModuleReplies {
     // A file system's clock lags by up to a timer tick.
     if ((modifiedAt(file) ?? 0) < askedAt - 20) return;
     this.#replies.delete(key);
-    this.#onFileChange(file);
+    this.#vite.moduleGraph.onFileChange(file);
   }
 }

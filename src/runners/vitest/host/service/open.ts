@@ -17,6 +17,8 @@ export interface OpenVitest {
   readonly reporters: Reporters;
   readonly specifications: readonly Specification[];
   readonly coverage: CoverageSettings;
+  /** As in `WorkerSpec`. */
+  readonly sourceMaps: string;
 }
 
 /** Paralane decides which files run and when, whatever the script or the config says. */
@@ -47,7 +49,8 @@ export async function openVitest(request: OpenRequest): Promise<OpenVitest> {
   const vitest = await api.createVitest('test', cliOptions, viteOptions);
   const reporters = new Reporters(api, vitest);
   const specifications = await unrecorded(() => vitest.getRelevantTestSpecifications(filters));
-  return { request, api, vitest, reporters, specifications, coverage: readCoverage(vitest) };
+  const sourceMaps = `${request.scratch}-map-`;
+  return { request, api, vitest, reporters, specifications, sourceMaps, coverage: readCoverage(vitest) };
 }
 
 export function isolates({ config }: Project): boolean {

@@ -15,12 +15,16 @@ const PLACEHOLDER_NUMBER = /paralane did not restore the stored transform of mod
 const MAX_PLACEHOLDER_LENGTH = 300;
 
 function cacheEnvironment(environment: ViteEnvironment, settings: string, store: CodeStore): void {
-  const found: object[] = [];
+  /** The stored results that are on their way through Vite, by the number in their placeholder. */
+  const found = new Map<number, object>();
+  let placeholders = 0;
   const unsaved = new Map<string, string>();
   const keyOf = (id: string): string => `ssr\0${settings}\0${id}`;
   const restore = (result: Transformed | null): boolean => {
     const { code = '' } = result ?? {};
-    const stored = found[Number(PLACEHOLDER_NUMBER.exec(code.slice(0, MAX_PLACEHOLDER_LENGTH))?.[1])];
+    const number = Number(PLACEHOLDER_NUMBER.exec(code.slice(0, MAX_PLACEHOLDER_LENGTH))?.[1]);
+    const stored = found.get(number);
+    found.delete(number);
     return Boolean(result && stored && Object.assign(result, stored));
   };
 
@@ -33,9 +37,12 @@ function cacheEnvironment(environment: ViteEnvironment, settings: string, store:
       .update(JSON.stringify([code, output]))
       .digest('base64');
     const [storedHash, stored] = JSON.parse(store.read(keyOf(id), hash)?.toString() ?? '[]');
-    if (storedHash === hash) return { code: `${PLACEHOLDER}${found.push(stored) - 1}");`, map: null };
-    unsaved.set(id, hash);
-    return output;
+    if (storedHash !== hash) {
+      unsaved.set(id, hash);
+      return output;
+    }
+    found.set(++placeholders, stored);
+    return { code: `${PLACEHOLDER}${placeholders}");`, map: null };
   });
   wrapMethod<[{ id: string }, Transformed | null]>(
     environment.moduleGraph,
