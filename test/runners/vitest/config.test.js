@@ -131,6 +131,23 @@ test('a module is never served stale: not after a setup file writes it, and not 
   for (const WORD of ['one', 'two']) await box.run([], { env: { WORD } });
 });
 
+test("a dependency's stored code can import, and is never stale", async (t) => {
+  const dependency = (value) =>
+    `export const load = async () => (await import('./later.js')).default + ${value}; // ${'long '.repeat(999)}`;
+  const source = vitestTest(`import { load } from 'large'; test('loads', async () => trace(await load()));`);
+  const box = vitestProject(t, {
+    'node_modules/large/package.json': { name: 'large', type: 'module', main: 'index.js' },
+    'node_modules/large/index.js': dependency(1),
+    'node_modules/large/later.js': 'export default 10;',
+    'a.test.js': source,
+    'b.test.js': source,
+  });
+  await box.run(['--parallel=1']);
+  box.write({ 'node_modules/large/index.js': dependency(2) });
+  await box.run(['a.test.js']);
+  assert.deepEqual(box.traces(), [11, 11, 12]);
+});
+
 test('with a core to spare, the next process starts while a file runs', {
   skip: usableCores() < 2 || !hasSpareMemory(),
 }, async (t) => {

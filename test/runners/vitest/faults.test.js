@@ -76,3 +76,15 @@ test('the config may excuse unhandled errors', async (t) => {
   const box = vitestProject(t, files, 'dangerouslyIgnoreUnhandledErrors: true');
   assert.match((await box.run()).output, /unheard/);
 });
+
+test('under --inspect, no timeout holds that a test or a hook names', async (t) => {
+  const slow = `import { aroundEach } from 'vitest';
+    vi.setConfig({ testTimeout: 1 });
+    beforeAll(() => delay(20), 1);
+    aroundEach((run) => delay(20).then(run), 1);
+    test('has the timeout of the file', () => delay(20));
+    test('has its own', () => delay(20), 1);
+    test('is paused', () => { Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20); }, 1);`;
+  const { files } = await vitestProject(t, inTests({ slow })).run(['--inspect=0']);
+  assert.equal(files['slow.test.js'].tests.length, 3);
+});

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import type { RunMessage } from '../../../core/protocol/records.js';
 import { Leftovers } from '../../../host/module-runner/leftovers.js';
 import { Session } from '../../../host/session.js';
@@ -6,6 +7,8 @@ import { type Job, type VitestSettings, WORKER_VARIABLE, type WorkerSpec } from 
 import { VitestHost } from './host.js';
 import { endJob, runJobProcess } from './job-process.js';
 import { cacheCompiledCode } from './loading/compiled-code.js';
+import { shareImportResolutions } from './loading/import-resolutions.js';
+import { removeTimeouts } from './no-timeouts.js';
 import { fromVitestError, ResultSender, type Task } from './results.js';
 import { RpcClient } from './rpc.js';
 import { RUNNER_CODE } from './runner-code.js';
@@ -54,8 +57,15 @@ async function serve(session: Session<VitestSettings>): Promise<void> {
   const rpc = new RpcClient(address, (error) => fail(session, error));
   session.recordInputs(RUNNER_CODE);
   const createHost = async (worker: number | undefined): Promise<VitestHost> => {
+    const { coverage, inputs, inspect, root, scratch } = session.order;
     session.coverDescendants();
-    session.cacheCode((folder, v8Flags) => cacheCompiledCode(folder, v8Flags, session.order.coverage !== undefined));
+    session.cacheCode((folder, v8Flags) => {
+      // The record for `--cache` needs each place where Node looks for a dependency.
+      const resolutions = inputs === 'all' ? undefined : shareImportResolutions(root, path.dirname(scratch));
+      const code = cacheCompiledCode(folder, v8Flags, coverage !== undefined);
+      return { flush: () => [...code.flush(), ...(resolutions?.flush() ?? [])] };
+    });
+    if (inspect) removeTimeouts();
     return new VitestHost(session, rpc, await rpc.call<WorkerSpec>('worker', worker), leftovers);
   };
   const loadsAhead = session.order.isAhead && index === undefined && Number.isInteger(workerIndex);

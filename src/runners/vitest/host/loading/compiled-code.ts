@@ -15,10 +15,11 @@ export function cacheCompiledCode(folder: string, v8Flags: readonly string[], ta
   const store = new CodeStore(folder, v8Flags, zlib.crc32);
   const covered = { isCovered: (file: string) => takesCoverage && !isKept(file), flush: () => [] };
   const commonJs = startCodeCache(folder, v8Flags, [covered]);
-  cacheEsModules(path.join(folder, 'node'), store, takesCoverage);
+  const saveEsModules = cacheEsModules(path.join(folder, 'node'), store, takesCoverage);
   const saveTransformed = cacheTransformedModules(takesCoverage ? undefined : store);
   return {
     flush() {
+      saveEsModules?.();
       saveTransformed();
       return commonJs.flush();
     },

@@ -2,7 +2,6 @@
 import fs from 'node:fs';
 import Module from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { needsNode } from '../../../../host/compiling/code-cache.js';
 import type { CodeStore } from '../../../../host/compiling/code-store.js';
 import { internal } from '../../../../host/sharing/internals.js';
 import { wrapMethod } from '../../../../host/wrap-method.js';
@@ -16,6 +15,11 @@ interface EsUtilities {
   registerModule(wrap: ModuleWrap, callbacks: object): void;
 }
 
+interface Bindings {
+  internalBinding(name: 'util'): { readonly privateSymbols?: Readonly<Record<string, symbol>> };
+  internalBinding(name: 'symbols'): Readonly<Record<string, symbol>>;
+}
+
 interface Loader {
   readonly loadCache?: unknown;
   importMetaInitialize(meta: object, context: { url: string }): object;
@@ -25,7 +29,7 @@ const { readFileSync } = fs;
 const { parse, stringify } = JSON;
 const LEXER = 'deps/cjs-module-lexer/lexer';
 /** Below this length, reading compiled code takes longer than compiling. */
-const MIN_STORED_LENGTH = 5000;
+const MIN_STORED_LENGTH = 2000;
 /** A folder such as `node_modules/.vite-temp` holds files that never come again. */
 const isInstalled = (url: string): boolean => /^file:.*\/node_modules\/[^.]/.test(url);
 
@@ -59,23 +63,43 @@ function readAtOnce(): void {
   });
 }
 
-/** Node 20 has no compile cache, but its class of modules takes compiled code, though `import()` fails in such code. */
-function storeCompiledCode(store: CodeStore): void {
+/**
+ * In code that V8 has read from a cache, `import()` has lost its module, and Node 20 asks the global object which loader
+ * is to serve it. This makes that the default one, which needs only the module's URL. Returns whether it could.
+ */
+function serveImportsOfStoredCode(): boolean {
+  const { emitWarning } = process;
+  // The only module that gives out Node's native bindings warns as it loads.
+  process.emitWarning = () => {};
+  const binding = attempt(() => internal<Bindings>('test/binding').internalBinding);
+  process.emitWarning = emitWarning;
+  const key = binding?.('util').privateSymbols?.host_defined_option_symbol;
+  const defaultLoader = binding?.('symbols').vm_dynamic_import_default_internal;
+  return Boolean(key && defaultLoader && Reflect.set(globalThis, key, defaultLoader));
+}
+
+/** Node 20 has no compile cache, but its class of modules takes compiled code. Returns the function that saves the code. */
+function storeCompiledCode(store: CodeStore): () => void {
   const utilities = internal<EsUtilities>('modules/esm/utils');
   const { compileSourceTextModule: compile, registerModule } = utilities;
   const Wrap = compile('node:empty', '').constructor as new (...args: unknown[]) => ModuleWrap;
+  const unsaved: Parameters<typeof compile>[] = [];
   utilities.compileSourceTextModule = (url, source, loader) => {
     const isStored = loader && source.length >= MIN_STORED_LENGTH && isInstalled(url) && !process.sourceMapsEnabled;
     if (!isStored) return compile(url, source, loader);
     const code = store.read(url, source);
     const stored = code && attempt(() => new Wrap(url, undefined, source, 0, 0, code));
-    if (stored) {
-      registerModule(stored, { initializeImportMeta: (meta: object) => loader.importMetaInitialize(meta, { url }) });
-      return stored;
+    if (!stored) {
+      unsaved.push([url, source, loader]);
+      return compile(url, source, loader);
     }
-    const wrap = compile(url, source, loader);
-    if (!needsNode(source)) attempt(() => store.write(url, source, wrap.createCachedData()));
-    return wrap;
+    registerModule(stored, { initializeImportMeta: (meta: object) => loader.importMetaInitialize(meta, { url }) });
+    return stored;
+  };
+  // A module that has run gives no code. V8 makes a second one from the code of the first, with every function called so far.
+  return () => {
+    for (const [url, source, loader] of unsaved.splice(0))
+      attempt(() => store.write(url, source, compile(url, source, loader).createCachedData()));
   };
 }
 
@@ -93,13 +117,16 @@ function storeScannedExports(store: CodeStore): void {
   });
 }
 
-/** Call it before the first `import()`. Node's own cache would also hold the project's modules, which coverage can't count. */
-export function cacheEsModules(folder: string, store: CodeStore, takesCoverage: boolean): void {
+/**
+ * Call it before the first `import()`. Node's own cache would also hold the project's modules, which coverage can't count.
+ * Returns the function that saves the code, unless Node does that.
+ */
+export function cacheEsModules(folder: string, store: CodeStore, takesCoverage: boolean): (() => void) | undefined {
   const { enableCompileCache } = Module as { enableCompileCache?(folder: string): unknown };
   if (!takesCoverage) enableCompileCache?.(folder);
-  if (!hasInternals()) return;
+  if (!hasInternals()) return undefined;
   storeScannedExports(store);
-  if (enableCompileCache) return;
+  if (enableCompileCache) return undefined;
   readAtOnce();
-  storeCompiledCode(store);
+  return serveImportsOfStoredCode() ? storeCompiledCode(store) : undefined;
 }

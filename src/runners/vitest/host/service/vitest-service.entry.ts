@@ -5,6 +5,7 @@ import zlib from 'node:zlib';
 import { EnvVariables } from '../../../../core/env-variables.js';
 import type { Artifact } from '../../../../core/protocol/records.js';
 import { CodeStore } from '../../../../host/compiling/code-store.js';
+import { tuneOptimizer } from '../../../../host/compiling/optimizer.js';
 import type { Probe } from '../../../../host/probe.js';
 import { serveRequests } from '../../../../host/service.js';
 import { hideInternals } from '../../../../host/sharing/internals.js';
@@ -108,7 +109,7 @@ async function finishCoverage({ raw }: CoverageEnd): Promise<Artifact[]> {
 void serveRequests<VitestRequest>(async (request) => {
   if (request.type === 'setup') return setUp(request);
   if (request.type !== 'open') return request.type === 'coverage' ? finishCoverage(request) : endRun(request);
-  compiledCode = request.codeCache ? cacheCompiledCode(request.codeCache, [], false) : undefined;
+  compiledCode = request.codeCache ? cacheCompiledCode(request.codeCache, tuneOptimizer(), false) : undefined;
   opened = await openVitest(request);
   return describe(opened);
 });
