@@ -1,4 +1,4 @@
-import { createRequire, syncBuiltinESMExports } from 'node:module';
+import Module, { createRequire } from 'node:module';
 
 type Key = string | symbol;
 type Properties = Map<Key, PropertyDescriptor | undefined>;
@@ -11,7 +11,18 @@ export interface PropertyChange {
   readonly now: PropertyDescriptor | undefined;
 }
 
-const { ownKeys, getOwnPropertyDescriptor, defineProperty, deleteProperty, isExtensible } = Reflect;
+const {
+  ownKeys,
+  getOwnPropertyDescriptor,
+  defineProperty,
+  deleteProperty,
+  isExtensible,
+  getPrototypeOf,
+  setPrototypeOf,
+} = Reflect;
+const { is, hasOwn } = Object;
+// A process is retired when a test calls this function, so it is taken before that is watched.
+const { syncBuiltinESMExports } = Module;
 const load = createRequire(import.meta.url);
 
 /** The built-in modules that tests commonly stub, each with its name. */
@@ -21,26 +32,34 @@ export function stubbedModules(): [string, object][] {
 }
 
 /** To describe a function's `arguments` or `caller`, V8 walks the stack. Neither can be changed. */
-function keysOf(target: object): Key[] {
-  const keys = ownKeys(target);
-  return typeof target === 'function' ? keys.filter((key) => key !== 'arguments' && key !== 'caller') : keys;
-}
+const isFixed = (target: object, key: Key): boolean =>
+  typeof target === 'function' && (key === 'arguments' || key === 'caller');
 
 function propertiesOf(target: object): Properties {
-  return new Map(keysOf(target).map((key) => [key, getOwnPropertyDescriptor(target, key)]));
+  const properties: Properties = new Map();
+  for (const key of ownKeys(target))
+    if (!isFixed(target, key)) properties.set(key, getOwnPropertyDescriptor(target, key));
+  return properties;
 }
 
+function isSame(old: PropertyDescriptor, now: PropertyDescriptor | undefined): boolean {
+  if (!now) return false;
+  return 'value' in old
+    ? now.writable === old.writable && is(now.value, old.value)
+    : now.get === old.get && now.set === old.set;
+}
+
+/** Runs over thousands of properties after each file, so it allocates little. */
 function changedKeys(target: object, before: Properties): Key[] {
-  const keys = keysOf(target);
+  const changed: Key[] = [];
   let remaining = 0;
-  const changed = keys.filter((key) => {
-    const [old, now] = [before.get(key), getOwnPropertyDescriptor(target, key)];
-    if (before.has(key)) remaining++;
-    return !old || !now || !Object.is(old.value, now.value) || old.get !== now.get || old.writable !== now.writable;
-  });
+  for (const key of ownKeys(target)) {
+    const old = before.get(key);
+    if (old) remaining++;
+    if (old ? !isSame(old, getOwnPropertyDescriptor(target, key)) : !isFixed(target, key)) changed.push(key);
+  }
   if (remaining === before.size) return changed;
-  const present = new Set(keys);
-  return [...changed, ...[...before.keys()].filter((key) => !present.has(key))];
+  return [...changed, ...[...before.keys()].filter((key) => !hasOwn(target, key))];
 }
 
 function restoreProperty(target: object, key: Key, old: PropertyDescriptor | undefined): boolean {
@@ -55,10 +74,17 @@ export class RestorePoint {
   static readonly FROZEN = 'a built-in';
   readonly #snapshot: Map<object, Properties>;
   readonly #extensible: readonly object[];
+  readonly #prototypes: ReadonlyMap<object, object | null>;
 
   constructor(targets: readonly object[]) {
     this.#snapshot = new Map(targets.map((target) => [target, propertiesOf(target)]));
     this.#extensible = targets.filter(isExtensible);
+    this.#prototypes = new Map(targets.map((target) => [target, getPrototypeOf(target)]));
+  }
+
+  /** Takes a further object into the snapshot, unless it is there already. */
+  add(target: object): void {
+    if (!this.#snapshot.has(target)) this.update(target);
   }
 
   /** Takes the present state of one of the objects into the snapshot. */
@@ -79,7 +105,7 @@ export class RestorePoint {
       return await work();
     } finally {
       for (const [target, saved] of this.#snapshot) {
-        for (const key of changedKeys(target, before.get(target) as Properties)) {
+        for (const key of changedKeys(target, before.get(target) ?? saved)) {
           const old = saved.get(key);
           const save = (one: PropertyDescriptor | undefined): unknown =>
             one ? this.#snapshot.get(target)?.set(key, one) : this.#snapshot.get(target)?.delete(key);
@@ -105,6 +131,8 @@ export class RestorePoint {
   restore(ignores: (key: Key) => boolean = () => false): string | undefined {
     let stuck = this.#extensible.every(isExtensible) ? undefined : RestorePoint.FROZEN;
     let hasChanged = false;
+    for (const [target, prototype] of this.#prototypes)
+      if (getPrototypeOf(target) !== prototype) setPrototypeOf(target, prototype);
     for (const [target, saved] of this.#snapshot) {
       for (const key of changedKeys(target, saved).filter((changed) => !ignores(changed))) {
         hasChanged = true;

@@ -50,6 +50,38 @@ test('modules, mocks and globals are new for each file, while dependencies stay'
   assert.deepEqual([box.traces().length, new Set(box.traces()).size], [5, 1]);
 });
 
+/** Objects that outlive a file, beyond the global object's own values. `load` is `require`. */
+const SHARED_OBJECTS = [
+  ...['Response.prototype', 'crypto.subtle', 'Object.getPrototypeOf(performance)', 'Intl.Collator.prototype'],
+  ...['Object.getPrototypeOf(Uint8Array.prototype)', 'process.stdin', 'process.versions', 'vi', 'test', 'chai.config'],
+  ...[`load('util')`, `load('zlib')`, `load('events').prototype`, `load('net').Socket.prototype`],
+  ...[`load('dns').promises`, `load('module')`, 'load.extensions'],
+];
+
+/** A test that fails if an earlier file has changed one of these objects, and then changes each. */
+const spoiling = (objects) => `import { chai } from 'vitest'; import { createRequire } from 'node:module';
+  const load = createRequire(import.meta.url);
+  test.each([${objects.map((object) => `[${JSON.stringify(object)}, ${object}]`)}].map(([name, object]) => ({ name, get: () => object })))('$name', ({ name, get }) => {
+    expect(get()[name]).toBeUndefined();
+    get()[name] = () => {};
+  });`;
+
+test("a file meets no change to Node's modules, classes and settings", async (t) => {
+  const source = traced(`${spoiling(SHARED_OBJECTS)}
+    test('settings', () => {
+      const settings = [load('events').defaultMaxListeners, process.umask(0o777), process.exitCode];
+      expect([...settings, performance.getEntriesByType('mark')]).toEqual([10, ${process.umask()}, undefined, []]);
+      [load('events').defaultMaxListeners, process.exitCode] = [99, 0];
+      performance.mark('left');
+      expect(globalThis.inherited).toBeUndefined();
+      Object.setPrototypeOf(globalThis, { inherited: true });
+      process.umask(${process.umask() ^ 0o001});
+    });`);
+  const box = vitestProject(t, numbered(3, source));
+  await box.run(SHARED);
+  assert.deepEqual([box.traces().length, new Set(box.traces()).size], [3, 1]);
+});
+
 test('a process is retired after what cannot be undone', async (t) => {
   const bodies = [
     `expect.addEqualityTesters([() => true]);`,
@@ -108,7 +140,10 @@ for (const environment of ['jsdom', 'happy-dom']) {
   test(`${environment}: each file has a new window, and only dependencies that hold the old one load again`, async (t) => {
     const source =
       traced(`import { body } from 'facade'; import { hasDom } from 'plain'; import 'patch'; import { paint } from 'styles';
+      ${spoiling(['CSSStyleDeclaration.prototype', 'CSSStyleSheet.prototype', 'Object.getPrototypeOf(document.body.classList)'])}
       test('finds all as new', () => {
+        expect(Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, 'value').set.name).not.toBe('spoilt');
+        Object.defineProperty(HTMLInputElement.prototype, 'value', { set: function spoilt() {} });
         expect([body === document.body, hasDom, document.body.innerHTML, localStorage.length]).toEqual([true, true, '', 0]);
         expect([document.body.spoilt, document.body.patched, patches, customElements.get('my-card')]).toEqual([undefined, true, 1, undefined]);
         paint();

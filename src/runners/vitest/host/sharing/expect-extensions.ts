@@ -3,7 +3,11 @@ import type { Dependencies } from './dependencies.js';
 /** The part of the `vitest` module that assertions come from. */
 export interface ExpectApi {
   readonly expect: { readonly not: object };
-  readonly chai: { readonly Assertion: { readonly prototype: object } };
+  readonly chai: {
+    readonly Assertion: { readonly prototype: object };
+    readonly config: object;
+    readonly assert: object;
+  };
 }
 
 const { getOwnPropertyDescriptor, defineProperty, deleteProperty, ownKeys } = Reflect;

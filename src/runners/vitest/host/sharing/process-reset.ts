@@ -1,11 +1,12 @@
-import { RestorePoint, stubbedModules } from '../../../../host/module-runner/restore-point.js';
+import { RestorePoint } from '../../../../host/module-runner/restore-point.js';
 import { HiddenState } from '../../../../host/sharing/hidden-state.js';
+import { eachBuiltin } from '../../../../host/sharing/internals.js';
 import { wrapMethod } from '../../../../host/wrap-method.js';
 import type { WorkerSpec } from '../../protocol.js';
 import type { Environment } from '../environment.js';
 import type { Evaluator } from '../evaluator.js';
 import { hasInternals } from '../loading/es-modules.js';
-import { builtIns, classesAmong, isRuntimeGlobal } from './built-ins.js';
+import { builtIns, environmentClasses, isRuntimeGlobal, moduleObjects, rememberSettings } from './built-ins.js';
 import { keepCounting } from './continuous-coverage.js';
 import { Dependencies, processListeners } from './dependencies.js';
 import { DocumentWatch } from './document-watch.js';
@@ -14,6 +15,8 @@ import { FileTimers } from './file-timers.js';
 import { watchAccess } from './watch-access.js';
 
 interface VitestIndex extends ExpectApi {
+  readonly test: object;
+  readonly describe: object;
   readonly vi: Record<'useRealTimers' | 'unstubAllGlobals' | 'unstubAllEnvs' | 'isFakeTimers', () => boolean>;
 }
 
@@ -64,9 +67,11 @@ export class ProcessReset {
   readonly #cwd = process.cwd();
   readonly #watchedSuites = new WeakSet<object>();
   readonly #classes: RestorePoint;
+  readonly #restoreSettings = rememberSettings();
+  #hasDomains = false;
 
   constructor(worker: WorkerSpec, parts: WorkerParts) {
-    const { vi } = state.__vitest_index__;
+    const { vi, expect, chai, test, describe } = state.__vitest_index__;
     const { isFakeTimers } = vi;
     this.#parts = parts;
     this.dependencies = new Dependencies(worker.perFilePackages, parts.environment);
@@ -74,17 +79,20 @@ export class ProcessReset {
     this.#timers = new FileTimers(this.dependencies);
     this.#expect = new ExpectExtensions(state.__vitest_index__, this.dependencies);
     watchAccess(vi, Object.keys(vi), this.dependencies.noteAccess);
-    // jsdom makes its classes anew for each window.
-    this.#classes = new RestorePoint(
-      worker.environment.name === 'happy-dom' ? classesAmong(parts.environment.globals) : [],
-    );
+    const { globals } = parts.environment;
+    const shared = new Set([...builtIns(globals), vi, test, describe, chai.config, chai.assert]);
+    this.#classes = new RestorePoint(environmentClasses(globals).filter((object) => !shared.has(object)));
     this.#watchWindow();
 
-    const modules = stubbedModules();
-    for (const [name, exports] of [...modules, ['process', process] as const]) this.#hidden.watch(name, exports);
-    const resetOtherwise = new Set([state.__vitest_index__.expect, Reflect.get(globalThis, 'jsdom')]);
-    const shared = builtIns().filter((object) => !resetOtherwise.has(object));
-    this.#globals = new RestorePoint([...shared, ...modules.map(([, exports]) => exports)]);
+    this.#hidden.watch('process', process);
+    const resetOtherwise = new Set([expect, Reflect.get(globalThis, 'jsdom')]);
+    this.#globals = new RestorePoint([...shared].filter((object) => !resetOtherwise.has(object)));
+    eachBuiltin((id, exports) => {
+      // This module changes `process` and every emitter as it loads, and can't load twice.
+      this.#hasDomains ||= id === 'domain';
+      if (id !== 'process') this.#hidden.watch(id, exports);
+      for (const object of moduleObjects(id, exports)) this.#globals.add(object);
+    });
     wrapMethod(parts.evaluator.object, parts.evaluator.external, (proceed, [id]) => {
       this.#watchSuite();
       return this.dependencies.import(id, proceed, this.#globals, isFakeTimers());
@@ -124,6 +132,8 @@ export class ProcessReset {
     const unevicted = await this.dependencies.evict();
     const stuck = this.#globals.restore(isRuntimeGlobal);
     if (stuck) return `the file changed ${stuck} for good`;
+    this.#restoreSettings();
+    if (this.#hasDomains) return 'the file loaded node:domain';
     if (!this.#isCounting()) return "this version of Vitest can't count coverage for a second file";
     if (!isExpectClean) return 'the file extended expect';
     if (process.cwd() !== this.#cwd) return 'the file changed the working folder';
