@@ -2,8 +2,8 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { requireOrImport, runFiles } from '../../../host/file-loop.js';
 import { Session } from '../../../host/session.js';
+import { Cleaner } from '../../../host/sharing/cleaner.js';
 import { hideInternals } from '../../../host/sharing/internals.js';
-import { ModuleCache } from '../../../host/sharing/module-cache.js';
 import type { QUnitSettings } from '../protocol.js';
 import { type QUnit, sendResults } from './results.js';
 
@@ -24,7 +24,7 @@ export function main(): void {
   process.on('unhandledRejection', (error) => qunit?.config.ignoreUnhandledRejections || onError(error));
 
   void runFiles(session, async () => {
-    const modules = new ModuleCache();
+    const cleaner = session.order.shared ? new Cleaner() : undefined;
     return {
       async run(file) {
         qunit = fromProject(ownMain) as QUnit;
@@ -44,10 +44,11 @@ export function main(): void {
           throw new Error('A test was declared on a QUnit whose run had ended.');
         };
       },
-      // QUnit can run only once, so it loads anew, with all of the project that may hold it.
+      // QUnit can run only once, so it loads anew, and the `requires` run again in a process that has no trace of them.
       reset() {
         Reflect.deleteProperty(globalThis, 'QUnit');
-        return modules.evict([ownMain]);
+        const obstacle = cleaner?.clean([ownMain]);
+        return obstacle && session.order.neverRetires ? void cleaner?.modules.evict([ownMain]) : obstacle;
       },
     };
   });
