@@ -37,6 +37,13 @@ export interface AvaSettings {
   readonly recordsInputs: boolean;
 }
 
+/** Where a thread finds the compiled code and the resolutions of earlier ones. */
+export interface CachePlaces {
+  readonly codeCache: string;
+  readonly root: string;
+  readonly scratchDir: string;
+}
+
 /** Whether each file gets a thread. Otherwise the host itself is AVA's worker. `shared` is as in the `start` message. */
 export const usesThreads = ({ options, keepsDependencies }: AvaSettings, shared: boolean): boolean =>
   options.workerThreads && !(keepsDependencies && shared);

@@ -14,6 +14,9 @@ const REFUSALS = {
   ...refusalsFor("Use paralane's own --reporter=tap.", '--tap', '-t'),
 };
 
+/** V8's default. A host leaves the optimizer alone where a flag names it, and each new thread would pay for a change. */
+const FOR_THREADS = { flags: ['--opt'] };
+
 const SHARED_WORKER = /@ava\/(?:cooperate|get-port)|\bregisterSharedWorker\b/;
 
 export const openSuite: Adapter = async (suite, context) => {
@@ -69,7 +72,10 @@ export const openSuite: Adapter = async (suite, context) => {
           settings,
           isolatesFiles: usesThreads(settings, true),
           launch: (_file, { shared }) => ({
-            command: hostCommand('ava', { cwd: root, ...(!usesThreads(settings, shared) && asWorker(shared)) }),
+            command: hostCommand('ava', {
+              cwd: root,
+              ...(usesThreads(settings, shared) ? FOR_THREADS : asWorker(shared)),
+            }),
           }),
         },
       };

@@ -9,7 +9,7 @@ const inThreads = session && usesThreads(session.order.settings, session.order.s
 const recordsInputs = session?.order.settings.recordsInputs;
 if (session?.order.shared && !inThreads) hideInternals();
 session?.startProbes('coverage');
-session?.cacheCode();
+if (!inThreads) session?.cacheCode();
 if (recordsInputs && inThreads) session?.recordThreadInputs();
 else if (recordsInputs) session?.startProbes('inputs');
 

@@ -11,17 +11,10 @@ import { fileOf } from '../../../host/sharing/internals.js';
 import { esModuleCache } from '../../../host/sharing/module-cache.js';
 import { countListeners } from '../../../host/sharing/pollution.js';
 import type { AvaSettings } from '../protocol.js';
-import { importFromAva } from './library.js';
+import { ANSWERS, importFromAva } from './library.js';
 import { type AvaEvent, ResultSender } from './results.js';
 
 type Listener = [event: string | symbol, listener: (...args: unknown[]) => void];
-
-/** What AVA's main process answers to each request of a worker. */
-const ANSWERS: Readonly<Record<string, string>> = {
-  'ready-for-options': 'options',
-  'worker-finished': 'free-worker',
-  ping: 'pong',
-};
 
 /** From AVA's folder: the modules that serve one file only, and of those the one that a test imports. */
 const WORKER_STATE = /^entrypoints[\\/]|^lib[\\/](chalk|worker[\\/](base|main|options|state|completion-handlers))\./;
@@ -143,7 +136,7 @@ export class OwnWorker {
     if (countExitListeners() !== this.#exitListeners) run.retired = 'the file listens for the end of the process';
     else if (process.exitCode || (run.results.hasFailed && !force)) run.retired = 'the file failed';
     if (run.retired) return;
-    run.results.end();
+    run.results.end(0);
     const putBack = this.#removeWorker(run);
     run.retired = this.#clean(force);
     if (run.retired) putBack();
@@ -156,10 +149,8 @@ export class OwnWorker {
   #atExit(code: number): void {
     const run = this.#run;
     if (!run) return;
-    if (code !== 0) run.results.receive({ type: 'worker-failed', title: '', nonZeroExitCode: code });
-    else if (!run.isLoaded && !run.results.hasFailed)
-      run.results.abort({ message: 'The file never finished loading.' });
-    run.results.end();
+    if (!run.isLoaded && !run.results.hasFailed) run.results.abort({ message: 'The file never finished loading.' });
+    run.results.end(code);
     this.#session.endFile(false, run.retired);
   }
 }

@@ -29,9 +29,7 @@ export interface AvaEvent {
   readonly logs?: readonly string[];
   readonly err?: AvaError;
   readonly stack?: string;
-  readonly chunk?: Uint8Array;
   readonly period?: number;
-  readonly nonZeroExitCode?: number;
 }
 
 function errorOf({ message, stack = '', originalError, formattedError, formattedDetails }: AvaError): TestError {
@@ -67,8 +65,7 @@ export class ResultSender {
 
   receive(event: AvaEvent): void {
     const { type, title, err } = event;
-    if (event.chunk) fs.writeSync(1, event.chunk);
-    else this.#restartTimer(event.period);
+    this.#restartTimer(event.period);
     for (const line of type === 'test-register-log-reference' ? [] : (event.logs ?? [])) fs.writeSync(1, `${line}\n`);
 
     if (type === 'selected-test') {
@@ -90,8 +87,6 @@ export class ResultSender {
       this.#stop("AVA's shared workers need all files in one process, so run AVA itself.");
     } else if (err) {
       this.#fail(errorOf(err), title === undefined ? undefined : [title]);
-    } else if (type === 'worker-failed' && !this.hasFailed) {
-      this.abort({ message: `AVA's worker ended with ${event.nonZeroExitCode ?? 'a signal'}.` });
     }
   }
 
@@ -102,8 +97,9 @@ export class ResultSender {
   }
 
   /** Call it when the worker has ended. */
-  end(): void {
+  end(exitCode: number): void {
     clearTimeout(this.#timer);
+    if (exitCode !== 0 && !this.hasFailed) this.abort({ message: `AVA's worker exited with code ${exitCode}.` });
     if (this.#pending.size > 0 && !this.hasFailed) this.abort({ message: "AVA's worker ended before its tests did." });
     for (const title of this.#pending)
       this.#end(title, { outcome: 'skipped', reason: 'An earlier failure stopped it.' });
