@@ -87,7 +87,8 @@ for (const name of Object.keys(RUNNERS)) {
           'test/hangs.test.js': 'timed-out',
         });
         assert.match(stdout, /[ (]test\/fails\.test\.js:3:\d+/);
-        assert.ok(box.traces().length >= 6);
+        // On a slow machine, the file that hangs may time out before it has started its grandchild.
+        assert.ok(box.traces().length >= 4);
         await allEnded(box.traces());
       });
 
