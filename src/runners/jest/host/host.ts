@@ -12,6 +12,7 @@ import { CoverageSender } from './coverage.js';
 import { applyDebugOptions } from './debugging.js';
 import { fromThrown } from './errors.js';
 import { ReportWriter } from './file-reports.js';
+import { collectFinishedFiles } from './heap.js';
 import { JestInputs } from './inputs.js';
 import { ModuleLoading } from './module-loading.js';
 import { JestPackages, type RunPlan } from './packages.js';
@@ -80,7 +81,9 @@ export class JestHost {
       await this.#runIn(indexes[position] as number, message, projects.length > 1 ? [label] : []);
     }
     if (isHiddenByMock(file)) return 'the file left the file system mocked';
-    return (await this.#endLeftovers(leftovers)) ?? memoryReason(this.#plan.globalConfig.workerIdleMemoryLimit);
+    const leak = await this.#endLeftovers(leftovers);
+    if (!leak && !message.last) collectFinishedFiles();
+    return leak ?? memoryReason(this.#plan.globalConfig.workerIdleMemoryLimit);
   }
 
   async #project(index: number): Promise<Project> {
