@@ -12,7 +12,7 @@ export async function passedUnder(bench, folder, args) {
   return { ...run, counts: run.counts.split(',')[0] };
 }
 
-/** One run with no recorded times, compiled code or transformed modules, for each side. It leaves the caches warm. */
+/** One run with no recorded times, compiled code or transformed modules, for each side. */
 async function coldRuns(bench, { folder }, peer) {
   const runs = {};
   for (const [name, args] of Object.entries({ fast: ['--fast'], plain: [] })) {
@@ -37,17 +37,19 @@ async function measureSuite(bench, suite) {
   const report = path.join(bench.scratch(), 'report.json');
   const cold = await coldRuns(bench, suite, peer);
   const best = await bestSetting(peer, cold.peer.counts);
-  // The run that found the best setting is the first round's.
-  const unused = [best];
-  const runs = await alternate(bench.rounds, {
-    peer: () => unused.pop() ?? peer.run(best.args),
+  const ours = {
     plain: () => passedUnder(bench, folder, []),
     async fast() {
       const run = await passedUnder(bench, folder, ['--fast', `--json=${report}`]);
       const tests = JSON.parse(fs.readFileSync(report, 'utf8')).files.flatMap((file) => file.tests);
       return { ...run, ownWork: tests.reduce((sum, test) => sum + test.durationMs, 0) / 1000 / CORES };
     },
-  });
+  };
+  // The peer's cold run has cleared its cache folder, where paralane keeps its transformers' keys.
+  await alternate(1, ours);
+  // The run that found the best setting is the first round's.
+  const unused = [best];
+  const runs = await alternate(bench.rounds, { peer: () => unused.pop() ?? peer.run(best.args), ...ours });
   const counts = checkCounts(title, { ...runs, cold: Object.values(cold) });
   const unsafe = [];
   for (const [name, args] of Object.entries(peer.unsafe)) {
