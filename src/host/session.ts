@@ -127,7 +127,7 @@ export class Session<Settings> {
 
   send(record: ChildRecord): void {
     const isOfTest = record.type === 'test-start' || record.type === 'test-end';
-    writeLine(this.#records, isOfTest ? { ...record, outputSize: outputSize() } : record);
+    withRealBuiltins(() => writeLine(this.#records, isOfTest ? { ...record, outputSize: outputSize() } : record));
   }
 
   /** Fails the current file, or the earlier one with this id, for an error outside any test. */
