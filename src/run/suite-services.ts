@@ -22,10 +22,11 @@ export class SuiteServices {
       service = this.#startProcess(title, command);
       for (const request of replayed) await service.ask(request);
     };
-    this.#suspenders.push(() => {
+    const stop = (): Promise<void> => {
       ready = undefined;
       return service.stop();
-    });
+    };
+    this.#suspenders.push(stop);
     return {
       ask: async <Reply>(request: unknown): Promise<Reply> => {
         ready ??= resume();
@@ -34,7 +35,7 @@ export class SuiteServices {
         if (this.#isOpening) replayed.push(request);
         return reply;
       },
-      stop: () => service.stop(),
+      stop,
     };
   };
 

@@ -8,6 +8,6 @@ export type ServiceReply =
 export interface Service {
   /** Sends a JSON request and resolves to the reply. Rejects with a UsageError if the service throws or dies. */
   ask<Reply>(request: unknown): Promise<Reply>;
-  /** Ends the service's process group. The run does so itself at its end. */
+  /** Ends the service's process group, as the run does at its end. A suite's service starts anew if it is asked again. */
   stop(): Promise<void>;
 }

@@ -62,6 +62,8 @@ export interface SetupReply {
   /** The variables that the config and the global setup changed. */
   readonly env: EnvChanges;
   readonly planFile: string;
+  /** Whether the service has to outlast the tests. If not, it can be torn down and ended at once. */
+  readonly isNeededLater: boolean;
 }
 
 export interface CoverageSumRequest {

@@ -70,7 +70,7 @@ export const openSuite: Adapter = async (
       if (coverage?.perFile && found.prefersV8Coverage) {
         notify('info', 'Jest measures with its babel provider, since v8 gives no coverage of a single test file.');
       }
-      const { env, planFile } = await ask<SetupReply>({
+      const { env, planFile, isNeededLater } = await ask<SetupReply>({
         type: 'setup',
         onlyLists,
         files: files.map((file) => file.absolutePath),
@@ -78,6 +78,10 @@ export const openSuite: Adapter = async (
         coverage,
         scratch: path.join(scratchDir, `jest-${randomUUID()}`),
       });
+      const tearDown = (): Promise<string[]> => ask({ type: 'teardown' });
+      // An idle service would hold a fifth of a small run's memory.
+      const earlyEnd = isNeededLater ? undefined : tearDown().finally(() => service.stop());
+      earlyEnd?.catch(() => {});
       const needsAllLines = Boolean(config.junit ?? config.blob);
       const needsFreshModules = jest.major < 29 ? 'it is older than Jest 29' : found.needsFreshModules;
       const keepsDependencies = config.keepDependencies && !needsFreshModules;
@@ -108,7 +112,7 @@ export const openSuite: Adapter = async (
             if (coverage)
               accept(await ask<Artifact[]>({ type: 'coverage', artifacts: artifacts.map((one) => one.path) }));
           } finally {
-            problems.push(...(await ask<string[]>({ type: 'teardown' })));
+            problems.push(...(await (earlyEnd ?? tearDown())));
           }
           if (problems.length > 0) throw new Error(problems.join(' '));
           return undefined;

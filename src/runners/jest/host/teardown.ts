@@ -39,6 +39,16 @@ export async function findObsoleteFiles(
   return [...files];
 }
 
+/** Whether the end of the run has anything to do that must wait for the tests. */
+export function hasWorkAfterTests({ plan: { globalConfig }, active, reporters }: StartedRun): boolean {
+  const hasHooks = [globalConfig, ...active.map(({ config }) => config)].some(
+    ({ globalSetup, globalTeardown }) => globalSetup ?? globalTeardown,
+  );
+  const { collectCoverage, updateSnapshot, filter } = globalConfig;
+  const listensForExit = process.listenerCount('exit') > 0;
+  return hasHooks || listensForExit || updateSnapshot === 'all' || Boolean(reporters ?? (collectCoverage || filter));
+}
+
 async function conclude(run: StartedRun, problems: string[]): Promise<void> {
   const { jest, plan, projects, active, reporters } = run;
   const attempt = async (what: string, work: () => Promise<string[] | undefined> | undefined): Promise<void> => {
