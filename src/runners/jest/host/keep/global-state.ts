@@ -49,14 +49,16 @@ export class GlobalState {
   readonly #watched = new Map<object, number>();
   readonly #globals: readonly object[];
   readonly #all: RestorePoint;
-  readonly #settings: RestorePoint;
+  /** Groups of objects, each with a pattern for the code that could reach them. */
+  readonly #settings: readonly { readonly usedBy: RegExp; readonly point: RestorePoint }[];
 
   /** Node keeps a global in two places: on `global`, which code sees, and on the `context` that it was created from. */
   constructor(global: object, context: object, others: readonly object[]) {
     this.#globals = [global, context];
-    const modules = stubbedModules().map(([, exports]) => exports);
+    const modules = stubbedModules();
     const { env } = Reflect.get(global, 'process') as NodeJS.Process;
-    for (const target of [global, context, env, ...modules]) this.#watched.set(target, this.#watched.size);
+    for (const target of [global, context, env, ...modules.map(([, exports]) => exports)])
+      this.#watched.set(target, this.#watched.size);
     for (const target of others) this.#watch(target, 0);
     for (const key of new Set([...ownKeys(global), ...ownKeys(context)])) {
       const value = dataValue(global, key);
@@ -65,8 +67,21 @@ export class GlobalState {
         this.#watch(value, 2);
     }
     const prototypes = STUBBED_CLASSES.map((name) => (dataValue(context, name) as { prototype?: object })?.prototype);
-    const settings = [context, env, ...modules, ...prototypes, ...SETTINGS.map((name) => Reflect.get(global, name))];
-    this.#settings = new RestorePoint(settings.filter((target) => this.#watched.has(target)));
+    const groups: [RegExp, unknown[]][] = [
+      [/^/, [context]],
+      [/\benv\b/, [env]],
+      [
+        new RegExp(`['"](node:)?(${modules.map(([name]) => name).join('|')})['"]`),
+        modules.map(([, exports]) => exports),
+      ],
+      [new RegExp(`document|${STUBBED_CLASSES.join('|')}`), prototypes],
+      ...SETTINGS.map((name): [RegExp, unknown[]] => [new RegExp(name), [Reflect.get(global, name)]]),
+    ];
+    const isWatched = (target: unknown): target is object => this.#watched.has(target as object);
+    this.#settings = groups.map(([usedBy, targets]) => ({
+      usedBy,
+      point: new RestorePoint(targets.filter(isWatched)),
+    }));
     this.#all = new RestorePoint([...this.#watched.keys()]);
   }
 
@@ -74,9 +89,12 @@ export class GlobalState {
     return this.#watched.has(target);
   }
 
-  /** The differences in globals, variables and the like. This is several times quicker than `differences`. */
-  changedSettings(): Difference[] {
-    return this.#describe(this.#settings.changes());
+  /**
+   * The differences in globals, variables and the like. This is several times quicker than `differences`, and quicker
+   * still where `mayUse` rules out the objects that some code does not name.
+   */
+  changedSettings(mayUse: (usedBy: RegExp) => boolean = () => true): Difference[] {
+    return this.#describe(this.#settings.flatMap(({ usedBy, point }) => (mayUse(usedBy) ? point.changes() : [])));
   }
 
   /** The differences in all watched objects, built-in prototypes and DOM classes included. */

@@ -12,6 +12,8 @@ import { KeptModule } from './kept-module.js';
 
 /** A module that this many files in a row had to evaluate is no longer watched, as watching takes time. */
 const MAX_EVALUATIONS = 3;
+/** To search longer code for what it may use takes more time than to check everything. */
+const MAX_SEARCHED_LENGTH = 50_000;
 /** Instrumented code counts into a global of one test file, and the main module is that file. */
 const TIED_TO_FILE = /__coverage__|(?<![!=]= ?)\brequire\.main\b(?! ?[!=]=)|\bmodule\.parent\??\./;
 
@@ -202,9 +204,6 @@ export class ModuleKeeper {
   #reuse(file: string, code: string): KeptModule | undefined {
     const root = this.#kept.get(file);
     if (root?.code !== code) return undefined;
-    const settings = this.#sandbox.state.changedSettings();
-    const conditions = this.#readConditions();
-    const values = new Map(settings.map(({ id, value }) => [id, value]));
     const checksMocks = hasMocks(this.#runtime);
     const needed = new Set([root]);
     for (const module of needed) {
@@ -214,22 +213,38 @@ export class ModuleKeeper {
         continue;
       }
       if (this.#kept.get(module.file) !== module || !module.isReusable) return undefined;
-      for (const [id, value] of module.reads)
-        if (!values.has(id) || !Object.is(values.get(id), value)) return undefined;
-      if (settings.some(({ id, name }) => !module.watchedIds.has(id) && module.mentions(name))) return undefined;
-      for (const [index, { usedBy }] of this.#sandbox.conditions.entries())
-        if (conditions[index] !== module.conditions[index] && module.matches(usedBy)) return undefined;
       for (const [request, child] of module.children) {
         if (checksMocks && isMocked(this.#runtime, module.file, request)) return undefined;
         if (child) needed.add(child);
       }
     }
+    if (!this.#wouldSeeTheSame([...needed])) return undefined;
     for (const module of needed) {
       this.#current.set(module.file, module);
       this.#evaluations.delete(module.file);
       this.#sandbox.onReuse(module.file);
     }
     return root;
+  }
+
+  /** Whether these modules, if they were evaluated now, would find all that they may read as it was. */
+  #wouldSeeTheSame(modules: readonly KeptModule[]): boolean {
+    const { state, conditions } = this.#sandbox;
+    const absent = modules.filter(({ file }) => !this.#current.has(file));
+    // A module that the file has already is given without its imports, through which others may reach anything.
+    const isOpaque = ({ file, code, children }: KeptModule): boolean =>
+      code.length > MAX_SEARCHED_LENGTH || (this.#current.has(file) && children.size > 0);
+    const searchesCode = !modules.some(isOpaque);
+    const mayUse = (usedBy: RegExp): boolean => !searchesCode || modules.some((module) => module.matches(usedBy));
+    const settings = state.changedSettings(mayUse);
+    const values = new Map(settings.map(({ id, value }) => [id, value]));
+    const states = conditions.map(({ usedBy, read }) => mayUse(usedBy) && read());
+    return absent.every(
+      (module) =>
+        [...module.reads].every(([id, value]) => values.has(id) && Object.is(values.get(id), value)) &&
+        !settings.some(({ id, name }) => !module.watchedIds.has(id) && module.mentions(name)) &&
+        !conditions.some(({ usedBy }, index) => states[index] !== module.conditions[index] && module.matches(usedBy)),
+    );
   }
 
   /** A `jest` object that follows the current test file. A module that uses it as it loads belongs to one file. */
