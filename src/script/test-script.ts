@@ -4,19 +4,20 @@ import path from 'node:path';
 import { projectPath } from '../core/paths.js';
 import { UsageError } from '../core/usage-error.js';
 import { type Caller, calleeOf, inScript } from './caller.js';
+import { usesModernYarn } from './manager-settings.js';
 import { asOneStep, newStep, withTests } from './new-step.js';
 import { PACKAGE_MANAGERS } from './package-managers.js';
 import { classify, isTestName, isUtility, type KnownRunners, mentionsRunner, runnerOf } from './programs.js';
 import type { Place, ScriptCall, Target } from './script-call.js';
 import { SCRIPT_GROUPS } from './script-groups.js';
-import { type Chain, chainsOf, exitsOnFailure, isHarmless, needsShell, passedOn } from './shell-forms.js';
+import { asInLine, type Chain, chainsOf, isHarmless, needsShell, passedOn } from './shell-forms.js';
 import { type ShellCommand, splitCommands } from './shell-parser.js';
-import { mapSteps, runsTests, type Step, type StepTree, serial, stepsOf } from './steps.js';
+import { mapSteps, runsTests, type StepTree, serial, stepsOf } from './steps.js';
 import { TASK_RUNNERS } from './task-runners.js';
 import { deferUnknown, quote, resolveDeferred } from './variables.js';
 import { expandedArgs } from './wildcards.js';
 import { type Package, packageAround } from './workspaces.js';
-import { COVERAGE_TOOL, unwrap } from './wrappers.js';
+import { COVERAGE_TOOL, type Unwrapped, unwrap } from './wrappers.js';
 
 /** What reading a script needs to know of the runners and of the project's files. */
 export interface ScriptContext {
@@ -43,8 +44,24 @@ function argumentsOf({ args, wildcards }: Target): string {
   return args.map((arg) => (wildcards?.includes(arg) ? withStars(arg) : quote(arg))).join(' ');
 }
 
-/** A command that does nothing. cmd.exe has no `true`. */
-const SUCCEED = process.platform === 'win32' ? 'exit 0' : 'true';
+/** What a command is that leads to no script or runner. Where it starts other commands, their words may show tests. */
+function kindOfUnread(
+  command: Unwrapped,
+  { text, unresolved }: Pick<ShellCommand, 'text' | 'unresolved'>,
+  caller: Caller,
+  runners: KnownRunners,
+): ReturnType<typeof classify> {
+  const { program, args } = command;
+  const words = text.split(/[\s()'"]+/);
+  const startsCommands =
+    program !== 'node' && (CALL_READERS.has(program) || (SHELL.test(program) && /^-\w*c/.test(args[0] ?? '')));
+  const callsTests =
+    startsCommands && words.slice(1).some((word) => isTestName(word.replace(/^.*=/, '').replace('*', '')));
+  const isCompound =
+    (startsCommands || unresolved !== undefined) && !isUtility(program) && mentionsRunner(words, runners);
+  const scripts = caller.stack.map((each) => each.script);
+  return callsTests || isCompound ? 'tests' : classify(command, scripts, runners);
+}
 
 class ScriptReader {
   readonly #context: ScriptContext;
@@ -129,21 +146,8 @@ class ScriptReader {
         caller = { ...caller, stopsOnError, env: { ...caller.env, ...env } };
       } else {
         const next = chains[at + 1]?.[0].after ?? (/(?<![&\\])&\s*$/.test(text) ? '&' : '&&');
-        const isOverlooked = next !== '&&' && !caller.stopsOnError && !chain.some(exitsOnFailure);
-        const followsFailure =
-          at > 0 && !caller.stopsOnError && /[;\n]/.test(after) && !chains[at - 1]?.some(exitsOnFailure);
-        // A step that the script doesn't wait for, or whose failure it overlooks, is run in the same way.
-        const ending = next === '&' ? ' &' : isOverlooked ? ` || ${SUCCEED}` : '';
-        const changed = (step: Step): Step => ({
-          ...step,
-          ...(ending && { line: (step.line ?? step.text) + ending }),
-          ...(followsFailure && { followsFailure }),
-        });
-        items.push(
-          mapSteps(this.#readChain(chain, caller), (step) =>
-            step.kind === 'task' || (step.kind === 'check' && next !== '&') ? changed(step) : step,
-          ),
-        );
+        const position = { chain, previous: chains[at - 1], next, stopsOnError: caller.stopsOnError };
+        items.push(mapSteps(this.#readChain(chain, caller), (step) => asInLine(step, position)));
       }
     }
     return serial(items);
@@ -182,6 +186,9 @@ class ScriptReader {
       });
     }
     if (subshell !== undefined) return this.readLine(subshell, caller);
+    // `run` is a command only in Yarn's own shell.
+    if (argv[0] === 'run' && usesModernYarn(caller.folder))
+      return this.#readCommand({ text: `yarn ${text}`, argv: ['yarn', ...argv], wildcards, unresolved }, caller);
     const { root, runners, plainScripts, nycPreloads } = this.#context;
     const cwd = projectPath(root, caller.folder);
     const command = unwrap(argv, () => nycPreloads(caller));
@@ -226,15 +233,7 @@ class ScriptReader {
       const needsNoSplit = (isElsewhere || command.loaders.length > 0) && !steps.some(runsTests);
       return isInDoubt || needsNoSplit ? asOneStep(text, steps, caller) : inner;
     }
-    const words = text.split(/[\s()'"]+/);
-    const startsCommands =
-      program !== 'node' && (CALL_READERS.has(program) || (SHELL.test(program) && /^-\w*c/.test(args[0] ?? '')));
-    const callsTests =
-      startsCommands && words.slice(1).some((word) => isTestName(word.replace(/^.*=/, '').replace('*', '')));
-    const isCompound =
-      (startsCommands || unresolved !== undefined) && !isUtility(program) && mentionsRunner(words, runners);
-    const scripts = caller.stack.map((each) => each.script);
-    return newStep(callsTests || isCompound ? 'tests' : classify(command, scripts, runners), text, caller);
+    return newStep(kindOfUnread(command, { text, unresolved }, caller, runners), text, caller);
   }
 
   #readShellCall(program: string, args: readonly string[], caller: Caller): StepTree | undefined {

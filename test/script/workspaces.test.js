@@ -120,7 +120,7 @@ test("the package manager's settings hold", async (t) => {
   const read = reader(t, {
     '.npmrc': '# node-options=--no\r\nnode-options = "--expose-gc"\r\nscript-shell=/bin/bash\r\n',
     '.yarnrc.yml': '',
-    'packages/core/package.json': member('core', { pretest: 'make core', test: 'mocha' }),
+    'packages/core/package.json': member('core', { pretest: 'make core', test: 'run unit', unit: 'mocha' }),
   });
   const { suites, tasks } = await read('npm test -w core', { wholeScript: true });
   assert.deepEqual([suites[0].suite.env.NODE_OPTIONS, tasks[0].line], ['--expose-gc', `/bin/bash -c 'make core'`]);
