@@ -24,6 +24,8 @@ export interface PipelineCount {
 export interface FileTimes {
   /** The time before the first test. */
   readonly startupMs: number;
+  /** The time after the last test, which hooks, timers or open connections took. */
+  readonly windDownMs: number;
   /** The time for which the process was idle. */
   readonly sleptMs: number;
   /** The CPU time of the process, where the system tells. */

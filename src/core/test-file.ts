@@ -5,7 +5,7 @@ export type ChunkSize = number | 'auto';
 
 /** Where a long file's time went in its last run, by which it can be cut into equal parts. */
 export interface FileProfile {
-  /** The time before its first test. */
+  /** The time before its first test and after its last, which every part takes anew. */
   readonly startupMs: number;
   readonly sleptMs?: number;
   /** The time of each test that it declares, in order. */

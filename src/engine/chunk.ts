@@ -34,6 +34,7 @@ interface FileRun {
   translator?: Translator;
   progressAt: number;
   firstTestAt?: number;
+  lastTestAt?: number;
   endedAt?: number;
   wasReportedSlow?: boolean;
   isAsleep?: boolean;
@@ -84,6 +85,7 @@ export class Chunk {
       end,
       startedAt,
       firstTestAt = startedAt,
+      lastTestAt = Infinity,
       sleptMs,
       cpuMs,
     } = await this.#send(file, messages, launch);
@@ -109,6 +111,7 @@ export class Chunk {
       durationMs,
       // A record is read half a poll after it was written, on average.
       startupMs: Math.max(0, firstTestAt - startedAt - POLL_MS / 2),
+      windDownMs: Math.max(0, startedAt + durationMs - lastTestAt),
       sleptMs,
       cpuMs,
     };
@@ -184,6 +187,7 @@ export class Chunk {
       this.#retired ??= record.retired;
     } else {
       if (record.type === 'test-end' || record.type === 'alive') run.progressAt = performance.now();
+      if (record.type === 'test-end') run.lastTestAt = run.progressAt;
       if (record.type === 'test-start') run.firstTestAt ??= performance.now();
       run.recording.add(run.outputs.attach(record, run.recording.running));
     }

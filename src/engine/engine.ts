@@ -21,6 +21,7 @@ import { asProblem } from './shell-step.js';
 import { expandParts, hasSnapshotChanges, mergeParts, splitProblem } from './split-file.js';
 
 const IDLE_POLL_MS = 100;
+const MAX_UNUSED_MS = 2000;
 
 /** Owns the queue, and gives each file to a pipeline. Every file that is added finishes exactly once. */
 export class Engine {
@@ -202,8 +203,8 @@ export class Engine {
 
   #finishFile(job: Job, last: Attempt): void {
     const { result, deciding } = fileResult(job, last);
-    const { startupMs, sleptMs, cpuMs } = deciding;
-    this.#settings.emit({ type: 'file-timed', file: job.file, times: { startupMs, sleptMs, cpuMs } });
+    const { startupMs, windDownMs, sleptMs, cpuMs } = deciding;
+    this.#settings.emit({ type: 'file-timed', file: job.file, times: { startupMs, windDownMs, sleptMs, cpuMs } });
     const { outcome, outlines } = deciding;
     if (job.file.selection) this.#settings.emit({ type: 'file-outlined', file: job.file, outcome, outlines });
     const artifacts = deciding.artifacts.map((artifact) => ({ ...artifact, suite: result.suite }));
@@ -247,6 +248,16 @@ export class Engine {
       const most = Math.min(pipelines.most, 2 * pipelines.initial + sleepers);
       this.#concurrency = nextConcurrency(Math.min(most, this.#concurrency), reading, { ...pipelines, most });
       this.#dispatch();
+      this.#closeUnusedProcesses();
     }, IDLE_POLL_MS);
+  }
+
+  /** Ends the waiting processes of extra pipelines that the run has stopped using, to free their memory. */
+  #closeUnusedProcesses(): void {
+    for (const pipeline of this.#pipelines.slice(this.#settings.pipelines.initial)) {
+      const { warmSuite, lastUsedAt } = pipeline;
+      if (!warmSuite || this.#running.has(pipeline) || performance.now() - lastUsedAt < MAX_UNUSED_MS) continue;
+      if (this.#suite(warmSuite).host.closesQuietly) pipeline.close().catch((error) => (this.#fault ??= { error }));
+    }
   }
 }

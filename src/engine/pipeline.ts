@@ -17,6 +17,8 @@ export class Pipeline {
   readonly number: number;
   /** What the host's `kindOf` gave for the last file. */
   warmKind: unknown;
+  /** When its last file ended. */
+  lastUsedAt = 0;
   readonly #settings: EngineSettings;
   readonly #late: LateResultListener;
   readonly #interruption = new AbortController();
@@ -63,7 +65,9 @@ export class Pipeline {
     const messages: ParentMessage[] =
       chunk.files.length > 0 || prepared ? [] : [this.#startMessage(suite, chunk.process.scratch, shared)];
     this.#isFull = last;
-    return chunk.run(file, launch, [...messages, runMessage(file, last)]);
+    const attempt = await chunk.run(file, launch, [...messages, runMessage(file, last)]);
+    this.lastUsedAt = performance.now();
+    return attempt;
   }
 
   /** Adds the native stack to an attempt that ended in a native crash, or a hint on how to get it. */

@@ -38,9 +38,9 @@ const LOOK_AHEAD = 64;
  */
 function preferCpuBound(state: ScheduleState, index: number, canStart: (job: Schedulable) => boolean): number {
   const { queue, running, pipelines, keepOrder } = state;
-  const { sleeps, expectedMs = 0 } = (queue[index] as Schedulable).file;
+  const { expectedMs = 0 } = (queue[index] as Schedulable).file;
   const extra = pipelines.most - pipelines.initial;
-  if (!sleeps || keepOrder || extra === 0 || running.filter(({ file }) => file.sleeps).length < extra) return index;
+  if (keepOrder || extra === 0 || running.filter(({ file }) => file.sleeps).length < extra) return index;
   let [working, workMs] = [-1, 0];
   for (let at = index + 1; at < queue.length; at++) {
     const job = queue[at] as Schedulable;
@@ -50,6 +50,23 @@ function preferCpuBound(state: ScheduleState, index: number, canStart: (job: Sch
     if (workMs > expectedMs * pipelines.initial) return working;
   }
   return index;
+}
+
+/**
+ * Files that work would keep every core busy, and a long sleep that starts after them would end the run alone. So the
+ * last free core goes to such a file first. It soon leaves that core idle, which adds a pipeline.
+ */
+function preferLongSleep(state: ScheduleState, index: number, canStart: (job: Schedulable) => boolean): number {
+  const { queue, running, pipelines, keepOrder } = state;
+  const asleep = running.filter(({ file }) => file.sleeps).length;
+  const isLastCore = running.length - asleep >= pipelines.initial - 1;
+  if (keepOrder || !isLastCore || asleep >= pipelines.most - pipelines.initial) return index;
+  const sleeper = queue.findIndex((job) => job.file.sleeps && canStart(job));
+  if (sleeper < 0) return index;
+  const laterWorkMs = queue
+    .slice(sleeper)
+    .reduce((sum, { file }) => sum + (file.sleeps ? 0 : (file.expectedMs ?? 0)), 0);
+  return (queue[sleeper]?.file.expectedMs ?? 0) > laterWorkMs / pipelines.initial ? sleeper : index;
 }
 
 /**
@@ -73,7 +90,7 @@ export function nextStart(state: ScheduleState): { index: number; pipeline: numb
 
   const head = queue.findIndex(canStart);
   if (head < 0) return undefined;
-  const index = preferCpuBound(state, head, canStart);
+  const index = (queue[head]?.file.sleeps ? preferCpuBound : preferLongSleep)(state, head, canStart);
   const first = queue[index] as Schedulable;
   const cold = free.find((pipeline) => !pipeline.warmSuite);
   const best = first.alone ? cold : (warmFor(first) ?? cold);

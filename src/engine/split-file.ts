@@ -69,6 +69,7 @@ export function mergeParts(parts: readonly Attempt[], problem: string | undefine
   const sum = (value: (part: Attempt) => number): number => parts.reduce((total, part) => total + value(part), 0);
   const first = parts.reduce((earliest, part) => (part.startMs < earliest.startMs ? part : earliest));
   const startupMs = Math.min(...parts.map((part) => part.startupMs));
+  const windDownMs = Math.max(...parts.map((part) => part.windDownMs));
   const notes = new Map(parts.flatMap((part) => part.notes).map((note) => [`${note.kind} ${note.message}`, note]));
   const outputs = parts.map((part) => part.output).filter(Boolean);
   return {
@@ -82,7 +83,8 @@ export function mergeParts(parts: readonly Attempt[], problem: string | undefine
     artifacts: parts.flatMap((part) => part.artifacts),
     stopsRun: parts.some((part) => part.stopsRun),
     startupMs,
-    durationMs: startupMs + sum((part) => part.durationMs - part.startupMs),
+    windDownMs,
+    durationMs: startupMs + windDownMs + sum((part) => part.durationMs - part.startupMs - part.windDownMs),
     sleptMs: sum((part) => part.sleptMs),
     cpuMs: sum((part) => part.cpuMs ?? 0) || undefined,
     parts,

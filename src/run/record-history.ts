@@ -52,7 +52,7 @@ export function recordHistory(run: RunContext): (plan?: RunPlan) => void {
       // Some of a file's tests say nothing of how long all take, nor that all pass.
       const isWhole = filter === undefined && !partial.has(id) && !filtered.has(suite);
       const isTimed = isWhole && attempts > 0 && !cached;
-      const { startupMs = 0, sleptMs = 0, cpuMs } = times.get(id) ?? {};
+      const { startupMs = 0, windDownMs = 0, sleptMs = 0, cpuMs } = times.get(id) ?? {};
       const isProfiled = isTimed && durationMs >= MIN_PROFILED_MS && outcome === 'passed';
       updates.set(id, {
         path,
@@ -60,7 +60,7 @@ export function recordHistory(run: RunContext): (plan?: RunPlan) => void {
         sleeps: isTimed ? sleptMs > durationMs / 2 : undefined,
         cpuMs,
         profile: isProfiled
-          ? { startupMs: Math.round(startupMs), sleptMs, testMs: declaredTestTimes(tests) }
+          ? { startupMs: Math.round(startupMs + windDownMs), sleptMs, testMs: declaredTestTimes(tests) }
           : undefined,
         hasObsoleteSnapshots: isTimed ? Boolean(snapshots?.obsolete) : undefined,
         failed: isFailure(outcome) || (isWhole ? false : undefined),

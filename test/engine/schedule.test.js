@@ -108,3 +108,19 @@ test('files that sleep leave the cores to files that work, unless that would mak
   assert.equal(nextStart({ ...state, queue: [job(500, true), job(400), job(300), job(300)] }).index, 1);
   assert.equal(nextStart({ ...state, queue: [job(500, true), job(400), job(300)] }).index, 0);
 });
+
+test('the last free core goes to a long sleep that the remaining work would not cover', () => {
+  const job = (expectedMs, sleeps) => ({ file: { suite: 'a', locks: [], expectedMs, sleeps } });
+  const first = (running, ...queue) =>
+    nextStart({
+      running,
+      queue,
+      free: [{ number: 2 }],
+      concurrency: 2,
+      pipelines: { initial: 2, most: 4 },
+      limitOf: () => 4,
+    }).index;
+  assert.equal(first([job(900)], job(800), job(500, true), job(400)), 1);
+  assert.equal(first([], job(800), job(500, true), job(400)), 0);
+  assert.equal(first([job(900)], job(800), job(500, true), job(400), job(400), job(400)), 0);
+});

@@ -33,7 +33,7 @@ function runParts(tree, { count, starts }) {
         describe: (_test, path) => ({ name: path.map((node) => node.name) }),
       },
     );
-    const times = { startMs: index, durationMs: 30, startupMs: 10, sleptMs: 0 };
+    const times = { startMs: index, durationMs: 30, startupMs: 10, windDownMs: 0, sleptMs: 0 };
     return {
       outcome: 'passed',
       tests: resultsOf(own),
@@ -98,4 +98,9 @@ test('each part takes the place in the queue that its length gives it', () => {
   const order = (keepOrder) => expandParts(jobs, keepOrder).map(({ file }) => file.id + file.expectedMs);
   assert.deepEqual(order(false), ['a6', 'b5', 'a3', 'c2']);
   assert.deepEqual(order(true), ['a3', 'a6', 'b5', 'c2']);
+});
+
+test('the time after the last test counts once, so that a file that waits for a connection is not split for it', () => {
+  const part = { tests: [], errors: [], notes: [], artifacts: [], startupMs: 10, windDownMs: 3000, durationMs: 3030 };
+  assert.equal(mergeParts([part, part]).durationMs, 3050);
 });

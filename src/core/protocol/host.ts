@@ -29,6 +29,8 @@ export interface Host {
   readonly forksPerFile?: boolean;
   /** At chunk size 1, a process gains from starting before its file is known, as it can load the runner meanwhile. */
   readonly loadsAhead?: boolean;
+  /** A process runs no hook of the project as it closes, so one that waits can be ended while others still work. */
+  readonly closesQuietly?: boolean;
   /** The files need each other: they run in one process, in the order of discovery, and none is rerun alone. */
   readonly needsOneProcess?: boolean;
 }

@@ -127,7 +127,8 @@ export const openSuite: Adapter = async (suite, context) => {
           env: { NODE_TEST_WORKER_ID: String(pipeline) },
         }),
       });
-      return { host: { settings, launch }, ...(globalSetup && (await startGlobalSetup(globalSetup, flags, context))) };
+      const host = { settings, launch, closesQuietly: true };
+      return { host, ...(globalSetup && (await startGlobalSetup(globalSetup, flags, context))) };
     },
   };
 };

@@ -40,7 +40,8 @@ final class CodeCache
         ini_set('log_errors', '0');
         ini_set('memory_limit', '-1');
         ini_set('opcache.file_update_protection', self::MIN_AGE_SECONDS);
-        foreach ($files as $file) {
+        // A fork server has loaded some of them, and declaring their classes again would end this process.
+        foreach (array_diff($files, get_included_files()) as $file) {
             try {
                 opcache_compile_file($file);
             } catch (\Throwable $unreadable) {
