@@ -18,7 +18,7 @@ import { ResultSender } from './results.js';
 import { catchOwnRoot, freshRoot } from './roots.js';
 import { NodeSelection } from './selection.js';
 import { watchSnapshots } from './snapshots.js';
-import { hasOpenHook, hasOpenTest, hookFailure, type Root } from './tree.js';
+import { hasOpenHook, hasOpenTest, hookFailure, type Root, releaseFunctions } from './tree.js';
 
 /** Runs node:test files, one after the other. A file is over when the event loop drains, as in its own process. */
 export class NodeHost {
@@ -147,6 +147,7 @@ export class NodeHost {
     if (process.exitCode && !hasFailed(run)) this.#fail(`The file set the exit code to ${process.exitCode}.`);
     process.exitCode = undefined;
     this.#countScript(run);
+    if (run.root && !force) releaseFunctions(run.root);
     this.#end(true);
     const next = this.#begin();
     setImmediate(() => {

@@ -16,6 +16,7 @@ export interface NodeTest {
   readonly isTodo: boolean;
   readonly buildPhaseFinished?: boolean;
   readonly error: unknown;
+  fn: unknown;
 }
 
 export interface Root extends NodeTest {
@@ -76,6 +77,16 @@ export function unreported(parent: NodeTest): NodeTest[] {
 
 export function nameOf(test: NodeTest): string[] {
   return test.parent ? [...nameOf(test.parent), test.name] : [];
+}
+
+const doNothing = (): void => {};
+
+/** Node keeps every test object for the life of the process, and through its function all that its file has loaded. */
+export function releaseFunctions(test: NodeTest): void {
+  test.fn = doNothing;
+  const { before, after, beforeEach, afterEach } = test.hooks;
+  for (const hook of [...before, ...after, ...beforeEach, ...afterEach]) hook.fn = doNothing;
+  test.subtests.forEach(releaseFunctions);
 }
 
 /** The files whose code registered the top-level tests and hooks. */

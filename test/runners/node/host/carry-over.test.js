@@ -66,3 +66,15 @@ test('later files of a process keep the random seed', { skip: !canRandomize }, a
   assert.notEqual(first, 'abcdefgh');
   assert.equal(second, first);
 });
+
+test("a file's modules are collected once it has ended", async (t) => {
+  const file = `const { describe, it, beforeEach } = require('node:test'); const refs = require('refs');
+    const state = {}; refs.push(new WeakRef(state));
+    describe('all', () => { beforeEach(() => state); it('counts', (t) => { t.after(() => state); gc();
+      require('node:fs').appendFileSync(process.env.TRACE, refs.filter((ref) => ref.deref()).length + '\\n'); }); });`;
+  const files = Object.fromEntries([1, 2, 3, 4].map((name) => [`test/${name}.cjs`, file]));
+  const box = sandbox(t, { ...files, 'node_modules/refs/index.js': 'module.exports = [];' });
+  await box.run([...SHARED, '--', '--expose-gc']);
+  // The first file's modules stay, as the parent of the dependency that it has loaded.
+  assert.ok(box.traces().length === 4 && box.traces()[3] <= 2, String(box.traces()));
+});
