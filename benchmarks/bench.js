@@ -68,6 +68,7 @@ export function createBench({ rounds, only, project }) {
     bin: fileURLToPath(new URL('../bin/paralane.js', import.meta.url)),
     env: ENV,
     rounds,
+    only,
     project,
     /** Those of these suites that the command line asks for. */
     chosen: (names) => names.filter((name) => only.length === 0 || only.includes(name)),

@@ -4,123 +4,116 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import glob from 'fast-glob';
 import { bestNodeTest, paralane } from './contenders.js';
-import { alternate, median, medianOf, percent, seconds, times } from './figures.js';
+import { alternate, checkCounts, median, medianOf, percent, seconds, times } from './figures.js';
 import { peerOf } from './peers.js';
-import { forgetState, NODE_SUITES, RUNNER_SUITES } from './suites.js';
+import { forgetState } from './suites.js';
 
-const EDITS = 8;
-const SAVES = 9;
+/** `--suite` can name any other, such as Fastify, which alone takes longer than these together. */
+const SUITES = ['find-my-way', 'fast-json-stringify', 'react-calendar-4', 'react-calendar-5.1'];
+const EDITS = 5;
+const SAVES = 5;
 const CHANGED_OPTIONS = { Jest: '--onlyChanged', Vitest: '--changed' };
+const SOURCES = ['index.js', '{lib,src}/**/*.{js,jsx,ts,tsx}', '!**/*.d.ts'];
+const NO_PROBE = fileURLToPath(new URL('no-probe.cjs', import.meta.url));
 
-/** Appends a comment to a file for as long as `work` takes. */
-async function whileEdited(file, work) {
-  const original = fs.readFileSync(file);
+const edit = (file) => fs.appendFileSync(file, `\n// edited at ${performance.now()}\n`);
+
+/** Puts the files back as they were after `work`. */
+async function restoring(files, work) {
+  const originals = files.map((file) => fs.readFileSync(file));
   try {
-    fs.appendFileSync(file, `\n// edited at ${performance.now()}\n`);
     return await work();
   } finally {
-    fs.writeFileSync(file, original);
+    for (const [at, file] of files.entries()) fs.writeFileSync(file, originals[at]);
   }
 }
 
-/** The environment in which the suite is a git repository with no change. */
-function committed(bench, folder) {
+/** Makes the suite a git repository for the commands that get `env`, and leaves no trace of that in its folder. */
+function repository(bench, folder) {
   const env = { GIT_DIR: bench.scratch(), GIT_WORK_TREE: folder };
   const git = (...args) => execFileSync('git', args, { cwd: folder, env: { ...bench.env, ...env }, stdio: 'ignore' });
   git('init');
   fs.writeFileSync(path.join(env.GIT_DIR, 'info/exclude'), 'node_modules\n');
-  git('add', '--all');
-  git('-c', 'user.name=bench', '-c', 'user.email=bench@example.com', 'commit', '--message=state');
-  return env;
+  function commit() {
+    git('add', '--all');
+    git('-c', 'user.name=bench', '-c', 'user.email=bench@example.com', 'commit', '--allow-empty', '--message=state');
+  }
+  return { env, commit };
 }
+
+/** The suite's own runner: a whole run, and where it has one, a run of the files that it finds affected. */
+async function rivalOf(bench, suite, env) {
+  if (!suite.runner) return { whole: await bestNodeTest(bench, suite) };
+  const peer = peerOf({ time: (program, args, options) => bench.time(program, args, { ...options, env }) }, suite);
+  const settings = peer.settings.threads ?? Object.values(peer.settings)[0];
+  // The first run fills Jest's cache of transforms.
+  if (suite.runner === 'Jest') await peer.run(settings);
+  const option = CHANGED_OPTIONS[suite.runner];
+  return { whole: await peer.run(settings), changed: option && (() => peer.run([...settings, option])) };
+}
+
+/** How much more CPU time a plain run takes than one that records nothing, and one that fills the cache. */
+async function recordingCost(bench, folder, run) {
+  const env = { NODE_OPTIONS: `--require=${JSON.stringify(NO_PROBE)}` };
+  const runs = await alternate(bench.rounds, {
+    without: () => run([], { ...env, WITHOUT_PROBE: '1' }),
+    plain: () => run([], env),
+    caching() {
+      fs.rmSync(path.join(folder, '.paralane/cache'), { recursive: true, force: true });
+      return run(['--cache'], env);
+    },
+  });
+  checkCounts(folder, runs);
+  const cost = (name) => percent(medianOf(runs[name], 'cpuSeconds') / medianOf(runs.without, 'cpuSeconds') - 1);
+  return `${cost('plain')}, ${cost('caching')}`;
+}
+
+const describeSpeedUps = (ratios) => `${times(median(ratios))}, at least ${times(Math.min(...ratios))}`;
 
 async function measureSuite(bench, suite) {
-  const { folder, files, name, title } = suite;
-  const peer = (await bestNodeTest(bench, suite)).seconds;
-  const report = path.join(bench.scratch(), 'report.json');
-  const run = (args, env) => paralane(bench, folder, ['--chunk-size=auto', ...args], env);
-  forgetState(folder);
-  await run(['--cache', ...files]);
-  const again = await run(['--cache', `--json=${report}`, ...files]);
-  const cached = JSON.parse(fs.readFileSync(report, 'utf8')).files.flatMap((file) => (file.cached ? file.path : []));
-  const { replay } = await alternate(5, { replay: () => run(['--cache', ...cached]) });
+  const { folder, title, files: filters = [], args = [] } = suite;
+  const { env, commit } = repository(bench, folder);
+  const passed = args.length > 0 ? ['--', ...args] : [];
+  const run = (options, more) =>
+    paralane(bench, folder, ['--fast', ...options, ...filters, ...passed], { ...env, ...more });
+  const rival = await rivalOf(bench, suite, env);
 
-  const env = committed(bench, folder);
-  const editable = [...files, ...glob.sync(['index.js', `${name}.js`, 'lib/**/*.js'], { cwd: folder }).sort()];
-  const speedUps = [];
-  for (let i = 0; i < EDITS; i++) {
-    const file = path.join(folder, editable[Math.floor(((i + 0.9) / EDITS) * editable.length)]);
-    speedUps.push(peer / (await whileEdited(file, () => run(['--changed', ...files], env))).seconds);
-  }
-  return {
-    speedUps,
-    row: [
-      ...[
-        title,
-        `${cached.length} of ${files.length}`,
-        `${seconds(medianOf(replay))}, ${percent(medianOf(replay) / peer)}`,
-      ],
-      ...[seconds(again.seconds), `${times(median(speedUps))}, at least ${times(Math.min(...speedUps))}`],
-    ],
-  };
-}
-
-/** A run with no change against the runner's own whole run, and a run after one edit against its own choice of files. */
-async function runnerLoop(bench, suite) {
-  const { folder, runner, title } = suite;
-  const env = committed(bench, folder);
-  const peer = peerOf({ time: (program, args, options) => bench.time(program, args, { ...options, env }) }, suite);
-  const [settings] = Object.values(peer.settings);
-  const report = path.join(bench.scratch(), 'report.json');
-  const run = (...args) => paralane(bench, folder, ['--fast', '--cache', ...args], env);
   forgetState(folder);
-  await run();
-  await run(`--json=${report}`);
+  await run(['--cache']);
+  const report = path.join(bench.scratch(), 'report.json');
+  const { replay } = await alternate(3, { replay: () => run(['--cache', `--json=${report}`]) });
   const { files } = JSON.parse(fs.readFileSync(report, 'utf8'));
-  const { replay } = await alternate(3, { replay: run });
-  const whole = await peer.run(settings);
-  const sources = glob
-    .sync('src/**/*.{js,jsx,ts,tsx}', { cwd: folder, ignore: ['**/*.{d,test,spec}.*', '**/__*/**'] })
-    .sort();
-  const source = sources[Math.floor(sources.length / 2)];
-  const speedUp = await whileEdited(path.join(folder, source), async () => {
-    const own = await peer.run([...settings, CHANGED_OPTIONS[runner]]);
-    return own.seconds / (await run()).seconds;
+  const cost = await recordingCost(bench, folder, run);
+
+  const editable = [...new Set([...files.map((file) => file.path), ...glob.sync(SOURCES, { cwd: folder })])].sort();
+  const spread = (_, at) => path.join(folder, editable[Math.floor(((at + 0.5) / EDITS) * editable.length)]);
+  const edited = Array.from({ length: EDITS }, spread);
+  const [overWhole, overChanged] = [[], []];
+  await restoring(edited, async () => {
+    for (const file of edited) {
+      commit();
+      edit(file);
+      const [ours, theirs] = [await run(['--changed']), await rival.changed?.()];
+      const described = [ours, theirs ?? rival.whole].map((one) => `${seconds(one.seconds)} (${one.counts})`);
+      console.error(`${path.relative(folder, file)}: ${described.join(' against ')}`);
+      overWhole.push(rival.whole.seconds / ours.seconds);
+      if (theirs) overChanged.push(theirs.seconds / ours.seconds);
+    }
   });
-  const replayed = `${files.filter((file) => file.cached).length} of ${files.length}`;
-  return (
-    `On ${title}, \`--fast --cache\` replays ${replayed} files in ${percent(medianOf(replay) / whole.seconds)} of ${runner}'s time. ` +
-    `After an edit of ${source} it is ${times(speedUp)} as fast as ${runner}'s \`${CHANGED_OPTIONS[runner]}\`.`
-  );
+  return [
+    title,
+    `${files.filter((file) => file.cached).length} of ${files.length}`,
+    `${seconds(medianOf(replay))}, ${percent(medianOf(replay) / rival.whole.seconds)}`,
+    describeSpeedUps(overWhole),
+    rival.changed ? describeSpeedUps(overChanged) : '',
+    cost,
+  ];
 }
 
-/** CPU time of a plain run and of one that fills the cache, against a copy of paralane whose probe records nothing. */
-async function recordingCost(bench) {
-  const [ours, copy] = [path.resolve(bench.bin, '../..'), bench.scratch()];
-  for (const name of ['bin', 'dist', 'package.json'])
-    fs.cpSync(path.join(ours, name), path.join(copy, name), { recursive: true });
-  fs.symlinkSync(path.join(ours, 'node_modules'), path.join(copy, 'node_modules'), 'junction');
-  fs.writeFileSync(path.join(copy, 'dist/host/inputs-probe.cjs'), 'exports.startProbe = () => ({ flush: () => [] });');
-  const { folder, files, title } = await bench.suite('fast-json-stringify');
-  const firstRun =
-    (bin, ...more) =>
-    () => {
-      forgetState(folder);
-      return paralane({ ...bench, bin }, folder, ['--chunk-size=auto', ...more, ...files]);
-    };
-  const runs = await alternate(Math.max(3, bench.rounds), {
-    without: firstRun(path.join(copy, 'bin/paralane.js')),
-    plain: firstRun(bench.bin),
-    caching: firstRun(bench.bin, '--cache'),
-  });
-  const cost = (name) => percent(medianOf(runs[name], 'cpuSeconds') / medianOf(runs.without, 'cpuSeconds') - 1);
-  return `On ${title}, recording adds ${cost('plain')} to the CPU time of a plain run, and ${cost('caching')} with \`--cache\`.`;
-}
-
-async function watchDelay(bench) {
-  const { folder, title } = await bench.suite('find-my-way');
+async function watchDelay(bench, { folder, title }) {
   const file = path.join(folder, 'test/pretty-print.test.js');
   const child = spawn(process.execPath, [bench.bin, 'watch', '--chunk-size=auto'], { cwd: folder, env: bench.env });
   const verdict = async () => {
@@ -128,47 +121,38 @@ async function watchDelay(bench) {
   };
   const [delays, bare] = [[], []];
   await verdict();
-  for (let i = 0; i < SAVES; i++) {
-    await sleep(700);
-    bare.push((await bench.time(process.execPath, [file], { cwd: folder })).seconds);
-    const savedAt = performance.now();
-    await whileEdited(file, async () => {
+  await restoring([file], async () => {
+    for (let i = 0; i < SAVES; i++) {
+      await sleep(700);
+      bare.push((await bench.time(process.execPath, [file], { cwd: folder })).seconds);
+      const savedAt = performance.now();
+      edit(file);
       await verdict();
       delays.push((performance.now() - savedAt) / 1000);
-      await sleep(300);
-    });
-    await verdict();
-  }
-  child.kill('SIGINT');
-  await once(child, 'close');
+    }
+    child.kill('SIGINT');
+    await once(child, 'close');
+  });
   return `In \`watch\` on ${title}, a save has its verdict in ${seconds(median(delays))}, ${times(median(delays) / median(bare))} a bare \`node FILE\`.`;
 }
 
 export async function measure(bench) {
-  const results = [];
-  for (const name of bench.chosen(NODE_SUITES)) results.push(await measureSuite(bench, await bench.suite(name)));
-  const runnerNotes = [];
-  for (const name of bench.chosen(RUNNER_SUITES)) {
-    const suite = await bench.suite(name);
-    if (suite.runner in CHANGED_OPTIONS && fs.existsSync(path.join(suite.folder, 'src')))
-      runnerNotes.push(await runnerLoop(bench, suite));
+  const [rows, notes] = [[], []];
+  for await (const suite of bench.suites(bench.only.length > 0 ? bench.only : SUITES)) {
+    rows.push(await measureSuite(bench, suite));
+    if (suite.name === 'find-my-way') notes.push(await watchDelay(bench, suite));
   }
-  const overall = median(results.flatMap((result) => result.speedUps));
   return {
-    title: 'The inner loop',
+    title: 'The inner loop, under `--fast`',
     columns: [
       'Suite',
       'Files replayed',
-      'Replaying them, and share of `node --test`',
-      'The whole `--cache` run',
-      '`--changed` after one edit',
+      "`--cache` with no change, and share of the runner's whole run",
+      '`--changed` after one edit, against that run',
+      "Against the runner's own choice of files",
+      'CPU time of recording: plain, `--cache`',
     ],
-    rows: results.map(({ row }) => row),
-    notes: [
-      `The median speed-up over all edits is ${times(overall)}.`,
-      await recordingCost(bench),
-      await watchDelay(bench),
-      ...runnerNotes,
-    ],
+    rows,
+    notes,
   };
 }

@@ -1,0 +1,8 @@
+// A preload that takes the place of the probe for inputs, so that a run records nothing.
+const Module = require('node:module');
+
+const file = require.resolve('../dist/host/inputs-probe.cjs');
+const idle = () => new Proxy({}, { get: (_, name) => (name === 'then' ? undefined : () => []) });
+const probe = { startProbe: idle, startRunnerProbe: idle, startServiceProbe() {}, followThread() {} };
+
+if (process.env.WITHOUT_PROBE) require.cache[file] = Object.assign(new Module(file), { loaded: true, exports: probe });
