@@ -4,6 +4,7 @@ import { EnvVariables } from '../../core/env-variables.js';
 import { RUNNER_VARIABLES } from '../../runners/registry.js';
 import { hash } from '../../storage/hash.js';
 import { STATE_FOLDER } from '../../storage/state-folder.js';
+import { dependencyHashesOf } from './dependency-hashes.js';
 import { type FileTree, isOutputFile, readTree } from './file-tree.js';
 import { indexByModuleName, REDIRECTION } from './module-names.js';
 import { ALL_NAMES, isDependency } from './protocol.js';
@@ -32,6 +33,10 @@ const MOST_HASHED_BYTES = 256 * 1024 ** 2;
 /** File times come from a clock that ticks coarsely, and on some file systems every two seconds. */
 export const TICK_MS = 10;
 const COARSE_TICK_MS = 2000;
+
+/** Whether a file with this time may have changed after a moment. */
+const isAfter = (fileTime: number, moment: number): boolean =>
+  fileTime + (fileTime % 1000 === 0 ? COARSE_TICK_MS : TICK_MS) > moment;
 
 export function isOwnVariable(name: string): boolean {
   return name.startsWith('PARALANE_') || Object.hasOwn(EnvVariables, name) || RUNNER_VARIABLES.includes(name);
@@ -79,7 +84,7 @@ export class Digests {
     if (since === undefined) return state.digest;
     const { digest, changedAt } = state;
     if (changedAt === undefined) return digest;
-    return changedAt + (changedAt % 1000 === 0 ? COARSE_TICK_MS : TICK_MS) > since ? CHANGED_DURING_RUN : digest;
+    return isAfter(changedAt, since) ? CHANGED_DURING_RUN : digest;
   }
 
   matches(input: Input, stored: string): boolean {
@@ -126,12 +131,18 @@ export class Digests {
     if (!own.isFile()) return { digest: own.isDirectory() ? 'folder' : 'special' };
     const mode = own.mode & 0o100 ? 'x' : '';
     const localDigest = own.size > CHUNK_BYTES ? hash(`${own.size} ${own.ctimeMs}`) + mode : undefined;
-    const isSampled = isDependency(this.#root, file);
-    if (localDigest && own.size > MOST_HASHED_BYTES && !isSampled)
+    const isInstalled = isDependency(this.#root, file);
+    if (localDigest && own.size > MOST_HASHED_BYTES && !isInstalled)
       return { digest: localDigest, changedAt: own.ctimeMs };
-    const digest = (localDigest ? hashLargeFile(file, own.size, isSampled) : hash(fs.readFileSync(file))) + mode;
+    const hashes = isInstalled ? dependencyHashesOf(this.#root) : undefined;
+    const known = hashes?.get(file, own);
+    if (known) return { digest: known + mode, localDigest, changedAt: own.ctimeMs };
+    const readAt = Date.now();
+    const digest = localDigest ? hashLargeFile(file, own.size, isInstalled) : hash(fs.readFileSync(file));
     // The time is taken after the content, so that an edit in between can't hide.
-    return { digest, localDigest, changedAt: fs.statSync(file).ctimeMs };
+    const after = fs.statSync(file);
+    if (!isAfter(after.ctimeMs, readAt)) hashes?.set(file, after, digest);
+    return { digest: digest + mode, localDigest, changedAt: after.ctimeMs };
   }
 
   /** For text that may hold the root's path. */

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { CHANGED_DURING_RUN, Digests, type Input, isOwnVariable, MISSING } from './digests.js';
-import { type Inputs, isDependency, type UntrackedEffect } from './protocol.js';
-import { fromRanges, type Ranges, toRanges } from './ranges.js';
+import { commonInputsFile, type Inputs, isDependency, type UntrackedEffect } from './protocol.js';
+import { fromRanges, type Ranges, toRanges, unionOf } from './ranges.js';
 import type { Fact } from './record-store.js';
 import type { ServiceInputs } from './service-inputs.js';
 import { nameOf } from './stored-paths.js';
@@ -28,13 +28,19 @@ export interface ObservedFact extends Fact {
   readonly isExternal: boolean;
 }
 
+function takeInputs(file: string): Inputs {
+  const inputs = JSON.parse(fs.readFileSync(file, 'utf8')) as Inputs;
+  fs.unlinkSync(file);
+  return inputs;
+}
+
 function union(observations: readonly Observation[]): Observation {
   return {
     source: observations.some(({ source }) => source === 'module-graph') ? 'module-graph' : 'recorded',
     doubts: [...new Set(observations.flatMap(({ doubts }) => doubts))],
     lenders: [...new Set(observations.flatMap(({ lenders }) => lenders))],
-    inputs: toRanges(observations.flatMap(({ inputs }) => fromRanges(inputs))),
-    missing: toRanges(observations.flatMap(({ missing }) => fromRanges(missing))),
+    inputs: unionOf(observations.map(({ inputs }) => inputs)),
+    missing: unionOf(observations.map(({ missing }) => missing)),
   };
 }
 
@@ -47,6 +53,8 @@ export class Observations {
   readonly #indexes = new Map<Input, number>();
   readonly #inputs: Input[] = [];
   readonly #facts: (ObservedFact | undefined)[] = [];
+  /** By the path of a `commonInputsFile`. */
+  readonly #common = new Map<string, Observation>();
   /** By index: when an input was first read, if that was before the tests began. */
   readonly #readAt = new Map<number, number>();
 
@@ -60,9 +68,13 @@ export class Observations {
   /** Adds what a process has reported for a file. `common` are the files that every test of its suite depends on. */
   add(id: string, artifactPath: string, common: readonly string[]): void {
     try {
-      const seen = JSON.parse(fs.readFileSync(artifactPath, 'utf8')) as Inputs;
-      fs.unlinkSync(artifactPath);
-      this.#merge(id, [this.observe({ ...seen, files: [...common, ...seen.files] })]);
+      const seen = takeInputs(artifactPath);
+      const inherited = Array.from({ length: seen.commonCount ?? 0 }, (_, index) => {
+        const file = commonInputsFile(artifactPath, index);
+        if (!this.#common.has(file)) this.#common.set(file, this.observe(takeInputs(file)));
+        return this.#common.get(file) as Observation;
+      });
+      this.#merge(id, [...inherited, this.observe({ ...seen, files: [...common, ...seen.files] })]);
     } catch {
       this.#merge(id, [UNREADABLE]);
     }
@@ -84,12 +96,12 @@ export class Observations {
     const variables = seen.env ? [...NATIVE_VARIABLES, ...seen.env.filter((name) => !isOwnVariable(name))] : [];
     const outputs = (seen.written ?? []).filter((file) => file.startsWith(this.#root)).slice(0, MOST_WRITTEN);
     const lists = { r: files, l: folders, p: probed, e: variables, n: names, t: trees, w: outputs };
-    const indexesOf = (isWanted: (name: string) => boolean): number[] =>
-      Object.entries(lists).flatMap(([kind, subjects]) =>
-        subjects.filter(isWanted).map((subject) => this.#indexOf((kind + subject) as Input)),
-      );
-    const wasMissing = new Set(seen.missing);
-    const [inputs, missing] = [indexesOf(() => true), indexesOf((name) => wasMissing.has(name))];
+    const inputs = Object.entries(lists).flatMap(([kind, subjects]) =>
+      subjects.map((subject) => this.#indexOf((kind + subject) as Input)),
+    );
+    const missing = (seen.missing ?? []).flatMap((file) =>
+      (['r', 'l', 'p'] as const).flatMap((kind) => this.#indexes.get(`${kind}${file}`) ?? []),
+    );
     if (readAt) for (const at of inputs) this.#readAt.set(at, Math.min(readAt, this.#readAt.get(at) ?? readAt));
     return { source, doubts, lenders, inputs: toRanges(inputs), missing: toRanges(missing) };
   }

@@ -30,7 +30,7 @@ export interface Inputs {
   readonly trees?: readonly string[];
   /** The names of the modules that a runner has resolved by itself, as `moduleNameOf` gives them. */
   readonly names?: readonly string[];
-  /** The paths above, outside dependencies, that did not exist when the file first accessed them. */
+  /** The paths, outside dependencies, that did not exist when its process first accessed them. */
   readonly missing?: readonly string[];
   /** Files and folders written, which are not inputs. */
   readonly written?: readonly string[];
@@ -40,9 +40,15 @@ export interface Inputs {
   readonly lenders?: readonly string[];
   /** `module-graph` where only a runner's own graph is known. That is enough for `--changed`, but not to replay. */
   readonly source: 'recorded' | 'module-graph';
+  /** How many `commonInputsFile`s of its process hold more of its inputs. */
+  readonly commonCount?: number;
   /** Untracked effects. The field has this name in the stored records too. */
   readonly doubts?: readonly UntrackedEffect[];
 }
+
+/** A process writes the inputs that count for all its later files only once, to numbered files beside its artifacts. */
+export const commonInputsFile = (artifactPath: string, index: number): string =>
+  artifactPath.replace(/\d+\.json$/, `common-${index}.json`);
 
 /** Which inputs a run records: `files` tells what an edit affects, and `all` lets a pass be replayed. */
 export function inputDepth({ cache, inOrder }: { cache: boolean; inOrder: boolean }): 'all' | 'files' | undefined {
@@ -98,11 +104,14 @@ export interface InputRecorder {
 export const SERVICE_INPUTS_VARIABLE = 'PARALANE_SERVICE_INPUTS';
 
 /**
- * A line of a service's log, as a letter and a subject. The letters are those of a test process's accesses, and:
+ * An entry of a service's log, as a letter and a subject. The letters are those of a test process's accesses, and:
  * - `t`: the tree of files below a folder;
  * - `g`: a module, a NUL, and an access that counts only for the test files that use the module.
  */
 export type ServiceAccess = string;
+
+/** `listings` is for work beside which a plug-in may still be loading. */
+export type IgnoredAccesses = 'all' | 'listings';
 
 /** How a runner's service adds what the probe can't see. All that it records counts for every file of the suite. */
 export interface ServiceRecorder {
@@ -117,7 +126,7 @@ export interface ServiceRecorder {
   /** A folder that only holds the runner's own cache. */
   ignore(folder: string): void;
   /** Nothing is recorded during `work`, such as the search for test files. */
-  ignoring<Result>(work: () => Promise<Result>): Promise<Result>;
+  ignoring<Result>(work: () => Promise<Result>, which?: IgnoredAccesses): Promise<Result>;
   /** Hosts report this module for the files that use it, so the runner's own reads of it are not recorded. */
   module(file: string): void;
   /** As `module`, around the module's transform. The folders that its glob imports list count only for its users. */

@@ -20,3 +20,16 @@ export function fromRanges(ranges: Ranges): number[] {
   }
   return numbers;
 }
+
+export function unionOf(sets: readonly Ranges[]): Ranges {
+  const runs = sets.flatMap((set) =>
+    Array.from({ length: set.length / 2 }, (_, at) => set.slice(2 * at, 2 * at + 2) as [number, number]),
+  );
+  const ranges: number[] = [];
+  for (const [start, end] of runs.sort(([a], [b]) => a - b)) {
+    const last = ranges.at(-1) ?? -1;
+    if (start > last) ranges.push(start, end);
+    else ranges[ranges.length - 1] = Math.max(last, end);
+  }
+  return ranges;
+}

@@ -5,6 +5,7 @@ import type { RunContext } from '../../run/context.js';
 import type { CoverageRun } from '../../run/coverage-run.js';
 import type { RunPlan } from '../../run/run-plan.js';
 import { hash } from '../../storage/hash.js';
+import { dependencyHashesOf } from './dependency-hashes.js';
 import { TICK_MS } from './digests.js';
 import { type RanFile, readInputGraph, updateInputGraph } from './graph.js';
 import { Observations } from './observations.js';
@@ -74,8 +75,9 @@ export class Recording {
       if (service) observations.addService(files, service);
     }
     unlessUnwritable(() => this.#opener.store(observations));
+    if (ran.length > 0) await this.#replay?.store(observations, ran);
+    unlessUnwritable(() => dependencyHashesOf(config.root).write());
     if (ran.length === 0) return;
-    await this.#replay?.store(observations, ran);
     const files = this.#contexts.flatMap(({ files: planned, outline, narrowing: filters }) =>
       planned.flatMap(({ id, path, selection }): RanFile[] => {
         const { attempts = 0, outcome, tests = [] } = results.get(id) ?? {};

@@ -28,7 +28,7 @@ function toInputs(accesses: readonly ServiceAccess[], followsVariables: boolean)
 export function readServiceInputs(log: string, followsVariables: boolean): ServiceInputs | undefined {
   if (!fs.existsSync(log)) return undefined;
   const lines = fs.readFileSync(log, 'utf8').split('\n').slice(0, -1);
-  const accesses = lines.map((line) => JSON.parse(line) as ServiceAccess);
+  const accesses = lines.flatMap((line) => JSON.parse(line) as ServiceAccess[]);
   const byModule = new Map<string, ServiceAccess[]>();
   for (const line of accesses.filter((access) => access[0] === 'g')) {
     const [module = '', access = ''] = line.slice(1).split('\0');

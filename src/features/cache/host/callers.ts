@@ -9,11 +9,14 @@ const PROBE = fileURLToPath(import.meta.url);
 export const REQUIRE = 'node:require';
 export const IMPORT = 'node:import';
 
+const pathsByUrl = new Map<string, string>();
+
 function callerOf(name: string): string[] {
   if (!name || name === PROBE || name.endsWith('.pnp.cjs')) return [];
   if (name.startsWith('node:internal/modules/')) return [name.includes('/esm/') ? IMPORT : REQUIRE];
   if (name.startsWith('node:')) return [];
-  return [name.startsWith('file:') ? fileURLToPath(name) : name];
+  if (name.startsWith('file:') && !pathsByUrl.has(name)) pathsByUrl.set(name, fileURLToPath(name));
+  return [pathsByUrl.get(name) ?? name];
 }
 
 /** The files on the call stack, innermost first, without the probe's own and Node's other frames. */

@@ -45,19 +45,32 @@ export function watchEnvironment(
   holder: { env: NodeJS.ProcessEnv } = process,
 ): void {
   if (proxies.has(holder.env)) return;
-  /** The latest enumeration: the names that it has yet to read, and whether it is recorded. */
-  let walk = { ahead: new Set<unknown>(), counts: true };
+  /**
+   * The latest enumeration: its names, those that it has yet to read, and whether it is recorded. `next` has the
+   * position up to which a harmless one has read values (`true`) and descriptors (`false`).
+   */
+  let walk = {
+    names: [] as readonly unknown[],
+    ahead: new Set<unknown>(),
+    counts: true,
+    next: new Map<boolean, number>(),
+  };
   // A runner reads variables by name too, so only its reads in the order of the enumeration are a copy.
   const mayBeCopy = (name: string): boolean =>
     isHarmlessWalk === isOwnWalk || walk.ahead.values().next().value === name;
+  const isOfHarmlessWalk = (name: string, takesValue: boolean): boolean => {
+    const next = walk.next.get(takesValue) ?? -1;
+    // A look at the stack is slow, and needed only for a read that does not simply continue the enumeration.
+    const goesOn = walk.names[next] === name;
+    if (!goesOn && !((!takesValue || mayBeCopy(name)) && isHarmlessWalk())) return false;
+    walk.next.set(takesValue, (goesOn ? next : walk.names.indexOf(name)) + 1);
+    return true;
+  };
   const read = (name: string | symbol, takesValue: boolean): void =>
     unrecorded(() => {
       if (typeof name !== 'string') return;
       if (walk.ahead.has(name)) {
-        // An enumeration may skip a name, in which case this read comes from other code.
-        const isPartOfWalk = walk.counts
-          ? !takesValue || VOLATILE.test(name)
-          : (!takesValue || mayBeCopy(name)) && isHarmlessWalk();
+        const isPartOfWalk = walk.counts ? !takesValue || VOLATILE.test(name) : isOfHarmlessWalk(name, takesValue);
         if (takesValue) walk.ahead.delete(name);
         if (isPartOfWalk) return;
       }
@@ -80,7 +93,7 @@ export function watchEnvironment(
     ownKeys(env) {
       const names = ownKeys(env);
       unrecorded(() => {
-        walk = { ahead: new Set(names), counts: !isHarmlessWalk() };
+        walk = { names, ahead: new Set(names), counts: !isHarmlessWalk(), next: new Map() };
         if (walk.counts) sink(`e${ALL_NAMES}`);
       });
       return names;

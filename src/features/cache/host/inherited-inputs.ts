@@ -27,7 +27,7 @@ function addTo<Key>(map: Map<Key, Set<InputAccess>>, key: Key, access: InputAcce
 export class InheritedInputs implements Inheritance {
   readonly #root: string;
   readonly #modules: LoadedModules;
-  readonly #common = new Set<InputAccess>();
+  readonly common = new Set<InputAccess>();
   /** By module: the accesses of its code, and the paths that Node tried while it resolved the module. */
   readonly #touched = new Map<string, Set<InputAccess>>();
   readonly #lookups = new Map<string, Set<InputAccess>>();
@@ -51,7 +51,7 @@ export class InheritedInputs implements Inheritance {
     this.#noteIfTestFile(module);
     const isCommon = this.#isPreloading || !this.#isProjectFile(module);
     for (const access of lookups) {
-      if (isCommon) this.#common.add(access);
+      if (isCommon) this.common.add(access);
       else addTo(this.#lookups, module, access);
     }
   }
@@ -65,12 +65,12 @@ export class InheritedInputs implements Inheritance {
     }
     if (isTestFile) return;
     // A project module that counts for all files is still traced, to find what it imports.
-    if (this.#common.has(access) && !(SCRIPT.test(subject) && this.#isProjectFile(subject))) return;
+    if (this.common.has(access) && !(SCRIPT.test(subject) && this.#isProjectFile(subject))) return;
     const traces = (this.#traces.get(access) ?? 0) + 1;
     this.#traces.set(access, traces);
     const isTooFrequent = traces > MOST_TRACES && access[0] !== 'u';
     if (hint === 'lasting' || this.#isPreloading || isTooFrequent || isDependency(this.#root, subject))
-      this.#common.add(access);
+      this.common.add(access);
     else this.#trace(access);
   }
 
@@ -80,12 +80,11 @@ export class InheritedInputs implements Inheritance {
     if (this.#noteIfTestFile(subject)) return;
     const isSource = SCRIPT.test(subject) && this.#isProjectFile(subject) && !this.#isPreloading;
     if (isSource && access[0] === 'r') this.#modules.noteImport(subject);
-    else if (!isSource) this.#common.add(access);
+    else if (!isSource) this.common.add(access);
   }
 
   addInherited(seen: Set<InputAccess>): string[] {
     const { inherited, lenders } = this.#modules.endFile();
-    for (const access of this.#common) seen.add(access);
     for (const module of inherited) {
       seen.add(`r${module}`);
       for (const access of this.#touched.get(module) ?? []) seen.add(access);
@@ -126,6 +125,6 @@ export class InheritedInputs implements Inheritance {
     // A dependency may cache what it reads. Its untracked effects are its caller's, unless they occur as it loads.
     const isKept =
       access[0] === 'u' ? inDependency && (outer === REQUIRE || outer === IMPORT) : inDependency || !innermost;
-    if (isKept) this.#common.add(access);
+    if (isKept) this.common.add(access);
   }
 }

@@ -3,7 +3,14 @@ import { createRequire } from 'node:module';
 import { isAbsolute, join } from 'node:path';
 import type { StartMessage } from '../../../core/protocol/records.js';
 import type { Probe, StartProbe } from '../../../host/probe.js';
-import { INPUTS_VARIABLE, type InputRecorder, type Inputs, isDependency, moduleNameOf } from '../protocol.js';
+import {
+  commonInputsFile,
+  INPUTS_VARIABLE,
+  type InputRecorder,
+  type Inputs,
+  isDependency,
+  moduleNameOf,
+} from '../protocol.js';
 import type { InputAccess } from './access.js';
 import { AccessLog, type Inheritance } from './access-log.js';
 import { isCalledBy, TSX } from './callers.js';
@@ -31,7 +38,9 @@ function start({ root, scratch, inputs }: StartMessage, inheritance: Inheritance
   const paths = new PathTracker(settings, log.add);
   const checkLingeringEffects = watchProcess(paths, isExempt, (module, lookups) => log.addLookups(module, lookups));
   const readThreads = threadReader(settings);
-  let takes = 0;
+  let [takes, commonCount] = [0, 0];
+  const write = (file: string, seen: Inputs): void =>
+    writeFileSync(file, stringify({ ...seen, env: inputs === 'all' ? seen.env : undefined } satisfies Inputs));
 
   const probe: Probe = {
     beginFile(file) {
@@ -51,8 +60,9 @@ function start({ root, scratch, inputs }: StartMessage, inheritance: Inheritance
         checkLingeringEffects();
         for (const access of readThreads()) log.addFromThread(access);
         if (hasGaps()) log.add('uunknown');
-        const seen = log.take();
-        writeFileSync(path, stringify({ ...seen, env: inputs === 'all' ? seen.env : undefined } satisfies Inputs));
+        const { own, common } = log.take();
+        if (common) write(commonInputsFile(path, commonCount++), common);
+        write(path, { ...own, commonCount });
         isWritten = true;
       });
       return isWritten ? [{ kind: 'inputs', path }] : [];

@@ -64,7 +64,9 @@ export class PathTracker {
   }
 
   beginFile(): void {
-    for (const known of [this.#checked, this.#written, this.#made, this.#scoped]) known.clear();
+    // A package.json that the last file has written was left out, and has to be noted anew.
+    if (this.#written.size > 0 || this.#made.size > 0) this.#scoped.clear();
+    for (const known of [this.#checked, this.#written, this.#made]) known.clear();
   }
 
   ignore(folder: string): void {

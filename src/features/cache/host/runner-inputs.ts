@@ -29,7 +29,7 @@ export class RunnerInputs implements Inheritance {
   keepsModules = false;
   readonly #root: string;
   readonly #toolchain: Toolchain;
-  readonly #common = new Set<InputAccess>([`n${MOCKS_NAME}`]);
+  readonly common = new Set<InputAccess>([`n${MOCKS_NAME}`]);
   /** Paralane's own reads during this file. Those of its modules are loads, and the rest may have filled a cache. */
   readonly #ownReads = new Set<string>();
   readonly #traces = new Map<InputAccess, number>();
@@ -56,7 +56,7 @@ export class RunnerInputs implements Inheritance {
       dependencies.set(file, BUNDLER_FILE.test(file));
       paths.note('r', file, 'lasting');
       const name = PACKAGE_NAME.exec(file)?.[1];
-      if (name) this.#common.add(`n${moduleNameOf(name)}`);
+      if (name) this.common.add(`n${moduleNameOf(name)}`);
     };
     const noteSource = (file: string): void => {
       this.modules.add(file);
@@ -91,24 +91,23 @@ export class RunnerInputs implements Inheritance {
   }
 
   attribute(access: InputAccess, hint?: AccessHint): void {
-    if (this.#common.has(access)) return;
+    if (this.common.has(access)) return;
     const isLasting = hint === 'lasting' || this.isCommon || this.keepsModules;
     const isPerFile = !isLasting && !isDependency(this.#root, access.slice(1));
-    if (!isPerFile || !(this.#isReporting || this.#recursForEachFile(access, hint))) this.#common.add(access);
+    if (!isPerFile || !(this.#isReporting || this.#recursForEachFile(access, hint))) this.common.add(access);
   }
 
   attributeUntraced(access: InputAccess): void {
-    this.#common.add(access);
+    this.common.add(access);
   }
 
   resolved(_module: string, lookups: readonly InputAccess[]): void {
-    for (const access of lookups) this.#common.add(access);
+    for (const access of lookups) this.common.add(access);
   }
 
-  addInherited(seen: Set<InputAccess>): string[] {
-    for (const file of this.#ownReads) if (!this.modules.has(file)) this.#common.add(`r${file}`);
+  addInherited(): string[] {
+    for (const file of this.#ownReads) if (!this.modules.has(file)) this.common.add(`r${file}`);
     this.#ownReads.clear();
-    for (const access of this.#common) seen.add(access);
     return this.keepsModules ? this.#files.slice(0, -1) : [];
   }
 

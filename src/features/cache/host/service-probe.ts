@@ -2,7 +2,7 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import fs from 'node:fs';
 import { writeLine } from '../../../host/channel.js';
-import { isDependency, type ServiceAccess, type ServiceRecorder } from '../protocol.js';
+import { type IgnoredAccesses, isDependency, type ServiceAccess, type ServiceRecorder } from '../protocol.js';
 import { type AccessSink, SCRIPT } from './access.js';
 import { watchEnvironment } from './environment.js';
 import { hasGaps, load, unrecorded } from './intercept.js';
@@ -21,23 +21,29 @@ const VARIABLE_REFERENCE = /\$\{?(\w+)/g;
 const textOf = (file: string): string =>
   existsSync(file) && statSync(file).isFile() ? readFileSync(file, 'utf8') : '';
 
-/** Each access is appended to the file at `settings.scratch` as it occurs, so the record is whole however the service ends. */
+/** Accesses are appended to the file at `settings.scratch` before the next event, so the record is whole however the service ends. */
 export function startServiceProbe(settings: ProbeSettings, runnerCode: RegExp): ServiceRecorder {
   const log = fs.openSync(settings.scratch, 'a');
   const toolchain = new Toolchain(runnerCode);
   const logged = new Set<ServiceAccess>();
+  const unwritten: ServiceAccess[] = [];
   /** The modules that hosts report for themselves, and whether each has an import by glob. */
   const served = new Map<string, boolean>();
   /** Holds the module whose transform is under way. `globbers` are those for which a folder was listed. */
   let globbing: AsyncLocalStorage<string> | undefined;
   const globbers = new Set<string>();
   const readSheets = new Set<string>();
-  let ignoringDepth = 0;
+  /** For each call of `ignoring` that is under way, which accesses it leaves out. */
+  const ignored: IgnoredAccesses[] = [];
 
   const isProjectFile = (file: string): boolean => !isDependency(settings.root, file);
+  const writeAll = (): void => {
+    if (unwritten.length > 0) writeLine(log, unwritten.splice(0));
+  };
   const write = (access: ServiceAccess): void => {
-    if (!logged.has(access)) writeLine(log, access);
+    if (logged.has(access)) return;
     logged.add(access);
+    if (unwritten.push(access) === 1) void Promise.resolve().then(writeAll);
   };
   const writeRead = (file: string): void => {
     if (logged.has(`r${file}`)) return;
@@ -62,7 +68,7 @@ export function startServiceProbe(settings: ProbeSettings, runnerCode: RegExp): 
       globbers.add(glob);
       write(`g${glob}\0${access}`);
     }
-    if (glob || ignoringDepth > 0 || logged.has(access)) return;
+    if (glob || logged.has(access) || ignored.some((which) => which === 'all' || kind === 'l')) return;
     const isByRunner = (kind === 'r' || kind === 'p') && isProjectFile(subject) && hint !== 'lasting' && isRunnerCall();
     if (isByRunner && served.has(subject) && (kind === 'p' || hint === 'stat' || !mayBeInlined(subject))) return;
     // The runner takes a `stat` to resolve an import, whatever the file holds.
@@ -87,12 +93,12 @@ export function startServiceProbe(settings: ProbeSettings, runnerCode: RegExp): 
     config: (folder) => unrecorded(() => noteConfigs(folder)),
     variables: (prefix) => write(`e${prefix}*`),
     ignore: (folder) => paths.ignore(folder),
-    async ignoring(work) {
-      ignoringDepth++;
+    async ignoring(work, which = 'all') {
+      ignored.push(which);
       try {
         return await work();
       } finally {
-        ignoringDepth--;
+        ignored.splice(ignored.indexOf(which), 1);
       }
     },
     module(file) {
@@ -113,6 +119,7 @@ export function startServiceProbe(settings: ProbeSettings, runnerCode: RegExp): 
     flush() {
       unrecorded(checkLingeringEffects);
       if (hasGaps()) write('uunknown');
+      writeAll();
     },
   };
 }

@@ -71,7 +71,8 @@ export class Toolchain {
       const mayDetect = traces < MOST_TRACES && name !== 'CI' && process.env[name] !== undefined;
       const frames = mayDetect ? this.trace().stack.filter((file) => !isLoader(file)) : [];
       const isOwn = frames.length > 0 && frames.every((file) => DETECTOR.test(file) || this.isRunner(file));
-      sink(isOwn && (DETECTOR.test(frames[0] as string) || BUILD_VARIABLE.test(name)) ? `e${name}?` : access);
+      const isCheck = isOwn && (DETECTOR.test(frames[0] as string) || BUILD_VARIABLE.test(name));
+      sink(isCheck ? `e${name}?` : access);
     };
   }
 

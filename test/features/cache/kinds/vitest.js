@@ -119,9 +119,12 @@ export const vitest = {
       check: includesGood('../styles/mark.css?inline'),
       files: {
         'styles/mark.css': '.mark {}',
-        'postcss.config.cjs': `exports.plugins = [{ postcssPlugin: 'own', Rule(rule) { if (rule.selector === '.mark') rule.selector = '.good'; } }];`,
+        'postcss.config.js': `export default { plugins: [(await import('./tools/postcss.js')).default] };`,
+        'tools/postcss.js': gives(
+          `{ postcssPlugin: 'own', Rule(rule) { if (rule.selector === '.mark') rule.selector = '.good'; } }`,
+        ),
       },
-      edit: { 'postcss.config.cjs': spoil },
+      edit: { 'tools/postcss.js': spoil },
     },
     glob: {
       check: `Object.keys(import.meta.glob('../plugins/**/*.js')).length === 1`,

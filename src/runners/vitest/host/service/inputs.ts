@@ -18,8 +18,15 @@ const served = new Set<string>();
 
 const projectsOf = (vitest: Vitest): Project[] => [...new Set([vitest.getRootProject(), ...vitest.projects])];
 
-/** For the search for test files, and the conversion of coverage, on which no verdict depends. */
+/** For the conversion of coverage, on which no verdict depends. */
 export const unrecorded = <Result>(work: () => Promise<Result>): Promise<Result> => inputs?.ignoring(work) ?? work();
+
+const readsSources = ({ config }: Project): boolean => Boolean(config.includeSource?.length || config.related);
+
+/** For the search for test files. Vite does not wait for PostCSS's config, which may still be loading meanwhile. */
+export function searching<Result>(vitest: Vitest, work: () => Promise<Result>): Promise<Result> {
+  return inputs?.ignoring(work, projectsOf(vitest).some(readsSources) ? 'all' : 'listings') ?? work();
+}
 
 /** Records the config, and returns what the parent needs to know of the suite's other inputs. */
 export function recordConfig(vitest: Vitest): Pick<OpenReply, 'searchedFolders' | 'triggers'> {
@@ -30,13 +37,13 @@ export function recordConfig(vitest: Vitest): Pick<OpenReply, 'searchedFolders' 
     for (const prefix of [envPrefix].flat()) inputs?.variables(prefix);
     inputs?.config(path.resolve(config.root));
   }
-  const readsSources = ({ config }: Project): boolean =>
-    Boolean(config.includeSource?.length || config.related) || config.include.some((glob) => glob.startsWith('..'));
+  const searchesMore = (project: Project): boolean =>
+    readsSources(project) || project.config.include.some((glob) => glob.startsWith('..'));
   const folders = projects.flatMap(({ config }) => [config.root, config.dir ?? []].flat());
   const setupFiles = projects.flatMap(({ config }) => config.setupFiles);
   const triggers = projects.flatMap(({ config }) => config.forceRerunTriggers ?? []);
   return {
-    searchedFolders: projects.some(readsSources) ? undefined : [...new Set(folders.map((each) => path.resolve(each)))],
+    searchedFolders: projects.some(searchesMore) ? undefined : [...new Set(folders.map((each) => path.resolve(each)))],
     triggers: [...new Set(triggers)].filter((glob) => !DEFAULT_TRIGGER.test(glob) && !setupFiles.includes(glob)),
   };
 }

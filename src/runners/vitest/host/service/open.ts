@@ -5,7 +5,7 @@ import type { CoverageSettings, OpenReply, OpenRequest } from '../../protocol.js
 import { importVitest } from '../import-vitest.js';
 import type { NodeApi, Project, Specification, Vitest } from './api.js';
 import { watchCoverageSettings } from './coverage-settings.js';
-import { recordConfig, unrecorded } from './inputs.js';
+import { recordConfig, searching } from './inputs.js';
 import { ignoredSettings, unknownPool } from './limits.js';
 import { Reporters } from './reporters.js';
 import { refuseUnknownOptions } from './unknown-options.js';
@@ -48,7 +48,7 @@ export async function openVitest(request: OpenRequest): Promise<OpenVitest> {
   };
   const vitest = await api.createVitest('test', cliOptions, viteOptions);
   const reporters = new Reporters(api, vitest);
-  const specifications = await unrecorded(() => vitest.getRelevantTestSpecifications(filters));
+  const specifications = await searching(vitest, () => vitest.getRelevantTestSpecifications(filters));
   const sourceMaps = `${request.scratch}-map-`;
   return { request, api, vitest, reporters, specifications, sourceMaps, coverage: readCoverage(vitest) };
 }
