@@ -165,6 +165,8 @@ export interface OpenSuite {
   readonly commonFiles?: (files: readonly TestFile[]) => readonly string[];
   /** Arguments that the runner takes from a variable. A record of inputs holds only while they stay the same. */
   readonly extraSettings?: string;
+  /** Identifies the program that runs the tests, where that is not Node. A pass stands only while it stays the same. */
+  readonly runtime?: string;
   /**
    * The folders in which test files and covered sources are looked for. Set only if discovery depends on nothing but
    * the config and the names of the files there: `--cache` can then replay a whole suite without opening it.

@@ -153,7 +153,8 @@ export class Replay {
       ...[scope].flat(),
     ];
     const together = isInseparable && files.map(({ id }) => id).sort();
-    return settingsKeysOf(this.#run, planned.suite, [outline, planned.title, planned.chunkSize, measured, together]);
+    const title = planned.title + (planned.runtime ?? '');
+    return settingsKeysOf(this.#run, planned.suite, [outline, title, planned.chunkSize, measured, together]);
   }
 
   #sourceTreeOf({ planned }: SuiteContext): string | undefined {

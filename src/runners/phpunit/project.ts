@@ -22,6 +22,8 @@ export interface Project {
   readonly entry: string;
   readonly version: string;
   readonly driver: 'pcov' | 'xdebug' | null;
+  /** Which PHP this is, with its extensions. */
+  readonly runtime: string;
   readonly canFork: boolean;
   readonly canCacheCode: boolean;
   readonly suites?: readonly XmlSuite[];

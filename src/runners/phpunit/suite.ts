@@ -50,6 +50,7 @@ export const openSuite: Adapter = async (suite, context) => {
       declaredRequirements,
       requirements: phpRequirements(php, project.entry, vendorDir, loaders),
     },
+    runtime: project.runtime,
     defaultChunkSize: 1,
     // Each part would shuffle the tests in its own way.
     keepsFilesWhole:

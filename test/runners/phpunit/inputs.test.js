@@ -1,10 +1,11 @@
 // @requires-command phpunit
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
 import { test } from 'node:test';
 import { phpunit } from '../../features/cache/kinds/phpunit.js';
 import { inputsSuite } from '../../features/cache/kinds/suite.js';
 import { sandbox } from '../../support/sandbox.js';
-import { PROJECT, testFiles } from './sources.js';
+import { PASSES, PROJECT, testFiles } from './sources.js';
 
 const namesOf = ({ report }, isWanted) => report.files.filter(isWanted).map(({ path }) => path.slice(6, -8));
 
@@ -35,9 +36,20 @@ test('recording changes nothing that a test can tell, and what it cannot follow 
       ${passing(`$this->glob(); $line = __LINE__; if (getenv('NEVER')) exec('x'); $this->assertSame(6, $line);`)}`,
   };
   const box = sandbox(t, { ...PROJECT, ...testFiles({ ...untracked, ...tracked }), 'out/kept': '' });
-  await box.run(['--cache']);
+  const run = () => box.run(['--cache', '--chunk-size=auto', '--parallel=1']);
+  await run();
   assert.deepEqual(
-    namesOf(await box.run(['--cache']), (file) => file.cached),
+    namesOf(await run(), (file) => file.cached),
     Object.keys(tracked).sort(),
   );
+});
+
+test('a pass does not stand when the same command starts another PHP', async (t) => {
+  const box = sandbox(t, { ...PROJECT, ...testFiles({ Plain: PASSES }), php: '#!/bin/sh\nexec php "$@"' });
+  fs.chmodSync(box.path('php'), 0o755);
+  const isCached = async () =>
+    (await box.run(['--cache'], { env: { PHP_BINARY: box.path('php') } })).report.files[0].cached;
+  assert.deepEqual([await isCached(), await isCached()], [false, true]);
+  box.write({ php: '#!/bin/sh\nexec php -c /dev/null "$@"' });
+  assert.equal(await isCached(), false);
 });

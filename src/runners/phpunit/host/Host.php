@@ -15,6 +15,7 @@ final class Host
     private ?array $file;
     private ?CodeCache $codeCache = null;
     private ?Inputs\Recorder $inputs = null;
+    private bool $bootstrapHasEffects = false;
     private ?Forking\ChildExit $childExit = null;
 
     public function __construct(Session $session)
@@ -53,6 +54,7 @@ final class Host
     private function serve(): void
     {
         $this->bridge->endBootstrap();
+        $this->bootstrapHasEffects = $this->inputs && $this->inputs->hasEffects();
         $state = $this->session->start['shared'] ? new ProcessState() : null;
         $loader = new FileLoader($this->runner, $this->report, $this->session->settings['indexFile']);
         if ($this->codeCache) {
@@ -109,6 +111,9 @@ final class Host
     {
         if ($this->report->hasFailure || $this->runner->hasStopped()) {
             return 'a file failed or stopped PHPUnit';
+        }
+        if ($this->inputs && !$this->bootstrapHasEffects && $this->inputs->hasEffects()) {
+            return 'a file did what no record of inputs can follow';
         }
         // A shutdown function or an alarm acts later, and its error would be blamed on another file.
         $source = (string) @file_get_contents($path);

@@ -28,6 +28,7 @@ final class Project
             'version' => Version::id(),
             'driver' => current(array_filter(['pcov', 'xdebug'], 'extension_loaded')) ?: null,
             'canFork' => Forking\ForkServer::isAvailable(),
+            'runtime' => json_encode([PHP_VERSION, PHP_BINARY, get_loaded_extensions(), php_ini_loaded_file()]),
             'canCacheCode' => self::canCacheCode(),
         ] + (isset($query['configFile']) ? self::describeConfiguration($query) : []);
     }

@@ -124,6 +124,12 @@ final class Recorder
         $this->seen['doubts'][$kind] = true;
     }
 
+    /** Whether an untracked effect has occurred that keeps all later files of the process out of the cache. */
+    public function hasEffects(): bool
+    {
+        return $this->session->start['inputs'] === 'all' && $this->seen['doubts'];
+    }
+
     public function cacheDir(): string
     {
         return $this->session->cacheDir;
