@@ -49,9 +49,12 @@ export function hideInternals(): void {
   Object.assign(Module, { builtinModules: Object.freeze(visible) });
 }
 
-/** Makes `require` and `import` refuse Node's internals again, so that a project's own `internal/…` resolves. */
+/**
+ * Makes `require` and `import` refuse Node's internals again, so that a project's own `internal/…` resolves.
+ * Call it after `hideInternals`, when a flag that is left is the project's own.
+ */
 export function withdrawInternals(): void {
-  if (!hasInternals) return;
+  if (!hasInternals || process.execArgv.some((flag) => /^--expose.internals$/.test(flag))) return;
   const refusals = { canBeRequiredByUsers: false, canBeRequiredWithoutScheme: false, normalizeRequirableId: undefined };
   for (const [name, refusal] of Object.entries(refusals)) {
     wrapMethod<[string]>(builtinModules(), name, (proceed, [id]) => (INTERNAL_ID.test(id) ? refusal : proceed()));

@@ -47,3 +47,8 @@ test("a thread starts under the usual flags, and Node's internals hide no module
   const isUsual = box.traces().map((seen) => seen === tag);
   assert.deepEqual(isUsual, [Number.parseInt(process.versions.node, 10) >= 24, true]);
 });
+
+test("a suite that asks for Node's internals gets them", async (t) => {
+  const box = sandbox(t, numbered(1, nodeTest(`test('looks', () => assert.ok(require('internal/errors').codes));`)));
+  await box.run(['--', '--expose-internals']);
+});
