@@ -45,13 +45,13 @@ function add(sum: Counts, { s, f, b }: Counts): void {
 /** Zero counts for the sources in `collectCoverageFrom` that are not among `loaded`. */
 async function unloadedSources(
   jest: JestPackages,
-  globalConfig: GlobalConfig,
+  { globalConfig, ownFolders }: RunPlan,
   projects: readonly Project[],
   loaded: Set<string>,
 ): Promise<CoverageData> {
   type Worker = { worker(task: object): Promise<{ coverage: SourceCoverage } | null> };
   const { collectCoverageFrom, rootDir } = globalConfig;
-  const recorder = new ReadRecorder([distPath(''), ...projects.map(({ config }) => config.cacheDirectory)]);
+  const recorder = new ReadRecorder(ownFolders);
   const data: CoverageData = {};
   for (const { config: own, hasteFS } of collectCoverageFrom.length > 0 ? projects : []) {
     const matches = [...hasteFS.matchFilesWithGlob(collectCoverageFrom, rootDir)];
@@ -97,17 +97,18 @@ async function convertV8(
 /** An Istanbul map of the original sources. `projects` are those that had a file in this run. */
 export async function sumCoverage(
   jest: JestPackages,
-  { globalConfig, sourcesFolder }: RunPlan,
+  plan: RunPlan,
   projects: readonly Project[],
   artifacts: readonly string[],
 ): Promise<unknown> {
+  const { globalConfig, sourcesFolder } = plan;
   if (usesV8Coverage(globalConfig)) return convertV8(jest, globalConfig, projects, artifacts);
   const sources = loadedSources(sourcesFolder);
   for (const file of artifacts) {
     for (const [key, counts] of Object.entries(readArtifact(file).counts)) add(sources.get(key) as Counts, counts);
   }
   const loaded = new Set([...sources.values()].map((source) => source.path));
-  const map = createCoverageMap(jest, await unloadedSources(jest, globalConfig, projects, loaded));
+  const map = createCoverageMap(jest, await unloadedSources(jest, plan, projects, loaded));
   // Where each file's coverage is wanted, the hosts have mapped and sent it themselves.
   for (const source of artifacts.length > 0 ? sources.values() : []) map.merge({ [source.path]: source });
   return toOriginalSources(jest, map);

@@ -2,6 +2,7 @@
 import { createHook } from 'node:async_hooks';
 import fs from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
+import { distPath } from '../../../core/dist-path.js';
 import { envChanges } from '../../../core/env-changes.js';
 import { EnvVariables } from '../../../core/env-variables.js';
 import type { Artifact } from '../../../core/protocol/records.js';
@@ -35,7 +36,7 @@ const inputs = recordServiceInputs(RUNNER_CODE);
 const unrecorded = <Result>(work: () => Promise<Result>): Promise<Result> => inputs?.ignoring(work) ?? work();
 
 let codeCache: Probe | undefined;
-let opened: { jest: JestPackages; configs: Configs; projects: readonly Project[] };
+let opened: { jest: JestPackages; configs: Configs; projects: readonly Project[]; ownFolders: readonly string[] };
 /** Whether reading the config has started something that tests may need, such as a server. */
 let configHasStarted = false;
 let run: StartedRun & { scratch: string };
@@ -63,7 +64,8 @@ async function open(request: OpenRequest): Promise<OpenReply> {
   }
   // These two choose test files by more than their names.
   const choosesByContent = Boolean(globalConfig.filter || globalConfig.findRelatedTests);
-  opened = { jest, configs, projects };
+  const caches = [request.codeCache ?? [], configs.projects.map(({ cacheDirectory }) => cacheDirectory)].flat();
+  opened = { jest, configs, projects, ownFolders: [distPath(''), ...caches] };
   return {
     files: [...new Set(projects.flatMap(({ tests }) => [...tests]))].sort(),
     searchedFolders: choosesByContent ? [] : [...new Set(configs.projects.flatMap(({ roots }) => roots))],
@@ -87,7 +89,7 @@ async function open(request: OpenRequest): Promise<OpenReply> {
 }
 
 async function setUp({ files: paths, onlyLists, pipelineCount, coverage, scratch }: SetupRequest): Promise<SetupReply> {
-  const { jest, configs, projects } = opened;
+  const { jest, configs, projects, ownFolders } = opened;
   const globalConfig = {
     ...configs.globalConfig,
     ...coverageOptions(configs.globalConfig, coverage),
@@ -111,6 +113,7 @@ async function setUp({ files: paths, onlyLists, pipelineCount, coverage, scratch
     files,
     sourcesFolder: `${scratch}-sources`,
     reportsFolder: reporters && `${scratch}-reports`,
+    ownFolders,
     isInBand: configs.workerLimit === 1,
   };
   run = { jest, scratch, plan, projects, active: activeProjects, reporters };

@@ -1,6 +1,5 @@
 // All that a process reuses from one test file to the next, and from one run to the next, to load modules faster.
 import zlib from 'node:zlib';
-import { distPath } from '../../../core/dist-path.js';
 import { isDependency } from '../../../features/cache/protocol.js';
 import { CodeStore } from '../../../host/compiling/code-store.js';
 import type { Leftovers } from '../../../host/module-runner/leftovers.js';
@@ -48,7 +47,7 @@ export class ModuleLoading {
     this.#scripts = new SandboxScripts(
       codeCache && !this.#takesV8Coverage ? new CodeStore(codeCache, variant, crc32) : undefined,
     );
-    this.#recorder = new ReadRecorder([distPath(''), ...plan.projects.map(({ config }) => config.cacheDirectory)]);
+    this.#recorder = new ReadRecorder(plan.ownFolders);
     if (!settings.keepsDependencies || !shared) return;
     const manualMocks = new Set(plan.projects.flatMap(({ moduleMap }) => moduleMap.mocks.map(([name]) => name)));
     const hasManualMock = (request: string): boolean => manualMocks.has(request) || manualMocks.has(`${request}/index`);

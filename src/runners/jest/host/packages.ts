@@ -56,6 +56,8 @@ export interface RunPlan {
   readonly sourcesFolder: string;
   /** Where hosts store Jest's report of each file, if a reporter of the project wants those. */
   readonly reportsFolder?: string;
+  /** The folders that hold paralane and the run's caches. No result of a transformer depends on what is in them. */
+  readonly ownFolders: readonly string[];
   /** Whether Jest would run the tests in its main process, whose exit code they could then set. */
   readonly isInBand: boolean;
 }
