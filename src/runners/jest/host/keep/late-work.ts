@@ -24,6 +24,8 @@ export async function finishLateWork(leftovers: Leftovers): Promise<boolean> {
     emitter.removeAllListeners(event).on(event, (...args) => {
       hasThrown = true;
       if (isPastImmediates || isInTimer()) return;
+      // Jest 29 leaves no listener, so such an error ends its process.
+      if (listeners.length === 0) throw args[0];
       for (const listener of listeners) listener(...args);
     });
     return () => {
