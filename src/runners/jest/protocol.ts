@@ -62,8 +62,6 @@ export interface SetupReply {
   /** The variables that the config and the global setup changed. */
   readonly env: EnvChanges;
   readonly planFile: string;
-  /** Whether the service has to outlast the tests. If not, it can be torn down and ended at once. */
-  readonly isNeededLater: boolean;
 }
 
 export interface CoverageSumRequest {
@@ -75,6 +73,8 @@ export interface CoverageSumRequest {
 /** The reply is a list of the reasons why Jest would fail the run, besides failed tests. */
 export interface TeardownRequest {
   readonly type: 'teardown';
+  /** The tests are still running. A service that has to outlast them does nothing, and gives no list. */
+  readonly isEarly?: boolean;
 }
 
 /** The settings of the Jest host. */

@@ -54,6 +54,12 @@ export const openSuite: Adapter = async (
       "Jest's reporters get only the files that run here, and none from the cache or from other workers.",
     );
   }
+  /** An idle service would hold a fifth of a small run's memory. */
+  async function endEarly(): Promise<string[] | undefined> {
+    const problems = await ask<string[] | undefined>({ type: 'teardown', isEarly: true });
+    if (problems) await service.stop();
+    return problems;
+  }
   const accepts = (file: string): boolean => found.extensions.includes(path.extname(file).slice(1));
 
   return {
@@ -70,7 +76,7 @@ export const openSuite: Adapter = async (
       if (coverage?.perFile && found.prefersV8Coverage) {
         notify('info', 'Jest measures with its babel provider, since v8 gives no coverage of a single test file.');
       }
-      const { env, planFile, isNeededLater } = await ask<SetupReply>({
+      const { env, planFile } = await ask<SetupReply>({
         type: 'setup',
         onlyLists,
         files: files.map((file) => file.absolutePath),
@@ -78,9 +84,7 @@ export const openSuite: Adapter = async (
         coverage,
         scratch: path.join(scratchDir, `jest-${randomUUID()}`),
       });
-      const tearDown = (): Promise<string[]> => ask({ type: 'teardown' });
-      // An idle service would hold a fifth of a small run's memory.
-      const earlyEnd = isNeededLater ? undefined : tearDown().finally(() => service.stop());
+      const earlyEnd = onlyLists ? undefined : endEarly();
       earlyEnd?.catch(() => {});
       const needsAllLines = Boolean(config.junit ?? config.blob);
       const needsFreshModules = jest.major < 29 ? 'it is older than Jest 29' : found.needsFreshModules;
@@ -112,7 +116,7 @@ export const openSuite: Adapter = async (
             if (coverage)
               accept(await ask<Artifact[]>({ type: 'coverage', artifacts: artifacts.map((one) => one.path) }));
           } finally {
-            problems.push(...(await (earlyEnd ?? tearDown())));
+            problems.push(...((await earlyEnd) ?? (await ask<string[]>({ type: 'teardown' }))));
           }
           if (problems.length > 0) throw new Error(problems.join(' '));
           return undefined;

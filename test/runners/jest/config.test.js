@@ -40,6 +40,29 @@ test('the global setup and teardown run once, and what they and the config set r
   ]);
 });
 
+test('a second run loads no transformer, and the service lasts only while the config has something running', async (t) => {
+  const box = sandbox(
+    t,
+    {
+      'jest.config.js': `process.env.SERVICE = process.pid;
+        if (process.env.SERVES === 'yes') require('node:net').createServer().listen(0, '127.0.0.1').unref();
+        module.exports = { transform: { js$: 'same' }, cacheDirectory: '../cache' };`,
+      // It is long enough for its compiled code to be stored.
+      'node_modules/same/index.js': commonJs(`trace('loaded'); ${'// text\n'.repeat(100)}
+        module.exports = { process: (code) => ({ code }), getCacheKey: (code) => String(code.length) };`),
+      'a.test.js':
+        jestTest(`const isAlive = () => { try { return process.kill(process.env.SERVICE, 0); } catch { return false; } };
+        test('finds the service as it should be', async () => {
+          while (process.env.SERVES === 'no' && isAlive()) await delay(5);
+          expect(isAlive()).toBe(process.env.SERVES === 'yes');
+        });`),
+    },
+    ['jest'],
+  );
+  for (const SERVES of ['no', 'yes']) await box.run([], { env: { SERVES } });
+  assert.deepEqual(box.traces(), ['loaded']);
+});
+
 test('a file that two projects run counts for both, each with its own transform and environment', async (t) => {
   const common = { cacheDirectory: '<rootDir>/../cache', transform: {} };
   const projects = [

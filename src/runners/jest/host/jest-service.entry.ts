@@ -1,5 +1,4 @@
 // Stands in for Jest's main process: it reads the config, finds the test files, and runs the global setup and teardown.
-import { createHook } from 'node:async_hooks';
 import fs from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
 import { distPath } from '../../../core/dist-path.js';
@@ -27,7 +26,7 @@ import { deferSnapshotWriter } from './inline-snapshots.js';
 import { RUNNER_CODE } from './inputs.js';
 import { JestPackages, type RunPlan } from './packages.js';
 import { ProjectReporters, wantsResults } from './reporters.js';
-import { findObsoleteFiles, hasWorkAfterTests, type StartedRun, tearDown } from './teardown.js';
+import { findObsoleteFiles, mustOutlastTests, type StartedRun, tearDown } from './teardown.js';
 
 const envAtStart = { ...process.env };
 process.env.NODE_ENV ??= 'test';
@@ -37,25 +36,17 @@ const unrecorded = <Result>(work: () => Promise<Result>): Promise<Result> => inp
 
 let codeCache: Probe | undefined;
 let opened: { jest: JestPackages; configs: Configs; projects: readonly Project[]; ownFolders: readonly string[] };
-/** Whether reading the config has started something that tests may need, such as a server. */
-let configHasStarted = false;
 let run: StartedRun & { scratch: string };
 
 async function open(request: OpenRequest): Promise<OpenReply> {
   if (request.codeCache) codeCache ??= startCodeCache(request.codeCache, ['service'], []);
   const jest = new JestPackages(request.jestFolder);
   deferSnapshotWriter(jest);
-  const watcher = createHook({
-    init(_id, type) {
-      configHasStarted ||= /^(TCP|UDP|PIPE|PROCESS|WORKER|FSEVENT|Timeout)/.test(type);
-    },
-  }).enable();
   const configs = await readConfigs(jest, request).catch((error: Error) => {
     // Jest's errors have a heading such as "● Validation Error:" above their sentence.
     error.message = stripVTControlCharacters(error.message).replace(/^\W*(.+?):?\n\s+/, '$1: ');
     throw error;
   });
-  watcher.disable();
   const { globalConfig, workerLimit } = configs;
   const projects = await unrecorded(() => discover(jest, globalConfig, configs.projects));
   for (const { rootDir, cacheDirectory } of configs.projects) {
@@ -122,8 +113,7 @@ async function setUp({ files: paths, onlyLists, pipelineCount, coverage, scratch
   for (const folder of [plan.sourcesFolder, plan.reportsFolder]) if (folder) fs.mkdirSync(folder);
   // Jest passes its own support of colour on to its workers in this way.
   const color = configs.forcesColor ? { FORCE_COLOR: '1' } : {};
-  const env = await unrecorded(async () => envChanges(envAtStart, { ...color, ...process.env }));
-  return { planFile, env, isNeededLater: Boolean(onlyLists) || configHasStarted || hasWorkAfterTests(run) };
+  return { planFile, env: await unrecorded(async () => envChanges(envAtStart, { ...color, ...process.env })) };
 }
 
 async function reportCoverage({ artifacts }: CoverageSumRequest): Promise<Artifact[]> {
@@ -136,5 +126,7 @@ async function reportCoverage({ artifacts }: CoverageSumRequest): Promise<Artifa
 void serveRequests<ServiceRequest>((request) => {
   if (request.type === 'open') return open(request);
   if (request.type === 'setup') return setUp(request);
-  return request.type === 'coverage' ? reportCoverage(request) : tearDown(run).finally(() => codeCache?.flush());
+  if (request.type === 'coverage') return reportCoverage(request);
+  if (request.isEarly && mustOutlastTests(run)) return undefined;
+  return tearDown(run).finally(() => codeCache?.flush());
 });

@@ -39,14 +39,22 @@ export async function findObsoleteFiles(
   return [...files];
 }
 
-/** Whether the end of the run has anything to do that must wait for the tests. */
-export function hasWorkAfterTests({ plan: { globalConfig }, active, reporters }: StartedRun): boolean {
+/** Whether the config has started something that tests may use, such as a server. Only a report lists unreferenced ones. */
+function hasHandles(): boolean {
+  type Report = { libuv: readonly { type: string; localEndpoint?: unknown }[]; workers: readonly unknown[] };
+  if (process.getActiveResourcesInfo().includes('Timeout')) return true;
+  const { libuv, workers } = process.report.getReport() as Report;
+  return workers.length > 0 || libuv.some(({ type, localEndpoint }) => localEndpoint || /process|fs_/.test(type));
+}
+
+/** Whether the tests may need the service, or the end of the run has anything to do that must wait for them. */
+export function mustOutlastTests({ plan: { globalConfig }, active, reporters }: StartedRun): boolean {
   const hasHooks = [globalConfig, ...active.map(({ config }) => config)].some(
     ({ globalSetup, globalTeardown }) => globalSetup ?? globalTeardown,
   );
   const { collectCoverage, updateSnapshot, filter } = globalConfig;
-  const listensForExit = process.listenerCount('exit') > 0;
-  return hasHooks || listensForExit || updateSnapshot === 'all' || Boolean(reporters ?? (collectCoverage || filter));
+  const hasLastSteps = updateSnapshot === 'all' || process.listenerCount('exit') > 0;
+  return Boolean(hasHooks || hasLastSteps || reporters || collectCoverage || filter) || hasHandles();
 }
 
 async function conclude(run: StartedRun, problems: string[]): Promise<void> {
