@@ -19,8 +19,8 @@ export const BUNDLER_IMPORT = new RegExp(
   `(from|import|require)\\s*\\(?['"]${BUNDLERS}['"]|\\bbuild\\b[^;]*?\\}\\s*from\\s*['"]vite['"]`,
 );
 
-/** These pass calls on for whoever made them. */
-const WRAPPER = /[\\/]node_modules[\\/]graceful-fs[\\/]/;
+/** These pass calls on for whoever made them. Jest 27 starts Node through execa, to see what that supports. */
+const WRAPPER = /[\\/]node_modules[\\/](graceful-fs|execa)[\\/]/;
 /** These enumerate the environment only to find options for their own output. */
 const LOGGER = /[\\/]node_modules[\\/](debug|obug)[\\/]/;
 
