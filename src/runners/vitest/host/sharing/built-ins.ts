@@ -61,7 +61,7 @@ export function moduleObjects(id: string, exports: object): object[] {
   return withPrototypes([exports, ...classesIn(exports), ...members]);
 }
 
-/** The classes of an environment's globals. Windows share them: all under happy-dom, and those for CSS under jsdom. */
+/** The classes of an environment's globals, and of the objects among them. */
 export function environmentClasses(globals: ReadonlySet<string>): object[] {
   const values = [...globals, 'document.body.classList'].map((path) => valueAt(globalThis, path)).filter(isObject);
   return withPrototypes(values.map((value) => (typeof value === 'function' ? value : getPrototypeOf(value))));

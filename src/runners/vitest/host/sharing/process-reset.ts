@@ -6,10 +6,11 @@ import type { WorkerSpec } from '../../protocol.js';
 import type { Environment } from '../environment.js';
 import type { Evaluator } from '../evaluator.js';
 import { hasInternals } from '../loading/es-modules.js';
-import { builtIns, environmentClasses, isRuntimeGlobal, moduleObjects, rememberSettings } from './built-ins.js';
+import { builtIns, isRuntimeGlobal, moduleObjects, rememberSettings } from './built-ins.js';
 import { keepCounting } from './continuous-coverage.js';
 import { Dependencies, processListeners } from './dependencies.js';
 import { DocumentWatch } from './document-watch.js';
+import { DomClasses } from './dom-classes.js';
 import { type ExpectApi, ExpectExtensions } from './expect-extensions.js';
 import { FileTimers } from './file-timers.js';
 import { watchAccess } from './watch-access.js';
@@ -66,7 +67,7 @@ export class ProcessReset {
   #isCounting = (): boolean => true;
   readonly #cwd = process.cwd();
   readonly #watchedSuites = new WeakSet<object>();
-  readonly #classes: RestorePoint;
+  readonly #classes: DomClasses;
   readonly #restoreSettings = rememberSettings();
   #hasDomains = false;
 
@@ -81,7 +82,7 @@ export class ProcessReset {
     watchAccess(vi, Object.keys(vi), this.dependencies.noteAccess);
     const { globals } = parts.environment;
     const shared = new Set([...builtIns(globals), vi, test, describe, chai.config, chai.assert]);
-    this.#classes = new RestorePoint(environmentClasses(globals).filter((object) => !shared.has(object)));
+    this.#classes = new DomClasses(globals, shared);
     this.#watchWindow();
 
     this.#hidden.watch('process', process);
@@ -114,6 +115,7 @@ export class ProcessReset {
   async openWindow(): Promise<void> {
     if (!this.document) return;
     await this.#parts.environment.setUp();
+    this.#classes.keepShared();
     this.#watchWindow();
     this.#globals.update(globalThis);
   }
