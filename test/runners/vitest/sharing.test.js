@@ -73,6 +73,8 @@ test("a file meets no change to Node's modules, classes and settings", async (t)
       expect([...settings, performance.getEntriesByType('mark')]).toEqual([10, ${process.umask()}, undefined, []]);
       [load('events').defaultMaxListeners, process.exitCode] = [99, 0];
       performance.mark('left');
+      expect(load('vm').runInNewContext('typeof gc')).toBe('undefined');
+      load('v8').setFlagsFromString('--expose-gc');
       expect(globalThis.inherited).toBeUndefined();
       Object.setPrototypeOf(globalThis, { inherited: true });
       process.umask(${process.umask() ^ 0o001});
@@ -88,12 +90,13 @@ test('a process is retired after what cannot be undone', async (t) => {
     `process.getBuiltinModule('node:net').createServer().listen('left.sock');`,
     `process.on('uncaughtException', () => {});`,
     `Object.defineProperty(globalThis, 'fixed', { value: 1 });`,
+    `(await import('node:v8')).setFlagsFromString('--stack-trace-limit=1');`,
     '',
   ];
-  const files = bodies.map((body, i) => [`${i}.test.js`, traced(`test('runs', () => { ${body} });`)]);
+  const files = bodies.map((body, i) => [`${i}.test.js`, traced(`test('runs', async () => { ${body} });`)]);
   const box = vitestProject(t, Object.fromEntries(files));
   await box.run(SHARED);
-  assert.deepEqual([box.traces().length, new Set(box.traces()).size], [5, 5]);
+  assert.deepEqual([box.traces().length, new Set(box.traces()).size], [6, 6]);
 });
 
 test('a file that fails on the state of a dependency is rerun alone', async (t) => {

@@ -13,6 +13,7 @@ import { DocumentWatch } from './document-watch.js';
 import { DomClasses } from './dom-classes.js';
 import { type ExpectApi, ExpectExtensions } from './expect-extensions.js';
 import { FileTimers } from './file-timers.js';
+import { V8Flags } from './v8-flags.js';
 import { watchAccess } from './watch-access.js';
 
 interface VitestIndex extends ExpectApi {
@@ -60,6 +61,7 @@ export class ProcessReset {
   readonly dependencies: Dependencies;
   readonly document: DocumentWatch | undefined;
   readonly #parts: WorkerParts;
+  readonly #v8Flags = new V8Flags();
   readonly #hidden = new HiddenState();
   readonly #globals: RestorePoint;
   readonly #timers: FileTimers;
@@ -91,7 +93,7 @@ export class ProcessReset {
     eachBuiltin((id, exports) => {
       // This module changes `process` and every emitter as it loads, and can't load twice.
       this.#hasDomains ||= id === 'domain';
-      if (id !== 'process') this.#hidden.watch(id, exports);
+      if (id !== 'process' && id !== 'v8') this.#hidden.watch(id, exports);
       for (const object of moduleObjects(id, exports)) this.#globals.add(object);
     });
     wrapMethod(parts.evaluator.object, parts.evaluator.external, (proceed, [id]) => {
@@ -135,6 +137,7 @@ export class ProcessReset {
     const stuck = this.#globals.restore(isRuntimeGlobal);
     if (stuck) return `the file changed ${stuck} for good`;
     this.#restoreSettings();
+    if (!this.#v8Flags.reset()) return 'the file set a flag of V8';
     if (this.#hasDomains) return 'the file loaded node:domain';
     if (!this.#isCounting()) return "this version of Vitest can't count coverage for a second file";
     if (!isExpectClean) return 'the file extended expect';
