@@ -18,6 +18,8 @@ function matchesAt(source: string, text: string, shift: number): boolean {
  * byte-order mark or a wrapper, with its types blanked out, or with a keyword swapped for one of the same length.
  */
 export function findShift(source: string, text: string): number | undefined {
-  const shifts = [text.indexOf(source), 0, text.indexOf('\n') - source.indexOf('\n')];
+  // A wrapper ends on the source's first line, or on the line before.
+  const firstEnd = text.indexOf('\n');
+  const shifts = [text.indexOf(source), 0, firstEnd - source.indexOf('\n'), firstEnd + 1];
   return shifts.find((shift) => matchesAt(source, text, shift));
 }
