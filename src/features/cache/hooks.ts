@@ -1,13 +1,16 @@
 import type { RunContext } from '../../run/context.js';
 import type { RunHooks } from '../../run/hooks.js';
+import { ensureStateFolder } from '../../storage/state-folder.js';
 import { Digests } from './digests.js';
 import { inputDepth } from './protocol.js';
-import { Recording } from './recording.js';
+import { Recording, unlessUnwritable } from './recording.js';
 import { SuiteOpener } from './suite-opener.js';
 
 export function cacheHooks(run: RunContext): RunHooks {
   const { root, changed, failed, cache } = run.config;
   const inputs = inputDepth(run.config);
+  // Were the folder made during the run, the root would count as changed for any test or transformer that lists it.
+  if (cache) unlessUnwritable(() => ensureStateFolder(root));
   const digests = new Digests(root);
   const opener = new SuiteOpener(run, digests);
   let recording: Recording | undefined;

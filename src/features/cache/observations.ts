@@ -19,9 +19,18 @@ export interface Observation {
   readonly lenders: readonly string[];
   readonly inputs: Ranges;
   readonly missing: Ranges;
+  /** The inputs that count for every file of the suite. */
+  readonly forSuite: Ranges;
 }
 
-const UNREADABLE: Observation = { source: 'recorded', doubts: ['unknown'], lenders: [], inputs: [], missing: [] };
+const UNREADABLE: Observation = {
+  source: 'recorded',
+  doubts: ['unknown'],
+  lenders: [],
+  inputs: [],
+  missing: [],
+  forSuite: [],
+};
 
 /** `isExternal` marks variables and the files of dependencies, which no edit of the project changes. */
 export interface ObservedFact extends Fact {
@@ -40,6 +49,7 @@ function union(observations: readonly Observation[]): Observation {
     doubts: [...new Set(observations.flatMap(({ doubts }) => doubts))],
     lenders: [...new Set(observations.flatMap(({ lenders }) => lenders))],
     inputs: unionOf(observations.map(({ inputs }) => inputs)),
+    forSuite: unionOf(observations.map(({ forSuite }) => forSuite)),
     missing: unionOf(observations.map(({ missing }) => missing)),
   };
 }
@@ -80,9 +90,13 @@ export class Observations {
     }
   }
 
-  /** Adds what a suite's service depends on to each of these files that has reported its own inputs. */
+  /** Adds what a suite's service and transformers depend on to each of these files that has reported its own inputs. */
   addService(files: readonly { readonly id: string }[], { common, byModule }: ServiceInputs): void {
-    const forAll = this.observe(common);
+    const ofService = this.observe(common);
+    const reported = union(files.flatMap(({ id }) => this.byFile.get(id) ?? []));
+    const wasMissing = new Set(fromRanges(reported.missing));
+    const missing = toRanges(fromRanges(reported.forSuite).filter((at) => wasMissing.has(at)));
+    const forAll = union([ofService, { ...ofService, inputs: reported.forSuite, missing }]);
     const forSome = [...byModule].map(([module, own]) => [this.#indexOf(`r${module}`), this.observe(own)] as const);
     for (const { id } of files.filter((file) => this.byFile.has(file.id))) {
       const used = new Set(forSome.length > 0 ? fromRanges(this.byFile.get(id)?.inputs ?? []) : []);
@@ -103,7 +117,8 @@ export class Observations {
       (['r', 'l', 'p'] as const).flatMap((kind) => this.#indexes.get(`${kind}${file}`) ?? []),
     );
     if (readAt) for (const at of inputs) this.#readAt.set(at, Math.min(readAt, this.#readAt.get(at) ?? readAt));
-    return { source, doubts, lenders, inputs: toRanges(inputs), missing: toRanges(missing) };
+    const forSuite = toRanges((seen.forSuite ?? []).map((file) => this.#indexOf(`r${file}`)));
+    return { source, doubts, lenders, inputs: toRanges(inputs), missing: toRanges(missing), forSuite };
   }
 
   /** The inputs with their digests. Call it when the tests have ended. */

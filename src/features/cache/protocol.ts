@@ -40,6 +40,8 @@ export interface Inputs {
   readonly lenders?: readonly string[];
   /** `module-graph` where only a runner's own graph is known. That is enough for `--changed`, but not to replay. */
   readonly source: 'recorded' | 'module-graph';
+  /** Files that a transformer has read. They count for the whole suite, as other processes use its cached results. */
+  readonly forSuite?: readonly string[];
   /** How many `commonInputsFile`s of its process hold more of its inputs. */
   readonly commonCount?: number;
   /** Untracked effects. The field has this name in the stored records too. */
@@ -86,6 +88,8 @@ export function moduleNameOf(file: string): string {
 export interface InputRecorder {
   /** The current file uses this module. Call it for each file anew, and before the module is evaluated. */
   module(file: string): void;
+  /** A transformer is at work until the returned function is called. */
+  beginTransform(): () => void;
   /** A request has led to this file, which may never be loaded. */
   resolved(file: string): void;
   /** A request in the module `from` found nothing. */

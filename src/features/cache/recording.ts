@@ -92,7 +92,7 @@ export class Recording {
   }
 }
 
-function unlessUnwritable(write: () => void): void {
+export function unlessUnwritable(write: () => void): void {
   try {
     write();
   } catch {

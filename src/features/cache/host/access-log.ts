@@ -8,6 +8,8 @@ export interface Inheritance {
   isCommon: boolean;
   /** The accesses that count for all later files. It only grows. */
   readonly common: ReadonlySet<InputAccess>;
+  /** The files among them that count for the other processes of the suite too. */
+  readonly forSuite?: ReadonlySet<string>;
   beginFile(file: RunMessage): void;
   /** It looks at the call stack, so it must be called during the access. */
   attribute(access: InputAccess, hint?: AccessHint): void;
@@ -71,7 +73,7 @@ export class AccessLog {
         missing: [...this.#missing],
         lenders,
       },
-      common: added && toInputs(added, isCommonRead),
+      common: added && { ...toInputs(added, isCommonRead), forSuite: [...(this.#inheritance?.forSuite ?? [])] },
     };
   }
 

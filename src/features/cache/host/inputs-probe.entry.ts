@@ -92,6 +92,10 @@ export function startRunnerProbe(order: StartMessage, runnerCode: RegExp): Probe
   return {
     ...probe,
     module: (file) => unrecorded(() => noteModule(file)),
+    beginTransform() {
+      inputs.transforms++;
+      return () => inputs.transforms--;
+    },
     // A runner caches its resolutions for the whole process.
     resolved: (file) => isAbsolute(file) && !paths.isDependency(file) && report(() => paths.note('p', file, 'lasting')),
     unresolved: (request, from) =>

@@ -25,6 +25,9 @@ const PACKAGE_NAME = /.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?([^\\/]+)/;
 export class RunnerInputs implements Inheritance {
   /** The project's modules that the current file has used. */
   readonly modules = new Set<string>();
+  readonly forSuite = new Set<string>();
+  /** How many modules are being transformed. */
+  transforms = 0;
   isCommon = false;
   keepsModules = false;
   readonly #root: string;
@@ -94,7 +97,9 @@ export class RunnerInputs implements Inheritance {
     if (this.common.has(access)) return;
     const isLasting = hint === 'lasting' || this.isCommon || this.keepsModules;
     const isPerFile = !isLasting && !isDependency(this.#root, access.slice(1));
-    if (!isPerFile || !(this.#isReporting || this.#recursForEachFile(access, hint))) this.common.add(access);
+    if (isPerFile && (this.#isReporting || this.#recursForEachFile(access, hint))) return;
+    this.common.add(access);
+    if (isPerFile && this.transforms > 0 && access[0] === 'r') this.forSuite.add(access.slice(1));
   }
 
   attributeUntraced(access: InputAccess): void {

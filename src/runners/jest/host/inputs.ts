@@ -24,7 +24,13 @@ export class JestInputs {
     for (const name of ['transform', 'transformAsync', 'transformJson']) {
       wrapMethod<[string]>(prototype, name, (proceed, [file]) => {
         this.#inputs.module(file);
-        return proceed();
+        const end = this.#inputs.beginTransform();
+        if (name === 'transformAsync') return (proceed() as Promise<unknown>).finally(end);
+        try {
+          return proceed();
+        } finally {
+          end();
+        }
       });
     }
   }
