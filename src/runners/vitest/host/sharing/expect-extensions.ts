@@ -1,3 +1,4 @@
+import { RestorePoint } from '../../../../host/module-runner/restore-point.js';
 import type { Dependencies } from './dependencies.js';
 
 /** The part of the `vitest` module that assertions come from. */
@@ -14,14 +15,17 @@ const { getOwnPropertyDescriptor, defineProperty, deleteProperty, ownKeys } = Re
 
 /** Takes back the matchers that a file adds with `expect.extend`, and notices the extensions that can't be. */
 export class ExpectExtensions {
+  readonly #expect: object;
   readonly #assertion: object;
   readonly #matchers = new Set<string | symbol>();
   readonly #undo: (() => unknown)[] = [];
   /** Setup files run again for each file, so only what a test file adds could reach a file that lacks it. */
   #assertionsAfterSetup: number | undefined;
+  #expectAfterSetup: RestorePoint | undefined;
   #hasLastingExtension = false;
 
   constructor({ expect, chai }: ExpectApi, dependencies: Dependencies) {
+    this.#expect = expect;
     this.#assertion = chai.Assertion.prototype;
     // Vitest keeps its tables of matchers under global symbols.
     const symbols = Object.getOwnPropertySymbols(globalThis).filter((key) =>
@@ -56,18 +60,20 @@ export class ExpectExtensions {
   /** Call it after the setup files have run. */
   beginTestFile(): void {
     this.#assertionsAfterSetup = this.#countAssertions();
+    this.#expectAfterSetup = new RestorePoint([this.#expect]);
   }
 
   /** Returns whether `expect` is again as the next file would find it alone. */
   reset(): boolean {
     const hasChaiPlugin = (this.#assertionsAfterSetup ?? this.#countAssertions()) !== this.#countAssertions();
-    this.#assertionsAfterSetup = undefined;
+    const stuck = this.#expectAfterSetup?.restore();
+    this.#assertionsAfterSetup = this.#expectAfterSetup = undefined;
     this.#matchers.clear();
     const undone = this.#undo
       .splice(0)
       .reverse()
       .map((undo) => undo());
-    return undone.every(Boolean) && !hasChaiPlugin && !this.#hasLastingExtension;
+    return undone.every(Boolean) && !stuck && !hasChaiPlugin && !this.#hasLastingExtension;
   }
 
   #countAssertions(): number {
