@@ -14,7 +14,13 @@ contract({
   },
   statements: JAVASCRIPT,
   chunkSizes: ['auto'],
-  files: { 'spec/support/jasmine.json': { spec_dir: 'spec', spec_files: ['*.js'], env: { random: false } } },
+  files: {
+    'spec/support/jasmine.json': {
+      spec_dir: 'spec',
+      spec_files: ['*.js'],
+      env: { random: false, forbidDuplicateNames: false },
+    },
+  },
   nameFilter: '--filter=wanted',
   refused: '--parallel',
   coverage: SIGN_COVERAGE,
