@@ -11,7 +11,7 @@ test('of a TAP stream, the screen shows what the tests printed and what failed',
   const box = sandbox(t, { 'test/good.js': file(''), 'test/bad.js': file("t.fail('third')") }, ['tape']);
   assert.deepEqual(quotedIn(await box.run(['test/good.js'])), ['# loud', 'a remark']);
   const bad = await box.run(['test/bad.js'], { exit: 1 });
-  assert.match(bad.stdout, /│ a remark\n +│ not ok 3 third/);
+  assert.match(bad.stdout, /Output\n +│ a remark\n.*Other output.*│ not ok 3 third/s);
   assert.doesNotMatch(bad.stdout, /│ (ok | +stack:| +at Test)/);
   assert.match(bad.files['test/bad.js'].output, /^ok 1 first/m);
 });
