@@ -27,7 +27,10 @@ export function guardAgainstPlaceholders(): void {
   });
   wrapMethod<[string, NodeJS.Module?]>(Module, '_load', (proceed, [, parent]) => {
     // Only the loader of ES modules, which passes no parent, has made placeholders just before.
-    if (depth === 0) placeholders = parent?.filename ? [] : [...loadedFiles].flatMap((file) => cache[file] ?? []);
+    if (depth === 0)
+      placeholders = parent?.filename
+        ? []
+        : Object.keys(cache).flatMap((file) => (loadedFiles.has(file) && cache[file]) || []);
     placeholders = placeholders.filter((module) => module.loaded === false && !started.has(module));
     hidden = [...placeholders];
     for (const module of hidden) delete cache[module.id];

@@ -89,8 +89,8 @@ export class InheritedInputs implements Inheritance {
       seen.add(`r${module}`);
       for (const access of this.#touched.get(module) ?? []) seen.add(access);
     }
-    for (const [module, lookups] of this.#lookups) {
-      if (seen.has(`r${module}`)) for (const access of lookups) seen.add(access);
+    for (const access of seen) {
+      if (access[0] === 'r') for (const lookup of this.#lookups.get(access.slice(1)) ?? []) seen.add(lookup);
     }
     return lenders;
   }
