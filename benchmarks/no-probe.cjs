@@ -2,7 +2,8 @@
 const Module = require('node:module');
 
 const file = require.resolve('../dist/host/inputs-probe.cjs');
-const idle = () => new Proxy({}, { get: (_, name) => (name === 'then' ? undefined : () => []) });
+const doNothing = (name) => (name === 'beginTransform' ? () => () => {} : () => []);
+const idle = () => new Proxy({}, { get: (_, name) => (name === 'then' ? undefined : doNothing(name)) });
 const probe = { startProbe: idle, startRunnerProbe: idle, startServiceProbe() {}, followThread() {} };
 
 if (process.env.WITHOUT_PROBE) require.cache[file] = Object.assign(new Module(file), { loaded: true, exports: probe });
