@@ -6,4 +6,6 @@ const doNothing = (name) => (name === 'beginTransform' ? () => () => {} : () => 
 const idle = () => new Proxy({}, { get: (_, name) => (name === 'then' ? undefined : doNothing(name)) });
 const probe = { startProbe: idle, startRunnerProbe: idle, startServiceProbe() {}, followThread() {} };
 
-if (process.env.WITHOUT_PROBE) require.cache[file] = Object.assign(new Module(file), { loaded: true, exports: probe });
+// Without `paths`, a shared process would take this for a test's stub, and end after each file.
+const standIn = Object.assign(new Module(file), { loaded: true, paths: [], exports: probe });
+if (process.env.WITHOUT_PROBE) require.cache[file] = standIn;
