@@ -49,7 +49,7 @@ test('`auto` adds pipelines up to PIPELINE_COUNT and no further', async (t) => {
 test('chunk size 1 ends with a hint where loading took most of the time', async (t) => {
   const box = sandbox(
     t,
-    numbered(8, nodeTest(`Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100); test('a', () => {});`)),
+    numbered(8, nodeTest(`Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 600); test('a', () => {});`)),
   );
   assert.match((await box.run(['--parallel=4'])).output, /With --fast/);
   assert.doesNotMatch((await box.run(['--parallel=4', '--chunk-size=auto'])).output, /With --fast/);
