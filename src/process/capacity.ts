@@ -10,7 +10,7 @@ const TICK_MS = 10;
 function readCgroup(name: string): string {
   const file = `/sys/fs/cgroup/${name}`;
   try {
-    return fs.existsSync(file) ? fs.readFileSync(file, 'latin1') : '';
+    return fs.existsSync(file) ? fs.readFileSync(file, 'utf8') : '';
   } catch {
     return '';
   }
@@ -39,7 +39,7 @@ function containerBusyMs(): number {
 
 /** Returns a test for the cores that this process's CPU affinity allows. */
 function allowedCores(): (core: number) => boolean {
-  const list = /Cpus_allowed_list:\s*(\S+)/.exec(fs.readFileSync('/proc/self/status', 'latin1'))?.[1] ?? '0-9999';
+  const list = /Cpus_allowed_list:\s*(\S+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'))?.[1] ?? '0-9999';
   const ranges = list.split(',').map((range) => range.split('-').map(Number));
   return (core) => ranges.some(([from = 0, to = from]) => core >= from && core <= to);
 }
@@ -48,7 +48,7 @@ function idleClock(): () => number {
   if (!fs.existsSync('/proc/stat')) return () => os.cpus().reduce((sum, cpu) => sum + cpu.times.idle, 0);
   const isAllowed = allowedCores();
   return () => {
-    const rows = fs.readFileSync('/proc/stat', 'latin1').matchAll(/^cpu(\d+) \d+ \d+ \d+ (\d+)/gm);
+    const rows = fs.readFileSync('/proc/stat', 'utf8').matchAll(/^cpu(\d+) \d+ \d+ \d+ (\d+)/gm);
     return [...rows].reduce(
       (sum, [, core, ticks]) => (isAllowed(Number(core)) ? sum + Number(ticks) * TICK_MS : sum),
       0,
@@ -76,14 +76,14 @@ export function idleMeter(): () => number {
 
 /** The fields of a process's line in /proc that follow its name. */
 function processStatus(pid: number | string): string[] {
-  return fs.readFileSync(`/proc/${pid}/stat`, 'latin1').split(') ').at(-1)?.split(' ') ?? [];
+  return fs.readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1)?.split(' ') ?? [];
 }
 
 /** The CPU time of a process and its children so far, and whether all of them wait. Only Linux can tell. */
 function readUsage(pid: number): { ms: number; isWaiting: boolean } | undefined {
   const childList = `/proc/${pid}/task/${pid}/children`;
   try {
-    const children = fs.existsSync(childList) ? (fs.readFileSync(childList, 'latin1').match(/\d+/g) ?? []) : [];
+    const children = fs.existsSync(childList) ? (fs.readFileSync(childList, 'utf8').match(/\d+/g) ?? []) : [];
     const all = [pid, ...children].map(processStatus);
     const ms = all.flatMap((fields) => fields.slice(11, 15)).reduce((sum, ticks) => sum + Number(ticks) * TICK_MS, 0);
     return { ms, isWaiting: all.every(([state]) => state === 'S' || state === 'Z') };

@@ -26,6 +26,8 @@ export interface Project {
   readonly runtime: string;
   readonly canFork: boolean;
   readonly canCacheCode: boolean;
+  /** A hash of the settings on which compiled code may depend. */
+  readonly compilerKey: string;
   readonly suites?: readonly XmlSuite[];
   readonly defaultSuite?: string | null;
   readonly bootstrap?: string | null;

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { FoundFile } from '../../core/discovery.js';
+import type { Launch } from '../../core/protocol/host.js';
 import type { Adapter } from '../runner.js';
 import { attributeRequirements } from './attributes.js';
 import { prepareCoverage, requireDriver } from './coverage.js';
@@ -58,7 +59,9 @@ export const openSuite: Adapter = async (suite, context) => {
     passesWithNoTests: project.failsWhenEmpty || options.has('--fail-on-empty-test-suite') ? false : undefined,
     async start(run) {
       const coverage = run.coverage && (await prepareCoverage(run.coverage, { php, project, options }, context));
-      const startup = planStartup(php, project, run, Boolean(options.prepend));
+      const commonInputs = [options.configFile ?? [], path.join(config.root, 'composer.lock')].flat();
+      const setupFiles = [...commonInputs, ...loaders];
+      const startup = planStartup({ php, project, options, projectRoot: context.projectRoot, setupFiles }, run);
       const ini = { ...startup.ini, ...coverage?.ini, ...(options.prepend && { auto_prepend_file: options.prepend }) };
       const command = php.command('host', ini, coverage?.env);
       const repeated = filesOf(chosen ?? []).filter(({ suites = [] }) => suites.length > 1);
@@ -74,10 +77,14 @@ export const openSuite: Adapter = async (suite, context) => {
         keepsPhpCoverage: Boolean(config.coverage?.php),
         vendorDir,
         isolatesProcesses: Boolean(project.isolatesProcesses) || options.args.includes('--process-isolation'),
-        commonInputs: [options.configFile ?? [], path.join(config.root, 'composer.lock')].flat(),
+        commonInputs,
+      };
+      const launch = (): Launch => {
+        fs.mkdirSync(startup.codeFolder, { recursive: true });
+        return { command };
       };
       return {
-        host: { launch: () => ({ command }), settings, forksPerFile: startup.settings.forks },
+        host: { launch, settings, forksPerFile: startup.settings.forks },
         // Paraunit's extension, if phpunit.xml still has it, is activated by PARAUNIT_PROCESS_UNIQUE_ID and needs this.
         env: { PARAUNIT_LOG_DIR: php.scratchDir },
         mergesArtifacts: 'php',

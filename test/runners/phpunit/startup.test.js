@@ -4,8 +4,9 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
+import { setTimeout } from 'node:timers/promises';
 import { sandbox } from '../../support/sandbox.js';
-import { PASSES, PROJECT, testFiles } from './sources.js';
+import { PASSES, PROJECT, phpunitXml, testFiles } from './sources.js';
 
 const IN_ORDER = ['--parallel=1', '--sort=name'];
 const passing = (body) => `function testIt() { ${body} $this->assertTrue(true); }`;
@@ -52,6 +53,42 @@ for (const forks of [true, false]) {
     for (const { deprecation } of [a, b]) assert.match(deprecation, /\$optional/);
   });
 }
+
+test('stored code is what an include compiles, is never run by compiling, and lasts until its file changes', async (t) => {
+  const uses = passing(`trace(require 'src/hoists.php');`);
+  const hoists = (word) => `<?php file_put_contents('runs', '.', FILE_APPEND);
+    return Below::WORD; class Below { const WORD = '${word}'; }`;
+  const box = agedSandbox(t, { 'src/hoists.php': hoists('old'), ...testFiles({ A: uses, B: uses }) });
+  const storedAt = () => {
+    const stored = fs.readdirSync(box.path('.paralane/code/php'), { recursive: true });
+    return stored
+      .filter((name) => name.endsWith('hoists.php.bin'))
+      .map((name) => fs.statSync(box.path(`.paralane/code/php/${name}`)).mtimeMs);
+  };
+  while (Date.now() < fs.statSync(box.path('src/hoists.php')).ctimeMs + 3000) await setTimeout(100);
+  await box.run(IN_ORDER);
+  const first = storedAt();
+  assert.equal(first.length, 1);
+  await box.run([...IN_ORDER, '--fast']);
+  assert.deepEqual(storedAt(), first);
+
+  fs.writeFileSync(box.path('src/hoists.php'), hoists('new'));
+  fs.utimesSync(box.path('src/hoists.php'), 1e9, 1e9);
+  await box.run(IN_ORDER);
+  assert.deepEqual(box.traces(), ['old', 'old', 'old', 'old', 'new', 'new']);
+  assert.equal(fs.readFileSync(box.path('runs'), 'utf8'), '......');
+});
+
+test('each forked process applies phpunit.xml and runs the bootstrap itself', async (t) => {
+  const looks = passing('trace([BOOTED_IN === getmypid(), SAW, getenv("SET")]); putenv("SET=by a test");');
+  const box = sandbox(t, {
+    'phpunit.xml': phpunitXml('', undefined, '<php><env name="SET" value="by the config"/></php>'),
+    'bootstrap.php': `${PROJECT['bootstrap.php']} define('BOOTED_IN', getmypid()); define('SAW', getenv('SET'));`,
+    ...testFiles({ A: looks, B: looks, C: looks }),
+  });
+  await box.run(IN_ORDER);
+  assert.deepEqual(box.traces(), Array(3).fill([true, 'by the config', 'by the config']));
+});
 
 test('a forked process fails by what happens as it shuts down, and leaves nothing to the next file', async (t) => {
   const destructor = (body) => `$late = new class { public $self; function __destruct() { ${body} } };

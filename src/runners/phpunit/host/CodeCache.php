@@ -5,80 +5,80 @@ declare(strict_types=1);
 namespace PHPUnit\Paralane;
 
 /**
- * Lets the processes of one run share compiled code through OPcache. A test process only reads the cache, because
- * OPcache hides the deprecations of a file that it compiles from the error handler. Another process compiles what the
- * last test process has included, and OPcache then repeats those deprecations at every include.
+ * Lets processes share compiled code through OPcache. A test process only reads the cache, because OPcache hides the
+ * deprecations of a file that it compiles from the error handler. Another process compiles what test processes have
+ * missed, and OPcache then repeats those deprecations at every include.
  */
 final class CodeCache
 {
     /** A process for compiling is worth its cost once the cache has missed this often. */
     private const MIN_MISSES = 12;
     /** OPcache's default. A younger file may be rewritten within the second by which its time is compared. */
-    private const MIN_AGE_SECONDS = '2';
+    private const MIN_AGE_SECONDS = 2;
+    /** Files in the cache's folder, which all pipelines append to. stored-code.ts reads the first two. */
+    private const MANIFEST = '/manifest';
+    private const INTERCEPTED = '/intercepted';
+    private const MISSES = '/misses';
 
     private Session $session;
-    private string $usedFile;
-    /** Where newly started processes keep `$state`. A fork server's cache is in its memory, and so is its state. */
-    private ?string $stateFile;
-    private array $state;
+    private string $folder;
+    /** As keys, the paths in the manifest and those that load before any test, which need no compiling. */
+    private array $stored = [];
+    private int $manifestBytes = 0;
+    private $wrapperPosition;
 
     public function __construct(Session $session)
     {
         $this->session = $session;
-        $this->usedFile = "{$session->cacheDir}/included";
-        $this->stateFile = ini_get('opcache.file_cache_only') ? "{$session->cacheDir}/compiled" : null;
-        $stored = $this->stateFile ? self::read($this->stateFile) : [];
-        $this->state = $stored + ['compiled' => [], 'missed' => [], 'misses' => 0, 'isOff' => false];
-        // OPcache stores no file that is younger than this.
-        ini_set('opcache.file_update_protection', (string) $_SERVER['REQUEST_TIME']);
+        $this->folder = ini_get('opcache.file_cache');
+        $this->wrapperPosition = array_search('file', stream_get_wrappers());
     }
 
     /** Stores files in the cache. The process is of no use afterwards, as this declares what they declare. */
     public static function compile(array $files): bool
     {
+        $compile = \Closure::fromCallable([Compiler::class, 'compile']);
         ini_set('display_errors', '0');
         ini_set('log_errors', '0');
         ini_set('memory_limit', '-1');
-        ini_set('opcache.file_update_protection', self::MIN_AGE_SECONDS);
+        ini_set('opcache.file_update_protection', (string) self::MIN_AGE_SECONDS);
+        $manifest = fopen(ini_get('opcache.file_cache') . self::MANIFEST, 'ab');
         // A fork server has loaded some of them, and declaring their classes again would end this process.
-        foreach (array_diff($files, get_included_files()) as $file) {
-            try {
-                opcache_compile_file($file);
-            } catch (\Throwable $unreadable) {
-                continue;
-            }
+        foreach ($manifest ? array_diff($files, get_included_files()) : [] as $file) {
+            // Code that the manifest does not list would never be checked.
+            fwrite($manifest, self::manifestLine($file)) && $compile($file);
         }
         return true;
     }
 
-    /** Has the files that the last test process included compiled: by `$compile`, or else by a new process. */
+    /** Has the files that test processes have missed compiled: by `$compile`, or else by a new process. */
     public function update(?callable $compile = null): void
     {
-        $state = &$this->state;
-        $missed = $state['isOff'] ? [] : self::read($this->usedFile);
-        if ($missed) {
-            unlink($this->usedFile);
-            $new = array_keys(array_diff_key($missed, $state['missed']));
-            $state['isOff'] = (bool) array_filter($new, [self::class, 'interceptsIncludes']);
-            $state['missed'] += $missed;
-            $state['misses'] += count($missed);
-            if (!$state['isOff'] && $state['misses'] >= self::MIN_MISSES) {
-                ($compile ?? [$this, 'compileInNewProcess'])(array_keys($state['missed']));
-                $state = ['compiled' => $state['compiled'] + $state['missed'], 'missed' => [], 'misses' => 0] + $state;
-            }
-            $this->stateFile && file_put_contents($this->stateFile, serialize($state));
-        }
-        if ($state['isOff']) {
+        clearstatcache();
+        if (is_file($this->folder . self::INTERCEPTED)) {
             ini_set('opcache.enable', '0');
+            return;
         }
+        $this->readManifest();
+        $misses = @file($this->folder . self::MISSES, FILE_IGNORE_NEW_LINES) ?: [];
+        // The pipeline that removes the list compiles it.
+        if (count($misses) >= self::MIN_MISSES && @unlink($this->folder . self::MISSES)) {
+            $files = array_keys(array_diff_key(array_flip($misses), $this->stored));
+            $files && ($compile ?? [$this, 'compileInNewProcess'])($files);
+            $this->readManifest();
+        }
+        $this->stored += array_flip(get_included_files());
+        error_clear_last();
     }
 
-    /** Turns the cache off as soon as a test replaces the wrapper of `file://`, which then moves in PHP's list. */
+    /**
+     * Turns the cache off as soon as a test replaces the wrapper of `file://`, which then moves in PHP's list.
+     * It must come before other autoloaders, so call it again after code that may have added one.
+     */
     public function watchForInterception(): void
     {
-        $position = array_search('file', stream_get_wrappers());
-        spl_autoload_register(static function () use ($position): void {
-            if (array_search('file', stream_get_wrappers()) !== $position) {
+        spl_autoload_register(function (): void {
+            if (array_search('file', stream_get_wrappers()) !== $this->wrapperPosition) {
                 ini_set('opcache.enable', '0');
             }
         }, true, true);
@@ -87,20 +87,45 @@ final class CodeCache
     /** Lists what this process has had to compile, less its test file and the sources whose coverage is measured. */
     public function record(string $testFile): void
     {
-        $skipped = isset($this->session->start['coverage']) ? $this->session->start['root'] : $testFile;
-        $vendor = $this->session->settings['vendorDir'];
-        $isShared = static fn (string $file): bool => strpos($file, $skipped) !== 0 || strpos($file, $vendor) === 0;
-        $missed = array_diff_key(array_flip(get_included_files()), $this->state['compiled']);
-        $missed = array_filter($missed, $isShared, ARRAY_FILTER_USE_KEY);
-        if ($missed && !ini_get('open_basedir')) {
-            @file_put_contents($this->usedFile, serialize($missed));
+        if (ini_get('open_basedir') || is_file($this->folder . self::INTERCEPTED)) {
+            return;
         }
+        $missed = array_keys(array_diff_key(array_flip(get_included_files()), $this->stored, [$testFile => true]));
+        $missed = array_filter($missed, 'is_file');
+        if (array_filter($missed, [self::class, 'interceptsIncludes'])) {
+            @touch($this->folder . self::INTERCEPTED);
+        } elseif ($storable = array_filter($missed, [$this, 'isStorable'])) {
+            @file_put_contents($this->folder . self::MISSES, implode("\n", $storable) . "\n", FILE_APPEND);
+        }
+    }
+
+    private function isStorable(string $file): bool
+    {
+        $isMeasured = isset($this->session->start['coverage']) && strpos($file, $this->session->start['root']) === 0
+            && strpos($file, $this->session->settings['vendorDir']) !== 0;
+        return !$isMeasured && strpos($file, "\n") === false && filemtime($file) <= time() - self::MIN_AGE_SECONDS;
     }
 
     /** Libraries that rewrite code as it is included, as for mocks of final classes, would be bypassed by the cache. */
     private static function interceptsIncludes(string $file): bool
     {
         return strpos($file, __DIR__) !== 0 && stripos((string) @file_get_contents($file), 'stream_wrapper_restore');
+    }
+
+    /** A file that has only just changed may change again within the same second, so its code is for this run only. */
+    private static function manifestLine(string $file): string
+    {
+        $stats = @stat($file);
+        $isSettled = $stats && $stats['ctime'] <= time() - self::MIN_AGE_SECONDS;
+        return ($isSettled ? "{$stats['ino']}:{$stats['size']}:{$stats['ctime']}" : '-') . " {$file}\n";
+    }
+
+    private function readManifest(): void
+    {
+        $added = (string) @file_get_contents($this->folder . self::MANIFEST, false, null, $this->manifestBytes);
+        $this->manifestBytes += strlen($added);
+        preg_match_all('/^\S+ (.+)$/m', $added, $lines);
+        $this->stored += array_flip($lines[1]);
     }
 
     private function compileInNewProcess(array $files): void
@@ -113,10 +138,5 @@ final class CodeCache
             fclose($pipes[0]);
             proc_close($process);
         }
-    }
-
-    private static function read(string $file): array
-    {
-        return is_file($file) ? (@unserialize(file_get_contents($file)) ?: []) : [];
     }
 }

@@ -15,11 +15,11 @@ final class FileLoader
     /** Every test file of phpunit.xml, with the groups of its folder. */
     private array $index;
 
-    public function __construct(Runner $runner, Report $report, string $indexFile)
+    public function __construct(Runner $runner, Report $report, array $index)
     {
         $this->runner = $runner;
         $this->report = $report;
-        $this->index = json_decode(file_get_contents($indexFile), true);
+        $this->index = $index;
     }
 
     /** The TestSuites that a file needs, in the order in which they must run, its own last. */

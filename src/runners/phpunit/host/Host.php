@@ -30,36 +30,42 @@ final class Host
         $this->file = $this->session->nextFile() ?? exit(0);
         $cachesCode = $this->session->settings['cachesCode'] && empty($this->session->start['wantsFullInputs']);
         $this->codeCache = $cachesCode ? new CodeCache($this->session) : null;
-        if ($this->session->settings['forks']) {
-            // A file that is to have a newly started process, such as for a debugger, comes as the last.
-            $server = $this->file['last'] ? null : new Forking\ForkServer($this->session, $this->codeCache);
-            $this->childExit = $server ? $server->serve($this->file) : null;
-        } elseif ($this->codeCache) {
-            $this->codeCache->update();
-        }
-        $this->report->beginFile($this->file);
-        register_shutdown_function(fn () => $this->reportExit());
-        $this->inputs = isset($this->session->start['inputs']) ? new Inputs\Recorder($this->session) : null;
-
+        $index = json_decode(file_get_contents($this->session->settings['indexFile']), true);
         $_SERVER['argv'] = $GLOBALS['argv'] = ['phpunit', ...$this->session->settings['args']];
         $_SERVER['argc'] = $GLOBALS['argc'] = count($_SERVER['argv']);
-        PhpUnit::load($this->session->settings['entry']);
-        $this->bridge->findHandler();
+        // A file that is to have a newly started process, such as for a debugger, comes as the last.
+        if ($this->session->settings['forks'] && !$this->file['last']) {
+            $server = new Forking\ForkServer($this->session, $this->codeCache);
+            $server->serve($this->file, fn (?Forking\ChildExit $childExit) => $this->loadProject($childExit));
+        } else {
+            $this->codeCache && $this->codeCache->update();
+            $this->loadProject(null);
+        }
         $this->runner = PhpUnit::hasEvents()
             ? new Events\EventRunner($this->session, $this->report)
             : new Listening\ListeningRunner($this->session, $this->report);
-        $this->runner->boot($_SERVER['argv'], fn () => $this->serve());
+        $this->runner->boot($_SERVER['argv'], fn () => $this->serve($index));
     }
 
-    private function serve(): void
+    /** Makes this the process of its first file, and runs the project's autoloader. */
+    private function loadProject(?Forking\ChildExit $childExit): void
+    {
+        $this->childExit = $childExit;
+        $this->report->beginFile($this->file);
+        register_shutdown_function(fn () => $this->reportExit());
+        $this->inputs = isset($this->session->start['inputs']) ? new Inputs\Recorder($this->session) : null;
+        PhpUnit::load($this->session->settings['entry']);
+        $this->codeCache && $this->codeCache->watchForInterception();
+        $this->bridge->findHandler();
+    }
+
+    private function serve(array $index): void
     {
         $this->bridge->endBootstrap();
         $this->bootstrapHasEffects = $this->inputs && $this->inputs->hasEffects();
         $state = $this->session->start['shared'] ? new ProcessState() : null;
-        $loader = new FileLoader($this->runner, $this->report, $this->session->settings['indexFile']);
-        if ($this->codeCache) {
-            $this->codeCache->watchForInterception();
-        }
+        $loader = new FileLoader($this->runner, $this->report, $index);
+        $this->codeCache && $this->codeCache->watchForInterception();
         while ($this->file) {
             ['absolutePath' => $path, 'last' => $isLast] = $this->file;
             try {

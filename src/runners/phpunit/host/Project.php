@@ -24,12 +24,14 @@ final class Project
             return ['version' => Version::id(), 'isTooOld' => true];
         }
         self::checkOptions($query['args']);
+        $extensionVersions = array_map('phpversion', get_loaded_extensions());
         return [
             'version' => Version::id(),
             'driver' => current(array_filter(['pcov', 'xdebug'], 'extension_loaded')) ?: null,
             'canFork' => Forking\ForkServer::isAvailable(),
             'runtime' => json_encode([PHP_VERSION, PHP_BINARY, get_loaded_extensions(), php_ini_loaded_file()]),
             'canCacheCode' => self::canCacheCode(),
+            'compilerKey' => md5(serialize([ini_get_all(null, false), getenv('XDEBUG_MODE'), $extensionVersions])),
         ] + (isset($query['configFile']) ? self::describeConfiguration($query) : []);
     }
 

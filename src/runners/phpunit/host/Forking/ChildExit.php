@@ -20,14 +20,21 @@ final class ChildExit
     private $socket;
     private Preloader $preloader;
     private int $pid;
-    private $descriptors;
+    private int $descriptors;
 
-    public function __construct($socket, Preloader $preloader)
+    /** `$descriptors` is how many are open as the process starts. */
+    public function __construct($socket, Preloader $preloader, int $descriptors)
     {
         $this->socket = $socket;
         $this->preloader = $preloader;
         $this->pid = getmypid();
-        $this->descriptors = @scandir('/dev/fd');
+        $this->descriptors = $descriptors;
+    }
+
+    /** How many descriptors are open, give or take a constant. It is 0 where the system doesn't tell. */
+    public static function countDescriptors(): int
+    {
+        return count(@scandir('/dev/fd') ?: []);
     }
 
     /** Call it after the file's last record, just before `exit(0)`. */
@@ -38,7 +45,7 @@ final class ChildExit
         }
         $this->preloader->record();
         // A file or a connection that is still open is left to PHP, which closes it properly.
-        if ($this->descriptors && scandir('/dev/fd') === $this->descriptors) {
+        if (self::countDescriptors() === $this->descriptors) {
             $this->afterShutdownFunctions(self::SHUTDOWN_ROUNDS);
         }
     }

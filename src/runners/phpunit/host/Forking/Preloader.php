@@ -11,7 +11,11 @@ use PHPUnit\Paralane\Session;
 final class Preloader
 {
     private const NAMES = '/^(PHPUnit|SebastianBergmann)\\\\[^@]+$/';
+    /** It applies `<php>`, and the bootstrap comes next. The server leaves it out, so that its boot stops there. */
+    private const PHP_HANDLER = '/^PHPUnit\\\\TextUI\\\\(Xml)?Configuration\\\\PhpHandler$/';
 
+    /** Whether the server has the classes that PHPUnit needs to read its options and phpunit.xml. */
+    public bool $canBoot = false;
     private string $listFile;
     private string $ownFolders;
     private array $declared = [];
@@ -47,11 +51,14 @@ final class Preloader
             return;
         }
         unlink($this->listFile);
+        $leftOut = preg_grep(self::PHP_HANDLER, array_keys($files));
+        $files = array_diff_key($files, array_flip($leftOut));
         $load = static fn (string $name) => isset($files[$name]) && @include_once $files[$name];
         spl_autoload_register($load);
         array_map('class_exists', array_keys($files));
         spl_autoload_unregister($load);
-        $this->declared = self::declaredNames();
+        $this->declared = array_unique([...$this->declared, ...$leftOut, ...self::declaredNames()]);
+        $this->canBoot = $this->canBoot || $leftOut;
     }
 
     /** Whether a class and all that it inherits from are PHPUnit's, so that the server can load it by itself. */

@@ -38,15 +38,15 @@ final class Recorder
     {
         $this->session = $session;
         $this->seen = array_fill_keys(self::LISTS, []);
-        $this->environment = array_map('strval', array_keys(getenv()));
-        $this->childUsage = getrusage(1);
         $this->vendor = $session->settings['vendorDir'] . DIRECTORY_SEPARATOR;
         // Short of a replay, composer.lock stands for the vendor folder.
         $vendor = $session->start['inputs'] === 'all' ? [] : [$this->vendor];
         $this->ignored = [dirname(__DIR__), dirname($session->start['scratch']), '/dev/', '/proc/self/', ...$vendor];
-        $this->runnerFolders = PhpUnit::folders($session->settings['entry']);
         if (($session->start['wantsFullInputs'] ?? false) && PHP_VERSION_ID >= 80000) {
             self::$active = $this;
+            $this->environment = array_map('strval', array_keys(getenv()));
+            $this->childUsage = getrusage(1);
+            $this->runnerFolders = PhpUnit::folders($session->settings['entry']);
             // Code from OPcache would not pass through the wrapper.
             ini_set('opcache.enable', '0');
             FileWrapper::install();

@@ -1,0 +1,61 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { removeIfPossible } from '../../process/remove.js';
+import { writeAtomically } from '../../storage/atomic-write.js';
+import { hash } from '../../storage/hash.js';
+
+// The names that host/CodeCache.php writes.
+const MANIFEST = 'manifest';
+const INTERCEPTED = 'intercepted';
+const MAX_UNUSED_MS = 7 * 24 * 3600 * 1000;
+
+function readIfPresent(file: string): string {
+  return fs.existsSync(file) ? fs.readFileSync(file, 'utf8') : '';
+}
+
+const sourceOf = (manifestLine: string): string => manifestLine.slice(manifestLine.indexOf(' ') + 1);
+
+function isCurrent(manifestLine: string): boolean {
+  const stats = fs.statSync(sourceOf(manifestLine), { throwIfNoEntry: false });
+  return Boolean(stats && manifestLine.startsWith(`${stats.ino}:${stats.size}:${Math.floor(stats.ctimeMs / 1000)} `));
+}
+
+/** OPcache compares only a file's modification time, which archives and `cp -p` keep when its contents change. */
+function removeStale(folder: string): void {
+  const manifest = path.join(folder, MANIFEST);
+  const lines = readIfPresent(manifest).split('\n').filter(Boolean);
+  const stale = new Set(lines.filter((line) => !isCurrent(line)).map(sourceOf));
+  if (stale.size === 0) return;
+  // OPcache stores /a/b.php as BUILD/a/b.php.bin.
+  for (const build of fs.readdirSync(folder, { withFileTypes: true }).filter((entry) => entry.isDirectory())) {
+    for (const source of stale) fs.rmSync(path.join(folder, build.name, `${source}.bin`), { force: true });
+  }
+  writeAtomically(manifest, lines.flatMap((line) => (stale.has(sourceOf(line)) ? [] : `${line}\n`)).join(''));
+}
+
+function removeUnused(parent: string): void {
+  for (const folder of fs.readdirSync(parent).map((name) => path.join(parent, name))) {
+    if (Date.now() - fs.statSync(folder).mtimeMs > MAX_UNUSED_MS) removeIfPossible(folder);
+  }
+}
+
+/**
+ * The folder in which OPcache keeps code between runs, with only current code in it, or `undefined` if that can't be
+ * made sure of. Code is kept apart by `settings`, and by the contents of `setupFiles`.
+ */
+export function openStoredCode(parent: string, settings: unknown, setupFiles: readonly string[]): string | undefined {
+  try {
+    const folder = path.join(parent, hash(JSON.stringify([settings, setupFiles.map(readIfPresent)]), 16));
+    fs.mkdirSync(folder, { recursive: true });
+    fs.accessSync(folder, fs.constants.W_OK);
+    fs.utimesSync(folder, new Date(), new Date());
+    if (fs.existsSync(path.join(folder, INTERCEPTED))) {
+      for (const name of fs.readdirSync(folder)) fs.rmSync(path.join(folder, name), { force: true, recursive: true });
+    }
+    removeStale(folder);
+    removeUnused(parent);
+    return folder;
+  } catch {
+    return undefined;
+  }
+}
