@@ -9,6 +9,8 @@ const TIMEOUTS_WITHOUT_TESTS = 3;
 export interface LingerOptions {
   /** Polled for the file's id and the number of its finished tests. `undefined` while it loads or a test runs. */
   idleState(): { readonly file: string; readonly tests: number } | undefined;
+  /** Called at each poll that finds the file's tests done. */
+  whileIdle?(): void;
   send(record: ChildRecord): void;
   /** Fails the file. */
   fail(message: string): void;
@@ -17,13 +19,14 @@ export interface LingerOptions {
 }
 
 /** Ends a process that outlives its tests, unless what holds it can still add a test or fail one. */
-export function watchLingering(timeoutMs: number, { idleState, send, fail, end }: LingerOptions): void {
+export function watchLingering(timeoutMs: number, { idleState, whileIdle, send, fail, end }: LingerOptions): void {
   let idle: { key: string; since: bigint; timeouts: number } | undefined;
   const tick = (): void => {
     const state = idleState();
     const key = `${state?.file} ${state?.tests}`;
     const isNew = idle?.key !== key;
     if (!idle || isNew) idle = { key, since: now(), timeouts: 0 };
+    if (state?.tests) whileIdle?.();
     if (!state || Number(now() - idle.since) / 1e6 < timeoutMs) return;
     const handles = findOpenHandles();
     if (handles.length === 0 && isNew) return;

@@ -33,6 +33,9 @@ function builtinModules(): Builtins {
 
 export const isLoaded = (builtinId: string): boolean => builtinModules().map.get(builtinId)?.loaded === true;
 
+/** Whether user code has loaded a built-in module. */
+export const isUsed = (builtinId: string): boolean => builtinModules().map.get(builtinId)?.exportKeys !== undefined;
+
 /** Node's loader of ES modules, if something has needed it already. Setting it up takes time. */
 export function esLoader(): { readonly loadCache: Map<string, unknown> } | undefined {
   if (!isLoaded('internal/modules/esm/loader')) return undefined;

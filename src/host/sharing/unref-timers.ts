@@ -32,6 +32,10 @@ export class UnrefTimers {
     };
   }
 
+  get isAnyLive(): boolean {
+    return [...this.#own, ...this.#ofDependencies.keys()].some((timer) => !timer._destroyed);
+  }
+
   /** Cancels the timers. A dependency may count on its own, so the files that had set live ones must load anew. */
   cancel(): string[] {
     const setters = [...this.#ofDependencies].flatMap(([timer, file]) =>

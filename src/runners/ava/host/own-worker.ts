@@ -6,10 +6,9 @@ import { exit, load, setImmediate } from '../../../host/natives.js';
 import { afterProcessEvent, FATAL_ERROR } from '../../../host/process-events.js';
 import { guarded } from '../../../host/real-builtins.js';
 import type { Session } from '../../../host/session.js';
-import { Cleaner } from '../../../host/sharing/cleaner.js';
+import { Cleaner, countExitListeners, LISTENS_FOR_EXIT } from '../../../host/sharing/cleaner.js';
 import { fileOf } from '../../../host/sharing/internals.js';
 import { esModuleCache } from '../../../host/sharing/module-cache.js';
-import { countListeners } from '../../../host/sharing/pollution.js';
 import type { AvaSettings } from '../protocol.js';
 import { ANSWERS, importFromAva } from './library.js';
 import { type AvaEvent, ResultSender } from './results.js';
@@ -23,7 +22,6 @@ const TEST_FUNCTION = /^lib[\\/]worker[\\/]main\./;
 const emitter: NodeJS.EventEmitter = process;
 const allListeners = (): Listener[] =>
   emitter.eventNames().flatMap((event) => emitter.rawListeners(event).map((listener) => [event, listener] as Listener));
-const countExitListeners = (): number => countListeners('exit') + countListeners('beforeExit');
 
 /** The paths and URLs under which Node holds those of AVA's modules that match. */
 function loadedModules(folder: string, pattern: RegExp): string[] {
@@ -133,7 +131,7 @@ export class OwnWorker {
     if (!run?.isLoaded || !this.#clean || run.order.last || run.retired) return;
     const force = this.#session.order.neverRetires === true;
     // AVA itself listens while tests are unfinished, to fail those that can never end.
-    if (countExitListeners() !== this.#exitListeners) run.retired = 'the file listens for the end of the process';
+    if (countExitListeners() !== this.#exitListeners) run.retired = LISTENS_FOR_EXIT;
     else if (process.exitCode || (run.results.hasFailed && !force)) run.retired = 'the file failed';
     if (run.retired) return;
     run.results.end(0);

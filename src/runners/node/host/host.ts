@@ -11,7 +11,7 @@ import { FOCUS_ERROR } from '../../../host/selection.js';
 import type { Session } from '../../../host/session.js';
 import { observeCalls } from '../../../host/wrap-method.js';
 import type { NodeSettings } from '../protocol.js';
-import { type Clean, createCleaner, UNSUPPORTED_NODE } from './cleaner.js';
+import { createCleaner, type NodeCleaner, UNSUPPORTED_NODE } from './cleaner.js';
 import { hasFocusedTest, liftTimeouts } from './debugging.js';
 import { type FileRun, hasFailed, hasTests, isInLeftover, isRunning, wouldCutShort } from './file-run.js';
 import { ResultSender } from './results.js';
@@ -24,7 +24,7 @@ import { hasOpenHook, hasOpenTest, hookFailure, type Root, releaseFunctions } fr
 export class NodeHost {
   readonly #session: Session<NodeSettings>;
   #run: FileRun | undefined;
-  #clean: Clean | undefined;
+  #cleaner: NodeCleaner | undefined;
   /** The root that Node made itself, and the one used last. */
   #roots: { readonly own: Root; latest: Root } | undefined;
   #lateErrors = 0;
@@ -44,6 +44,7 @@ export class NodeHost {
     afterProcessEvent('exit', (code) => this.#atExit(process.exitCode ?? code));
     watchLingering(session.order.leakTimeoutMs, {
       idleState: () => this.#idleState(),
+      whileIdle: () => this.#cleaner?.hastenEnd?.(session.order.leakTimeoutMs),
       send: (record) => session.send(record),
       fail: (message) => this.#fail(message),
       end: () => void Promise.resolve(this.#run?.root?.harness.teardown(true)).finally(() => exit()),
@@ -53,7 +54,7 @@ export class NodeHost {
   start(): void {
     const { shared, settings } = this.#session.order;
     const begin = (): void => {
-      if (shared) this.#clean = createCleaner(this.#run?.root);
+      if (shared) this.#cleaner = createCleaner(this.#run?.root);
       this.#run?.entry.load();
     };
     try {
@@ -69,7 +70,7 @@ export class NodeHost {
   #begin(): FileRun {
     const order = this.#session.nextFileSync() ?? exit(0);
     const file = this.#session.order.settings.compiled?.[order.absolutePath] ?? order.absolutePath;
-    const firstAsyncId = this.#clean ? new AsyncResource('paralane').asyncId() : 0;
+    const firstAsyncId = this.#cleaner ? new AsyncResource('paralane').asyncId() : 0;
     const selection = order.selection && new NodeSelection(order, (record) => this.#session.send(record));
     this.#run = { order, entry: new MainModule(file), selection, startedAt: now(), firstAsyncId };
     return this.#run;
@@ -126,7 +127,7 @@ export class NodeHost {
 
   #afterDrain(): void {
     const run = this.#run;
-    if (!run || !this.#clean || run.order.last || run.retired) return;
+    if (!run || !this.#cleaner || run.order.last || run.retired) return;
     if (!run.hasDrained && process.listenerCount('beforeExit') <= 1) {
       run.hasDrained = true;
       setImmediate(() => {});
@@ -136,7 +137,7 @@ export class NodeHost {
     const force = this.#session.order.neverRetires === true;
     if (isRunning(run)) run.retired = 'the file never came to its end';
     else if (!force && (hasFailed(run) || process.exitCode)) run.retired = 'the file failed';
-    else run.retired = this.#clean(run.root, force);
+    else run.retired = this.#cleaner.clean(run.root, force);
     if (run.retired === UNSUPPORTED_NODE) {
       const message = `Each file gets a process: ${UNSUPPORTED_NODE}.`;
       this.#session.send({ type: 'note', note: { kind: 'warning', message } });

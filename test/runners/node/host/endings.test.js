@@ -190,3 +190,24 @@ test('a file that a preload keeps from loading has not passed', async (t) => {
     assert.deepEqual((await box.run(args, { exit: 1 })).outcomes, { 'test/a.js': 'crashed' });
   }
 });
+
+test('a shared process closes idle connections after the tests, unless a timer could still fail the file', async (t) => {
+  const fetches = (more) =>
+    nodeTest(`test('a', async () => {
+      const server = require('node:http').createServer((_request, response) => response.end('ok'));
+      server.keepAliveTimeout = 50_000;
+      await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve).unref());
+      await (await fetch('http://127.0.0.1:' + server.address().port)).text();
+      ${more} });`);
+  const box = sandbox(t, {
+    'a.test.js': fetches(''),
+    'b.test.js': fetches(`setTimeout(() => process.exit(3), 700).unref();`),
+    'c.test.js': PASSING,
+  });
+  const args = ['--chunk-size=auto', '--parallel=1', '--sort=name', '--leak-timeout=60s', '--timeout=30s'];
+  const { report } = await box.run(args, { exit: 1 });
+  assert.deepEqual(
+    report.files.map(({ outcome }) => outcome),
+    ['passed', 'failed', 'passed'],
+  );
+});
