@@ -29,7 +29,7 @@ export interface ScheduleState {
   kindOf?(job: Schedulable): unknown;
 }
 
-/** How far past the head of the queue a pipeline looks for a file that fits its process. */
+/** How far past the head of the queue a pipeline looks for a file that fits its process, or for one that sleeps. */
 const LOOK_AHEAD = 64;
 
 /**
@@ -61,7 +61,7 @@ function preferLongSleep(state: ScheduleState, index: number, canStart: (job: Sc
   const asleep = running.filter(({ file }) => file.sleeps).length;
   const isLastCore = running.length - asleep >= pipelines.initial - 1;
   if (keepOrder || !isLastCore || asleep >= pipelines.most - pipelines.initial) return index;
-  const sleeper = queue.findIndex((job) => job.file.sleeps && canStart(job));
+  const sleeper = queue.slice(0, LOOK_AHEAD).findIndex((job) => job.file.sleeps && canStart(job));
   if (sleeper < 0) return index;
   const laterWorkMs = queue
     .slice(sleeper)

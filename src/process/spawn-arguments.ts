@@ -4,11 +4,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { type Command, type Env, variableIn } from '../core/command.js';
 import { commandLine } from '../core/text.js';
-
-const IS_WINDOWS = process.platform === 'win32';
+import { IS_WINDOWS } from './kill.js';
 
 /** What Windows adds to the name of a program, in the order in which it tries them. */
-export const PROGRAM_EXTENSIONS = ['.com', '.exe', '.bat', '.cmd'];
+const PROGRAM_EXTENSIONS = ['.com', '.exe', '.bat', '.cmd'];
 
 function isProgram(file: string): boolean {
   try {

@@ -2,22 +2,21 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
-import { variableIn } from '../core/command.js';
+import { type Env, variableIn } from '../core/command.js';
 import type { Host, Translator } from '../core/protocol/host.js';
 import type { ChildRecord } from '../core/protocol/records.js';
 import { UsageError } from '../core/usage-error.js';
 import { recordingEnv } from '../features/coverage/protocol.js';
-import { PROGRAM_EXTENSIONS } from '../process/spawn-arguments.js';
+import { findProgram } from '../process/spawn-arguments.js';
 import { fileCommand } from './program-args.js';
 import type { AdapterContext, RunFacts, Suite } from './runner.js';
 import { bootstrapFlags } from './shared-process.js';
 
-function checkProgram(program: string | undefined, root: string, searchPath: string, suite: string): void {
+function checkProgram(program: string | undefined, root: string, env: Env, suite: string): void {
   if (program === undefined || program.includes('{file}')) return;
-  const folders = /[\\/]/.test(program) ? [''] : ['node_modules/.bin', ...searchPath.split(path.delimiter)];
-  const names = ['', ...(process.platform === 'win32' ? PROGRAM_EXTENSIONS : [])].map((ending) => program + ending);
-  if (folders.some((folder) => names.some((name) => fs.existsSync(path.resolve(root, folder, name))))) return;
-  throw new UsageError(`The suite "${suite}" runs "${program}", which was not found.`, {
+  const searchPath = ['node_modules/.bin', variableIn(env, 'PATH')].join(path.delimiter);
+  if (findProgram(program, root, { PATH: searchPath })) return;
+  throw new UsageError(`The suite "${suite}" runs "${program}", which was not found or can't be run.`, {
     hint: program.includes(' ')
       ? 'No shell reads "command", so give each word as an item of its own.'
       : `Install it, or let the files be skipped with: @requires-command ${program}`,
@@ -33,7 +32,7 @@ export function programHost(suite: Suite, run: RunFacts, context: AdapterContext
   const args = suite.command ?? [];
   const env = { ...process.env, ...suite.env };
   const searchPath = variableIn(env, 'PATH') ?? '';
-  checkProgram(args[0], root, searchPath, suite.name);
+  checkProgram(args[0], root, env, suite.name);
   const coverageFolder = run.coverage && fs.mkdtempSync(path.join(scratchDir, 'takes-'));
   let launches = 0;
   return {

@@ -9,7 +9,7 @@ import { messageOf } from '../core/usage-error.js';
 import { CannotSplit, type Refusals, refusePassThrough } from './refuse.js';
 import type { AdapterContext, Suite } from './runner.js';
 
-export const isScript = (file: string): boolean => /\.[cm]?[jt]sx?$/.test(file);
+export const isScript = (file: string): boolean => /(?<!\.d)\.(?:[cm]?[jt]s|[jt]sx)$/.test(file);
 
 /** The script's arguments for the runner, and then those that the user passes through. */
 export function runnerArgs(suite: Suite, { config }: AdapterContext, refusals: Refusals): string[] {

@@ -2,11 +2,10 @@ import { optionSet, toggle, under } from '../../config/option.js';
 import { HEADINGS } from '../../config/options.js';
 import * as is from '../../config/values.js';
 import type { Inspect } from '../../core/protocol/records.js';
+import { MAX_TIMER_MS } from '../../core/timers.js';
 import type { Feature } from '../feature.js';
 
 const DEFAULT_ADDRESS = { host: '127.0.0.1', port: 9229 };
-/** As good as none, and still a delay that a timer takes. */
-const NO_TIMEOUT_MS = 2 ** 31 - 1;
 
 const hostAndPort = is.refine(is.text('a port, or HOST:PORT'), (written) => {
   const [, bracketed, host = bracketed ?? DEFAULT_ADDRESS.host, port] =
@@ -47,7 +46,7 @@ const options = optionSet(
     const given = both.inspectBrk || both.inspect;
     if (!given) return {};
     const inspect = { ...(given === true ? DEFAULT_ADDRESS : given), waits: Boolean(both.inspectBrk) };
-    return Object.assign({ debugger: inspect }, { parallel: 1, timeoutMs: NO_TIMEOUT_MS });
+    return Object.assign({ debugger: inspect }, { parallel: 1, timeoutMs: MAX_TIMER_MS });
   },
 );
 

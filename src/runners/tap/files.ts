@@ -5,12 +5,11 @@ import { projectPath } from '../../core/paths.js';
 import { UsageError } from '../../core/usage-error.js';
 import { filesBelow, findFiles } from '../find-files.js';
 import type { Suite } from '../runner.js';
+import { isScript } from '../shared-process.js';
 import type { Producer } from './producer.js';
 
 const BY_CONVENTION = /(?:^|\/)(?:(?:tests?|__tests?__)\/.*|tests?\.\w+|[^/]*\.(?:tests?|spec)\.\w+)$/;
 const NOT_TESTS = /(?:^|\/)(?:fixtures?|dist|tap-snapshots)\//;
-
-export const isScript = (file: string): boolean => /(?<!\.d)\.(?:[cm]?[jt]s|[jt]sx)$/.test(file);
 
 /** The suite's own files, or else those of the producer's command, or else those that are named like tests. */
 export async function tapFiles(suite: Suite, producer: Producer | undefined, root: string): Promise<FoundFile[]> {

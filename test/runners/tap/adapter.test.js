@@ -64,14 +64,15 @@ test('tape files share a process until one leaves a trace in it', async (t) => {
     {
       'count.js': 'let count = 0; exports.next = () => ++count;',
       'node_modules/wrapper/index.js': `module.exports = require('tape');`,
-      ...{ 'test/a.js': file(), 'test/b.js': file('globalThis.dirty = true;'), 'test/c.js': file() },
+      ...{ 'test/a.js': file('globalThis.undone = true;'), 'test/b.js': file('Math.dirty = true;') },
+      'test/c.js': file(`process.on('exit', () => trace('exit'));`),
       ...{ 'test/d.js': wrapped, 'test/e.js': wrapped },
     },
     ['tape'],
   );
   const { report } = await box.run(['--parallel=1', '--sort=name', '--chunk-size=auto']);
-  const [a, b, c] = box.traces();
-  assert.deepEqual([a === b, b === c, report.counts.passed], [true, false, 5]);
+  const [a, b, c, exit] = box.traces();
+  assert.deepEqual([a === b, b === c, exit, report.counts.passed], [true, false, 'exit', 5]);
 });
 
 test('any program can be a producer', async (t) => {

@@ -2,13 +2,12 @@ import fs from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
 import type { TestError, TestResult } from '../../../core/results.js';
 import { formatDuration } from '../../../core/text.js';
+import { MAX_TIMER_MS } from '../../../core/timers.js';
 import { clearTimeout, now, setTimeout } from '../../../host/natives.js';
 import { guarded } from '../../../host/real-builtins.js';
 import type { Session } from '../../../host/session.js';
 import { toTestError } from '../../../host/test-error.js';
 import type { AvaSettings } from '../protocol.js';
-
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 interface AvaError {
   readonly message?: string;

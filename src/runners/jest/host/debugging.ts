@@ -1,8 +1,6 @@
 import type { ChildRecord, StartMessage } from '../../../core/protocol/records.js';
+import { MAX_TIMER_MS } from '../../../core/timers.js';
 import { FOCUS_ERROR } from '../../../host/selection.js';
-
-/** The longest delay that a timer takes. jest-circus reads a timeout of 0 as its default. */
-const NO_TIMEOUT_MS = 2 ** 31 - 1;
 
 type Event = Readonly<{ name: string; test?: object; hook?: object }>;
 
@@ -13,8 +11,9 @@ export function applyDebugOptions(
   state: object,
   send: (record: ChildRecord) => void,
 ): void {
-  if (inspect && event.name === 'run_start') Object.assign(state, { testTimeout: NO_TIMEOUT_MS });
+  // jest-circus reads a timeout of 0 as its default.
+  if (inspect && event.name === 'run_start') Object.assign(state, { testTimeout: MAX_TIMER_MS });
   if (inspect && /^(test|hook)_start$/.test(event.name))
-    Object.assign(event.hook ?? event.test ?? {}, { timeout: NO_TIMEOUT_MS });
+    Object.assign(event.hook ?? event.test ?? {}, { timeout: MAX_TIMER_MS });
   if (forbidOnly && event.name === 'run_start' && Reflect.get(state, 'hasFocusedTests')) send(FOCUS_ERROR);
 }

@@ -1,6 +1,4 @@
-import { ModuleCache } from '../../../host/sharing/module-cache.js';
-import { watchPollution } from '../../../host/sharing/pollution.js';
-import { UnrefTimers } from '../../../host/sharing/unref-timers.js';
+import { Cleaner, countExitListeners, LISTENS_FOR_EXIT } from '../../../host/sharing/cleaner.js';
 import { isTapeListener, type Tape } from './tape.js';
 
 type Listener = (...args: unknown[]) => void;
@@ -12,9 +10,8 @@ const listenersOf = (event: string): Listener[] => emitter.listeners(event) as L
 
 /** Makes a process fit for another tape file, or says why it isn't. Construct it when the preloads have run. */
 export class ProcessCleaner {
-  readonly #modules = new ModuleCache();
-  readonly #timers = new UnrefTimers((file) => this.#modules.isEvicted(file));
-  readonly #findPollution = watchPollution();
+  readonly #cleaner = new Cleaner();
+  readonly #exitListeners = countExitListeners();
   readonly #listeners = new Set(EVENTS.flatMap(listenersOf));
 
   /** With `force`, whatever the file has done to the process stays for the next. */
@@ -26,10 +23,8 @@ export class ProcessCleaner {
         .map((one) => [event, one] as const),
     );
     for (const [event, listener] of own) emitter.off(event, listener);
-    const [setter] = this.#timers.cancel();
-    const pollution = setter ? `the file left a timer that ${setter} has set` : this.#findPollution();
-    const obstacle = pollution && !force ? pollution : this.#modules.evict([tape.file]);
-    if (obstacle && !force) {
+    const obstacle = force ? void this.#cleaner.modules.evict([tape.file]) : this.#restore(tape);
+    if (obstacle) {
       for (const [event, listener] of own) emitter.on(event, listener);
       return obstacle;
     }
@@ -39,5 +34,9 @@ export class ProcessCleaner {
       throw new Error('A test was declared through something that an earlier file had left behind.');
     };
     return undefined;
+  }
+
+  #restore(tape: Tape): string | undefined {
+    return countExitListeners() === this.#exitListeners ? this.#cleaner.clean([tape.file]) : LISTENS_FOR_EXIT;
   }
 }
