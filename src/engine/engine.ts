@@ -15,7 +15,7 @@ import {
   withLateVerdict,
 } from './job.js';
 import { Pipeline } from './pipeline.js';
-import { nextConcurrency, nextStart } from './schedule.js';
+import { LASTING_IDLE_READINGS, nextConcurrency, nextStart, usableIdleCores } from './schedule.js';
 import { type EngineSettings, type EngineSuite, rerunsAlone } from './settings.js';
 import { asProblem } from './shell-step.js';
 import { expandParts, hasSnapshotChanges, mergeParts, splitProblem } from './split-file.js';
@@ -240,11 +240,17 @@ export class Engine {
     const { pipelines } = this.#settings;
     if (this.#idleTimer || pipelines.most === pipelines.initial) return;
     const idleCores = idleMeter();
+    let readings: number[] = [];
     this.#idleTimer = setInterval(() => {
       const asleep = this.#pipelines.filter((pipeline) => pipeline.isAsleep).length;
-      const reading = { idleCores: idleCores(), running: this.#running.size, asleep, hasSpareMemory: hasSpareMemory() };
+      readings = [idleCores(), ...readings].slice(0, LASTING_IDLE_READINGS);
+      const files = [...this.#running.values()].map(({ file }) => file);
+      const reading = {
+        idleCores: usableIdleCores(readings, files),
+        ...{ running: files.length, asleep, hasSpareMemory: hasSpareMemory() },
+      };
       // Past twice the cores, only a file that is known to sleep earns a pipeline.
-      const sleepers = [...this.#running.values()].filter(({ file }) => file.sleeps).length;
+      const sleepers = files.filter((file) => file.sleeps).length;
       const most = Math.min(pipelines.most, 2 * pipelines.initial + sleepers);
       this.#concurrency = nextConcurrency(Math.min(most, this.#concurrency), reading, { ...pipelines, most });
       this.#dispatch();

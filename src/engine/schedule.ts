@@ -109,6 +109,21 @@ export function nextStart(state: ScheduleState): { index: number; pipeline: numb
 const GROW_AT_IDLE_CORES = 0.5;
 const SHRINK_AT_IDLE_CORES = 0.1;
 
+/** A core that has been idle for this many readings in a row is likely to stay so. */
+export const LASTING_IDLE_READINGS = 4;
+
+/**
+ * The idle cores that another pipeline could use, by the latest readings, the newest first. Files that are known to work
+ * pause only briefly, and a further process would cost its start and its memory to fill that pause.
+ */
+export function usableIdleCores(readings: readonly number[], running: readonly Schedulable['file'][]): number {
+  const [latest = 0] = readings;
+  const mayLast = running.some(({ sleeps, expectedMs }) => sleeps || expectedMs === undefined);
+  if (mayLast || (readings.length >= LASTING_IDLE_READINGS && Math.min(...readings) >= GROW_AT_IDLE_CORES))
+    return latest;
+  return Math.min(latest, SHRINK_AT_IDLE_CORES);
+}
+
 /** How many files may run at once after this reading. Extra files on a busy CPU break tests with tight timers. */
 export function nextConcurrency(
   concurrency: number,

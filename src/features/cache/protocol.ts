@@ -80,8 +80,8 @@ export const isModuleFile = (file: string): boolean => MODULE_EXTENSION.test(fil
  * A new file can change how a request resolves only if it has the same name, whatever the aliases and search paths.
  */
 export function moduleNameOf(file: string): string {
-  const segments = file.split(/[\\/]/).map((name) => name.replace(/^package\.json$/, '').replace(MODULE_EXTENSION, ''));
-  return segments.findLast((name) => name !== '' && name !== 'index') ?? '';
+  const bare = (segment = ''): string => (segment === 'package.json' ? '' : segment.replace(MODULE_EXTENSION, ''));
+  return bare(file.split(/[\\/]/).findLast((segment) => !['', 'index'].includes(bare(segment))));
 }
 
 /** How the host of a runner with a module system of its own adds what the probe can't see. Paths are absolute. */

@@ -27,7 +27,7 @@ const SETTINGS: Readonly<Record<number, readonly Setting[]>> = {
 
 /** Flags that show that the user cares how V8 optimizes. */
 const ABOUT_OPTIMIZING =
-  /^--(no.?)?(allow.natives|(trace.(de)?|always.)?opt$|turbo|maglev|ticks.before|invocation.count|wasm.tier|liftoff)/;
+  /^--(no.?)?(allow.natives|(trace.(de)?|always.)?opt$|turbo|maglev|ticks.before|invocation.count|wasm.tier|liftoff|parallel.scav)/;
 
 const MAJOR = Number.parseInt(process.versions.node, 10);
 
@@ -77,8 +77,9 @@ export function tuneOptimizer(): readonly string[] {
   if (settings && !tuning && !process.execArgv.some((given) => ABOUT_OPTIMIZING.test(given))) {
     tuning = {
       set: (load('node:v8') as typeof import('node:v8')).setFlagsFromString,
-      usual: settings.map(([flag, usual]) => `${flag}=${usual}`).join(' '),
-      tuned: settings.map(([flag, , tuned]) => `${flag}=${tuned}`).join(' '),
+      usual: [...settings.map(([flag, usual]) => `${flag}=${usual}`), '--parallel-scavenge'].join(' '),
+      // With a process on every core, helper threads for the young generation only add their coordination to its cost.
+      tuned: [...settings.map(([flag, , tuned]) => `${flag}=${tuned}`), '--no-parallel-scavenge'].join(' '),
     };
     aroundBuiltinLoading((proceed) => underFlags('usual', proceed));
     pauseWhileThreadsStart();

@@ -1,4 +1,3 @@
-import v8 from 'node:v8';
 import { Session } from '../../../host/session.js';
 import type { JestSettings } from '../protocol.js';
 import { fromThrown } from './errors.js';
@@ -12,8 +11,6 @@ const exit = process.exit.bind(process);
 
 async function serve(session: Session<JestSettings>): Promise<void> {
   session.coverDescendants();
-  // With a process on every core, helper threads for the young generation only add their coordination to its cost.
-  if (session.order.shared) v8.setFlagsFromString('--no-parallel-scavenge');
   session.cacheCode();
   session.recordInputs(RUNNER_CODE);
   const host = new JestHost(session);

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { RunMessage } from '../../../core/protocol/records.js';
+import { collectFinishedFiles } from '../../../host/module-runner/heap.js';
 import { Leftovers } from '../../../host/module-runner/leftovers.js';
 import { Session } from '../../../host/session.js';
 import { hideInternals } from '../../../host/sharing/internals.js';
@@ -90,6 +91,7 @@ async function serve(session: Session<VitestSettings>): Promise<void> {
       end(session, retired);
     }
     session.endFile(true);
+    collectFinishedFiles();
   }
   await host?.stop();
   exit(0);

@@ -1,4 +1,4 @@
-// V8's own collections keep the sandbox of a finished file for several cycles, and each cycle sets the next limit at a
+// V8's own collections keep the modules of a finished file for several cycles, and each cycle sets the next limit at a
 // multiple of what it kept. So the heap of a long run would grow by gigabytes. A forced collection frees them at once.
 import v8 from 'node:v8';
 import vm from 'node:vm';
@@ -6,8 +6,8 @@ import vm from 'node:vm';
 const { getHeapStatistics, setFlagsFromString } = v8;
 const { runInNewContext } = vm;
 
-/** Allocating this much takes some twenty times as long as collecting it. */
-const MIN_GROWTH_BYTES = 96 * 1024 ** 2;
+/** Allocating this much takes over ten times as long as collecting it. */
+const MIN_GROWTH_BYTES = 64 * 1024 ** 2;
 
 let collect = globalThis.gc;
 let liveBytes: number | undefined;
