@@ -30,6 +30,8 @@ export interface TestFile {
   readonly serial: boolean;
   /** The file gets a process of its own. */
   readonly isolate: boolean;
+  /** The `failureKey` of a failure that a rerun alone has confirmed, and that has come in each run since. */
+  readonly knownFailure?: string;
   readonly timeoutMs?: number;
   /** How long the file took last time. */
   readonly expectedMs?: number;
@@ -53,6 +55,8 @@ export interface FileHistory {
   readonly cpuMs?: number;
   readonly profile?: FileProfile;
   readonly failed?: boolean;
+  /** As in `TestFile`. */
+  readonly knownFailure?: string;
   readonly hasObsoleteSnapshots?: boolean;
   /** The file failed in a shared process and passed alone. */
   readonly isolate?: boolean;

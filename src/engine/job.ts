@@ -3,6 +3,7 @@ import type { Artifact } from '../core/protocol/records.js';
 import { type EarlierAttempt, type FileResult, fullName, isFailure, type Placement } from '../core/results.js';
 import { sumSnapshots } from '../core/summary.js';
 import type { TestFile } from '../core/test-file.js';
+import { hash } from '../storage/hash.js';
 import type { RetryPolicy } from './settings.js';
 import type { Recording, Verdict } from './verdict.js';
 
@@ -96,12 +97,25 @@ function matchesAny(patterns: readonly RegExp[], { tests, errors: others, output
   return patterns.some((pattern) => texts.some((text) => pattern.test(text)));
 }
 
+/** Stands for which tests of a file have failed, and with which messages. A crash or a timeout says too little to have one. */
+export function failureKey({
+  outcome,
+  tests,
+  errors,
+}: Pick<Verdict, 'outcome' | 'tests' | 'errors'>): string | undefined {
+  if (outcome !== 'failed') return undefined;
+  const failures = tests.flatMap((test) => (test.outcome === 'failed' ? [test.name, test.error?.message] : []));
+  return hash(JSON.stringify([failures, errors.map(({ message }) => message)]), 16);
+}
+
 /** The step that follows an attempt, or `undefined` when the file is done. */
 export function nextStep(job: Job, attempt: Attempt, policy: RetryPolicy, rerunAlone: boolean): NextStep | undefined {
   if (attempt.outcome === 'not-run') return undefined;
   const steps = job.attempts.map(({ next }) => next);
   if (isFailure(attempt.outcome)) {
-    if (attempt.parts || (rerunAlone && attempt.followedOthers)) return 'rerun-alone';
+    const { knownFailure } = job.file;
+    const isKnown = knownFailure !== undefined && knownFailure === failureKey(attempt);
+    if (attempt.parts || (rerunAlone && attempt.followedOthers && !isKnown)) return 'rerun-alone';
     const retries = steps.slice(steps.lastIndexOf('repeat') + 1).filter((step) => step === 'retry').length;
     if (retries < Math.max(policy.retries, matchesAny(policy.retryOn, attempt) ? RETRY_ON_RETRIES : 0)) return 'retry';
     // Further rounds of --repeat can't save the file, and would delay the stop that --bail asks for.

@@ -97,6 +97,7 @@ export function makePlan(config: Config, suites: readonly DiscoveredSuite[], his
       absolutePath,
       suite,
       size,
+      knownFailure: past?.knownFailure,
       locks,
       serial,
       isolate,

@@ -1,6 +1,7 @@
 import type { Config } from '../config/config.js';
 import type { FileTimes } from '../core/events.js';
 import { isFailure } from '../core/results.js';
+import { failureKey } from '../engine/job.js';
 import { declaredTestTimes } from '../plan/split.js';
 import { runnerNamed } from '../runners/registry.js';
 import { splitTestFilters } from '../runners/test-filters.js';
@@ -36,24 +37,16 @@ export function recordHistory(run: RunContext): (plan?: RunPlan) => void {
     );
     const { root, filter, inOrder } = run.config;
     const updates = new Map<string, HistoryUpdate>();
-    for (const {
-      id,
-      path,
-      suite,
-      outcome,
-      durationMs,
-      cached,
-      attempts,
-      rerunAlone,
-      tests,
-      snapshots,
-    } of run.results.values()) {
+    const knownFailures = new Map(plan?.files.map(({ id, knownFailure }) => [id, knownFailure]));
+    for (const result of run.results.values()) {
+      const { id, path, suite, outcome, durationMs, cached, attempts, rerunAlone, tests, snapshots } = result;
       if (outcome === 'not-run') continue;
       // Some of a file's tests say nothing of how long all take, nor that all pass.
       const isWhole = filter === undefined && !partial.has(id) && !filtered.has(suite);
       const isTimed = isWhole && attempts > 0 && !cached;
       const { startupMs = 0, windDownMs = 0, sleptMs = 0, cpuMs } = times.get(id) ?? {};
       const isProfiled = isTimed && durationMs >= MIN_PROFILED_MS && outcome === 'passed';
+      const failure = failureKey(result);
       updates.set(id, {
         path,
         durationMs: isTimed ? Math.round(durationMs) : undefined,
@@ -64,6 +57,7 @@ export function recordHistory(run: RunContext): (plan?: RunPlan) => void {
           : undefined,
         hasObsoleteSnapshots: isTimed ? Boolean(snapshots?.obsolete) : undefined,
         failed: isFailure(outcome) || (isWhole ? false : undefined),
+        knownFailure: rerunAlone || failure === knownFailures.get(id) ? failure : undefined,
         isolate: rerunAlone && outcome === 'passed',
         chunk: chunks.get(id),
       });

@@ -11,7 +11,7 @@ const VERSION = 1;
 /** `isolatedAt` is the file's mtime when it was isolated: after an edit it may share a process again. */
 type Entry = Omit<FileHistory, 'isolate'> & { readonly path?: string; readonly isolatedAt?: number };
 
-/** What a run learned about a file. A field that is absent keeps its stored value. */
+/** What a run learned about a file. A field that is absent keeps its stored value, except for `knownFailure`. */
 export type HistoryUpdate = FileHistory & { readonly path: string };
 
 const isEntry = is.object<Entry>({
@@ -23,6 +23,7 @@ const isEntry = is.object<Entry>({
     is.object({ startupMs: is.number, sleptMs: is.optional(is.number), testMs: is.array(is.number) }),
   ),
   failed: is.optional(is.boolean),
+  knownFailure: is.optional(is.string),
   hasObsoleteSnapshots: is.optional(is.boolean),
   chunk: is.optional(is.object({ process: is.string, position: is.number })),
   isolatedAt: is.optional(is.number),
@@ -70,6 +71,7 @@ export function updateHistory(root: string, updates: ReadonlyMap<string, History
       profile: update.durationMs === undefined ? stored?.profile : update.profile,
       hasObsoleteSnapshots: (update.hasObsoleteSnapshots ?? stored?.hasObsoleteSnapshots) || undefined,
       failed: (update.failed ?? stored?.failed) || undefined,
+      knownFailure: update.knownFailure,
       chunk: update.chunk ?? stored?.chunk,
       isolatedAt: update.isolate ? modifiedAt(root, update.path) : stored?.isolatedAt,
     });

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { nextConcurrency, nextStart } from '#src/engine/schedule.js';
+import { nextConcurrency, nextStart, usableIdleCores } from '#src/engine/schedule.js';
 
 const job = fc.record({
   file: fc.record({
@@ -94,6 +94,21 @@ test('pipelines are added only while the CPU is idle and memory is free, and tak
   assert.equal(concurrencyAfter(4, { idleCores: 0 }), 3);
   assert.equal(concurrencyAfter(2, { idleCores: 0 }), 2);
   assert.equal(concurrencyAfter(4, { idleCores: 0, asleep: 2 }), 4);
+});
+
+test('a pause of files that are known to work adds no pipeline, unless it lasts', () => {
+  const working = [{ expectedMs: 900 }];
+  const grows = (readings, running) =>
+    nextConcurrency(
+      2,
+      { idleCores: usableIdleCores(readings, running), running: 2, hasSpareMemory: true },
+      { initial: 2, most: 4 },
+    ) > 2;
+  assert.deepEqual(
+    [grows([1], working), grows([1, 1, 1, 0], working), grows([1, 1, 1, 1], working)],
+    [false, false, true],
+  );
+  assert.deepEqual([grows([1, 0], [...working, { expectedMs: 900, sleeps: true }]), grows([1, 0], [{}])], [true, true]);
 });
 
 test('files that sleep leave the cores to files that work, unless that would make the run longer', () => {

@@ -167,6 +167,16 @@ test('a file that fails for state in a dependency is rerun alone, says so, and i
   ]);
 });
 
+test('a failure that a rerun alone has confirmed is not confirmed again until it changes', async (t) => {
+  const failing = (message) => ({ 'b.test.js': nodeTest(`test('fails', () => assert.fail('${message}'));`) });
+  const box = sandbox(t, { 'a.test.js': nodeTest(`test('passes', () => {});`), ...failing('first') });
+  const attempts = async () =>
+    (await box.run(['--chunk-size=auto', '--parallel=1', '--sort=name'], { exit: 1 })).report.files[1].attempts;
+  assert.deepEqual([await attempts(), await attempts(), await attempts()], [2, 1, 1]);
+  box.write(failing('second'));
+  assert.equal(await attempts(), 2);
+});
+
 test('a project that lies below a node_modules still gets its own modules anew for each file', async (t) => {
   const file = nodeTest(`test('counts', () => { trace([process.pid, ++require('../counter.js').count]); });`);
   const files = { 'package.json': {}, 'counter.js': 'exports.count = 0;', 'test/a.js': file, 'test/b.js': file };
