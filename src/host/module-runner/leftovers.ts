@@ -1,4 +1,4 @@
-import { findOpenHandles, type OpenHandle } from '../leaks.js';
+import { activeHandles, findOpenHandles, type OpenHandle } from '../leaks.js';
 
 const { setTimeout, setImmediate, clearTimeout } = globalThis;
 const activeResources = process.getActiveResourcesInfo.bind(process);
@@ -23,6 +23,18 @@ function countResources(): { timers: number; handles: number } {
 }
 
 /**
+ * Schedulers such as React's use a message channel as a timer, and never close it. Its port is unreferenced and stays
+ * open, since a kept dependency may post to it again. The ports of workers and broadcast channels have no `onmessage`.
+ */
+function releasePorts(): OpenHandle[] {
+  const ports = (activeHandles() as { onmessage?: unknown; unref(): void }[]).filter(
+    (handle) => handle.constructor.name === 'MessagePort' && handle.onmessage,
+  );
+  for (const port of ports) port.unref();
+  return ports.map(() => ({ description: 'a MessagePort', pending: false }));
+}
+
+/**
  * The timers and handles that a test file leaves when its runner tears it down. The runner does not wait for them.
  * Timers are recorded as they are set, since finding them afterwards takes a walk through the whole heap.
  */
@@ -32,6 +44,7 @@ export class Leftovers {
   #before = countResources();
   readonly #watched = new WeakSet<object>();
   #timers: Timer[] = [];
+  #releasedPorts: OpenHandle[] = [];
   #pruneAt = MIN_PRUNE_LENGTH;
 
   /** Takes the handles and timers that are open now as the process's own. */
@@ -55,6 +68,7 @@ export class Leftovers {
   /** Waits briefly for handles that are closing, and up to `graceMs` for all handles and timers. */
   async settle(graceMs: number): Promise<void> {
     await new Promise((resolve) => setImmediate(resolve));
+    this.#releasedPorts = graceMs === 0 && this.hasHandles ? releasePorts() : [];
     for (let waited = 0; waited < CLOSING_MS && this.hasHandles; waited += POLL_MS) await sleep(POLL_MS);
     for (let waited = 0; waited < graceMs && (this.hasHandles || this.hasTimers); waited += CLOSING_MS) {
       await sleep(CLOSING_MS);
@@ -74,14 +88,15 @@ export class Leftovers {
     return countResources().timers > this.#before.timers;
   }
 
-  /** The timers that would hold the process for longer than `limitMs`. */
+  /** The timers that would hold the process for longer than `limitMs`, and the ports that `settle` has released. */
   lastingTimers(limitMs: number): OpenHandle[] {
-    return this.#liveTimers()
+    const timers = this.#liveTimers()
       .filter((timer) => timer._repeat || timer._idleTimeout > limitMs)
       .map(({ _repeat, _idleTimeout }) => ({
         description: `${_repeat ? 'an interval' : 'a timer'} of ${_idleTimeout} ms`,
         pending: !_repeat,
       }));
+    return [...timers, ...this.#releasedPorts];
   }
 
   /** The handles and unrecorded timers that hold the process and won't end by themselves. */

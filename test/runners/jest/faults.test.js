@@ -80,6 +80,32 @@ test('what a file leaves behind does not reach the next one', async (t) => {
   assert.deepEqual(outcomes, { 'b.test.js': 'failed', 'e.test.js': 'passed' });
 });
 
+test("a scheduler's message channel is a leak that costs no process, unlike a worker", async (t) => {
+  const schedules = `test('schedules', (done) => { trace(process.pid); require('scheduler')(done); });`;
+  const box = jestProject(t, {
+    'node_modules/scheduler/index.js': `const { port1, port2 } = new MessageChannel(); let task;
+      port1.onmessage = () => task(); module.exports = (next) => { task = next; port2.postMessage(null); };`,
+    ...inTests({
+      a: schedules,
+      b: schedules,
+      c: `test('starts a worker', () => { trace(process.pid);
+          new (require('node:worker_threads').Worker)('setInterval(() => {}, 99)', { eval: true }).on('message', () => {}); });`,
+      d: schedules,
+    }),
+  });
+  for (const flags of [[], ['--keep-dependencies']]) {
+    const { output, files } = await box.run([...ONE_PROCESS, ...flags]);
+    const pids = box.traces().slice(-4);
+    assert.deepEqual(
+      pids.map((pid) => pid === pids[0]),
+      [true, true, true, false],
+    );
+    assert.ok(!files['b.test.js'].rerunAlone);
+    assert.match(output, /a MessagePort\.\s+a\.test\.js/);
+  }
+  await box.run(['--fail-on-leak', '--leak-timeout=200ms', 'a.test.js'], { exit: 1 });
+});
+
 test('running out of memory costs one file, and names its test', async (t) => {
   const box = jestProject(
     t,
