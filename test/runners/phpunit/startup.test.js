@@ -10,11 +10,15 @@ import { PASSES, PROJECT, phpunitXml, testFiles } from './sources.js';
 
 const IN_ORDER = ['--parallel=1', '--sort=name'];
 const passing = (body) => `function testIt() { ${body} $this->assertTrue(true); }`;
+const STRICT_BOOTSTRAP = `${PROJECT['bootstrap.php']}
+  set_error_handler(function ($kind, $message) { throw new ErrorException($message); });`;
 
-/** OPcache stores no file that is younger than two seconds. */
-function agedSandbox(t, files) {
+/** No file is stored that has changed in the last two seconds. */
+async function agedSandbox(t, files) {
   const box = sandbox(t, { ...PROJECT, ...files, 'no-fork/pcntl.ini': 'disable_functions=pcntl_fork' });
   for (const name of Object.keys(files)) fs.utimesSync(box.path(name), 1e9, 1e9);
+  const changedAt = Date.now();
+  while (Date.now() < changedAt + 2000) await setTimeout(100);
   return box;
 }
 
@@ -24,8 +28,7 @@ for (const forks of [true, false]) {
   test(`${forks ? 'with' : 'without'} pcntl, files share compiled code and nothing else`, async (t) => {
     const looks = passing(`$wasLoaded = class_exists('Old', false);
       // A rewrite with the same time shows whether the code came from the cache.
-      file_put_contents('src/Word.php', "<?php return '" . static::class . "';");
-      touch('src/Word.php', 1000000000);
+      static::class === 'BTest' && file_put_contents('src/Word.php', "<?php return 'BTest';") && touch('src/Word.php', 1000000000);
       set_error_handler(function ($kind, $message) use (&$deprecation) { $deprecation = $message; });
       new Old();
       restore_error_handler();
@@ -40,7 +43,8 @@ for (const forks of [true, false]) {
       function stream_read() { [$code, $this->code] = [$this->code, '']; $code && stream_wrapper_restore('file'); return $code; }
       function stream_eof() { return !$this->code; } function stream_stat() {} function stream_set_option() {}
     }`;
-    const box = agedSandbox(t, {
+    const box = await agedSandbox(t, {
+      'src/Word.php': `<?php return 'ATest';`,
       'src/Old.php': '<?php class Old { function f($optional = 1, $required) {} }',
       ...testFiles({ A: looks, B: looks, C: [passing(intercepts), { top: rewriter }] }),
     });
@@ -58,14 +62,13 @@ test('stored code is what an include compiles, is never run by compiling, and la
   const uses = passing(`trace(require 'src/hoists.php');`);
   const hoists = (word) => `<?php file_put_contents('runs', '.', FILE_APPEND);
     return Below::WORD; class Below { const WORD = '${word}'; }`;
-  const box = agedSandbox(t, { 'src/hoists.php': hoists('old'), ...testFiles({ A: uses, B: uses }) });
+  const box = await agedSandbox(t, { 'src/hoists.php': hoists('old'), ...testFiles({ A: uses, B: uses }) });
   const storedAt = () => {
     const stored = fs.readdirSync(box.path('.paralane/code/php'), { recursive: true });
     return stored
       .filter((name) => name.endsWith('hoists.php.bin'))
       .map((name) => fs.statSync(box.path(`.paralane/code/php/${name}`)).mtimeMs);
   };
-  while (Date.now() < fs.statSync(box.path('src/hoists.php')).ctimeMs + 3000) await setTimeout(100);
   await box.run(IN_ORDER);
   const first = storedAt();
   assert.equal(first.length, 1);
@@ -77,6 +80,23 @@ test('stored code is what an include compiles, is never run by compiling, and la
   await box.run(IN_ORDER);
   assert.deepEqual(box.traces(), ['old', 'old', 'old', 'old', 'new', 'new']);
   assert.equal(fs.readFileSync(box.path('runs'), 'utf8'), '......');
+});
+
+test('code that a test has written, or has included through a wrapper of its own, is not stored', async (t) => {
+  const writes = passing(`file_put_contents('made.php', '<?php return "' . static::class . '";');
+    touch('made.php', 1000000000);
+    trace(require 'made.php');
+    stream_wrapper_register('own', 'EmptyFile'); require 'own://file'; stream_wrapper_unregister('own');`);
+  const box = await agedSandbox(t, {
+    'bootstrap.php': STRICT_BOOTSTRAP,
+    'src/EmptyFile.php': `<?php class EmptyFile {
+      public $context; function stream_open() { return true; } function stream_read() { return ''; }
+      function stream_eof() { return true; } function stream_stat() { return []; } function stream_set_option() {}
+    }`,
+    ...testFiles({ A: writes, B: writes }),
+  });
+  await box.run(IN_ORDER);
+  assert.deepEqual(box.traces(), ['ATest', 'BTest']);
 });
 
 test('each forked process applies phpunit.xml and runs the bootstrap itself', async (t) => {

@@ -26,6 +26,8 @@ final class CodeCache
     private array $stored = [];
     private int $manifestBytes = 0;
     private $wrapperPosition;
+    /** When the test process started. A file that it has written may be written again with the same time. */
+    private int $startTime;
 
     public function __construct(Session $session)
     {
@@ -55,6 +57,7 @@ final class CodeCache
     public function update(?callable $compile = null): void
     {
         clearstatcache();
+        $this->startTime = time();
         if (is_file($this->folder . self::INTERCEPTED)) {
             ini_set('opcache.enable', '0');
             return;
@@ -91,6 +94,8 @@ final class CodeCache
             return;
         }
         $missed = array_keys(array_diff_key(array_flip(get_included_files()), $this->stored, [$testFile => true]));
+        // A test's own stream wrapper may be gone by now.
+        $missed = preg_grep('#^(?!phar:)[^/]+://#', $missed, PREG_GREP_INVERT);
         $missed = array_filter($missed, 'is_file');
         if (array_filter($missed, [self::class, 'interceptsIncludes'])) {
             @touch($this->folder . self::INTERCEPTED);
@@ -103,7 +108,8 @@ final class CodeCache
     {
         $isMeasured = isset($this->session->start['coverage']) && strpos($file, $this->session->start['root']) === 0
             && strpos($file, $this->session->settings['vendorDir']) !== 0;
-        return !$isMeasured && strpos($file, "\n") === false && filemtime($file) <= time() - self::MIN_AGE_SECONDS;
+        return !$isMeasured && !preg_match('#\n|://#', $file)
+            && max(filemtime($file), filectime($file)) <= $this->startTime - self::MIN_AGE_SECONDS;
     }
 
     /** Libraries that rewrite code as it is included, as for mocks of final classes, would be bypassed by the cache. */
