@@ -59,9 +59,9 @@ for (const forks of [true, false]) {
 }
 
 test('stored code is what an include compiles, is never run by compiling, and lasts until its file changes', async (t) => {
-  const uses = passing(`trace(require 'src/hoists.php');`);
+  const uses = passing(`require 'src/hoists.php';`);
   const hoists = (word) => `<?php file_put_contents('runs', '.', FILE_APPEND);
-    return Below::WORD; class Below { const WORD = '${word}'; }`;
+    trace(Below::WORD); class Below { const WORD = '${word}'; }`;
   const box = await agedSandbox(t, { 'src/hoists.php': hoists('old'), ...testFiles({ A: uses, B: uses }) });
   const storedAt = () => {
     const stored = fs.readdirSync(box.path('.paralane/code/php'), { recursive: true });
@@ -97,6 +97,15 @@ test('code that a test has written, or has included through a wrapper of its own
   });
   await box.run(IN_ORDER);
   assert.deepEqual(box.traces(), ['ATest', 'BTest']);
+});
+
+test('a file may return above a class that exists already', async (t) => {
+  const twice = passing(`require 'src/stub.php'; require 'src/stub.php';`);
+  const box = await agedSandbox(t, {
+    'src/stub.php': `<?php if (class_exists('Stub', false)) { return; } class Stub {}`,
+    ...testFiles({ A: twice, B: twice }),
+  });
+  await box.run(IN_ORDER);
 });
 
 test('each forked process applies phpunit.xml and runs the bootstrap itself', async (t) => {

@@ -48,7 +48,7 @@ final class CodeCache
         // A fork server has loaded some of them, and declaring their classes again would end this process.
         foreach ($manifest ? array_diff($files, get_included_files()) : [] as $file) {
             // Code that the manifest does not list would never be checked.
-            fwrite($manifest, self::manifestLine($file)) && $compile($file);
+            fwrite($manifest, self::manifestLine($file)) && !self::mayReturnEarly($file) && $compile($file);
         }
         return true;
     }
@@ -116,6 +116,13 @@ final class CodeCache
     private static function interceptsIncludes(string $file): bool
     {
         return strpos($file, __DIR__) !== 0 && stripos((string) @file_get_contents($file), 'stream_wrapper_restore');
+    }
+
+    /** A file may return above a class that exists already. PHP allows that, but OPcache would declare it again. */
+    private static function mayReturnEarly(string $file): bool
+    {
+        $rest = (string) stristr((string) @file_get_contents($file), 'return');
+        return preg_match('~\b(class|interface|trait|enum)\s+[^\s;,]+\s*([{/#]|extends\b|implements\b)~i', $rest) !== 0;
     }
 
     /** A file that has only just changed may change again within the same second, so its code is for this run only. */
