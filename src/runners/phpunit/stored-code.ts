@@ -3,6 +3,7 @@ import path from 'node:path';
 import { removeIfPossible } from '../../process/remove.js';
 import { writeAtomically } from '../../storage/atomic-write.js';
 import { hash } from '../../storage/hash.js';
+import { filesBelow } from '../find-files.js';
 
 // The names that host/CodeCache.php writes.
 const MANIFEST = 'manifest';
@@ -22,15 +23,19 @@ function isCurrent(manifestLine: string): boolean {
 
 /** OPcache compares only a file's modification time, which archives and `cp -p` keep when its contents change. */
 function removeStale(folder: string): void {
+  // Another run may be storing code, and it adds to the manifest first.
+  const stored = filesBelow(folder).filter((file) => file.endsWith('.bin'));
   const manifest = path.join(folder, MANIFEST);
   const lines = readIfPresent(manifest).split('\n').filter(Boolean);
-  const stale = new Set(lines.filter((line) => !isCurrent(line)).map(sourceOf));
-  if (stale.size === 0) return;
-  // OPcache stores /a/b.php as BUILD/a/b.php.bin.
-  for (const build of fs.readdirSync(folder, { withFileTypes: true }).filter((entry) => entry.isDirectory())) {
-    for (const source of stale) fs.rmSync(path.join(folder, build.name, `${source}.bin`), { force: true });
+  const current = new Set(lines.map(sourceOf));
+  for (const line of lines) if (!isCurrent(line)) current.delete(sourceOf(line));
+  for (const file of stored) {
+    // OPcache stores /a/b.php as BUILD/a/b.php.bin.
+    const source = file.slice(file.indexOf('/', folder.length + 1), -'.bin'.length);
+    if (!current.has(source)) fs.rmSync(file, { force: true });
   }
-  writeAtomically(manifest, lines.flatMap((line) => (stale.has(sourceOf(line)) ? [] : `${line}\n`)).join(''));
+  const kept = lines.filter((line) => current.has(sourceOf(line)));
+  if (kept.length < lines.length) writeAtomically(manifest, kept.map((line) => `${line}\n`).join(''));
 }
 
 function removeUnused(parent: string): void {
