@@ -54,7 +54,9 @@ export function openStoredCode(parent: string, settings: unknown, setupFiles: re
     fs.mkdirSync(folder, { recursive: true });
     fs.accessSync(folder, fs.constants.W_OK);
     fs.utimesSync(folder, new Date(), new Date());
-    if (fs.existsSync(path.join(folder, INTERCEPTED))) {
+    const intercepted = path.join(folder, INTERCEPTED);
+    // The cache stays off for as long as the library that intercepts includes is unchanged.
+    if (fs.existsSync(intercepted) && !isCurrent(readIfPresent(intercepted).trimEnd())) {
       for (const name of fs.readdirSync(folder)) fs.rmSync(path.join(folder, name), { force: true, recursive: true });
     }
     removeStale(folder);

@@ -60,7 +60,7 @@ export const openSuite: Adapter = async (suite, context) => {
     async start(run) {
       const coverage = run.coverage && (await prepareCoverage(run.coverage, { php, project, options }, context));
       const commonInputs = [options.configFile ?? [], path.join(config.root, 'composer.lock')].flat();
-      const setupFiles = [...commonInputs, ...loaders];
+      const setupFiles = [...commonInputs, ...loaders, path.join(vendorDir, 'composer/autoload_files.php')];
       const startup = planStartup({ php, project, options, projectRoot: context.projectRoot, setupFiles }, run);
       const ini = { ...startup.ini, ...coverage?.ini, ...(options.prepend && { auto_prepend_file: options.prepend }) };
       const command = php.command('host', ini, coverage?.env);

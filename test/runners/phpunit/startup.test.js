@@ -120,6 +120,40 @@ test('stored code that the manifest has lost is not used', async (t) => {
   assert.deepEqual(box.traces(), ['old', 'old', 'new', 'new']);
 });
 
+test('stored code bypasses no wrapper that a test, or a library that has been seen, installs just before an include', async (t) => {
+  const rewriter = (name) => `class ${name} {
+    public $context; private $code = '<?php return "rewritten";';
+    static function install() { stream_wrapper_unregister('file'); stream_wrapper_register('file', self::class); }
+    function stream_open() { return stream_wrapper_restore('file'); }
+    function stream_read() { [$code, $this->code] = [$this->code, '']; return $code; }
+    function stream_stat() { return ['mode' => 0100644, 'mtime' => 1000000000]; }
+    function stream_eof() { return !$this->code; } function stream_set_option() {}
+  }`;
+  const uses = (first) => passing(`${first} trace(require './src/word.php');`);
+  const box = await agedSandbox(t, {
+    'bootstrap.php': STRICT_BOOTSTRAP,
+    'src/word.php': `<?php return 'plain';`,
+    'src/Library.php': `<?php ${rewriter('Library')}`,
+    ...testFiles({
+      Inline: [uses('Inline::install();'), { top: rewriter('Inline') }],
+      Library: uses('Library::install();'),
+      Loads: passing(`class_exists('Library');`),
+      PlainA: uses(''),
+      PlainB: uses(''),
+    }),
+  });
+  await box.run([...IN_ORDER, 'Plain']);
+  const { report } = await box.run([...IN_ORDER, '--chunk-size=2', 'Inline', 'PlainA']);
+  assert.deepEqual(
+    report.files.map((file) => file.attempts),
+    [1, 1],
+  );
+  await box.run([...IN_ORDER, 'Loads']);
+  await box.run([...IN_ORDER, 'Plain']);
+  await box.run([...IN_ORDER, 'Library']);
+  assert.deepEqual(box.traces(), ['plain', 'plain', 'rewritten', 'plain', 'plain', 'plain', 'rewritten']);
+});
+
 test('each forked process applies phpunit.xml and runs the bootstrap itself', async (t) => {
   const looks = passing('trace([BOOTED_IN === getmypid(), SAW, getenv("SET")]); putenv("SET=by a test");');
   const box = sandbox(t, {

@@ -80,11 +80,14 @@ final class CodeCache
      */
     public function watchForInterception(): void
     {
-        spl_autoload_register(function (): void {
-            if (array_search('file', stream_get_wrappers()) !== $this->wrapperPosition) {
-                ini_set('opcache.enable', '0');
-            }
-        }, true, true);
+        spl_autoload_register(fn () => $this->checkWrapper(), true, true);
+        $this->checkWrapper();
+    }
+
+    /** A test file may replace the wrapper and then include a file, with no class loading in between. */
+    public function beginFile(string $testFile): void
+    {
+        self::interceptsIncludes($testFile) ? ini_set('opcache.enable', '0') : $this->checkWrapper();
     }
 
     /** Lists what this process has had to compile, less its test file and the sources whose coverage is measured. */
@@ -97,10 +100,17 @@ final class CodeCache
         // A test's own stream wrapper may be gone by now.
         $missed = preg_grep('#^(?!phar:)[^/]+://#', $missed, PREG_GREP_INVERT);
         $missed = array_filter($missed, 'is_file');
-        if (array_filter($missed, [self::class, 'interceptsIncludes'])) {
-            @touch($this->folder . self::INTERCEPTED);
+        if ($library = current(array_filter($missed, [self::class, 'interceptsIncludes']))) {
+            @file_put_contents($this->folder . self::INTERCEPTED, self::manifestLine($library));
         } elseif ($storable = array_filter($missed, [$this, 'isStorable'])) {
             @file_put_contents($this->folder . self::MISSES, implode("\n", $storable) . "\n", FILE_APPEND);
+        }
+    }
+
+    private function checkWrapper(): void
+    {
+        if (array_search('file', stream_get_wrappers()) !== $this->wrapperPosition) {
+            ini_set('opcache.enable', '0');
         }
     }
 

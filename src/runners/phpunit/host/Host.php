@@ -69,6 +69,7 @@ final class Host
         while ($this->file) {
             ['absolutePath' => $path, 'last' => $isLast] = $this->file;
             try {
+                $this->codeCache && $this->codeCache->beginFile($path);
                 $this->runner->run($path, $loader->load($path));
                 $this->reportFile();
             } catch (\Throwable $thrown) {

@@ -30,7 +30,8 @@ final class ProcessState
         }
         unset($this->globals['GLOBALS']);
         $this->environment = getenv();
-        $this->ini = ini_get_all(null, false);
+        // OPcache can't be turned on again, and warns of the attempt.
+        $this->ini = array_diff_key(ini_get_all(null, false), ['opcache.enable' => true]);
         $this->folder = (string) getcwd();
         $this->locale = (string) setlocale(LC_ALL, '0');
         $this->timezone = date_default_timezone_get();
