@@ -35,10 +35,10 @@ final class Project
         ] + (isset($query['configFile']) ? self::describeConfiguration($query) : []);
     }
 
-    /** Before PHP 8, OPcache drops the deprecations of cached code. Where the user has turned it on, it stays as it is. */
+    /** Before PHP 8.1, no error handler sees the deprecations of cached code. A user's own OPcache stays as it is. */
     private static function canCacheCode(): bool
     {
-        return PHP_VERSION_ID >= 80000 && ini_get('opcache.enable') && !ini_get('opcache.enable_cli')
+        return PHP_VERSION_ID >= 80100 && ini_get('opcache.enable') && !ini_get('opcache.enable_cli')
             && !ini_get('opcache.restrict_api') && function_exists('proc_open');
     }
 
