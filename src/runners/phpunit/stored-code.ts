@@ -3,7 +3,6 @@ import path from 'node:path';
 import { removeIfPossible } from '../../process/remove.js';
 import { writeAtomically } from '../../storage/atomic-write.js';
 import { hash } from '../../storage/hash.js';
-import { filesBelow } from '../find-files.js';
 
 // The names that host/CodeCache.php writes.
 const MANIFEST = 'manifest';
@@ -21,10 +20,17 @@ function isCurrent(manifestLine: string): boolean {
   return Boolean(stats && manifestLine.startsWith(`${stats.ino}:${stats.size}:${Math.floor(stats.ctimeMs / 1000)} `));
 }
 
+function storedBelow(folder: string): string[] {
+  return fs.readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    const file = `${folder}/${entry.name}`;
+    return entry.isDirectory() ? storedBelow(file) : file.endsWith('.bin') ? file : [];
+  });
+}
+
 /** OPcache compares only a file's modification time, which archives and `cp -p` keep when its contents change. */
 function removeStale(folder: string): void {
   // Another run may be storing code, and it adds to the manifest first.
-  const stored = filesBelow(folder).filter((file) => file.endsWith('.bin'));
+  const stored = storedBelow(folder);
   const manifest = path.join(folder, MANIFEST);
   const lines = readIfPresent(manifest).split('\n').filter(Boolean);
   const current = new Set(lines.map(sourceOf));

@@ -109,13 +109,13 @@ test('a file may return above a class that exists already', async (t) => {
 });
 
 test('stored code that the manifest has lost is not used', async (t) => {
-  const uses = passing(`trace(require 'src/word.php');`);
-  const box = await agedSandbox(t, { 'src/word.php': `<?php return 'old';`, ...testFiles({ A: uses, B: uses }) });
+  const uses = passing(`trace(require '.src/word.php');`);
+  const box = await agedSandbox(t, { '.src/word.php': `<?php return 'old';`, ...testFiles({ A: uses, B: uses }) });
   await box.run(IN_ORDER);
   const [folder] = fs.readdirSync(box.path('.paralane/code/php'));
   fs.truncateSync(box.path(`.paralane/code/php/${folder}/manifest`));
-  fs.writeFileSync(box.path('src/word.php'), `<?php return 'new';`);
-  fs.utimesSync(box.path('src/word.php'), 1e9, 1e9);
+  fs.writeFileSync(box.path('.src/word.php'), `<?php return 'new';`);
+  fs.utimesSync(box.path('.src/word.php'), 1e9, 1e9);
   await box.run(IN_ORDER);
   assert.deepEqual(box.traces(), ['old', 'old', 'new', 'new']);
 });
