@@ -55,7 +55,7 @@ const SHARED_OBJECTS = [
   ...['Response.prototype', 'crypto.subtle', 'Object.getPrototypeOf(performance)', 'Intl.Collator.prototype'],
   ...['Object.getPrototypeOf(Uint8Array.prototype)', 'process.stdin', 'process.versions', 'vi', 'test', 'chai.config'],
   ...[`load('util')`, `load('zlib')`, `load('events').prototype`, `load('net').Socket.prototype`],
-  ...[`load('dns').promises`, `load('module')`, 'load.extensions', 'expect'],
+  ...[`load('dns').promises`, `load('module')`, 'load.extensions', 'expect', 'expect.getState()'],
 ];
 
 /** A test that fails if an earlier file has changed one of these objects, and then changes each. */

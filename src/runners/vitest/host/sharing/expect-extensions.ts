@@ -3,7 +3,7 @@ import type { Dependencies } from './dependencies.js';
 
 /** The part of the `vitest` module that assertions come from. */
 export interface ExpectApi {
-  readonly expect: { readonly not: object };
+  readonly expect: { readonly not: object; getState(): object };
   readonly chai: {
     readonly Assertion: { readonly prototype: object };
     readonly config: object;

@@ -83,7 +83,7 @@ export class ProcessReset {
     this.#expect = new ExpectExtensions(state.__vitest_index__, this.dependencies);
     watchAccess(vi, Object.keys(vi), this.dependencies.noteAccess);
     const { globals } = parts.environment;
-    const shared = new Set([...builtIns(globals), vi, test, describe, chai.config, chai.assert]);
+    const shared = new Set([...builtIns(globals), vi, test, describe, expect.getState(), chai.config, chai.assert]);
     this.#classes = new DomClasses(globals, shared);
     this.#watchWindow();
 
