@@ -63,7 +63,7 @@ export class Observations {
   readonly #indexes = new Map<Input, number>();
   readonly #inputs: Input[] = [];
   readonly #facts: (ObservedFact | undefined)[] = [];
-  /** By the path of a `commonInputsFile`. */
+  /** By the path of a `commonInputsFile`: its inputs, with those of its process's earlier ones. */
   readonly #common = new Map<string, Observation>();
   /** By index: when an input was first read, if that was before the tests began. */
   readonly #readAt = new Map<number, number>();
@@ -79,11 +79,7 @@ export class Observations {
   add(id: string, artifactPath: string, common: readonly string[]): void {
     try {
       const seen = takeInputs(artifactPath);
-      const inherited = Array.from({ length: seen.commonCount ?? 0 }, (_, index) => {
-        const file = commonInputsFile(artifactPath, index);
-        if (!this.#common.has(file)) this.#common.set(file, this.observe(takeInputs(file)));
-        return this.#common.get(file) as Observation;
-      });
+      const inherited = this.#inherited(artifactPath, seen.commonCount ?? 0);
       this.#merge(id, [...inherited, this.observe({ ...seen, files: [...common, ...seen.files] })]);
     } catch {
       this.#merge(id, [UNREADABLE]);
@@ -135,6 +131,18 @@ export class Observations {
       return !isExternal && 'rlp'.includes(input.charAt(0)) && missing.has(index) !== (digest === MISSING);
     });
     return at === undefined ? undefined : this.#factAt(at);
+  }
+
+  /** The union of the first `count` sets of common inputs of an artifact's process, if there are any. */
+  #inherited(artifactPath: string, count: number): Observation[] {
+    const fileAt = (index: number): string => commonInputsFile(artifactPath, index);
+    const upTo = (index: number): Observation[] => [this.#common.get(fileAt(index)) ?? []].flat();
+    let index = count;
+    while (index > 0 && !this.#common.has(fileAt(index - 1))) index--;
+    for (; index < count; index++) {
+      this.#common.set(fileAt(index), union([...upTo(index - 1), this.observe(takeInputs(fileAt(index)))]));
+    }
+    return upTo(count - 1);
   }
 
   #merge(id: string, more: readonly Observation[]): void {
