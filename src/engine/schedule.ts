@@ -3,7 +3,7 @@ import type { TestFile } from '../core/test-file.js';
 
 /** What scheduling needs to know of a job. */
 export interface Schedulable {
-  readonly file: Pick<TestFile, 'suite' | 'locks' | 'serial' | 'sleeps' | 'expectedMs'>;
+  readonly file: Pick<TestFile, 'suite' | 'locks' | 'serial' | 'isolate' | 'sleeps' | 'expectedMs'>;
   /** The job needs a process of its own. */
   readonly alone: boolean;
 }
@@ -69,6 +69,17 @@ function preferLongSleep(state: ScheduleState, index: number, canStart: (job: Sc
   return (queue[sleeper]?.file.expectedMs ?? 0) > laterWorkMs / pipelines.initial ? sleeper : index;
 }
 
+/** Whether an isolated file can wait for a pipeline with no process to lose, as enough work is left to run beside it. */
+function canWait({ queue, pipelines }: ScheduleState, index: number): boolean {
+  const { isolate, expectedMs = Infinity } = (queue[index] as Schedulable).file;
+  let workMs = 0;
+  for (let at = index + 1; isolate && at < queue.length; at++) {
+    workMs += queue[at]?.file.expectedMs ?? 0;
+    if (workMs > expectedMs * pipelines.initial) return true;
+  }
+  return false;
+}
+
 /**
  * The next file to start, by its index in the queue, and its pipeline. A file takes all of its locks at once or
  * waits with none, so nothing can deadlock, and a file that must wait holds up no other.
@@ -97,7 +108,8 @@ export function nextStart(state: ScheduleState): { index: number; pipeline: numb
   if (best) return { index, pipeline: best.number };
 
   // Starting `first` would cost some pipeline its warm process, so a later file that can use one goes before it.
-  const later = state.keepOrder || first.alone ? [] : queue.slice(index, index + LOOK_AHEAD);
+  const later =
+    state.keepOrder || (first.alone && !canWait(state, index)) ? [] : queue.slice(index, index + LOOK_AHEAD);
   for (const [offset, job] of later.entries()) {
     const warm = !job.alone && canStart(job) && warmFor(job);
     if (warm) return { index: index + offset, pipeline: warm.number };

@@ -96,6 +96,17 @@ test('pipelines are added only while the CPU is idle and memory is free, and tak
   assert.equal(concurrencyAfter(4, { idleCores: 0, asleep: 2 }), 4);
 });
 
+test('an isolated file waits for a pipeline without a process, while other work is left', () => {
+  const job = (expectedMs, isolate) => ({ file: { suite: 'a', locks: [], expectedMs, isolate }, alone: isolate });
+  const start = (queue, warmSuite) =>
+    nextStart({
+      ...{ queue, running: [], free: [{ number: 1, warmSuite }], concurrency: 1 },
+      ...{ pipelines: { initial: 1, most: 1 }, limitOf: () => 1 },
+    }).index;
+  const queue = [job(500, true), job(400), job(300)];
+  assert.deepEqual([start(queue, 'a'), start(queue, undefined), start(queue.slice(0, 2), 'a')], [1, 0, 0]);
+});
+
 test('a pause of files that are known to work adds no pipeline, unless it lasts', () => {
   const working = [{ expectedMs: 900 }];
   const grows = (readings, running) =>
