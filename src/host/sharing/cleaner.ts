@@ -1,4 +1,5 @@
 import { Dependents } from './dependents.js';
+import { rememberDispatcher } from './fetch-dispatcher.js';
 import { closeIdleConnections } from './idle-connections.js';
 import { ModuleCache } from './module-cache.js';
 import { countListeners, watchPollution } from './pollution.js';
@@ -15,6 +16,7 @@ export class Cleaner {
   readonly modules = new ModuleCache();
   readonly #timers = new UnrefTimers((file) => this.modules.isEvicted(file));
   readonly #restorer = new Restorer();
+  readonly #renewDispatcher = rememberDispatcher();
   readonly #dependents = new Dependents();
   readonly #findPollution = watchPollution();
 
@@ -31,6 +33,7 @@ export class Cleaner {
     const restore = (): void => {
       reset?.();
       this.#restorer.restore();
+      this.#renewDispatcher();
     };
     const obstacle = this.#findPollution(restore) ?? this.modules.evict([...packages, ...alsoEvict]);
     this.#restorer.beginFile();

@@ -4,6 +4,7 @@ import type { PerformanceEntry } from 'node:perf_hooks';
 import { envChanges } from '../../core/env-changes.js';
 import { stringify } from '../natives.js';
 import { withTestBuiltins } from '../real-builtins.js';
+import { isRenewableDispatcher } from './fetch-dispatcher.js';
 import { HiddenState } from './hidden-state.js';
 import { eachBuiltin, internal, isLoaded } from './internals.js';
 import { Snapshot } from './snapshot.js';
@@ -17,12 +18,6 @@ const { env } = process;
 
 /** The fields of an emitter or a stream that change as it works. */
 const isInternalField = (key: string | symbol): boolean => typeof key === 'symbol' || key.startsWith('_');
-
-/** Whether a global is the dispatcher that Node's `fetch` makes on first use, and not one that a file has set. */
-function isDefaultDispatcher(key: string | symbol): boolean {
-  if (typeof key !== 'symbol' || !key.description?.startsWith('undici.globalDispatcher')) return false;
-  return /^(Agent|Dispatcher1Wrapper)$/.test(Reflect.get(globalThis, key)?.constructor?.name);
-}
 
 function watchObjects(snapshot: Snapshot, hidden: HiddenState): void {
   const { _cache, _pathCache } = Module as unknown as Record<string, object>;
@@ -51,7 +46,7 @@ function watchObjects(snapshot: Snapshot, hidden: HiddenState): void {
       snapshot.watch(`${id}.globalAgent`, globalAgent, { depth: 0, ignores });
     }
   });
-  snapshot.watch('globalThis', globalThis, { depth: 3, ignores: isDefaultDispatcher });
+  snapshot.watch('globalThis', globalThis, { depth: 3, ignores: isRenewableDispatcher });
 }
 
 /** Counts the process's listeners of an event, less the one that Node 20 has while an entry point loads. */

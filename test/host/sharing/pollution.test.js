@@ -54,6 +54,8 @@ const HARMLESS = [
     await (await fetch('http://127.0.0.1:' + server.address().port)).text();
     await new Promise((resolve) => require('node:http').get({ host: '127.0.0.1', port: server.address().port }, (r) => resolve(r.resume())));
     server.closeAllConnections(); server.close();`,
+  `const key = Symbol.for('undici.globalDispatcher.1'); globalThis[key] = new globalThis[key].constructor(); globalThis[key].own = 1;`,
+  `assert.equal(globalThis[Symbol.for('undici.globalDispatcher.1')].own, undefined);`,
   `require('node:child_process').execSync('true'); require('node:worker_threads'); require('dependency');`,
   `for (const id of require('node:module').builtinModules) if (!/^(_|domain|sys|wasi|punycode|repl|node:)/.test(id)) require(id);`,
 ];

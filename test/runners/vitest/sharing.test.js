@@ -56,6 +56,7 @@ const SHARED_OBJECTS = [
   ...['Object.getPrototypeOf(Uint8Array.prototype)', 'process.stdin', 'process.versions', 'vi', 'test', 'chai.config'],
   ...[`load('util')`, `load('zlib')`, `load('events').prototype`, `load('net').Socket.prototype`],
   ...[`load('dns').promises`, `load('module')`, 'load.extensions', 'expect', 'expect.getState()'],
+  `new Response() && globalThis[Symbol.for('undici.globalDispatcher.1')]`,
 ];
 
 /** A test that fails if an earlier file has changed one of these objects, and then changes each. */

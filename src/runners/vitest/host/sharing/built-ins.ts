@@ -1,5 +1,6 @@
 // The objects that all files of a process share, and that a test can change.
 import EventEmitter from 'node:events';
+import { isRenewableDispatcher, rememberDispatcher } from '../../../../host/sharing/fetch-dispatcher.js';
 
 const { getPrototypeOf, getOwnPropertyDescriptors } = Object;
 const CLASS_NAME = /^[A-Z]/;
@@ -72,7 +73,9 @@ export function rememberSettings(): () => void {
   const { defaultMaxListeners } = EventEmitter;
   const [{ title, exitCode }, umask] = [process, process.umask()];
   const { performance } = globalThis;
+  const renewDispatcher = rememberDispatcher();
   return () => {
+    renewDispatcher();
     EventEmitter.defaultMaxListeners = defaultMaxListeners;
     process.exitCode = exitCode;
     if (process.title !== title) process.title = title;
@@ -82,9 +85,9 @@ export function rememberSettings(): () => void {
   };
 }
 
-/** Globals that are not a test's doing: Vitest sets its own for each file, and `fetch` its dispatcher on first use. */
+/** Globals that are reset otherwise: Vitest sets its own for each file, and the dispatcher of `fetch` is renewed. */
 export function isRuntimeGlobal(key: string | symbol): boolean {
-  if (typeof key === 'string') return /^(__vitest_|VITEST_WORKER_ID$|_eventsCount$)/.test(key);
-  const dispatcher = key.description?.startsWith('undici.globalDispatcher') && Reflect.get(globalThis, key);
-  return /^(Agent|Dispatcher1Wrapper)$/.test(dispatcher?.constructor?.name);
+  return typeof key === 'string'
+    ? /^(__vitest_|VITEST_WORKER_ID$|_eventsCount$)/.test(key)
+    : isRenewableDispatcher(key);
 }
