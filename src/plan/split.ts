@@ -7,6 +7,8 @@ import type { FilePart, TestFile } from '../core/test-file.js';
 const MIN_GAIN_MS = 200;
 /** A file is cut this far below the run's expected length, since not every part can start at once. */
 const PACE_MARGIN = 0.8;
+/** Parts take this much more work than their file, since each begins with code that V8 has not optimized. */
+const COLD_PART_FACTOR = 1.25;
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
@@ -94,7 +96,8 @@ function splitOne(file: TestFile, split: boolean | number, paceMs: number, pipel
   // Time spent waiting for a core is not the file's own, and parts would wait as well.
   const ownMs = Math.min(expectedMs, (file.cpuMs ?? Infinity) + (profile?.sleptMs ?? 0));
   // A second part repeats the file's start-up, which takes a core from the other files.
-  if (!isWanted && (split !== true || ownMs <= paceMs + (profile?.startupMs ?? 0) / pipelines.initial)) return [];
+  const affordableMs = paceMs * (sleeps ? 1 : COLD_PART_FACTOR) + (profile?.startupMs ?? 0) / pipelines.initial;
+  if (!isWanted && (split !== true || ownMs <= affordableMs)) return [];
   const targetMs = hasLimit ? split : paceMs * PACE_MARGIN;
   // Parts that work can't outnumber the cores to any gain, but parts that sleep can.
   const maxParts = Math.max(2, sleeps ? pipelines.most : pipelines.initial);
