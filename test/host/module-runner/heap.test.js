@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import v8 from 'node:v8';
 import vm from 'node:vm';
-import { collectFinishedFiles } from '#src/runners/jest/host/heap.js';
+import { collectFinishedFiles } from '#src/host/module-runner/heap.js';
 
 const usedMb = () => v8.getHeapStatistics().used_heap_size / 1024 ** 2;
 
