@@ -247,7 +247,9 @@ export class Engine {
       const files = [...this.#running.values()].map(({ file }) => file);
       const reading = {
         idleCores: usableIdleCores(readings, files),
-        ...{ running: files.length, asleep, hasSpareMemory: hasSpareMemory() },
+        running: files.length,
+        asleep,
+        hasSpareMemory: hasSpareMemory(),
       };
       // Past twice the cores, only a file that is known to sleep earns a pipeline.
       const sleepers = files.filter((file) => file.sleeps).length;

@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
-import { type Env, variableIn } from '../core/command.js';
+import { variableIn } from '../core/command.js';
 import type { Host, Translator } from '../core/protocol/host.js';
 import type { ChildRecord } from '../core/protocol/records.js';
 import { UsageError } from '../core/usage-error.js';
@@ -12,10 +12,9 @@ import { fileCommand } from './program-args.js';
 import type { AdapterContext, RunFacts, Suite } from './runner.js';
 import { bootstrapFlags } from './shared-process.js';
 
-function checkProgram(program: string | undefined, root: string, env: Env, suite: string): void {
+function checkProgram(program: string | undefined, root: string, searchPath: string, suite: string): void {
   if (program === undefined || program.includes('{file}')) return;
-  const searchPath = ['node_modules/.bin', variableIn(env, 'PATH')].join(path.delimiter);
-  if (findProgram(program, root, { PATH: searchPath })) return;
+  if (findProgram(program, root, { PATH: ['node_modules/.bin', searchPath].join(path.delimiter) })) return;
   throw new UsageError(`The suite "${suite}" runs "${program}", which was not found or can't be run.`, {
     hint: program.includes(' ')
       ? 'No shell reads "command", so give each word as an item of its own.'
@@ -32,7 +31,7 @@ export function programHost(suite: Suite, run: RunFacts, context: AdapterContext
   const args = suite.command ?? [];
   const env = { ...process.env, ...suite.env };
   const searchPath = variableIn(env, 'PATH') ?? '';
-  checkProgram(args[0], root, env, suite.name);
+  checkProgram(args[0], root, searchPath, suite.name);
   const coverageFolder = run.coverage && fs.mkdtempSync(path.join(scratchDir, 'takes-'));
   let launches = 0;
   return {
